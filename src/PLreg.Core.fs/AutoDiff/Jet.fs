@@ -1,0 +1,258 @@
+namespace PLreg.AutoDiff
+
+open System
+open PLreg.Core
+
+/// What the interpreter can do to a block of rows. Operands are a, b, c, d.
+type internal Op =
+    | Add = 0
+    | Subtract = 1
+    | Multiply = 2
+    | Divide = 3
+    /// a·b + c, where a zero factor wins over an infinite one: the chain rule's product.
+    | Chain = 4
+    /// c where a is below b, else d.
+    | Select = 5
+    | Sqrt = 6
+    | Exp = 7
+    | Log = 8
+    | Log1p = 9
+    | Polynomial = 10
+    | Scalar = 11
+    | Copy = 12
+
+/// Functions that are evaluated lane by lane.
+type internal ScalarFunction =
+    | Atan = 0
+    | Sin = 1
+    | Cos = 2
+    | LogNormalCdf = 3
+
+[<NoEquality; NoComparison>]
+type internal Node =
+    | Constant of value: float
+    | Variable
+    /// The width over which |x| is rounded off: 0, except while the estimator approaches a kink.
+    | Rounding
+    | Apply of op: Op * operands: Jet[]
+    | Polynomial of coefficients: float[] * argument: Jet
+    | Scalar of scalar: ScalarFunction * argument: Jet
+    /// A primitive: computed as `value`, and differentiated as `slope` times the argument's derivative.
+    | Rule of value: Jet * argument: Jet * slope: Lazy<Jet>
+    /// A function of `alias` alone. It is differentiated in that one variable and joined by the chain rule.
+    | Lifted of value: Jet * alias: Jet
+    | Alias of original: Jet
+
+/// A number that can be differentiated. Arithmetic on jets records a formula; the library derives its
+/// derivatives in forward mode and runs them all on blocks of rows with SIMD instructions.
+/// A jet has no single value to branch on, so choose between cases with <c>Jet.IfLess</c>.
+and [<Sealed>] Jet internal (node: Node) =
+    // The derivative rules of all primitives are in this type, each as the last argument of Jet.Define.
+
+    member internal _.Node: Node = node
+
+    member internal _.Is(value: float) : bool =
+        match node with
+        | Constant constant -> constant = value
+        | _ -> false
+
+    static member internal Call(op: Op, [<ParamArray>] operands: Jet[]) : Jet = Jet(Apply(op, operands))
+
+    static member internal Define(value: Jet, x: Jet, slope: unit -> Jet) : Jet = Jet(Rule(value, x, lazy (slope ())))
+
+    static member internal Lift(f: Jet -> Jet, x: Jet) : Jet =
+        let alias = Jet(Alias x)
+        Jet(Lifted(f alias, alias))
+
+    /// A constant.
+    static member Of(value: float) : Jet = Jet(Constant value)
+
+    /// A constant.
+    static member op_Implicit(value: float) : Jet = Jet.Of value
+
+    /// The sum.
+    static member (+)(a: Jet, b: Jet) : Jet =
+        if a.Is 0.0 then b
+        elif b.Is 0.0 then a
+        else Jet.Call(Op.Add, a, b)
+
+    /// The difference.
+    static member (-)(a: Jet, b: Jet) : Jet = if b.Is 0.0 then a else Jet.Call(Op.Subtract, a, b)
+
+    /// The product.
+    static member (*)(a: Jet, b: Jet) : Jet =
+        if a.Is 1.0 then b
+        elif b.Is 1.0 then a
+        else Jet.Call(Op.Multiply, a, b)
+
+    /// The quotient.
+    static member (/)(a: Jet, b: Jet) : Jet = if b.Is 1.0 then a else Jet.Call(Op.Divide, a, b)
+
+    /// The negation.
+    static member (~-)(a: Jet) : Jet =
+        match a.Node with
+        | Constant value -> Jet.Of -value
+        | Apply(Op.Subtract, [| zero; negated |]) when zero.Is 0.0 -> negated
+        | _ -> Jet.Of 0.0 - a
+
+    /// The sum.
+    static member (+)(a: Jet, b: float) : Jet = a + Jet.Of b
+    /// The sum.
+    static member (+)(a: float, b: Jet) : Jet = Jet.Of a + b
+    /// The difference.
+    static member (-)(a: Jet, b: float) : Jet = a - Jet.Of b
+    /// The difference.
+    static member (-)(a: float, b: Jet) : Jet = Jet.Of a - b
+    /// The product.
+    static member (*)(a: Jet, b: float) : Jet = a * Jet.Of b
+    /// The product.
+    static member (*)(a: float, b: Jet) : Jet = Jet.Of a * b
+    /// The quotient.
+    static member (/)(a: Jet, b: float) : Jet = a * Jet.Of(1.0 / b)
+    /// The quotient.
+    static member (/)(a: float, b: Jet) : Jet = Jet.Of a / b
+
+    /// Zero, so that F# can sum jets.
+    static member Zero: Jet = Jet.Of 0.0
+
+    /// `below` where a is less than b, else `otherwise`. The case not taken may be NaN without harm.
+    static member IfLess(a: Jet, b: Jet, below: Jet, otherwise: Jet) : Jet = Jet.Call(Op.Select, a, b, below, otherwise)
+
+    /// `below` where a is less than b, else `otherwise`. The case not taken may be NaN without harm.
+    static member IfLess(a: Jet, b: float, below: Jet, otherwise: Jet) : Jet = Jet.IfLess(a, Jet.Of b, below, otherwise)
+
+    /// Σ coefficients[k] xᵏ.
+    static member internal Series(coefficients: float[], x: Jet) : Jet =
+        match coefficients with
+        | [||] -> Jet.Zero
+        | [| constant |] -> Jet.Of constant
+        | _ -> Jet(Polynomial(coefficients, x))
+
+    /// |x|, for formulas that are smooth at 0 as a whole.
+    static member internal Magnitude(x: Jet) : Jet = Jet.IfLess(x, 0.0, -x, x)
+
+    /// |x|. The estimator knows of this kink, and reaches an optimum that lies on it.
+    static member Abs(x: Jet) : Jet =
+        let width = Jet Rounding
+        let one = Jet.Of 1.0
+        let sign () = Jet.IfLess(x, 0.0, -one, Jet.IfLess(-x, 0.0, one, Jet.Zero))
+        Jet.IfLess(Jet.Zero, width, Jet.Sqrt(x * x + width * width), Jet.Define(Jet.Magnitude x, x, sign))
+
+    /// The exponential.
+    static member Exp(x: Jet) : Jet = Jet.Define(Jet.Call(Op.Exp, x), x, (fun () -> Jet.Exp x))
+
+    /// eˣ − 1, accurate near 0.
+    static member Expm1(x: Jet) : Jet =
+        let taylor = Array.init 15 (fun k -> if k = 0 then 0.0 else 1.0 / MathNet.Numerics.SpecialFunctions.Factorial k)
+        let full = Jet.Exp x
+        Jet.Define(Jet.IfLess(Jet.Magnitude x, 0.4, Jet.Series(taylor, x), full - 1.0), x, (fun () -> full))
+
+    /// The natural logarithm.
+    static member Log(x: Jet) : Jet = Jet.Define(Jet.Call(Op.Log, x), x, (fun () -> 1.0 / x))
+
+    /// log(1 + x), accurate near 0.
+    static member Log1p(x: Jet) : Jet = Jet.Define(Jet.Call(Op.Log1p, x), x, (fun () -> 1.0 / (1.0 + x)))
+
+    /// The square root.
+    static member Sqrt(x: Jet) : Jet = Jet.Define(Jet.Call(Op.Sqrt, x), x, (fun () -> 0.5 / Jet.Sqrt x))
+
+    /// A constant power. Whole powers accept a negative x.
+    static member Pow(x: Jet, power: float) : Jet =
+        if power = 0.0 then
+            Jet.Of 1.0
+        elif power = 1.0 then
+            x
+        elif Double.IsInteger power && power < 0.0 then
+            1.0 / Jet.Pow(x, -power)
+        elif Double.IsInteger power then
+            let half = Jet.Pow(x, floor (0.5 * power))
+            if Double.IsEvenInteger power then half * half else half * half * x
+        else
+            Jet.Define(Jet.Exp(power * Jet.Log x), x, (fun () -> power * Jet.Pow(x, power - 1.0)))
+
+    /// A varying power of a positive x.
+    static member Pow(x: Jet, power: Jet) : Jet = Jet.Exp(power * Jet.Log x)
+
+    /// 1 / (1 + e⁻ˣ).
+    static member Logistic(x: Jet) : Jet =
+        let small = Jet.Exp -(Jet.Magnitude x)
+        let large = 1.0 / (1.0 + small)
+        // Both p and 1 − p are formed directly, so that p(1 − p) keeps its digits in either tail.
+        let rec p () = Jet.Define(Jet.IfLess(x, 0.0, small * large, large), x, (fun () -> p () * q ()))
+        and q () = Jet.Define(Jet.IfLess(x, 0.0, large, small * large), x, (fun () -> -(p () * q ())))
+        p ()
+
+    /// log(1 + eˣ), without overflow.
+    static member Log1pExp(x: Jet) : Jet =
+        let value = Jet.IfLess(x, 0.0, Jet.Zero, x) + Jet.Log1p(Jet.Exp -(Jet.Magnitude x))
+        Jet.Define(value, x, (fun () -> Jet.Logistic x))
+
+    /// log(1 − eˣ) for a negative x, accurate at both ends.
+    static member Log1mExp(x: Jet) : Jet =
+        let value = Jet.IfLess(x, Special.logHalf, Jet.Log1p -(Jet.Exp x), Jet.Log -(Jet.Expm1 x))
+        Jet.Define(value, x, (fun () -> Jet.Exp x / Jet.Expm1 x))
+
+    /// The hyperbolic sine.
+    static member Sinh(x: Jet) : Jet =
+        let taylor = Array.init 16 (fun k -> float (k % 2) / MathNet.Numerics.SpecialFunctions.Factorial k)
+        let grown = Jet.Exp x
+        let value = Jet.IfLess(Jet.Magnitude x, 0.5, Jet.Series(taylor, x), 0.5 * (grown - 1.0 / grown))
+        Jet.Define(value, x, (fun () -> Jet.Cosh x))
+
+    /// The hyperbolic cosine.
+    static member Cosh(x: Jet) : Jet =
+        let grown = Jet.Exp x
+        Jet.Define(0.5 * (grown + 1.0 / grown), x, (fun () -> Jet.Sinh x))
+
+    /// The hyperbolic tangent.
+    static member Tanh(x: Jet) : Jet =
+        let value = Jet.IfLess(Jet.Magnitude x, 1.0, Jet.Sinh x / Jet.Cosh x, 2.0 * Jet.Logistic(2.0 * x) - 1.0)
+        Jet.Define(value, x, (fun () -> 4.0 * Jet.Logistic(2.0 * x) * Jet.Logistic(-2.0 * x)))
+
+    /// The sine.
+    static member Sin(x: Jet) : Jet = Jet.Define(Jet(Scalar(ScalarFunction.Sin, x)), x, (fun () -> Jet.Cos x))
+
+    /// The cosine.
+    static member Cos(x: Jet) : Jet = Jet.Define(Jet(Scalar(ScalarFunction.Cos, x)), x, (fun () -> -(Jet.Sin x)))
+
+    /// The inverse tangent.
+    static member Atan(x: Jet) : Jet =
+        Jet.Define(Jet(Scalar(ScalarFunction.Atan, x)), x, (fun () -> 1.0 / (1.0 + x * x)))
+
+    /// log Φ(x), for the standard normal distribution function Φ.
+    static member LogNormalCdf(x: Jet) : Jet =
+        let slope () = Jet.Exp(-0.5 * x * x - Special.logRootTwoPi - Jet.LogNormalCdf x)
+        Jet.Define(Jet(Scalar(ScalarFunction.LogNormalCdf, x)), x, slope)
+
+    /// Φ(x), the standard normal distribution function.
+    static member NormalCdf(x: Jet) : Jet =
+        Jet.Define(Jet.Exp(Jet.LogNormalCdf x), x, (fun () -> Jet.Exp(-0.5 * x * x - Special.logRootTwoPi)))
+
+    /// log Γ(x) for a positive x. Its derivatives are the digamma and trigamma functions.
+    static member LogGamma(x: Jet) : Jet =
+        // Stirling's series, after Γ(x) = Γ(x + 8) / (x (x + 1) … (x + 7)) for a small x.
+        let rising = [| 0.0; 5040.0; 13068.0; 13132.0; 6769.0; 1960.0; 322.0; 28.0; 1.0 |]
+
+        let stirling (t: Jet) =
+            (t - 0.5) * Jet.Log t - t + Special.logRootTwoPi + Jet.Series(Special.stirlingSeries, 1.0 / t)
+
+        let shifted (t: Jet) =
+            let shift = Jet.IfLess(t, 8.0, Jet.Of 8.0, Jet.IfLess(t, infinity, Jet.Zero, Jet.Of nan))
+            stirling (t + shift) - Jet.IfLess(t, 8.0, Jet.Log(Jet.Series(rising, t)), Jet.Zero)
+
+        Jet.Lift((fun t -> Jet.IfLess(t, 0.0, Jet.Of nan, shifted t)), x)
+
+    /// φ(x) = log(x / (1 − e⁻ˣ)), which is smooth at 0. Used for x ≥ 0, and just below.
+    static member internal Phi(x: Jet) : Jet =
+        let taylor =
+            [| 0.0; 0.5; -1.0 / 24.0; 0.0; 1.0 / 2880.0; 0.0; -1.0 / 181440.0; 0.0; 1.0 / 9676800.0; 0.0
+               -1.0 / 479001600.0; 0.0; 691.0 / 15692092416000.0; 0.0; -1.0 / 1046139494400.0 |]
+
+        // The cap changes nothing above 1e-300, and keeps the exponential on its fast path.
+        let excess (t: Jet) = 1.0 / (Jet.Exp(Jet.IfLess(t, 700.0, t, Jet.Of 700.0)) - 1.0)
+        let near (t: Jet) (series: float[]) (far: Jet) = Jet.IfLess(t * t, 0.0625, Jet.Series(series, t), far)
+        let slope (t: Jet) = near t (Jet.SeriesSlope taylor) (1.0 / t - excess t)
+        Jet.Define(near x taylor (Jet.Log(x + x * excess x)), x, (fun () -> Jet.Lift(slope, x)))
+
+    static member internal SeriesSlope(coefficients: float[]) : float[] =
+        Array.init (coefficients.Length - 1) (fun k -> float (k + 1) * coefficients[k + 1])

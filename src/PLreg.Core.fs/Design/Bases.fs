@@ -1,0 +1,85 @@
+/// The bases of `poly` and `ns`, equal to R's so that coefficients agree.
+module internal PLreg.Core.Bases
+
+/// Orthonormal polynomials by the three-term recurrence. `centerOf k previous` and `normOf k next` supply its
+/// constants, which are computed when fitting and replayed when predicting.
+let private recurrence (x: float[]) (degree: int) (centerOf: int -> float[] -> float) (normOf: int -> float[] -> float) =
+    let ones = Array.create x.Length 1.0
+    let norm = normOf 0 ones
+
+    ((Array.zeroCreate x.Length, ones |> Array.map (fun one -> one / norm), 0.0), [| 1..degree |])
+    ||> Array.scan (fun (older: float[], previous: float[], link) k ->
+        let center = centerOf k previous
+        let next = Array.init x.Length (fun i -> (x[i] - center) * previous[i] - link * older[i])
+        let norm = normOf k next
+        previous, next |> Array.map (fun value -> value / norm), norm)
+    |> Array.tail
+    |> Array.map (fun (_, column, _) -> column)
+
+/// The centres and the norms that make the polynomials orthonormal on x.
+let learnPolynomials (x: float[]) (degree: int) : float[] * float[] =
+    let centers, norms = Array.zeroCreate degree, Array.zeroCreate (degree + 1)
+
+    let centerOf k (previous: float[]) =
+        centers[k - 1] <- Dense.dot x (previous |> Array.map (fun value -> value * value))
+        centers[k - 1]
+
+    let normOf k (next: float[]) =
+        norms[k] <- sqrt (Dense.dot next next)
+        norms[k]
+
+    recurrence x degree centerOf normOf |> ignore
+    centers, norms
+
+let polynomials (centers: float[]) (norms: float[]) (x: float[]) : float[][] =
+    recurrence x centers.Length (fun k _ -> centers[k - 1]) (fun k _ -> norms[k])
+
+/// A derivative of all cubic B-splines at a point within the knots, by the Cox–de Boor recurrence.
+let private bSplines (knots: float[]) (derivative: int) (x: float) : float[] =
+    let span = min (knots.Length - 5) (knots |> Array.findIndexBack (fun knot -> knot <= x))
+    let values = Dense.unit (knots.Length - 1) span
+    let share (value: float) (width: float) = if width > 0.0 then value / width else 0.0
+
+    for degree in 1..3 do
+        for i in span - degree .. span do
+            let left = share values[i] (knots[i + degree] - knots[i])
+            let right = share values[i + 1] (knots[i + degree + 1] - knots[i + 1])
+
+            values[i] <-
+                if degree > 3 - derivative then
+                    float degree * (left - right)
+                else
+                    (x - knots[i]) * left + (knots[i + degree + 1] - x) * right
+
+    // The first is left out, as the intercept stands for it.
+    values[1 .. knots.Length - 5]
+
+/// The Householder reflection that clears a vector below entry `first`.
+let private reflection (first: int) (vector: float[]) : float[] -> float[] =
+    let tail = vector |> Array.mapi (fun i value -> if i < first then 0.0 else value)
+    let norm = (if tail[first] < 0.0 then -1.0 else 1.0) * sqrt (Dense.dot tail tail)
+    let axis = tail |> Array.mapi (fun i value -> value / norm + (if i = first then 1.0 else 0.0))
+
+    fun target ->
+        let along = Dense.dot axis target / axis[first]
+        Array.map2 (fun value direction -> value - along * direction) target axis
+
+/// Natural cubic splines on sorted knots, the boundary ones included. They are straight beyond the boundary.
+let naturalSplines (knots: float[]) (x: float[]) : float[][] =
+    let lower, upper = knots[0], Array.last knots
+    let padded = Array.concat [ Array.create 3 lower; knots; Array.create 3 upper ]
+    // Two reflections leave the combinations that have no curvature at either boundary.
+    let first = reflection 0 (bSplines padded 2 lower)
+    let second = reflection 1 (first (bSplines padded 2 upper))
+    let columns = Dense.zeros (knots.Length - 1) x.Length
+
+    for row in 0 .. x.Length - 1 do
+        let inside = max lower (min upper x[row])
+        let extend value slope = value + (x[row] - inside) * slope
+        let at = bSplines padded 0 inside
+        let basis = second (first (if inside = x[row] then at else Array.map2 extend at (bSplines padded 1 inside)))
+
+        for j in 0 .. columns.Length - 1 do
+            columns[j][row] <- basis[j + 2]
+
+    columns

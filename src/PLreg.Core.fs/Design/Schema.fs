@@ -1,0 +1,32 @@
+namespace PLreg.Core
+
+/// A formula resolved against a table: all that is needed to build the same columns from new rows.
+[<NoEquality; NoComparison>]
+type internal Schema =
+    {
+        Response: Expression
+        /// One for each part of the likelihood, then the inflation part if there is one.
+        Parts: Terms list
+        /// The columns that '.' stands for.
+        Dot: string list
+        Learned: Map<string, Learned>
+    }
+
+module internal Schema =
+    /// Parts that the formula leaves out are constant.
+    let create (formula: Formula) (partNames: string list) (dot: string list) : Schema =
+        if formula.Parts.Length > partNames.Length + 1 then
+            let form = String.concat " | " (partNames @ [ "inflation" ])
+            Refuse.because ProblemKind.Formula $"The formula has {formula.Parts.Length} parts, but its fullest form is response ~ {form}."
+
+        let omitted = List.replicate (max 0 (partNames.Length - formula.Parts.Length)) (Number 1.0)
+
+        { Response = formula.Response
+          Parts = formula.Parts @ omitted |> List.map (Terms.expand dot)
+          Dot = dot
+          Learned = Map.empty }
+
+    let covariates (schema: Schema) : string list = schema.Parts |> List.collect Terms.columns |> List.distinct
+
+    let designs (schema: Schema) (frame: Lookup.Frame) : Design[] =
+        Design.build (Variables(frame, Map.empty, Some schema.Learned)) frame.Rows.Length ignore schema.Parts

@@ -1,0 +1,78 @@
+namespace PLreg.Core
+
+open System
+
+/// How often to refit, and how wide a band or an interval to report.
+[<NoEquality; NoComparison>]
+type Replication =
+    {
+        /// The number of refits.
+        Replicates: int
+        /// The same seed gives the same result on any number of threads.
+        Seed: int
+        /// The share of the replicates that the band or interval holds.
+        Level: float
+        /// Progress and cancellation.
+        Watch: Watch
+    }
+
+/// Makes replication settings.
+[<RequireQualifiedAccess>]
+module Replication =
+    /// This many replicates from this seed, at the 95% level.
+    let create (replicates: int) (seed: int) : Replication = { Replicates = replicates; Seed = seed; Level = 0.95; Watch = Watch.none }
+
+module internal Replicates =
+    /// The most numbers that a replication keeps.
+    let private capacity = 1e9
+
+    /// Each row's index, as often as its weight says: every counted copy of a row needs its own draw.
+    let copies (fit: Fit) : int[] =
+        match fit.Prepared.Sample.Weights with
+        | None -> Array.init fit.RowsUsed id
+        | Some weights when Array.forall Double.IsInteger weights && fit.Observations <= 1e8 ->
+            weights |> Array.mapi (fun row weight -> Array.create (int weight) row) |> Array.concat
+        | Some _ ->
+            Refuse.because
+                ProblemKind.Unavailable
+                "Resampling treats weights as counts of rows, so they must be whole numbers that sum to at most 1e8. Round them, or use a robust covariance."
+
+    let unweighted (rows: int[]) (fit: Fit) : Sample = Sample.select rows { fit.Prepared.Sample with Weights = None }
+
+    let predictors (fit: Fit) (sample: Sample) : Predictors =
+        Predictors(fit.State, Array.append sample.Designs (Option.toArray sample.Inflation), sample.Responses.Length)
+
+    /// Responses drawn from the fitted model.
+    let simulate (fit: Fit) (sample: Sample) (seed: int) : Sample =
+        let rows = predictors fit sample
+        { sample with Responses = Forecast.draws 1 seed rows.UnitDistribution rows }
+
+    /// The same model, with ζ held, on another sample.
+    let refit (fit: Fit) (sample: Sample) : Solution =
+        let solution = fit.Solution
+        Solution.fit solution.Law { solution.Settings with Threads = 1 } solution.Boundaries sample |> Solution.requireConverged
+
+    /// The results of the replicates that succeed. Each gets a seed of its own, and gives `size` numbers.
+    let run (replication: Replication) (fit: Fit) (size: int) (replicate: int -> float[]) : float[][] =
+        let count = replication.Replicates
+        Require.level replication.Level
+
+        if count < 2 || float count * float (size + 10) > capacity then
+            Refuse.argument $"The number of replicates is {count}, but must be from 2 to {floor (capacity / float (size + 10))} here."
+
+        let seeds, tally = Seeds.split replication.Seed count, Tally(replication.Watch, count)
+        let results = Work.init fit.Model.Threads count (fun i -> tally.Run(fun () -> Refuse.attempt (fun () -> replicate seeds[i])))
+
+        match results |> Array.choose Result.toOption, results |> Array.tryPick (function Error problem -> Some problem | Ok _ -> None) with
+        | few, Some problem when few.Length < 2 ->
+            Refuse.because ProblemKind.NotConverged $"{count - few.Length} of {count} replicates failed. The first said: {problem.Message}"
+        | succeeded, _ -> succeeded
+
+    /// One entry of every replicate, sorted.
+    let sortedEntry (results: float[][]) (index: int) : float[] = results |> Array.map (fun result -> result[index]) |> Array.sort
+
+    /// The central interval of sorted replicates. Rank (B + 1)p is the one that a further replicate falls below with probability p.
+    let band (level: float) (sorted: float[]) : Interval =
+        let count = float sorted.Length
+        let p = max 0.0 (((count + 1.0) * (0.5 - 0.5 * level) - 1.0) / (count - 1.0))
+        { Lower = Search.quantileOfSorted sorted p; Upper = Search.quantileOfSorted sorted (1.0 - p) }

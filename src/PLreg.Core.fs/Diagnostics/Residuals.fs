@@ -1,0 +1,88 @@
+namespace PLreg.Core
+
+open PLreg.AutoDiff
+
+/// The paper's three residuals.
+[<RequireQualifiedAccess>]
+type Residual =
+    /// Φ⁻¹(F(y)): standard normal under the model. On a bound it is drawn within the bound's probability.
+    | Quantile
+    /// The signed root of twice the log-density's fall from its maximum.
+    | Deviance
+    /// z over its standard deviation, which allows for leverage.
+    | Standardized
+
+/// Residuals for all of a solution's rows. Those that exist only between the bounds are NaN on them.
+module internal Residuals =
+    let private generatorOf (what: string) (solution: Solution) : Generator =
+        solution.Law.Generator
+        |> Option.defaultWith (fun () ->
+            Refuse.because ProblemKind.Unavailable $"{what} are defined for power logit models, not for '{solution.Law.Name}'. Use quantile residuals.")
+
+    let private ofStandardized (solution: Solution) (f: Jet -> (Jet -> Jet -> Jet) -> Jet) : float[] =
+        let tape = solution.Law.Rows.Trace(fun by y eta -> [| f (Law.standardize solution.Law y eta) by |])
+        Solution.onAllRows solution ((Rows.columns solution.Density.At tape)[0])
+
+    let private quantile (seed: int) (solution: Solution) : float[] =
+        let scores = Solution.onAllRows solution (Goodness.normalScores solution)
+
+        match solution.Inflation with
+        | None -> scores
+        | Some inflation ->
+            let eta = Rows.columns inflation.At (inflation.Objective.Likelihood.Trace(fun _ _ eta -> eta))
+            let source = Seeds.random seed
+
+            solution.Sample.Responses
+            |> Array.mapi (fun row y ->
+                let zero, one = Inflation.masses solution.Boundaries (eta |> Array.map (fun column -> column[row]))
+                let tail (mass: float) (score: float) = Special.logSumExp (log mass) (Special.log1p (-zero - one) + Special.logNormalCdf score)
+
+                if y = 0.0 then Special.normalQuantile (zero * Seeds.uniform source)
+                elif y = 1.0 then -(Special.normalQuantile (one * Seeds.uniform source))
+                else Special.normalScore (tail zero scores[row]) (tail one -scores[row]))
+
+    let private deviance (solution: Solution) : float[] =
+        let generator = generatorOf "Deviance residuals" solution
+        let peak = generator.LogDensityAt generator.Law.Mode.Value
+
+        ofStandardized solution (fun z _ ->
+            let fall = peak - generator.LogDensity z
+            let size = Jet.IfLess(fall, 0.0, Jet.Zero, sqrt (2.0 * fall))
+            Jet.IfLess(z, 0.0, -size, size))
+
+    let private standardized (solution: Solution) : float[] =
+        let generator = generatorOf "Standardized residuals" solution
+
+        let need (what: string) (value: Lazy<float option>) =
+            value.Value
+            |> Option.defaultWith (fun () ->
+                Refuse.because ProblemKind.Unavailable $"Standardized residuals need {what}, which is infinite for {generator}. Use quantile residuals.")
+
+        let xi, d = need "the variance ξ" generator.Law.Variance, need "the information d" generator.Law.Information
+        let density, law = solution.Density, solution.Law
+        let size = density.Objective.Starts[1]
+        let tape = law.Rows.Trace(fun by y eta -> let z = Law.standardize law y eta in [| by z eta[0]; z |])
+
+        match Rows.outerSum density.At tape size (Rows.chain density.Objective) |> Dense.cholesky size with
+        | None -> Refuse.because ProblemKind.Unavailable "Standardized residuals need the hat matrix, which is singular here. Use quantile residuals."
+        | Some factor ->
+            Rows.map density.At tape (fun outputs x ->
+                Dense.forwardInPlace factor x
+                let variance = xi - outputs[0] * outputs[0] * Dense.squaredLength size x / d
+                // A row that has a parameter to itself leaves nothing to standardize by.
+                if variance > 1e-10 * xi then outputs[1] / sqrt variance else nan)
+            |> Solution.onAllRows solution
+
+    let compute (kind: Residual) (seed: int) (solution: Solution) : float[] =
+        match kind with
+        | Residual.Quantile -> quantile seed solution
+        | Residual.Deviance -> deviance solution
+        | Residual.Standardized -> standardized solution
+
+    /// v(z) = −(log r)′ / z, which at 0 is minus the second derivative.
+    let weights (solution: Solution) : float[] =
+        let generator = generatorOf "The weights v(z)" solution
+
+        ofStandardized solution (fun z by ->
+            let slope = by (generator.LogDensity z) z
+            Jet.IfLess(z * z, 1e-16, -(by slope z), -slope / z))

@@ -1,0 +1,127 @@
+namespace PLreg.Core
+
+open PLreg.AutoDiff
+
+/// A density generator: the symmetric distribution that gives a power logit model its tails.
+/// A bad ζ or kernel is reported by the first function that uses the generator.
+[<Sealed>]
+type Generator internal (name: string, zeta: float option, builtIn: bool, make: unit -> Symmetric) =
+    let law = lazy (make ())
+    let quadrature = lazy Quadrature law.Value
+    let logDensityAt = Tape.scalar (fun z -> law.Value.LogDensity z)
+
+    /// The name, such as "t".
+    member _.Name: string = name
+
+    /// The extra parameter ζ, if the generator has one.
+    member _.Zeta: float option = zeta
+
+    member internal _.IsBuiltIn: bool = builtIn
+    member internal _.Law: Symmetric = law.Value
+    member internal _.Quadrature: Quadrature = quadrature.Value
+    member internal _.LogDensity(z: Jet) : Jet = Jet.Lift(law.Value.LogDensity, z)
+    member internal _.LogDensityAt(z: float) : float = logDensityAt z
+
+    /// The name with ζ, such as "t(5)".
+    override _.ToString() : string =
+        match zeta with
+        | Some value -> $"{name}({Words.number value})"
+        | None -> name
+
+/// Generators indexed by ζ, with the range in which ζ is sought.
+[<Sealed>]
+type GeneratorFamily internal (name: string, lower: float, upper: float, make: float -> Generator) =
+    /// The name, such as "t".
+    member _.Name: string = name
+
+    /// The least and the greatest ζ that a search tries.
+    member _.Range: float * float = lower, upper
+
+    /// The member with this ζ.
+    member _.At(zeta: float) : Generator = make zeta
+
+/// The built-in generators, and generators of your own.
+[<RequireQualifiedAccess>]
+module Generator =
+    let private withZeta (name: string) (least: float, most: float) (make: float -> Symmetric) (zeta: float) =
+        let validated () =
+            if not (zeta >= least && zeta <= most) then
+                Refuse.argument (
+                    $"zeta is {Words.number zeta}, but the {name} generator needs a positive value, "
+                    + $"from {Words.number least} to {Words.number most}. Give one, or let it be chosen from the data."
+                )
+
+            make zeta
+
+        Generator(name, Some zeta, true, validated)
+
+    /// The normal generator.
+    let normal: Generator = Generator("normal", None, true, BuiltIn.normal)
+
+    /// Student's t with ζ degrees of freedom.
+    let studentT (zeta: float) : Generator = withZeta "t" (0.01, 1e6) BuiltIn.studentT zeta
+
+    /// The type I logistic, with tails lighter than the normal's.
+    let logistic1: Generator = Generator("logistic1", None, true, BuiltIn.logistic1)
+
+    /// The type II logistic, which is the usual logistic distribution.
+    let logistic2: Generator = Generator("logistic2", None, true, BuiltIn.logistic2)
+
+    /// The power exponential: ζ = 1 is Laplace's distribution and ζ = 2 the normal.
+    let powerExponential (zeta: float) : Generator = withZeta "pe" (0.1, 1e3) BuiltIn.powerExponential zeta
+
+    /// The slash, whose tails are heavier for a smaller ζ.
+    let slash (zeta: float) : Generator = withZeta "slash" (0.01, 1e6) BuiltIn.slash zeta
+
+    /// The symmetric hyperbolic, whose tails are exponential.
+    let hyperbolic (zeta: float) : Generator = withZeta "hyperbolic" (1e-6, 1e6) BuiltIn.hyperbolic zeta
+
+    /// The sinh-normal, which has light tails, and two modes when ζ > 2.
+    let sinhNormal (zeta: float) : Generator = withZeta "sinh-normal" (1e-6, 1e6) BuiltIn.sinhNormal zeta
+
+    /// Your own generator, from its log-density in z up to a constant. It must be symmetric and integrable.
+    let ofLogKernel (name: string) (logKernel: Jet -> Jet) : Generator =
+        Generator(name, None, false, (fun () -> Symmetric.ofLogKernel name logKernel))
+
+    /// The generator itself, or what is wrong with its ζ or its kernel.
+    let validate (generator: Generator) : Result<Generator, Problem> =
+        Refuse.attempt (fun () -> generator.Law) |> Result.map (fun _ -> generator)
+
+    /// ξ = Var Z, where it is finite.
+    let variance (generator: Generator) : Result<float option, Problem> =
+        Refuse.attempt (fun () -> generator.Law.Variance.Value)
+
+    /// d = E[Z² v(Z)²], where it is finite.
+    let information (generator: Generator) : Result<float option, Problem> =
+        Refuse.attempt (fun () -> generator.Law.Information.Value)
+
+/// The families in which ζ can be chosen from the data.
+[<RequireQualifiedAccess>]
+module GeneratorFamily =
+    /// Student's t, with ζ from 1 to 100.
+    let studentT: GeneratorFamily = GeneratorFamily("t", 1.0, 100.0, Generator.studentT)
+
+    /// The power exponential, with ζ from 1 to 10.
+    let powerExponential: GeneratorFamily = GeneratorFamily("pe", 1.0, 10.0, Generator.powerExponential)
+
+    /// The slash, with ζ from 0.5 to 50.
+    let slash: GeneratorFamily = GeneratorFamily("slash", 0.5, 50.0, Generator.slash)
+
+    /// The hyperbolic, with ζ from 0.05 to 50.
+    let hyperbolic: GeneratorFamily = GeneratorFamily("hyperbolic", 0.05, 50.0, Generator.hyperbolic)
+
+    /// The sinh-normal, with ζ from 0.05 to 5.
+    let sinhNormal: GeneratorFamily = GeneratorFamily("sinh-normal", 0.05, 5.0, Generator.sinhNormal)
+
+    /// Your own family, from its log-kernel in ζ and z, with the positive range in which to seek ζ.
+    let ofLogKernel (name: string) (lower: float, upper: float) (logKernel: float -> Jet -> Jet) : GeneratorFamily =
+        let make zeta = Generator(name, Some zeta, false, (fun () -> Symmetric.ofLogKernel name (logKernel zeta)))
+        GeneratorFamily(name, lower, upper, make)
+
+    /// The same family, searched over another range.
+    let within (lower: float, upper: float) (family: GeneratorFamily) : GeneratorFamily =
+        GeneratorFamily(family.Name, lower, upper, family.At)
+
+    let internal builtIn: GeneratorFamily list = [ studentT; powerExponential; slash; hyperbolic; sinhNormal ]
+
+    let internal withoutZeta: Generator list = [ Generator.normal; Generator.logistic1; Generator.logistic2 ]

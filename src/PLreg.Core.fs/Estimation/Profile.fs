@@ -1,0 +1,92 @@
+namespace PLreg.Core
+
+open System
+open System.Numerics.Tensors
+
+/// The fit at one λ.
+[<NoEquality; NoComparison>]
+type internal ProfilePoint =
+    {
+        Lambda: float
+        /// log(1 + λ / unit), the scale on which a profile is smooth and is searched.
+        Position: float
+        Iterate: Iterate
+        LogLikelihood: float
+        /// −∞ where J_λλ ≤ 0.
+        Penalized: float
+        /// The profile that is maximized; −∞ where the fit failed.
+        Value: float
+        /// The first derivative of the value in the position, and the second without the penalty's share.
+        Slope: float
+        Curvature: float
+        /// The other parameters' derivatives in the position.
+        Tangent: float[]
+    }
+
+/// The profile log-likelihood of λ, which is the last parameter.
+[<Sealed>]
+type internal Profile(objective: Objective, penalized: bool, unit: float, limit: float) =
+    let last = objective.Size - 1
+    let newton = Newton(objective, (if penalized then Third else Second), last)
+    let positionOf (lambda: float) = Special.log1p (lambda / unit)
+
+    /// Values and slopes allow for the Newton step still to go, so a rough fit gives them to second order.
+    let describe (iterate: Iterate) : ProfilePoint =
+        let sums, lambda = iterate.Sums, iterate.Theta[last]
+        let cross, stretch = sums.Information[last], lambda + unit
+        let tangent = iterate.Factor |> Option.fold (fun _ factor -> Dense.solve factor cross |> Array.map (~-)) (Array.zeroCreate last)
+        let information = cross[last] + Dense.dot sums.LastGradient iterate.Step
+        let logLikelihood = if iterate.Converged then Iterate.peak iterate else -infinity
+        let withPenalty = if information > 0.0 then logLikelihood + 0.5 * log (information / objective.TotalWeight) else -infinity
+        let slope = stretch * (sums.Score[last] - Dense.dot cross iterate.Step)
+        let penaltySlope () = 0.5 * stretch * (sums.LastGradient[last] + Dense.dot sums.LastGradient tangent) / information
+
+        { Lambda = lambda
+          Position = positionOf lambda
+          Iterate = iterate
+          LogLikelihood = logLikelihood
+          Penalized = withPenalty
+          Value = if penalized then withPenalty else logLikelihood
+          Slope = if penalized then slope + penaltySlope () else slope
+          Curvature = slope - stretch * stretch * (cross[last] + Dense.dot cross tangent)
+          Tangent = tangent |> Array.map ((*) stretch) }
+
+    /// λ acts through λ log y alone, so the data set its scale. Below `unit` every row is nearly log-log; at `limit`
+    /// y^λ is under 1e-17 in every row, and the model has reached its limit, in which log y is symmetric.
+    new(objective: Objective, penalized: bool) =
+        let responses = ReadOnlySpan objective.Responses
+        Profile(objective, penalized, 0.5 / -log (TensorPrimitives.Min responses), 40.0 / -log (TensorPrimitives.Max responses))
+
+    member _.Objective: Objective = objective
+    member _.Newton: Newton = newton
+    member _.IsPenalized: bool = penalized
+
+    /// The position of the limit.
+    member _.Top: float = positionOf limit
+
+    member _.PositionOf(lambda: float) : float = positionOf lambda
+    member _.LambdaAt(position: float) : float = unit * Special.expm1 position
+    member _.Describe(iterate: Iterate) : ProfilePoint = describe iterate
+
+    /// The same profile on other rows.
+    member _.On(other: Objective) : Profile = Profile(other, penalized, unit, limit)
+
+    /// Moves to another λ, starting from the tangent at a point already fitted.
+    member _.Move(from: ProfilePoint, lambda: float, precision: Precision) : ProfilePoint =
+        let distance, origin = positionOf lambda - from.Position, from.Iterate
+
+        let attempt (share: float) =
+            let predict i = origin.Theta[i] + (if origin.Converged then origin.Step[i] + share * distance * from.Tangent[i] else 0.0)
+            newton.Maximize(precision, Array.init objective.Size (fun i -> if i = last then lambda else predict i))
+
+        match attempt 1.0 with
+        | Some found when found.Converged -> describe found
+        | first ->
+            match attempt 0.0 |> Option.orElse first with
+            | Some found -> describe found
+            | None ->
+                let lost = { origin with Converged = false; Theta = Array.updateAt last lambda origin.Theta }
+                describe lost
+
+    member this.MoveTo(from: ProfilePoint, position: float, precision: Precision) : ProfilePoint =
+        this.Move(from, this.LambdaAt position, precision)

@@ -1,0 +1,76 @@
+/// Starting values, and the subsample on which a large fit is first located.
+module internal PLreg.Core.Start
+
+open System
+
+/// Evenly spread rows whose spacing is irregular, so that they do not fall in step with a pattern in the data.
+let private spread (count: int) (rows: int) : int[] =
+    Array.init count (fun i -> min (rows - 1) (int ((float i + (float i * 0.6180339887498949) % 1.0) * float rows / float count)))
+
+/// A stand-in for the objective, when the rows are many enough for that to save time.
+let subsample (objective: Objective) : Objective option =
+    let count = max 2048 (40 * objective.Size)
+    if objective.Rows >= 3 * count then Some(Objective.select (spread count objective.Rows) objective) else None
+
+/// Within a few per cent of the median for many values, and exact for few.
+let roughMedian (values: float[]) : float =
+    let some = if values.Length > 255 then Design.pick (spread 255 values.Length) values else Array.copy values
+    Array.Sort some
+    some[some.Length / 2]
+
+let private project (objective: Objective) (part: int) (target: float[]) : float[] =
+    let block = objective.Blocks[part]
+    Coordinates.project objective.Threads objective.Weights block target |> Option.defaultValue (Array.zeroCreate block.Scales.Length)
+
+let private constant (objective: Objective) (part: int) (value: float) : float[] =
+    match objective.Blocks[part].Design with
+    | { Offset = None } as design when design.Columns.Length > 0 && design.Columns[0].Length = 0 ->
+        Array.init design.Columns.Length (fun j -> if j = 0 then value else 0.0)
+    | _ -> project objective part (Array.create objective.Rows value)
+
+/// Least squares on the link's scale, and a flat line, which outliers cannot tilt.
+let private locations (link: Link) (objective: Objective) : Lazy<float[]> list =
+    let apply = link.Apply
+
+    [ lazy project objective 0 (objective.Responses |> Array.map apply)
+      lazy constant objective 0 (apply (roughMedian objective.Responses)) ]
+
+/// Starts for a power logit model at one λ. σ matches the residuals' median size, and is doubled while that helps.
+let powerLogit (law: Law) (objective: Objective) : float -> Lazy<float[]> list =
+    let link, locations = law.DispersionLink.Value.Apply, locations law.Link.Value objective
+    let quartile = Symmetric.quantile law.Generator.Value.Law 0.75
+    let sizes = objective.Likelihood.Trace(fun _ y eta -> [| abs (Law.standardize law y eta) |])
+
+    let complete (lambda: float) (location: float[]) =
+        let theta (sigma: float) = Array.concat [ location; constant objective 1 (link sigma); [| lambda |] ]
+        let value (sigma: float) = (Pass.run objective ValueOnly 0.0 (theta sigma)).Value
+        let residuals = (Rows.columns { Objective = objective; Theta = theta 1.0; Rounding = 0.0 } sizes)[0]
+        let typical = roughMedian residuals
+
+        let rec widen (sigma: float) (reached: float) =
+            let wider = value (2.0 * sigma)
+            if sigma < 1e30 && (wider > reached || Double.IsInfinity reached) then widen (2.0 * sigma) wider else sigma
+
+        let sigma = (if typical > 0.0 then typical else max 1e-12 (Array.average residuals)) / quartile
+        theta (widen sigma (value sigma))
+
+    fun lambda -> locations |> List.map (fun location -> lazy complete lambda location.Value)
+
+/// Starts for any other likelihood.
+let general (law: Law) (objective: Objective) : Lazy<float[]> list =
+    let parts = objective.Blocks.Length
+    let guesses = law.Start |> Option.fold (fun _ guess -> guess (Array.copy objective.Responses)) (Array.zeroCreate parts)
+
+    if guesses.Length <> parts then
+        Refuse.because ProblemKind.BadFunction $"The start of '{law.Name}' gives {guesses.Length} values, but must give one for each of its {parts} parts."
+
+    let constants = Array.mapi (constant objective) guesses
+    let firsts = (law.Link |> Option.fold (fun _ link -> [ (locations link objective).Head ]) []) @ [ lazy constants[0] ]
+    firsts |> List.map (fun first -> lazy Array.concat (Array.updateAt 0 first.Value constants))
+
+/// The best maximum among those that the starts lead to.
+let best (newton: Newton) (starts: Lazy<float[]> list) : Iterate option =
+    starts
+    |> List.choose (fun start -> newton.Maximize(Rough, start.Value))
+    |> List.sortByDescending (fun found -> found.Converged, Iterate.peak found)
+    |> List.tryHead

@@ -1,0 +1,163 @@
+namespace PLreg.Core
+
+open System
+
+/// A range of values. An end may be infinite.
+[<Struct>]
+type Interval =
+    {
+        /// The lower end.
+        Lower: float
+        /// The upper end.
+        Upper: float
+    }
+
+/// One estimated parameter.
+type Coefficient =
+    {
+        /// "median", "dispersion", "skewness", "zero" or "one"; "mean" or "precision" in a beta model.
+        Part: string
+        /// The term, named as R names it; "lambda" for the skewness.
+        Term: string
+        /// The estimate.
+        Estimate: float
+        /// The standard error, where there is one.
+        StandardError: float option
+        /// The estimate over its error. λ has none, since 0 is its boundary: test it with `Tests.nested`.
+        Z: float option
+        /// The two-sided p-value of z.
+        PValue: float option
+    }
+
+/// Everything that a fit found, without its data.
+[<NoEquality; NoComparison>]
+type internal FitState =
+    {
+        /// With ζ settled.
+        Model: Model
+        Law: Law
+        Schema: Schema
+        Boundaries: Boundaries
+        /// The terms and the coefficients of each predictor, a fixed λ among them.
+        Terms: string[][]
+        Parameters: float[][]
+        Covariance: float[][]
+        Status: LambdaStatus
+        Choice: ZetaChoice option
+        Observations: float
+        Used: int
+        Missing: int
+        Excluded: int
+        LogLikelihood: float
+        PseudoR2: Lazy<float option>
+        Upsilon: Lazy<float option>
+        Converged: bool
+        Iterations: int
+        Warnings: string list
+    }
+
+/// Estimates and fit statistics, with all that prediction needs. This is what a saved model holds.
+type FittedModel internal (state: FitState) =
+    let parts = Solution.partNames state.Law state.Boundaries
+
+    /// Where each reported coefficient stands among the parameters.
+    let places, coefficients =
+        [| for part, terms, values in Array.zip3 parts state.Terms state.Parameters do
+               for term, value in Array.zip terms values -> part, term, value |]
+        |> Array.indexed
+        |> Array.filter (fun (_, (part, _, _)) -> not (part = "skewness" && state.Status = LambdaStatus.Fixed))
+        |> Array.map (fun (place, (part, term, estimate)) ->
+            let error = Some(sqrt (state.Covariance[place][place])) |> Option.filter Double.IsFinite
+            let z = error |> Option.filter (fun error -> error > 0.0 && not (part = "skewness" && state.Law.Generator.IsSome)) |> Option.map ((/) estimate)
+
+            place,
+            { Part = part
+              Term = term
+              Estimate = estimate
+              StandardError = error
+              Z = z
+              PValue = z |> Option.map (fun z -> 2.0 * Special.normalCdf -(abs z)) })
+        |> Array.unzip
+
+    member internal _.State: FitState = state
+    member internal _.Places: int[] = places
+
+    /// The model that was fitted, with ζ as it was chosen.
+    member _.Model: Model = state.Model
+
+    /// The generator's or the likelihood's name, such as "t" or "beta".
+    member _.Family: string = state.Law.Name
+
+    /// ζ, given or chosen, if the generator has one.
+    member _.Zeta: float option = state.Law.Generator |> Option.bind _.Zeta
+
+    /// How ζ was chosen, if it was.
+    member _.ZetaChoice: ZetaChoice option = state.Choice
+
+    /// λ, estimated or fixed, in a power logit model.
+    member _.Lambda: float option = state.Law.Generator |> Option.map (fun _ -> state.Parameters[2][0])
+
+    /// What became of λ.
+    member _.LambdaStatus: LambdaStatus = state.Status
+
+    /// The estimator. A model without λ has nothing to penalize.
+    member _.Estimator: Estimator = if state.Law.Generator.IsSome then state.Model.Estimator else Estimator.MaximumLikelihood
+
+    /// The estimated parameters, part by part.
+    member _.Coefficients: Coefficient list = List.ofArray coefficients
+
+    /// The coefficients' covariance, with NaN in the row and column of one that has no standard error.
+    member _.Covariance: float[,] = Array2D.init places.Length places.Length (fun i j -> state.Covariance[places[i]][places[j]])
+
+    /// The number of rows used, each counted as often as its weight says.
+    member _.Observations: float = state.Observations
+
+    /// The number of rows used.
+    member _.RowsUsed: int = state.Used
+
+    /// The number of rows left out for a missing value.
+    member _.RowsMissing: int = state.Missing
+
+    /// The number of rows left out on request or for a weight of 0.
+    member _.RowsExcluded: int = state.Excluded
+
+    /// The log-likelihood at the estimates, without the penalty, on the scale of the model's bounds.
+    member _.LogLikelihood: float = state.LogLikelihood
+
+    /// Akaike's criterion. It counts an estimated λ, even at 0, and never ζ.
+    member _.Aic: float = 2.0 * float places.Length - 2.0 * state.LogLikelihood
+
+    /// Schwarz's criterion, counting parameters as the AIC does.
+    member _.Bic: float = log state.Observations * float places.Length - 2.0 * state.LogLikelihood
+
+    /// The squared correlation of the first linear predictor with the link of the response; None if the predictor is constant.
+    member _.PseudoR2: float option = state.PseudoR2.Value
+
+    /// Υ, the mean distance of the ordered quantile residuals from normal scores. Smaller is better.
+    member _.Upsilon: float option = state.Upsilon.Value
+
+    /// Whether a maximum was reached. If not, the estimates are where the search stopped, and the warnings say why.
+    member _.Converged: bool = state.Converged
+
+    /// The Newton steps taken at the final λ.
+    member _.Iterations: int = state.Iterations
+
+    /// What a reader of the results should know.
+    member _.Warnings: string list = state.Warnings
+
+/// A fitted model with the rows it was fitted to, which diagnostics and further inference need.
+[<Sealed>]
+type Fit internal (state: FitState, prepared: Prepared, solution: Solution, information: Information) =
+    inherit FittedModel(state)
+
+    member internal _.Prepared: Prepared = prepared
+    member internal _.Information: Information = information
+
+    /// Refuses a fit that did not converge.
+    member internal _.Solution: Solution = Solution.requireConverged solution
+
+    /// The numbers of the rows used, counted from 1. Results by row come in this order.
+    member _.Rows: int[] = Array.copy prepared.Frame.Rows
+
+    /// The responses of the rows used, on the scale of the model's bounds.
+    member _.Responses: float[] = Array.copy (Variables(prepared.Frame, Map.empty, Some prepared.Schema.Learned).Numbers prepared.Schema.Response)

@@ -1,0 +1,59 @@
+namespace PLreg.Core
+
+/// Describes and fits models. The defaults are the logit and log links, and λ by penalized maximum likelihood.
+[<RequireQualifiedAccess>]
+[<CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Model =
+    /// A power logit model. The formula is `response ~ median | dispersion | inflation`; the last two are optional.
+    let create (formula: string) (generator: Generator) : Model = Specification.create formula (PowerLogitFamily generator)
+
+    /// A power logit model whose ζ is chosen from the data.
+    let choosingZeta (formula: string) (family: GeneratorFamily) (criterion: ZetaCriterion) : Model =
+        Specification.create formula (Choosing(family, criterion))
+
+    /// A beta regression. The formula is `response ~ mean | precision | inflation`.
+    let beta (formula: string) : Model = Specification.create formula BetaFamily
+
+    /// A model with a likelihood of your own. The formula has its parts, and then an optional inflation part.
+    let ofLikelihood (formula: string) (likelihood: Likelihood) : Model = Specification.create formula (OwnFamily likelihood)
+
+    /// The same model with another formula.
+    let withFormula (formula: string) (model: Model) : Model = { model with Text = formula }
+
+    /// Sets the link of the median, or of a beta mean.
+    let withLink (link: Link) (model: Model) : Model = { model with Link = link }
+
+    /// Sets the link of the dispersion, or of a beta precision.
+    let withDispersionLink (link: DispersionLink) (model: Model) : Model = { model with DispersionLink = link }
+
+    /// Fixes λ: 1 is the GJS model and 0 the log-log model.
+    let withLambda (lambda: float) (model: Model) : Model = { model with Lambda = Some(lambda + 0.0) }
+
+    /// Sets how λ is estimated.
+    let withEstimator (estimator: Estimator) (model: Model) : Model = { model with Estimator = estimator }
+
+    /// Sets the response's bounds. Fitted values, predictions and the log-likelihood are on that scale.
+    let withBounds (lower: float, upper: float) (model: Model) : Model = { model with Bounds = lower, upper }
+
+    /// Names a column of weights, which count rows: a weight of 2 equals the row written twice.
+    let withWeights (column: string) (model: Model) : Model = { model with Weights = Some column }
+
+    /// Leaves out these rows too, counted from 1.
+    let withoutRows (rows: int seq) (model: Model) : Model = { model with Drop = model.Drop @ List.ofSeq rows }
+
+    /// Makes a level the one that a factor's other levels are compared with.
+    let withReferenceLevel (column: string) (level: string) (model: Model) : Model =
+        { model with References = model.References.Add(column, level) }
+
+    /// Sets how the covariance is found.
+    let withCovariance (covariance: Covariance) (model: Model) : Model = { model with Covariance = covariance }
+
+    /// Limits the threads used for this model and all that follows from its fit. No result depends on their number.
+    let withThreads (threads: int) (model: Model) : Model = { model with Threads = threads }
+
+    /// Fits the model, with progress and cancellation while ζ is being chosen.
+    let fitWatched (watch: Watch) (table: Table) (model: Model) : Result<Fit, Problem> =
+        Refuse.attempt (fun () -> Preparation.prepare table model |> Fitting.fit watch model)
+
+    /// Fits the model. Rows with a missing value are left out and counted. Look at `Converged` in the result.
+    let fit (table: Table) (model: Model) : Result<Fit, Problem> = fitWatched Watch.none table model

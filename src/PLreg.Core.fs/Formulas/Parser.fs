@@ -1,0 +1,143 @@
+/// Reads `response ~ part | part | …` with R's precedence.
+module internal PLreg.Core.Parser
+
+open System
+open System.Globalization
+
+/// Operators that associate to the left, loosest first.
+let private precedence = [ [ "=="; "!="; "<="; ">="; "<"; ">" ]; [ "+"; "-" ]; [ "*"; "/" ]; [ ":" ] ]
+
+[<Sealed>]
+type private Reader(text: string) =
+    let mutable position = 0
+    let mutable depth = 0
+
+    let failAt (place: int) (reason: string) : 'T =
+        let start = max 0 (place - 50)
+        let shown = text.Substring(start, min 100 (text.Length - start)) |> String.map (max ' ')
+        let pointer = String(' ', place - start)
+        Refuse.because ProblemKind.Formula $"The formula has an error at character {place + 1}: {reason}\n  {shown}\n  {pointer}^"
+
+    let charAt (place: int) = if place < text.Length then text[place] else '\000'
+
+    let skipWhile (test: char -> bool) =
+        let start = position
+
+        while position < text.Length && test text[position] do
+            position <- position + 1
+
+        text.Substring(start, position - start)
+
+    let peek () =
+        skipWhile Char.IsWhiteSpace |> ignore
+        charAt position
+
+    let accept (symbol: string) =
+        peek () |> ignore
+        let found = String.CompareOrdinal(text, position, symbol, 0, symbol.Length) = 0
+        if found then position <- position + symbol.Length
+        found
+
+    let unexpected (expected: string) : 'T =
+        let next = peek ()
+
+        let hint =
+            if position >= text.Length then "but the formula ends."
+            elif next = '|' && depth > 0 then "but found '|', which separates parts; random effects are not supported."
+            elif Expression.continuesName next then $"but found '{next}'. Put a name with spaces or symbols in `backticks`."
+            else $"but found '{next}'."
+
+        failAt position $"expected {expected}, {hint}"
+
+    let enclosed () =
+        let start, quote = position, text[position]
+        position <- position + 1
+        let content = skipWhile ((<>) quote)
+        if position >= text.Length then failAt start $"this {quote} is never closed."
+        position <- position + 1
+        content
+
+    let number () =
+        let start = position
+        skipWhile (fun c -> Char.IsAsciiDigit c || c = '.') |> ignore
+
+        if Char.ToLowerInvariant(charAt position) = 'e' then
+            position <- position + (if "+-".Contains(charAt (position + 1)) then 2 else 1)
+            skipWhile Char.IsAsciiDigit |> ignore
+
+        match Double.TryParse(text.AsSpan(start, position - start), NumberStyles.Float, CultureInfo.InvariantCulture) with
+        | true, value when Double.IsFinite value -> Number value
+        | _ -> failAt start "this is not a number. Put a name that starts with a digit in `backticks`."
+
+    let nested (read: unit -> Expression) =
+        if depth >= Limits.formulaNesting then
+            Refuse.because ProblemKind.TooLarge $"The formula nests deeper than the limit of {Limits.formulaNesting} levels."
+
+        depth <- depth + 1
+        let result = read ()
+        depth <- depth - 1
+        result
+
+    let rec infix (levels: string list list) : Expression =
+        match levels with
+        | [] -> signed ()
+        | operators :: tighter ->
+            let first = infix tighter
+            let next () = operators |> List.tryFind accept |> Option.map (fun operator -> (operator, infix tighter), ())
+
+            match List.unfold next () with
+            | [] -> first
+            | rest -> Infix(first, rest)
+
+    and signed () : Expression =
+        match [ "-"; "+" ] |> List.tryFind accept with
+        | Some sign -> Signed(sign, nested signed)
+        | None ->
+            let operand = atom ()
+            if accept "**" || accept "^" then Power(operand, nested signed) else operand
+
+    and inner () = nested (fun () -> infix precedence)
+
+    and argument () : string option * Expression =
+        match inner () with
+        | Name key when accept "=" -> Some key, inner ()
+        | value -> None, value
+
+    and atom () : Expression =
+        match peek () with
+        | '(' ->
+            position <- position + 1
+            let content = inner ()
+            if accept ")" then Parenthesized content else unexpected "an operator or ')'"
+        | '`' -> Name(enclosed ())
+        | '"'
+        | '\'' -> Quoted(enclosed ())
+        | c when Char.IsAsciiDigit c || c = '.' && Char.IsAsciiDigit(charAt (position + 1)) -> number ()
+        | c when Expression.startsName c ->
+            match skipWhile Expression.continuesName with
+            | "." -> Dot
+            | name when accept "(" ->
+                let first = argument ()
+                let rest = List.unfold (fun () -> if accept "," then Some(argument (), ()) else None) ()
+                if accept ")" then Call(name, first :: rest) else unexpected "',' or ')'"
+            | name -> Name name
+        | _ -> unexpected "a column, a number or '('"
+
+    member _.Formula() : Formula =
+        let response = infix precedence
+        if not (accept "~") then unexpected "'~' after the response, as in y ~ x"
+        let first = infix precedence
+        let rest = List.unfold (fun () -> if accept "|" then Some(infix precedence, ()) else None) ()
+        peek () |> ignore
+        if position < text.Length then unexpected "an operator or the end"
+        { Response = response; Parts = first :: rest }
+
+let parse (text: string) : Formula =
+    if String.IsNullOrWhiteSpace text then
+        Refuse.because ProblemKind.Formula "The formula is empty. Write one such as y ~ x."
+    elif text.Length > Limits.formulaLength then
+        Refuse.because
+            ProblemKind.TooLarge
+            $"The formula has {text.Length} characters, past the limit of {Limits.formulaLength}. Use '.' for many columns."
+    else
+        Reader(text).Formula()

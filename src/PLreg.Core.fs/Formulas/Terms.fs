@@ -1,0 +1,118 @@
+namespace PLreg.Core
+
+open System
+open System.Collections.Generic
+
+/// One part of a formula, expanded as R does it.
+[<NoComparison>]
+type internal Terms =
+    {
+        Intercept: bool
+        /// Each term is a product of variables; main effects come first.
+        Products: Expression list list
+        Offsets: Expression list
+    }
+
+/// Expands R's model operators. A term is the sorted list of its variables' numbers, in order of first appearance.
+[<Sealed>]
+type private Expansion(dot: string list) =
+    let numbers, variables = Dictionary<string, int>(), ResizeArray<Expression>()
+    let offsets = ResizeArray<Expression>()
+    let mutable intercept = true
+    let mutable work = 0L
+
+    let refuse (expression: Expression) (reason: string) : 'T =
+        Refuse.because ProblemKind.Formula $"'{Expression.label expression}' {reason}"
+
+    let tooMany () : 'T =
+        Refuse.because
+            ProblemKind.TooLarge
+            $"The formula expands to more than the limit of {Limits.terms} terms. Use fewer interactions."
+
+    let variable (expression: Expression) =
+        let label = Expression.label expression
+        if numbers.TryAdd(label, variables.Count) then variables.Add expression
+        [ numbers[label] ]
+
+    let distinct (terms: int list seq) =
+        let found = terms |> Seq.distinct |> Seq.truncate (Limits.terms + 1) |> Seq.toList
+        if found.Length > Limits.terms then tooMany () else found
+
+    let cross (left: int list list) (right: int list list) =
+        work <- work + int64 left.Length * int64 right.Length
+        if work > 1_000_000L then tooMany ()
+        Seq.allPairs left right |> Seq.map (fun (a, b) -> a @ b |> List.distinct |> List.sort) |> distinct
+
+    /// `added` is false inside something that is subtracted, where 1 removes the intercept and 0 restores it.
+    let rec expand (added: bool) (expression: Expression) : int list list =
+        match expression with
+        | Number value when value = 0.0 || value = 1.0 ->
+            intercept <- (value = 1.0) = added
+            []
+        | Number _
+        | Quoted _ -> refuse expression "is not a term. Write arithmetic inside I(), and a column's name in `backticks`."
+        | Dot -> dot |> Seq.map (Name >> variable) |> distinct
+        | Call("offset", [ None, value ]) when added ->
+            offsets.Add value
+            []
+        | Call("offset", _) -> refuse expression "must be added to the formula, with one argument."
+        | Name _
+        | Call _ -> [ variable expression ]
+        | Parenthesized inner
+        | Signed("+", inner) -> expand added inner
+        | Signed(_, inner) ->
+            expand (not added) inner |> ignore
+            []
+        | Power(operand, Number order) when order >= 1.0 && Double.IsInteger order ->
+            let terms = factor added operand
+            [ 2 .. int (min order (float terms.Length)) ] |> List.fold (fun all _ -> cross terms all) terms
+        | Power _ -> refuse expression "needs a whole order of interaction. Write a power as I(x^0.5)."
+        | Infix(first, (("+" | "-"), _) :: _ & rest) -> sum added (("+", first) :: rest)
+        | Infix(first, rest) ->
+            let combine left (operator, next) =
+                let right = factor added next
+
+                match operator with
+                | ":" -> cross left right
+                | "*" -> distinct (left @ right @ cross left right)
+                | "/" -> distinct (left @ cross [ List.concat left ] right)
+                | _ -> refuse expression "is a comparison. Write it inside I()."
+
+            List.fold combine (factor added first) rest
+
+    and sum (added: bool) (operands: (string * Expression) list) =
+        let all, present = ResizeArray<int list>(), HashSet<int list>()
+
+        for operator, operand in operands do
+            if operator = "+" then
+                all.AddRange(expand added operand |> List.filter present.Add)
+                if all.Count > Limits.terms then tooMany ()
+            else
+                present.ExceptWith(expand (not added) operand)
+                all.RemoveAll(fun term -> not (present.Contains term)) |> ignore
+
+        List.ofSeq all
+
+    /// An operand of an interaction, where an offset or a bare number would vanish without a trace.
+    and factor (added: bool) (expression: Expression) : int list list =
+        let before = offsets.Count
+        let terms = expand added expression
+
+        if offsets.Count > before || terms.IsEmpty then
+            refuse expression "cannot be part of an interaction. Write arithmetic inside I(), and add an offset by itself."
+
+        terms
+
+    member _.Of(part: Expression) : Terms =
+        let products = expand true part |> List.sortBy List.length
+
+        { Intercept = intercept
+          Products = products |> List.map (List.map (fun number -> variables[number]))
+          Offsets = offsets |> Seq.distinct |> Seq.toList }
+
+module internal Terms =
+    /// `dot` is the columns that '.' stands for.
+    let expand (dot: string list) (part: Expression) : Terms = Expansion(dot).Of part
+
+    let columns (terms: Terms) : string list =
+        List.concat terms.Products @ terms.Offsets |> List.collect Expression.names

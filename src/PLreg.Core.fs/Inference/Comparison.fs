@@ -1,0 +1,53 @@
+namespace PLreg.Core
+
+/// One family in a comparison.
+[<NoComparison>]
+type Candidate =
+    {
+        /// A name such as "PL-t", "GJS-normal", "log-log-slash" or "beta".
+        Label: string
+        /// The converged fit, or why there is none.
+        Fit: Result<Fit, Problem>
+        /// The place by AIC, from 1.
+        AicRank: int option
+        /// The place by Υ, from 1.
+        UpsilonRank: int option
+    }
+
+/// Compares families on one formula.
+[<RequireQualifiedAccess>]
+module Comparison =
+    /// Fits each generator with λ estimated, with λ = 1 (GJS) and with λ = 0 (log-log), choosing ζ by Υ, and beta
+    /// regression. The model gives everything but the family and λ. The best AIC comes first, and failed fits last.
+    let families (watch: Watch) (table: Table) (model: Model) : Result<Candidate list, Problem> =
+        Refuse.attempt (fun () ->
+            let generators =
+                [ for generator in GeneratorFamily.withoutZeta -> generator.Name, PowerLogitFamily generator ]
+                @ [ for family in GeneratorFamily.builtIn -> family.Name, Choosing(family, ZetaCriterion.Upsilon) ]
+
+            let models =
+                [| for lambda in [ None; Some 1.0; Some 0.0 ] do
+                       for name, family in generators do
+                           $"{Specification.prefix lambda}-{name}", { model with Family = family; Lambda = lambda }
+                   "beta", { model with Family = BetaFamily; Lambda = None } |]
+
+            let prepared, tally = Preparation.prepare table (snd models[0]), Tally(watch, models.Length)
+
+            let fit (candidate: Model) =
+                let fit = Fitting.fit { watch with Progress = None } candidate prepared
+                fit.Solution |> ignore
+                fit
+
+            let fits = Work.init model.Threads models.Length (fun i -> tally.Run(fun () -> Refuse.attempt (fun () -> fit (snd models[i]))))
+            let succeeded = fits |> Array.choose Result.toOption
+
+            match fits[0] with
+            | Error problem when succeeded.Length = 0 -> raise (RefusalException problem)
+            | _ ->
+                let rank (measure: Fit -> float option) (result: Result<Fit, Problem>) =
+                    let below (value: float) = succeeded |> Array.choose measure |> Array.filter (fun other -> other < value - 1e-9)
+                    result |> Result.toOption |> Option.bind measure |> Option.map (fun value -> 1 + (below value).Length)
+
+                [ for (label, _), result in Array.zip models fits ->
+                      { Label = label; Fit = result; AicRank = rank (fun fit -> Some fit.Aic) result; UpsilonRank = rank _.Upsilon result } ]
+                |> List.sortBy (fun candidate -> defaultArg candidate.AicRank models.Length))

@@ -1,0 +1,83 @@
+namespace PLreg.Core
+
+open System
+open MathNet.Numerics.LinearAlgebra
+
+/// A χ² test.
+type ChiSquaredTest =
+    {
+        /// The statistic.
+        Statistic: float
+        /// The number of restrictions.
+        DegreesOfFreedom: int
+        /// The upper tail's probability.
+        PValue: float
+    }
+
+/// Tests of a reduced model against a full one.
+type NestedTests =
+    {
+        /// From twice the difference of the log-likelihoods at the two fits' estimates.
+        LikelihoodRatio: ChiSquaredTest
+        /// From the full fit's covariance; None where that lacks an entry which the test needs.
+        Wald: ChiSquaredTest option
+        /// What a reader of the results should know.
+        Notes: string list
+    }
+
+/// Hypothesis tests.
+[<RequireQualifiedAccess>]
+module Tests =
+    /// The least squared distance from the estimates to the reduced model, in the covariance's metric.
+    let private wald (full: Fit) (subspace: Nesting.Subspace) : float option =
+        let estimates, covariance = Array.concat full.State.Parameters, full.State.Covariance
+        let known, held = [| 0 .. estimates.Length - 1 |] |> Array.partition (fun i -> Double.IsFinite(covariance[i][i]))
+        let gap = Array.map2 (-) estimates subspace.Origin
+        let isFree (i: int) = subspace.Directions |> Array.exists (fun direction -> direction[i] <> 0.0)
+
+        Dense.cholesky known.Length (Dense.init known.Length known.Length (fun i j -> covariance[known[i]][known[j]]))
+        |> Option.filter (fun _ -> known.Length > 0 && held |> Array.forall (fun i -> gap[i] = 0.0 || isFree i))
+        |> Option.map (fun factor ->
+            let whiten (v: float[]) =
+                let part = Design.pick known v
+                Dense.forwardInPlace factor part
+                part
+
+            let directions = subspace.Directions |> Array.map whiten |> Array.filter (Array.exists ((<>) 0.0))
+            let basis = Matrix<float>.Build.DenseOfColumnArrays(directions).NormalizeColumns(2.0).QR(Factorization.QRMethod.Thin).Q
+            let distance = Vector<float>.Build.DenseOfArray(whiten gap)
+            pown ((distance - basis * basis.TransposeThisAndMultiply distance).L2Norm()) 2)
+
+    /// Likelihood-ratio and Wald tests. The models must be nested, and fitted to the same rows with the same ζ.
+    /// To test a value of λ, fix it in the reduced model.
+    let nested (full: Fit) (reduced: Fit) : Result<NestedTests, Problem> =
+        Refuse.attempt (fun () ->
+            let subspace = Nesting.subspace full reduced
+            let penalized = [ full.Solution; reduced.Solution ] |> List.exists (fun fit -> fit.Settings.Penalized && fit.Law.Generator.IsSome && fit.Settings.Lambda.IsNone)
+            let degrees = full.Places.Length - reduced.Places.Length
+            let onBoundary = full.Model.Lambda.IsNone && reduced.Model.Lambda = Some 0.0
+            let ratio = 2.0 * (full.LogLikelihood - reduced.LogLikelihood)
+
+            let test (statistic: float) =
+                // Two fits of one optimum differ by rounding, which must not halve a p-value of 1 on the boundary.
+                let statistic = if statistic < 1e-9 then 0.0 else statistic
+                let tail (degrees: int) = Special.chiSquaredTail degrees statistic
+
+                { Statistic = statistic
+                  DegreesOfFreedom = degrees
+                  PValue = if onBoundary then 0.5 * (tail degrees + tail (degrees - 1)) else tail degrees }
+
+            let wald = wald full subspace
+
+            { LikelihoodRatio = test ratio
+              Wald = Option.map test wald
+              Notes =
+                [ if onBoundary then
+                      $"λ = 0 is on the boundary, so the p-values come from an equal mixture of χ² with {degrees - 1} and {degrees} degrees of freedom."
+                  if ratio < -1e-6 then
+                      let cause = if penalized then "The penalized estimator allows that; use maximum likelihood for this test." else "The full fit is only a local maximum."
+                      $"The reduced fit has the higher log-likelihood, by {Words.number (-0.5 * ratio)}, so the ratio is shown as 0. {cause}"
+                  if wald.IsNone then
+                      "There is no Wald test, since the full fit's covariance is singular or lacks a tested parameter."
+                  if full.Model.Covariance <> Covariance.Observed then
+                      "The Wald test uses the robust covariance; the likelihood ratio assumes that the model is right." ] })

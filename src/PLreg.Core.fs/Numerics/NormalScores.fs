@@ -1,0 +1,48 @@
+/// Means of the order statistics of a standard normal sample, within 1e-6.
+module internal PLreg.Core.NormalScores
+
+/// Ranks this close to an end are integrated; the expansion's error falls as the cube of the rank.
+let private integratedRanks = 48
+
+/// The lowest ranks, by the trapezoidal rule, which converges geometrically on these smooth densities.
+let private lowest (size: int) (count: int) : float[] =
+    let n = float size
+    let edge = sqrt (2.0 * log n + 1.0)
+    // No density is narrower than about 1 / (edge · √rank).
+    let step = 0.7 / (edge * sqrt (float count + 1.0))
+    let grid = [| -edge - 5.0 .. step .. min 6.0 (12.0 / sqrt n + 1.0) |]
+    let below = Array.map Special.logNormalCdf grid
+    let above = Array.map Special.log1mExp below
+
+    Array.init count (fun index ->
+        let rank = float index
+        let constant = -(Special.logBeta (rank + 1.0) (n - rank))
+        let mutable mass = 0.0
+        let mutable moment = 0.0
+
+        for j in 0 .. grid.Length - 1 do
+            let logDensity = constant + rank * below[j] + (n - rank - 1.0) * above[j] - 0.5 * grid[j] * grid[j]
+
+            if logDensity > -30.0 then
+                let density = exp logDensity
+                mass <- mass + density
+                moment <- moment + density * grid[j]
+
+        moment / mass)
+
+/// David and Johnson's expansion about p = rank / (n + 1), to second order in 1 / (n + 2).
+let private expansion (size: int) (rank: int) : float =
+    let p = float rank / (float size + 1.0)
+    let q, m = 1.0 - p, 1.0 / (float size + 2.0)
+    let x = Special.normalQuantile p
+    let slope = exp (0.5 * x * x + Special.logRootTwoPi)
+    let second = x * slope * slope
+    let third = (1.0 + 2.0 * x * x) * slope * slope * slope
+    let fourth = (7.0 + 6.0 * x * x) * second * slope * slope
+    x + p * q * m * (0.5 * second + m * ((q - p) * third / 3.0 + p * q * fourth / 8.0))
+
+/// The mean of each order statistic of a sample of this size, by its index from 0.
+let ofSize (size: int) : int -> float =
+    let ends = lowest size (min integratedRanks (size / 2))
+    let lower index = if index < ends.Length then ends[index] else expansion size (index + 1)
+    fun index -> if 2 * index < size then lower index else -(lower (size - 1 - index))

@@ -1,0 +1,159 @@
+/// Scalar special functions, where .NET and Math.NET lose digits or have no logarithmic form.
+module internal PLreg.Core.Special
+
+open System
+open MathNet.Numerics
+
+let logRootTwoPi: float = 0.91893853320467274178
+
+let logHalf: float = -0.69314718055994530942
+
+let log1p (x: float) : float =
+    let sum = 1.0 + x
+    if sum > 0.0 && sum < 1e16 then log sum + (x - (sum - 1.0)) / sum else log sum
+
+let expm1 (x: float) : float =
+    if abs x < 0.5 then 2.0 * sinh (0.5 * x) * exp (0.5 * x) else exp x - 1.0
+
+let log1pExp (x: float) : float = max x 0.0 + log1p (exp -(abs x))
+
+/// log(1 − eˣ), which turns the logarithm of a probability into that of its complement.
+let log1mExp (x: float) : float = if x > logHalf then log -(expm1 x) else log1p -(exp x)
+
+let logSumExp (a: float) (b: float) : float =
+    if Double.IsNegativeInfinity(max a b) then a else max a b + log1p (exp -(abs (a - b)))
+
+let normalCdf (x: float) : float = 0.5 * SpecialFunctions.Erfc(-x * Constants.Sqrt1Over2)
+
+let logNormalCdf (x: float) : float =
+    if x > 0.0 then
+        log1p -(normalCdf -x)
+    elif x > -20.0 then
+        log (normalCdf x)
+    else
+        // Laplace's continued fraction for Mills' ratio.
+        let mutable fraction = -x
+
+        for k in 12..-1..1 do
+            fraction <- -x + float k / fraction
+
+        -0.5 * x * x - logRootTwoPi - log fraction
+
+let normalQuantile (p: float) : float = -Constants.Sqrt2 * SpecialFunctions.ErfcInv(2.0 * p)
+
+/// Φ⁻¹(eˡ), also where eˡ underflows.
+let normalQuantileOfLog (logP: float) : float =
+    if logP > -600.0 || not (Double.IsFinite logP) then
+        normalQuantile (exp logP)
+    else
+        let mutable x = -sqrt (-2.0 * logP)
+
+        for _ in 1..5 do
+            x <- x + (logNormalCdf x - logP) / (x + 1.0 / x)
+
+        x
+
+/// The normal score of a point whose lower and upper tails have these logarithms.
+let normalScore (logLower: float) (logUpper: float) : float =
+    if logLower < logUpper then normalQuantileOfLog logLower else -(normalQuantileOfLog logUpper)
+
+/// log Γ(x) less (x − ½) log x − x + log √(2π), in odd powers of 1/x. Exact to rounding for x ≥ 8.
+let stirlingSeries: float[] =
+    [| 1.0 / 12.0
+       -1.0 / 360.0
+       1.0 / 1260.0
+       -1.0 / 1680.0
+       1.0 / 1188.0
+       -691.0 / 360360.0
+       1.0 / 156.0
+       -3617.0 / 122400.0
+       43867.0 / 244188.0 |]
+    |> Array.collect (fun coefficient -> [| 0.0; coefficient |])
+
+let logBeta (a: float) (b: float) : float =
+    let small, large = min a b, max a b
+
+    if large < 20.0 then
+        SpecialFunctions.BetaLn(a, b)
+    else
+        // Stirling's series keeps log Γ(large) − log Γ(large + small) from cancelling.
+        let remainder x = Polynomial.Evaluate(1.0 / x, stirlingSeries)
+
+        SpecialFunctions.GammaLn small - small * log (large + small) + small
+        - (large - 0.5) * log1p (small / large)
+        + (remainder large - remainder (large + small))
+
+/// 1 / (first + a₁/(b₁ + a₂/(b₂ + …))), by Lentz's method.
+let inline private continuedFraction (first: float) ([<InlineIfLambda>] term: int -> struct (float * float)) : float =
+    let inline nonzero (x: float) = if abs x < 1e-300 then 1e-300 else x
+    let mutable value = nonzero first
+    let mutable c = value
+    let mutable d = 0.0
+    let mutable k = 1
+
+    while k < 1_000_000 && abs (c * d - 1.0) > 3e-16 do
+        let struct (a, b) = term k
+        d <- 1.0 / nonzero (b + a * d)
+        c <- nonzero (b + a / c)
+        value <- value * c * d
+        k <- k + 1
+
+    1.0 / value
+
+/// Logarithms of the lower and upper regularized incomplete gamma functions.
+let logGammaTails (a: float) (x: float) : struct (float * float) =
+    let logFront = a * log x - x - SpecialFunctions.GammaLn a
+
+    if Double.IsPositiveInfinity x then
+        struct (0.0, -infinity)
+    elif x < a + 1.0 then
+        let mutable term = 1.0 / a
+        let mutable sum = term
+        let mutable k = 1.0
+
+        while term > 1e-17 * sum do
+            term <- term * x / (a + k)
+            sum <- sum + term
+            k <- k + 1.0
+
+        let lower = min 0.0 (logFront + log sum)
+        struct (lower, log1mExp lower)
+    else
+        let term k = struct (float k * (a - float k), x + 1.0 - a + 2.0 * float k)
+        let upper = logFront + log (continuedFraction (x + 1.0 - a) term)
+        struct (log1mExp upper, upper)
+
+/// Logarithms of the lower and upper regularized incomplete beta functions, from log x and log(1 − x).
+let logBetaTails (a: float) (b: float) (logX: float) (logRest: float) : struct (float * float) =
+    let logFront = a * logX + b * logRest - logBeta a b
+
+    let tail (a: float) (b: float) (x: float) =
+        let fraction =
+            continuedFraction 1.0 (fun k ->
+                let m = float (k / 2)
+                let top = if k % 2 = 0 then m * (b - m) else -(a + m) * (a + b + m)
+                struct (top * x / ((a + float k - 1.0) * (a + float k)), 1.0))
+
+        min 0.0 (logFront + log (fraction / a))
+
+    if exp logX < (a + 1.0) / (a + b + 2.0) then
+        let lower = tail a b (exp logX)
+        struct (lower, log1mExp lower)
+    else
+        let upper = tail b a (exp logRest)
+        struct (log1mExp upper, upper)
+
+/// P(χ² ≥ statistic); with no degrees of freedom the distribution is a point at 0.
+let chiSquaredTail (degrees: int) (statistic: float) : float =
+    if statistic <= 0.0 then
+        1.0
+    elif degrees = 0 then
+        0.0
+    else
+        let struct (_, upper) = logGammaTails (0.5 * float degrees) (0.5 * statistic)
+        exp upper
+
+/// The multiplier of a standard error in a two-sided interval.
+let criticalValue (level: float) : float =
+    Require.level level
+    -(normalQuantile (0.5 - 0.5 * level))

@@ -1,0 +1,49 @@
+namespace PLreg.Core
+
+open System
+open System.Runtime.ExceptionServices
+open System.Threading.Tasks
+
+/// Parallel loops whose results do not depend on the number of threads.
+module internal Work =
+    let init (threads: int) (count: int) (item: int -> 'T) : 'T[] =
+        if threads <= 1 || count <= 1 then
+            Array.init count item
+        else
+            let results = Array.zeroCreate count
+
+            try
+                Parallel.For(0, count, ParallelOptions(MaxDegreeOfParallelism = threads), (fun i -> results[i] <- item i))
+                |> ignore
+            with :? AggregateException as failure ->
+                ExceptionDispatchInfo.Throw failure.InnerExceptions[0]
+
+            results
+
+    /// Runs `work start length` on consecutive stretches of rows.
+    let stretches (threads: int) (size: int) (rows: int) (work: int -> int -> 'T) : 'T[] =
+        init threads ((rows + size - 1) / size) (fun i -> work (i * size) (min size (rows - i * size)))
+
+    /// One number for each row.
+    let inline column (threads: int) (rows: int) ([<InlineIfLambda>] value: int -> float) : float[] =
+        let values = GC.AllocateUninitializedArray<float> rows
+
+        stretches threads 4096 rows (fun start length ->
+            for row in start .. start + length - 1 do
+                values[row] <- value row)
+        |> ignore
+
+        values
+
+module internal Seeds =
+    let random (seed: int) : Random = MathNet.Numerics.Random.Xoshiro256StarStar(seed, false)
+
+    /// Seeds for separate pieces of work, so that each draws the same numbers on whichever thread it runs.
+    let split (seed: int) (count: int) : int[] =
+        let source = random seed
+        Array.init count (fun _ -> source.Next())
+
+    /// A uniform draw that is neither 0 nor 1.
+    let rec uniform (source: Random) : float =
+        let u = source.NextDouble()
+        if u > 0.0 then u else uniform source

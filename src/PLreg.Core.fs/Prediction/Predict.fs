@@ -1,0 +1,125 @@
+namespace PLreg.Core
+
+open System
+
+/// What a fitted model says of each of some rows.
+module internal Forecast =
+    let quantiles (p: float) (rows: Predictors) : float[] =
+        Require.probability "The quantile's probability" p
+        let law = rows.State.Law
+
+        if rows.HasDirectMedian then
+            let z = Symmetric.quantile law.Generator.Value.Law p
+            let response (eta: float[]) = PowerLogit.response (law.Link.Value.LogInverseAt eta[0]) (law.DispersionLink.Value.LogInverseAt eta[1]) eta[2]
+            rows.Column(fun eta -> rows.OnUserScale(response eta z))
+        else
+            rows.Column(fun eta -> (rows.Distribution eta).Quantile p)
+
+    let medianIntervals (level: float) (rows: Predictors) : Interval[] =
+        let critical, state = Special.criticalValue level, rows.State
+
+        Work.init state.Model.Threads rows.Rows (fun row ->
+            let eta, gradient = rows.At row, Array.zeroCreate state.Covariance.Length
+
+            let link, center, slopes =
+                if rows.HasDirectMedian then
+                    state.Law.Link.Value, eta[0], [| 1.0 |]
+                else
+                    // On the logit scale, which keeps the ends inside. A median on a bound has no such interval.
+                    let median, slopes = rows.MedianSlopes eta
+                    Link.logit, Link.logit.Apply median, slopes |> Array.map (fun slope -> slope / (median * (1.0 - median)))
+
+            rows.AddGradient(gradient, row, 1.0, slopes)
+            let reach = critical * rows.StandardError gradient
+            let at (predictor: float) = if Double.IsFinite predictor then rows.OnUserScale(exp (link.LogInverseAt predictor)) else nan
+            let a, b = at (center - reach), at (center + reach)
+            { Lower = min a b; Upper = max a b })
+
+    let sigmas (rows: Predictors) : float[] =
+        match rows.State.Law.DispersionLink with
+        | Some link -> rows.Column(fun eta -> exp (link.LogInverseAt eta[1]))
+        | None -> Refuse.because ProblemKind.Unavailable $"'{rows.State.Law.Name}' names no dispersion. Use its linear predictors."
+
+    let linearPredictors (part: string) (rows: Predictors) : float[] =
+        let names = Solution.partNames rows.State.Law rows.State.Boundaries
+
+        match Array.tryFindIndex ((=) part) names with
+        | Some index -> rows.Column(fun eta -> eta[index])
+        | None -> Refuse.argument $"The model has no part '{part}'. Its parts are {Words.quoted names}."
+
+    /// One draw for each row. Each stretch of rows has its own stream, so the threads do not matter.
+    let draws (threads: int) (seed: int) (distribution: float[] -> Distribution) (rows: Predictors) : float[] =
+        let size = 4096
+        let seeds = Seeds.split seed (rows.Rows / size + 1)
+
+        Work.stretches threads size rows.Rows (fun start length ->
+            let source = Seeds.random seeds[start / size]
+            Array.init length (fun index -> (distribution (rows.At(start + index))).Draw source))
+        |> Array.concat
+
+    let onFrame (state: FitState) (frame: Lookup.Frame) : Predictors =
+        let rows = Predictors(state, Schema.designs state.Schema frame, frame.Rows.Length)
+
+        match state.Law.DispersionLink with
+        | Some link when link <> DispersionLink.log ->
+            let logs = rows.Column(fun eta -> link.LogInverseAt eta[1])
+            let invalid = Lookup.rowsWhere frame (fun row -> not (Double.IsFinite logs[row]))
+
+            if invalid.Length > 0 then
+                Refuse.at
+                    ProblemKind.BadValues
+                    []
+                    invalid
+                    ($"Under the {link.Name} link the {state.Law.Parts[1]} is not positive in {Words.rows invalid}, beyond the fitted data. "
+                     + "Leave those rows out, or refit with the log link.")
+        | _ -> ()
+
+        rows
+
+/// Predictions on the scale of the model's bounds. Each gives one result for each row of the table,
+/// which is NaN or None where a covariate is missing.
+[<RequireQualifiedAccess>]
+module Predict =
+    let private each (table: Table) (model: FittedModel) (missing: 'T) (compute: Predictors -> 'T[]) : Result<'T[], Problem> =
+        Refuse.attempt (fun () ->
+            let columns = Map [ for name in Schema.covariates model.State.Schema -> name, Lookup.column table name ]
+            let frame = Lookup.frame columns table.RowCount (columns.Values |> Seq.collect Lookup.missingRows |> Seq.toArray)
+            let results = Array.create table.RowCount missing
+            Forecast.onFrame model.State frame |> compute |> Array.iteri (fun index value -> results[frame.Rows[index] - 1] <- value)
+            results)
+
+    /// The quantile with this probability below it. Two of them make a prediction interval.
+    let quantile (probability: float) (table: Table) (model: FittedModel) : Result<float[], Problem> =
+        each table model nan (Forecast.quantiles probability)
+
+    /// The median. With an inflation part it is the whole mixture's.
+    let median (table: Table) (model: FittedModel) : Result<float[], Problem> = quantile 0.5 table model
+
+    /// A confidence interval for the median. Its ends are NaN where the median sits on a bound.
+    let medianInterval (level: float) (table: Table) (model: FittedModel) : Result<Interval[], Problem> =
+        each table model { Lower = nan; Upper = nan } (Forecast.medianIntervals level)
+
+    /// The mean.
+    let mean (table: Table) (model: FittedModel) : Result<float[], Problem> =
+        each table model nan (fun rows -> rows.Column(fun eta -> (rows.Distribution eta).Mean))
+
+    /// The dispersion σ, or a beta model's precision.
+    let sigma (table: Table) (model: FittedModel) : Result<float[], Problem> = each table model nan Forecast.sigmas
+
+    /// The linear predictor of a part, such as "median", with its offset.
+    let linearPredictor (part: string) (table: Table) (model: FittedModel) : Result<float[], Problem> =
+        each table model nan (Forecast.linearPredictors part)
+
+    /// The probability that the response exceeds a value.
+    let exceedance (value: float) (table: Table) (model: FittedModel) : Result<float[], Problem> =
+        each table model nan (fun rows ->
+            if Double.IsNaN value then Refuse.argument "The value to exceed is NaN. Give a number."
+            rows.Column(fun eta -> (rows.Distribution eta).Survival value))
+
+    /// The response's whole distribution.
+    let distribution (table: Table) (model: FittedModel) : Result<Distribution option[], Problem> =
+        each table model None (fun rows -> Array.init rows.Rows (rows.At >> rows.Distribution >> Some))
+
+    /// One simulated response, the same for the same seed.
+    let simulate (seed: int) (table: Table) (model: FittedModel) : Result<float[], Problem> =
+        each table model nan (fun rows -> Forecast.draws model.State.Model.Threads seed rows.Distribution rows)

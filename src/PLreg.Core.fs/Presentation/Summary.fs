@@ -1,0 +1,138 @@
+namespace PLreg.Core
+
+open System
+open System.Globalization
+
+/// Plain-text layout.
+module internal Layout =
+    let digits (count: int) (value: float) : string =
+        let size = abs value
+
+        if Double.IsNaN value then ""
+        elif Double.IsInfinity value then (if value > 0.0 then "Inf" else "-Inf")
+        elif size = 0.0 then "0"
+        elif size < 1e-4 || size >= 1e9 then value.ToString("0." + String('0', count - 1) + "e+00", CultureInfo.InvariantCulture)
+        else value.ToString("F" + string (max 0 (count - 1 - int (floor (log10 size)))), CultureInfo.InvariantCulture)
+
+    let decimals (count: int) (value: float) : string = value.ToString("F" + string count, CultureInfo.InvariantCulture)
+
+    let pValue (p: float) : string = if p < 1e-16 then "<1e-16" elif p < 1e-4 then digits 2 p else decimals 4 p
+
+    /// A user's text must not move a terminal's cursor.
+    let printable (text: string) : string = text |> String.map (fun c -> if Char.IsControl c then '\uFFFD' else c)
+
+    /// Aligns the first `labels` columns to the left and the others to the right.
+    let table (labels: int) (rows: string[] seq) : string[] =
+        let rows = rows |> Seq.map (Array.map printable) |> Seq.toArray
+        let widths = Array.init rows[0].Length (fun j -> rows |> Array.fold (fun width row -> max width row[j].Length) 0)
+        let pad (j: int) (cell: string) = if j < labels then cell.PadRight widths[j] else cell.PadLeft widths[j]
+        rows |> Array.map (fun row -> String.Join("  ", Array.mapi pad row).TrimEnd())
+
+/// A fit in words.
+[<RequireQualifiedAccess>]
+module Summary =
+    /// Such as "Power logit regression, t(5) generator".
+    let internal title (model: FittedModel) : string =
+        match model.State.Law.Generator, model.Model.Lambda with
+        | Some generator, Some 0.0 -> $"Log-log regression, {generator} generator"
+        | Some generator, Some 1.0 -> $"GJS regression, {generator} generator"
+        | Some generator, _ -> $"Power logit regression, {generator} generator"
+        | None, _ -> if model.Model.Family.IsBetaFamily then "Beta regression" else $"Regression with the {model.Family} likelihood"
+
+    /// Such as "PL-t(5)".
+    let internal label (model: FittedModel) : string =
+        match model.State.Law.Generator with
+        | Some generator -> $"{Specification.prefix model.Model.Lambda}-{generator}"
+        | None -> model.Family
+
+    /// Such as "Median (logit link)".
+    let internal heading (model: FittedModel) (part: string) : string =
+        let law, (lower, upper) = model.State.Law, model.Model.Bounds
+        let name = part.Substring(0, min 1 part.Length).ToUpperInvariant() + part[1..]
+
+        match part, List.tryFindIndex ((=) part) law.Parts, law.Link, law.DispersionLink with
+        | "zero", _, _, _ -> $"Exactly {Words.number lower} (log odds against the interior)"
+        | "one", _, _, _ -> $"Exactly {Words.number upper} (log odds against the interior)"
+        | _, Some 0, Some link, _ -> $"{name} ({link} link)"
+        | _, Some 1, _, Some link -> $"{name} ({link} link)"
+        | _ -> name
+
+    /// How the fit was made, as labels with their texts.
+    let internal facts (model: FittedModel) : (string * string) list =
+        let specification, (lower, upper) = model.Model, model.Model.Bounds
+
+        [ "Formula", specification.Text.Trim()
+          "Rows",
+          String.Join(
+              ", ",
+              [ $"{model.RowsUsed} used"
+                if model.RowsMissing > 0 then $"{model.RowsMissing} left out for missing values"
+                if model.RowsExcluded > 0 then $"{model.RowsExcluded} dropped or of weight 0"
+                if specification.Weights.IsSome then $"weights '{specification.Weights.Value}' sum to {Words.number model.Observations}" ]
+          )
+          if (lower, upper) <> (0.0, 1.0) then "Bounds", $"{Words.number lower} to {Words.number upper}"
+          "Estimator",
+          match specification.Lambda, model.Estimator with
+          | Some lambda, _ -> $"maximum likelihood with λ fixed at {Words.number lambda}"
+          | _, Estimator.PenalizedMaximumLikelihood -> "penalized maximum likelihood"
+          | _ -> "maximum likelihood"
+          for choice in Option.toList model.ZetaChoice do
+              "ζ", $"""{Words.number model.Zeta.Value}, chosen by {if choice.Criterion = ZetaCriterion.Upsilon then "least Υ" else "likelihood"}"""
+          match specification.Covariance with
+          | Covariance.Observed -> ()
+          | Covariance.Robust -> "Errors", "robust"
+          | Covariance.Clustered column -> "Errors", $"robust, clustered by '{column}'" ]
+
+    /// The fit statistics that exist, as labels with their texts.
+    let internal statistics (model: FittedModel) : (string * string) list =
+        [ "Log-likelihood", Layout.decimals 3 model.LogLikelihood
+          "AIC", Layout.decimals 2 model.Aic
+          "BIC", Layout.decimals 2 model.Bic
+          if model.PseudoR2.IsSome then "Pseudo R²", Layout.decimals 4 model.PseudoR2.Value
+          if model.Upsilon.IsSome then "Υ", Layout.decimals 4 model.Upsilon.Value ]
+
+    let internal columns (level: float) : string[] =
+        let percent (share: float) = Words.number (50.0 + share * 50.0) + "%"
+        [| "Estimate"; "Std. error"; "z"; "p-value"; percent -level; percent level |]
+
+    /// Each part with its rows: the term, and then the cells under `columns`.
+    let internal cells (level: float) (model: FittedModel) : (string * string[] list) list =
+        let show (format: float -> string) = Option.fold (fun _ -> format) ""
+
+        let row (coefficient: Coefficient, interval: Interval option) =
+            [| coefficient.Term
+               Layout.digits 5 coefficient.Estimate
+               show (Layout.digits 4) coefficient.StandardError
+               show (Layout.decimals 2) coefficient.Z
+               show Layout.pValue coefficient.PValue
+               show (Layout.digits 4) (interval |> Option.map _.Lower)
+               show (Layout.digits 4) (interval |> Option.map _.Upper) |]
+
+        List.zip model.Coefficients (Intervals.wald level model |> Refuse.unless)
+        |> List.groupBy (fun (coefficient, _) -> coefficient.Part)
+        |> List.map (fun (part, rows) -> part, List.map row rows)
+
+    let private write (level: float) (model: FittedModel) : string =
+        let columns = columns level
+
+        let coefficients =
+            [ for part, rows in cells level model do
+                  Array.create (columns.Length + 1) ""
+                  Array.append [| heading model part |] columns
+                  yield! rows |> List.map (fun row -> Array.updateAt 0 ("  " + row[0]) row) ]
+
+        [ title model
+          yield! Layout.table 2 [ for label, fact in facts model -> [| label + ":"; fact |] ]
+          yield! Layout.table 1 coefficients
+          ""
+          String.Join("   ", [ for label, value in statistics model -> label + " " + value ])
+          if model.Converged then "Converged." else "NOT CONVERGED: the numbers above are where the search stopped."
+          for warning in model.Warnings do
+              "Note: " + Layout.printable warning ]
+        |> String.concat "\n"
+
+    /// The model, the coefficient tables with 95% Wald intervals, the fit statistics and the warnings.
+    let text (model: FittedModel) : string = write 0.95 model
+
+    /// The summary, with Wald intervals at another level.
+    let textAt (level: float) (model: FittedModel) : Result<string, Problem> = Refuse.attempt (fun () -> write level model)

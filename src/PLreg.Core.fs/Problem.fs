@@ -1,0 +1,120 @@
+namespace PLreg.Core
+
+open System
+
+/// The kinds of reason for which a request is refused.
+[<RequireQualifiedAccess>]
+type ProblemKind =
+    /// The formula cannot be read, or uses a function wrongly.
+    | Formula
+    /// A name matches no column, or several.
+    | UnknownColumn
+    /// Cells that cannot be used: text among numbers, an infinity, a negative weight.
+    | BadValues
+    /// Responses on or outside the bounds.
+    | ResponseOutOfRange
+    /// The response does not vary.
+    | ConstantResponse
+    /// Some terms are linear combinations of others.
+    | Collinear
+    /// There are no more rows than parameters.
+    | TooFewRows
+    /// The inflation part predicts some zeros or ones perfectly, so its estimates are infinite.
+    | Separation
+    /// A factor has a level that the model was not fitted on.
+    | UnseenLevel
+    /// An argument, such as ζ or a probability, is outside its range.
+    | BadArgument
+    /// A user's generator or link is not a valid one.
+    | BadFunction
+    /// Two models cannot be tested against each other.
+    | NotNested
+    /// The quantity does not exist for this model.
+    | Unavailable
+    /// The search found no maximum.
+    | NotConverged
+    /// The input is past a stated limit.
+    | TooLarge
+    /// A data file or a saved model cannot be read or written.
+    | BadFile
+
+/// Why a request was refused.
+type Problem =
+    {
+        /// The kind of reason.
+        Kind: ProblemKind
+        /// The cause and the remedy, for a person to read.
+        Message: string
+        /// The columns or terms at fault.
+        Columns: string list
+        /// The rows at fault, counted from 1.
+        Rows: int list
+    }
+
+    /// The message.
+    override this.ToString() : string = this.Message
+
+/// Carries a problem from where it is found to the public function that returns it.
+[<Sealed>]
+type internal RefusalException(problem: Problem) =
+    inherit ArgumentException(problem.Message)
+    member _.Problem: Problem = problem
+
+module internal Refuse =
+    let at (kind: ProblemKind) (columns: string list) (rows: int seq) (message: string) : 'T =
+        raise (RefusalException { Kind = kind; Message = message; Columns = columns; Rows = List.ofSeq rows })
+
+    let because (kind: ProblemKind) (message: string) : 'T = at kind [] [] message
+
+    let argument (message: string) : 'T = because ProblemKind.BadArgument message
+
+    /// The value, unless it is a problem.
+    let unless (result: Result<'T, Problem>) : 'T = result |> Result.defaultWith (RefusalException >> raise)
+
+    let attempt (work: unit -> 'T) : Result<'T, Problem> =
+        try
+            Ok(work ())
+        with :? RefusalException as refusal ->
+            Error refusal.Problem
+
+/// For scripts, in which a problem should simply stop the work.
+[<RequireQualifiedAccess>]
+module Problem =
+    /// The value; or else an ArgumentException with the problem's message.
+    let orRaise (result: Result<'T, Problem>) : 'T = Refuse.unless result
+
+/// Pieces of messages.
+module internal Words =
+    let number (value: float) : string = value.ToString("G6", Globalization.CultureInfo.InvariantCulture)
+
+    let exact (value: float) : string = (value + 0.0).ToString("R", Globalization.CultureInfo.InvariantCulture)
+
+    let count (amount: int) (noun: string) : string =
+        string amount + " " + noun + (if amount = 1 then "" else "s")
+
+    let some (items: string seq) : string =
+        let shown, total = Seq.truncate 8 items, Seq.length items
+        String.Join(", ", shown) + (if total > 8 then " and " + string (total - 8) + " more" else "")
+
+    let quoted (names: string seq) : string = names |> Seq.map (fun name -> "'" + name + "'") |> some
+
+    let rows (numbers: int[]) : string =
+        (if numbers.Length = 1 then "row " else "rows ") + some (Seq.map string numbers)
+
+module internal Require =
+    let probability (name: string) (value: float) : unit =
+        if not (value >= 0.0 && value <= 1.0) then
+            Refuse.argument $"{name} is {Words.number value}, but must lie between 0 and 1."
+
+    let level (value: float) : unit =
+        if not (value > 0.0 && value < 1.0) then
+            Refuse.argument $"The confidence level is {Words.number value}, but must lie between 0 and 1, such as 0.95."
+
+    let lambda (value: float) : unit =
+        if not (value >= 0.0 && Double.IsFinite value) then
+            Refuse.argument $"lambda is {Words.number value}, but must be 0 or more: 0 is log-log and 1 is GJS."
+
+    let bounds (lower: float) (upper: float) : unit =
+        if not (lower < upper && Double.IsFinite(upper - lower)) then
+            Refuse.argument
+                $"The bounds {Words.number lower},{Words.number upper} must be finite, with the lower one first."
