@@ -1,0 +1,133 @@
+namespace PLreg.ClosedForm;
+
+/// <summary>
+/// The paper's matrices for one data set, in plain scalar code that shares no derivative with the core.
+/// Parameters are always (β, τ, λ), and responses are on the scale from 0 to 1.
+/// </summary>
+public sealed class ClosedFormModel
+{
+    private readonly Core.Sample sample;
+    private readonly Func<double, LinkTerms> medianLink, dispersionLink;
+    private readonly Func<double, GeneratorTerms> generator;
+    private readonly int p, q;
+
+    private ClosedFormModel(Core.Sample sample, Func<double, LinkTerms> medianLink, Func<double, LinkTerms> dispersionLink, Func<double, GeneratorTerms> generator)
+    {
+        (this.sample, this.medianLink, this.dispersionLink, this.generator) = (sample, medianLink, dispersionLink, generator);
+        (p, q) = (sample.Designs[0].Names.Length, sample.Designs[1].Names.Length);
+    }
+
+    private int Rows => sample.Responses.Length;
+
+    /// <summary>The same model with other generator terms: a way to check a derivation of your own.</summary>
+    public ClosedFormModel WithGenerator(Func<double, GeneratorTerms> terms) => new(sample, medianLink, dispersionLink, terms);
+
+    /// <summary>The log-likelihood, the score U and the information J.</summary>
+    public Evaluation Evaluate(double[] parameters)
+    {
+        var size = p + q + 1;
+        var (total, score, lower, x) = (0.0, new double[size], new double[size * size], new double[size]);
+        for (var i = 0; i < Rows; i++)
+        {
+            var (row, weight) = (Row(i, parameters, x), Weight(i));
+            total += weight * row.LogLikelihood;
+            for (var j = 0; j < size; j++)
+            {
+                var (slope, withMedian, withDispersion) =
+                    j < p ? (row.MedianScore, row.W1 * row.T1, 0)
+                    : j < p + q ? (row.DispersionScore, row.W4 * row.T1 * row.T2, row.W2 * row.T2)
+                    : (row.LambdaScore, row.W5 * row.T1, row.W6 * row.T2);
+                var scaled = weight * x[j];
+                score[j] += scaled * slope;
+                for (var k = 0; k <= j; k++)
+                    lower[j * size + k] += scaled * x[k] * (k < p ? withMedian : k < p + q ? withDispersion : row.W3);
+            }
+        }
+
+        var information = new double[size, size];
+        for (var j = 0; j < size; j++)
+        {
+            for (var k = 0; k <= j; k++)
+                information[j, k] = information[k, j] = lower[j * size + k];
+        }
+
+        return new(total, score, information);
+    }
+
+    /// <summary>Δ for case weights, or for the covariates that the perturbation names: (p + q) × n.</summary>
+    public double[,] Perturbation(double[] parameters, Perturbation perturbation = default)
+    {
+        if (perturbation == default)
+            return Columns(parameters, p + q, (row, j, x) => x * (j < p ? row.MedianScore : row.DispersionScore));
+
+        var (inMedian, sdX) = Covariate(0, perturbation.MedianTerm);
+        var (inDispersion, sdS) = Covariate(1, perturbation.DispersionTerm);
+        var (shiftX, shiftS) = (sdX * parameters[inMedian], sdS * parameters[p + inDispersion]);
+        return Columns(parameters, p + q, (row, j, x) => j < p
+            ? -x * (shiftX * row.W1 * row.T1 + shiftS * row.W4 * row.T1 * row.T2) + (j == inMedian ? sdX * row.MedianScore : 0)
+            : -x * (shiftS * row.W2 * row.T2 + shiftX * row.W4 * row.T1 * row.T2) + (j == p + inDispersion ? sdS * row.DispersionScore : 0));
+    }
+
+    /// <summary>Leverage's ∂²ℓ/∂θ∂yᵀ: (p + q + 1) × n.</summary>
+    public double[,] ResponseDerivatives(double[] parameters) =>
+        Columns(parameters, p + q + 1, (row, j, x) => x * (j < p ? row.MedianByResponse : j < p + q ? row.DispersionByResponse : row.LambdaByResponse));
+
+    internal static ClosedFormModel? For(Core.Surface surface) =>
+        GeneratorForms.Of(new Family(surface.Model.Family)) is { } generator
+        && LinkForms.Of(new Link(surface.Model.Link)) is { } median
+        && LinkForms.Of(new DispersionLink(surface.Model.DispersionLink)) is { } dispersion
+            ? new(surface.Interior, median, dispersion, generator)
+            : null;
+
+    private double Weight(int row) => sample.Weights?.Value[row] ?? 1;
+
+    /// <summary>Fills x with the row of (X, S, 1).</summary>
+    private RowTerms Row(int row, double[] parameters, double[] x)
+    {
+        if (parameters.Length != x.Length)
+            throw new PLregException(ProblemKind.BadArgument, $"The closed forms need {x.Length} parameters (β, τ, λ), but got {parameters.Length}.");
+
+        double Predictor(Core.Design design, int start)
+        {
+            var sum = design.Offset?.Value[row] ?? 0;
+            for (var j = 0; j < design.Columns.Length; j++)
+            {
+                x[start + j] = design.Columns[j].Length == 0 ? 1 : design.Columns[j][row];
+                sum += x[start + j] * parameters[start + j];
+            }
+
+            return sum;
+        }
+
+        x[^1] = 1;
+        return new(sample.Responses[row], medianLink(Predictor(sample.Designs[0], 0)), dispersionLink(Predictor(sample.Designs[1], p)), parameters[^1], generator);
+    }
+
+    private double[,] Columns(double[] parameters, int height, Func<RowTerms, int, double, double> entry)
+    {
+        var (matrix, x) = (new double[height, Rows], new double[p + q + 1]);
+        for (var i = 0; i < Rows; i++)
+        {
+            var row = Row(i, parameters, x);
+            for (var j = 0; j < height; j++)
+                matrix[j, i] = entry(row, j, x[j]);
+        }
+
+        return matrix;
+    }
+
+    /// <summary>A term's place in its part and its standard deviation, which is 0 for no term.</summary>
+    private (int Index, double StandardDeviation) Covariate(int part, string? term)
+    {
+        if (term is null)
+            return (0, 0);
+
+        var index = Array.IndexOf(sample.Designs[part].Names, term);
+        if (index < 0 || sample.Designs[part].Columns[index] is not { Length: > 0 } values)
+            throw new PLregException(ProblemKind.UnknownColumn, $"The part has no covariate '{term}'. Name it as the coefficients do.");
+
+        var count = Enumerable.Range(0, Rows).Sum(Weight);
+        var mean = values.Select((value, row) => Weight(row) * value).Sum() / count;
+        return (index, Math.Sqrt(values.Select((value, row) => Weight(row) * (value - mean) * (value - mean)).Sum() / (count - 1)));
+    }
+}

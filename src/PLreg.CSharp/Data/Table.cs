@@ -1,0 +1,58 @@
+using Deedle;
+
+namespace PLreg;
+
+/// <summary>
+/// Named columns of numbers or text: what models are fitted to and predict for. A Deedle frame converts to one
+/// implicitly, and <see cref="With(string, IEnumerable{double})"/> builds one from plain arrays.
+/// </summary>
+public sealed class Table
+{
+    /// <summary>A table without columns.</summary>
+    public Table()
+        : this(Core.TableModule.ofColumns([]), null)
+    {
+    }
+
+    internal Table(Core.Table inner, int[]? keys) => (Inner, Keys) = (inner, keys);
+
+    /// <summary>The number of rows.</summary>
+    public int RowCount => Inner.RowCount;
+
+    /// <summary>The names of the columns, in order.</summary>
+    public IReadOnlyList<string> ColumnNames => [.. Inner.ColumnNames];
+
+    /// <summary>What was assumed or passed over in reading the table from a file.</summary>
+    public IReadOnlyList<string> Notes { get; internal init; } = [];
+
+    internal Core.Table Inner { get; }
+
+    /// <summary>The source frame's row keys, which results keep so that they join back onto it.</summary>
+    internal int[]? Keys { get; }
+
+    /// <summary>The frame as a table.</summary>
+    public static implicit operator Table(Frame<int, string> frame) => FromFrame(frame);
+
+    /// <summary>The frame as a table. Results keep integer row keys; other keys give way to positions from 0.</summary>
+    public static Table FromFrame<TRowKey>(Frame<TRowKey, string> frame) =>
+        new(Frames.ReadAll(frame), (frame as Frame<int, string>)?.RowKeys.ToArray());
+
+    /// <summary>This table with a column of numbers added or replaced. NaN is missing, and the values are copied.</summary>
+    public Table With(string name, IEnumerable<double> values) => With(Core.ColumnModule.numbers(name, values));
+
+    /// <summary>This table with a column of text added or replaced. Null is missing, and formulas treat text as a factor.</summary>
+    public Table With(string name, IEnumerable<string?> values) => With(Core.ColumnModule.text(name, values));
+
+    /// <summary>The table as a Deedle frame. A column that cannot be represented, such as one whose header is repeated, is an error.</summary>
+    public Frame<int, string> ToFrame() => Frames.Create(
+        Keys ?? Enumerable.Range(0, RowCount),
+        Inner.Columns.Select(column => (column.Name, Frames.WriteColumn(column))));
+
+    private Table With(Core.Column column)
+    {
+        var columns = Inner.ColumnNames.Contains(column.Name)
+            ? Inner.Columns.Select(old => old.Name == column.Name ? column : old)
+            : Inner.Columns.Append(column);
+        return new(Bridge.Guard(() => Core.TableModule.ofColumns(columns)), Keys) { Notes = Notes };
+    }
+}

@@ -1,0 +1,99 @@
+using System.Collections.ObjectModel;
+using Microsoft.FSharp.Collections;
+using Microsoft.FSharp.Core;
+
+namespace PLreg;
+
+/// <summary>What to fit, and how. Anything that is refused throws a <see cref="PLregException"/>.</summary>
+/// <param name="Formula"><c>response ~ median | dispersion | inflation</c> in R's notation; the last two parts are optional.</param>
+public sealed record PowerLogitModel(string Formula)
+{
+    /// <summary>The family; normal by default.</summary>
+    public Family Family { get; init; } = Family.Normal;
+
+    /// <summary>What chooses ζ when the family leaves it open.</summary>
+    public ZetaCriterion ZetaCriterion { get; init; }
+
+    /// <summary>The link of the median, or of a beta mean.</summary>
+    public Link Link { get; init; } = Link.Logit;
+
+    /// <summary>The link of the dispersion, or of a beta precision.</summary>
+    public DispersionLink DispersionLink { get; init; } = DispersionLink.Log;
+
+    /// <summary>A fixed λ: 1 is the GJS model and 0 the log-log model. Null estimates it.</summary>
+    public double? Lambda { get; init; }
+
+    /// <summary>How λ is estimated; with the penalty by default.</summary>
+    public Estimator Estimator { get; init; }
+
+    /// <summary>The response's bounds. Fitted values, predictions and the log-likelihood are on this scale.</summary>
+    public Interval Bounds { get; init; } = new(0, 1);
+
+    /// <summary>A column of weights, which count rows: a weight of 2 equals the row written twice.</summary>
+    public string? Weights { get; init; }
+
+    /// <summary>Rows to leave out, counted from 1.</summary>
+    public IReadOnlyList<int> WithoutRows { get; init; } = [];
+
+    /// <summary>For factor columns, the level that the others are compared with.</summary>
+    public IReadOnlyDictionary<string, string> ReferenceLevels { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+
+    /// <summary>How the covariance is found.</summary>
+    public Covariance Covariance { get; init; }
+
+    /// <summary>A column of clusters. Naming one makes the covariance cluster-robust.</summary>
+    public string? Cluster { get; init; }
+
+    /// <summary>The most threads to use for this model and all that follows from its fit. No result depends on it.</summary>
+    public int Threads { get; init; } = Environment.ProcessorCount;
+
+    /// <summary>
+    /// Fits the model to a table or a Deedle frame. Rows with a missing value are left out and counted.
+    /// Look at <see cref="FittedModel.Converged"/> in the result.
+    /// </summary>
+    public ModelFit Fit(Table data, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
+        new(Core.ModelModule.fitWatched(Bridge.Watch(progress, cancellation), data.Inner, ToCore()).OrThrow(), data.Keys);
+
+    /// <summary>
+    /// Fits each generator with λ estimated, with λ = 1 and with λ = 0, choosing ζ by Υ, and beta regression.
+    /// This model gives everything but the family and λ. The best AIC comes first, and failed fits last.
+    /// </summary>
+    public IReadOnlyList<Candidate> CompareFamilies(Table data, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
+        [.. Core.Comparison.families(Bridge.Watch(progress, cancellation), data.Inner, ToCore()).OrThrow().Select(candidate => new Candidate(candidate, data.Keys))];
+
+    /// <summary>The log-likelihood on some data as a function of the coefficients, without fitting.</summary>
+    public Surface Surface(Table data) => new(Core.SurfaceModule.ofModel(data.Inner, ToCore()).OrThrow());
+
+    internal static PowerLogitModel From(Core.Model model) => new(model.Text)
+    {
+        Family = new(model.Family),
+        ZetaCriterion = Bridge.Case<ZetaCriterion>((model.Family as Core.Family.Choosing)?.criterion.Tag ?? 0),
+        Link = new(model.Link),
+        DispersionLink = new(model.DispersionLink),
+        Lambda = model.Lambda.OrNull(),
+        Estimator = Bridge.Case<Estimator>(model.Estimator.Tag),
+        Bounds = new(model.Bounds.Item1, model.Bounds.Item2),
+        Weights = model.Weights?.Value,
+        WithoutRows = [.. model.Drop],
+        ReferenceLevels = model.References.ToDictionary(),
+        Covariance = model.Covariance.IsObserved ? Covariance.Observed : Covariance.Robust,
+        Cluster = (model.Covariance as Core.Covariance.Clustered)?.column,
+        Threads = model.Threads,
+    };
+
+    internal Core.Model ToCore() => new(
+        text: Formula,
+        family: Family.Inner is Core.Family.Choosing choosing
+            ? Core.Family.NewChoosing(choosing.family, Bridge.Pick(ZetaCriterion, Core.ZetaCriterion.Upsilon, Core.ZetaCriterion.Likelihood))
+            : Family.Inner,
+        link: Link.Inner,
+        dispersionLink: DispersionLink.Inner,
+        lambda: OptionModule.OfNullable(Lambda + 0.0),
+        estimator: Bridge.Pick(Estimator, Core.Estimator.PenalizedMaximumLikelihood, Core.Estimator.MaximumLikelihood),
+        bounds: Tuple.Create(Bounds.Lower, Bounds.Upper),
+        weights: Bridge.ToOption(Weights),
+        drop: ListModule.OfSeq(WithoutRows),
+        references: new(ReferenceLevels.Select(pair => Tuple.Create(pair.Key, pair.Value))),
+        covariance: Cluster is null ? Bridge.Pick(Covariance, Core.Covariance.Observed, Core.Covariance.Robust) : Core.Covariance.NewClustered(Cluster),
+        threads: Threads);
+}

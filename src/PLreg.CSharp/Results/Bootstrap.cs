@@ -1,0 +1,41 @@
+namespace PLreg;
+
+/// <summary>The result of a bootstrap.</summary>
+public sealed record Bootstrap
+{
+    internal Bootstrap(Core.Bootstrap source)
+    {
+        Intervals = [.. source.Intervals.Select(interval => new BootstrapInterval(interval))];
+        Replicates = source.Replicates;
+        Failed = source.Failed;
+    }
+
+    /// <summary>One for each coefficient.</summary>
+    public IReadOnlyList<BootstrapInterval> Intervals { get; }
+
+    /// <summary>The number of replicates asked for.</summary>
+    public int Replicates { get; }
+
+    /// <summary>The number that could not be refitted and are left out.</summary>
+    public int Failed { get; }
+}
+
+/// <summary>A coefficient's spread over bootstrap refits.</summary>
+public sealed record BootstrapInterval
+{
+    internal BootstrapInterval(Core.BootstrapInterval source)
+    {
+        Coefficient = new(source.Coefficient);
+        StandardError = source.StandardError;
+        Interval = Interval.From(source.Interval);
+    }
+
+    /// <summary>The coefficient.</summary>
+    public Coefficient Coefficient { get; }
+
+    /// <summary>The standard deviation of the refitted estimates.</summary>
+    public double StandardError { get; }
+
+    /// <summary>The percentile interval.</summary>
+    public Interval Interval { get; }
+}

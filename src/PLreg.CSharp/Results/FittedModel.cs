@@ -1,0 +1,111 @@
+using Deedle;
+
+namespace PLreg;
+
+/// <summary>Estimates and fit statistics, with all that prediction needs. This is what a saved model holds.</summary>
+public partial class FittedModel
+{
+    internal FittedModel(Core.FittedModel inner)
+    {
+        Inner = inner;
+        Coefficients = [.. inner.Coefficients.Select(coefficient => new Coefficient(coefficient))];
+    }
+
+    /// <summary>The model that was fitted, with ζ as it was chosen.</summary>
+    public PowerLogitModel Model => PowerLogitModel.From(Inner.Model);
+
+    /// <summary>The generator's or the likelihood's name, such as "t" or "beta".</summary>
+    public string Family => Inner.Family;
+
+    /// <summary>ζ, given or chosen, if the generator has one.</summary>
+    public double? Zeta => Inner.Zeta.OrNull();
+
+    /// <summary>Every ζ that was tried, in increasing order; empty unless ζ was chosen.</summary>
+    public IReadOnlyList<ZetaPoint> ZetaCurve => [.. Inner.ZetaChoice?.Value.Curve.Select(point => new ZetaPoint(point)) ?? []];
+
+    /// <summary>λ, estimated or fixed, in a power logit model.</summary>
+    public double? Lambda => Inner.Lambda.OrNull();
+
+    /// <summary>What became of λ.</summary>
+    public LambdaStatus LambdaStatus => Bridge.Case<LambdaStatus>(Inner.LambdaStatus.Tag);
+
+    /// <summary>The estimator. A model without λ has nothing to penalize.</summary>
+    public Estimator Estimator => Bridge.Case<Estimator>(Inner.Estimator.Tag);
+
+    /// <summary>The estimated parameters, part by part.</summary>
+    public IReadOnlyList<Coefficient> Coefficients { get; }
+
+    /// <summary>The coefficients' covariance, with NaN in the row and column of one that has no standard error.</summary>
+    public double[,] Covariance => Inner.Covariance;
+
+    /// <summary>The number of rows used, each counted as often as its weight says.</summary>
+    public double Observations => Inner.Observations;
+
+    /// <summary>The number of rows used.</summary>
+    public int RowsUsed => Inner.RowsUsed;
+
+    /// <summary>The number of rows left out for a missing value.</summary>
+    public int RowsMissing => Inner.RowsMissing;
+
+    /// <summary>The number of rows left out on request or for a weight of 0.</summary>
+    public int RowsExcluded => Inner.RowsExcluded;
+
+    /// <summary>The log-likelihood at the estimates, without the penalty, on the scale of the model's bounds.</summary>
+    public double LogLikelihood => Inner.LogLikelihood;
+
+    /// <summary>Akaike's criterion. It counts an estimated λ, even at 0, and never ζ.</summary>
+    public double Aic => Inner.Aic;
+
+    /// <summary>Schwarz's criterion, counting parameters as the AIC does.</summary>
+    public double Bic => Inner.Bic;
+
+    /// <summary>The squared correlation of the first linear predictor with the link of the response; null if the predictor is constant.</summary>
+    public double? PseudoR2 => Inner.PseudoR2.OrNull();
+
+    /// <summary>Υ, the mean distance of the ordered quantile residuals from normal scores. Smaller is better.</summary>
+    public double? Upsilon => Inner.Upsilon.OrNull();
+
+    /// <summary>Whether a maximum was reached. If not, the estimates are where the search stopped, and the warnings say why.</summary>
+    public bool Converged => Inner.Converged;
+
+    /// <summary>The Newton steps taken at the final λ.</summary>
+    public int Iterations => Inner.Iterations;
+
+    /// <summary>What a reader of the results should know.</summary>
+    public IReadOnlyList<string> Warnings => [.. Inner.Warnings];
+
+    internal Core.FittedModel Inner { get; }
+
+    /// <summary>The coefficient of a term in a part, such as <c>fit["median", "log(income)"]</c>.</summary>
+    public Coefficient this[string part, string term] =>
+        Coefficients.FirstOrDefault(coefficient => coefficient.Part == part && coefficient.Term == term)
+        ?? throw new PLregException(
+            ProblemKind.BadArgument,
+            $"There is no coefficient '{part} {term}'. The model has {Core.Words.quoted(Coefficients.Select(other => $"{other.Part} {other.Term}"))}.");
+
+    /// <summary>Each coefficient's estimate ± a multiple of its error, or null where it has no error. λ's is cut off at 0.</summary>
+    public IReadOnlyList<Interval?> WaldIntervals(double level = 0.95) =>
+        [.. Core.Intervals.wald(level, Inner).OrThrow().Select(interval => interval is null ? (Interval?)null : Interval.From(interval.Value))];
+
+    /// <summary>The coefficients with their Wald intervals: part, term, estimate, stdError, z, pValue, lower and upper.</summary>
+    public Frame<int, string> CoefficientFrame(double level = 0.95)
+    {
+        var intervals = WaldIntervals(level);
+        static IVector Numbers(IEnumerable<double?> values) => Frames.Vector([.. values.Select(value => value ?? double.NaN)]);
+        return Frames.Create(
+            Enumerable.Range(0, Coefficients.Count),
+            [
+                ("part", Frames.Vector([.. Coefficients.Select(coefficient => coefficient.Part)])),
+                ("term", Frames.Vector([.. Coefficients.Select(coefficient => coefficient.Term)])),
+                ("estimate", Frames.Vector([.. Coefficients.Select(coefficient => coefficient.Estimate)])),
+                ("stdError", Numbers(Coefficients.Select(coefficient => coefficient.StandardError))),
+                ("z", Numbers(Coefficients.Select(coefficient => coefficient.Z))),
+                ("pValue", Numbers(Coefficients.Select(coefficient => coefficient.PValue))),
+                ("lower", Numbers(intervals.Select(interval => interval?.Lower))),
+                ("upper", Numbers(intervals.Select(interval => interval?.Upper))),
+            ]);
+    }
+
+    /// <summary>The model, the coefficient tables with Wald intervals, the fit statistics and the warnings.</summary>
+    public string Summary(double level = 0.95) => Core.Summary.textAt(level, Inner).OrThrow();
+}

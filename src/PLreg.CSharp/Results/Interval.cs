@@ -1,0 +1,9 @@
+namespace PLreg;
+
+/// <summary>A range of values. An end may be infinite.</summary>
+/// <param name="Lower">The lower end.</param>
+/// <param name="Upper">The upper end.</param>
+public readonly record struct Interval(double Lower, double Upper)
+{
+    internal static Interval From(Core.Interval source) => new(source.Lower, source.Upper);
+}

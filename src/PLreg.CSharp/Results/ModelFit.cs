@@ -1,0 +1,124 @@
+using Deedle;
+using Microsoft.FSharp.Core;
+
+namespace PLreg;
+
+/// <summary>
+/// A fitted model with the rows it was fitted to. Results by row come in the order of <see cref="Rows"/>. In an inflated
+/// model, fitted values and σ describe the density between the bounds, and what needs that density is NaN on a bound.
+/// </summary>
+public sealed class ModelFit : FittedModel
+{
+    private readonly int[]? keys;
+
+    internal ModelFit(Core.Fit fit, int[]? keys)
+        : base(fit) => (Fit, this.keys) = (fit, keys);
+
+    /// <summary>The numbers of the rows used, counted from 1.</summary>
+    public IReadOnlyList<int> Rows => Fit.Prepared.Frame.Rows.AsReadOnly();
+
+    internal Core.Fit Fit { get; }
+
+    /// <summary>Lets a fit made in F# be plotted, saved and used here.</summary>
+    public static implicit operator ModelFit(Core.Fit fit) => new(fit, null);
+
+    /// <summary>The responses, on the scale of the model's bounds.</summary>
+    public double[] Responses() => Fit.Responses;
+
+    /// <summary>The fitted median, or a beta model's mean, on the scale of the model's bounds.</summary>
+    public double[] Fitted() => Core.Diagnostics.fitted(Fit).OrThrow();
+
+    /// <summary>The fitted dispersion σ, or a beta model's precision.</summary>
+    public double[] Sigma() => Core.Diagnostics.sigma(Fit).OrThrow();
+
+    /// <summary>The linear predictor of a part, such as "median".</summary>
+    public double[] LinearPredictor(string part) => Core.Diagnostics.linearPredictor(part, Fit).OrThrow();
+
+    /// <summary>Residuals, with a seed for the quantile residuals of responses on a bound.</summary>
+    public double[] Residuals(Residual kind = Residual.Quantile, int seed = 1) => Core.Diagnostics.residualsSeeded(seed, ToCore(kind), Fit).OrThrow();
+
+    /// <summary>v(z), the weight with which each row enters the median's score.</summary>
+    public double[] Weights() => Core.Diagnostics.weights(Fit).OrThrow();
+
+    /// <summary>Cook's local influence, under case weights by default.</summary>
+    public Influence Influence(Perturbation perturbation = default) => new(Core.Diagnostics.influence(perturbation.ToCore(), Fit).OrThrow());
+
+    /// <summary>Generalized leverage: the derivative of each fitted value in its own response. It includes an estimated λ.</summary>
+    public double[] Leverage() => Core.Diagnostics.leverage(Fit).OrThrow();
+
+    /// <summary>
+    /// The columns row, fitted, sigma, weight, quantileResidual, devianceResidual, standardizedResidual, hmax,
+    /// totalInfluence and leverage, under the row keys of the frame that was fitted.
+    /// </summary>
+    /// <param name="perturbation">What the influence columns disturb.</param>
+    /// <param name="seed">For the quantile residuals of responses on a bound.</param>
+    /// <param name="unavailable">Told why, for each quantity that this model lacks and whose column is therefore missing.</param>
+    public Frame<int, string> Diagnostics(Perturbation perturbation = default, int seed = 1, Action<string>? unavailable = null)
+    {
+        T? Available<T>(FSharpResult<T, Core.Problem> result)
+            where T : class
+        {
+            if (result.IsOk || !result.ErrorValue.Kind.IsUnavailable)
+                return result.OrThrow();
+            unavailable?.Invoke(result.ErrorValue.Message);
+            return null;
+        }
+
+        IVector Column(double[]? values) => Frames.Vector(values ?? [.. Enumerable.Repeat(double.NaN, RowsUsed)]);
+        IVector ResidualColumn(Residual kind) => Column(Available(Core.Diagnostics.residualsSeeded(seed, ToCore(kind), Fit)));
+        var influence = Available(Core.Diagnostics.influence(perturbation.ToCore(), Fit));
+        return Frames.Create(
+            Rows.Select(row => keys?[row - 1] ?? row - 1),
+            [
+                ("row", Frames.Vector(Fit.Rows)),
+                ("fitted", Column(Available(Core.Diagnostics.fitted(Fit)))),
+                ("sigma", Column(Available(Core.Diagnostics.sigma(Fit)))),
+                ("weight", Column(Available(Core.Diagnostics.weights(Fit)))),
+                ("quantileResidual", ResidualColumn(Residual.Quantile)),
+                ("devianceResidual", ResidualColumn(Residual.Deviance)),
+                ("standardizedResidual", ResidualColumn(Residual.Standardized)),
+                ("hmax", Column(influence?.MaxDirection)),
+                ("totalInfluence", Column(influence?.Total)),
+                ("leverage", Column(Available(Core.Diagnostics.leverage(Fit)))),
+            ]);
+    }
+
+    /// <summary>Refits without these rows, counted from 1. ζ, the levels and the bases are kept, so that the coefficients compare.</summary>
+    public Deletion RefitWithout(params IEnumerable<int> rows) => new(Core.DeletionModule.refit(rows, Fit).OrThrow(), keys);
+
+    /// <summary>Simulates responses from the fit, refits each set with ζ held, and bands the ordered residuals.</summary>
+    public Envelope Envelope(Residual kind, Replication replication, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
+        new(Core.EnvelopeModule.simulate(ToCore(kind), replication.ToCore(progress, cancellation), Fit).OrThrow());
+
+    /// <summary>Percentile intervals from refits with ζ held.</summary>
+    public Bootstrap Bootstrap(Resampling resampling, Replication replication, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
+        new(Core.Intervals.bootstrap(Bridge.Pick(resampling, Core.Resampling.Parametric, Core.Resampling.Rows), replication.ToCore(progress, cancellation), Fit).OrThrow());
+
+    /// <summary>The λ at which the maximized profile is within χ²₁/2 of its peak. The ends may be 0 and infinity.</summary>
+    public Interval LambdaInterval(double level = 0.95) => Interval.From(Core.Skewness.interval(level, Fit).OrThrow());
+
+    /// <summary>The profile and the penalized profile of λ, at these values or on a grid around the estimate.</summary>
+    public IReadOnlyList<LambdaPoint> LambdaProfile(IEnumerable<double>? lambdas = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    {
+        var watch = Bridge.Watch(progress, cancellation);
+        var points = lambdas is null ? Core.Skewness.profile(watch, Fit) : Core.Skewness.profileAt(watch, lambdas, Fit);
+        return [.. points.OrThrow().Select(point => new LambdaPoint(point))];
+    }
+
+    /// <summary>
+    /// Likelihood-ratio and Wald tests of a model that is nested in this one and fitted to the same rows with the same ζ.
+    /// To test a value of λ, fix it in the reduced model.
+    /// </summary>
+    public NestedTests Test(ModelFit reduced) => new(Core.Tests.nested(Fit, reduced.Fit).OrThrow());
+
+    /// <summary>Each column's average slope of the median, or a factor's average change from its reference level.</summary>
+    public IReadOnlyList<MarginalEffect> MarginalEffects() => [.. Core.Effects.onMedian(Fit).OrThrow().Select(effect => new MarginalEffect(effect))];
+
+    /// <summary>The log-likelihood as a function of the coefficients.</summary>
+    public Surface Surface() => new(Core.SurfaceModule.ofFit(Fit));
+
+    /// <summary>Checks the automatic derivatives at the estimates against the paper's closed forms and finite differences.</summary>
+    public ClosedForm.Verification VerifyDerivatives() => Surface().VerifyDerivatives([.. Coefficients.Select(coefficient => coefficient.Estimate)]);
+
+    private static Core.Residual ToCore(Residual kind) => Bridge.Pick(kind, Core.Residual.Quantile, Core.Residual.Deviance, Core.Residual.Standardized);
+}
