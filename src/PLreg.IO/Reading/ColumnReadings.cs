@@ -1,0 +1,80 @@
+namespace PLreg.IO;
+
+/// <summary>A column's distinct texts as numbers under each decimal mark.</summary>
+internal sealed class ColumnReadings
+{
+    private readonly RawColumn column;
+    private readonly ReadOptions options;
+    private readonly bool[] missing;
+    private readonly double[]? byPoint, byComma;
+
+    public ColumnReadings(RawColumn column, ReadOptions options)
+    {
+        (this.column, this.options) = (column, options);
+        missing = [.. column.Texts.Select(text => text.Length == 0 || options.Missing.Contains(text))];
+        byPoint = options.DecimalMark == ',' ? null : Under('.');
+        byComma = options.DecimalMark == '.' ? null : Under(',');
+    }
+
+    /// <summary>The decimal mark that the column proves, if it is numbers under just one.</summary>
+    public char? OnlyMark => (byPoint, byComma) switch { (not null, null) => '.', (null, not null) => ',', _ => null };
+
+    public Core.Cells Settle(Sheet sheet, char? fileMark, bool commaSeen, List<string> notes)
+    {
+        var values = byPoint ?? byComma;
+        if (values is null)
+            return Text(sheet.Rows, MixedMarks());
+
+        if (byPoint is not null && byComma is not null && Find(text => !byPoint[text].Equals(byComma[text])) is { } differing)
+        {
+            var usual = !sheet.PointMayGroup && !commaSeen && !column.Texts.Any(text => text.Contains(','));
+            if (fileMark is null && !usual)
+                return Text(sheet.Rows, $"Column '{column.Name}' is ambiguous: {Quote(differing)} may have a decimal mark or a thousands separator. Say which the decimal mark is (--decimal . or --decimal ,).");
+
+            values = fileMark == ',' ? byComma : byPoint;
+            if (fileMark is { } mark && !column.Texts[differing].Contains(mark))
+                notes.Add($"In column '{column.Name}', {Quote(differing)} was read as {Core.Words.exact(values[differing])}, since the file's other numbers have '{mark}' as their decimal mark. To overrule that, use --decimal.");
+        }
+
+        if (Find(text => NumberText.IsPercentage(column.Texts[text])) is { } percentage)
+        {
+            if (Find(text => !NumberText.IsPercentage(column.Texts[text]) && values[text] != 0) is { } bare)
+                return Text(sheet.Rows, $"Column '{column.Name}' mixes percentages, such as {Quote(percentage)}, with plain numbers, such as {Quote(bare)}. Write them all one way.");
+            notes.Add($"The percentages in column '{column.Name}' were read as fractions: {column.Texts[percentage]} is {Core.Words.exact(values[percentage])}.");
+        }
+
+        return Core.Cells.NewNumbers([.. column.Codes.Take(sheet.Rows).Select(code => values[code])]);
+    }
+
+    private double[]? Under(char mark)
+    {
+        var values = new double[missing.Length];
+        for (var text = 0; text < values.Length; text++)
+        {
+            if ((missing[text] ? double.NaN : NumberText.Parse(column.Texts[text], mark)) is not { } value)
+                return null;
+            values[text] = value;
+        }
+
+        return values;
+    }
+
+    private int? Find(Func<int, bool> test) => Enumerable.Range(0, missing.Length).Where(text => !missing[text] && test(text)).Cast<int?>().FirstOrDefault();
+
+    private string Quote(int text) => $"'{column.Texts[text]}' in row {column.Codes.IndexOf(text) + 1}";
+
+    /// <summary>The doubt about a column whose cells are all numbers, but not under one decimal mark.</summary>
+    private string? MixedMarks()
+    {
+        if (Find(text => !NumberText.IsNumber(column.Texts[text])) is not null)
+            return null;
+
+        string Against(char mark) => Quote(Find(text => NumberText.Parse(column.Texts[text], mark) is null)!.Value);
+        return options.DecimalMark is { } given
+            ? $"Column '{column.Name}' has {Against(given)}, which is no number with '{given}' as the decimal mark. Correct it, or change --decimal."
+            : $"Column '{column.Name}' mixes decimal marks: it has {Against(',')} and {Against('.')}. Write them all one way.";
+    }
+
+    private Core.Cells Text(int rows, string? doubt) =>
+        Core.Cells.NewLabels([.. column.Codes.Take(rows).Select(code => missing[code] ? -1 : code)], [.. column.Texts], Bridge.ToOption(doubt));
+}

@@ -1,0 +1,56 @@
+using System.Text;
+using System.Text.Unicode;
+
+namespace PLreg.IO;
+
+/// <summary>Brings a text file's bytes to UTF-8.</summary>
+internal static class TextDecoding
+{
+    public static ArraySegment<byte> ToUtf8(ArraySegment<byte> bytes, ReadOptions options, List<string> notes)
+    {
+        var (encoding, mark) = bytes.AsSpan() switch
+        {
+            [0xEF, 0xBB, 0xBF, ..] => (Encoding.UTF8, 3),
+            [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
+            [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
+            [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
+            _ when options.Encoding is { } name => (Named(name), 0),
+            _ => (Unmarked(bytes, notes), 0),
+        };
+
+        var text = bytes[mark..];
+        if (encoding.CodePage != Encoding.UTF8.CodePage)
+            text = Encoding.Convert(encoding, Encoding.UTF8, text.Array!, text.Offset, text.Count);
+        else if (!Utf8.IsValid(text))
+            throw Files.Bad("The file is marked or named as UTF-8, but has bytes that are not. Save it again, or name its encoding (--encoding).");
+
+        // DOS ends text with Ctrl-Z.
+        text = text[..text.AsSpan().TrimEnd((byte)0x1A).Length];
+        return text.AsSpan().Contains((byte)0) ? throw Files.Bad("The file is not text or an Excel workbook. Unpack it, or export it as CSV.") : text;
+    }
+
+    private static Encoding Unmarked(ReadOnlySpan<byte> bytes, List<string> notes)
+    {
+        // Digits and delimiters in UTF-16 have a zero in every other byte.
+        var start = bytes[..Math.Min(bytes.Length, 1000)];
+        if (start.Count((byte)0) > start.Length / 4 && bytes.Length % 2 == 0)
+            return start.LastIndexOf((byte)0) % 2 == 1 ? Encoding.Unicode : Encoding.BigEndianUnicode;
+        if (Utf8.IsValid(bytes))
+            return Encoding.UTF8;
+
+        notes.Add("The file is not UTF-8, and was read as Windows-1252. If accents look wrong, name its encoding (--encoding).");
+        return Named("windows-1252");
+    }
+
+    private static Encoding Named(string name)
+    {
+        try
+        {
+            return CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name);
+        }
+        catch (Exception error) when (error is ArgumentException or NotSupportedException)
+        {
+            throw new PLregException(ProblemKind.BadArgument, $"There is no encoding '{name}'. Use a name such as utf-8, utf-16 or windows-1250.", error);
+        }
+    }
+}

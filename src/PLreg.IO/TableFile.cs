@@ -1,0 +1,34 @@
+using Deedle;
+
+namespace PLreg.IO;
+
+/// <summary>
+/// Reads CSV, TSV, R's write.table output and Excel workbooks as people save them. A column that is damaged or
+/// ambiguous is kept as text, and is an error only in a model that uses it as numbers.
+/// </summary>
+public static class TableFile
+{
+    /// <summary>Reads a file. The table's notes say what was assumed or passed over.</summary>
+    public static Table Read(string path, ReadOptions? options = null) => Parse(Files.ReadBytes(path), options ?? new());
+
+    /// <summary>Reads the rest of a stream.</summary>
+    public static Table Read(Stream stream, ReadOptions? options = null)
+    {
+        using var copy = new MemoryStream();
+        Files.Guard("The input cannot be read", () => stream.CopyTo(copy));
+        return Parse(new(copy.GetBuffer(), 0, (int)copy.Length), options ?? new());
+    }
+
+    /// <summary>Reads a file as a Deedle frame, with rows keyed from 0.</summary>
+    public static Frame<int, string> ReadFrame(string path, ReadOptions? options = null) => Read(path, options).ToFrame();
+
+    private static Table Parse(ArraySegment<byte> bytes, ReadOptions options)
+    {
+        if (options.DecimalMark is not (null or '.' or ',') || options.Delimiter is not (null or ',' or ';' or '\t' or '|' or ' ') || options.Skip < 0)
+            throw new PLregException(ProblemKind.BadArgument, "The decimal mark must be '.' or ',', the delimiter one of comma, semicolon, tab, '|' and space, and the lines to skip 0 or more.");
+
+        var notes = new List<string>();
+        var sheet = Workbook.Recognizes(bytes) ? Workbook.Read(bytes, options, notes) : DelimitedText.Read(TextDecoding.ToUtf8(bytes, options, notes), options, notes);
+        return new(ColumnTyping.Interpret(sheet, options, notes), null) { Notes = notes };
+    }
+}
