@@ -1,0 +1,45 @@
+using System.CommandLine;
+
+namespace PLreg.Cli;
+
+/// <summary>A command that fits a model to the file.</summary>
+internal abstract class FittingVerb(string name, string description, string example) : Verb(name, description, example)
+{
+    protected ModelOptions Model { get; } = new();
+
+    protected Argument<string> Formula { get; } = new("FORMULA") { Description = "response ~ median | dispersion | inflation, in R's notation. The last two parts are optional." };
+
+    protected Option<bool> AsJson { get; } = Options.Flag("--json", "Print one JSON object.");
+
+    protected Option<int?> Seed { get; } = Options.Whole("--seed", "The seed of any random draws; 1 by default.");
+
+    protected Option<string?> Level { get; } = Options.Text("--level", "P", "The level of intervals and bands; 0.95 by default.");
+
+    protected override IEnumerable<Argument> Arguments => [Data.File, Formula];
+
+    protected override IEnumerable<Option> Accepted => [.. Own, .. Model.OfFamily, .. Model.Shared];
+
+    /// <summary>The options that this command adds.</summary>
+    protected abstract IEnumerable<Option> Own { get; }
+
+    protected static ModelFit Fit(PowerLogitModel model, Table table, Terminal terminal) => terminal.WithProgress("Choosing zeta", progress => model.Fit(table, progress));
+
+    /// <summary>For commands whose output has no room for the fit's own warnings.</summary>
+    protected static ModelFit Announced(ModelFit fit, Terminal terminal)
+    {
+        if (!fit.Converged)
+            throw new NotConvergedException(fit.Warnings[0]);
+        if (fit.RowsMissing > 0)
+            terminal.Notes([$"Rows left out for missing values: {fit.RowsMissing}."]);
+        if (fit.ZetaCurve.Count > 0)
+            terminal.Notes([$"ζ = {fit.Zeta} was chosen from the data."]);
+        terminal.Notes(fit.Warnings);
+        return fit;
+    }
+
+    protected PowerLogitModel ReadModel(ParseResult parsed) => Model.Read(parsed, parsed.GetRequiredValue(Formula));
+
+    protected ModelFit Fit(ParseResult parsed, Terminal terminal) => Fit(ReadModel(parsed), Data.Read(parsed, terminal), terminal);
+
+    protected Replication Replication(ParseResult parsed, int replicates) => new(replicates, parsed.GetValue(Seed) ?? 1) { Level = parsed.Number(Level) ?? 0.95 };
+}

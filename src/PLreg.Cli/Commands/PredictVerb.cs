@@ -1,0 +1,31 @@
+using System.CommandLine;
+using PLreg.IO;
+using static PLreg.Cli.Options;
+
+namespace PLreg.Cli;
+
+internal sealed class PredictVerb() : SavedModelVerb("predict", "Print a saved model's predictions for each row as CSV.", "model.json engel.csv --quantiles 0.05,0.95")
+{
+    private readonly Option<string?> quantiles = Text("--quantiles", "P,Q", "Add these quantiles, such as 0.05,0.95 for a prediction interval.");
+    private readonly Option<string?> exceed = Text("--exceed", "X,Y", "Add the probability of exceeding each of these values.");
+    private readonly Option<bool> parameters = Flag("--parameters", "Add sigma and each part's linear predictor.");
+    private readonly Option<string?> level = Text("--level", "P", "The level of the median's interval; 0.95 by default.");
+
+    protected override IEnumerable<Option> Accepted => [quantiles, exceed, parameters, level];
+
+    protected override void Print(FittedModel model, Table table, ParseResult parsed, TextWriter output)
+    {
+        var frame = model.Predict(table, parsed.Numbers(quantiles), parsed.Number(level) ?? 0.95);
+        void Add(string name, double[] values) => frame.AddColumn(name, values);
+        foreach (var value in parsed.Numbers(exceed).Distinct())
+            Add($"exceed{value}", model.PredictExceedance(table, value));
+        if (parsed.GetValue(parameters))
+        {
+            Add("sigma", model.PredictSigma(table));
+            foreach (var part in model.Coefficients.Select(coefficient => coefficient.Part).Except(["skewness"]))
+                Add(part + "Predictor", model.PredictLinearPredictor(table, part));
+        }
+
+        Csv.Write(frame, output);
+    }
+}

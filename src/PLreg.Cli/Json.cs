@@ -1,0 +1,81 @@
+using System.Text;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+
+namespace PLreg.Cli;
+
+/// <summary>Writes results as JSON, with null for what does not exist or is infinite.</summary>
+internal static class Json
+{
+    public static void Print(TextWriter output, Action<Utf8JsonWriter> members)
+    {
+        using var buffer = new MemoryStream();
+        using (var json = new Utf8JsonWriter(buffer, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        {
+            json.WriteStartObject();
+            members(json);
+            json.WriteEndObject();
+        }
+
+        output.WriteLine(Encoding.UTF8.GetString(buffer.ToArray()));
+    }
+
+    public static void Number(this Utf8JsonWriter json, string name, double? value)
+    {
+        json.WritePropertyName(name);
+        json.Value(value);
+    }
+
+    public static void Interval(this Utf8JsonWriter json, string name, Interval? interval) =>
+        json.Items(name, interval is var (lower, upper) ? new[] { lower, upper } : null, end => json.Value(end));
+
+    public static void Texts(this Utf8JsonWriter json, string name, IEnumerable<string> texts) => json.Items(name, texts, json.WriteStringValue);
+
+    public static void Objects<T>(this Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> members) => json.Items(name, items, item =>
+    {
+        json.WriteStartObject();
+        members(item);
+        json.WriteEndObject();
+    });
+
+    public static void Object<T>(this Utf8JsonWriter json, string name, T? item, Action<T> members)
+    {
+        if (item is null)
+        {
+            json.WriteNull(name);
+            return;
+        }
+
+        json.WriteStartObject(name);
+        members(item);
+        json.WriteEndObject();
+    }
+
+    public static void Term(this Utf8JsonWriter json, Coefficient coefficient)
+    {
+        json.WriteString("part", coefficient.Part);
+        json.WriteString("term", coefficient.Term);
+    }
+
+    private static void Items<T>(this Utf8JsonWriter json, string name, IEnumerable<T>? items, Action<T> write)
+    {
+        if (items is null)
+        {
+            json.WriteNull(name);
+            return;
+        }
+
+        json.WriteStartArray(name);
+        foreach (var item in items)
+            write(item);
+        json.WriteEndArray();
+    }
+
+    private static void Value(this Utf8JsonWriter json, double? value)
+    {
+        if (value is { } number && double.IsFinite(number))
+            json.WriteNumberValue(number);
+        else
+            json.WriteNullValue();
+    }
+}
