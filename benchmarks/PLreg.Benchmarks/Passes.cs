@@ -36,7 +36,7 @@ internal static class Passes
     /// <summary>What the PL-t pass's exponentials and logarithms would cost by themselves.</summary>
     private static void Floor(Surface surface)
     {
-        var instructions = surface.Inner.Law.Rows.Tape(Core.Order.Second).Instructions;
+        var instructions = surface.Inner.Law.Rows.Program(Core.Order.Second).Tape.Instructions;
         var (exps, logs) = (instructions.Count(step => step.Op == Op.Exp), instructions.Count(step => step.Op is Op.Log or Op.Log1p));
         double[] values = [.. Enumerable.Range(1, 1000).Select(i => i / 300.0)], results = new double[1000];
         var times = Warm(() => surface.Evaluate(StandardTable.Truth), () =>

@@ -3,7 +3,7 @@ namespace PLreg.AutoDiff
 open System
 open PLreg.Core
 
-/// What the interpreter can do to a block of rows. Operands are a, b, c, d.
+/// What a tape can do. Operands are a, b, c, d.
 type internal Op =
     | Add = 0
     | Subtract = 1

@@ -1,12 +1,11 @@
 /// Blocks of rows in aligned memory, one row in each SIMD lane.
-/// The lanes are always eight wide, so sums are taken in one order everywhere; .NET splits them on narrower hardware.
+/// Sums always take eight lanes, so their order is the same everywhere; .NET splits the lanes on narrower hardware.
 module internal PLreg.AutoDiff.Lanes
 
 #nowarn "9" // Pointers: every access stays within the slots that `withSlots` rented.
 
 open System
 open System.Buffers
-open System.Runtime.CompilerServices
 open System.Runtime.Intrinsics
 open Microsoft.FSharp.NativeInterop
 
@@ -24,10 +23,6 @@ let GroupRows = 32
 /// A cache line more than a block, so that slots do not compete for the same cache sets.
 [<Literal>]
 let Stride = 136
-
-/// Compiled once, fully optimized: a loop over one block is too short for the runtime to promote it in time.
-[<Literal>]
-let Hot = MethodImplOptions.AggressiveOptimization ||| MethodImplOptions.NoInlining
 
 let inline load (slot: Slot) (row: int) : Lanes = Vector512.Load(NativePtr.add slot row)
 let inline store (slot: Slot) (row: int) (value: Lanes) : unit = Vector512.Store(value, NativePtr.add slot row)
@@ -52,39 +47,43 @@ let withSlots (count: int) (work: Slot -> 'T) : 'T =
     ArrayPool<float>.Shared.Return buffer
     result
 
-[<MethodImpl(Hot)>]
 let fill (slot: Slot) (rows: int) (value: float) : unit =
     let lanes = spread value
     eachVector rows (fun row -> store slot row lanes)
 
-/// Reads (column − center) · scale into a slot. The padding repeats the last row, so it is as valid as the data.
-[<MethodImpl(Hot)>]
-let read (slot: Slot) (column: float[]) (start: int) (rows: int) (center: float) (scale: float) : unit =
-    use source = fixed ReadOnlySpan(column, start, rows)
-    let whole = rows &&& ~~~7
-    let centers, scales = spread center, spread scale
-    eachVector whole (fun row -> store slot row ((load source row - centers) * scales))
+let inline private padWithLast (slot: Slot) (rows: int) : unit =
+    for row in rows .. padded rows - 1 do
+        NativePtr.set slot row (NativePtr.get slot (rows - 1))
 
-    for row in whole .. padded rows - 1 do
-        NativePtr.set slot row ((NativePtr.get source (min row (rows - 1)) - center) * scale)
+/// The padding repeats the last row, so it is as valid as the data.
+let read (slot: Slot) (column: float[]) (start: int) (rows: int) : unit =
+    ReadOnlySpan(column, start, rows).CopyTo(span slot rows)
+    padWithLast slot rows
+
+/// Reads x = (column − center) · scale into a slot, and adds coefficient · x to the predictor.
+let readCovariate (slot: Slot) (predictor: Slot) (column: float[]) (start: int) (rows: int) (center: float) (scale: float) (coefficient: float) : unit =
+    use pinned = fixed ReadOnlySpan(column, start, rows)
+    if rows < padded rows then read slot column start rows
+    let source = if rows < padded rows then slot else pinned
+    let centers, scales, coefficients = spread center, spread scale, spread coefficient
+
+    eachVector (padded rows) (fun row ->
+        let x = (load source row - centers) * scales
+        store slot row x
+        store predictor row (fma coefficients x (load predictor row)))
 
 let write (slot: Slot) (column: float[]) (start: int) (rows: int) : unit =
     (span slot rows).CopyTo(Span(column, start, rows))
 
-[<MethodImpl(Hot)>]
 let copy (target: Slot) (source: Slot) (rows: int) : unit = eachVector rows (fun row -> store target row (load source row))
 
-/// target += factor · source.
-[<MethodImpl(Hot)>]
-let addScaled (target: Slot) (factor: float) (source: Slot) (rows: int) : unit =
-    let factors = spread factor
-    eachVector rows (fun row -> store target row (fma factors (load source row) (load target row)))
+let shift (slot: Slot) (rows: int) (by: float) : unit =
+    let lanes = spread by
+    eachVector rows (fun row -> store slot row (load slot row + lanes))
 
-[<MethodImpl(Hot)>]
 let multiply (target: Slot) (a: Slot) (b: Slot) (rows: int) : unit =
     eachVector rows (fun row -> store target row (load a row * load b row))
 
-[<MethodImpl(Hot)>]
 let sum (slot: Slot) (rows: int) : float =
     let mutable total = Lanes.Zero
 

@@ -59,10 +59,10 @@ module Diagnostics =
                 delta.Fill outputs x
                 Dense.forwardInPlace factor x
 
-            let curvature, direction = Rows.outerSum at delta.Tape size whiten |> Dense.eigen |> Array.last
+            let curvature, direction = Rows.outerSum at delta.Program size whiten |> Dense.eigen |> Array.last
 
             let column (value: float[] -> float) =
-                Rows.map at delta.Tape (fun outputs x ->
+                Rows.map at delta.Program (fun outputs x ->
                     whiten outputs x
                     value x)
                 |> Solution.onAllRows solution
@@ -78,7 +78,7 @@ module Diagnostics =
             let at, inverse = solution.Density.At, Dense.inverse (factorOf fit)
             let mixed, size = RowVectors.response solution.Law fit.Information.Expected at.Objective, at.Objective.Starts[1]
 
-            Rows.map at mixed.Tape (fun outputs x ->
+            Rows.map at mixed.Program (fun outputs x ->
                 let covariates = Array.sub x 0 size
                 let mutable sum = 0.0
                 mixed.Fill outputs x

@@ -16,7 +16,7 @@ type Perturbation =
 
 /// A vector in θ for each row: `Fill outputs x` turns the row's working covariates into it.
 [<NoEquality; NoComparison>]
-type internal RowVectors = { Tape: Tape; Fill: float[] -> float[] -> unit }
+type internal RowVectors = { Program: Program; Fill: float[] -> float[] -> unit }
 
 module internal RowVectors =
     let private standardDeviation (objective: Objective) (column: float[]) : float =
@@ -39,7 +39,7 @@ module internal RowVectors =
             Refuse.at ProblemKind.UnknownColumn [ term ] [] $"The {law.Parts[part]} part has no covariate '{term}'.{Lookup.suggestion term others} {choices}")
 
     /// Δ: the derivatives of a row's score in that row's perturbation. `designs` are the user's, on the objective's rows.
-    let perturbation (law: Law) (expected: bool) (designs: Design[]) (at: Rows.At) (scheme: Perturbation) : RowVectors =
+    let perturbation (law: Law) (expected: bool) (designs: Design[]) (at: At) (scheme: Perturbation) : RowVectors =
         let objective = at.Objective
         let coefficients, count = Objective.coefficients objective at.Theta, objective.Blocks.Length
 
@@ -73,12 +73,12 @@ module internal RowVectors =
                 for k in 0 .. toUser.Length - 1 do
                     x[start + k] <- x[start + k] + spread * toUser[k] * outputs[count + part]
 
-        { Tape = law.Rows.Trace outputs; Fill = fill }
+        { Program = law.Rows.Trace outputs; Fill = fill }
 
-    /// The derivatives of a row's score in its response. The tape's last output is the fitted value's slope in η₁.
+    /// The derivatives of a row's score in its response. The program's last output is the fitted value's slope in η₁.
     let response (law: Law) (expected: bool) (objective: Objective) : RowVectors =
         let outputs (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) =
             let fitted = law.Link |> Option.fold (fun _ link -> exp (link.LogInverse eta[0])) eta[0]
             Array.append (Information.mixedDerivatives law expected by y eta y) [| by fitted eta[0] |]
 
-        { Tape = law.Rows.Trace outputs; Fill = Rows.chain objective }
+        { Program = law.Rows.Trace outputs; Fill = Rows.chain objective }

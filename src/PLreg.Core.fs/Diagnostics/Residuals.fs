@@ -20,8 +20,8 @@ module internal Residuals =
             Refuse.because ProblemKind.Unavailable $"{what} are defined for power logit models, not for '{solution.Law.Name}'. Use quantile residuals.")
 
     let private ofStandardized (solution: Solution) (f: Jet -> (Jet -> Jet -> Jet) -> Jet) : float[] =
-        let tape = solution.Law.Rows.Trace(fun by y eta -> [| f (Law.standardize solution.Law y eta) by |])
-        Solution.onAllRows solution ((Rows.columns solution.Density.At tape)[0])
+        let program = solution.Law.Rows.Trace(fun by y eta -> [| f (Law.standardize solution.Law y eta) by |])
+        Solution.onAllRows solution ((Rows.columns solution.Density.At program)[0])
 
     let private quantile (seed: int) (solution: Solution) : float[] =
         let scores = Solution.onAllRows solution (Goodness.normalScores solution)
@@ -61,12 +61,12 @@ module internal Residuals =
         let xi, d = need "the variance ξ" generator.Law.Variance, need "the information d" generator.Law.Information
         let density, law = solution.Density, solution.Law
         let size = density.Objective.Starts[1]
-        let tape = law.Rows.Trace(fun by y eta -> let z = Law.standardize law y eta in [| by z eta[0]; z |])
+        let program = law.Rows.Trace(fun by y eta -> let z = Law.standardize law y eta in [| by z eta[0]; z |])
 
-        match Rows.outerSum density.At tape size (Rows.chain density.Objective) |> Dense.cholesky size with
+        match Rows.outerSum density.At program size (Rows.chain density.Objective) |> Dense.cholesky size with
         | None -> Refuse.because ProblemKind.Unavailable "Standardized residuals need the hat matrix, which is singular here. Use quantile residuals."
         | Some factor ->
-            Rows.map density.At tape (fun outputs x ->
+            Rows.map density.At program (fun outputs x ->
                 Dense.forwardInPlace factor x
                 let variance = xi - outputs[0] * outputs[0] * Dense.squaredLength size x / d
                 // A row that has a parameter to itself leaves nothing to standardize by.

@@ -20,11 +20,13 @@ let normal () : Symmetric =
       Mode = lazy 0.0 }
 
 let studentT (zeta: float) : Symmetric =
-    let logConstant = -0.5 * log zeta - logBeta 0.5 (0.5 * zeta)
+    let logTotal = logBeta 0.5 (0.5 * zeta)
+    let logConstant = -0.5 * log zeta - logTotal
 
     let logTail (z: float) =
-        let logRatio = 2.0 * log z - log zeta
-        let struct (tails, _) = logBetaTails (0.5 * zeta) 0.5 -(log1pExp logRatio) -(log1pExp -logRatio)
+        let ratio = z * z / zeta
+        let logX = if z < 1e150 then -(log1p ratio) else log zeta - 2.0 * log z
+        let struct (tails, _) = logBetaTails (0.5 * zeta) 0.5 logTotal logX -(log1p (1.0 / ratio))
         tails + logHalf
 
     { LogDensity = fun z -> logConstant - 0.5 * (zeta + 1.0) * Jet.Log1p(z * z / zeta)

@@ -10,6 +10,11 @@ type Generator internal (name: string, zeta: float option, builtIn: bool, make: 
     let quadrature = lazy Quadrature law.Value
     let logDensityAt = Tape.scalar (fun z -> law.Value.LogDensity z)
 
+    let quartile = lazy Symmetric.quantile law.Value 0.75
+
+    let rugged =
+        lazy (let jet = Point.run (Tape.derivatives 2 law.Value.LogDensity) [| 0.1 * quartile.Value |] in jet[2] > 0.0)
+
     /// The name, such as "t".
     member _.Name: string = name
 
@@ -18,6 +23,11 @@ type Generator internal (name: string, zeta: float option, builtIn: bool, make: 
 
     member internal _.IsBuiltIn: bool = builtIn
     member internal _.Law: Symmetric = law.Value
+    member internal _.Quartile: float = quartile.Value
+
+    /// Whether the log-density is convex near its centre, as it is with a cusp or two modes.
+    member internal _.IsRugged: bool = rugged.Value
+
     member internal _.Quadrature: Quadrature = quadrature.Value
     member internal _.LogDensity(z: Jet) : Jet = Jet.Lift(law.Value.LogDensity, z)
     member internal _.LogDensityAt(z: float) : float = logDensityAt z

@@ -1,13 +1,13 @@
 /// Covariances of the user's coefficients, over all predictors in order.
 module internal PLreg.Core.Covariances
 
-let private scoreTape (optimum: Optimum) : PLreg.AutoDiff.Tape =
+let private scores (optimum: Optimum) : PLreg.AutoDiff.Program =
     let likelihood = optimum.Objective.Likelihood
     likelihood.Trace(fun by y eta -> eta |> Array.map (by (likelihood.LogDensity(y, eta))))
 
 /// Σ s sᵀ over rows. The two factors of an inflated likelihood share rows, so that goes by clusters of one row.
 let private rowProducts (optimum: Optimum) : float[][] =
-    Rows.outerSum optimum.At (scoreTape optimum) optimum.Objective.Size (Rows.chain optimum.Objective)
+    Rows.outerSum optimum.At (scores optimum) optimum.Objective.Size (Rows.chain optimum.Objective)
 
 /// Σ S Sᵀ over the clusters' summed scores; `share` turns a row's weight into the multiple of its score.
 let private clusterProducts (solution: Solution) (clusters: int[]) (share: float -> float) : float[][] =
@@ -15,7 +15,7 @@ let private clusterProducts (solution: Solution) (clusters: int[]) (share: float
     let totals = Dense.zeros (Array.max clusters + 1) size
 
     let add (optimum: Optimum) (offset: int) (rows: int[] option) =
-        Rows.visit optimum.At (scoreTape optimum) 0 optimum.Objective.Rows (fun row slopes x ->
+        Rows.visit optimum.At (scores optimum) 0 optimum.Objective.Rows (fun row slopes x ->
             let total = totals[clusters[if rows.IsSome then rows.Value[row] else row]]
             let multiple = share (optimum.Objective.Weight row)
             Rows.chain optimum.Objective slopes x

@@ -38,8 +38,8 @@ module internal Information =
     let private expectedInstead (solution: Solution) : float[][] option =
         let law, density = solution.Law, solution.Density
         let observed, size = density.Iterate.Sums.Information, density.Objective.Starts[1]
-        let tape = law.Rows.Trace(fun by y eta -> [| sqrt (expectedCurvature law by y eta eta[0]) |])
-        let expected = Rows.outerSum density.At tape size (Rows.chain density.Objective)
+        let program = law.Rows.Trace(fun by y eta -> [| sqrt (expectedCurvature law by y eta eta[0]) |])
+        let expected = Rows.outerSum density.At program size (Rows.chain density.Objective)
 
         let dominates (a: float[][]) (b: float[][]) =
             (Dense.cholesky size (Dense.init size size (fun i j -> 3.0 * a[i][j] - b[i][j]))).IsSome

@@ -11,7 +11,8 @@ let private unitWeight (profile: Profile) : float = profile.Objective.TotalWeigh
 
 /// Rough fits from λ = 0 to the limit, in order. Each row's term bends over about one unit of position, so steps of
 /// 0.7 with slopes resolve every peak; they lengthen where the profile lies far below the best so far.
-let scan (profile: Profile) (anchor: ProfilePoint) : ProfilePoint[] =
+/// Points are fitted as closely as their distance from the level `depth` below the best requires.
+let scan (profile: Profile) (depth: float) (anchor: ProfilePoint) : ProfilePoint[] =
     let points = ResizeArray [ anchor ]
 
     let rec walk (direction: float) (from: ProfilePoint) (position: float) (failures: int) =
@@ -20,8 +21,9 @@ let scan (profile: Profile) (anchor: ProfilePoint) : ProfilePoint[] =
             let falling = direction * from.Slope < 0.0
             let step = if falling && gap > 8.0 then min 3.0 (0.5 * sqrt gap) else 0.7
             let target = position + direction * step
-            let target = if target < 0.2 then 0.0 else min target profile.Top
-            let next = profile.MoveTo(from, target, Rough)
+            let target = if target < 0.2 then 0.0 elif direction > 0.0 && target > profile.Top - 0.7 then profile.Top else target
+            // The Newton steps see the likelihood alone, so the level allows for the penalty as it last stood.
+            let next = profile.MoveTo(from, target, (if usable from then Beside(from.LogLikelihood + gap * unitWeight profile - depth) else Rough))
             points.Add next
             if next.Iterate.Converged then walk direction next target 0 else walk direction from target (failures + 1)
 
@@ -71,14 +73,20 @@ let private climb (profile: Profile) (start: ProfilePoint) : ProfilePoint =
                 let other = if usable next then Some next else None
                 if target > point.Position then step (count + 1) lower target other point else step (count + 1) target upper other point
 
-    // A rough point knows where the peak is nearly as well as an exact one, so the first exact fit goes there.
-    let lead = if start.Curvature < 0.0 then Math.Clamp(-start.Slope / start.Curvature, -0.35, 0.35) else 0.0
+    /// Joint Newton steps in all parameters, of one pass each, until the peak is so near that an exact fit is worth its passes.
+    let rec approach (count: int) (point: ProfilePoint) =
+        let move = if point.Curvature < 0.0 then Math.Clamp(-point.Slope / point.Curvature, -0.35, 0.35) else 0.0
+        let target = Math.Clamp(point.Position + move, 0.0, profile.Top)
+        let last = count = 2 || abs ((target - point.Position) * point.Slope) < 1e-4 * unitWeight profile
 
-    match profile.MoveTo(start, Math.Clamp(start.Position + lead, 0.0, profile.Top), Full) with
-    | first when first.Value >= start.Value - 0.05 * unitWeight profile -> step 0 -infinity infinity None first
-    | _ ->
-        let first = profile.Move(start, start.Lambda, Full)
-        if usable first then step 0 -infinity infinity None first else first
+        match profile.MoveTo(point, target, (if last then Full else Rough)) with
+        | next when next.Value >= point.Value - 0.05 * unitWeight profile -> if last then next, Some point else approach (count + 1) next
+        | _ -> profile.Move(point, point.Lambda, Full), None
+
+    let first, previous = approach 0 start
+    // A rough point's slope serves for a secant only if its own error is small beside the step.
+    let apart (other: ProfilePoint) = other.Iterate.Decrement < 1e-3 * abs ((other.Position - first.Position) * other.Slope)
+    if usable first then step 0 -infinity infinity (Option.filter apart previous) first else first
 
 /// Where the profile first falls to `height`, going from a point above it. None if it never does.
 let descendTo (profile: Profile) (height: float) (direction: float) (start: ProfilePoint) : ProfilePoint option =
@@ -130,11 +138,20 @@ let private ofScan (profile: Profile) (points: ProfilePoint[]) : Maximum =
 let private scanFrom (profile: Profile) (starts: float -> Lazy<float[]> list) : ProfilePoint[] option =
     // At the first anchor a typical row is midway between its two limits.
     let typical = 1.0 / -log (Start.roughMedian profile.Objective.Responses)
-    let anchors = [ typical; 0.0; 10.0 * typical ] |> Seq.choose (starts >> Start.best profile.Newton) |> Seq.cache
+    [ typical; 0.0; 10.0 * typical ] |> Seq.collect starts |> Start.first profile.Newton |> Option.map (profile.Describe >> scan profile 0.0)
 
-    anchors |> Seq.tryFind _.Converged |> Option.orElseWith (fun () -> Seq.tryHead anchors) |> Option.map (profile.Describe >> scan profile)
+/// A scan follows one branch of maxima in the other parameters. This looks for a higher branch at the peak.
+let private higherBranch (law: Law) (profile: Profile) (peak: ProfilePoint) : ProfilePoint option =
+    Restarts.better law profile.Objective (fun () -> Start.powerLogit law profile.Objective peak.Lambda) peak.Iterate
+    |> Option.bind (fun other -> profile.Newton.Maximize(Rough, other.Theta))
+    |> Option.map profile.Describe
 
-/// Trusts a subsample only if it has one peak, well above the profile's far end, and all the rows then put λ where
+let rec private onBestBranch (law: Law) (profile: Profile) (rounds: int) (found: Maximum) : Maximum =
+    match (if rounds > 0 && usable found.Point then higherBranch law profile found.Point else None) |> Option.map (scan profile 0.0 >> ofScan profile) with
+    | Some other when other.Point.Value > found.Point.Value -> onBestBranch law profile (rounds - 1) other
+    | _ -> found
+
+/// Trusts a subsample only if it has one peak on one branch, well above the profile's far end, and all the rows then put λ where
 /// the subsample allowed it.
 let private fromSubsample (law: Law) (profile: Profile) (subsample: Objective) : Maximum option =
     let small, margin = profile.On subsample, 10.0 * unitWeight profile
@@ -142,12 +159,11 @@ let private fromSubsample (law: Law) (profile: Profile) (subsample: Objective) :
     scanFrom small (Start.powerLogit law subsample)
     |> Option.bind (fun points ->
         match candidates margin points with
-        | [ only ] when (Array.last points).Value < only.Value - margin ->
-            let located = climb small only
+        | [ only ] when (Array.last points).Value < only.Value - margin && (higherBranch law small only).IsNone ->
             let plausible = points |> Array.filter (fun point -> point.Value > only.Value - margin)
             let allowed (point: ProfilePoint) = plausible |> Array.exists (fun other -> abs (other.Position - point.Position) < 0.7)
 
-            profile.Newton.Maximize(Rough, located.Iterate.Theta)
+            profile.Newton.Maximize(Rough, only.Iterate.Theta)
             |> Option.map profile.Describe
             |> Option.filter usable
             |> Option.map (climb profile)
@@ -159,4 +175,4 @@ let private fromSubsample (law: Law) (profile: Profile) (subsample: Objective) :
 let maximize (law: Law) (profile: Profile) : Maximum option =
     Start.subsample profile.Objective
     |> Option.bind (fromSubsample law profile)
-    |> Option.orElseWith (fun () -> scanFrom profile (Start.powerLogit law profile.Objective) |> Option.map (ofScan profile))
+    |> Option.orElseWith (fun () -> scanFrom profile (Start.powerLogit law profile.Objective) |> Option.map (ofScan profile >> onBestBranch law profile 3))

@@ -22,6 +22,8 @@ type internal Iterate =
 type internal Precision =
     /// Enough to compare points of a profile.
     | Rough
+    /// Enough to tell whether the maximum is above or below this value, and roughly by how much.
+    | Beside of height: float
     | Full
 
 /// Safeguarded Newton steps in the first `free` entries of θ.
@@ -105,10 +107,10 @@ type internal Newton(objective: Objective, order: Order, free: int) =
             else
                 shorten 1.0 gain
 
-    let rec climb (tolerance: float) (limit: int) (current: Iterate) : Iterate =
+    let rec climb (tolerance: Iterate -> float) (limit: int) (current: Iterate) : Iterate =
         let within (bound: float) = current.Factor.IsSome && current.Decrement <= bound * unitWeight
 
-        if within tolerance then
+        if within (tolerance current) then
             { current with Converged = true }
         elif current.Iterations >= limit then
             current
@@ -117,8 +119,13 @@ type internal Newton(objective: Objective, order: Order, free: int) =
             | Some next when not (within 1e-9 && next.Decrement > 0.9 * current.Decrement) -> climb tolerance limit next
             | _ -> { current with Converged = within 1e-6 }
 
-    let solve (tolerance: float) (steps: int) (rounding: float) (spent: int) (theta: float[]) =
+    let solve (tolerance: Iterate -> float) (steps: int) (rounding: float) (spent: int) (theta: float[]) =
         evaluate rounding spent theta |> Option.map (climb tolerance (spent + steps))
+
+    /// The gain that a step promises errs by about d √(d / n) at decrement d, and that must stay a small share of the gap.
+    let beside (height: float) (current: Iterate) =
+        let gap, rows = abs (current.Sums.Value + 0.5 * current.Decrement - height) / unitWeight, float objective.Rows
+        max 0.05 (min (0.15 * rows) (Math.Cbrt(0.09 * gap * gap * rows)))
 
     /// A kink is rounded off, and the rounding is taken away in stages, each starting from the last one's optimum.
     let roundings = [ 1e-1; 2e-2; 3e-3; 3e-4; 3e-5; 1e-6; 1e-7; 1e-8 ]
@@ -126,14 +133,15 @@ type internal Newton(objective: Objective, order: Order, free: int) =
     /// None if the likelihood is not finite at the start.
     member _.Maximize(precision: Precision, start: float[]) : Iterate option =
         match precision, objective.Likelihood.Kinked with
-        | Rough, kinked -> solve 0.05 60 (if kinked then roundings[1] else 0.0) 0 start
-        | Full, false -> solve 1e-13 300 0.0 0 start
+        | Beside height, false -> solve (beside height) 60 0.0 0 start
+        | (Rough | Beside _), kinked -> solve (fun _ -> 0.05) 60 (if kinked then roundings[1] else 0.0) 0 start
+        | Full, false -> solve (fun _ -> 1e-13) 300 0.0 0 start
         | Full, true ->
             let stage (previous: Iterate option) (rounding: float) =
                 let tolerance = if rounding = List.last roundings then 1e-13 else 1e-3 * rounding
-                previous |> Option.bind (fun from -> solve tolerance 200 rounding from.Iterations from.Theta)
+                previous |> Option.bind (fun from -> solve (fun _ -> tolerance) 200 rounding from.Iterations from.Theta)
 
-            List.fold stage (solve 1e-4 200 roundings.Head 0 start) roundings.Tail
+            List.fold stage (solve (fun _ -> 1e-4) 200 roundings.Head 0 start) roundings.Tail
 
 module internal Iterate =
     /// The value that the next step would reach.

@@ -23,7 +23,7 @@ type internal Optimum =
     { Objective: Objective
       Iterate: Iterate }
 
-    member this.At: Rows.At = { Objective = this.Objective; Theta = this.Iterate.Theta; Rounding = this.Iterate.Rounding }
+    member this.At: At = { Objective = this.Objective; Theta = this.Iterate.Theta; Rounding = this.Iterate.Rounding }
 
 /// A law fitted to a sample. The likelihood factorizes into the interior rows' density and the inflation part.
 [<NoEquality; NoComparison>]
@@ -57,7 +57,7 @@ module internal Solution =
     let allDesigns (law: Law) (boundaries: Boundaries) (parts: Design[]) (inflation: Design option) : Design[] =
         Array.append (designs law parts) [| for _ in boundaries.Parts -> inflation.Value |]
 
-    let private withoutSearch (objective: Objective) (free: int) (starts: Objective -> Lazy<float[]> list) : Iterate option =
+    let private withoutSearch (law: Law) (objective: Objective) (free: int) (starts: Objective -> Lazy<float[]> list) : Iterate option =
         let newton = Newton(objective, Second, free)
 
         let finish (rough: Iterate) =
@@ -67,20 +67,27 @@ module internal Solution =
             |> Option.orElseWith (fun () -> newton.Maximize(Full, rough.Theta))
             |> Option.map (fun found -> { found with Iterations = found.Iterations + rough.Iterations })
 
+        let best (rows: Objective) (refine: Iterate -> Iterate option) =
+            let starts = starts rows
+
+            Start.first (Newton(rows, Second, free)) starts
+            |> Option.bind refine
+            |> Option.map (fun found -> if found.Converged then defaultArg (Restarts.better law rows (fun () -> starts.Tail) found) found else found)
+
         Start.subsample objective
-        |> Option.bind (fun small -> Start.best (Newton(small, Second, free)) (starts small))
+        |> Option.bind (fun small -> best small Some)
         |> Option.filter _.Converged
         |> Option.bind finish
         |> Option.filter _.Converged
-        |> Option.orElseWith (fun () -> Start.best newton (starts objective) |> Option.bind finish)
+        |> Option.orElseWith (fun () -> best objective finish)
 
     let private maximize (law: Law) (settings: Settings) (objective: Objective) : (Iterate * LambdaStatus * bool) option =
         let plain (status: LambdaStatus) = Option.map (fun (found: Iterate) -> found, status, found.Converged)
 
         match law.Generator, settings.Lambda with
-        | None, _ -> withoutSearch objective objective.Size (Start.general law) |> plain LambdaStatus.Absent
+        | None, _ -> withoutSearch law objective objective.Size (Start.general law) |> plain LambdaStatus.Absent
         | Some _, Some lambda ->
-            withoutSearch objective (objective.Size - 1) (fun rows -> Start.powerLogit law rows lambda) |> plain LambdaStatus.Fixed
+            withoutSearch law objective (objective.Size - 1) (fun rows -> Start.powerLogit law rows lambda) |> plain LambdaStatus.Fixed
         | Some _, None ->
             LambdaSearch.maximize law (Profile(objective, settings.Penalized))
             |> Option.map (fun found ->

@@ -38,13 +38,12 @@ let private locations (link: Link) (objective: Objective) : Lazy<float[]> list =
 /// Starts for a power logit model at one λ. σ matches the residuals' median size, and is doubled while that helps.
 let powerLogit (law: Law) (objective: Objective) : float -> Lazy<float[]> list =
     let link, locations = law.DispersionLink.Value.Apply, locations law.Link.Value objective
-    let quartile = Symmetric.quantile law.Generator.Value.Law 0.75
-    let sizes = objective.Likelihood.Trace(fun _ y eta -> [| abs (Law.standardize law y eta) |])
+    let quartile = law.Generator.Value.Quartile
 
     let complete (lambda: float) (location: float[]) =
         let theta (sigma: float) = Array.concat [ location; constant objective 1 (link sigma); [| lambda |] ]
         let value (sigma: float) = (Pass.run objective ValueOnly 0.0 (theta sigma)).Value
-        let residuals = (Rows.columns { Objective = objective; Theta = theta 1.0; Rounding = 0.0 } sizes)[0]
+        let residuals = (Rows.columns { Objective = objective; Theta = theta 1.0; Rounding = 0.0 } law.Standardized.Value)[0] |> Array.map abs
         let typical = roughMedian residuals
 
         let rec widen (sigma: float) (reached: float) =
@@ -68,9 +67,7 @@ let general (law: Law) (objective: Objective) : Lazy<float[]> list =
     let firsts = (law.Link |> Option.fold (fun _ link -> [ (locations link objective).Head ]) []) @ [ lazy constants[0] ]
     firsts |> List.map (fun first -> lazy Array.concat (Array.updateAt 0 first.Value constants))
 
-/// The best maximum among those that the starts lead to.
-let best (newton: Newton) (starts: Lazy<float[]> list) : Iterate option =
-    starts
-    |> List.choose (fun start -> newton.Maximize(Rough, start.Value))
-    |> List.sortByDescending (fun found -> found.Converged, Iterate.peak found)
-    |> List.tryHead
+/// A rough fit from the first start that leads to a maximum, or else from the first at which the likelihood is finite.
+let first (newton: Newton) (starts: Lazy<float[]> seq) : Iterate option =
+    let fits = starts |> Seq.choose (fun start -> newton.Maximize(Rough, start.Value)) |> Seq.cache
+    fits |> Seq.tryFind _.Converged |> Option.orElseWith (fun () -> Seq.tryHead fits)

@@ -4,9 +4,7 @@ module internal PLreg.Core.Goodness
 open System
 
 /// The interior rows' z, in a power logit model.
-let standardized (solution: Solution) : float[] =
-    let law = solution.Law
-    (Rows.columns solution.Density.At (law.Rows.Trace(fun _ y eta -> [| Law.standardize law y eta |])))[0]
+let private standardized (solution: Solution) : float[] = (Rows.columns solution.Density.At solution.Law.Standardized.Value)[0]
 
 /// The interior rows' Φ⁻¹(F(y)) under the density alone.
 let normalScores (solution: Solution) : float[] =
@@ -23,10 +21,10 @@ let normalScores (solution: Solution) : float[] =
 
         z
     | None ->
-        let continuous = Law.continuous law
+        let logTails = law.LogTails |> Option.defaultWith (fun () -> Law.withoutCdf law)
 
         Rows.map density.At (law.Rows.Trace(fun _ y eta -> Array.append [| y |] eta)) (fun row _ ->
-            let struct (below, above) = (continuous row[1..]).LogTails row[0]
+            let struct (below, above) = logTails row[0] row[1..]
             Special.normalScore below above)
 
 /// Sorted values as if each were written as often as its weight says. Fractional weights give evenly spaced quantiles.

@@ -39,7 +39,7 @@ module Skewness =
 
         // A second peak above the cut-off belongs to the interval, so the ends are sought beyond the outermost one.
         let height = peak.Value - 0.5 * critical * critical
-        let inside = LambdaSearch.scan profile peak |> Array.filter (fun point -> point.Value > height + 0.05 || point.Lambda = peak.Lambda)
+        let inside = LambdaSearch.scan profile (peak.Value - height) peak |> Array.filter (fun point -> point.Value > height + 0.05 || point.Lambda = peak.Lambda)
         let bound direction start otherwise = LambdaSearch.descendTo profile height direction start |> Option.fold (fun _ point -> point.Lambda) otherwise
         { Lower = bound -1.0 inside[0] 0.0; Upper = bound 1.0 (Array.last inside) infinity }
 

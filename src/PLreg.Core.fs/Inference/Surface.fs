@@ -36,7 +36,7 @@ type Surface internal (model: Model, law: Law, prepared: Prepared) =
     /// The number of parameters of the density between the bounds.
     member internal _.Free: int = free
 
-    member internal _.Density(parameters: float[]) : Rows.At =
+    member internal _.Density(parameters: float[]) : At =
         if parameters.Length <> terms.Length || not (Lookup.allFinite parameters) then
             Refuse.argument $"The model needs {terms.Length} finite parameters, in the order of its coefficients, but got {parameters.Length} values."
 
@@ -71,10 +71,10 @@ module Surface =
               Score = Array.concat (density.Score[.. free - 1] :: (others |> List.map _.Score))
               Information = array2D (Dense.blockDiagonal (leading :: (others |> List.map _.Information))) })
 
-    let private matrix (at: Rows.At) (size: int) (vectors: RowVectors) : float[,] =
+    let private matrix (at: At) (size: int) (vectors: RowVectors) : float[,] =
         let result = Array2D.zeroCreate size at.Objective.Rows
 
-        Rows.visit at vectors.Tape 0 at.Objective.Rows (fun row outputs x ->
+        Rows.visit at vectors.Program 0 at.Objective.Rows (fun row outputs x ->
             vectors.Fill outputs x
 
             for j in 0 .. size - 1 do

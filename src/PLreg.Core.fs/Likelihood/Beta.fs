@@ -20,7 +20,7 @@ let likelihood (link: Link) (precisionLink: DispersionLink) : Likelihood =
 
     let logTails (y: float) (eta: float[]) =
         let shape = Point.run shapesTape.Value eta
-        Special.logBetaTails shape[0] shape[1] (log y) (Special.log1p -y)
+        Special.logBetaTails shape[0] shape[1] (Special.logBeta shape[0] shape[1]) (log y) (Special.log1p -y)
 
     let byMoments (responses: float[]) =
         let mean = Array.average responses

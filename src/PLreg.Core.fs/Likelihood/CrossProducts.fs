@@ -3,7 +3,6 @@ module internal PLreg.Core.CrossProducts
 
 #nowarn "9" // Pointers: see Lanes.
 
-open System.Runtime.CompilerServices
 open System.Runtime.Intrinsics
 open Microsoft.FSharp.NativeInterop
 open PLreg.AutoDiff.Lanes
@@ -18,10 +17,9 @@ let inline private addSums (row: float[]) (column: int) (a: Lanes) (b: Lanes) (c
     row[column + 2] <- row[column + 2] + Vector512.Sum c
     row[column + 3] <- row[column + 3] + Vector512.Sum d
 
-/// Adds the dot products of four left slots with four right slots to sums[top.., column..], for `height` rows of it.
-/// Sixteen sums stay in registers, so each load feeds two multiplications.
-[<MethodImpl(Hot)>]
-let tile (left: Slot) (right: Slot) (rows: int) (sums: float[][]) (top: int) (height: int) (column: int) : unit =
+/// Adds the dot products of `height` left slots with four right slots to sums[top.., column..].
+/// Up to sixteen sums stay in registers, so each load feeds two multiplications.
+let inline private tileOf (height: int) (left: Slot) (right: Slot) (rows: int) (sums: float[][]) (top: int) (column: int) : unit =
     let mutable s00 = Lanes.Zero
     let mutable s01 = Lanes.Zero
     let mutable s02 = Lanes.Zero
@@ -42,25 +40,47 @@ let tile (left: Slot) (right: Slot) (rows: int) (sums: float[][]) (top: int) (he
     for vector in 0 .. rows / 8 - 1 do
         let a, b = NativePtr.add left (8 * vector), NativePtr.add right (8 * vector)
         let b0, b1, b2, b3 = load b 0, load b Stride, load b (2 * Stride), load b (3 * Stride)
-        let a0, a1, a2, a3 = load a 0, load a Stride, load a (2 * Stride), load a (3 * Stride)
+        let a0 = load a 0
         s00 <- fma a0 b0 s00
         s01 <- fma a0 b1 s01
         s02 <- fma a0 b2 s02
         s03 <- fma a0 b3 s03
-        s10 <- fma a1 b0 s10
-        s11 <- fma a1 b1 s11
-        s12 <- fma a1 b2 s12
-        s13 <- fma a1 b3 s13
-        s20 <- fma a2 b0 s20
-        s21 <- fma a2 b1 s21
-        s22 <- fma a2 b2 s22
-        s23 <- fma a2 b3 s23
-        s30 <- fma a3 b0 s30
-        s31 <- fma a3 b1 s31
-        s32 <- fma a3 b2 s32
-        s33 <- fma a3 b3 s33
+
+        if height > 1 then
+            let a1 = load a Stride
+            s10 <- fma a1 b0 s10
+            s11 <- fma a1 b1 s11
+            s12 <- fma a1 b2 s12
+            s13 <- fma a1 b3 s13
+
+        if height > 2 then
+            let a2 = load a (2 * Stride)
+            s20 <- fma a2 b0 s20
+            s21 <- fma a2 b1 s21
+            s22 <- fma a2 b2 s22
+            s23 <- fma a2 b3 s23
+
+        if height > 3 then
+            let a3 = load a (3 * Stride)
+            s30 <- fma a3 b0 s30
+            s31 <- fma a3 b1 s31
+            s32 <- fma a3 b2 s32
+            s33 <- fma a3 b3 s33
 
     addSums sums[top] column s00 s01 s02 s03
     if height > 1 then addSums sums[top + 1] column s10 s11 s12 s13
     if height > 2 then addSums sums[top + 2] column s20 s21 s22 s23
     if height > 3 then addSums sums[top + 3] column s30 s31 s32 s33
+
+let private tile1 (left: Slot) (right: Slot) rows sums top column = tileOf 1 left right rows sums top column
+let private tile2 (left: Slot) (right: Slot) rows sums top column = tileOf 2 left right rows sums top column
+let private tile3 (left: Slot) (right: Slot) rows sums top column = tileOf 3 left right rows sums top column
+let private tile4 (left: Slot) (right: Slot) rows sums top column = tileOf 4 left right rows sums top column
+
+/// Each height has code of its own, so that a short tile does no idle work.
+let tile (left: Slot) (right: Slot) (rows: int) (sums: float[][]) (top: int) (height: int) (column: int) : unit =
+    match height with
+    | 1 -> tile1 left right rows sums top column
+    | 2 -> tile2 left right rows sums top column
+    | 3 -> tile3 left right rows sums top column
+    | _ -> tile4 left right rows sums top column

@@ -15,26 +15,42 @@ type internal Law =
         /// The link of the second part, where that is a dispersion or a precision.
         DispersionLink: DispersionLink option
         Generator: Generator option
+        /// The program for z, in a power logit model.
+        Standardized: Lazy<Program>
         Start: (float[] -> float[]) option
+        /// The tails by themselves, where that is quicker than through the whole distribution.
+        LogTails: (float -> float[] -> struct (float * float)) option
         Continuous: (float[] -> Continuous) option
     }
 
 module internal Law =
-    let powerLogit (generator: Generator) (link: Link) (dispersionLink: DispersionLink) : Law =
-        let logDensity (y: Jet) (eta: Jet[]) =
-            PowerLogit.logDensity generator y (link.LogInverse eta[0]) (dispersionLink.LogInverse eta[1]) eta[2]
+    /// Differentiating a likelihood takes as long as a small fit, so a law is made once for each family.
+    let private made = Memo<obj, Law> 200
+
+    let private zOf (link: Link) (dispersionLink: DispersionLink) (y: Jet) (eta: Jet[]) : Jet =
+        PowerLogit.standardize y (link.LogInverse eta[0]) (dispersionLink.LogInverse eta[1]) eta[2]
+
+    let private makePowerLogit (generator: Generator) (link: Link) (dispersionLink: DispersionLink) : Law =
+        let rows =
+            RowLikelihood(3, (fun y eta -> PowerLogit.logDensity generator y (link.LogInverse eta[0]) (dispersionLink.LogInverse eta[1]) eta[2]))
 
         let continuous (eta: float[]) =
             PowerLogit.continuous generator (link.LogInverseAt eta[0]) (dispersionLink.LogInverseAt eta[1]) eta[2]
 
         { Name = generator.Name
           Parts = [ "median"; "dispersion" ]
-          Rows = RowLikelihood(3, logDensity)
+          Rows = rows
           Link = Some link
           DispersionLink = Some dispersionLink
           Generator = Some generator
+          Standardized = lazy rows.Trace(fun _ y eta -> [| zOf link dispersionLink y eta |])
           Start = None
+          LogTails = None
           Continuous = Some continuous }
+
+    let powerLogit (generator: Generator) (link: Link) (dispersionLink: DispersionLink) : Law =
+        let identity = if generator.IsBuiltIn then box (generator.Name, generator.Zeta) else box generator
+        made.Get((identity, link, dispersionLink), (fun () -> makePowerLogit generator link dispersionLink))
 
     let ofLikelihood (likelihood: Likelihood) : Law =
         let parts = likelihood.Parts
@@ -56,17 +72,18 @@ module internal Law =
           Link = likelihood.Link
           DispersionLink = None
           Generator = None
+          Standardized = lazy invalidOp "Only a power logit model has z."
           Start = likelihood.Start
+          LogTails = likelihood.LogTails
           Continuous = likelihood.Continuous }
 
     let beta (link: Link) (precisionLink: DispersionLink) : Law =
-        { ofLikelihood (Beta.likelihood link precisionLink) with DispersionLink = Some precisionLink }
+        made.Get((link, precisionLink), (fun () -> { ofLikelihood (Beta.likelihood link precisionLink) with DispersionLink = Some precisionLink }))
 
     /// z, in a power logit model.
-    let standardize (law: Law) (y: Jet) (eta: Jet[]) : Jet =
-        PowerLogit.standardize y (law.Link.Value.LogInverse eta[0]) (law.DispersionLink.Value.LogInverse eta[1]) eta[2]
+    let standardize (law: Law) (y: Jet) (eta: Jet[]) : Jet = zOf law.Link.Value law.DispersionLink.Value y eta
 
-    let continuous (law: Law) : float[] -> Continuous =
-        law.Continuous
-        |> Option.defaultWith (fun () ->
-            Refuse.because ProblemKind.Unavailable $"This needs the distribution function of '{law.Name}'. Give the likelihood a cdf.")
+    let withoutCdf (law: Law) : 'T =
+        Refuse.because ProblemKind.Unavailable $"This needs the distribution function of '{law.Name}'. Give the likelihood a cdf."
+
+    let continuous (law: Law) : float[] -> Continuous = law.Continuous |> Option.defaultWith (fun () -> withoutCdf law)

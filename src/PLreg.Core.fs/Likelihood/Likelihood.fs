@@ -11,6 +11,8 @@ type Likelihood =
           LogDensity: Jet -> Jet[] -> Jet
           Link: Link option
           Start: (float[] -> float[]) option
+          /// log P(Y ≤ y) and log P(Y > y), from y and the predictors.
+          LogTails: (float -> float[] -> struct (float * float)) option
           Continuous: (float[] -> Continuous) option }
 
     /// The name, such as "kumaraswamy".
@@ -24,7 +26,7 @@ type Likelihood =
 module Likelihood =
     /// `logDensity y eta` gets the response and one linear predictor for each named part.
     let create (name: string) (parts: string list) (logDensity: Jet -> Jet[] -> Jet) : Likelihood =
-        { Label = name; PartNames = parts; LogDensity = logDensity; Link = None; Start = None; Continuous = None }
+        { Label = name; PartNames = parts; LogDensity = logDensity; Link = None; Start = None; LogTails = None; Continuous = None }
 
     /// Says that the first predictor is this link of a typical response. That gives starting values,
     /// fitted values, the pseudo R² and leverage.
@@ -33,14 +35,13 @@ module Likelihood =
     /// Gives a first guess at each predictor from the responses. Without it the search starts from 0.
     let withStart (guess: float[] -> float[]) (likelihood: Likelihood) : Likelihood = { likelihood with Start = Some guess }
 
-    /// `logTails y eta` gives log P(Y ≤ y) and log P(Y > y).
     let internal withLogTails (logTails: float -> float[] -> struct (float * float)) (likelihood: Likelihood) : Likelihood =
         let tape = lazy Tape.trace (likelihood.Parts.Length + 1) (fun x -> [| likelihood.LogDensity x[0] x[1..] |])
 
         let continuous (eta: float[]) =
             Continuous.ofTails (fun y -> (Point.run tape.Value (Array.append [| y |] eta))[0]) (fun y -> logTails y eta)
 
-        { likelihood with Continuous = Some continuous }
+        { likelihood with LogTails = Some logTails; Continuous = Some continuous }
 
     /// Gives `cdf y eta`, from which come quantile residuals, Υ, predictions, simulation and envelopes.
     let withCdf (cdf: float -> float[] -> float) (likelihood: Likelihood) : Likelihood =

@@ -2,7 +2,6 @@ namespace PLreg.Core
 
 #nowarn "9" // Pointers: see Lanes.
 
-open System.Runtime.CompilerServices
 open PLreg.AutoDiff
 open PLreg.AutoDiff.Lanes
 
@@ -40,6 +39,10 @@ type internal Objective =
         | Some weights -> weights[row]
         | None -> 1.0
 
+/// An objective at one θ, with the width over which any |x| in it is rounded off.
+[<NoEquality; NoComparison>]
+type internal At = { Objective: Objective; Theta: float[]; Rounding: float }
+
 module internal Objective =
     let create (threads: int) (likelihood: RowLikelihood) (responses: float[]) (weights: float[] option) (blocks: Block[]) : Objective =
         { Likelihood = likelihood
@@ -70,34 +73,50 @@ module internal Objective =
         let blocks = (objective.Rows + BlockRows - 1) / BlockRows
         Work.stretches objective.Threads (max 1 ((blocks + count - 1) / count) * BlockRows) objective.Rows work
 
-    /// Runs a tape on one block of rows, leaving the working columns in the slots from `columns` on.
-    [<MethodImpl(Hot)>]
-    let runBlock (objective: Objective) (tape: Tape) (theta: float[]) (first: Slot) (columns: Slot) (start: int) (rows: int) : unit =
+    /// Sets what is the same in every block: the constants, unit weights and intercepts.
+    let prepare (at: At) (program: Program) (first: Slot) : unit =
+        let objective = at.Objective
+        program.Prepare(first, at.Rounding)
+        fill (program.Input(first, objective.Blocks.Length)) BlockRows 1.0
+
+        for part in 0 .. objective.Blocks.Length - 1 do
+            let columns = objective.Blocks[part].Design.Columns
+            if columns.Length > 0 && columns[0].Length = 0 then fill (slotAt first (program.Slots + objective.Starts[part])) BlockRows 1.0
+
+    let runBlock (at: At) (program: Program) (first: Slot) (start: int) (rows: int) : unit =
+        let objective, theta = at.Objective, at.Theta
         let parts, full = objective.Blocks.Length, padded rows
 
         for part in 0 .. parts - 1 do
-            let block, predictor = objective.Blocks[part], Interpreter.input tape first part
+            let block, predictor, top = objective.Blocks[part], program.Input(first, part), objective.Starts[part]
+            let columns = block.Design.Columns
+            let intercepts = if columns.Length > 0 && columns[0].Length = 0 then 1 else 0
+            let level = if intercepts = 1 then theta[top] else 0.0
 
             match block.Design.Offset with
-            | Some offset -> read predictor offset start rows 0.0 1.0
-            | None -> fill predictor full 0.0
+            | Some offset ->
+                read predictor offset start rows
+                shift predictor full level
+            | None -> fill predictor full level
 
-            for j in 0 .. block.Scales.Length - 1 do
-                let index, values = objective.Starts[part] + j, block.Design.Columns[j]
-                let column = slotAt columns index
-                if values.Length = 0 then fill column full 1.0 else read column values start rows block.Centers[j] block.Scales[j]
-                addScaled predictor theta[index] column full
+            for j in intercepts .. columns.Length - 1 do
+                readCovariate (slotAt first (program.Slots + top + j)) predictor columns[j] start rows block.Centers[j] block.Scales[j] theta[top + j]
 
-        let weight = Interpreter.input tape first parts
-
-        match objective.Weights with
-        | Some weights -> read weight weights start rows 0.0 1.0
-        | None -> fill weight full 1.0
-
+        let weight = program.Input(first, parts)
+        if objective.Weights.IsSome then read weight objective.Weights.Value start rows
         if rows < full then (span weight full).Slice(rows).Clear()
 
-        for input in parts + 1 .. tape.Reads.Length - 1 do
-            if tape.Reads[input] then
-                read (Interpreter.input tape first input) objective.Data[input - parts - 1] start rows 0.0 1.0
+        for input in parts + 1 .. program.Tape.Reads.Length - 1 do
+            if program.Tape.Reads[input] then read (program.Input(first, input)) objective.Data[input - parts - 1] start rows
 
-        Interpreter.run tape first rows
+        program.Run(first, rows)
+
+    /// Runs a program on each block of a stretch, and calls `visit start rows`. The working columns are left in the
+    /// slots after the program's.
+    let inline eachBlock (at: At) (program: Program) (first: Slot) (start: int) (length: int) ([<InlineIfLambda>] visit: int -> int -> unit) : unit =
+        prepare at program first
+
+        for row in start..BlockRows .. start + length - 1 do
+            let rows = min BlockRows (start + length - row)
+            runBlock at program first row rows
+            visit row rows

@@ -3,7 +3,6 @@ namespace PLreg.Core
 #nowarn "9" // Pointers: see Lanes.
 
 open System
-open System.Runtime.CompilerServices
 open PLreg.AutoDiff
 open PLreg.AutoDiff.Lanes
 
@@ -22,8 +21,7 @@ type internal Sums =
 /// One pass over the rows: derivatives in the few linear predictors, carried to θ by weighted cross-products.
 module internal Pass =
     /// Adds a block's share to the upper triangle of `sums`, whose last columns take the score and the third order.
-    [<MethodImpl(Hot)>]
-    let private accumulate (starts: int[]) (tape: Tape) (extra: int) (first: Slot) (columns: Slot) (weighted: Slot) (rows: int) (sums: float[][]) : unit =
+    let private accumulate (starts: int[]) (program: Program) (extra: int) (first: Slot) (columns: Slot) (weighted: Slot) (rows: int) (sums: float[][]) : unit =
         let parts = starts.Length - 1
         let size = starts[parts]
         let mutable output = 1 + parts
@@ -31,14 +29,14 @@ module internal Pass =
         for a in 0 .. parts - 1 do
             for b in a .. parts - 1 do
                 for j in starts[b] .. starts[b + 1] - 1 do
-                    multiply (slotAt weighted j) (Interpreter.output tape first output) (slotAt columns j) rows
+                    multiply (slotAt weighted j) (program.Output(first, output)) (slotAt columns j) rows
 
                 output <- output + 1
 
-            copy (slotAt weighted size) (Interpreter.output tape first (1 + a)) rows
+            copy (slotAt weighted size) (program.Output(first, 1 + a)) rows
 
             if extra > 1 then
-                copy (slotAt weighted (size + 1)) (Interpreter.output tape first (tape.Outputs.Length - parts + a)) rows
+                copy (slotAt weighted (size + 1)) (program.Output(first, program.Outputs - parts + a)) rows
 
             for i in starts[a] .. 4 .. starts[a + 1] - 1 do
                 for j in i..4 .. size + extra - 1 do
@@ -46,24 +44,21 @@ module internal Pass =
 
     /// `rounding` is the width over which any |x| in the likelihood is rounded off.
     let run (objective: Objective) (order: Order) (rounding: float) (theta: float[]) : Sums =
-        let tape, size = objective.Likelihood.Tape order, objective.Size
+        let program, size = objective.Likelihood.Program order, objective.Size
         let extra = match order with ValueOnly -> 0 | Second -> 1 | Third -> 2
         let height, width = (if extra = 0 then 0 else size), size + extra + CrossProducts.Overhang
 
         let stretch (start: int) (length: int) =
-            withSlots (tape.Slots + 2 * width) (fun first ->
-                let columns, weighted = slotAt first tape.Slots, slotAt first (tape.Slots + width)
+            withSlots (program.Slots + 2 * width) (fun first ->
+                let columns, weighted = slotAt first program.Slots, slotAt first (program.Slots + width)
                 let sums = Dense.zeros height width
-                let mutable value = 0.0
-                Interpreter.prepare tape rounding first
+                let value = ref 0.0
 
-                for at in start..BlockRows .. start + length - 1 do
-                    let rows = min BlockRows (start + length - at)
-                    Objective.runBlock objective tape theta first columns at rows
-                    value <- value + sum (Interpreter.output tape first 0) (padded rows)
-                    if extra > 0 then accumulate objective.Starts tape extra first columns weighted (padded rows) sums
+                Objective.eachBlock { Objective = objective; Theta = theta; Rounding = rounding } program first start length (fun _ rows ->
+                    value.Value <- value.Value + sum (program.Output(first, 0)) (padded rows)
+                    if extra > 0 then accumulate objective.Starts program extra first columns weighted (padded rows) sums)
 
-                struct (value, sums))
+                struct (value.Value, sums))
 
         let partial = Objective.stretches objective stretch
         let struct (firstValue, total) = partial[0]

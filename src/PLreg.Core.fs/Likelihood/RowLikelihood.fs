@@ -10,7 +10,7 @@ type internal Order =
     /// Also the gradient of the information's last diagonal entry, which gives the slope of λ's penalty.
     | Third
 
-/// A row's log-density in its response and its linear predictors, with the tapes differentiated from it.
+/// A row's log-density in its response and its linear predictors, with the programs differentiated from it.
 /// This is all that the estimator knows of a model.
 [<Sealed>]
 type internal RowLikelihood(count: int, logDensity: Jet -> Jet[] -> Jet) =
@@ -20,7 +20,7 @@ type internal RowLikelihood(count: int, logDensity: Jet -> Jet[] -> Jet) =
 
     /// Functions of the response alone, such as log y, are computed once and not in every pass.
     let statistics = Graph.primitivesOf response value
-    let statisticsTape = Tape.compile [| response |] statistics
+    let statisticsProgram = lazy Program(Tape.compile [| response |] statistics)
 
     let compile (order: Order) =
         let forward, negated = Forward(), -weight
@@ -37,28 +37,32 @@ type internal RowLikelihood(count: int, logDensity: Jet -> Jet[] -> Jet) =
            if order = Third then
                for a in all -> weighted negated (by (by (by value last) last) a) |]
         |> Tape.compile (Array.concat [ predictors; [| weight; response |]; statistics ])
+        |> Program
 
-    let valueTape, secondTape, thirdTape = lazy (compile ValueOnly), lazy (compile Second), lazy (compile Third)
+    let valueOnly, second, third = lazy (compile ValueOnly), lazy (compile Second), lazy (compile Third)
+
+    let kinked = (Tape.compile (Array.append predictors [| response |]) [| value |]).Kinked
 
     member _.Count: int = count
     member _.LogDensity(y: Jet, eta: Jet[]) : Jet = logDensity y eta
-    member _.Kinked: bool = valueTape.Value.Kinked
+    member _.Kinked: bool = kinked
 
-    /// The response, then the functions of it that the tapes read.
+    /// The response, then the functions of it that the programs read.
     member _.Data(threads: int, responses: float[]) : float[][] =
-        Array.append [| responses |] (Interpreter.columns threads statisticsTape [| responses |])
+        Array.append [| responses |] (statisticsProgram.Value.Columns(threads, [| responses |]))
 
     /// Inputs: the predictors, the weight, the data. Outputs, each weighted: the value, the first derivatives,
     /// minus the upper triangle of the second by rows, and minus the third.
-    member _.Tape(order: Order) : Tape =
+    member _.Program(order: Order) : Program =
         match order with
-        | ValueOnly -> valueTape.Value
-        | Second -> secondTape.Value
-        | Third -> thirdTape.Value
+        | ValueOnly -> valueOnly.Value
+        | Second -> second.Value
+        | Third -> third.Value
 
-    /// A tape for other quantities of a row, given the differentiator, the response and the predictors.
-    member _.Trace(outputs: (Jet -> Jet -> Jet) -> Jet -> Jet[] -> Jet[]) : Tape =
+    /// A program for other quantities of a row, given the differentiator, the response and the predictors.
+    member _.Trace(outputs: (Jet -> Jet -> Jet) -> Jet -> Jet[] -> Jet[]) : Program =
         let forward = Forward()
 
         outputs (fun jet variable -> forward.Derivative(jet, variable)) response predictors
         |> Tape.compile (Array.append predictors [| weight; response |])
+        |> Program

@@ -83,22 +83,28 @@ let logBeta (a: float) (b: float) : float =
         - (large - 0.5) * log1p (small / large)
         + (remainder large - remainder (large + small))
 
-/// 1 / (first + a₁/(b₁ + a₂/(b₂ + …))), by Lentz's method.
+/// 1 / (first + a₁/(b₁ + a₂/(b₂ + …))), by the recurrence for its convergents, which waits on no division.
 let inline private continuedFraction (first: float) ([<InlineIfLambda>] term: int -> struct (float * float)) : float =
-    let inline nonzero (x: float) = if abs x < 1e-300 then 1e-300 else x
-    let mutable value = nonzero first
-    let mutable c = value
-    let mutable d = 0.0
+    let mutable top = 1.0
+    let mutable bottom = first
+    let mutable lastTop = 0.0
+    let mutable lastBottom = 1.0
+    // top · lastBottom − lastTop · bottom, which measures the last change.
+    let mutable change = 1.0
     let mutable k = 1
 
-    while k < 1_000_000 && abs (c * d - 1.0) > 3e-16 do
+    while k < 1_000_000 && abs change > 1e-16 * abs (top * lastBottom) do
         let struct (a, b) = term k
-        d <- 1.0 / nonzero (b + a * d)
-        c <- nonzero (b + a / c)
-        value <- value * c * d
+        let scale = if k % 8 = 0 then 1.0 / (abs top + abs bottom) else 1.0
+        let nextTop, nextBottom = b * top + a * lastTop, b * bottom + a * lastBottom
+        lastTop <- top * scale
+        lastBottom <- bottom * scale
+        top <- nextTop * scale
+        bottom <- nextBottom * scale
+        change <- change * a * scale * scale
         k <- k + 1
 
-    1.0 / value
+    top / bottom
 
 /// Logarithms of the lower and upper regularized incomplete gamma functions.
 let logGammaTails (a: float) (x: float) : struct (float * float) =
@@ -106,6 +112,8 @@ let logGammaTails (a: float) (x: float) : struct (float * float) =
 
     if Double.IsPositiveInfinity x then
         struct (0.0, -infinity)
+    elif x > 1e17 * (1.0 + a) then
+        struct (0.0, logFront - log x)
     elif x < a + 1.0 then
         let mutable term = 1.0 / a
         let mutable sum = term
@@ -123,9 +131,9 @@ let logGammaTails (a: float) (x: float) : struct (float * float) =
         let upper = logFront + log (continuedFraction (x + 1.0 - a) term)
         struct (log1mExp upper, upper)
 
-/// Logarithms of the lower and upper regularized incomplete beta functions, from log x and log(1 − x).
-let logBetaTails (a: float) (b: float) (logX: float) (logRest: float) : struct (float * float) =
-    let logFront = a * logX + b * logRest - logBeta a b
+/// Logarithms of the lower and upper regularized incomplete beta functions, from log B(a, b), log x and log(1 − x).
+let logBetaTails (a: float) (b: float) (logBeta: float) (logX: float) (logRest: float) : struct (float * float) =
+    let logFront = a * logX + b * logRest - logBeta
 
     let tail (a: float) (b: float) (x: float) =
         let fraction =

@@ -47,3 +47,15 @@ module internal Seeds =
     let rec uniform (source: Random) : float =
         let u = source.NextDouble()
         if u > 0.0 then u else uniform source
+
+/// Remembers the results of a pure function, so that nothing observable depends on it but time.
+[<Sealed>]
+type internal Memo<'Key, 'Value>(capacity: int) =
+    let known = System.Collections.Concurrent.ConcurrentDictionary<'Key, Lazy<'Value>>()
+
+    member _.Get(key: 'Key, make: unit -> 'Value) : 'Value =
+        match known.TryGetValue key with
+        | true, found -> found.Value
+        | _ ->
+            if known.Count >= capacity then known.Clear()
+            known.GetOrAdd(key, lazy (make ())).Value

@@ -1,4 +1,5 @@
 using System.Text;
+using Microsoft.FSharp.Core;
 using nietras.SeparatedValues;
 
 namespace PLreg.IO;
@@ -8,7 +9,7 @@ internal sealed class Body(ArraySegment<byte> text, char delimiter, Layout layou
 {
     private readonly int width = layout.Names.Length;
 
-    private delegate void RowVisitor(int index, SepReader.Row row);
+    private delegate void RowVisitor(SepReader.Row row);
 
     /// <summary>The number of data rows, known after a reading. Empty rows at the end do not count.</summary>
     public int Rows { get; private set; }
@@ -24,37 +25,27 @@ internal sealed class Body(ArraySegment<byte> text, char delimiter, Layout layou
         return rows;
     }
 
-    /// <summary>Fills the columns in which every cell is a plain number or missing.</summary>
+    /// <summary>Fills the columns in which every cell is a plain number or missing. Large text is read in pieces on all cores.</summary>
     public void ReadNumbers(RawColumn[] columns, bool watchPoints)
     {
-        var capacity = 1 + Math.Max(text.AsSpan().Count((byte)'\n'), text.AsSpan().Count((byte)'\r'));
-        var numbers = new double[]?[width];
-        var (abandoned, decimalPoint, threeDecimals) = (new bool[width], new bool[width], new bool[width]);
-        var missing = new HashSet<string>(options.Missing).GetAlternateLookup<ReadOnlySpan<char>>();
-        Visit((index, row) =>
+        PlainNumbers[] pieces;
+        try
         {
-            for (var j = 0; j < width; j++)
-            {
-                if (abandoned[j])
-                    continue;
+            var cuts = Cuts();
+            pieces = Core.Work.init(Environment.ProcessorCount, cuts.Count - 1, FuncConvert.FromFunc((int piece) => ReadPiece(cuts[piece]..cuts[piece + 1], watchPoints)));
+        }
+        catch (PLregException)
+        {
+            // Only a reading from the start knows the number of the row at fault.
+            pieces = [ReadPiece(.., watchPoints)];
+        }
 
-                var cell = j < row.ColCount ? row[j].Span : [];
-                var value = double.NaN;
-                abandoned[j] = !(cell.IsEmpty || NumberText.IsPlain(cell) && row[j].TryParse(out value) || missing.Contains(cell));
-                if (watchPoints && !decimalPoint[j] && double.IsFinite(value) && cell.Contains('.'))
-                    (NumberText.MayBeGrouped(cell) ? threeDecimals : decimalPoint)[j] = true;
-                if (numbers[j] is null || index == numbers[j]!.Length)
-                    Array.Resize(ref numbers[j], index < 64 ? 64 : Math.Max(capacity - layout.HeaderRow - 2, index + 1 + index / 8));
-                numbers[j]![index] = value;
-            }
-        });
-
+        var last = Math.Max(0, Array.FindLastIndex(pieces, piece => piece.FilledRows > 0));
+        Rows = pieces.Take(last).Sum(piece => piece.Rows) + pieces[last].FilledRows;
         for (var j = 0; j < width; j++)
         {
-            if (abandoned[j] || threeDecimals[j] && !decimalPoint[j])
-                continue;
-            Array.Resize(ref numbers[j], Rows);
-            (columns[j].Numbers, columns[j].ShowsDecimalPoint) = (numbers[j], decimalPoint[j] || !watchPoints && delimiter == ',');
+            columns[j].Numbers = PlainNumbers.Join(pieces, j, Rows, out var provesPoint);
+            columns[j].ShowsDecimalPoint = columns[j].Numbers is not null && (provesPoint || !watchPoints && delimiter == ',');
         }
     }
 
@@ -65,7 +56,7 @@ internal sealed class Body(ArraySegment<byte> text, char delimiter, Layout layou
         if (wanted.Length == 0)
             return;
 
-        Visit((_, row) =>
+        Rows = Visit(.., row =>
         {
             foreach (var j in wanted)
                 columns[j].Add(j < row.ColCount ? row[j].Span.Trim() : []);
@@ -97,23 +88,47 @@ internal sealed class Body(ArraySegment<byte> text, char delimiter, Layout layou
         return true;
     }
 
-    /// <summary>A blank line is no row, except in a file of one column, where it is a missing value.</summary>
-    private void Visit(RowVisitor visit) => Guarded(text, delimiter, reader =>
+    /// <summary>Line starts about 4 MB apart. A quote may hide a line end, so no cut comes before the last quote.</summary>
+    private List<int> Cuts()
     {
-        var index = 0;
-        foreach (var row in reader)
-        {
-            var empty = IsEmpty(row, 0);
-            if (row.RowIndex <= layout.HeaderRow || empty && row.ColCount < width)
-                continue;
-            if (row.ColCount != width)
-                RequireWidth(row, index);
+        const int piece = 1 << 22;
+        List<int> cuts = [0];
+        for (var at = Math.Max(piece, text.AsSpan().LastIndexOf((byte)'"')); at < text.Count - piece && text.AsSpan(at).IndexOf((byte)'\n') is >= 0 and var end; at += piece)
+            cuts.Add(at += end + 1);
+        return [.. cuts, text.Count];
+    }
 
-            Sheet.RequireCapacity(index + 1, width);
-            visit(index++, row);
-            Rows = empty ? Rows : index;
-        }
-    });
+    private PlainNumbers ReadPiece(Range piece, bool watchPoints)
+    {
+        var numbers = new PlainNumbers(width, 1 + text.AsSpan(piece).Count((byte)'\n'), options.Missing, watchPoints);
+        numbers.FilledRows = Visit(piece, numbers.Add);
+        return numbers;
+    }
+
+    /// <summary>
+    /// Gives the number of rows up to the last that has a cell. A blank line is no row, except in a file of one
+    /// column, where it is a missing value.
+    /// </summary>
+    private int Visit(Range piece, RowVisitor visit)
+    {
+        var (index, filled, header) = (0, 0, piece.Start.Value == 0 ? layout.HeaderRow : -1);
+        Guarded(text[piece], delimiter, reader =>
+        {
+            foreach (var row in reader)
+            {
+                var empty = IsEmpty(row, 0);
+                if (row.RowIndex <= header || empty && row.ColCount < width)
+                    continue;
+                if (row.ColCount != width)
+                    RequireWidth(row, index);
+
+                Sheet.RequireCapacity(++index, width);
+                visit(row);
+                filled = empty ? filled : index;
+            }
+        });
+        return filled;
+    }
 
     private void RequireWidth(SepReader.Row row, int index)
     {

@@ -6,10 +6,15 @@ namespace PLreg.IO;
 /// <summary>Numbers as people write them: with either decimal mark, thousands separators, a Unicode minus or a per cent sign.</summary>
 internal static class NumberText
 {
-    private static readonly SearchValues<char> Plain = SearchValues.Create("0123456789.+-eE");
     private static readonly SearchValues<char> Separators = SearchValues.Create(".,' \u00A0\u202F\u2009\u2019");
 
-    public static bool IsPlain(ReadOnlySpan<char> cell) => !cell.ContainsAnyExcept(Plain) && cell.ContainsAnyInRange('0', '9');
+    /// <summary>Digits with at most a sign, a decimal point and an exponent. Otherwise the value is NaN.</summary>
+    public static bool TryParsePlain(ReadOnlySpan<char> cell, out double value)
+    {
+        var plain = csFastFloat.FastDoubleParser.TryParseDouble(cell, out var consumed, out value) && consumed == cell.Length && char.IsAsciiDigit(cell[^1]);
+        value = plain ? value : double.NaN;
+        return plain;
+    }
 
     public static bool IsNumber(string cell) => Parse(cell, '.') is not null || Parse(cell, ',') is not null;
 

@@ -1,0 +1,101 @@
+namespace PLreg.AutoDiff
+
+open System
+open System.Reflection
+open System.Reflection.Emit
+open System.Runtime.Intrinsics
+
+/// The widest vector type that the processor has, with its operations by name.
+module internal Wide =
+    let private operations, vector, width =
+        if Vector512.IsHardwareAccelerated then typeof<Vector512>, typeof<Vector512<float>>, 64
+        elif Vector256.IsHardwareAccelerated then typeof<Vector256>, typeof<Vector256<float>>, 32
+        else typeof<Vector128>, typeof<Vector128<float>>, 16
+
+    let vectorType: Type = vector
+    let bytes: int = width
+    let private known = PLreg.Core.Memo<string, MethodInfo> 100
+
+    let operation (name: string) (parameters: Type[]) : MethodInfo =
+        let find () =
+            [| vector; operations |]
+            |> Seq.collect (fun owner -> owner.GetMember(name, BindingFlags.Static ||| BindingFlags.Public))
+            |> Seq.cast<MethodInfo>
+            |> Seq.map (fun found -> if found.IsGenericMethodDefinition then found.MakeGenericMethod typeof<float> else found)
+            |> Seq.find (fun found -> found.GetParameters() |> Array.map _.ParameterType = parameters)
+
+        known.Get(name, find)
+
+/// A vector in code that is being written. `Push way` puts it on the stack for one of the loop's ways.
+[<NoEquality; NoComparison>]
+type internal Operand = { Push: int -> unit }
+
+/// Writes vector arithmetic as IL. Each step is written for several vectors (`ways`) side by side,
+/// so that the processor has independent work while it waits for a result.
+[<Sealed>]
+type internal VectorCode(il: ILGenerator, ways: int) =
+    let literals, places = GC.AllocateArray<float>(32, pinned = true), Collections.Generic.Dictionary<int64, int>()
+
+    let keep (compute: int -> unit) : Operand =
+        let locals =
+            Array.init ways (fun way ->
+                let local = il.DeclareLocal Wide.vectorType
+                compute way
+                il.Emit(OpCodes.Stloc, local)
+                local)
+
+        { Push = fun way -> il.Emit(OpCodes.Ldloc, locals[way]) }
+
+    /// Left as an expression, which the JIT compiler can fold into the instruction that uses it.
+    let inlined (name: string) (operands: Operand[]) : Operand =
+        { Push =
+            fun way ->
+                for operand in operands do
+                    operand.Push way
+
+                il.Emit(OpCodes.Call, Wide.operation name (Array.create operands.Length Wide.vectorType)) }
+
+    let call (name: string) (operands: Operand[]) : Operand = keep (inlined name operands).Push
+
+    let shift (name: string) (x: Operand) (bits: int) : Operand =
+        keep (fun way ->
+            x.Push way
+            il.Emit(OpCodes.Ldc_I4, bits)
+            il.Emit(OpCodes.Call, Wide.operation name [| Wide.vectorType; typeof<int> |]))
+
+    /// The numbers that the code reads. It must be kept alive as long as the code.
+    member _.Literals: float[] = literals
+
+    /// Literals are read from memory: the JIT compiler would hold immediate ones in registers, and spill the data.
+    member _.Of(value: float) : Operand =
+        let index = places.Count
+        if places.TryAdd(BitConverter.DoubleToInt64Bits value, index) then literals[index] <- value
+        let address = Runtime.InteropServices.Marshal.UnsafeAddrOfPinnedArrayElement(literals, places[BitConverter.DoubleToInt64Bits value])
+
+        { Push =
+            fun _ ->
+                il.Emit(OpCodes.Ldc_I8, int64 address)
+                il.Emit OpCodes.Conv_I
+                il.Emit OpCodes.Ldind_R8
+                il.Emit(OpCodes.Call, Wide.operation "Create" [| typeof<float> |]) }
+
+    /// Computes a load or an expression once, and keeps it.
+    member _.Hold(x: Operand) : Operand = keep x.Push
+
+    member _.Add(a: Operand, b: Operand) : Operand = call "op_Addition" [| a; b |]
+    member _.Subtract(a: Operand, b: Operand) : Operand = call "op_Subtraction" [| a; b |]
+    member _.Multiply(a: Operand, b: Operand) : Operand = call "op_Multiply" [| a; b |]
+    member _.Divide(a: Operand, b: Operand) : Operand = call "op_Division" [| a; b |]
+    member _.MultiplyAdd(a: Operand, b: Operand, c: Operand) : Operand = call "MultiplyAddEstimate" [| a; b; c |]
+    member _.Sqrt(x: Operand) : Operand = call "Sqrt" [| x |]
+    member _.And(a: Operand, b: Operand) : Operand = inlined "op_BitwiseAnd" [| a; b |]
+    member _.Or(a: Operand, b: Operand) : Operand = inlined "op_BitwiseOr" [| a; b |]
+    member _.ShiftLeft(x: Operand, bits: int) : Operand = shift "op_LeftShift" x bits
+    member _.ShiftRight(x: Operand, bits: int) : Operand = shift "op_UnsignedRightShift" x bits
+    member _.Less(a: Operand, b: Operand) : Operand = inlined "LessThan" [| a; b |]
+    member _.Equal(a: Operand, b: Operand) : Operand = inlined "Equals" [| a; b |]
+    member _.Select(mask: Operand, yes: Operand, no: Operand) : Operand = call "ConditionalSelect" [| mask; yes; no |]
+
+    /// Σ coefficients[k] xᵏ.
+    member this.Horner(coefficients: float[], x: Operand) : Operand =
+        coefficients |> Array.map this.Of |> Array.reduceBack (fun next sum -> this.MultiplyAdd(sum, x, next))
