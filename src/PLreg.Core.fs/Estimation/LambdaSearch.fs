@@ -135,21 +135,41 @@ let private ofScan (profile: Profile) (points: ProfilePoint[]) : Maximum =
                 { Point = descendTo profile (limit.Value - 10.0 * flat) -1.0 limit |> Option.defaultValue peak; Unbounded = true }
             | _ -> { Point = peak; Unbounded = false }
 
+/// The λ at which a typical row is midway between its two limits.
+let private typicalLambda (profile: Profile) : float = 1.0 / -log (Start.roughMedian profile.Objective.Responses)
+
 let private scanFrom (profile: Profile) (starts: float -> Lazy<float[]> list) : ProfilePoint[] option =
-    // At the first anchor a typical row is midway between its two limits.
-    let typical = 1.0 / -log (Start.roughMedian profile.Objective.Responses)
+    let typical = typicalLambda profile
     [ typical; 0.0; 10.0 * typical ] |> Seq.collect starts |> Start.first profile.Newton |> Option.map (profile.Describe >> scan profile 0.0)
 
-/// A scan follows one branch of maxima in the other parameters. This looks for a higher branch at the peak.
+/// A scan follows one branch of maxima in the other parameters. This looks for a higher branch: at the peak, and,
+/// if the likelihood is rugged or the scan failed, at values of λ all along the range.
 let private higherBranch (law: Law) (profile: Profile) (peak: ProfilePoint) : ProfilePoint option =
-    Restarts.better law profile.Objective (fun () -> Start.powerLogit law profile.Objective peak.Lambda) peak.Iterate
-    |> Option.bind (fun other -> profile.Newton.Maximize(Rough, other.Theta))
-    |> Option.map profile.Describe
+    let objective = profile.Objective
+    let starts = lazy Start.powerLogit law objective
+    let fit (precision: Precision) (theta: float[]) = profile.Newton.Maximize(precision, theta) |> Option.map profile.Describe
+
+    let elsewhere () =
+        [ 0.0; 0.25; 1.0; 4.0; 16.0; 64.0 ]
+        |> Seq.collect (fun multiple -> starts.Value(multiple * typicalLambda profile))
+        |> Seq.choose (fun start -> fit Rough start.Value)
+        |> Seq.filter (fun point -> point.Value > peak.Value - unitWeight profile)
+        |> Seq.choose (fun point -> fit Full point.Iterate.Theta)
+        |> Seq.filter (fun point -> point.Value > peak.Value + 1e-4 * unitWeight profile)
+        |> Seq.sortByDescending _.Value
+        |> Seq.tryHead
+
+    (if usable peak then Restarts.better law objective (fun () -> starts.Value peak.Lambda) peak.Iterate else None)
+    |> Option.bind (fun other -> fit Rough other.Theta)
+    |> Option.orElseWith (fun () -> if not (usable peak) || Restarts.isRugged law objective then elsewhere () else None)
 
 let rec private onBestBranch (law: Law) (profile: Profile) (rounds: int) (found: Maximum) : Maximum =
-    match (if rounds > 0 && usable found.Point then higherBranch law profile found.Point else None) |> Option.map (scan profile 0.0 >> ofScan profile) with
-    | Some other when other.Point.Value > found.Point.Value -> onBestBranch law profile (rounds - 1) other
-    | _ -> found
+    match (if rounds > 0 then higherBranch law profile found.Point else None) with
+    | None -> found
+    | Some start ->
+        // A rough scan can slide back to the first branch, so the start's own peak is a candidate too.
+        let other = [ ofScan profile (scan profile 0.0 start); { Point = climb profile start; Unbounded = false } ] |> List.maxBy (fun next -> next.Point.Value + (if next.Unbounded then 1e-5 * unitWeight profile else 0.0))
+        if other.Point.Value > found.Point.Value then onBestBranch law profile (rounds - 1) other else found
 
 /// Trusts a subsample only if it has one peak on one branch, well above the profile's far end, and all the rows then put λ where
 /// the subsample allowed it.

@@ -148,8 +148,9 @@ module internal Iterate =
     let peak (iterate: Iterate) : float = iterate.Sums.Value + (if iterate.Converged then 0.5 * iterate.Decrement else 0.0)
 
     /// Whether the likelihood has levelled off while the steps have not shrunk: the maximum is at infinity.
+    /// Between kinks it can be level without that.
     let runsAway (iterate: Iterate) : bool =
-        iterate.Step |> Array.indexed |> Array.exists (fun (i, step) -> abs step > 1e-3 * (1.0 + abs iterate.Theta[i]))
+        iterate.Rounding = 0.0 && iterate.Step |> Array.indexed |> Array.exists (fun (i, step) -> abs step > 1e-3 * (1.0 + abs iterate.Theta[i]))
 
     /// The terms that the next step moves most, as block and column.
     let movers (objective: Objective) (iterate: Iterate) : (int * int) list =

@@ -17,7 +17,7 @@ let private hasRemoteRow (objective: Objective) : bool =
     block.Design.Columns |> Seq.indexed |> Seq.exists (fun (j, column) -> column.Length > 0 && remote j column)
 
 /// Few rows for each parameter, a link that flattens slowly, or a density that is not concave near its centre.
-let private isRugged (law: Law) (objective: Objective) : bool =
+let isRugged (law: Law) (objective: Objective) : bool =
     objective.Rows < 8 * objective.Size
     || law.Link |> Option.exists (fun link -> link = Link.cauchit || not link.IsBuiltIn)
     || law.Generator |> Option.exists _.IsRugged

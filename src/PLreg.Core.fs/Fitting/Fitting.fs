@@ -34,6 +34,10 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
         [ if model.Bounds = (0.0, 100.0) && Array.max solution.Density.Objective.Responses <= 0.01 then
               "The bounds are 0 and 100, but no response is above 1. If the values are fractions (12.5% in a file is read as 0.125), leave the bounds out." ]
 
+    let rugged =
+        [ if solution.Law.Generator |> Option.exists _.IsRugged then
+              "This density has a cusp or two modes, so the likelihood has many local maxima. The fit is the best of several starts; a slightly higher one may exist." ]
+
     let state =
         { Model = model
           Law = solution.Law
@@ -53,7 +57,7 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
           Upsilon = lazy Goodness.upsilon solution
           Converged = solution.Failure.IsNone
           Iterations = solution.Density.Iterate.Iterations
-          Warnings = Option.toList solution.Failure @ lambdaNotes solution @ information.Notes @ fewClusters @ fractions @ notes }
+          Warnings = Option.toList solution.Failure @ lambdaNotes solution @ information.Notes @ fewClusters @ fractions @ rugged @ notes }
 
     Fit(state, prepared, solution, information)
 
