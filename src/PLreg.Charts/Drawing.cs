@@ -38,7 +38,7 @@ internal static class Drawing
             LegendOrientation = LegendOrientation.Horizontal,
             LegendFontSize = 13,
             LegendSymbolLength = 24,
-            LegendItemSpacing = 14,
+            LegendItemSpacing = 16,
             LegendPadding = 2,
             LegendMargin = 4,
         });
@@ -52,7 +52,7 @@ internal static class Drawing
         {
             Title = title,
             MarkerType = MarkerType.Circle,
-            MarkerSize = kept.Length > 600 ? 1.8 : 2.6,
+            MarkerSize = kept.Length switch { 1 => 5, > 600 => 1.8, _ => 2.6 },
             MarkerFill = OxyColor.FromAColor(170, color ?? Color(0)),
         };
         series.Points.AddRange(kept.Select(i => new ScatterPoint(x[i], y[i])));
@@ -85,54 +85,11 @@ internal static class Drawing
         return plot;
     }
 
-    /// <summary>Numbers the three points that stand out most, each on a side where its label is clear of the others.</summary>
-    public static PlotModel Outstanding(this PlotModel plot, IReadOnlyList<double> x, IReadOnlyList<double> y, IReadOnlyList<int> rows, Func<int, double> size)
-    {
-        var finite = Enumerable.Range(0, x.Count).Where(i => double.IsFinite(x[i] + y[i] + size(i))).ToArray();
-        if (finite.Length == 0)
-            return plot;
-
-        var (left, bottom) = (finite.Min(i => x[i]), finite.Min(i => y[i]));
-        var (width, height) = (finite.Max(i => x[i]) - left + double.Epsilon, finite.Max(i => y[i]) - bottom + double.Epsilon);
-        var placed = new List<(double From, double To, double Level)>();
-        foreach (var i in finite.OrderByDescending(size).Take(3))
-        {
-            // Positions are shares of the plot area, which is about 420 by 260 pixels.
-            var text = rows[i].ToString(System.Globalization.CultureInfo.InvariantCulture);
-            var (across, up, length) = ((x[i] - left) / width, (y[i] - bottom) / height, 0.018 * text.Length + 0.015);
-            var inward = up > 0.5 ? -1 : 1;
-            var spots = from shift in new[] { 0, inward, 2 * inward }
-                        from side in new[] { 1, -1 }
-                        let start = side > 0 ? across : across - length
-                        let level = up + 0.055 * shift
-                        where start > -0.03 && start + length < 1.03
-                        let clashes = placed.Count(other => other.From < start + length && start < other.To && Math.Abs(other.Level - level) < 0.05)
-                        let covered = finite.Take(3000).Count(j => j != i && Math.Abs((x[j] - left) / width - start - length / 2) < length / 2 + 0.005 && Math.Abs((y[j] - bottom) / height - level) < 0.03)
-                        orderby clashes, Math.Abs(shift) + Math.Min(covered, 2) * 0.6
-                        select (side, shift, start, level);
-            var spot = spots.First();
-            placed.Add((spot.start, spot.start + length, spot.level));
-            plot.Annotations.Add(new TextAnnotation
-            {
-                Text = text,
-                TextPosition = new(x[i], y[i]),
-                Offset = new(5 * spot.side, -13 * spot.shift),
-                TextHorizontalAlignment = spot.side > 0 ? HorizontalAlignment.Left : HorizontalAlignment.Right,
-                TextVerticalAlignment = VerticalAlignment.Middle,
-                FontSize = 12,
-                Padding = new(0),
-                StrokeThickness = 0,
-            });
-        }
-
-        return plot;
-    }
-
     public static double[] Grid(double from, double to, int count) => [.. Enumerable.Range(0, count).Select(k => from + (to - from) * k / (count - 1))];
 
     private static Axis Styled(Axis axis, AxisPosition position, string title)
     {
-        (axis.Position, axis.Title, axis.AxisTitleDistance) = (position, title, 8);
+        (axis.Position, axis.Title, axis.AxisTitleDistance) = (position, title, position == AxisPosition.Left ? 10 : 4);
         (axis.TicklineColor, axis.MinorTickSize, axis.MajorTickSize) = (Grey, 0, 4);
         if (axis is not CategoryAxis)
         {

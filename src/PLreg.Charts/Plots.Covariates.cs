@@ -19,15 +19,15 @@ public static partial class Plots
         var (x, y) = (Bridge.Guard(() => Core.Views.covariate(fit.Fit, covariate)), fit.Responses());
         var grid = Grid(x.Min(), x.Max(), 120);
         var along = new Table(Core.Views.along(fit.Fit, covariate, grid), null);
-        var residuals = fit.Residuals();
+        var medians = fit.PredictMedian(along);
         var plot = Plot(PlainText.Label(covariate), Response(fit))
             .Band(grid, fit.PredictQuantile(along, 0.05), fit.PredictQuantile(along, 0.95), 60, "5–95%")
             .Band(grid, fit.PredictQuantile(along, 0.25), fit.PredictQuantile(along, 0.75), 120, "25–75%")
             .Points(x, y, OxyColor.Parse("#444444"))
-            .Line(grid, fit.PredictMedian(along), 0, "Median");
+            .Line(grid, medians, 0, "Median");
         foreach (var (index, rows) in without.Index())
             plot.Line(grid, fit.RefitWithout(rows).Fit.PredictMedian(along), index + 1, PlainText.Label($"Without {Core.Words.rows(rows)}", 32));
-        return plot.Outstanding(x, y, fit.Rows, i => Math.Abs(residuals[i]));
+        return plot.Outstanding(x, y, fit.Rows, i => Math.Abs(y[i] - medians[Math.Min(grid.Length - 1, (int)Math.Round((x[i] - grid[0]) / (grid[1] - grid[0] + double.Epsilon)))]));
     }
 
     /// <summary>Box plots of the response at each level of a factor that the formula uses.</summary>

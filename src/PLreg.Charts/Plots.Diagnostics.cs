@@ -42,7 +42,7 @@ public static partial class Plots
 
     /// <summary>Local influence: the direction of greatest curvature, |h_max|, by row.</summary>
     public static PlotModel MaxDirection(ModelFit fit, Perturbation perturbation = default) =>
-        ByRow(fit, "Local influence |h_{max}|", fit.Influence(perturbation).MaxDirection);
+        ByRow(fit, "Local influence |hmax|", fit.Influence(perturbation).MaxDirection);
 
     /// <summary>Total local influence by row.</summary>
     public static PlotModel TotalInfluence(ModelFit fit, Perturbation perturbation = default) =>

@@ -14,12 +14,15 @@ public static partial class Plots
         var (sorted, shares) = Core.Views.empiricalCdf(fit.Fit);
         var (lower, upper) = fit.Model.Bounds;
         var inside = Enumerable.Range(0, sorted.Length).Where(i => sorted[i] > lower && sorted[i] < upper).ToArray();
-        var edges = Grid(sorted[inside[0]], sorted[inside[^1]], 1 + (int)Math.Clamp(2.5 * Math.Cbrt(inside.Length), 5, 60));
+
+        // Freedman and Diaconis's rule, within what a small plot can show.
+        var (least, most, spread) = (sorted[inside[0]], sorted[inside[^1]], sorted[inside[3 * inside.Length / 4]] - sorted[inside[inside.Length / 4]]);
+        var edges = Grid(least, most, 1 + (int)Math.Clamp((most - least) * Math.Cbrt(inside.Length) / (2 * spread), 8, 50));
         var (width, masses) = (edges[1] - edges[0], new double[edges.Length - 1]);
         foreach (var i in inside)
             masses[Math.Min(masses.Length - 1, (int)((sorted[i] - edges[0]) / width))] += shares[i] - (i == 0 ? 0 : shares[i - 1]);
 
-        var bars = new HistogramSeries { FillColor = OxyColor.Parse("#DDDDDD"), StrokeColor = OxyColors.White, StrokeThickness = 1 };
+        var bars = new HistogramSeries { FillColor = OxyColor.Parse("#DDDDDD"), StrokeColor = OxyColor.Parse("#999999"), StrokeThickness = 0.6 };
         bars.Items.AddRange(masses.Select((mass, bin) => new HistogramItem(edges[bin], edges[bin + 1], mass, (int)Math.Round(mass * fit.Observations))));
         var plot = Plot(Response(fit), "Density");
         plot.Series.Add(bars);

@@ -31,12 +31,12 @@ public static class Report
             {Bullets("warnings", warnings)}
             <h2>Model</h2>
             <p>{Html(ModelInWords.Sentences(fit))}</p>
-            <pre>{string.Join('\n', ModelInWords.Equations(fit).Select(Html))}</pre>
+            <div class="equations">{string.Concat(ModelInWords.Equations(fit).Select(equation => $"<div>{Html(equation)}</div>"))}</div>
             {Pairs(Core.Summary.facts(fit.Inner))}
             <h2>Coefficients</h2>
             {string.Concat(Core.Summary.cells(0.95, fit.Inner).Select(part => Table(Core.Summary.heading(fit.Inner, part.Item1), part.Item2)))}
             <h2>Fit</h2>
-            {Pairs(Core.Summary.statistics(fit.Inner))}
+            {Pairs(Core.Summary.statistics(fit.Inner).Select(pair => Tuple.Create(pair.Item1, pair.Item2.Replace('-', '−'))))}
             <h2>Plots</h2>
             {Bullets("notes", gallery.Notes)}
             <p>Numbered points are rows of the data, counted from 1.{(fit.RowsUsed > Thinning.Most ? " The points are thinned, with the extremes kept." : "")}</p>

@@ -11,7 +11,7 @@ public static partial class Svg
     /// <summary>An SVG element that scales with its container. It can be saved as a file or put in a page.</summary>
     public static string Render(PlotModel plot, int width = 520, int height = 360)
     {
-        var root = XElement.Parse(SvgExporter.ExportToString(plot, width, height, isDocument: false).TrimStart('\uFEFF'));
+        var root = XElement.Parse(SvgExporter.ExportToString(plot, width, height, isDocument: false, new Measurer()).TrimStart('\uFEFF'));
         root.SetAttributeValue("width", width);
         root.SetAttributeValue("height", height);
         root.SetAttributeValue("viewBox", FormattableString.Invariant($"0 0 {width} {height}"));
@@ -35,9 +35,34 @@ public static partial class Svg
                 attribute.Value = renamed;
         }
 
+        GroupMarkers(root);
         return root.ToString(SaveOptions.DisableFormatting);
+    }
+
+    /// <summary>Writes the style of a series' markers once, which makes a scatter plot a third of the size.</summary>
+    private static void GroupMarkers(XElement root)
+    {
+        var markers = root.Descendants(root.Name.Namespace + "ellipse").Where(marker => (string?)marker.Attribute("rx") == (string?)marker.Attribute("ry"));
+        foreach (var series in markers.GroupBy(marker => (marker.Parent, Style: (string?)marker.Attribute("style"))).ToArray())
+        {
+            var circles = series.Select(marker => new XElement(root.Name.Namespace + "circle", marker.Attribute("cx"), marker.Attribute("cy"), new XAttribute("r", marker.Attribute("rx")!.Value)));
+            series.First().AddBeforeSelf(new XElement(root.Name.Namespace + "g", new XAttribute("style", series.Key.Style ?? ""), circles));
+            series.Remove();
+        }
     }
 
     [GeneratedRegex(@"\d+\.\d+")]
     private static partial Regex Decimals();
+
+    /// <summary>OxyPlot has metrics only for Latin text in a font named exactly; other characters count as wide ones.</summary>
+    private sealed class Measurer() : PdfRenderContext(1, 1, OxyColors.White)
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight)
+        {
+            var latin = string.Concat(text.Replace(PlainText.Joiner, "", StringComparison.Ordinal).Select(c => c < 0x7F ? c : c < 0x2E80 ? '+' : '@'));
+
+            // The metrics are in points, and SVG is in pixels.
+            return new(96.0 / 72 * base.MeasureText(latin, "Arial", fontSize, fontWeight).Width, 1.1 * fontSize);
+        }
+    }
 }

@@ -28,11 +28,15 @@ public sealed class Verification
     public static Verification Of(Surface surface, double[] parameters, ClosedFormModel? closedForm)
     {
         var automatic = surface.Evaluate(parameters);
+        // A parameter's scale is the root of its information, so that no result depends on units. Far from the optimum
+        // that can vanish, and the score stands in.
+        var rows = surface.Inner.Interior.Responses.Length;
+        double[] scales = [.. automatic.Score.Select((score, j) => Math.Max(Math.Sqrt(Math.Abs(automatic.Information[j, j])), Math.Abs(score) / Math.Sqrt(rows)))];
         var differenced = FiniteDifferences.Of(surface, parameters, automatic);
         return new(
         [
-            .. closedForm is null ? [] : AgainstClosedForms(surface, parameters, automatic, closedForm),
-            .. Compare(Differences, automatic, differenced, parameters.Length),
+            .. closedForm is null ? [] : AgainstClosedForms(surface, parameters, automatic, scales, closedForm),
+            .. Compare(Differences, automatic, differenced, scales),
         ]);
     }
 
@@ -43,9 +47,8 @@ public sealed class Verification
         .. Disagreements.Select(found => new[] { found.Quantity, found.Witness, found.Relative.ToString("0.0e+00", CultureInfo.InvariantCulture) }),
     ]));
 
-    private static IEnumerable<Disagreement> AgainstClosedForms(Surface surface, double[] parameters, Evaluation automatic, ClosedFormModel closedForm)
+    private static IEnumerable<Disagreement> AgainstClosedForms(Surface surface, double[] parameters, Evaluation automatic, double[] scales, ClosedFormModel closedForm)
     {
-        var free = surface.Inner.Free;
         var full = surface.Inner.Density(parameters).Theta;
         string? Covariate(string part) => surface.Terms.LastOrDefault(term => term.Part == part && term.Term != Core.DesignModule.interceptName).Term;
         var (median, dispersion) = (Covariate("median"), Covariate("dispersion"));
@@ -54,35 +57,29 @@ public sealed class Verification
 
         return
         [
-            .. Compare(ClosedForm, automatic, closedForm.Evaluate(full), free),
+            .. Compare(ClosedForm, automatic, closedForm.Evaluate(full), scales[..surface.Inner.Free]),
             .. schemes.DistinctBy(entry => entry.Scheme).Select(entry => new Disagreement(
-                entry.Name + " perturbation", ClosedForm, ByRows(surface.Perturbation(parameters, entry.Scheme), closedForm.Perturbation(full, entry.Scheme), automatic))),
-            new("leverage terms", ClosedForm, ByRows(surface.ResponseDerivatives(parameters), closedForm.ResponseDerivatives(full), automatic)),
+                entry.Name + " perturbation", ClosedForm, AsWhole(surface.Perturbation(parameters, entry.Scheme), closedForm.Perturbation(full, entry.Scheme), scales))),
+            new("leverage terms", ClosedForm, AsWhole(surface.ResponseDerivatives(parameters), closedForm.ResponseDerivatives(full), scales)),
         ];
     }
 
-    /// <summary>A parameter's scale is the root of its information, so the result does not depend on units.</summary>
-    private static Disagreement[] Compare(string witness, Evaluation automatic, Evaluation other, int size)
+    private static Disagreement[] Compare(string witness, Evaluation automatic, Evaluation other, double[] scales)
     {
-        var all = Enumerable.Range(0, size);
-        double Scale(int j) => Math.Sqrt(Math.Abs(automatic.Information[j, j]));
+        var all = Enumerable.Range(0, scales.Length);
         return
         [
-            new("score", witness, all.Max(j => Gap(automatic.Score[j], other.Score[j], Scale(j)))),
-            new("information", witness, all.Max(j => all.Max(k => Gap(automatic.Information[j, k], other.Information[j, k], Scale(j) * Scale(k))))),
+            new("score", witness, all.Max(j => Gap(automatic.Score[j], other.Score[j], scales[j]))),
+            new("information", witness, all.Max(j => all.Max(k => Gap(automatic.Information[j, k], other.Information[j, k], scales[j] * scales[k])))),
         ];
     }
 
-    private static double ByRows(double[,] automatic, double[,] other, Evaluation evaluation)
+    /// <summary>Against the matrix's largest entry, once each parameter's row is on its own scale.</summary>
+    private static double AsWhole(double[,] automatic, double[,] other, double[] scales)
     {
-        var columns = Enumerable.Range(0, automatic.GetLength(1));
-        return Enumerable.Range(0, automatic.GetLength(0)).Max(j =>
-        {
-            // A parameter whose terms all vanish is measured against one row's share of its information.
-            var floor = Math.Sqrt(Math.Abs(evaluation.Information[j, j]) / automatic.GetLength(1));
-            var scale = Math.Max(1e-3 * floor, columns.Max(i => Math.Abs(automatic[j, i])));
-            return columns.Max(i => Gap(automatic[j, i], other[j, i], scale));
-        });
+        var entries = from j in Enumerable.Range(0, automatic.GetLength(0)) from i in Enumerable.Range(0, automatic.GetLength(1)) select (j, i);
+        var largest = entries.Select(at => Math.Abs(automatic[at.j, at.i]) / scales[at.j]).Where(double.IsFinite).Append(0).Max();
+        return entries.Max(at => Gap(automatic[at.j, at.i], other[at.j, at.i], largest * scales[at.j]));
     }
 
     private static double Gap(double a, double b, double scale) =>

@@ -36,7 +36,8 @@ module internal Point =
         | ScalarFunction.Atan -> atan x
         | ScalarFunction.Sin -> sin x
         | ScalarFunction.Cos -> cos x
-        | _ -> Special.logNormalCdf x
+        | ScalarFunction.LogNormalCdf -> Special.logNormalCdf x
+        | _ -> Special.inverseMillsRatio x
 
     let step (instruction: inref<Instruction>) (a: float) (b: float) (c: float) (d: float) : float =
         match instruction.Op with

@@ -27,6 +27,7 @@ type internal ScalarFunction =
     | Sin = 1
     | Cos = 2
     | LogNormalCdf = 3
+    | InverseMillsRatio = 4
 
 [<NoEquality; NoComparison>]
 type internal Node =
@@ -221,7 +222,8 @@ and [<Sealed>] Jet internal (node: Node) =
 
     /// log Φ(x), for the standard normal distribution function Φ.
     static member LogNormalCdf(x: Jet) : Jet =
-        let slope () = Jet.Exp(-0.5 * x * x - Special.logRootTwoPi - Jet.LogNormalCdf x)
+        let ratio = Jet(Scalar(ScalarFunction.InverseMillsRatio, x))
+        let rec slope () = Jet.Define(ratio, x, (fun () -> -slope () * (x + slope ())))
         Jet.Define(Jet(Scalar(ScalarFunction.LogNormalCdf, x)), x, slope)
 
     /// Φ(x), the standard normal distribution function.

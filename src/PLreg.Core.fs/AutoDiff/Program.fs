@@ -43,9 +43,11 @@ module private Routines =
             store target (at + 16) (fma odd2 (load source (at + 16)) even2)
             store target (at + 24) (fma odd3 (load source (at + 24)) even3)
 
-    let laneByLane (name: ScalarFunction) (target: Slot) (source: Slot) (rows: int) : unit =
+    /// For functions without vector code, and for every step where the runtime forbids making code.
+    let laneByLane (constants: int) (step: Instruction) (first: Slot) (rows: int) : unit =
         for row in 0 .. rows - 1 do
-            NativePtr.set target row (Point.scalar name (NativePtr.get source row))
+            let inline at (slot: int) = NativePtr.get (slotAt first slot) (if slot < constants then 0 else row)
+            NativePtr.set (slotAt first step.Target) row (Point.step &step (at step.A) (at step.B) (at step.C) (at step.D))
 
     let hasNaN (first: Slot) (slots: int[]) (rows: int) : bool =
         let mutable ordered = Lanes.AllBitsSet
@@ -94,7 +96,10 @@ type internal Program(tape: Tape) =
 
             match step.Op with
             | Op.Polynomial -> Kernel(fun first _ bytes -> Routines.series step.Series (slot first step.Target) (slot first step.A) (int bytes / sizeof<float>))
-            | Op.Scalar -> Kernel(fun first _ bytes -> Routines.laneByLane step.Scalar (slot first step.Target) (slot first step.A) (int bytes / sizeof<float>))
+            | op when op = Op.Scalar || not Runtime.CompilerServices.RuntimeFeature.IsDynamicCodeSupported ->
+                Kernel(fun first _ bytes ->
+                    for next, _ in run do
+                        Routines.laneByLane tape.Constants.Length next (slot first 0) (int bytes / sizeof<float>))
             | op when Tape.isSlow op ->
                 // One kernel serves every call of a function, by counting slots from its argument and its result.
                 let kernel = Emitter.compile 0 false [| { step with Target = 0; A = 0; B = 0; C = 0; D = 0 }, true |]

@@ -102,7 +102,8 @@ module internal Factors =
 
     /// Refuses text where numbers are needed, pointing at the cells that are not numbers.
     let notNumbers (frame: Frame) (name: string) (codes: int[]) (labels: string[]) (doubt: string option) : 'T =
-        let words = where codes.Length (fun row -> not (looksNumeric labels[codes[row]]))
+        let failing (test: string -> bool) = where codes.Length (fun row -> not (test labels[codes[row]]))
+        let words = match failing looksNumeric with [||] -> failing (asNumber >> Option.isSome) | found -> found
         let rows = words |> Array.map (Array.get frame.Rows)
         let shown (indices: int seq) = indices |> Seq.map (fun row -> labels[codes[row]]) |> Seq.distinct |> Words.quoted
 

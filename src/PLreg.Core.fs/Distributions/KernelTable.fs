@@ -120,8 +120,10 @@ type internal KernelTable(name: string, logKernel: Jet -> Jet) =
 
             if peak > atZero + 1e4 then
                 notIntegrable ()
-            elif found.Count > 50_000 then
-                refuse "is too rough to integrate. Write it in a form that keeps its digits."
+            elif found.Count > 10_000 then
+                refuse $"is too rough to integrate near z = {Words.number left}. Write it in a form that keeps its digits."
+            elif fallen < 40.0 && Double.IsNaN(valueAt (1.01 * left)) then
+                notFinite (1.01 * left)
             elif fallen > 700.0 || left > 1e15 * scale then
                 ()
             // A formula such as log(cosh z) overflows far out, where the mass left is already negligible.

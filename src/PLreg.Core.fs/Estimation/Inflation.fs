@@ -7,7 +7,7 @@ type internal Boundaries =
     { Zero: bool
       One: bool }
 
-    member this.Parts: string list = [ if this.Zero then "zero"; if this.One then "one" ]
+    member this.Parts: string list = (if this.Zero then [ "zero" ] else []) @ (if this.One then [ "one" ] else [])
 
 /// The model for exact zeros and ones: a logit, or a multinomial logit against the interior.
 module internal Inflation =

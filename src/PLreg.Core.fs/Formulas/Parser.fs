@@ -43,7 +43,7 @@ type private Reader(text: string) =
 
         let hint =
             if position >= text.Length then "but the formula ends."
-            elif next = '|' && depth > 0 then "but found '|', which separates parts; random effects are not supported."
+            elif next = '|' && expected.Contains ')' then "but found '|', which separates parts; random effects are not supported."
             elif Expression.continuesName next then $"but found '{next}'. Put a name with spaces or symbols in `backticks`."
             else $"but found '{next}'."
 

@@ -25,19 +25,22 @@ let logSumExp (a: float) (b: float) : float =
 
 let normalCdf (x: float) : float = 0.5 * SpecialFunctions.Erfc(-x * Constants.Sqrt1Over2)
 
-let logNormalCdf (x: float) : float =
-    if x > 0.0 then
-        log1p -(normalCdf -x)
-    elif x > -20.0 then
-        log (normalCdf x)
+/// φ(x) / Φ(x). Far to the left both underflow, and Laplace's continued fraction gives the ratio.
+let inverseMillsRatio (x: float) : float =
+    if x > -8.0 then
+        exp (-0.5 * x * x - logRootTwoPi) / normalCdf x
     else
-        // Laplace's continued fraction for Mills' ratio.
         let mutable fraction = -x
 
-        for k in 12..-1..1 do
+        for k in 20..-1..1 do
             fraction <- -x + float k / fraction
 
-        -0.5 * x * x - logRootTwoPi - log fraction
+        fraction
+
+let logNormalCdf (x: float) : float =
+    if x > 0.0 then log1p -(normalCdf -x)
+    elif x > -20.0 then log (normalCdf x)
+    else -0.5 * x * x - logRootTwoPi - log (inverseMillsRatio x)
 
 let normalQuantile (p: float) : float = -Constants.Sqrt2 * SpecialFunctions.ErfcInv(2.0 * p)
 

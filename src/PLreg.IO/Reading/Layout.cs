@@ -21,7 +21,7 @@ internal sealed record Layout(int HeaderRow, string[] Names, bool HasRowNames, d
         var width = present.CountBy(row => rows[row].Length).MaxBy(group => (group.Value, group.Key)).Key;
         var fullest = present.Max(row => Math.Min(width, Filled(row)));
         bool IsComment(int row) => rows[row][0].StartsWith('#') && (rows[row].Length != width || 2 * Filled(row) <= fullest || width == 1);
-        bool IsData(int row) => rows[row].Length >= width && 2 * Filled(row) > fullest && rows[row].Any(NumberText.IsNumber);
+        bool IsData(int row) => rows[row].Length >= width && Filled(row) <= width && 2 * Filled(row) > fullest && rows[row].Any(NumberText.IsNumber);
 
         var above = present.TakeWhile(row => IsComment(row) || !IsData(row)).ToArray();
         var plausible = above.Where(row => !IsComment(row) && 2 * Filled(row) >= fullest).ToArray();
@@ -31,7 +31,7 @@ internal sealed record Layout(int HeaderRow, string[] Names, bool HasRowNames, d
             : plausible.MaxBy(row => rows[row].Length > width ? 0 : Filled(row));
 
         var data = present.Where(row => row > header).Select(row => rows[row]).ToArray();
-        var rowNames = data.Length > 0 && data.All(row => row.Length == rows[header].Length + 1 && row[0].Length > 0)
+        var rowNames = data.Length > 0 && data.All(row => row.Length == rows[header].Length + 1 && row[0].Length > 0 && (row[0].All(char.IsAsciiDigit) || !NumberText.IsNumber(row[0])))
             && data.Any(row => row[^1].Length > 0) && data.DistinctBy(row => row[0]).Count() == data.Length;
         string[] names = rowNames ? ["", .. rows[header]] : rows[header];
         return new(header, names, rowNames, data.Length == 0 ? 1 : data.Average(row => row.Length == names.Length ? 1.0 : 0));
@@ -42,6 +42,8 @@ internal sealed record Layout(int HeaderRow, string[] Names, bool HasRowNames, d
     {
         if (options.Skip is null && Names.All(name => name.Length == 0 || NumberText.IsNumber(name)))
             throw Files.Bad("The file has no header: its first row holds only numbers. Add a row of column names, or say where the header is (--skip).");
+        if (HasRowNames)
+            notes.Add("Each row has one cell more than the header, so the first was taken for a row name, as R writes them.");
         if (rows.Take(HeaderRow).SelectMany(row => row).FirstOrDefault(cell => cell.Length > 0) is { } first)
             notes.Add($"What stands above the header was passed over, starting with '{first[..Math.Min(first.Length, 60)]}'. To choose the header's line, use --skip.");
     }
