@@ -36,7 +36,9 @@ internal static class Measure
     {
         try
         {
-            using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+            using var process = Process.Start(
+                new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
+            )!;
             process.BeginErrorReadLine();
             var output = process.StandardOutput.ReadToEnd();
             process.WaitForExit();
@@ -48,11 +50,28 @@ internal static class Measure
         }
     }
 
-    public static double[]? Numbers(string? output) => output?.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries).Select(text => double.Parse(text, null)).ToArray();
+    public static double[]? Numbers(string? output) =>
+        output
+            ?.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
+            .Select(text => double.Parse(text, null))
+            .ToArray();
 
-    public static string Time(double? seconds) => seconds switch { null => "missing", < 0.01 => $"{1e3 * seconds:F2} ms", < 1 => $"{1e3 * seconds:F0} ms", _ => $"{seconds:F2} s" };
+    public static string Time(double? seconds) =>
+        seconds switch
+        {
+            null => "missing",
+            < 0.01 => $"{1e3 * seconds:F2} ms",
+            < 1 => $"{1e3 * seconds:F0} ms",
+            _ => $"{seconds:F2} s",
+        };
 
-    public static string Ratio(double? ratio) => ratio switch { null => "", < 10 => $"{ratio:F2}", _ => $"{ratio:F1}" };
+    public static string Ratio(double? ratio) =>
+        ratio switch
+        {
+            null => "",
+            < 10 => $"{ratio:F2}",
+            _ => $"{ratio:F1}",
+        };
 
     public static void Header(string title, params string[] columns)
     {

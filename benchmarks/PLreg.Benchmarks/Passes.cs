@@ -14,20 +14,47 @@ internal static class Passes
         var table = StandardTable.Create(Rows);
         Family[] families =
         [
-            Family.Normal, Family.StudentT(5), Family.FromLogKernel("own t", z => -3 * Jet.Log1p(z * z / 5)), Family.Logistic1, Family.Logistic2,
-            Family.PowerExponential(1.5), Family.Slash(1.4), Family.Slash(50), Family.Hyperbolic(1.2), Family.SinhNormal(1),
+            Family.Normal,
+            Family.StudentT(5),
+            Family.FromLogKernel("own t", z => -3 * Jet.Log1p(z * z / 5)),
+            Family.Logistic1,
+            Family.Logistic2,
+            Family.PowerExponential(1.5),
+            Family.Slash(1.4),
+            Family.Slash(50),
+            Family.Hyperbolic(1.2),
+            Family.SinhNormal(1),
         ];
-        var surfaces = Array.ConvertAll(families, family => (StandardTable.PowerLogit with { Family = family, Threads = 1 }).Surface(table));
+        var surfaces = Array.ConvertAll(families, family =>
+            (StandardTable.PowerLogit with { Family = family, Threads = 1 }).Surface(table)
+        );
         var automatic = Warm([.. surfaces.Select(surface => (Action)(() => surface.Evaluate(StandardTable.Truth)))]);
 
-        Header($"One pass on one thread, {Rows:N0} rows", "Generator", "ns a row", "÷ normal", "Closed forms, ns a row", "÷ closed forms", "Bytes a row");
+        Header(
+            $"One pass on one thread, {Rows:N0} rows",
+            "Generator",
+            "ns a row",
+            "÷ normal",
+            "Closed forms, ns a row",
+            "÷ closed forms",
+            "Bytes a row"
+        );
         foreach (var (i, surface) in surfaces.Index())
         {
-            var closed = surface.ClosedForm() is { } forms ? Warm(() => surface.Evaluate(StandardTable.Truth), () => forms.Evaluate(StandardTable.Truth)) : null;
+            var closed = surface.ClosedForm() is { } forms
+                ? Warm(() => surface.Evaluate(StandardTable.Truth), () => forms.Evaluate(StandardTable.Truth))
+                : null;
             var before = GC.GetAllocatedBytesForCurrentThread();
             surface.Evaluate(StandardTable.Truth);
             var bytes = (GC.GetAllocatedBytesForCurrentThread() - before) / (double)Rows;
-            Row($"{families[i]}", $"{1e9 * automatic[i] / Rows:F1}", Ratio(automatic[i] / automatic[0]), $"{1e9 * closed?[1] / Rows:F0}", Ratio(closed?[0] / closed?[1]), $"{bytes:F2}");
+            Row(
+                $"{families[i]}",
+                $"{1e9 * automatic[i] / Rows:F1}",
+                Ratio(automatic[i] / automatic[0]),
+                $"{1e9 * closed?[1] / Rows:F0}",
+                Ratio(closed?[0] / closed?[1]),
+                $"{bytes:F2}"
+            );
         }
 
         Floor(surfaces[1]);
@@ -37,14 +64,23 @@ internal static class Passes
     private static void Floor(Surface surface)
     {
         var instructions = surface.Inner.Law.Rows.Program(Core.Order.Second).Tape.Instructions;
-        var (exps, logs) = (instructions.Count(step => step.Op == Op.Exp), instructions.Count(step => step.Op is Op.Log or Op.Log1p));
-        double[] values = [.. Enumerable.Range(1, 1000).Select(i => i / 300.0)], results = new double[1000];
-        var times = Warm(() => surface.Evaluate(StandardTable.Truth), () =>
-        {
-            for (var block = 0; block < Rows / values.Length; block++)
-                Transcendentals(values, results, exps, logs);
-        });
-        Console.WriteLine($"\nThe PL-t pass has {instructions.Length} instructions, with {exps} exp and {logs} log. Those alone take {1e9 * times[1] / Rows:F1} ns a row, so the pass is {Ratio(times[0] / times[1])} times that floor.");
+        var (exps, logs) = (
+            instructions.Count(step => step.Op == Op.Exp),
+            instructions.Count(step => step.Op is Op.Log or Op.Log1p)
+        );
+        double[] values = [.. Enumerable.Range(1, 1000).Select(i => i / 300.0)],
+            results = new double[1000];
+        var times = Warm(
+            () => surface.Evaluate(StandardTable.Truth),
+            () =>
+            {
+                for (var block = 0; block < Rows / values.Length; block++)
+                    Transcendentals(values, results, exps, logs);
+            }
+        );
+        Console.WriteLine(
+            $"\nThe PL-t pass has {instructions.Length} instructions, with {exps} exp and {logs} log. Those alone take {1e9 * times[1] / Rows:F1} ns a row, so the pass is {Ratio(times[0] / times[1])} times that floor."
+        );
     }
 
     private static void Transcendentals(double[] values, double[] results, int exps, int logs)

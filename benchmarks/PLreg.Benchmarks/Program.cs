@@ -4,8 +4,12 @@ using PLreg.Benchmarks;
 // Run from the repository's root. With no arguments every section runs; "micro" runs BenchmarkDotNet.
 (string Name, Action Run)[] sections =
 [
-    ("peers", PeerComparison.Fits), ("tool", PeerComparison.Tool), ("pass", Passes.Run), ("cross", PeerComparison.CrossProducts),
-    ("threads", Scaling.Threads), ("rows", Scaling.Rows),
+    ("peers", PeerComparison.Fits),
+    ("tool", PeerComparison.Tool),
+    ("pass", Passes.Run),
+    ("cross", PeerComparison.CrossProducts),
+    ("threads", Scaling.Threads),
+    ("rows", Scaling.Rows),
 ];
 
 switch (args)
@@ -17,10 +21,14 @@ switch (args)
         Scaling.MeasureAlone(int.Parse(rows, null));
         return 0;
     case var _ when args.Except(sections.Select(section => section.Name)).Any():
-        Console.Error.WriteLine($"Name any of {string.Join(", ", sections.Select(section => section.Name))}; or micro.");
+        Console.Error.WriteLine(
+            $"Name any of {string.Join(", ", sections.Select(section => section.Name))}; or micro."
+        );
         return 2;
     default:
-        Console.WriteLine($"{Environment.ProcessorCount} cores, .NET {Environment.Version}, 512-bit vectors: {System.Runtime.Intrinsics.Vector512.IsHardwareAccelerated}");
+        Console.WriteLine(
+            $"{Environment.ProcessorCount} cores, .NET {Environment.Version}, 512-bit vectors: {System.Runtime.Intrinsics.Vector512.IsHardwareAccelerated}"
+        );
         foreach (var section in sections.Where(section => args.Length == 0 || args.Contains(section.Name)))
             section.Run();
         return 0;

@@ -34,14 +34,19 @@ internal static class StandardTable
         return columns;
     }
 
-    public static Table Of(double[][] columns) => columns.Index().Aggregate(new Table(), (table, column) => table.With(Name(column.Index), column.Item));
+    public static Table Of(double[][] columns) =>
+        columns.Index().Aggregate(new Table(), (table, column) => table.With(Name(column.Index), column.Item));
 
     public static Table Create(int rows) => Of(Columns(rows));
 
     public static void Write(double[][] columns, string path)
     {
         using var file = new StreamWriter(path);
-        IO.Csv.Write(columns.Select((_, j) => Name(j)), Enumerable.Range(0, columns[0].Length).Select(i => columns.Select(column => (object)column[i])), file);
+        IO.Csv.Write(
+            columns.Select((_, j) => Name(j)),
+            Enumerable.Range(0, columns[0].Length).Select(i => columns.Select(column => (object)column[i])),
+            file
+        );
     }
 
     private static string Name(int column) => column == 0 ? "y" : $"x{column}";

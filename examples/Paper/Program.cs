@@ -5,7 +5,9 @@ using PLreg.Paper;
 var replicates = 3000;
 if (args.Length is not (1 or 2) || args.Length == 2 && !(int.TryParse(args[1], out replicates) && replicates >= 0))
 {
-    Console.Error.WriteLine("Usage: Paper FOLDER [REPLICATES]. The folder holds employment.csv, firm.csv and bats.csv; 0 replicates skips the simulation.");
+    Console.Error.WriteLine(
+        "Usage: Paper FOLDER [REPLICATES]. The folder holds employment.csv, firm.csv and bats.csv; 0 replicates skips the simulation."
+    );
     return 2;
 }
 

@@ -22,9 +22,13 @@ internal static class Bridge
         where TEnum : struct, Enum => (TEnum)Enum.ToObject(typeof(TEnum), tag);
 
     public static T Pick<TEnum, T>(TEnum value, params ReadOnlySpan<T> cases)
-        where TEnum : struct, Enum => Enum.IsDefined(value)
+        where TEnum : struct, Enum =>
+        Enum.IsDefined(value)
             ? cases[Convert.ToInt32(value, null)]
-            : throw new PLregException(ProblemKind.BadArgument, $"{value} is not a {typeof(TEnum).Name}. Use one of its named values.");
+            : throw new PLregException(
+                ProblemKind.BadArgument,
+                $"{value} is not a {typeof(TEnum).Name}. Use one of its named values."
+            );
 
     public static Core.Watch Watch(IProgress<double>? progress, CancellationToken cancellation) =>
         new(ToOption(progress), cancellation);

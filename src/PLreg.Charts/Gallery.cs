@@ -40,9 +40,7 @@ public sealed class Gallery
     private readonly List<Figure> figures = [];
     private readonly List<string> notes = [];
 
-    private Gallery()
-    {
-    }
+    private Gallery() { }
 
     /// <summary>The figures, in reading order.</summary>
     public IReadOnlyList<Figure> Figures => figures;
@@ -51,19 +49,39 @@ public sealed class Gallery
     public IReadOnlyList<string> Notes => notes;
 
     /// <summary>Draws the figures. The progress is that of the envelope's refits.</summary>
-    public static Gallery Of(ModelFit fit, GalleryOptions? options = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    public static Gallery Of(
+        ModelFit fit,
+        GalleryOptions? options = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         options ??= new();
         var gallery = new Gallery();
         gallery.AddCovariates(fit, options);
         gallery.AddDistributions(fit, [.. options.Others]);
-        gallery.Add("envelope", "Normal probability plot", "Each point is inside the band with probability 0.95 if the model is right; a long run outside it means that the shape is wrong.", () =>
-        {
-            var envelope = fit.Envelope(options.Residual, new(options.Replicates ?? (fit.Observations > 20_000 ? 39 : 199), options.Seed), progress, cancellation);
-            if (envelope.Failed > 0)
-                gallery.notes.Add($"{envelope.Failed} of the envelope's {envelope.Replicates} replicates could not be refitted, and are left out of its band.");
-            return Plots.NormalProbability(envelope);
-        });
+        gallery.Add(
+            "envelope",
+            "Normal probability plot",
+            "Each point is inside the band with probability 0.95 if the model is right; a long run outside it means that the shape is wrong.",
+            () =>
+            {
+                var envelope = fit.Envelope(
+                    options.Residual,
+                    new(options.Replicates ?? (fit.Observations > 20_000 ? 39 : 199), options.Seed),
+                    progress,
+                    cancellation
+                );
+                if (envelope.Failed > 0)
+                {
+                    gallery.notes.Add(
+                        $"{envelope.Failed} of the envelope's {envelope.Replicates} replicates could not be refitted, and are left out of its band."
+                    );
+                }
+
+                return Plots.NormalProbability(envelope);
+            }
+        );
         gallery.AddDiagnostics(fit, options);
         gallery.AddProfiles(fit);
         return gallery;
@@ -75,46 +93,142 @@ public sealed class Gallery
         var numeric = Core.Views.numericCovariates(fit.Fit);
         foreach (var (index, name) in (options.Covariates ?? all.Take(4)).Index())
         {
-            var file = $"covariate-{index + 1}-{string.Concat(name.Where(char.IsAsciiLetterOrDigit).Take(40))}".TrimEnd('-');
+            var file = $"covariate-{index + 1}-{string.Concat(name.Where(char.IsAsciiLetterOrDigit).Take(40))}".TrimEnd(
+                '-'
+            );
             var others = all.Length > 1 ? ", with the other covariates at their median or commonest level" : "";
             if (all.Except(numeric).Contains(name, StringComparer.OrdinalIgnoreCase))
-                Add(file, $"Response by {name}", "Each box spans the middle half of a level's responses, and the line in it is their median.", () => Plots.ByLevel(fit, name));
+            {
+                Add(
+                    file,
+                    $"Response by {name}",
+                    "Each box spans the middle half of a level's responses, and the line in it is their median.",
+                    () => Plots.ByLevel(fit, name)
+                );
+            }
             else
-                Add(file, $"Fit along {name}", $"The bands hold half and nine tenths of the responses that the model expects{others}.", () => Plots.Bands(fit, name, options.Without.Count > 0 ? [[.. options.Without]] : []));
+            {
+                Add(
+                    file,
+                    $"Fit along {name}",
+                    $"The bands hold half and nine tenths of the responses that the model expects{others}.",
+                    () =>
+                        Plots.Bands(
+                            fit,
+                            name,
+                            options.Without.Count > 0
+                                ?
+                                [
+                                    [.. options.Without],
+                                ]
+                                : []
+                        )
+                );
+            }
         }
     }
 
     private void AddDistributions(ModelFit fit, ModelFit[] others)
     {
-        Add("histogram", "Histogram and fitted density", "The curve, which averages the rows' fitted densities, should follow the bars.", () => Plots.Histogram(fit, others));
-        Add("cdf", "Empirical and fitted distribution", "A gap between the steps and the curve shows where the model has too much or too little probability.", () => Plots.Cdfs(fit, others));
-        Add("quantile-discrepancy", "Relative quantile discrepancy", "Values near 0 mean that the model reproduces that quantile of the data; 0.1 is a tenth too high.", () => Plots.QuantileDiscrepancies(fit, others));
+        Add(
+            "histogram",
+            "Histogram and fitted density",
+            "The curve, which averages the rows' fitted densities, should follow the bars.",
+            () => Plots.Histogram(fit, others)
+        );
+        Add(
+            "cdf",
+            "Empirical and fitted distribution",
+            "A gap between the steps and the curve shows where the model has too much or too little probability.",
+            () => Plots.Cdfs(fit, others)
+        );
+        Add(
+            "quantile-discrepancy",
+            "Relative quantile discrepancy",
+            "Values near 0 mean that the model reproduces that quantile of the data; 0.1 is a tenth too high.",
+            () => Plots.QuantileDiscrepancies(fit, others)
+        );
     }
 
     private void AddDiagnostics(ModelFit fit, GalleryOptions options)
     {
-        Add("residuals-by-row", "Residuals by row", "Look for single far points, and for drift along the order of the file.", () => Plots.ResidualsByRow(fit, options.Residual));
+        Add(
+            "residuals-by-row",
+            "Residuals by row",
+            "Look for single far points, and for drift along the order of the file.",
+            () => Plots.ResidualsByRow(fit, options.Residual)
+        );
         if (fit.PseudoR2 is not null)
         {
-            Add("residuals-by-predictor", "Residuals by linear predictor", "A bend suggests a missing term or another link; a funnel suggests a term in the second part.", () => Plots.ResidualsByPredictor(fit, options.Residual));
-            Add("observed-fitted", "Observed against fitted", "The points should scatter about the dashed line, on which the two are equal.", () => Plots.ObservedAgainstFitted(fit));
+            Add(
+                "residuals-by-predictor",
+                "Residuals by linear predictor",
+                "A bend suggests a missing term or another link; a funnel suggests a term in the second part.",
+                () => Plots.ResidualsByPredictor(fit, options.Residual)
+            );
+            Add(
+                "observed-fitted",
+                "Observed against fitted",
+                "The points should scatter about the dashed line, on which the two are equal.",
+                () => Plots.ObservedAgainstFitted(fit)
+            );
         }
 
-        Add("hmax", "Local influence", "The highest rows are those whose joint disturbance would move the estimates most.", () => Plots.MaxDirection(fit, options.Perturbation));
-        Add("total-influence", "Total local influence", "A row far above the rest moves the estimates by itself; refit without it to see how far.", () => Plots.TotalInfluence(fit, options.Perturbation));
-        Add("leverage", "Generalized leverage", "A high row pulls its own fitted value towards its response, usually because its covariates are unusual.", () => Plots.Leverage(fit));
+        Add(
+            "hmax",
+            "Local influence",
+            "The highest rows are those whose joint disturbance would move the estimates most.",
+            () => Plots.MaxDirection(fit, options.Perturbation)
+        );
+        Add(
+            "total-influence",
+            "Total local influence",
+            "A row far above the rest moves the estimates by itself; refit without it to see how far.",
+            () => Plots.TotalInfluence(fit, options.Perturbation)
+        );
+        Add(
+            "leverage",
+            "Generalized leverage",
+            "A high row pulls its own fitted value towards its response, usually because its covariates are unusual.",
+            () => Plots.Leverage(fit)
+        );
         if (fit.Lambda is not null)
-            Add("weights", "Weights", "Rows with a small weight count for little in the median's estimates; the normal generator weighs all alike.", () => Plots.Weights(fit, options.Residual));
+        {
+            Add(
+                "weights",
+                "Weights",
+                "Rows with a small weight count for little in the median's estimates; the normal generator weighs all alike.",
+                () => Plots.Weights(fit, options.Residual)
+            );
+        }
     }
 
     private void AddProfiles(ModelFit fit)
     {
         if (fit.LambdaStatus is not (LambdaStatus.Absent or LambdaStatus.Fixed))
-            Add("lambda-profile", "Profile of λ", "The data allow each λ at which the maximized curve is above the dashed line; 0 is the log-log model and 1 the GJS model.", () => Plots.LambdaProfile(fit));
+        {
+            Add(
+                "lambda-profile",
+                "Profile of λ",
+                "The data allow each λ at which the maximized curve is above the dashed line; 0 is the log-log model and 1 the GJS model.",
+                () => Plots.LambdaProfile(fit)
+            );
+        }
+
         if (fit.ZetaCurve.Count > 0)
         {
-            Add("zeta-upsilon", "Υ against ζ", "Lower is better, and a flat stretch means that the choice of ζ matters little there.", () => Plots.ZetaCurve(fit));
-            Add("zeta-likelihood", "Likelihood against ζ", "Higher is better, and values within about 2 of the top fit equally well.", () => Plots.ZetaCurve(fit, ZetaCriterion.Likelihood));
+            Add(
+                "zeta-upsilon",
+                "Υ against ζ",
+                "Lower is better, and a flat stretch means that the choice of ζ matters little there.",
+                () => Plots.ZetaCurve(fit)
+            );
+            Add(
+                "zeta-likelihood",
+                "Likelihood against ζ",
+                "Higher is better, and values within about 2 of the top fit equally well.",
+                () => Plots.ZetaCurve(fit, ZetaCriterion.Likelihood)
+            );
         }
     }
 

@@ -12,7 +12,10 @@ internal static class ModelInWords
             : $"a {fit.Family} distribution";
         var subjects = state.Law.Parts.Select(part => $"Its {part}").Append("The chance of a value exactly on a bound");
         var parts = subjects.Zip(state.Schema.Parts, (subject, terms) =>
-            Core.TermsModule.columns(terms).Distinct().ToArray() is { Length: > 0 } columns ? $"{subject} depends on {Listed(columns)}." : $"{subject} is the same in every row.");
+            Core.TermsModule.columns(terms).Distinct().ToArray() is { Length: > 0 } columns
+                ? $"{subject} depends on {Listed(columns)}."
+                : $"{subject} is the same in every row."
+        );
         return $"Between {lower} and {upper}, {Core.ExpressionModule.label(state.Schema.Response)} follows {distribution}. {string.Join(' ', parts)}";
     }
 
@@ -20,20 +23,33 @@ internal static class ModelInWords
     public static IEnumerable<string> Equations(FittedModel fit)
     {
         var state = fit.Inner.State;
-        var parts = fit.Coefficients.Where(coefficient => coefficient.Part != "skewness" || fit.Lambda is null).GroupBy(coefficient => coefficient.Part);
-        return parts.Select((part, index) =>
-        {
-            var link = index == 0 ? state.Law.Link?.Value.Name : index == 1 ? state.Law.DispersionLink?.Value.Name : null;
-            var left = index >= state.Law.Parts.Length
-                ? $"log(P({Core.Words.number(part.Key == "zero" ? fit.Model.Bounds.Lower : fit.Model.Bounds.Upper)}) / P(between))"
-                : link is null or "identity" ? part.Key : $"{link}({(index == 0 && fit.Model.Bounds != new Interval(0, 1) ? "rescaled " : "")}{part.Key})";
-            var terms = part.Select(coefficient =>
-                $"{(coefficient.Estimate < 0 ? "−" : "+")} {Core.Layout.digits(4, Math.Abs(coefficient.Estimate))}{(coefficient.Term == Core.DesignModule.interceptName ? "" : " × " + coefficient.Term)}");
-            var offsets = state.Schema.Parts[Math.Min(index, state.Law.Parts.Length)].Offsets.Select(offset => "+ " + Core.ExpressionModule.label(offset));
-            var right = string.Join(' ', terms.Concat(offsets));
-            return $"{left} = {(right[0] == '+' ? "" : "−")}{right[2..]}";
-        });
+        var parts = fit
+            .Coefficients.Where(coefficient => coefficient.Part != "skewness" || fit.Lambda is null)
+            .GroupBy(coefficient => coefficient.Part);
+        return parts.Select(
+            (part, index) =>
+            {
+                var link =
+                    index == 0 ? state.Law.Link?.Value.Name
+                    : index == 1 ? state.Law.DispersionLink?.Value.Name
+                    : null;
+                var left =
+                    index >= state.Law.Parts.Length
+                        ? $"log(P({Core.Words.number(part.Key == "zero" ? fit.Model.Bounds.Lower : fit.Model.Bounds.Upper)}) / P(between))"
+                    : link is null or "identity" ? part.Key
+                    : $"{link}({(index == 0 && fit.Model.Bounds != new Interval(0, 1) ? "rescaled " : "")}{part.Key})";
+                var terms = part.Select(coefficient =>
+                    $"{(coefficient.Estimate < 0 ? "−" : "+")} {Core.Layout.digits(4, Math.Abs(coefficient.Estimate))}{(coefficient.Term == Core.DesignModule.interceptName ? "" : " × " + coefficient.Term)}"
+                );
+                var offsets = state
+                    .Schema.Parts[Math.Min(index, state.Law.Parts.Length)]
+                    .Offsets.Select(offset => "+ " + Core.ExpressionModule.label(offset));
+                var right = string.Join(' ', terms.Concat(offsets));
+                return $"{left} = {(right[0] == '+' ? "" : "−")}{right[2..]}";
+            }
+        );
     }
 
-    private static string Listed(string[] names) => names.Length is 1 or > 8 ? Core.Words.some(names) : $"{string.Join(", ", names[..^1])} and {names[^1]}";
+    private static string Listed(string[] names) =>
+        names.Length is 1 or > 8 ? Core.Words.some(names) : $"{string.Join(", ", names[..^1])} and {names[^1]}";
 }

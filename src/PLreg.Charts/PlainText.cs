@@ -9,12 +9,18 @@ internal static class PlainText
     public const string Joiner = "\u2060";
 
     /// <summary>Shows control characters as their symbols, since XML cannot hold them.</summary>
-    public static string Visible(string text) => string.Concat(text.EnumerateRunes().Select(rune => rune.Value switch
-    {
-        < 0x20 => new Rune(0x2400 + rune.Value),
-        >= 0x7F and < 0xA0 or 0xFFFE or 0xFFFF => Rune.ReplacementChar,
-        _ => rune,
-    }));
+    public static string Visible(string text) =>
+        string.Concat(
+            text.EnumerateRunes()
+                .Select(rune =>
+                    rune.Value switch
+                    {
+                        < 0x20 => new Rune(0x2400 + rune.Value),
+                        >= 0x7F and < 0xA0 or 0xFFFE or 0xFFFF => Rune.ReplacementChar,
+                        _ => rune,
+                    }
+                )
+        );
 
     public static string Html(string text) => System.Net.WebUtility.HtmlEncode(Visible(text));
 
@@ -23,6 +29,8 @@ internal static class PlainText
     {
         var runes = Visible(text).EnumerateRunes().ToArray();
         var shown = runes.Length <= most ? string.Concat(runes) : string.Concat(runes[..(most - 1)]) + "…";
-        return shown.Replace("_{", $"_{Joiner}{{", StringComparison.Ordinal).Replace("^{", $"^{Joiner}{{", StringComparison.Ordinal);
+        return shown
+            .Replace("_{", $"_{Joiner}{{", StringComparison.Ordinal)
+            .Replace("^{", $"^{Joiner}{{", StringComparison.Ordinal);
     }
 }

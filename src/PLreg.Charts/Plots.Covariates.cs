@@ -26,24 +26,70 @@ public static partial class Plots
             .Points(x, y, OxyColor.Parse("#444444"))
             .Line(grid, medians, 0, "Median");
         foreach (var (index, rows) in without.Index())
-            plot.Line(grid, fit.RefitWithout(rows).Fit.PredictMedian(along), index + 1, PlainText.Label($"Without {Core.Words.rows(rows)}", 32));
-        return plot.Outstanding(x, y, fit.Rows, i => Math.Abs(y[i] - medians[Math.Min(grid.Length - 1, (int)Math.Round((x[i] - grid[0]) / (grid[1] - grid[0] + double.Epsilon)))]));
+        {
+            plot.Line(
+                grid,
+                fit.RefitWithout(rows).Fit.PredictMedian(along),
+                index + 1,
+                PlainText.Label($"Without {Core.Words.rows(rows)}", 32)
+            );
+        }
+
+        return plot.Outstanding(x, y, fit.Rows, i =>
+            Math.Abs(
+                y[i]
+                    - medians[
+                        Math.Min(
+                            grid.Length - 1,
+                            (int)Math.Round((x[i] - grid[0]) / (grid[1] - grid[0] + double.Epsilon))
+                        )
+                    ]
+            )
+        );
     }
 
     /// <summary>Box plots of the response at each level of a factor that the formula uses.</summary>
     public static PlotModel ByLevel(ModelFit fit, string factor)
     {
         var (levels, y) = (Bridge.Guard(() => Core.Views.factor(fit.Fit, factor)), fit.Responses());
-        var axis = new CategoryAxis { Angle = levels.Levels.Length > 6 ? -45 : 0, MajorStep = Math.Ceiling(levels.Levels.Length / 20.0) };
-        axis.Labels.AddRange(levels.Levels.Select(level => PlainText.Label(level, Math.Max(10, 50 / levels.Levels.Length) - 1)));
-        var boxes = new BoxPlotSeries { Fill = OxyColor.FromAColor(90, Color(5)), Stroke = Ink, BoxWidth = 0.5, OutlierSize = 2 };
-        foreach (var group in Enumerable.Range(0, y.Length).GroupBy(i => levels.Codes[i], i => y[i]).OrderBy(group => group.Key))
+        var axis = new CategoryAxis
+        {
+            Angle = levels.Levels.Length > 6 ? -45 : 0,
+            MajorStep = Math.Ceiling(levels.Levels.Length / 20.0),
+        };
+        axis.Labels.AddRange(
+            levels.Levels.Select(level => PlainText.Label(level, Math.Max(10, 50 / levels.Levels.Length) - 1))
+        );
+        var boxes = new BoxPlotSeries
+        {
+            Fill = OxyColor.FromAColor(90, Color(5)),
+            Stroke = Ink,
+            BoxWidth = 0.5,
+            OutlierSize = 2,
+        };
+        foreach (
+            var group in Enumerable
+                .Range(0, y.Length)
+                .GroupBy(i => levels.Codes[i], i => y[i])
+                .OrderBy(group => group.Key)
+        )
         {
             double[] sorted = [.. group.Order()];
-            var (first, median, third) = (Core.Search.quantileOfSorted(sorted, 0.25), Core.Search.quantileOfSorted(sorted, 0.5), Core.Search.quantileOfSorted(sorted, 0.75));
-            var near = sorted.ToLookup(value => value >= first - 1.5 * (third - first) && value <= third + 1.5 * (third - first));
+            var (first, median, third) = (
+                Core.Search.quantileOfSorted(sorted, 0.25),
+                Core.Search.quantileOfSorted(sorted, 0.5),
+                Core.Search.quantileOfSorted(sorted, 0.75)
+            );
+            var near = sorted.ToLookup(value =>
+                value >= first - 1.5 * (third - first) && value <= third + 1.5 * (third - first)
+            );
             var most = Math.Max(1, 200 / levels.Levels.Length);
-            boxes.Items.Add(new(group.Key, near[true].First(), first, median, third, near[true].Last()) { Outliers = [.. near[false].Take(most).Union(near[false].TakeLast(most))] });
+            boxes.Items.Add(
+                new(group.Key, near[true].First(), first, median, third, near[true].Last())
+                {
+                    Outliers = [.. near[false].Take(most).Union(near[false].TakeLast(most))],
+                }
+            );
         }
 
         var plot = Plot(PlainText.Label(factor), Response(fit), axis);

@@ -18,23 +18,41 @@ public static partial class Plots
     public static PlotModel ResidualsByPredictor(ModelFit fit, Residual kind = Residual.Quantile)
     {
         var (part, residuals) = (fit.Coefficients[0].Part, fit.Residuals(kind));
-        return Scatter(fit, $"Linear predictor of the {PlainText.Label(part, 24)}", fit.LinearPredictor(part), Name(kind), residuals, i => Math.Abs(residuals[i]))
+        return Scatter(
+                fit,
+                $"Linear predictor of the {PlainText.Label(part, 24)}",
+                fit.LinearPredictor(part),
+                Name(kind),
+                residuals,
+                i => Math.Abs(residuals[i])
+            )
             .Rule(LineAnnotationType.Horizontal, 0);
     }
 
     /// <summary>The normal probability plot of a fit's residuals, with an envelope simulated here.</summary>
-    public static PlotModel NormalProbability(ModelFit fit, Residual kind = Residual.Quantile, int replicates = 199, int seed = 1) =>
-        NormalProbability(fit.Envelope(kind, new(replicates, seed)));
+    public static PlotModel NormalProbability(
+        ModelFit fit,
+        Residual kind = Residual.Quantile,
+        int replicates = 199,
+        int seed = 1
+    ) => NormalProbability(fit.Envelope(kind, new(replicates, seed)));
 
     /// <summary>The normal probability plot of an envelope.</summary>
     public static PlotModel NormalProbability(Envelope envelope)
     {
         var points = envelope.Points;
-        double[] scores = [.. points.Select(point => point.NormalScore)], residuals = [.. points.Select(point => point.Residual)];
+        double[] scores = [.. points.Select(point => point.NormalScore)],
+            residuals = [.. points.Select(point => point.Residual)];
         var outline = points.DistinctBy(point => Math.Round(point.NormalScore * 25)).Append(points[^1]).ToArray();
         var across = outline.Select(point => point.NormalScore);
         return Plot("Normal score", Name(envelope.Kind))
-            .Band(across, outline.Select(point => point.Lower), outline.Select(point => point.Upper), 80, $"{Percent(envelope.Level)} envelope")
+            .Band(
+                across,
+                outline.Select(point => point.Lower),
+                outline.Select(point => point.Upper),
+                80,
+                $"{Percent(envelope.Level)} envelope"
+            )
             .Line(across, outline.Select(point => point.Median), 1, "Simulated median", Grey)
             .Points(scores, residuals)
             .Outstanding(scores, residuals, [.. points.Select(point => point.Row)], i => Math.Abs(residuals[i]));
@@ -62,19 +80,36 @@ public static partial class Plots
     public static PlotModel ObservedAgainstFitted(ModelFit fit)
     {
         var (observed, fitted) = (fit.Responses(), fit.Fitted());
-        return Scatter(fit, $"Fitted {PlainText.Label(fit.Coefficients[0].Part, 12)} of {Response(fit)}", fitted, Response(fit), observed, i => Math.Abs(observed[i] - fitted[i]))
+        return Scatter(
+                fit,
+                $"Fitted {PlainText.Label(fit.Coefficients[0].Part, 12)} of {Response(fit)}",
+                fitted,
+                Response(fit),
+                observed,
+                i => Math.Abs(observed[i] - fitted[i])
+            )
             .Rule(LineAnnotationType.LinearEquation, 1);
     }
 
     private static PlotModel ByRow(ModelFit fit, string title, IReadOnlyList<double> values) =>
         Scatter(fit, "Row", [.. fit.Rows.Select(row => (double)row)], title, values, i => Math.Abs(values[i]));
 
-    private static PlotModel Scatter(ModelFit fit, string across, IReadOnlyList<double> x, string up, IReadOnlyList<double> y, Func<int, double> size) =>
-        Plot(across, up).Points(x, y).Outstanding(x, y, fit.Rows, size);
+    private static PlotModel Scatter(
+        ModelFit fit,
+        string across,
+        IReadOnlyList<double> x,
+        string up,
+        IReadOnlyList<double> y,
+        Func<int, double> size
+    ) => Plot(across, up).Points(x, y).Outstanding(x, y, fit.Rows, size);
 
     private static string Name(Residual kind) => $"{kind} residual";
 
     private static string Percent(double share) => Core.Words.number(100 * share) + "%";
 
-    private static string Response(FittedModel fit) => PlainText.Label(Core.ExpressionModule.label(fit.Inner.State.Schema.Response).Replace("`", "", StringComparison.Ordinal), 32);
+    private static string Response(FittedModel fit) =>
+        PlainText.Label(
+            Core.ExpressionModule.label(fit.Inner.State.Schema.Response).Replace("`", "", StringComparison.Ordinal),
+            32
+        );
 }

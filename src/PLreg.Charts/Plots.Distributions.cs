@@ -16,14 +16,35 @@ public static partial class Plots
         var inside = Enumerable.Range(0, sorted.Length).Where(i => sorted[i] > lower && sorted[i] < upper).ToArray();
 
         // Freedman and Diaconis's rule, within what a small plot can show.
-        var (least, most, spread) = (sorted[inside[0]], sorted[inside[^1]], sorted[inside[3 * inside.Length / 4]] - sorted[inside[inside.Length / 4]]);
-        var edges = Grid(least, most, 1 + (int)Math.Clamp((most - least) * Math.Cbrt(inside.Length) / (2 * spread), 8, 50));
+        var (least, most, spread) = (
+            sorted[inside[0]],
+            sorted[inside[^1]],
+            sorted[inside[3 * inside.Length / 4]] - sorted[inside[inside.Length / 4]]
+        );
+        var edges = Grid(
+            least,
+            most,
+            1 + (int)Math.Clamp((most - least) * Math.Cbrt(inside.Length) / (2 * spread), 8, 50)
+        );
         var (width, masses) = (edges[1] - edges[0], new double[edges.Length - 1]);
         foreach (var i in inside)
-            masses[Math.Min(masses.Length - 1, (int)((sorted[i] - edges[0]) / width))] += shares[i] - (i == 0 ? 0 : shares[i - 1]);
+        {
+            masses[Math.Min(masses.Length - 1, (int)((sorted[i] - edges[0]) / width))] +=
+                shares[i] - (i == 0 ? 0 : shares[i - 1]);
+        }
 
-        var bars = new HistogramSeries { FillColor = OxyColor.Parse("#DDDDDD"), StrokeColor = OxyColor.Parse("#999999"), StrokeThickness = 0.6 };
-        bars.Items.AddRange(masses.Select((mass, bin) => new HistogramItem(edges[bin], edges[bin + 1], mass, (int)Math.Round(mass * fit.Observations))));
+        var bars = new HistogramSeries
+        {
+            FillColor = OxyColor.Parse("#DDDDDD"),
+            StrokeColor = OxyColor.Parse("#999999"),
+            StrokeThickness = 0.6,
+        };
+        bars.Items.AddRange(
+            masses.Select(
+                (mass, bin) =>
+                    new HistogramItem(edges[bin], edges[bin + 1], mass, (int)Math.Round(mass * fit.Observations))
+            )
+        );
         var plot = Plot(Response(fit), "Density");
         plot.Series.Add(bars);
         plot.Axes[1].Minimum = 0;
@@ -37,8 +58,15 @@ public static partial class Plots
     public static PlotModel Cdfs(ModelFit fit, params ModelFit[] others)
     {
         var (sorted, shares) = Core.Views.empiricalCdf(fit.Fit);
-        var steps = new StairStepSeries { Title = "Data", Color = Ink, StrokeThickness = 1.2 };
-        steps.Points.AddRange(Thinning.Keep(sorted, shares).Select(i => new DataPoint(sorted[i], shares[i])).Prepend(new(sorted[0], 0)));
+        var steps = new StairStepSeries
+        {
+            Title = "Data",
+            Color = Ink,
+            StrokeThickness = 1.2,
+        };
+        steps.Points.AddRange(
+            Thinning.Keep(sorted, shares).Select(i => new DataPoint(sorted[i], shares[i])).Prepend(new(sorted[0], 0))
+        );
         var plot = Plot(Response(fit), "Cumulative probability");
         plot.Series.Add(steps);
         var grid = Grid(sorted[0], sorted[^1], 160);
@@ -50,16 +78,29 @@ public static partial class Plots
     {
         var (sorted, shares) = Core.Views.empiricalCdf(fit.Fit);
         var lower = fit.Model.Bounds.Lower;
-        int[] ranks = [.. Grid(0.01, 0.99, 60).Select(p => (int)(p * sorted.Length)).Distinct().Where(i => sorted[i] > lower)];
+        int[] ranks =
+        [
+            .. Grid(0.01, 0.99, 60).Select(p => (int)(p * sorted.Length)).Distinct().Where(i => sorted[i] > lower),
+        ];
         double Midpoint(int i) => (shares[i] + (i == 0 ? 0 : shares[i - 1])) / 2;
         return Plot($"Empirical quantile of {Response(fit)}", "Relative quantile discrepancy")
-            .Curves([fit, .. others], [.. ranks.Select(i => sorted[i])], (marginal, k) => (marginal.Quantile(Midpoint(ranks[k])) - lower) / (sorted[ranks[k]] - lower) - 1)
+            .Curves([fit, .. others], [.. ranks.Select(i => sorted[i])], (marginal, k) =>
+                (marginal.Quantile(Midpoint(ranks[k])) - lower) / (sorted[ranks[k]] - lower) - 1
+            )
             .Rule(LineAnnotationType.Horizontal, 0);
     }
 
     /// <summary>The density curves of some distributions, each under its own description.</summary>
     public static PlotModel Densities(params BoundedDistribution[] distributions) =>
-        Densities(distributions.Select((distribution, index) => (distribution is PowerLogitDistribution ? distribution.ToString()! : $"Distribution {index + 1}", distribution)));
+        Densities(
+            distributions.Select(
+                (distribution, index) =>
+                    (
+                        distribution is PowerLogitDistribution ? distribution.ToString()! : $"Distribution {index + 1}",
+                        distribution
+                    )
+            )
+        );
 
     /// <summary>The density curves of some distributions, under these labels.</summary>
     public static PlotModel Densities(IEnumerable<(string Label, BoundedDistribution Distribution)> curves)
@@ -69,22 +110,42 @@ public static partial class Plots
         foreach (var (style, (label, distribution)) in curves.Index())
         {
             // Quantiles join the even grid, so that a narrow peak is not stepped over.
-            double[] grid = [.. Grid(distribution.Minimum, distribution.Maximum, 202)[1..^1].Concat(Grid(0.05, 0.95, 60).Select(distribution.InverseCumulativeDistribution)).Order()];
+            double[] grid =
+            [
+                .. Grid(distribution.Minimum, distribution.Maximum, 202)[1..^1]
+                    .Concat(Grid(0.05, 0.95, 60).Select(distribution.InverseCumulativeDistribution))
+                    .Order(),
+            ];
             plot.Line(grid, grid.Select(distribution.Density), style, PlainText.Label(label, 56));
         }
 
         return plot;
     }
 
-    private static PlotModel Curves(this PlotModel plot, ModelFit[] fits, double[] across, Func<Core.Views.Marginal, int, double> value)
+    private static PlotModel Curves(
+        this PlotModel plot,
+        ModelFit[] fits,
+        double[] across,
+        Func<Core.Views.Marginal, int, double> value
+    )
     {
         if (fits.Any(fit => !fit.Responses().AsSpan().SequenceEqual(fits[0].Responses())))
-            throw new PLregException(ProblemKind.BadArgument, "The models are fitted to different responses, so they cannot share a plot. Fit them to the same rows.");
+        {
+            throw new PLregException(
+                ProblemKind.BadArgument,
+                "The models are fitted to different responses, so they cannot share a plot. Fit them to the same rows."
+            );
+        }
 
         foreach (var (style, fit) in fits.Index())
         {
             var marginal = Bridge.Guard(() => new Core.Views.Marginal(fit.Fit));
-            plot.Line(across, Bridge.Guard(() => across.Select((_, k) => value(marginal, k)).ToArray()), style, PlainText.Label(Core.Summary.label(fit.Inner), 28));
+            plot.Line(
+                across,
+                Bridge.Guard(() => across.Select((_, k) => value(marginal, k)).ToArray()),
+                style,
+                PlainText.Label(Core.Summary.label(fit.Inner), 28)
+            );
         }
 
         return plot;

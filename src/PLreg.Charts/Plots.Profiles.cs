@@ -12,7 +12,8 @@ public static partial class Plots
     {
         var points = fit.LambdaProfile();
         var lambdas = points.Select(point => point.Lambda);
-        IEnumerable<double> Relative(Func<LambdaPoint, double?> value) => points.Max(value) is var top ? points.Select(point => value(point) - top ?? double.NaN) : [];
+        IEnumerable<double> Relative(Func<LambdaPoint, double?> value) =>
+            points.Max(value) is var top ? points.Select(point => value(point) - top ?? double.NaN) : [];
 
         var plot = Plot("Skewness λ", "Log-likelihood less its maximum")
             .Line(lambdas, Relative(point => point.LogLikelihood), 0, "Profile")
@@ -23,13 +24,16 @@ public static partial class Plots
             return plot;
 
         var interval = fit.LambdaInterval(level);
-        plot.Annotations.Insert(0, new RectangleAnnotation
-        {
-            MinimumX = interval.Lower,
-            MaximumX = Math.Min(interval.Upper, 2 * points[^1].Lambda),
-            Fill = OxyColor.FromAColor(50, Color(5)),
-            Layer = AnnotationLayer.BelowSeries,
-        });
+        plot.Annotations.Insert(
+            0,
+            new RectangleAnnotation
+            {
+                MinimumX = interval.Lower,
+                MaximumX = Math.Min(interval.Upper, 2 * points[^1].Lambda),
+                Fill = OxyColor.FromAColor(50, Color(5)),
+                Layer = AnnotationLayer.BelowSeries,
+            }
+        );
         plot.Axes[0].Title += $" (shaded: {Percent(level)} interval)";
         return plot.Rule(LineAnnotationType.Horizontal, -Math.Pow(Core.Special.criticalValue(level), 2) / 2);
     }
@@ -39,12 +43,26 @@ public static partial class Plots
     {
         var curve = fit.ZetaCurve;
         if (curve.Count == 0)
-            throw new PLregException(ProblemKind.Unavailable, "ζ was not chosen from the data, so there is no curve. Leave ζ out of the family.");
+        {
+            throw new PLregException(
+                ProblemKind.Unavailable,
+                "ζ was not chosen from the data, so there is no curve. Leave ζ out of the family."
+            );
+        }
 
         var upsilon = shown == ZetaCriterion.Upsilon;
         return Plot("Extra parameter ζ (log scale)", upsilon ? "Υ" : "Log-likelihood", new DecadeAxis())
-            .Line(curve.Select(point => point.Zeta), curve.Select(point => (upsilon ? point.Upsilon : point.LogLikelihood) ?? double.NaN), 0)
-            .Points([fit.Zeta!.Value], [(upsilon ? fit.Upsilon : fit.LogLikelihood) ?? double.NaN], Color(1), $"Chosen: ζ = {Core.Words.number(fit.Zeta.Value)}");
+            .Line(
+                curve.Select(point => point.Zeta),
+                curve.Select(point => (upsilon ? point.Upsilon : point.LogLikelihood) ?? double.NaN),
+                0
+            )
+            .Points(
+                [fit.Zeta!.Value],
+                [(upsilon ? fit.Upsilon : fit.LogLikelihood) ?? double.NaN],
+                Color(1),
+                $"Chosen: ζ = {Core.Words.number(fit.Zeta.Value)}"
+            );
     }
 
     /// <summary>Ticks at 1, 2 and 5 in each decade, as ζ's ranges span only a few.</summary>
@@ -52,15 +70,18 @@ public static partial class Plots
     {
         private static readonly int[] Digits = [1, 2, 5];
 
-        public override void GetTickValues(out IList<double> majorLabelValues, out IList<double> majorTickValues, out IList<double> minorTickValues)
+        public override void GetTickValues(
+            out IList<double> majorLabelValues,
+            out IList<double> majorTickValues,
+            out IList<double> minorTickValues
+        )
         {
-            majorLabelValues = majorTickValues =
-            [
+            majorLabelValues = majorTickValues = [
                 .. from power in Enumerable.Range(-7, 15)
-                   from digit in Digits
-                   let value = digit * Math.Pow(10, power)
-                   where value >= ActualMinimum && value <= ActualMaximum
-                   select value,
+                from digit in Digits
+                let value = digit * Math.Pow(10, power)
+                where value >= ActualMinimum && value <= ActualMaximum
+                select value,
             ];
             minorTickValues = [];
         }

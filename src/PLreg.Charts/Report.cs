@@ -14,7 +14,9 @@ public static class Report
         gallery ??= Gallery.Of(fit);
         using var style = new StreamReader(typeof(Report).Assembly.GetManifestResourceStream("Report.css")!);
         var title = Html(Core.Summary.title(fit.Inner));
-        var warnings = fit.Converged ? fit.Warnings : ["The fit did not converge: the numbers below are where the search stopped.", .. fit.Warnings];
+        var warnings = fit.Converged
+            ? fit.Warnings
+            : ["The fit did not converge: the numbers below are where the search stopped.", .. fit.Warnings];
         return $"""
             <!DOCTYPE html>
             <html lang="en">
@@ -31,15 +33,27 @@ public static class Report
             {Bullets("warnings", warnings)}
             <h2>Model</h2>
             <p>{Html(ModelInWords.Sentences(fit))}</p>
-            <div class="equations">{string.Concat(ModelInWords.Equations(fit).Select(equation => $"<div>{Html(equation)}</div>"))}</div>
+            <div class="equations">{string.Concat(
+                ModelInWords.Equations(fit).Select(equation => $"<div>{Html(equation)}</div>")
+            )}</div>
             {Pairs(Core.Summary.facts(fit.Inner))}
             <h2>Coefficients</h2>
-            {string.Concat(Core.Summary.cells(0.95, fit.Inner).Select(part => Table(Core.Summary.heading(fit.Inner, part.Item1), part.Item2)))}
+            {string.Concat(
+                Core.Summary.cells(0.95, fit.Inner).Select(part =>
+                    Table(Core.Summary.heading(fit.Inner, part.Item1), part.Item2)
+                )
+            )}
             <h2>Fit</h2>
-            {Pairs(Core.Summary.statistics(fit.Inner).Select(pair => Tuple.Create(pair.Item1, pair.Item2.Replace('-', '−'))))}
+            {Pairs(
+                Core.Summary.statistics(fit.Inner).Select(pair =>
+                    Tuple.Create(pair.Item1, pair.Item2.Replace('-', '−'))
+                )
+            )}
             <h2>Plots</h2>
             {Bullets("notes", gallery.Notes)}
-            <p>Numbered points are rows of the data, counted from 1.{(fit.RowsUsed > Thinning.Most ? " The points are thinned, with the extremes kept." : "")}</p>
+            <p>Numbered points are rows of the data, counted from 1.{(
+                fit.RowsUsed > Thinning.Most ? " The points are thinned, with the extremes kept." : ""
+            )}</p>
             <div class="figures">
             {string.Join('\n', gallery.Figures.Select(Figure))}
             </div>
@@ -51,15 +65,21 @@ public static class Report
     }
 
     private static string Bullets(string kind, IReadOnlyList<string> items) =>
-        items.Count == 0 ? "" : $"<ul class=\"{kind}\">{string.Concat(items.Select(item => $"<li>{Html(item)}</li>"))}</ul>";
+        items.Count == 0
+            ? ""
+            : $"<ul class=\"{kind}\">{string.Concat(items.Select(item => $"<li>{Html(item)}</li>"))}</ul>";
 
     private static string Pairs(IEnumerable<Tuple<string, string>> pairs) =>
         $"<dl>{string.Concat(pairs.Select(pair => $"<dt>{Html(pair.Item1)}</dt><dd>{Html(pair.Item2)}</dd>"))}</dl>";
 
     private static string Table(string caption, IEnumerable<string[]> rows)
     {
-        var header = string.Concat(Core.Summary.columns(0.95).Prepend("Term").Select(name => $"<th scope=\"col\">{Html(name)}</th>"));
-        var body = rows.Select(row => $"<tr><th scope=\"row\">{Html(row[0])}</th>{string.Concat(row.Skip(1).Select(cell => $"<td>{Html(cell.Replace('-', '−'))}</td>"))}</tr>\n");
+        var header = string.Concat(
+            Core.Summary.columns(0.95).Prepend("Term").Select(name => $"<th scope=\"col\">{Html(name)}</th>")
+        );
+        var body = rows.Select(row =>
+            $"<tr><th scope=\"row\">{Html(row[0])}</th>{string.Concat(row.Skip(1).Select(cell => $"<td>{Html(cell.Replace('-', '−'))}</td>"))}</tr>\n"
+        );
         return $"<table><caption>{Html(caption)}</caption><thead><tr>{header}</tr></thead><tbody>\n{string.Concat(body)}</tbody></table>\n";
     }
 

@@ -4,7 +4,10 @@ namespace PLreg.Charts;
 internal static class Thinning
 {
     public const int Most = 1500;
-    private const int Spread = 900, Extremes = 25, Across = 28, Down = 20;
+    private const int Spread = 900,
+        Extremes = 25,
+        Across = 28,
+        Down = 20;
 
     /// <summary>
     /// All finite points if they are few. Otherwise an even sample, which shows the density; one point from each
@@ -27,7 +30,12 @@ internal static class Thinning
         [
             .. Enumerable.Range(0, Spread).Select(k => finite[(int)((k + k * 0.618034 % 1) * finite.Length / Spread)]),
             .. finite.DistinctBy(i => column(i) * Down + row(i)),
-            .. new[] { x, y }.SelectMany(values => finite.OrderBy(i => values[i]).Take(Extremes).Concat(finite.OrderByDescending(i => values[i]).Take(Extremes))),
+            .. new[] { x, y }.SelectMany(values =>
+                finite
+                    .OrderBy(i => values[i])
+                    .Take(Extremes)
+                    .Concat(finite.OrderByDescending(i => values[i]).Take(Extremes))
+            ),
         ];
         return [.. kept.Distinct().Order()];
     }

@@ -7,26 +7,67 @@ namespace PLreg.Cli;
 /// <summary>The data file, and the options that settle how it is read.</summary>
 internal sealed class DataOptions
 {
-    private readonly Option<string?> delimiter = Text("--delimiter", "C", "What separates cells: comma, semicolon, tab, bar or space. Detected by default.");
-    private readonly Option<string?> decimalMark = Text("--decimal", "C", "The decimal mark, . or , where the file leaves it ambiguous.");
-    private readonly Option<string?> encoding = Text("--encoding", "NAME", "The text's encoding, such as windows-1250.");
+    private readonly Option<string?> delimiter = Text(
+        "--delimiter",
+        "C",
+        "What separates cells: comma, semicolon, tab, bar or space. Detected by default."
+    );
+    private readonly Option<string?> decimalMark = Text(
+        "--decimal",
+        "C",
+        "The decimal mark, . or , where the file leaves it ambiguous."
+    );
+    private readonly Option<string?> encoding = Text(
+        "--encoding",
+        "NAME",
+        "The text's encoding, such as windows-1250."
+    );
     private readonly Option<int?> skip = Whole("--skip", "The number of lines above the header.");
     private readonly Option<string?> sheet = Text("--sheet", "NAME", "A workbook's sheet; the first by default.");
-    private readonly Option<string?> missing = Text("--missing", "A,B", "The texts that mean missing, in place of NA, N/A, #N/A, NaN, NULL and a full stop.");
-    private readonly Option<bool> fillShortRows = Flag("--fill-short-rows", "Take the cells that a short row lacks as missing.");
-    private readonly Option<bool> renameDuplicates = Flag("--rename-duplicates", "Number a repeated header: x, x.1, x.2.");
+    private readonly Option<string?> missing = Text(
+        "--missing",
+        "A,B",
+        "The texts that mean missing, in place of NA, N/A, #N/A, NaN, NULL and a full stop."
+    );
+    private readonly Option<bool> fillShortRows = Flag(
+        "--fill-short-rows",
+        "Take the cells that a short row lacks as missing."
+    );
+    private readonly Option<bool> renameDuplicates = Flag(
+        "--rename-duplicates",
+        "Number a repeated header: x, x.1, x.2."
+    );
 
-    public Argument<string> File { get; } = new("FILE") { Description = "A CSV, TSV, write.table or Excel file, or - for standard input." };
+    public Argument<string> File { get; } =
+        new("FILE") { Description = "A CSV, TSV, write.table or Excel file, or - for standard input." };
 
-    public IEnumerable<Option> All => [delimiter, decimalMark, encoding, skip, sheet, missing, fillShortRows, renameDuplicates];
+    public IEnumerable<Option> All =>
+        [delimiter, decimalMark, encoding, skip, sheet, missing, fillShortRows, renameDuplicates];
 
     public Table Read(ParseResult parsed, Terminal terminal)
     {
         var options = new ReadOptions
         {
-            Delimiter = parsed.GetValue(delimiter) is [var given] ? given
-                : parsed.Choice<char?>(delimiter, ("auto", null), ("comma", ','), ("semicolon", ';'), ("tab", '\t'), ("\\t", '\t'), ("bar", '|'), ("space", ' ')),
-            DecimalMark = parsed.Choice<char?>(decimalMark, ("auto", null), (".", '.'), (",", ','), ("point", '.'), ("comma", ',')),
+            Delimiter = parsed.GetValue(delimiter) is [var given]
+                ? given
+                : parsed.Choice<char?>(
+                    delimiter,
+                    ("auto", null),
+                    ("comma", ','),
+                    ("semicolon", ';'),
+                    ("tab", '\t'),
+                    ("\\t", '\t'),
+                    ("bar", '|'),
+                    ("space", ' ')
+                ),
+            DecimalMark = parsed.Choice<char?>(
+                decimalMark,
+                ("auto", null),
+                (".", '.'),
+                (",", ','),
+                ("point", '.'),
+                ("comma", ',')
+            ),
             Encoding = parsed.GetValue(encoding),
             Skip = parsed.GetValue(skip),
             Sheet = parsed.GetValue(sheet),

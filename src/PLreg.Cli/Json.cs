@@ -10,7 +10,17 @@ internal static class Json
     public static void Print(TextWriter output, Action<Utf8JsonWriter> members)
     {
         using var buffer = new MemoryStream();
-        using (var json = new Utf8JsonWriter(buffer, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var json = new Utf8JsonWriter(
+                buffer,
+                new()
+                {
+                    Indented = true,
+                    NewLine = "\n",
+                    Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+                }
+            )
+        )
         {
             json.WriteStartObject();
             members(json);
@@ -29,14 +39,16 @@ internal static class Json
     public static void Interval(this Utf8JsonWriter json, string name, Interval? interval) =>
         json.Items(name, interval is var (lower, upper) ? new[] { lower, upper } : null, end => json.Value(end));
 
-    public static void Texts(this Utf8JsonWriter json, string name, IEnumerable<string> texts) => json.Items(name, texts, json.WriteStringValue);
+    public static void Texts(this Utf8JsonWriter json, string name, IEnumerable<string> texts) =>
+        json.Items(name, texts, json.WriteStringValue);
 
-    public static void Objects<T>(this Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> members) => json.Items(name, items, item =>
-    {
-        json.WriteStartObject();
-        members(item);
-        json.WriteEndObject();
-    });
+    public static void Objects<T>(this Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> members) =>
+        json.Items(name, items, item =>
+        {
+            json.WriteStartObject();
+            members(item);
+            json.WriteEndObject();
+        });
 
     public static void Object<T>(this Utf8JsonWriter json, string name, T? item, Action<T> members)
     {

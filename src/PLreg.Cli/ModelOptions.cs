@@ -6,23 +6,60 @@ namespace PLreg.Cli;
 /// <summary>The options that describe a model.</summary>
 internal sealed class ModelOptions
 {
-    private readonly Option<string?> family = Text("--family", "NAME", "normal (default), t, logistic1, logistic2, pe, slash, hyperbolic, sinh-normal or beta; also R's NO, TF, LO, PE, SLASH, Hyp, SN.");
-    private readonly Option<string?> zeta = Text("--zeta", "X", "The generator's extra parameter: auto (default) or a number.");
-    private readonly Option<string?> zetaBy = Text("--zeta-by", "NAME", "What chooses zeta: upsilon (default) or likelihood.");
+    private readonly Option<string?> family = Text(
+        "--family",
+        "NAME",
+        "normal (default), t, logistic1, logistic2, pe, slash, hyperbolic, sinh-normal or beta; also R's NO, TF, LO, PE, SLASH, Hyp, SN."
+    );
+    private readonly Option<string?> zeta = Text(
+        "--zeta",
+        "X",
+        "The generator's extra parameter: auto (default) or a number."
+    );
+    private readonly Option<string?> zetaBy = Text(
+        "--zeta-by",
+        "NAME",
+        "What chooses zeta: upsilon (default) or likelihood."
+    );
     private readonly Option<string?> zetaRange = Text("--zeta-range", "A,B", "The range in which zeta is sought.");
-    private readonly Option<string?> lambda = Text("--lambda", "X", "Fixes the skewness: 1 is GJS and 0 is log-log. Estimated by default.");
-    private readonly Option<string?> estimator = Text("--estimator", "NAME", "pml (penalized maximum likelihood, default) or ml.");
-    private readonly Option<string?> link = Text("--link", "NAME", "The median's link: logit (default), probit, cloglog, loglog or cauchit.");
-    private readonly Option<string?> sigmaLink = Text("--sigma-link", "NAME", "The dispersion's link: log (default), sqrt or identity.");
-    private readonly Option<string?> bounds = Text("--bounds", "A,B", "The response's bounds: 0,1 by default, or such as 0,100.");
+    private readonly Option<string?> lambda = Text(
+        "--lambda",
+        "X",
+        "Fixes the skewness: 1 is GJS and 0 is log-log. Estimated by default."
+    );
+    private readonly Option<string?> estimator = Text(
+        "--estimator",
+        "NAME",
+        "pml (penalized maximum likelihood, default) or ml."
+    );
+    private readonly Option<string?> link = Text(
+        "--link",
+        "NAME",
+        "The median's link: logit (default), probit, cloglog, loglog or cauchit."
+    );
+    private readonly Option<string?> sigmaLink = Text(
+        "--sigma-link",
+        "NAME",
+        "The dispersion's link: log (default), sqrt or identity."
+    );
+    private readonly Option<string?> bounds = Text(
+        "--bounds",
+        "A,B",
+        "The response's bounds: 0,1 by default, or such as 0,100."
+    );
     private readonly Option<string?> weights = Text("--weights", "COLUMN", "Weights that count rows.");
     private readonly Option<string?> drop = Text("--drop", "ROWS", "Row numbers to leave out, such as 15,16.");
-    private readonly Option<string[]> reference = Repeated("--reference", "COLUMN=LEVEL", "A factor's reference level.");
+    private readonly Option<string[]> reference = Repeated(
+        "--reference",
+        "COLUMN=LEVEL",
+        "A factor's reference level."
+    );
     private readonly Option<int?> threads = Whole("--threads", "The most threads to use. No result depends on it.");
 
     public Option<string?> Covariance { get; } = Text("--covariance", "NAME", "observed (default) or robust.");
 
-    public Option<string?> Cluster { get; } = Text("--cluster", "COLUMN", "Makes the covariance robust within these clusters.");
+    public Option<string?> Cluster { get; } =
+        Text("--cluster", "COLUMN", "Makes the covariance robust within these clusters.");
 
     public IEnumerable<Option> OfFamily => [family, zeta, zetaBy, zetaRange, lambda];
 
@@ -35,7 +72,11 @@ internal sealed class ModelOptions
             Family = ReadFamily(parsed),
             ZetaCriterion = parsed.Choice<ZetaCriterion>(zetaBy),
             Lambda = parsed.Number(lambda),
-            Estimator = parsed.Choice(estimator, ("pml", Estimator.PenalizedMaximumLikelihood), ("ml", Estimator.MaximumLikelihood)),
+            Estimator = parsed.Choice(
+                estimator,
+                ("pml", Estimator.PenalizedMaximumLikelihood),
+                ("ml", Estimator.MaximumLikelihood)
+            ),
             Link = Link.Parse(parsed.GetValue(link) ?? "logit"),
             DispersionLink = DispersionLink.Parse(parsed.GetValue(sigmaLink) ?? "log"),
             Bounds = Pair(parsed, bounds) ?? new(0, 1),
@@ -47,21 +88,45 @@ internal sealed class ModelOptions
             Threads = parsed.GetValue(threads) ?? Environment.ProcessorCount,
         };
 
-        if (model.Family == Family.Beta && parsed.GetValue(estimator) is not null && model.Estimator == Estimator.PenalizedMaximumLikelihood)
-            throw new UsageException("The penalty is on lambda, which beta regression lacks. Leave --estimator out, or use ml.");
-        if (model.Cluster is not null && parsed.GetValue(Covariance) is not null && model.Covariance == PLreg.Covariance.Observed)
-            throw new UsageException("--cluster gives a robust covariance, which contradicts --covariance observed. Leave one out.");
+        if (
+            model.Family == Family.Beta
+            && parsed.GetValue(estimator) is not null
+            && model.Estimator == Estimator.PenalizedMaximumLikelihood
+        )
+        {
+            throw new UsageException(
+                "The penalty is on lambda, which beta regression lacks. Leave --estimator out, or use ml."
+            );
+        }
+
+        if (
+            model.Cluster is not null
+            && parsed.GetValue(Covariance) is not null
+            && model.Covariance == PLreg.Covariance.Observed
+        )
+        {
+            throw new UsageException(
+                "--cluster gives a robust covariance, which contradicts --covariance observed. Leave one out."
+            );
+        }
+
         if (model.Family.ZetaRange is null && parsed.GetValue(zetaBy) is not null)
-            throw new UsageException($"--zeta-by chooses zeta, but {model.Family} leaves none to choose. Leave it out.");
+        {
+            throw new UsageException(
+                $"--zeta-by chooses zeta, but {model.Family} leaves none to choose. Leave it out."
+            );
+        }
+
         return model;
     }
 
-    private static Interval? Pair(ParseResult parsed, Option<string?> option) => parsed.Numbers(option) switch
-    {
-        [] => null,
-        [var lower, var upper] => new(lower, upper),
-        _ => throw new UsageException($"{option.Name} needs two numbers with a comma between them, such as 0,100."),
-    };
+    private static Interval? Pair(ParseResult parsed, Option<string?> option) =>
+        parsed.Numbers(option) switch
+        {
+            [] => null,
+            [var lower, var upper] => new(lower, upper),
+            _ => throw new UsageException($"{option.Name} needs two numbers with a comma between them, such as 0,100."),
+        };
 
     private Family ReadFamily(ParseResult parsed)
     {

@@ -6,35 +6,52 @@ namespace PLreg.Cli;
 /// <summary>Makes options and reads their values.</summary>
 internal static class Options
 {
-    public static Option<string?> Text(string name, string value, string description) => new(name) { Description = description, HelpName = value };
+    public static Option<string?> Text(string name, string value, string description) =>
+        new(name) { Description = description, HelpName = value };
 
-    public static Option<bool> Flag(string name, string description) => new(name) { Description = description, Arity = ArgumentArity.Zero };
+    public static Option<bool> Flag(string name, string description) =>
+        new(name) { Description = description, Arity = ArgumentArity.Zero };
 
-    public static Option<int?> Whole(string name, string description) => new(name) { Description = description, HelpName = "N" };
+    public static Option<int?> Whole(string name, string description) =>
+        new(name) { Description = description, HelpName = "N" };
 
-    public static Option<string[]> Repeated(string name, string value, string description) => new(name) { Description = description + " May be repeated.", HelpName = value };
+    public static Option<string[]> Repeated(string name, string value, string description) =>
+        new(name) { Description = description + " May be repeated.", HelpName = value };
 
-    public static double? Number(this ParseResult parsed, Option<string?> option) => parsed.GetValue(option) is { } text ? ParseNumber(option, text) : null;
+    public static double? Number(this ParseResult parsed, Option<string?> option) =>
+        parsed.GetValue(option) is { } text ? ParseNumber(option, text) : null;
 
-    public static double[] Numbers(this ParseResult parsed, Option<string?> option) => [.. parsed.GetValue(option)?.Split(',').Select(text => ParseNumber(option, text)) ?? []];
+    public static double[] Numbers(this ParseResult parsed, Option<string?> option) =>
+        [.. parsed.GetValue(option)?.Split(',').Select(text => ParseNumber(option, text)) ?? []];
 
-    public static int[] Rows(this ParseResult parsed, Option<string?> option) => Array.ConvertAll(parsed.Numbers(option), number =>
-        number is >= 1 and <= int.MaxValue && double.IsInteger(number) ? (int)number : throw new UsageException($"{option.Name} takes row numbers from 1, such as 15,16, but has {number}."));
+    public static int[] Rows(this ParseResult parsed, Option<string?> option) =>
+        Array.ConvertAll(parsed.Numbers(option), number =>
+            number is >= 1 and <= int.MaxValue && double.IsInteger(number)
+                ? (int)number
+                : throw new UsageException($"{option.Name} takes row numbers from 1, such as 15,16, but has {number}.")
+        );
 
     /// <summary>The value of the named choice, in any case; the first is the default.</summary>
     public static T Choice<T>(this ParseResult parsed, Option<string?> option, params (string Name, T Value)[] choices)
     {
         var given = parsed.GetValue(option) ?? choices[0].Name;
         var index = Array.FindIndex(choices, choice => choice.Name.Equals(given, StringComparison.OrdinalIgnoreCase));
-        return index >= 0 ? choices[index].Value : throw new UsageException($"{option.Name} cannot be '{given}'. Use one of {string.Join(", ", choices.Select(choice => choice.Name))}.");
+        return index >= 0
+            ? choices[index].Value
+            : throw new UsageException(
+                $"{option.Name} cannot be '{given}'. Use one of {string.Join(", ", choices.Select(choice => choice.Name))}."
+            );
     }
 
     /// <summary>An enum's value by its name; the first is the default.</summary>
     public static T Choice<T>(this ParseResult parsed, Option<string?> option)
-        where T : struct, Enum => parsed.Choice(option, [.. Enum.GetValues<T>().Select(value => (value.ToString().ToLowerInvariant(), value))]);
+        where T : struct, Enum =>
+        parsed.Choice(option, [.. Enum.GetValues<T>().Select(value => (value.ToString().ToLowerInvariant(), value))]);
 
     private static double ParseNumber(Option option, string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
             ? number
-            : throw new UsageException($"{option.Name} needs a number with a point as its decimal mark, but has '{text}'.");
+            : throw new UsageException(
+                $"{option.Name} needs a number with a point as its decimal mark, but has '{text}'."
+            );
 }

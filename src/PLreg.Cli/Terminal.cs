@@ -3,7 +3,13 @@ using System.Diagnostics;
 namespace PLreg.Cli;
 
 /// <summary>Where a run reads and writes. Results go to the output; notes, progress and errors to the error stream.</summary>
-internal sealed record Terminal(IReadOnlyList<string> Arguments, Func<Stream> Input, TextWriter Output, TextWriter Error, bool Interactive)
+internal sealed record Terminal(
+    IReadOnlyList<string> Arguments,
+    Func<Stream> Input,
+    TextWriter Output,
+    TextWriter Error,
+    bool Interactive
+)
 {
     /// <summary>The command as a POSIX shell would take it.</summary>
     public string CommandLine => string.Join(' ', Arguments.Select(Quoted).Prepend("plreg"));
@@ -24,10 +30,13 @@ internal sealed record Terminal(IReadOnlyList<string> Arguments, Func<Stream> In
     }
 
     /// <summary>Text from a file must not move the cursor.</summary>
-    public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) && c != '\n' ? '\uFFFD' : c));
+    public static string Printable(string text) =>
+        string.Concat(text.Select(c => char.IsControl(c) && c != '\n' ? '\uFFFD' : c));
 
     private static string Quoted(string argument) =>
-        argument.Length > 0 && argument.All(c => char.IsAsciiLetterOrDigit(c) || "-_./,=:".Contains(c)) ? argument : $"'{argument.Replace("'", "'\\''")}'";
+        argument.Length > 0 && argument.All(c => char.IsAsciiLetterOrDigit(c) || "-_./,=:".Contains(c))
+            ? argument
+            : $"'{argument.Replace("'", "'\\''")}'";
 
     private sealed class ProgressBar(TextWriter error, string label) : IProgress<double>, IDisposable
     {

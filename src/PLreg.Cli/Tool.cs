@@ -7,16 +7,29 @@ namespace PLreg.Cli;
 /// <summary>Parses the arguments, runs a command, and turns a refusal into a message and an exit status.</summary>
 internal static class Tool
 {
-    public const int Done = 0, NotConverged = 1, BadInput = 2;
+    public const int Done = 0,
+        NotConverged = 1,
+        BadInput = 2;
 
     public static int Run(Terminal terminal)
     {
         Verb[] verbs =
         [
-            new FitVerb(), new DiagnoseVerb(), new EnvelopeVerb(), new CompareVerb(), new TestVerb(),
-            new ProfileVerb(), new RefitVerb(), new PredictVerb(), new SimulateVerb(), new PlotVerb(),
+            new FitVerb(),
+            new DiagnoseVerb(),
+            new EnvelopeVerb(),
+            new CompareVerb(),
+            new TestVerb(),
+            new ProfileVerb(),
+            new RefitVerb(),
+            new PredictVerb(),
+            new SimulateVerb(),
+            new PlotVerb(),
         ];
-        var root = new Command("plreg", "Power logit regression for proportions and other bounded data.\n\nExample:\n  plreg fit engel.csv \"foodshare ~ log(income) | log(income)\"")
+        var root = new Command(
+            "plreg",
+            "Power logit regression for proportions and other bounded data.\n\nExample:\n  plreg fit engel.csv \"foodshare ~ log(income) | log(income)\""
+        )
         {
             new HelpOption { Recursive = false },
             new VersionOption(),
@@ -24,29 +37,50 @@ internal static class Tool
         foreach (var verb in verbs)
             root.Add(verb.Build(terminal));
 
-        var parsed = root.Parse(terminal.Arguments.Count == 0 ? ["--help"] : terminal.Arguments, new() { ResponseFileTokenReplacer = null });
+        var parsed = root.Parse(
+            terminal.Arguments.Count == 0 ? ["--help"] : terminal.Arguments,
+            new() { ResponseFileTokenReplacer = null }
+        );
         if (parsed.Action is ParseErrorAction)
         {
             var command = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";
-            terminal.Fail($"{string.Join(' ', parsed.Errors.Select(error => error.Message).Distinct())} Put the formula in quotes; see 'plreg {command}--help'.");
+            terminal.Fail(
+                $"{string.Join(' ', parsed.Errors.Select(error => error.Message).Distinct())} Put the formula in quotes; see 'plreg {command}--help'."
+            );
             return BadInput;
         }
 
         try
         {
-            var status = parsed.Invoke(new() { Output = terminal.Output, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+            var status = parsed.Invoke(
+                new()
+                {
+                    Output = terminal.Output,
+                    Error = terminal.Error,
+                    EnableDefaultExceptionHandler = false,
+                }
+            );
             terminal.Output.Flush();
             return status;
         }
         catch (Exception error)
         {
-            terminal.Fail(error switch
-            {
-                PLregException or UsageException or NotConvergedException or IOException or UnauthorizedAccessException => error.Message,
-                OutOfMemoryException => "There is not enough memory. Use fewer rows, terms or replicates.",
-                _ => $"An internal error ({error.GetType().Name}: {error.Message}). Please report it with the command that you ran.",
-            });
-            return error is NotConvergedException or PLregException { Kind: ProblemKind.NotConverged } ? NotConverged : BadInput;
+            terminal.Fail(
+                error switch
+                {
+                    PLregException
+                    or UsageException
+                    or NotConvergedException
+                    or IOException
+                    or UnauthorizedAccessException => error.Message,
+                    OutOfMemoryException => "There is not enough memory. Use fewer rows, terms or replicates.",
+                    _ =>
+                        $"An internal error ({error.GetType().Name}: {error.Message}). Please report it with the command that you ran.",
+                }
+            );
+            return error is NotConvergedException or PLregException { Kind: ProblemKind.NotConverged }
+                ? NotConverged
+                : BadInput;
         }
     }
 }

@@ -89,8 +89,7 @@ module internal Words =
 
     let exact (value: float) : string = (value + 0.0).ToString("R", Globalization.CultureInfo.InvariantCulture)
 
-    let count (amount: int) (noun: string) : string =
-        string amount + " " + noun + (if amount = 1 then "" else "s")
+    let count (amount: int) (noun: string) : string = string amount + " " + noun + (if amount = 1 then "" else "s")
 
     let some (items: string seq) : string =
         let shown, total = Seq.truncate 8 items, Seq.length items

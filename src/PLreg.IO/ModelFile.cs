@@ -15,7 +15,8 @@ public static class ModelFile
     public static void Save(FittedModel model, string path) => Files.WriteAtomically(path, ToJson(model));
 
     /// <summary>The text that <see cref="Save"/> writes.</summary>
-    public static string ToJson(FittedModel model) => Seal(ModelJson.Write(Bridge.Guard(() => Core.SnapshotModule.take(model.Inner))));
+    public static string ToJson(FittedModel model) =>
+        Seal(ModelJson.Write(Bridge.Guard(() => Core.SnapshotModule.take(model.Inner))));
 
     /// <summary>Reads a saved model.</summary>
     /// <param name="path">The file.</param>
@@ -33,17 +34,26 @@ public static class ModelFile
         {
             snapshot = ModelJson.Read(Unseal(JsonNode.Parse(json)));
         }
-        catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException or ArgumentException)
+        catch (Exception error)
+            when (error is JsonException or InvalidOperationException or FormatException or ArgumentException)
         {
-            throw Files.Bad($"The file is not a saved model, or is damaged: {error.Message} Use the file that saving wrote, or fit and save again.", error);
+            throw Files.Bad(
+                $"The file is not a saved model, or is damaged: {error.Message} Use the file that saving wrote, or fit and save again.",
+                error
+            );
         }
 
-        return new(Bridge.Guard(() => Core.SnapshotModule.restore(Bridge.ToOption(own?.ToCore()), snapshot)));
+        return new(Bridge.Guard(() => Core.Restoration.restore(Bridge.ToOption(own?.ToCore()), snapshot)));
     }
 
     internal static string Seal(JsonNode model) =>
-        new JsonObject { ["format"] = Format, ["version"] = Version, ["checksum"] = Checksum(model), ["model"] = model }
-            .ToJsonString(new() { WriteIndented = true, NewLine = "\n" }) + "\n";
+        new JsonObject
+        {
+            ["format"] = Format,
+            ["version"] = Version,
+            ["checksum"] = Checksum(model),
+            ["model"] = model,
+        }.ToJsonString(new() { WriteIndented = true, NewLine = "\n" }) + "\n";
 
     private static JsonNode Unseal(JsonNode? file)
     {
@@ -52,7 +62,12 @@ public static class ModelFile
 
         var version = (int?)file["version"] ?? 0;
         if (version > Version)
-            throw Files.Bad($"The model has format version {version}, and this release reads up to version {Version}. Update PLreg to a newer release.");
+        {
+            throw Files.Bad(
+                $"The model has format version {version}, and this release reads up to version {Version}. Update PLreg to a newer release."
+            );
+        }
+
         return version == Version && file["model"] is { } model && (string?)file["checksum"] == Checksum(model)
             ? model
             : throw new FormatException("its content does not match its version and checksum.");
@@ -61,19 +76,23 @@ public static class ModelFile
     /// <summary>Of the values, so that other spacing, key order or spelling of numbers is not damage.</summary>
     private static string Checksum(JsonNode model)
     {
-        static string Canonical(JsonNode? node) => node switch
-        {
-            null => "null",
-            JsonObject members => $"{{{string.Join(',', members.OrderBy(member => member.Key, StringComparer.Ordinal).Select(member => $"{member.Key}:{Canonical(member.Value)}"))}}}",
-            JsonArray items => $"[{string.Join(',', items.Select(Canonical))}]",
-            _ => node.GetValueKind() switch
+        static string Canonical(JsonNode? node) =>
+            node switch
             {
-                JsonValueKind.Number => BitConverter.DoubleToInt64Bits((double)node + 0.0).ToString("x16", null),
-                JsonValueKind.String => $"\"{(string?)node}\"",
-                _ => node.ToJsonString(),
-            },
-        };
+                null => "null",
+                JsonObject members =>
+                    $"{{{string.Join(',', members.OrderBy(member => member.Key, StringComparer.Ordinal).Select(member => $"{member.Key}:{Canonical(member.Value)}"))}}}",
+                JsonArray items => $"[{string.Join(',', items.Select(Canonical))}]",
+                _ => node.GetValueKind() switch
+                {
+                    JsonValueKind.Number => BitConverter.DoubleToInt64Bits((double)node + 0.0).ToString("x16", null),
+                    JsonValueKind.String => $"\"{(string?)node}\"",
+                    _ => node.ToJsonString(),
+                },
+            };
 
-        return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(Canonical(JsonNode.Parse(model.ToJsonString())))));
+        return Convert.ToHexStringLower(
+            SHA256.HashData(Encoding.UTF8.GetBytes(Canonical(JsonNode.Parse(model.ToJsonString()))))
+        );
     }
 }

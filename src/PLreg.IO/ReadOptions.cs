@@ -19,7 +19,8 @@ public sealed record ReadOptions
     public string? Sheet { get; init; }
 
     /// <summary>The texts that mean a missing value, besides an empty cell.</summary>
-    public IReadOnlyList<string> Missing { get; init; } = ["NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "."];
+    public IReadOnlyList<string> Missing { get; init; } =
+    ["NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "."];
 
     /// <summary>Whether the cells that a short row lacks are missing values. Otherwise a short row is an error.</summary>
     public bool FillShortRows { get; init; }

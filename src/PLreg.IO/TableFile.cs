@@ -9,7 +9,8 @@ namespace PLreg.IO;
 public static class TableFile
 {
     /// <summary>Reads a file. The table's notes say what was assumed or passed over.</summary>
-    public static Table Read(string path, ReadOptions? options = null) => Parse(Files.ReadBytes(path), options ?? new());
+    public static Table Read(string path, ReadOptions? options = null) =>
+        Parse(Files.ReadBytes(path), options ?? new());
 
     /// <summary>Reads the rest of a stream.</summary>
     public static Table Read(Stream stream, ReadOptions? options = null)
@@ -20,15 +21,27 @@ public static class TableFile
     }
 
     /// <summary>Reads a file as a Deedle frame, with rows keyed from 0.</summary>
-    public static Frame<int, string> ReadFrame(string path, ReadOptions? options = null) => Read(path, options).ToFrame();
+    public static Frame<int, string> ReadFrame(string path, ReadOptions? options = null) =>
+        Read(path, options).ToFrame();
 
     private static Table Parse(ArraySegment<byte> bytes, ReadOptions options)
     {
-        if (options.DecimalMark is not (null or '.' or ',') || options.Delimiter is not (null or ',' or ';' or '\t' or '|' or ' ') || options.Skip < 0)
-            throw new PLregException(ProblemKind.BadArgument, "The decimal mark must be '.' or ',', the delimiter one of comma, semicolon, tab, '|' and space, and the lines to skip 0 or more.");
+        if (
+            options.DecimalMark is not (null or '.' or ',')
+            || options.Delimiter is not (null or ',' or ';' or '\t' or '|' or ' ')
+            || options.Skip < 0
+        )
+        {
+            throw new PLregException(
+                ProblemKind.BadArgument,
+                "The decimal mark must be '.' or ',', the delimiter one of comma, semicolon, tab, '|' and space, and the lines to skip 0 or more."
+            );
+        }
 
         var notes = new List<string>();
-        var sheet = Workbook.Recognizes(bytes) ? Workbook.Read(bytes, options, notes) : DelimitedText.Read(TextDecoding.ToUtf8(bytes, options, notes), options, notes);
+        var sheet = Workbook.Recognizes(bytes)
+            ? Workbook.Read(bytes, options, notes)
+            : DelimitedText.Read(TextDecoding.ToUtf8(bytes, options, notes), options, notes);
         return new(ColumnTyping.Interpret(sheet, options, notes), null) { Notes = notes };
     }
 }

@@ -7,20 +7,33 @@ namespace PLreg.ClosedForm;
 public sealed class ClosedFormModel
 {
     private readonly Core.Sample sample;
-    private readonly Func<double, LinkTerms> medianLink, dispersionLink;
+    private readonly Func<double, LinkTerms> medianLink,
+        dispersionLink;
     private readonly Func<double, GeneratorTerms> generator;
-    private readonly int p, q;
+    private readonly int p,
+        q;
 
-    private ClosedFormModel(Core.Sample sample, Func<double, LinkTerms> medianLink, Func<double, LinkTerms> dispersionLink, Func<double, GeneratorTerms> generator)
+    private ClosedFormModel(
+        Core.Sample sample,
+        Func<double, LinkTerms> medianLink,
+        Func<double, LinkTerms> dispersionLink,
+        Func<double, GeneratorTerms> generator
+    )
     {
-        (this.sample, this.medianLink, this.dispersionLink, this.generator) = (sample, medianLink, dispersionLink, generator);
+        (this.sample, this.medianLink, this.dispersionLink, this.generator) = (
+            sample,
+            medianLink,
+            dispersionLink,
+            generator
+        );
         (p, q) = (sample.Designs[0].Names.Length, sample.Designs[1].Names.Length);
     }
 
     private int Rows => sample.Responses.Length;
 
     /// <summary>The same model with other generator terms: a way to check a derivation of your own.</summary>
-    public ClosedFormModel WithGenerator(Func<double, GeneratorTerms> terms) => new(sample, medianLink, dispersionLink, terms);
+    public ClosedFormModel WithGenerator(Func<double, GeneratorTerms> terms) =>
+        new(sample, medianLink, dispersionLink, terms);
 
     /// <summary>The log-likelihood, the score U and the information J.</summary>
     public Evaluation Evaluate(double[] parameters)
@@ -40,7 +53,16 @@ public sealed class ClosedFormModel
                 var scaled = weight * x[j];
                 score[j] += scaled * slope;
                 for (var k = 0; k <= j; k++)
-                    lower[j * size + k] += scaled * x[k] * (k < p ? withMedian : k < p + q ? withDispersion : row.W3);
+                {
+                    lower[j * size + k] +=
+                        scaled
+                        * x[k]
+                        * (
+                            k < p ? withMedian
+                            : k < p + q ? withDispersion
+                            : row.W3
+                        );
+                }
             }
         }
 
@@ -63,14 +85,22 @@ public sealed class ClosedFormModel
         var (inMedian, sdX) = Covariate(0, perturbation.MedianTerm);
         var (inDispersion, sdS) = Covariate(1, perturbation.DispersionTerm);
         var (shiftX, shiftS) = (sdX * parameters[inMedian], sdS * parameters[p + inDispersion]);
-        return Columns(parameters, p + q, (row, j, x) => j < p
-            ? -x * (shiftX * row.W1 * row.T1 + shiftS * row.W4 * row.T1 * row.T2) + (j == inMedian ? sdX * row.MedianScore : 0)
-            : -x * (shiftS * row.W2 * row.T2 + shiftX * row.W4 * row.T1 * row.T2) + (j == p + inDispersion ? sdS * row.DispersionScore : 0));
+        return Columns(parameters, p + q, (row, j, x) =>
+            j < p
+                ? -x * (shiftX * row.W1 * row.T1 + shiftS * row.W4 * row.T1 * row.T2)
+                    + (j == inMedian ? sdX * row.MedianScore : 0)
+                : -x * (shiftS * row.W2 * row.T2 + shiftX * row.W4 * row.T1 * row.T2)
+                    + (j == p + inDispersion ? sdS * row.DispersionScore : 0)
+        );
     }
 
     /// <summary>Leverage's ∂²ℓ/∂θ∂yᵀ: (p + q + 1) × n.</summary>
-    public double[,] ResponseDerivatives(double[] parameters) =>
-        Columns(parameters, p + q + 1, (row, j, x) => x * (j < p ? row.MedianByResponse : j < p + q ? row.DispersionByResponse : row.LambdaByResponse));
+    public double[,] ResponseDerivatives(double[] parameters) => Columns(parameters, p + q + 1, (row, j, x) => x
+            * (
+                j < p ? row.MedianByResponse
+                : j < p + q ? row.DispersionByResponse
+                : row.LambdaByResponse
+            ));
 
     internal static ClosedFormModel? For(Core.Surface surface) =>
         GeneratorForms.Of(new Family(surface.Model.Family)) is { } generator
@@ -85,7 +115,12 @@ public sealed class ClosedFormModel
     private RowTerms Row(int row, double[] parameters, double[] x)
     {
         if (parameters.Length != x.Length)
-            throw new PLregException(ProblemKind.BadArgument, $"The closed forms need {x.Length} parameters (β, τ, λ), but got {parameters.Length}.");
+        {
+            throw new PLregException(
+                ProblemKind.BadArgument,
+                $"The closed forms need {x.Length} parameters (β, τ, λ), but got {parameters.Length}."
+            );
+        }
 
         double Predictor(Core.Design design, int start)
         {
@@ -100,7 +135,13 @@ public sealed class ClosedFormModel
         }
 
         x[^1] = 1;
-        return new(sample.Responses[row], medianLink(Predictor(sample.Designs[0], 0)), dispersionLink(Predictor(sample.Designs[1], p)), parameters[^1], generator);
+        return new(
+            sample.Responses[row],
+            medianLink(Predictor(sample.Designs[0], 0)),
+            dispersionLink(Predictor(sample.Designs[1], p)),
+            parameters[^1],
+            generator
+        );
     }
 
     private double[,] Columns(double[] parameters, int height, Func<RowTerms, int, double, double> entry)
@@ -124,10 +165,18 @@ public sealed class ClosedFormModel
 
         var index = Array.IndexOf(sample.Designs[part].Names, term);
         if (index < 0 || sample.Designs[part].Columns[index] is not { Length: > 0 } values)
-            throw new PLregException(ProblemKind.UnknownColumn, $"The part has no covariate '{term}'. Name it as the coefficients do.");
+        {
+            throw new PLregException(
+                ProblemKind.UnknownColumn,
+                $"The part has no covariate '{term}'. Name it as the coefficients do."
+            );
+        }
 
         var count = Enumerable.Range(0, Rows).Sum(Weight);
         var mean = values.Select((value, row) => Weight(row) * value).Sum() / count;
-        return (index, Math.Sqrt(values.Select((value, row) => Weight(row) * (value - mean) * (value - mean)).Sum() / (count - 1)));
+        return (
+            index,
+            Math.Sqrt(values.Select((value, row) => Weight(row) * (value - mean) * (value - mean)).Sum() / (count - 1))
+        );
     }
 }

@@ -14,7 +14,9 @@ internal static class FiniteDifferences
         for (var j = 0; j < size; j++)
         {
             // A small share of the distance over which a row's log-density changes by about 1, or by its own size.
-            var curvature = Math.Max(Math.Abs(at.Information[j, j]), Math.Abs(at.Score[j]) * 1e-3) / Math.Max(surface.Inner.Interior.Responses.Length, Math.Abs(at.LogLikelihood));
+            var curvature =
+                Math.Max(Math.Abs(at.Information[j, j]), Math.Abs(at.Score[j]) * 1e-3)
+                / Math.Max(surface.Inner.Interior.Responses.Length, Math.Abs(at.LogLikelihood));
             var step = 1e-4 / Math.Sqrt(curvature is > 0 and < double.PositiveInfinity ? curvature : 1);
             step = parameters[j] + step - parameters[j];
             foreach (var (steps, weight) in terms[j].Part == "skewness" && parameters[j] < 2 * step ? Upward : Central)

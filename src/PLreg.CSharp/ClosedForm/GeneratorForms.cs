@@ -16,19 +16,22 @@ public static class GeneratorForms
 
     /// <summary>The terms of a built-in generator, as a function of z; null for any other family.</summary>
     public static Func<double, GeneratorTerms>? Of(Family family) =>
-        family.Inner is Core.Family.PowerLogitFamily { generator.IsBuiltIn: true } ? Named(family.Name, family.Zeta ?? 0) : null;
+        family.Inner is Core.Family.PowerLogitFamily { generator.IsBuiltIn: true }
+            ? Named(family.Name, family.Zeta ?? 0)
+            : null;
 
-    private static Func<double, GeneratorTerms> Named(string name, double zeta) => name switch
-    {
-        "normal" => z => new(-z * z / 2 - LogRootTwoPi, z, 1),
-        "t" => StudentT(zeta),
-        "logistic1" => Logistic1,
-        "logistic2" => z => new(-Abs(z) - 2 * Log(1 + Exp(-Abs(z))), Tanh(z / 2), SechSquared(z / 2) / 2),
-        "pe" => PowerExponential(zeta),
-        "slash" => z => Slash(zeta, z),
-        "hyperbolic" => Hyperbolic(zeta),
-        _ => z => SinhNormal(zeta, z),
-    };
+    private static Func<double, GeneratorTerms> Named(string name, double zeta) =>
+        name switch
+        {
+            "normal" => z => new(-z * z / 2 - LogRootTwoPi, z, 1),
+            "t" => StudentT(zeta),
+            "logistic1" => Logistic1,
+            "logistic2" => z => new(-Abs(z) - 2 * Log(1 + Exp(-Abs(z))), Tanh(z / 2), SechSquared(z / 2) / 2),
+            "pe" => PowerExponential(zeta),
+            "slash" => z => Slash(zeta, z),
+            "hyperbolic" => Hyperbolic(zeta),
+            _ => z => SinhNormal(zeta, z),
+        };
 
     private static double SechSquared(double x) => 1 / (Cosh(x) * Cosh(x));
 
@@ -45,7 +48,11 @@ public static class GeneratorForms
     private static GeneratorTerms Logistic1(double z)
     {
         var v = 2 * Tanh(z * z / 2);
-        return new(Log(1.48430002681156) - z * z - 2 * Log(1 + Exp(-z * z)), z * v, v + 2 * z * z * SechSquared(z * z / 2));
+        return new(
+            Log(1.48430002681156) - z * z - 2 * Log(1 + Exp(-z * z)),
+            z * v,
+            v + 2 * z * z * SechSquared(z * z / 2)
+        );
     }
 
     private static Func<double, GeneratorTerms> PowerExponential(double zeta)

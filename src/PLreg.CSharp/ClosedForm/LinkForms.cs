@@ -13,22 +13,28 @@ public readonly record struct LinkTerms(double Parameter, double First, double S
 public static class LinkForms
 {
     /// <summary>The terms of a built-in median link, as a function of η; null for a link of your own.</summary>
-    public static Func<double, LinkTerms>? Of(Link link) => !link.Inner.IsBuiltIn ? null : link.Name switch
-    {
-        "logit" => Logit,
-        "probit" => Probit,
-        "cloglog" => CLogLog,
-        "loglog" => LogLog,
-        _ => Cauchit,
-    };
+    public static Func<double, LinkTerms>? Of(Link link) =>
+        !link.Inner.IsBuiltIn
+            ? null
+            : link.Name switch
+            {
+                "logit" => Logit,
+                "probit" => Probit,
+                "cloglog" => CLogLog,
+                "loglog" => LogLog,
+                _ => Cauchit,
+            };
 
     /// <summary>The terms of a built-in dispersion link, as a function of η; null for a link of your own.</summary>
-    public static Func<double, LinkTerms>? Of(DispersionLink link) => !link.Inner.IsBuiltIn ? null : link.Name switch
-    {
-        "log" => Logarithm,
-        "sqrt" => eta => new(eta * eta, 1 / (2 * eta), -1 / (4 * eta * eta * eta)),
-        _ => eta => new(eta, 1, 0),
-    };
+    public static Func<double, LinkTerms>? Of(DispersionLink link) =>
+        !link.Inner.IsBuiltIn
+            ? null
+            : link.Name switch
+            {
+                "log" => Logarithm,
+                "sqrt" => eta => new(eta * eta, 1 / (2 * eta), -1 / (4 * eta * eta * eta)),
+                _ => eta => new(eta, 1, 0),
+            };
 
     private static LinkTerms Logarithm(double eta)
     {

@@ -23,7 +23,13 @@ internal readonly record struct PowerTerms(double Log, double Power, double Rati
         if (t < -0.1)
         {
             var share = log / (1 - power);
-            return new(log, power, lambda / (1 - power), 1 / lambda + share, 1 / (lambda * lambda) - power * share * share);
+            return new(
+                log,
+                power,
+                lambda / (1 - power),
+                1 / lambda + share,
+                1 / (lambda * lambda) - power * share * share
+            );
         }
 
         var s = t * t;

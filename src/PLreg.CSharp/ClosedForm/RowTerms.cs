@@ -4,7 +4,13 @@ namespace PLreg.ClosedForm;
 public readonly struct RowTerms
 {
     /// <summary>Computes the terms from the response, the two links' terms, λ and the generator.</summary>
-    public RowTerms(double y, LinkTerms median, LinkTerms dispersion, double lambda, Func<double, GeneratorTerms> generator)
+    public RowTerms(
+        double y,
+        LinkTerms median,
+        LinkTerms dispersion,
+        double lambda,
+        Func<double, GeneratorTerms> generator
+    )
     {
         var (mu, sigma) = (median.Parameter, dispersion.Parameter);
         var (ofY, ofMu) = (PowerTerms.Of(y, lambda), PowerTerms.Of(mu, lambda));
@@ -24,7 +30,9 @@ public readonly struct RowTerms
         MedianScore = zv * T1 * muStar;
         DispersionScore = T2 * sigmaStar;
         LambdaScore = ofY.A - ofY.Log - zv * drift;
-        W1 = muStar * ((1 - ofMu.Power * ofMu.Ratio) * zv / mu + muStar * slope) * T1 + muStar * zv * median.Second * T1 * T1;
+        W1 =
+            muStar * ((1 - ofMu.Power * ofMu.Ratio) * zv / mu + muStar * slope) * T1
+            + muStar * zv * median.Second * T1 * T1;
         W2 = (z * (zv + doubled) - 1) / (sigma * sigma) * T2 + sigmaStar * dispersion.Second * T2 * T2;
         W3 = ofY.B + drift * driftSlope + zv * (ofMu.B - ofY.B) / sigma;
         W4 = muStar * doubled / sigma;

@@ -11,7 +11,8 @@ public sealed record Disagreement(string Quantity, string Witness, double Relati
 /// <summary>Automatic derivatives checked against independent witnesses.</summary>
 public sealed class Verification
 {
-    private const string ClosedForm = "closed form", Differences = "finite differences";
+    private const string ClosedForm = "closed form",
+        Differences = "finite differences";
 
     private Verification(IReadOnlyList<Disagreement> disagreements) => Disagreements = disagreements;
 
@@ -31,36 +32,79 @@ public sealed class Verification
         // A parameter's scale is the root of its information, so that no result depends on units. Far from the optimum
         // that can vanish, and the score stands in.
         var rows = surface.Inner.Interior.Responses.Length;
-        double[] scales = [.. automatic.Score.Select((score, j) => Math.Max(Math.Sqrt(Math.Abs(automatic.Information[j, j])), Math.Abs(score) / Math.Sqrt(rows)))];
-        var differenced = FiniteDifferences.Of(surface, parameters, automatic);
-        return new(
+        double[] scales =
         [
+            .. automatic.Score.Select(
+                (score, j) =>
+                    Math.Max(Math.Sqrt(Math.Abs(automatic.Information[j, j])), Math.Abs(score) / Math.Sqrt(rows))
+            ),
+        ];
+        var differenced = FiniteDifferences.Of(surface, parameters, automatic);
+        return new([
             .. closedForm is null ? [] : AgainstClosedForms(surface, parameters, automatic, scales, closedForm),
             .. Compare(Differences, automatic, differenced, scales),
         ]);
     }
 
     /// <summary>A line for each comparison.</summary>
-    public override string ToString() => string.Join('\n', Core.Layout.table(2,
-    [
-        ["Automatic derivative", "Witness", "Disagreement"],
-        .. Disagreements.Select(found => new[] { found.Quantity, found.Witness, found.Relative.ToString("0.0e+00", CultureInfo.InvariantCulture) }),
-    ]));
+    public override string ToString() =>
+        string.Join(
+            '\n',
+            Core.Layout.table(
+                2,
+                [
+                    ["Automatic derivative", "Witness", "Disagreement"],
+                    .. Disagreements.Select(found =>
+                        new[]
+                        {
+                            found.Quantity,
+                            found.Witness,
+                            found.Relative.ToString("0.0e+00", CultureInfo.InvariantCulture),
+                        }
+                    ),
+                ]
+            )
+        );
 
-    private static IEnumerable<Disagreement> AgainstClosedForms(Surface surface, double[] parameters, Evaluation automatic, double[] scales, ClosedFormModel closedForm)
+    private static IEnumerable<Disagreement> AgainstClosedForms(
+        Surface surface,
+        double[] parameters,
+        Evaluation automatic,
+        double[] scales,
+        ClosedFormModel closedForm
+    )
     {
         var full = surface.Inner.Density(parameters).Theta;
-        string? Covariate(string part) => surface.Terms.LastOrDefault(term => term.Part == part && term.Term != Core.DesignModule.interceptName).Term;
+        string? Covariate(string part) =>
+            surface.Terms.LastOrDefault(term => term.Part == part && term.Term != Core.DesignModule.interceptName).Term;
         var (median, dispersion) = (Covariate("median"), Covariate("dispersion"));
         (string Name, Perturbation Scheme)[] schemes =
-            [("case-weight", default), ("median", new(median)), ("dispersion", new(null, dispersion)), ("simultaneous", new(median, dispersion))];
+        [
+            ("case-weight", default),
+            ("median", new(median)),
+            ("dispersion", new(null, dispersion)),
+            ("simultaneous", new(median, dispersion)),
+        ];
 
         return
         [
             .. Compare(ClosedForm, automatic, closedForm.Evaluate(full), scales[..surface.Inner.Free]),
-            .. schemes.DistinctBy(entry => entry.Scheme).Select(entry => new Disagreement(
-                entry.Name + " perturbation", ClosedForm, AsWhole(surface.Perturbation(parameters, entry.Scheme), closedForm.Perturbation(full, entry.Scheme), scales))),
-            new("leverage terms", ClosedForm, AsWhole(surface.ResponseDerivatives(parameters), closedForm.ResponseDerivatives(full), scales)),
+            .. schemes
+                .DistinctBy(entry => entry.Scheme)
+                .Select(entry => new Disagreement(
+                    entry.Name + " perturbation",
+                    ClosedForm,
+                    AsWhole(
+                        surface.Perturbation(parameters, entry.Scheme),
+                        closedForm.Perturbation(full, entry.Scheme),
+                        scales
+                    )
+                )),
+            new(
+                "leverage terms",
+                ClosedForm,
+                AsWhole(surface.ResponseDerivatives(parameters), closedForm.ResponseDerivatives(full), scales)
+            ),
         ];
     }
 
@@ -70,20 +114,36 @@ public sealed class Verification
         return
         [
             new("score", witness, all.Max(j => Gap(automatic.Score[j], other.Score[j], scales[j]))),
-            new("information", witness, all.Max(j => all.Max(k => Gap(automatic.Information[j, k], other.Information[j, k], scales[j] * scales[k])))),
+            new(
+                "information",
+                witness,
+                all.Max(j =>
+                    all.Max(k => Gap(automatic.Information[j, k], other.Information[j, k], scales[j] * scales[k]))
+                )
+            ),
         ];
     }
 
     /// <summary>Against the matrix's largest entry, once each parameter's row is on its own scale.</summary>
     private static double AsWhole(double[,] automatic, double[,] other, double[] scales)
     {
-        var entries = from j in Enumerable.Range(0, automatic.GetLength(0)) from i in Enumerable.Range(0, automatic.GetLength(1)) select (j, i);
-        var largest = entries.Select(at => Math.Abs(automatic[at.j, at.i]) / scales[at.j]).Where(double.IsFinite).Append(0).Max();
+        var entries =
+            from j in Enumerable.Range(0, automatic.GetLength(0))
+            from i in Enumerable.Range(0, automatic.GetLength(1))
+            select (j, i);
+        var largest = entries
+            .Select(at => Math.Abs(automatic[at.j, at.i]) / scales[at.j])
+            .Where(double.IsFinite)
+            .Append(0)
+            .Max();
         return entries.Max(at => Gap(automatic[at.j, at.i], other[at.j, at.i], largest * scales[at.j]));
     }
 
     private static double Gap(double a, double b, double scale) =>
-        a == b ? 0 : double.IsFinite(a - b) ? Math.Abs(a - b) / Math.Max(scale, Math.Max(Math.Abs(a), Math.Abs(b))) : double.PositiveInfinity;
+        a == b ? 0
+        : double.IsFinite(a - b) ? Math.Abs(a - b) / Math.Max(scale, Math.Max(Math.Abs(a), Math.Abs(b)))
+        : double.PositiveInfinity;
 
-    private double? Largest(string witness) => Disagreements.Where(found => found.Witness == witness).Max(found => (double?)found.Relative);
+    private double? Largest(string witness) =>
+        Disagreements.Where(found => found.Witness == witness).Max(found => (double?)found.Relative);
 }

@@ -10,9 +10,7 @@ public sealed class Table
 {
     /// <summary>A table without columns.</summary>
     public Table()
-        : this(Core.TableModule.ofColumns([]), null)
-    {
-    }
+        : this(Core.TableModule.ofColumns([]), null) { }
 
     internal Table(Core.Table inner, int[]? keys) => (Inner, Keys) = (inner, keys);
 
@@ -44,9 +42,11 @@ public sealed class Table
     public Table With(string name, IEnumerable<string?> values) => With(Core.ColumnModule.text(name, values));
 
     /// <summary>The table as a Deedle frame. A column that cannot be represented, such as one whose header is repeated, is an error.</summary>
-    public Frame<int, string> ToFrame() => Frames.Create(
-        Keys ?? Enumerable.Range(0, RowCount),
-        Inner.Columns.Select(column => (column.Name, Frames.WriteColumn(column))));
+    public Frame<int, string> ToFrame() =>
+        Frames.Create(
+            Keys ?? Enumerable.Range(0, RowCount),
+            Inner.Columns.Select(column => (column.Name, Frames.WriteColumn(column)))
+        );
 
     private Table With(Core.Column column)
     {

@@ -14,7 +14,11 @@ public class BoundedDistribution : IContinuousDistribution
     }
 
     /// <summary>The source of draws. Give a seeded one for draws that repeat.</summary>
-    public Random RandomSource { get; set => field = value ?? Random.Shared; }
+    public Random RandomSource
+    {
+        get;
+        set => field = value ?? Random.Shared;
+    }
 
     /// <summary>The lower bound.</summary>
     public double Minimum => inner.Support.Item1;

@@ -23,10 +23,12 @@ public sealed record DispersionLink
     internal Core.DispersionLink Inner { get; }
 
     /// <summary>Your own link, from its inverse: a strictly monotone function from the linear predictor to positive numbers.</summary>
-    public static DispersionLink FromInverse(string name, Func<Jet, Jet> inverse) => new(Core.DispersionLinkModule.ofInverse(name, FuncConvert.FromFunc(inverse)));
+    public static DispersionLink FromInverse(string name, Func<Jet, Jet> inverse) =>
+        new(Core.DispersionLinkModule.ofInverse(name, FuncConvert.FromFunc(inverse)));
 
     /// <summary>A built-in link by its name, in any case.</summary>
-    public static DispersionLink Parse(string name) => new(Names.Find("link", name, Core.DispersionLinkModule.builtIn, link => link.Name));
+    public static DispersionLink Parse(string name) =>
+        new(Names.Find("link", name, Core.DispersionLinkModule.builtIn, link => link.Name));
 
     /// <summary>The name.</summary>
     public override string ToString() => Name;

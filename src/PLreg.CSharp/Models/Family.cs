@@ -21,24 +21,30 @@ public sealed class Family
     public static Family Beta { get; } = new(Core.Family.BetaFamily);
 
     /// <summary>The name, such as "t".</summary>
-    public string Name => Inner switch
-    {
-        Core.Family.PowerLogitFamily given => given.generator.Name,
-        Core.Family.Choosing choosing => choosing.family.Name,
-        Core.Family.OwnFamily own => own.likelihood.Name,
-        _ => "beta",
-    };
+    public string Name =>
+        Inner switch
+        {
+            Core.Family.PowerLogitFamily given => given.generator.Name,
+            Core.Family.Choosing choosing => choosing.family.Name,
+            Core.Family.OwnFamily own => own.likelihood.Name,
+            _ => "beta",
+        };
 
     /// <summary>ζ, if the family has one and it is given.</summary>
     public double? Zeta => (Inner as Core.Family.PowerLogitFamily)?.generator.Zeta.OrNull();
 
     /// <summary>The range in which ζ is sought, if it is left to be chosen.</summary>
-    public Interval? ZetaRange => Inner is Core.Family.Choosing { family.Range: var (lower, upper) } ? new(lower, upper) : null;
+    public Interval? ZetaRange =>
+        Inner is Core.Family.Choosing { family.Range: var (lower, upper) } ? new(lower, upper) : null;
 
     internal Core.Family Inner { get; }
 
-    internal Core.Generator Generator => (Inner as Core.Family.PowerLogitFamily)?.generator
-        ?? throw new PLregException(ProblemKind.BadArgument, $"This needs a power logit generator with any ζ given, and '{Name}' is not one.");
+    internal Core.Generator Generator =>
+        (Inner as Core.Family.PowerLogitFamily)?.generator
+        ?? throw new PLregException(
+            ProblemKind.BadArgument,
+            $"This needs a power logit generator with any ζ given, and '{Name}' is not one."
+        );
 
     /// <summary>Student's t with ζ degrees of freedom.</summary>
     public static Family StudentT(double? zeta = null) => Of(Core.GeneratorFamilyModule.studentT, zeta);
@@ -61,7 +67,15 @@ public sealed class Family
 
     /// <summary>Your own generators, from a log-kernel in ζ and z, with the positive range in which to seek ζ.</summary>
     public static Family FromLogKernel(string name, Interval zetaRange, Func<double, Jet, Jet> logKernel) =>
-        Of(Core.GeneratorFamilyModule.ofLogKernel(name, zetaRange.Lower, zetaRange.Upper, FuncConvert.FromFunc(logKernel)), null);
+        Of(
+            Core.GeneratorFamilyModule.ofLogKernel(
+                name,
+                zetaRange.Lower,
+                zetaRange.Upper,
+                FuncConvert.FromFunc(logKernel)
+            ),
+            null
+        );
 
     /// <summary>A likelihood of your own.</summary>
     public static Family FromLikelihood(Likelihood likelihood) => new(Core.Family.NewOwnFamily(likelihood.ToCore()));
@@ -71,11 +85,21 @@ public sealed class Family
     {
         (string Short, Family Family)[] known =
         [
-            ("NO", Normal), ("TF", StudentT()), ("LOI", Logistic1), ("LO", Logistic2), ("PE", PowerExponential()),
-            ("SLASH", Slash()), ("Hyp", Hyperbolic()), ("SN", SinhNormal()), ("beta", Beta),
+            ("NO", Normal),
+            ("TF", StudentT()),
+            ("LOI", Logistic1),
+            ("LO", Logistic2),
+            ("PE", PowerExponential()),
+            ("SLASH", Slash()),
+            ("Hyp", Hyperbolic()),
+            ("SN", SinhNormal()),
+            ("beta", Beta),
         ];
-        var abbreviated = Array.Find(known, entry => entry.Short.Equals(name, StringComparison.OrdinalIgnoreCase)).Family;
-        var family = abbreviated ?? Names.Find("family", name, known.Select(entry => entry.Family), family => family.Name);
+        var abbreviated = Array
+            .Find(known, entry => entry.Short.Equals(name, StringComparison.OrdinalIgnoreCase))
+            .Family;
+        var family = abbreviated
+            ?? Names.Find("family", name, known.Select(entry => entry.Family), family => family.Name);
         return zeta is { } given ? family.WithZeta(given) : family;
     }
 
@@ -83,7 +107,8 @@ public sealed class Family
     public Family WithZeta(double zeta) => Of(Searched(), zeta);
 
     /// <summary>The same family, with ζ sought in another range.</summary>
-    public Family WithZetaRange(Interval range) => Of(Core.GeneratorFamilyModule.within(range.Lower, range.Upper, Searched()), null);
+    public Family WithZetaRange(Interval range) =>
+        Of(Core.GeneratorFamilyModule.within(range.Lower, range.Upper, Searched()), null);
 
     /// <summary>The generator's ξ = Var Z, where it is finite.</summary>
     public double? Variance() => Core.GeneratorModule.variance(Generator).OrThrow().OrNull();
@@ -100,6 +125,10 @@ public sealed class Family
     private static Family Of(Core.GeneratorFamily family, double? zeta) =>
         zeta is { } given ? Of(family.At(given)) : new(Core.Family.NewChoosing(family, Core.ZetaCriterion.Upsilon));
 
-    private Core.GeneratorFamily Searched() => (Inner as Core.Family.Choosing)?.family
-        ?? throw new PLregException(ProblemKind.BadArgument, $"The family {this} has no zeta to set. Leave zeta out, or use t, pe, slash, hyperbolic or sinh-normal.");
+    private Core.GeneratorFamily Searched() =>
+        (Inner as Core.Family.Choosing)?.family
+        ?? throw new PLregException(
+            ProblemKind.BadArgument,
+            $"The family {this} has no zeta to set. Leave zeta out, or use t, pe, slash, hyperbolic or sinh-normal."
+        );
 }

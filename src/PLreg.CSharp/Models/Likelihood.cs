@@ -23,7 +23,9 @@ public sealed record Likelihood(string Name, IReadOnlyList<string> Parts, Func<J
     {
         var likelihood = Core.LikelihoodModule.create(Name, ListModule.OfSeq(Parts), FuncConvert.FromFunc(LogDensity));
         likelihood = Link is null ? likelihood : Core.LikelihoodModule.withLink(Link.Inner, likelihood);
-        likelihood = Start is null ? likelihood : Core.LikelihoodModule.withStart(FuncConvert.FromFunc(Start), likelihood);
+        likelihood = Start is null
+            ? likelihood
+            : Core.LikelihoodModule.withStart(FuncConvert.FromFunc(Start), likelihood);
         return Cdf is null ? likelihood : Core.LikelihoodModule.withCdf(FuncConvert.FromFunc(Cdf), likelihood);
     }
 }

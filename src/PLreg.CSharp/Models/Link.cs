@@ -29,7 +29,8 @@ public sealed record Link
     internal Core.Link Inner { get; }
 
     /// <summary>Your own link, from its inverse: a strictly monotone function from the linear predictor to (0, 1).</summary>
-    public static Link FromInverse(string name, Func<Jet, Jet> inverse) => new(Core.LinkModule.ofInverse(name, FuncConvert.FromFunc(inverse)));
+    public static Link FromInverse(string name, Func<Jet, Jet> inverse) =>
+        new(Core.LinkModule.ofInverse(name, FuncConvert.FromFunc(inverse)));
 
     /// <summary>A built-in link by its name, in any case.</summary>
     public static Link Parse(string name) => new(Names.Find("link", name, Core.LinkModule.builtIn, link => link.Name));

@@ -10,6 +10,7 @@ internal static class Names
         return choices.FirstOrDefault(choice => nameOf(choice).Equals(name, StringComparison.OrdinalIgnoreCase))
             ?? throw new PLregException(
                 ProblemKind.BadArgument,
-                $"There is no {kind} '{name}'.{Core.Lookup.suggestion(name, names)} Use one of {string.Join(", ", names)}.");
+                $"There is no {kind} '{name}'.{Core.Lookup.suggestion(name, names)} Use one of {string.Join(", ", names)}."
+            );
     }
 }

@@ -8,11 +8,12 @@ namespace PLreg;
 /// <param name="DispersionTerm">A term of the dispersion part.</param>
 public readonly record struct Perturbation(string? MedianTerm = null, string? DispersionTerm = null)
 {
-    internal Core.Perturbation ToCore() => (MedianTerm, DispersionTerm) switch
-    {
-        (null, null) => Core.Perturbation.CaseWeights,
-        (_, null) => Core.Perturbation.NewMedian(MedianTerm),
-        (null, _) => Core.Perturbation.NewDispersion(DispersionTerm),
-        _ => Core.Perturbation.NewSimultaneous(MedianTerm, DispersionTerm),
-    };
+    internal Core.Perturbation ToCore() =>
+        (MedianTerm, DispersionTerm) switch
+        {
+            (null, null) => Core.Perturbation.CaseWeights,
+            (_, null) => Core.Perturbation.NewMedian(MedianTerm),
+            (null, _) => Core.Perturbation.NewDispersion(DispersionTerm),
+            _ => Core.Perturbation.NewSimultaneous(MedianTerm, DispersionTerm),
+        };
 }

@@ -36,7 +36,8 @@ public sealed record PowerLogitModel(string Formula)
     public IReadOnlyList<int> WithoutRows { get; init; } = [];
 
     /// <summary>For factor columns, the level that the others are compared with.</summary>
-    public IReadOnlyDictionary<string, string> ReferenceLevels { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+    public IReadOnlyDictionary<string, string> ReferenceLevels { get; init; } =
+        ReadOnlyDictionary<string, string>.Empty;
 
     /// <summary>How the covariance is found.</summary>
     public Covariance Covariance { get; init; }
@@ -52,48 +53,72 @@ public sealed record PowerLogitModel(string Formula)
     /// Look at <see cref="FittedModel.Converged"/> in the result.
     /// </summary>
     public ModelFit Fit(Table data, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
-        new(Core.ModelModule.fitWatched(Bridge.Watch(progress, cancellation), data.Inner, ToCore()).OrThrow(), data.Keys);
+        new(
+            Core.ModelModule.fitWatched(Bridge.Watch(progress, cancellation), data.Inner, ToCore()).OrThrow(),
+            data.Keys
+        );
 
     /// <summary>
     /// Fits each generator with λ estimated, with λ = 1 and with λ = 0, choosing ζ by Υ, and beta regression.
     /// This model gives everything but the family and λ. The best AIC comes first, and failed fits last.
     /// </summary>
-    public IReadOnlyList<Candidate> CompareFamilies(Table data, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
-        [.. Core.Comparison.families(Bridge.Watch(progress, cancellation), data.Inner, ToCore()).OrThrow().Select(candidate => new Candidate(candidate, data.Keys))];
+    public IReadOnlyList<Candidate> CompareFamilies(
+        Table data,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    ) =>
+        [
+            .. Core
+                .Comparison.families(Bridge.Watch(progress, cancellation), data.Inner, ToCore())
+                .OrThrow()
+                .Select(candidate => new Candidate(candidate, data.Keys)),
+        ];
 
     /// <summary>The log-likelihood on some data as a function of the coefficients, without fitting.</summary>
     public Surface Surface(Table data) => new(Core.SurfaceModule.ofModel(data.Inner, ToCore()).OrThrow());
 
-    internal static PowerLogitModel From(Core.Model model) => new(model.Text)
-    {
-        Family = new(model.Family),
-        ZetaCriterion = Bridge.Case<ZetaCriterion>((model.Family as Core.Family.Choosing)?.criterion.Tag ?? 0),
-        Link = new(model.Link),
-        DispersionLink = new(model.DispersionLink),
-        Lambda = model.Lambda.OrNull(),
-        Estimator = Bridge.Case<Estimator>(model.Estimator.Tag),
-        Bounds = new(model.Bounds.Item1, model.Bounds.Item2),
-        Weights = model.Weights?.Value,
-        WithoutRows = [.. model.Drop],
-        ReferenceLevels = model.References.ToDictionary(),
-        Covariance = model.Covariance.IsObserved ? Covariance.Observed : Covariance.Robust,
-        Cluster = (model.Covariance as Core.Covariance.Clustered)?.column,
-        Threads = model.Threads,
-    };
+    internal static PowerLogitModel From(Core.Model model) =>
+        new(model.Text)
+        {
+            Family = new(model.Family),
+            ZetaCriterion = Bridge.Case<ZetaCriterion>((model.Family as Core.Family.Choosing)?.criterion.Tag ?? 0),
+            Link = new(model.Link),
+            DispersionLink = new(model.DispersionLink),
+            Lambda = model.Lambda.OrNull(),
+            Estimator = Bridge.Case<Estimator>(model.Estimator.Tag),
+            Bounds = new(model.Bounds.Item1, model.Bounds.Item2),
+            Weights = model.Weights?.Value,
+            WithoutRows = [.. model.Drop],
+            ReferenceLevels = model.References.ToDictionary(),
+            Covariance = model.Covariance.IsObserved ? Covariance.Observed : Covariance.Robust,
+            Cluster = (model.Covariance as Core.Covariance.Clustered)?.column,
+            Threads = model.Threads,
+        };
 
-    internal Core.Model ToCore() => new(
-        text: Formula,
-        family: Family.Inner is Core.Family.Choosing choosing
-            ? Core.Family.NewChoosing(choosing.family, Bridge.Pick(ZetaCriterion, Core.ZetaCriterion.Upsilon, Core.ZetaCriterion.Likelihood))
-            : Family.Inner,
-        link: Link.Inner,
-        dispersionLink: DispersionLink.Inner,
-        lambda: OptionModule.OfNullable(Lambda + 0.0),
-        estimator: Bridge.Pick(Estimator, Core.Estimator.PenalizedMaximumLikelihood, Core.Estimator.MaximumLikelihood),
-        bounds: Tuple.Create(Bounds.Lower, Bounds.Upper),
-        weights: Bridge.ToOption(Weights),
-        drop: ListModule.OfSeq(WithoutRows),
-        references: new(ReferenceLevels.Select(pair => Tuple.Create(pair.Key, pair.Value))),
-        covariance: Cluster is null ? Bridge.Pick(Covariance, Core.Covariance.Observed, Core.Covariance.Robust) : Core.Covariance.NewClustered(Cluster),
-        threads: Threads);
+    internal Core.Model ToCore() =>
+        new(
+            text: Formula,
+            family: Family.Inner is Core.Family.Choosing choosing
+                ? Core.Family.NewChoosing(
+                    choosing.family,
+                    Bridge.Pick(ZetaCriterion, Core.ZetaCriterion.Upsilon, Core.ZetaCriterion.Likelihood)
+                )
+                : Family.Inner,
+            link: Link.Inner,
+            dispersionLink: DispersionLink.Inner,
+            lambda: OptionModule.OfNullable(Lambda + 0.0),
+            estimator: Bridge.Pick(
+                Estimator,
+                Core.Estimator.PenalizedMaximumLikelihood,
+                Core.Estimator.MaximumLikelihood
+            ),
+            bounds: Tuple.Create(Bounds.Lower, Bounds.Upper),
+            weights: Bridge.ToOption(Weights),
+            drop: ListModule.OfSeq(WithoutRows),
+            references: new(ReferenceLevels.Select(pair => Tuple.Create(pair.Key, pair.Value))),
+            covariance: Cluster is null
+                ? Bridge.Pick(Covariance, Core.Covariance.Observed, Core.Covariance.Robust)
+                : Core.Covariance.NewClustered(Cluster),
+            threads: Threads
+        );
 }

@@ -24,7 +24,8 @@ public sealed class Surface
         Core.SurfaceModule.perturbation(perturbation.ToCore(), parameters, Inner).OrThrow();
 
     /// <summary>Leverage's ∂²ℓ/∂θ∂yᵀ, with y on the scale from 0 to 1: a column for each row between the bounds.</summary>
-    public double[,] ResponseDerivatives(double[] parameters) => Core.SurfaceModule.responseDerivatives(parameters, Inner).OrThrow();
+    public double[,] ResponseDerivatives(double[] parameters) =>
+        Core.SurfaceModule.responseDerivatives(parameters, Inner).OrThrow();
 
     /// <summary>The paper's closed forms for the density between the bounds; null unless the generator and the links are built in.</summary>
     public ClosedFormModel? ClosedForm() => ClosedFormModel.For(Inner);

@@ -13,22 +13,26 @@ public partial class FittedModel
     public Frame<int, string> Predict(Table data, IEnumerable<double>? quantiles = null, double level = 0.95)
     {
         var intervals = PredictMedianInterval(data, level);
-        return ByRow(data,
-        [
-            ("row", Frames.Vector([.. Enumerable.Range(1, data.RowCount)])),
-            ("median", Frames.Vector(PredictMedian(data))),
-            ("medianLower", Frames.Vector(Array.ConvertAll(intervals, interval => interval.Lower))),
-            ("medianUpper", Frames.Vector(Array.ConvertAll(intervals, interval => interval.Upper))),
-            ("mean", Frames.Vector(PredictMean(data))),
-            .. QuantileColumns(data, quantiles ?? []),
-        ]);
+        return ByRow(
+            data,
+            [
+                ("row", Frames.Vector([.. Enumerable.Range(1, data.RowCount)])),
+                ("median", Frames.Vector(PredictMedian(data))),
+                ("medianLower", Frames.Vector(Array.ConvertAll(intervals, interval => interval.Lower))),
+                ("medianUpper", Frames.Vector(Array.ConvertAll(intervals, interval => interval.Upper))),
+                ("mean", Frames.Vector(PredictMean(data))),
+                .. QuantileColumns(data, quantiles ?? []),
+            ]
+        );
     }
 
     /// <summary>A column such as q0.05 for each probability. Two of them make a prediction interval.</summary>
-    public Frame<int, string> PredictQuantiles(Table data, params double[] probabilities) => ByRow(data, QuantileColumns(data, probabilities));
+    public Frame<int, string> PredictQuantiles(Table data, params double[] probabilities) =>
+        ByRow(data, QuantileColumns(data, probabilities));
 
     /// <summary>The quantile with this probability below it.</summary>
-    public double[] PredictQuantile(Table data, double probability) => Core.Predict.quantile(probability, data.Inner, Inner).OrThrow();
+    public double[] PredictQuantile(Table data, double probability) =>
+        Core.Predict.quantile(probability, data.Inner, Inner).OrThrow();
 
     /// <summary>The median. With an inflation part it is the whole mixture's.</summary>
     public double[] PredictMedian(Table data) => Core.Predict.median(data.Inner, Inner).OrThrow();
@@ -44,14 +48,18 @@ public partial class FittedModel
     public double[] PredictSigma(Table data) => Core.Predict.sigma(data.Inner, Inner).OrThrow();
 
     /// <summary>The linear predictor of a part, such as "median", with its offset.</summary>
-    public double[] PredictLinearPredictor(Table data, string part) => Core.Predict.linearPredictor(part, data.Inner, Inner).OrThrow();
+    public double[] PredictLinearPredictor(Table data, string part) =>
+        Core.Predict.linearPredictor(part, data.Inner, Inner).OrThrow();
 
     /// <summary>The probability that the response exceeds a value.</summary>
-    public double[] PredictExceedance(Table data, double value) => Core.Predict.exceedance(value, data.Inner, Inner).OrThrow();
+    public double[] PredictExceedance(Table data, double value) =>
+        Core.Predict.exceedance(value, data.Inner, Inner).OrThrow();
 
     /// <summary>The response's whole distribution; null where a covariate is missing.</summary>
     public BoundedDistribution?[] PredictDistribution(Table data) =>
-        Array.ConvertAll(Core.Predict.distribution(data.Inner, Inner).OrThrow(), found => found is null ? null : new BoundedDistribution(found.Value, null));
+        Array.ConvertAll(Core.Predict.distribution(data.Inner, Inner).OrThrow(), found =>
+            found is null ? null : new BoundedDistribution(found.Value, null)
+        );
 
     /// <summary>One simulated response for each row, the same for the same seed.</summary>
     public double[] Simulate(Table data, int seed) => Core.Predict.simulate(seed, data.Inner, Inner).OrThrow();
@@ -60,5 +68,12 @@ public partial class FittedModel
         Frames.Create(data.Keys ?? Enumerable.Range(0, data.RowCount), columns);
 
     private IEnumerable<(string, IVector)> QuantileColumns(Table data, IEnumerable<double> probabilities) =>
-        probabilities.Distinct().Select(p => ("q" + p.ToString("0.#################", CultureInfo.InvariantCulture), Frames.Vector(PredictQuantile(data, p))));
+        probabilities
+            .Distinct()
+            .Select(p =>
+                (
+                    "q" + p.ToString("0.#################", CultureInfo.InvariantCulture),
+                    Frames.Vector(PredictQuantile(data, p))
+                )
+            );
 }

@@ -21,7 +21,8 @@ public partial class FittedModel
     public double? Zeta => Inner.Zeta.OrNull();
 
     /// <summary>Every ζ that was tried, in increasing order; empty unless ζ was chosen.</summary>
-    public IReadOnlyList<ZetaPoint> ZetaCurve => [.. Inner.ZetaChoice?.Value.Curve.Select(point => new ZetaPoint(point)) ?? []];
+    public IReadOnlyList<ZetaPoint> ZetaCurve =>
+        [.. Inner.ZetaChoice?.Value.Curve.Select(point => new ZetaPoint(point)) ?? []];
 
     /// <summary>λ, estimated or fixed, in a power logit model.</summary>
     public double? Lambda => Inner.Lambda.OrNull();
@@ -81,17 +82,27 @@ public partial class FittedModel
         Coefficients.FirstOrDefault(coefficient => coefficient.Part == part && coefficient.Term == term)
         ?? throw new PLregException(
             ProblemKind.BadArgument,
-            $"There is no coefficient '{part} {term}'. The model has {Core.Words.quoted(Coefficients.Select(other => $"{other.Part} {other.Term}"))}.");
+            $"There is no coefficient '{part} {term}'. The model has {Core.Words.quoted(Coefficients.Select(other => $"{other.Part} {other.Term}"))}."
+        );
+
+    /// <summary>Lets a model fitted in F# be saved and used here.</summary>
+    public static implicit operator FittedModel(Core.FittedModel model) => new(model);
 
     /// <summary>Each coefficient's estimate ± a multiple of its error, or null where it has no error. λ's is cut off at 0.</summary>
     public IReadOnlyList<Interval?> WaldIntervals(double level = 0.95) =>
-        [.. Core.Intervals.wald(level, Inner).OrThrow().Select(interval => interval is null ? (Interval?)null : Interval.From(interval.Value))];
+        [
+            .. Core
+                .Intervals.wald(level, Inner)
+                .OrThrow()
+                .Select(interval => interval is null ? (Interval?)null : Interval.From(interval.Value)),
+        ];
 
     /// <summary>The coefficients with their Wald intervals: part, term, estimate, stdError, z, pValue, lower and upper.</summary>
     public Frame<int, string> CoefficientFrame(double level = 0.95)
     {
         var intervals = WaldIntervals(level);
-        static IVector Numbers(IEnumerable<double?> values) => Frames.Vector([.. values.Select(value => value ?? double.NaN)]);
+        static IVector Numbers(IEnumerable<double?> values) =>
+            Frames.Vector([.. values.Select(value => value ?? double.NaN)]);
         return Frames.Create(
             Enumerable.Range(0, Coefficients.Count),
             [
@@ -103,7 +114,8 @@ public partial class FittedModel
                 ("pValue", Numbers(Coefficients.Select(coefficient => coefficient.PValue))),
                 ("lower", Numbers(intervals.Select(interval => interval?.Lower))),
                 ("upper", Numbers(intervals.Select(interval => interval?.Upper))),
-            ]);
+            ]
+        );
     }
 
     /// <summary>The model, the coefficient tables with Wald intervals, the fit statistics and the warnings.</summary>

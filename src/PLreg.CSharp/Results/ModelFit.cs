@@ -35,13 +35,15 @@ public sealed class ModelFit : FittedModel
     public double[] LinearPredictor(string part) => Core.Diagnostics.linearPredictor(part, Fit).OrThrow();
 
     /// <summary>Residuals, with a seed for the quantile residuals of responses on a bound.</summary>
-    public double[] Residuals(Residual kind = Residual.Quantile, int seed = 1) => Core.Diagnostics.residualsSeeded(seed, ToCore(kind), Fit).OrThrow();
+    public double[] Residuals(Residual kind = Residual.Quantile, int seed = 1) =>
+        Core.Diagnostics.residualsSeeded(seed, ToCore(kind), Fit).OrThrow();
 
     /// <summary>v(z), the weight with which each row enters the median's score.</summary>
     public double[] Weights() => Core.Diagnostics.weights(Fit).OrThrow();
 
     /// <summary>Cook's local influence, under case weights by default.</summary>
-    public Influence Influence(Perturbation perturbation = default) => new(Core.Diagnostics.influence(perturbation.ToCore(), Fit).OrThrow());
+    public Influence Influence(Perturbation perturbation = default) =>
+        new(Core.Diagnostics.influence(perturbation.ToCore(), Fit).OrThrow());
 
     /// <summary>Generalized leverage: the derivative of each fitted value in its own response. It includes an estimated λ.</summary>
     public double[] Leverage() => Core.Diagnostics.leverage(Fit).OrThrow();
@@ -53,7 +55,11 @@ public sealed class ModelFit : FittedModel
     /// <param name="perturbation">What the influence columns disturb.</param>
     /// <param name="seed">For the quantile residuals of responses on a bound.</param>
     /// <param name="unavailable">Told why, for each quantity that this model lacks and whose column is therefore missing.</param>
-    public Frame<int, string> Diagnostics(Perturbation perturbation = default, int seed = 1, Action<string>? unavailable = null)
+    public Frame<int, string> Diagnostics(
+        Perturbation perturbation = default,
+        int seed = 1,
+        Action<string>? unavailable = null
+    )
     {
         T? Available<T>(FSharpResult<T, Core.Problem> result)
             where T : class
@@ -65,7 +71,8 @@ public sealed class ModelFit : FittedModel
         }
 
         IVector Column(double[]? values) => Frames.Vector(values ?? [.. Enumerable.Repeat(double.NaN, RowsUsed)]);
-        IVector ResidualColumn(Residual kind) => Column(Available(Core.Diagnostics.residualsSeeded(seed, ToCore(kind), Fit)));
+        IVector ResidualColumn(Residual kind) =>
+            Column(Available(Core.Diagnostics.residualsSeeded(seed, ToCore(kind), Fit)));
         var influence = Available(Core.Diagnostics.influence(perturbation.ToCore(), Fit));
         return Frames.Create(
             Rows.Select(row => keys?[row - 1] ?? row - 1),
@@ -80,25 +87,47 @@ public sealed class ModelFit : FittedModel
                 ("hmax", Column(influence?.MaxDirection)),
                 ("totalInfluence", Column(influence?.Total)),
                 ("leverage", Column(Available(Core.Diagnostics.leverage(Fit)))),
-            ]);
+            ]
+        );
     }
 
     /// <summary>Refits without these rows, counted from 1. ζ, the levels and the bases are kept, so that the coefficients compare.</summary>
-    public Deletion RefitWithout(params IEnumerable<int> rows) => new(Core.DeletionModule.refit(rows, Fit).OrThrow(), keys);
+    public Deletion RefitWithout(params IEnumerable<int> rows) =>
+        new(Core.DeletionModule.refit(rows, Fit).OrThrow(), keys);
 
     /// <summary>Simulates responses from the fit, refits each set with ζ held, and bands the ordered residuals.</summary>
-    public Envelope Envelope(Residual kind, Replication replication, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
-        new(Core.EnvelopeModule.simulate(ToCore(kind), replication.ToCore(progress, cancellation), Fit).OrThrow());
+    public Envelope Envelope(
+        Residual kind,
+        Replication replication,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    ) => new(Core.EnvelopeModule.simulate(ToCore(kind), replication.ToCore(progress, cancellation), Fit).OrThrow());
 
     /// <summary>Percentile intervals from refits with ζ held.</summary>
-    public Bootstrap Bootstrap(Resampling resampling, Replication replication, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
-        new(Core.Intervals.bootstrap(Bridge.Pick(resampling, Core.Resampling.Parametric, Core.Resampling.Rows), replication.ToCore(progress, cancellation), Fit).OrThrow());
+    public Bootstrap Bootstrap(
+        Resampling resampling,
+        Replication replication,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    ) =>
+        new(
+            Core.Intervals.bootstrap(
+                    Bridge.Pick(resampling, Core.Resampling.Parametric, Core.Resampling.Rows),
+                    replication.ToCore(progress, cancellation),
+                    Fit
+                )
+                .OrThrow()
+        );
 
     /// <summary>The λ at which the maximized profile is within χ²₁/2 of its peak. The ends may be 0 and infinity.</summary>
     public Interval LambdaInterval(double level = 0.95) => Interval.From(Core.Skewness.interval(level, Fit).OrThrow());
 
     /// <summary>The profile and the penalized profile of λ, at these values or on a grid around the estimate.</summary>
-    public IReadOnlyList<LambdaPoint> LambdaProfile(IEnumerable<double>? lambdas = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    public IReadOnlyList<LambdaPoint> LambdaProfile(
+        IEnumerable<double>? lambdas = null,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         var watch = Bridge.Watch(progress, cancellation);
         var points = lambdas is null ? Core.Skewness.profile(watch, Fit) : Core.Skewness.profileAt(watch, lambdas, Fit);
@@ -112,13 +141,16 @@ public sealed class ModelFit : FittedModel
     public NestedTests Test(ModelFit reduced) => new(Core.Tests.nested(Fit, reduced.Fit).OrThrow());
 
     /// <summary>Each column's average slope of the median, or a factor's average change from its reference level.</summary>
-    public IReadOnlyList<MarginalEffect> MarginalEffects() => [.. Core.Effects.onMedian(Fit).OrThrow().Select(effect => new MarginalEffect(effect))];
+    public IReadOnlyList<MarginalEffect> MarginalEffects() =>
+        [.. Core.Effects.onMedian(Fit).OrThrow().Select(effect => new MarginalEffect(effect))];
 
     /// <summary>The log-likelihood as a function of the coefficients.</summary>
     public Surface Surface() => new(Core.SurfaceModule.ofFit(Fit));
 
     /// <summary>Checks the automatic derivatives at the estimates against the paper's closed forms and finite differences.</summary>
-    public ClosedForm.Verification VerifyDerivatives() => Surface().VerifyDerivatives([.. Coefficients.Select(coefficient => coefficient.Estimate)]);
+    public ClosedForm.Verification VerifyDerivatives() =>
+        Surface().VerifyDerivatives([.. Coefficients.Select(coefficient => coefficient.Estimate)]);
 
-    private static Core.Residual ToCore(Residual kind) => Bridge.Pick(kind, Core.Residual.Quantile, Core.Residual.Deviance, Core.Residual.Standardized);
+    private static Core.Residual ToCore(Residual kind) =>
+        Bridge.Pick(kind, Core.Residual.Quantile, Core.Residual.Deviance, Core.Residual.Standardized);
 }

@@ -3,7 +3,12 @@ using PLreg.IO;
 
 namespace PLreg.Cli;
 
-internal sealed class DiagnoseVerb() : FittingVerb("diagnose", "Print each row's residuals, influence and leverage as CSV.", "engel.csv \"foodshare ~ log(income)\" --perturb-median \"log(income)\"")
+internal sealed class DiagnoseVerb()
+    : FittingVerb(
+        "diagnose",
+        "Print each row's residuals, influence and leverage as CSV.",
+        "engel.csv \"foodshare ~ log(income)\" --perturb-median \"log(income)\""
+    )
 {
     private readonly DiagnosticOptions diagnostics = new();
 
@@ -12,7 +17,12 @@ internal sealed class DiagnoseVerb() : FittingVerb("diagnose", "Print each row's
     protected override int Run(ParseResult parsed, Terminal terminal)
     {
         var fit = Announced(Fit(parsed, terminal), terminal);
-        Csv.Write(fit.Diagnostics(diagnostics.Perturbation(parsed), parsed.GetValue(Seed) ?? 1, reason => terminal.Notes([reason])), terminal.Output);
+        Csv.Write(
+            fit.Diagnostics(diagnostics.Perturbation(parsed), parsed.GetValue(Seed) ?? 1, reason =>
+                terminal.Notes([reason])
+            ),
+            terminal.Output
+        );
         return Tool.Done;
     }
 }

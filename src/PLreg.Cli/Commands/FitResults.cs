@@ -21,18 +21,49 @@ internal sealed record FitResults(ModelFit Fit, double Level)
         string?[] sections =
         [
             Fit.Summary(Level),
-            LambdaInterval is var (lower, upper) ? $"Profile interval of λ ({percent}): {Digits(lower)} to {Digits(upper)}" : null,
-            Effects is null ? null : Table(
-                1,
-                ["Average effect on the median", "Estimate", "Std. error"],
-                Effects.Select(effect => new[] { $"  {effect.Column}{(effect.Level is null ? "" : " = " + effect.Level)}", Digits(effect.Estimate, 5), Digits(effect.StandardError) })),
-            Bootstrap is null ? null : $"Bootstrap ({percent}): {Bootstrap.Replicates} replicates, {Bootstrap.Failed} failed\n" + Table(
-                2,
-                ["  Part", "Term", "Std. error", "Lower", "Upper"],
-                Bootstrap.Intervals.Select(row => new[] { "  " + row.Coefficient.Part, row.Coefficient.Term, Digits(row.StandardError), Digits(row.Interval.Lower), Digits(row.Interval.Upper) })),
-            Verification is null ? null : Verification + "\n" + (Verification.LargestFromClosedForms is { } largest
-                ? $"Largest disagreement with the closed forms: {largest:0.0e+00}"
-                : "The paper has no closed forms for this model."),
+            LambdaInterval is var (lower, upper)
+                ? $"Profile interval of λ ({percent}): {Digits(lower)} to {Digits(upper)}"
+                : null,
+            Effects is null
+                ? null
+                : Table(
+                    1,
+                    ["Average effect on the median", "Estimate", "Std. error"],
+                    Effects.Select(effect =>
+                        new[]
+                        {
+                            $"  {effect.Column}{(effect.Level is null ? "" : " = " + effect.Level)}",
+                            Digits(effect.Estimate, 5),
+                            Digits(effect.StandardError),
+                        }
+                    )
+                ),
+            Bootstrap is null
+                ? null
+                : $"Bootstrap ({percent}): {Bootstrap.Replicates} replicates, {Bootstrap.Failed} failed\n"
+                    + Table(
+                        2,
+                        ["  Part", "Term", "Std. error", "Lower", "Upper"],
+                        Bootstrap.Intervals.Select(row =>
+                            new[]
+                            {
+                                "  " + row.Coefficient.Part,
+                                row.Coefficient.Term,
+                                Digits(row.StandardError),
+                                Digits(row.Interval.Lower),
+                                Digits(row.Interval.Upper),
+                            }
+                        )
+                    ),
+            Verification is null
+                ? null
+                : Verification
+                    + "\n"
+                    + (
+                        Verification.LargestFromClosedForms is { } largest
+                            ? $"Largest disagreement with the closed forms: {largest:0.0e+00}"
+                            : "The paper has no closed forms for this model."
+                    ),
         ];
         return string.Join("\n\n", sections.OfType<string>());
     }

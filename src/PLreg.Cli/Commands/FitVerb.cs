@@ -5,17 +5,43 @@ using static PLreg.Cli.Options;
 
 namespace PLreg.Cli;
 
-internal sealed class FitVerb() : FittingVerb("fit", "Fit a model and print its summary.", "engel.csv \"foodshare ~ log(income) | log(income)\" --family t --save model.json")
+internal sealed class FitVerb()
+    : FittingVerb(
+        "fit",
+        "Fit a model and print its summary.",
+        "engel.csv \"foodshare ~ log(income) | log(income)\" --family t --save model.json"
+    )
 {
     private readonly Option<bool> lambdaInterval = Flag("--lambda-interval", "Add the profile interval of lambda.");
     private readonly Option<bool> effects = Flag("--effects", "Add the average marginal effects on the median.");
     private readonly Option<int?> bootstrap = Whole("--bootstrap", "Add percentile intervals from this many refits.");
-    private readonly Option<string?> resampling = Text("--resampling", "NAME", "What the bootstrap draws: parametric (default) or rows.");
-    private readonly Option<bool> verify = Flag("--verify", "Check the automatic derivatives against closed forms and finite differences.");
+    private readonly Option<string?> resampling = Text(
+        "--resampling",
+        "NAME",
+        "What the bootstrap draws: parametric (default) or rows."
+    );
+    private readonly Option<bool> verify = Flag(
+        "--verify",
+        "Check the automatic derivatives against closed forms and finite differences."
+    );
     private readonly Option<string?> save = Text("--save", "MODEL.json", "Save the model, for predict and simulate.");
     private readonly Option<string?> report = Text("--report", "REPORT.html", "Write a one-file report with plots.");
 
-    protected override IEnumerable<Option> Own => [AsJson, Model.Covariance, Model.Cluster, lambdaInterval, effects, bootstrap, resampling, Level, Seed, verify, save, report];
+    protected override IEnumerable<Option> Own =>
+        [
+            AsJson,
+            Model.Covariance,
+            Model.Cluster,
+            lambdaInterval,
+            effects,
+            bootstrap,
+            resampling,
+            Level,
+            Seed,
+            verify,
+            save,
+            report,
+        ];
 
     protected override int Run(ParseResult parsed, Terminal terminal)
     {
@@ -33,7 +59,9 @@ internal sealed class FitVerb() : FittingVerb("fit", "Fit a model and print its 
                 LambdaInterval = parsed.GetValue(lambdaInterval) ? LambdaInterval(results, terminal) : null,
                 Effects = parsed.GetValue(effects) ? fit.MarginalEffects() : null,
                 Bootstrap = parsed.GetValue(bootstrap) is { } count
-                    ? terminal.WithProgress("Bootstrap", progress => fit.Bootstrap(parsed.Choice<Resampling>(resampling), Replication(parsed, count), progress))
+                    ? terminal.WithProgress("Bootstrap", progress =>
+                        fit.Bootstrap(parsed.Choice<Resampling>(resampling), Replication(parsed, count), progress)
+                    )
                     : null,
                 Verification = parsed.GetValue(verify) ? fit.VerifyDerivatives() : null,
             };
@@ -46,7 +74,9 @@ internal sealed class FitVerb() : FittingVerb("fit", "Fit a model and print its 
         terminal.Output.Flush();
         if (!fit.Converged)
         {
-            terminal.Fail($"The fit did not converge{((modelPath ?? reportPath) is null ? "" : ", so no file was written")}. {fit.Warnings[0]}");
+            terminal.Fail(
+                $"The fit did not converge{((modelPath ?? reportPath) is null ? "" : ", so no file was written")}. {fit.Warnings[0]}"
+            );
             return Tool.NotConverged;
         }
 
@@ -73,8 +103,22 @@ internal sealed class FitVerb() : FittingVerb("fit", "Fit a model and print its 
 
     private static void RequireDistinct(params string?[] paths)
     {
-        static string Resolved(string path) => (File.Exists(path) ? File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName : null) ?? Path.GetFullPath(path);
-        if (paths.OfType<string>().Where(path => path.Length > 0).CountBy(Resolved).FirstOrDefault(same => same.Value > 1).Key is { } twice)
-            throw new UsageException($"'{twice}' is named twice, and would be overwritten. Give the data, --save and --report different files.");
+        static string Resolved(string path) =>
+            (File.Exists(path) ? File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName : null)
+            ?? Path.GetFullPath(path);
+        if (
+            paths
+                .OfType<string>()
+                .Where(path => path.Length > 0)
+                .CountBy(Resolved)
+                .FirstOrDefault(same => same.Value > 1)
+                .Key is
+            { } twice
+        )
+        {
+            throw new UsageException(
+                $"'{twice}' is named twice, and would be overwritten. Give the data, --save and --report different files."
+            );
+        }
     }
 }

@@ -7,13 +7,19 @@ internal abstract class FittingVerb(string name, string description, string exam
 {
     protected ModelOptions Model { get; } = new();
 
-    protected Argument<string> Formula { get; } = new("FORMULA") { Description = "response ~ median | dispersion | inflation, in R's notation. The last two parts are optional." };
+    protected Argument<string> Formula { get; } =
+        new("FORMULA")
+        {
+            Description =
+                "response ~ median | dispersion | inflation, in R's notation. The last two parts are optional.",
+        };
 
     protected Option<bool> AsJson { get; } = Options.Flag("--json", "Print one JSON object.");
 
     protected Option<int?> Seed { get; } = Options.Whole("--seed", "The seed of any random draws; 1 by default.");
 
-    protected Option<string?> Level { get; } = Options.Text("--level", "P", "The level of intervals and bands; 0.95 by default.");
+    protected Option<string?> Level { get; } =
+        Options.Text("--level", "P", "The level of intervals and bands; 0.95 by default.");
 
     protected override IEnumerable<Argument> Arguments => [Data.File, Formula];
 
@@ -22,7 +28,8 @@ internal abstract class FittingVerb(string name, string description, string exam
     /// <summary>The options that this command adds.</summary>
     protected abstract IEnumerable<Option> Own { get; }
 
-    protected static ModelFit Fit(PowerLogitModel model, Table table, Terminal terminal) => terminal.WithProgress("Choosing zeta", progress => model.Fit(table, progress));
+    protected static ModelFit Fit(PowerLogitModel model, Table table, Terminal terminal) =>
+        terminal.WithProgress("Choosing zeta", progress => model.Fit(table, progress));
 
     /// <summary>For commands whose output has no room for the fit's own warnings.</summary>
     protected static ModelFit Announced(ModelFit fit, Terminal terminal)
@@ -39,7 +46,9 @@ internal abstract class FittingVerb(string name, string description, string exam
 
     protected PowerLogitModel ReadModel(ParseResult parsed) => Model.Read(parsed, parsed.GetRequiredValue(Formula));
 
-    protected ModelFit Fit(ParseResult parsed, Terminal terminal) => Fit(ReadModel(parsed), Data.Read(parsed, terminal), terminal);
+    protected ModelFit Fit(ParseResult parsed, Terminal terminal) =>
+        Fit(ReadModel(parsed), Data.Read(parsed, terminal), terminal);
 
-    protected Replication Replication(ParseResult parsed, int replicates) => new(replicates, parsed.GetValue(Seed) ?? 1) { Level = parsed.Number(Level) ?? 0.95 };
+    protected Replication Replication(ParseResult parsed, int replicates) =>
+        new(replicates, parsed.GetValue(Seed) ?? 1) { Level = parsed.Number(Level) ?? 0.95 };
 }

@@ -5,15 +5,47 @@ using static PLreg.Cli.Options;
 
 namespace PLreg.Cli;
 
-internal sealed class PlotVerb() : FittingVerb("plot", "Write every plot of a fit as SVG files.", "engel.csv \"foodshare ~ log(income) | log(income)\" --out plots --versus beta")
+internal sealed class PlotVerb()
+    : FittingVerb(
+        "plot",
+        "Write every plot of a fit as SVG files.",
+        "engel.csv \"foodshare ~ log(income) | log(income)\" --out plots --versus beta"
+    )
 {
     private readonly DiagnosticOptions diagnostics = new();
-    private readonly Option<string> folder = new("--out") { Description = "The folder, which is made if need be.", HelpName = "FOLDER", Required = true };
-    private readonly Option<string[]> along = Repeated("--along", "COLUMN", "A covariate to plot the fit along; the first four by default.");
-    private readonly Option<string?> without = Text("--without", "ROWS", "Overlay the median refitted without these rows.");
-    private readonly Option<string[]> versus = Repeated("--versus", "FAMILY", "Add another family to the distribution plots.");
+    private readonly Option<string> folder = new("--out")
+    {
+        Description = "The folder, which is made if need be.",
+        HelpName = "FOLDER",
+        Required = true,
+    };
+    private readonly Option<string[]> along = Repeated(
+        "--along",
+        "COLUMN",
+        "A covariate to plot the fit along; the first four by default."
+    );
+    private readonly Option<string?> without = Text(
+        "--without",
+        "ROWS",
+        "Overlay the median refitted without these rows."
+    );
+    private readonly Option<string[]> versus = Repeated(
+        "--versus",
+        "FAMILY",
+        "Add another family to the distribution plots."
+    );
 
-    protected override IEnumerable<Option> Own => [folder, along, without, versus, diagnostics.Residual, diagnostics.Replicates, Seed, .. diagnostics.OfPerturbation];
+    protected override IEnumerable<Option> Own =>
+        [
+            folder,
+            along,
+            without,
+            versus,
+            diagnostics.Residual,
+            diagnostics.Replicates,
+            Seed,
+            .. diagnostics.OfPerturbation,
+        ];
 
     protected override int Run(ParseResult parsed, Terminal terminal)
     {
@@ -27,10 +59,17 @@ internal sealed class PlotVerb() : FittingVerb("plot", "Write every plot of a fi
             Perturbation = diagnostics.Perturbation(parsed),
             Covariates = parsed.GetValue(along) is { Length: > 0 } named ? named : null,
             Without = parsed.Rows(without),
-            Others = [.. (parsed.GetValue(versus) ?? []).Select(name => Fit(model with { Family = Family.Parse(name), Lambda = null }, table, terminal))],
+            Others =
+            [
+                .. (parsed.GetValue(versus) ?? []).Select(name =>
+                    Fit(model with { Family = Family.Parse(name), Lambda = null }, table, terminal)
+                ),
+            ],
         };
         var gallery = terminal.WithProgress("Envelope", progress => Gallery.Of(fit, options, progress));
-        var target = parsed.GetRequiredValue(folder) is { Length: > 0 } given ? given : throw new UsageException("--out needs a folder's name.");
+        var target = parsed.GetRequiredValue(folder) is { Length: > 0 } given
+            ? given
+            : throw new UsageException("--out needs a folder's name.");
         Directory.CreateDirectory(target);
         foreach (var figure in gallery.Figures)
         {

@@ -4,12 +4,29 @@ using static PLreg.Cli.Options;
 
 namespace PLreg.Cli;
 
-internal sealed class PredictVerb() : SavedModelVerb("predict", "Print a saved model's predictions for each row as CSV.", "model.json engel.csv --quantiles 0.05,0.95")
+internal sealed class PredictVerb()
+    : SavedModelVerb(
+        "predict",
+        "Print a saved model's predictions for each row as CSV.",
+        "model.json engel.csv --quantiles 0.05,0.95"
+    )
 {
-    private readonly Option<string?> quantiles = Text("--quantiles", "P,Q", "Add these quantiles, such as 0.05,0.95 for a prediction interval.");
-    private readonly Option<string?> exceed = Text("--exceed", "X,Y", "Add the probability of exceeding each of these values.");
+    private readonly Option<string?> quantiles = Text(
+        "--quantiles",
+        "P,Q",
+        "Add these quantiles, such as 0.05,0.95 for a prediction interval."
+    );
+    private readonly Option<string?> exceed = Text(
+        "--exceed",
+        "X,Y",
+        "Add the probability of exceeding each of these values."
+    );
     private readonly Option<bool> parameters = Flag("--parameters", "Add sigma and each part's linear predictor.");
-    private readonly Option<string?> level = Text("--level", "P", "The level of the median's interval; 0.95 by default.");
+    private readonly Option<string?> level = Text(
+        "--level",
+        "P",
+        "The level of the median's interval; 0.95 by default."
+    );
 
     protected override IEnumerable<Option> Accepted => [quantiles, exceed, parameters, level];
 

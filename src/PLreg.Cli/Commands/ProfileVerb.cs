@@ -3,10 +3,19 @@ using PLreg.IO;
 
 namespace PLreg.Cli;
 
-internal sealed class ProfileVerb() : FittingVerb("profile", "Print the profile of lambda, or the curve by which zeta is chosen, as CSV.", "engel.csv \"foodshare ~ log(income)\" --family t --of zeta")
+internal sealed class ProfileVerb()
+    : FittingVerb(
+        "profile",
+        "Print the profile of lambda, or the curve by which zeta is chosen, as CSV.",
+        "engel.csv \"foodshare ~ log(income)\" --family t --of zeta"
+    )
 {
     private readonly Option<string?> parameter = Options.Text("--of", "NAME", "lambda (default) or zeta.");
-    private readonly Option<string?> values = Options.Text("--at", "X,Y", "The values of lambda; by default a grid around the estimate.");
+    private readonly Option<string?> values = Options.Text(
+        "--at",
+        "X,Y",
+        "The values of lambda; by default a grid around the estimate."
+    );
 
     protected override IEnumerable<Option> Own => [parameter, values];
 
@@ -14,17 +23,31 @@ internal sealed class ProfileVerb() : FittingVerb("profile", "Print the profile 
     {
         var (ofZeta, lambdas) = (parsed.Choice(parameter, ("lambda", false), ("zeta", true)), parsed.Numbers(values));
         if (ofZeta && (lambdas.Length > 0 || ReadModel(parsed).Family.ZetaRange is null))
-            throw new UsageException("The curve of zeta needs a family with a zeta, such as --family t, and neither --zeta nor --at.");
+        {
+            throw new UsageException(
+                "The curve of zeta needs a family with a zeta, such as --family t, and neither --zeta nor --at."
+            );
+        }
 
         var fit = Announced(Fit(parsed, terminal), terminal);
         if (ofZeta)
         {
-            Csv.Write(["zeta", "upsilon", "logLik"], fit.ZetaCurve.Select(point => new object?[] { point.Zeta, point.Upsilon, point.LogLikelihood }), terminal.Output);
+            Csv.Write(
+                ["zeta", "upsilon", "logLik"],
+                fit.ZetaCurve.Select(point => new object?[] { point.Zeta, point.Upsilon, point.LogLikelihood }),
+                terminal.Output
+            );
         }
         else
         {
-            var points = terminal.WithProgress("Profile", progress => fit.LambdaProfile(lambdas.Length > 0 ? lambdas : null, progress));
-            Csv.Write(["lambda", "logLik", "penalized"], points.Select(point => new object?[] { point.Lambda, point.LogLikelihood, point.Penalized }), terminal.Output);
+            var points = terminal.WithProgress("Profile", progress =>
+                fit.LambdaProfile(lambdas.Length > 0 ? lambdas : null, progress)
+            );
+            Csv.Write(
+                ["lambda", "logLik", "penalized"],
+                points.Select(point => new object?[] { point.Lambda, point.LogLikelihood, point.Penalized }),
+                terminal.Output
+            );
         }
 
         return Tool.Done;

@@ -3,9 +3,19 @@ using PLreg.IO;
 
 namespace PLreg.Cli;
 
-internal sealed class RefitVerb() : FittingVerb("refit", "Print how each estimate changes without some rows, as CSV.", "engel.csv \"foodshare ~ log(income)\" --without 59,138")
+internal sealed class RefitVerb()
+    : FittingVerb(
+        "refit",
+        "Print how each estimate changes without some rows, as CSV.",
+        "engel.csv \"foodshare ~ log(income)\" --without 59,138"
+    )
 {
-    private readonly Option<string?> without = new("--without") { Description = "The row numbers, such as 15,16.", HelpName = "ROWS", Required = true };
+    private readonly Option<string?> without = new("--without")
+    {
+        Description = "The row numbers, such as 15,16.",
+        HelpName = "ROWS",
+        Required = true,
+    };
 
     protected override IEnumerable<Option> Own => [without];
 
@@ -15,8 +25,19 @@ internal sealed class RefitVerb() : FittingVerb("refit", "Print how each estimat
         terminal.Notes(deletion.Fit.Warnings.Select(warning => "Without those rows: " + warning));
         Csv.Write(
             ["part", "term", "before", "after", "change", "inStdErrors"],
-            deletion.Changes.Select(row => new object?[] { row.Before.Part, row.Before.Term, row.Before.Estimate, row.After.Estimate, row.After.Estimate - row.Before.Estimate, row.InStandardErrors }),
-            terminal.Output);
+            deletion.Changes.Select(row =>
+                new object?[]
+                {
+                    row.Before.Part,
+                    row.Before.Term,
+                    row.Before.Estimate,
+                    row.After.Estimate,
+                    row.After.Estimate - row.Before.Estimate,
+                    row.InStandardErrors,
+                }
+            ),
+            terminal.Output
+        );
         return deletion.Fit.Converged ? Tool.Done : Tool.NotConverged;
     }
 }

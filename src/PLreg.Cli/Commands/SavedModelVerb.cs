@@ -4,7 +4,8 @@ using PLreg.IO;
 namespace PLreg.Cli;
 
 /// <summary>A command that applies a saved model to each row of the file.</summary>
-internal abstract class SavedModelVerb(string name, string description, string example) : Verb(name, description, example)
+internal abstract class SavedModelVerb(string name, string description, string example)
+    : Verb(name, description, example)
 {
     private readonly Argument<string> path = new("MODEL.json") { Description = "A model saved by fit --save." };
 

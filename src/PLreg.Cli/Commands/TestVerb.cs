@@ -3,11 +3,23 @@ using static PLreg.Cli.Format;
 
 namespace PLreg.Cli;
 
-internal sealed class TestVerb() : FittingVerb("test", "Test a reduced model against a full one, by likelihood ratio and Wald.", "engel.csv \"foodshare ~ log(income) | log(income)\" \"foodshare ~ log(income)\"")
+internal sealed class TestVerb()
+    : FittingVerb(
+        "test",
+        "Test a reduced model against a full one, by likelihood ratio and Wald.",
+        "engel.csv \"foodshare ~ log(income) | log(income)\" \"foodshare ~ log(income)\""
+    )
 {
-    private readonly Argument<string> fullFormula = new("FULL") { Description = "The full model's formula. It chooses zeta for both, if zeta is not given." };
+    private readonly Argument<string> fullFormula = new("FULL")
+    {
+        Description = "The full model's formula. It chooses zeta for both, if zeta is not given.",
+    };
     private readonly Argument<string> reducedFormula = new("REDUCED") { Description = "The reduced model's formula." };
-    private readonly Option<string?> reducedLambda = Options.Text("--reduced-lambda", "X", "Fixes lambda in the reduced model only, to test that value.");
+    private readonly Option<string?> reducedLambda = Options.Text(
+        "--reduced-lambda",
+        "X",
+        "Fixes lambda in the reduced model only, to test that value."
+    );
 
     protected override IEnumerable<Argument> Arguments => [Data.File, fullFormula, reducedFormula];
 
@@ -17,9 +29,19 @@ internal sealed class TestVerb() : FittingVerb("test", "Test a reduced model aga
     {
         var (model, table) = (Model.Read(parsed, parsed.GetRequiredValue(fullFormula)), Data.Read(parsed, terminal));
         var full = Announced(Fit(model, table, terminal), terminal);
-        var reduced = (full.Model with { Formula = parsed.GetRequiredValue(reducedFormula), Lambda = parsed.Number(reducedLambda) ?? model.Lambda }).Fit(table);
+        var reduced = (
+            full.Model with
+            {
+                Formula = parsed.GetRequiredValue(reducedFormula),
+                Lambda = parsed.Number(reducedLambda) ?? model.Lambda,
+            }
+        ).Fit(table);
         var tests = full.Test(reduced);
-        (string Name, string Key, ChiSquaredTest? Test)[] both = [("Likelihood ratio", "likelihoodRatio", tests.LikelihoodRatio), ("Wald", "wald", tests.Wald)];
+        (string Name, string Key, ChiSquaredTest? Test)[] both =
+        [
+            ("Likelihood ratio", "likelihoodRatio", tests.LikelihoodRatio),
+            ("Wald", "wald", tests.Wald),
+        ];
         if (parsed.GetValue(AsJson))
         {
             Json.Print(terminal.Output, json =>
@@ -41,12 +63,28 @@ internal sealed class TestVerb() : FittingVerb("test", "Test a reduced model aga
             return Tool.Done;
         }
 
-        static string[] Row(string name, ModelFit fit) => [name, fit.Model.Formula, Digits(fit.Lambda), $"{fit.Coefficients.Count}", Decimals(fit.LogLikelihood, 3)];
-        terminal.Output.WriteLine(Table(2, ["Model", "Formula", "λ", "Parameters", "Log-lik."], [Row("Full", full), Row("Reduced", reduced)]) + "\n");
-        terminal.Output.WriteLine(Table(
-            1,
-            ["Test", "Statistic", "df", "p-value"],
-            both.Where(row => row.Test is not null).Select(row => new[] { row.Name, Decimals(row.Test!.Statistic, 4), $"{row.Test.DegreesOfFreedom}", PValue(row.Test.PValue) })));
+        static string[] Row(string name, ModelFit fit) =>
+            [name, fit.Model.Formula, Digits(fit.Lambda), $"{fit.Coefficients.Count}", Decimals(fit.LogLikelihood, 3)];
+        terminal.Output.WriteLine(
+            Table(2, ["Model", "Formula", "λ", "Parameters", "Log-lik."], [Row("Full", full), Row("Reduced", reduced)])
+                + "\n"
+        );
+        terminal.Output.WriteLine(
+            Table(
+                1,
+                ["Test", "Statistic", "df", "p-value"],
+                both.Where(row => row.Test is not null)
+                    .Select(row =>
+                        new[]
+                        {
+                            row.Name,
+                            Decimals(row.Test!.Statistic, 4),
+                            $"{row.Test.DegreesOfFreedom}",
+                            PValue(row.Test.PValue),
+                        }
+                    )
+            )
+        );
         terminal.Notes(tests.Notes);
         return Tool.Done;
     }

@@ -42,5 +42,4 @@ module Derivatives =
             results[0], results[1 .. x.Length], Array2D.init x.Length x.Length entry
 
     /// The Hessian of a function of several variables.
-    let hessian (f: Jet[] -> Jet) : float[] -> float[,] =
-        fgradhessian f >> fun (_, _, second) -> second
+    let hessian (f: Jet[] -> Jet) : float[] -> float[,] = fgradhessian f >> fun (_, _, second) -> second

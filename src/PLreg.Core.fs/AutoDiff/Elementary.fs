@@ -37,10 +37,18 @@ let log (code: VectorCode) (x: Operand) : Operand =
     // log(1 + f) = 2 atanh s = f − s (f − 2s²/3 − 2s⁴/5 − …), with s = f / (2 + f).
     let s = code.Divide(f, code.Add(f, code.Of 2.0))
     let square = code.Multiply(s, s)
-    let series = code.Horner([| 3.0 .. 2.0 .. 21.0 |] |> Array.map ((/) 2.0), square)
-    let small = code.MultiplyAdd(s, code.Subtract(code.Multiply(series, square), f), code.MultiplyAdd(k, code.Of logTwoLow, f))
+    let series = code.Horner([| 3.0..2.0..21.0 |] |> Array.map ((/) 2.0), square)
+
+    let small =
+        code.MultiplyAdd(s, code.Subtract(code.Multiply(series, square), f), code.MultiplyAdd(k, code.Of logTwoLow, f))
+
     let finite = code.Select(code.Less(x, code.Of infinity), code.MultiplyAdd(k, code.Of logTwoHigh, small), x)
-    code.Select(code.Less(code.Of 0.0, x), finite, code.Select(code.Equal(x, code.Of 0.0), code.Of -infinity, code.Of nan))
+
+    code.Select(
+        code.Less(code.Of 0.0, x),
+        finite,
+        code.Select(code.Equal(x, code.Of 0.0), code.Of -infinity, code.Of nan)
+    )
 
 /// Puts back what rounding took from 1 + x; where that is NaN, the logarithm alone is right.
 let log1p (code: VectorCode) (x: Operand) : Operand =

@@ -13,13 +13,22 @@ module internal Emitter =
     /// Code depends on a run's shape and not on its constants, so every ζ of a generator shares it.
     let private kernels = PLreg.Core.Memo<string, Kernel> 2000
 
-    let private compute (code: VectorCode) (guarded: bool) (op: Op) (a: Operand) (b: Operand) (c: Operand) (d: Operand) : Operand =
+    let private compute
+        (code: VectorCode)
+        (guarded: bool)
+        (op: Op)
+        (a: Operand)
+        (b: Operand)
+        (c: Operand)
+        (d: Operand)
+        : Operand =
         match op with
         | Op.Add -> code.Add(a, b)
         | Op.Subtract -> code.Subtract(a, b)
         | Op.Multiply -> code.Multiply(a, b)
         | Op.Divide -> code.Divide(a, b)
-        | Op.Chain when guarded -> code.Select(code.Or(code.Equal(a, code.Of 0.0), code.Equal(b, code.Of 0.0)), c, code.MultiplyAdd(a, b, c))
+        | Op.Chain when guarded ->
+            code.Select(code.Or(code.Equal(a, code.Of 0.0), code.Equal(b, code.Of 0.0)), c, code.MultiplyAdd(a, b, c))
         | Op.Chain -> code.MultiplyAdd(a, b, c)
         | Op.Select -> code.Select(code.Less(a, b), c, d)
         | Op.Sqrt -> code.Sqrt a
@@ -35,7 +44,12 @@ module internal Emitter =
         let row, top = il.DeclareLocal typeof<nativeint>, il.DefineLabel()
 
         // A long run has independent work of its own, and no registers to spare.
-        let ways = (if steps.Length <= 12 then 4 elif steps.Length <= 60 then 2 else 1) / (if Wide.bytes < 64 && steps.Length <= 60 then 2 else 1)
+        let ways =
+            (if steps.Length <= 12 then 4
+             elif steps.Length <= 60 then 2
+             else 1)
+            / (if Wide.bytes < 64 && steps.Length <= 60 then 2 else 1)
+
         let code, held = VectorCode(il, ways), Dictionary<int, Operand>()
 
         // A constant is the same vector in every row.
@@ -46,7 +60,11 @@ module internal Emitter =
                 il.Emit(OpCodes.Ldloc, row)
                 il.Emit OpCodes.Add
 
-            il.Emit(OpCodes.Ldc_I4, slot * Lanes.Stride * sizeof<float> + (if slot >= constants then way * Wide.bytes else 0))
+            il.Emit(
+                OpCodes.Ldc_I4,
+                slot * Lanes.Stride * sizeof<float> + (if slot >= constants then way * Wide.bytes else 0)
+            )
+
             il.Emit OpCodes.Add
 
         let operand (slot: int) =
@@ -62,7 +80,8 @@ module internal Emitter =
         il.MarkLabel top
 
         for step, stored in steps do
-            held[step.Target] <- compute code guarded step.Op (operand step.A) (operand step.B) (operand step.C) (operand step.D)
+            held[step.Target] <-
+                compute code guarded step.Op (operand step.A) (operand step.B) (operand step.C) (operand step.D)
 
             for way in 0 .. (if stored then ways - 1 else -1) do
                 address OpCodes.Ldarg_2 step.Target way

@@ -101,8 +101,7 @@ type internal Forward() =
     and derive (found: Dictionary<Jet, Jet>) (jet: Jet) : Jet =
         let inline d x = tangent found x
 
-        let inline through (x: Jet) (slope: unit -> Jet) =
-            if (d x).Is 0.0 then zero else chain (slope ()) (d x) zero
+        let inline through (x: Jet) (slope: unit -> Jet) = if (d x).Is 0.0 then zero else chain (slope ()) (d x) zero
 
         match jet.Node with
         | Constant _

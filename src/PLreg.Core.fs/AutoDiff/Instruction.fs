@@ -5,14 +5,7 @@ open PLreg.Core
 /// One step of a tape. The target and the operands are slots.
 [<Struct; NoEquality; NoComparison>]
 type internal Instruction =
-    { Op: Op
-      Target: int
-      A: int
-      B: int
-      C: int
-      D: int
-      Series: float[]
-      Scalar: ScalarFunction }
+    { Op: Op; Target: int; A: int; B: int; C: int; D: int; Series: float[]; Scalar: ScalarFunction }
 
 /// Straight-line code for several jets. Slots hold the constants, then the inputs, then working values.
 [<NoEquality; NoComparison>]

@@ -179,8 +179,12 @@ and [<Sealed>] Jet internal (node: Node) =
         let small = Jet.Exp -(Jet.Magnitude x)
         let large = 1.0 / (1.0 + small)
         // Both p and 1 − p are formed directly, so that p(1 − p) keeps its digits in either tail.
-        let rec p () = Jet.Define(Jet.IfLess(x, 0.0, small * large, large), x, (fun () -> p () * q ()))
-        and q () = Jet.Define(Jet.IfLess(x, 0.0, large, small * large), x, (fun () -> -(p () * q ())))
+        let rec p () =
+            Jet.Define(Jet.IfLess(x, 0.0, small * large, large), x, (fun () -> p () * q ()))
+
+        and q () =
+            Jet.Define(Jet.IfLess(x, 0.0, large, small * large), x, (fun () -> -(p () * q ())))
+
         p ()
 
     /// log(1 + eˣ), without overflow.
@@ -223,7 +227,7 @@ and [<Sealed>] Jet internal (node: Node) =
     /// log Φ(x), for the standard normal distribution function Φ.
     static member LogNormalCdf(x: Jet) : Jet =
         let ratio = Jet(Scalar(ScalarFunction.InverseMillsRatio, x))
-        let rec slope () = Jet.Define(ratio, x, (fun () -> -slope () * (x + slope ())))
+        let rec slope () = Jet.Define(ratio, x, (fun () -> -slope() * (x + slope ())))
         Jet.Define(Jet(Scalar(ScalarFunction.LogNormalCdf, x)), x, slope)
 
     /// Φ(x), the standard normal distribution function.
@@ -247,8 +251,21 @@ and [<Sealed>] Jet internal (node: Node) =
     /// φ(x) = log(x / (1 − e⁻ˣ)), which is smooth at 0. Used for x ≥ 0, and just below.
     static member internal Phi(x: Jet) : Jet =
         let taylor =
-            [| 0.0; 0.5; -1.0 / 24.0; 0.0; 1.0 / 2880.0; 0.0; -1.0 / 181440.0; 0.0; 1.0 / 9676800.0; 0.0
-               -1.0 / 479001600.0; 0.0; 691.0 / 15692092416000.0; 0.0; -1.0 / 1046139494400.0 |]
+            [| 0.0
+               0.5
+               -1.0 / 24.0
+               0.0
+               1.0 / 2880.0
+               0.0
+               -1.0 / 181440.0
+               0.0
+               1.0 / 9676800.0
+               0.0
+               -1.0 / 479001600.0
+               0.0
+               691.0 / 15692092416000.0
+               0.0
+               -1.0 / 1046139494400.0 |]
 
         // The cap changes nothing above 1e-300, and keeps the exponential on its fast path.
         let excess (t: Jet) = 1.0 / (Jet.Exp(Jet.IfLess(t, 700.0, t, Jet.Of 700.0)) - 1.0)

@@ -61,7 +61,16 @@ let read (slot: Slot) (column: float[]) (start: int) (rows: int) : unit =
     padWithLast slot rows
 
 /// Reads x = (column − center) · scale into a slot, and adds coefficient · x to the predictor.
-let readCovariate (slot: Slot) (predictor: Slot) (column: float[]) (start: int) (rows: int) (center: float) (scale: float) (coefficient: float) : unit =
+let readCovariate
+    (slot: Slot)
+    (predictor: Slot)
+    (column: float[])
+    (start: int)
+    (rows: int)
+    (center: float)
+    (scale: float)
+    (coefficient: float)
+    : unit =
     use pinned = fixed ReadOnlySpan(column, start, rows)
     if rows < padded rows then read slot column start rows
     let source = if rows < padded rows then slot else pinned
@@ -75,7 +84,8 @@ let readCovariate (slot: Slot) (predictor: Slot) (column: float[]) (start: int) 
 let write (slot: Slot) (column: float[]) (start: int) (rows: int) : unit =
     (span slot rows).CopyTo(Span(column, start, rows))
 
-let copy (target: Slot) (source: Slot) (rows: int) : unit = eachVector rows (fun row -> store target row (load source row))
+let copy (target: Slot) (source: Slot) (rows: int) : unit =
+    eachVector rows (fun row -> store target row (load source row))
 
 let shift (slot: Slot) (rows: int) (by: float) : unit =
     let lanes = spread by

@@ -26,7 +26,9 @@ type internal Numbering(inputs: Jet[]) =
         if ofConstant.TryAdd(bits, steps.Count) then fresh ValueNone (ValueSome value) else ofConstant[bits]
 
     let seriesNumber (series: float[]) =
-        match allSeries.FindIndex(fun other -> MemoryExtensions.SequenceEqual(ReadOnlySpan other, ReadOnlySpan series)) with
+        match
+            allSeries.FindIndex(fun other -> MemoryExtensions.SequenceEqual(ReadOnlySpan other, ReadOnlySpan series))
+        with
         | -1 ->
             allSeries.Add series
             allSeries.Count
@@ -54,7 +56,8 @@ type internal Numbering(inputs: Jet[]) =
         let half (parity: int) =
             match [ for k in parity..2 .. series.Length - 1 -> series[k] ] |> List.rev |> List.skipWhile ((=) 0.0) with
             | [] -> constant 0.0
-            | top :: rest -> rest |> List.fold (fun sum next -> step Op.Chain [| sum; square; constant next |]) (constant top)
+            | top :: rest ->
+                rest |> List.fold (fun sum next -> step Op.Chain [| sum; square; constant next |]) (constant top)
 
         step Op.Chain [| half 1; x; half 0 |]
 

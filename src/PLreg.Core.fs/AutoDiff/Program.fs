@@ -47,7 +47,11 @@ module private Routines =
     let laneByLane (constants: int) (step: Instruction) (first: Slot) (rows: int) : unit =
         for row in 0 .. rows - 1 do
             let inline at (slot: int) = NativePtr.get (slotAt first slot) (if slot < constants then 0 else row)
-            NativePtr.set (slotAt first step.Target) row (Point.step &step (at step.A) (at step.B) (at step.C) (at step.D))
+
+            NativePtr.set
+                (slotAt first step.Target)
+                row
+                (Point.step &step (at step.A) (at step.B) (at step.C) (at step.D))
 
     let hasNaN (first: Slot) (slots: int[]) (rows: int) : bool =
         let mutable ordered = Lanes.AllBitsSet
@@ -95,7 +99,13 @@ type internal Program(tape: Tape) =
             let inline slot (first: nativeint) (index: int) = slotAt (NativePtr.ofNativeInt first) index
 
             match step.Op with
-            | Op.Polynomial -> Kernel(fun first _ bytes -> Routines.series step.Series (slot first step.Target) (slot first step.A) (int bytes / sizeof<float>))
+            | Op.Polynomial ->
+                Kernel(fun first _ bytes ->
+                    Routines.series
+                        step.Series
+                        (slot first step.Target)
+                        (slot first step.A)
+                        (int bytes / sizeof<float>))
             | op when op = Op.Scalar || not Runtime.CompilerServices.RuntimeFeature.IsDynamicCodeSupported ->
                 Kernel(fun first _ bytes ->
                     for next, _ in run do
@@ -103,7 +113,13 @@ type internal Program(tape: Tape) =
             | op when Tape.isSlow op ->
                 // One kernel serves every call of a function, by counting slots from its argument and its result.
                 let kernel = Emitter.compile 0 false [| { step with Target = 0; A = 0; B = 0; C = 0; D = 0 }, true |]
-                Kernel(fun first _ bytes -> kernel.Invoke(NativePtr.toNativeInt (slot first step.A), NativePtr.toNativeInt (slot first step.Target), bytes))
+
+                Kernel(fun first _ bytes ->
+                    kernel.Invoke(
+                        NativePtr.toNativeInt (slot first step.A),
+                        NativePtr.toNativeInt (slot first step.Target),
+                        bytes
+                    ))
             | _ -> Emitter.compile tape.Constants.Length guarded run)
 
     let plain, guarded = kernels false, lazy (kernels true)
@@ -126,7 +142,9 @@ type internal Program(tape: Tape) =
     /// Guarding the chain rule against 0 · ∞ would double its cost, so it is done only for a block that needs it.
     member _.Run(first: Slot, rows: int) : unit =
         execute plain first (padded rows)
-        if Routines.hasNaN first tape.Outputs (padded rows) then execute guarded.Value first (padded rows)
+
+        if Routines.hasNaN first tape.Outputs (padded rows) then
+            execute guarded.Value first (padded rows)
 
     /// Runs on whole columns of equal length.
     member this.Columns(threads: int, inputs: float[][]) : float[][] =

@@ -18,7 +18,9 @@ module internal Tape =
 
         for value in 0 .. steps.Count - 1 do
             for step in ValueOption.toArray steps[value] do
-                depth[value] <- (if isSlow step.Op then 2 else 0) + max (max depth[step.A] depth[step.B]) (max depth[step.C] depth[step.D])
+                depth[value] <-
+                    (if isSlow step.Op then 2 else 0)
+                    + max (max depth[step.A] depth[step.B]) (max depth[step.C] depth[step.D])
 
         for result in results do
             turn[result] <- Int32.MaxValue - 1

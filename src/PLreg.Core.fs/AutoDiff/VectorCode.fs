@@ -21,7 +21,8 @@ module internal Wide =
             [| vector; operations |]
             |> Seq.collect (fun owner -> owner.GetMember(name, BindingFlags.Static ||| BindingFlags.Public))
             |> Seq.cast<MethodInfo>
-            |> Seq.map (fun found -> if found.IsGenericMethodDefinition then found.MakeGenericMethod typeof<float> else found)
+            |> Seq.map (fun found ->
+                if found.IsGenericMethodDefinition then found.MakeGenericMethod typeof<float> else found)
             |> Seq.find (fun found -> found.GetParameters() |> Array.map _.ParameterType = parameters)
 
         known.Get(name, find)
@@ -69,8 +70,15 @@ type internal VectorCode(il: ILGenerator, ways: int) =
     /// Literals are read from memory: the JIT compiler would hold immediate ones in registers, and spill the data.
     member _.Of(value: float) : Operand =
         let index = places.Count
-        if places.TryAdd(BitConverter.DoubleToInt64Bits value, index) then literals[index] <- value
-        let address = Runtime.InteropServices.Marshal.UnsafeAddrOfPinnedArrayElement(literals, places[BitConverter.DoubleToInt64Bits value])
+
+        if places.TryAdd(BitConverter.DoubleToInt64Bits value, index) then
+            literals[index] <- value
+
+        let address =
+            Runtime.InteropServices.Marshal.UnsafeAddrOfPinnedArrayElement(
+                literals,
+                places[BitConverter.DoubleToInt64Bits value]
+            )
 
         { Push =
             fun _ ->

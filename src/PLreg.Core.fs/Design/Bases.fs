@@ -3,7 +3,12 @@ module internal PLreg.Core.Bases
 
 /// Orthonormal polynomials by the three-term recurrence. `centerOf k previous` and `normOf k next` supply its
 /// constants, which are computed when fitting and replayed when predicting.
-let private recurrence (x: float[]) (degree: int) (centerOf: int -> float[] -> float) (normOf: int -> float[] -> float) =
+let private recurrence
+    (x: float[])
+    (degree: int)
+    (centerOf: int -> float[] -> float)
+    (normOf: int -> float[] -> float)
+    =
     let ones = Array.create x.Length 1.0
     let norm = normOf 0 ones
 

@@ -23,10 +23,15 @@ module internal Design =
         if column.Length = 0 then column else rows |> Array.map (fun row -> column[row])
 
     let select (rows: int[]) (design: Design) : Design =
-        { design with Columns = Array.map (pick rows) design.Columns; Offset = Option.map (pick rows) design.Offset }
+        { design with
+            Columns = Array.map (pick rows) design.Columns
+            Offset = Option.map (pick rows) design.Offset }
 
     let predictor (design: Design) (coefficients: float[]) (row: int) : float =
-        let mutable sum = match design.Offset with Some offset -> offset[row] | None -> 0.0
+        let mutable sum =
+            match design.Offset with
+            | Some offset -> offset[row]
+            | None -> 0.0
 
         for j in 0 .. coefficients.Length - 1 do
             sum <- sum + coefficients[j] * entry design.Columns[j] row
@@ -45,7 +50,10 @@ module internal Design =
             for place, variable in Array.indexed products[index] do
                 if variables[variable].IsCategories then
                     let rest = labels[index].Remove(Expression.label variable)
-                    flags[index][place] <- spanned && (rest.IsEmpty || Seq.take index labels |> Seq.exists rest.IsSubsetOf)
+
+                    flags[index][place] <-
+                        spanned && (rest.IsEmpty || Seq.take index labels |> Seq.exists rest.IsSubsetOf)
+
                     spanned <- true
 
         flags
@@ -61,7 +69,8 @@ module internal Design =
         | Basis(width, columns) -> Array.init width (fun j -> label + string (j + 1), lazy columns.Value[j])
         | Categories factor ->
             [| for level in (if contrast then 1 else 0) .. factor.Levels.Length - 1 ->
-                   label + factor.Levels[level], lazy (factor.Codes |> Array.map (fun code -> if code = level then 1.0 else 0.0)) |]
+                   label + factor.Levels[level],
+                   lazy (factor.Codes |> Array.map (fun code -> if code = level then 1.0 else 0.0)) |]
 
     let private interact (left: (string * Lazy<float[]>)[]) (right: (string * Lazy<float[]>)[]) =
         [| for rightName, b in right do
@@ -96,7 +105,11 @@ module internal Design =
 
             for name, column in columns do
                 if not (Lookup.allFinite column.Value) then
-                    Refuse.at ProblemKind.BadValues [ name ] [] $"'{name}' overflows. Rescale the columns that it is made from."
+                    Refuse.at
+                        ProblemKind.BadValues
+                        [ name ]
+                        []
+                        $"'{name}' overflows. Rescale the columns that it is made from."
 
             let first = if terms.Intercept then [| interceptName, lazy Array.Empty<float>() |] else [||]
             let all = Array.append first columns
@@ -104,4 +117,7 @@ module internal Design =
             { Names = Array.map fst all
               Columns = all |> Array.map (fun (_, column) -> column.Value)
               Offset =
-                if terms.Offsets.IsEmpty then None else Some(terms.Offsets |> List.map variables.Numbers |> List.reduce (Array.map2 (+))) })
+                if terms.Offsets.IsEmpty then
+                    None
+                else
+                    Some(terms.Offsets |> List.map variables.Numbers |> List.reduce (Array.map2 (+))) })

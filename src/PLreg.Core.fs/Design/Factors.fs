@@ -40,7 +40,9 @@ module internal Factors =
         if present.Length > Limits.levels then tooMany label
 
         let alphabetical (a: int) (b: int) =
-            match String.Compare(labels[a].ToLowerInvariant(), labels[b].ToLowerInvariant(), StringComparison.Ordinal) with
+            match
+                String.Compare(labels[a].ToLowerInvariant(), labels[b].ToLowerInvariant(), StringComparison.Ordinal)
+            with
             | 0 -> String.CompareOrdinal(labels[b], labels[a])
             | order -> order
 
@@ -58,7 +60,8 @@ module internal Factors =
         fun label ->
             match exact.TryGetValue label, asNumber label with
             | (true, index), _ -> Some index
-            | _, Some value -> Array.tryExactlyOne (where levels.Length (fun index -> asNumber levels[index] = Some value))
+            | _, Some value ->
+                Array.tryExactlyOne (where levels.Length (fun index -> asNumber levels[index] = Some value))
             | _ -> None
 
     /// Codes a factor by the levels of a fit.
@@ -94,26 +97,41 @@ module internal Factors =
         let plain (c: char) = Char.IsAsciiDigit c || Char.IsWhiteSpace c || ".,'".Contains c
         String.exists Char.IsAsciiDigit core && (String.forall plain core || (asNumber core).IsSome)
 
-    /// Whether text is likelier to be damaged numbers than categories. Whole numbers given as text are categories.
+    /// Whether text is likelier to be damaged numbers than categories. Whole numbers given as text are categories,
+    /// unless the column has other text, even in a row that is left out.
     let suspect (codes: int[]) (labels: string[]) : bool =
-        let numeric, present = Array.map looksNumeric labels, Array.distinct codes
-        let mostly (among: int[]) = 2 * (among |> Array.sumBy (fun code -> if numeric[code] then 1 else 0)) > among.Length
-        (mostly codes || mostly present) && not (present |> Array.forall (fun code -> String.forall Char.IsAsciiDigit labels[code]))
+        let numeric, present = Array.map looksNumeric labels, codes |> Array.filter (fun code -> code >= 0)
+
+        let mostly (among: int[]) =
+            2 * (among |> Array.sumBy (fun code -> if numeric[code] then 1 else 0)) > among.Length
+
+        (mostly present || mostly (Array.distinct present))
+        && not (labels |> Array.forall (String.forall Char.IsAsciiDigit))
+
+    let strays (name: string) (texts: string seq) (rows: int[]) : string =
+        $"Column '{name}' should hold numbers, but has {Words.quoted (Seq.distinct texts)} in {Words.rows rows}. "
+        + "Correct those cells, leave them empty, or name what means missing (--missing)."
 
     /// Refuses text where numbers are needed, pointing at the cells that are not numbers.
     let notNumbers (frame: Frame) (name: string) (codes: int[]) (labels: string[]) (doubt: string option) : 'T =
         let failing (test: string -> bool) = where codes.Length (fun row -> not (test labels[codes[row]]))
-        let words = match failing looksNumeric with [||] -> failing (asNumber >> Option.isSome) | found -> found
+
+        let words =
+            match failing looksNumeric with
+            | [||] -> failing (asNumber >> Option.isSome)
+            | found -> found
+
         let rows = words |> Array.map (Array.get frame.Rows)
-        let shown (indices: int seq) = indices |> Seq.map (fun row -> labels[codes[row]]) |> Seq.distinct |> Words.quoted
 
         let cause =
             match doubt with
             | Some reason -> reason
-            | None when words.Length > 0 ->
-                $"Column '{name}' should hold numbers, but has {shown words} in {Words.rows rows}. "
-                + "Correct those cells, or leave them empty if they are missing."
+            | None when words.Length > 0 -> strays name (words |> Seq.map (fun row -> labels[codes[row]])) rows
             | None ->
-                $"Column '{name}' holds numbers as text, such as {shown (Seq.init (min 3 codes.Length) id)}. Convert them to numbers."
+                $"Column '{name}' holds numbers as text, such as {Words.quoted (Seq.truncate 3 labels)}. Convert them to numbers."
 
-        Refuse.at ProblemKind.BadValues [ name ] rows $"{cause} For categories, fit with factor({Expression.label (Name name)})."
+        Refuse.at
+            ProblemKind.BadValues
+            [ name ]
+            rows
+            $"{cause} For categories, fit with factor({Expression.label (Name name)})."

@@ -18,7 +18,8 @@ module internal Sample =
           Designs = Array.map (Design.select rows) sample.Designs
           Inflation = Option.map (Design.select rows) sample.Inflation }
 
-    let totalWeight (sample: Sample) : float = sample.Weights |> Option.fold (fun _ -> Array.sum) (float sample.Responses.Length)
+    let totalWeight (sample: Sample) : float =
+        sample.Weights |> Option.fold (fun _ -> Array.sum) (float sample.Responses.Length)
 
     /// The rows strictly between the bounds: their indices, unless they are all, and their sample.
     let interior (sample: Sample) : int[] option * Sample =

@@ -17,7 +17,10 @@ module internal Schema =
     let create (formula: Formula) (partNames: string list) (dot: string list) : Schema =
         if formula.Parts.Length > partNames.Length + 1 then
             let form = String.concat " | " (partNames @ [ "inflation" ])
-            Refuse.because ProblemKind.Formula $"The formula has {formula.Parts.Length} parts, but its fullest form is response ~ {form}."
+
+            Refuse.because
+                ProblemKind.Formula
+                $"The formula has {formula.Parts.Length} parts, but its fullest form is response ~ {form}."
 
         let omitted = List.replicate (max 0 (partNames.Length - formula.Parts.Length)) (Number 1.0)
 

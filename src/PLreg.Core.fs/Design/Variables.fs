@@ -21,58 +21,6 @@ type internal Variable =
     /// Several columns, built only after their number has been checked.
     | Basis of width: int * columns: Lazy<float[][]>
 
-/// A call's arguments, matched to its parameters by name and then by position.
-[<Sealed>]
-type private Arguments(call: Expression, parameters: string list, given: (string option * Expression) list) =
-    let refuse (reason: string) : 'T = Refuse.because ProblemKind.Formula $"In '{Expression.label call}', {reason}"
-
-    let bound =
-        let named = given |> List.choose (fun (key, value) -> key |> Option.map (fun key -> key, value))
-        let unnamed = given |> List.filter (fst >> Option.isNone) |> List.map snd
-        let unfilled = parameters |> List.except (List.map fst named)
-
-        if unfilled.Length + named.Length <> parameters.Length || unnamed.Length > unfilled.Length then
-            refuse ("the arguments can only be " + String.Join(", ", parameters) + ".")
-
-        Map(named @ List.zip (List.take unnamed.Length unfilled) unnamed)
-
-    member _.Refuse(reason: string) : 'T = refuse reason
-    member _.Optional(name: string) : Expression option = bound.TryFind name
-
-    member _.Item
-        with get (name: string): Expression = bound.TryFind name |> Option.defaultWith (fun () -> refuse $"{name} is missing.")
-
-    member this.Count(name: string) : int =
-        match this[name] with
-        | Number value when Double.IsInteger value && value >= 1.0 && value <= float Limits.degree -> int value
-        | _ -> refuse $"{name} must be a whole number from 1 to {Limits.degree}."
-
-    member _.Flag(name: string, otherwise: bool) : bool =
-        match bound.TryFind name with
-        | None -> otherwise
-        | Some(Name word) when Expression.isLogical word -> word = "TRUE"
-        | Some _ -> refuse $"{name} must be TRUE or FALSE."
-
-module private Arithmetic =
-    let functions: Map<string, float -> float> =
-        Map [ "exp", exp; "sqrt", sqrt; "abs", abs; "log2", Math.Log2; "log10", log10; "log1p", Special.log1p; "sin", sin; "cos", cos ]
-
-    let operator (symbol: string) : float -> float -> float =
-        let test (holds: float -> float -> bool) a b = if Double.IsNaN(a - b) then nan elif holds a b then 1.0 else 0.0
-
-        match symbol with
-        | "+" -> (+)
-        | "-" -> (-)
-        | "*" -> (*)
-        | "/" -> (/)
-        | "<" -> test (<)
-        | ">" -> test (>)
-        | "<=" -> test (<=)
-        | ">=" -> test (>=)
-        | "==" -> test (=)
-        | "!=" -> test (<>)
-        | _ -> Refuse.because ProblemKind.Formula "':' makes an interaction, and has no meaning inside a function. Use '*'."
-
 /// Evaluates a formula's variables on some rows. Without `fitted` it learns levels, centres and knots from those rows.
 [<Sealed>]
 type internal Variables(frame: Frame, references: Map<string, string>, fitted: Map<string, Learned> option) =
@@ -83,7 +31,9 @@ type internal Variables(frame: Frame, references: Map<string, string>, fitted: M
         Refuse.because ProblemKind.BadFile $"The model does not hold what '{label}' needs. Fit and save it again."
 
     let recall (label: string) (learn: unit -> Learned) =
-        if not (learned.ContainsKey label) then learned[label] <- if fitted.IsSome then damaged label else learn ()
+        if not (learned.ContainsKey label) then
+            learned[label] <- if fitted.IsSome then damaged label else learn ()
+
         learned[label]
 
     let requireFinite (expression: Expression) (values: float[]) =
@@ -108,12 +58,18 @@ type internal Variables(frame: Frame, references: Map<string, string>, fitted: M
             | Call(_, [ _, Name column ]) ->
                 references
                 |> Seq.tryFind (fun pair -> pair.Key.Equals(column, StringComparison.OrdinalIgnoreCase))
-                |> Option.map (fun pair -> referenced.Add pair.Key |> ignore; pair.Value)
+                |> Option.map (fun pair ->
+                    referenced.Add pair.Key |> ignore
+                    pair.Value)
             | _ -> reference
 
         let learn () =
             if factor.Levels.Length < 2 then
-                Refuse.at ProblemKind.Collinear [ label ] [] $"'{label}' has only the level {Words.quoted factor.Levels}. Remove it from the formula."
+                Refuse.at
+                    ProblemKind.Collinear
+                    [ label ]
+                    []
+                    $"'{label}' has only the level {Words.quoted factor.Levels}. Remove it from the formula."
 
             Levels(chosen |> Option.fold (fun levels first -> Factors.withReference label first levels) factor.Levels)
 
@@ -133,13 +89,21 @@ type internal Variables(frame: Frame, references: Map<string, string>, fitted: M
         | Name word when Expression.isLogical word -> Logicals(constant (if word = "TRUE" then 1.0 else 0.0))
         | Name name -> column expression name
         | Quoted _
-        | Dot -> Refuse.because ProblemKind.Formula $"{Expression.label expression} cannot be used in arithmetic. Name a column."
+        | Dot ->
+            Refuse.because
+                ProblemKind.Formula
+                $"{Expression.label expression} cannot be used in arithmetic. Name a column."
         | Parenthesized inner -> evaluate inner
         | Signed(sign, operand) -> Scalars(numbers operand |> Array.map (if sign = "-" then (~-) else id))
-        | Power(operand, exponent) -> Scalars(Array.map2 (fun a b -> Math.Pow(a, b)) (numbers operand) (numbers exponent))
+        | Power(operand, exponent) ->
+            Scalars(Array.map2 (fun a b -> Math.Pow(a, b)) (numbers operand) (numbers exponent))
         | Infix(operand, [ ("==" | "!=") as symbol, Quoted text ]) ->
             let factor = categories operand
-            Logicals(factor.Codes |> Array.map (fun code -> if (factor.Levels[code] = text) = (symbol = "==") then 1.0 else 0.0))
+
+            Logicals(
+                factor.Codes
+                |> Array.map (fun code -> if (factor.Levels[code] = text) = (symbol = "==") then 1.0 else 0.0)
+            )
         | Infix(first, rest) ->
             let step values (symbol, operand) = Array.map2 (Arithmetic.operator symbol) values (numbers operand)
             let values = List.fold step (numbers first) rest
@@ -150,7 +114,9 @@ type internal Variables(frame: Frame, references: Map<string, string>, fitted: M
         let wasText = learned.ContainsKey(Expression.label expression)
 
         match frame.Columns[name].Cells with
-        | Labels(codes, labels, doubt) when not wasText && (fitted.IsSome || doubt.IsSome || Factors.suspect codes labels) ->
+        | Labels(codes, labels, doubt) when
+            not wasText && (fitted.IsSome || doubt.IsSome || Factors.suspect codes labels)
+            ->
             Factors.notNumbers frame name codes labels doubt
         | Numbers values when not wasText -> Scalars values
         | _ -> withLevels expression None (categories expression)
@@ -166,7 +132,10 @@ type internal Variables(frame: Frame, references: Map<string, string>, fitted: M
             match evaluate expression with
             | Scalars values
             | Logicals values -> values
-            | _ -> Refuse.because ProblemKind.Formula $"'{Expression.label expression}' must be one column of numbers here."
+            | _ ->
+                Refuse.because
+                    ProblemKind.Formula
+                    $"'{Expression.label expression}' must be one column of numbers here."
 
     and finite (expression: Expression) : float[] = requireFinite expression (numbers expression)
 
@@ -192,7 +161,11 @@ type internal Variables(frame: Frame, references: Map<string, string>, fitted: M
         | "log" ->
             let arguments = bind [ "x"; "base" ]
             let logs = Array.map log (numbers arguments["x"])
-            Scalars(arguments.Optional "base" |> Option.fold (fun logs b -> Array.map2 (fun a b -> a / log b) logs (numbers b)) logs)
+
+            Scalars(
+                arguments.Optional "base"
+                |> Option.fold (fun logs b -> Array.map2 (fun a b -> a / log b) logs (numbers b)) logs
+            )
         | "factor"
         | "as.factor" -> withLevels expression None (categories (bind [ "x" ]).["x"])
         | "relevel" ->
@@ -205,11 +178,25 @@ type internal Variables(frame: Frame, references: Map<string, string>, fitted: M
         | "poly" -> poly label (bind [ "x"; "degree"; "raw" ])
         | "ns" -> spline label (bind [ "x"; "df" ])
         | "offset" -> Refuse.because ProblemKind.Formula $"'{label}' must be added to the formula by itself."
-        | _ when Arithmetic.functions.ContainsKey name -> Scalars(Array.map Arithmetic.functions[name] (numbers (bind [ "x" ]).["x"]))
+        | _ when Arithmetic.functions.ContainsKey name ->
+            Scalars(Array.map Arithmetic.functions[name] (numbers (bind [ "x" ]).["x"]))
         | _ ->
-            let known = [ "I"; "log"; "factor"; "relevel"; "scale"; "poly"; "ns"; "offset"; yield! Arithmetic.functions.Keys ]
+            let known =
+                [ "I"
+                  "log"
+                  "factor"
+                  "relevel"
+                  "scale"
+                  "poly"
+                  "ns"
+                  "offset"
+                  yield! Arithmetic.functions.Keys ]
+
             let all = String.Join(", ", known)
-            Refuse.because ProblemKind.Formula $"There is no function '{name}'.{suggestion name known} The functions are {all}."
+
+            Refuse.because
+                ProblemKind.Formula
+                $"There is no function '{name}'.{suggestion name known} The functions are {all}."
 
     and scale (label: string) (arguments: Arguments) : Variable =
         let x = finite arguments["x"]

@@ -29,10 +29,18 @@ module Deletion =
     let refit (rows: int seq) (fit: Fit) : Result<Deletion, Problem> =
         Refuse.attempt (fun () ->
             let prepared, dropped = fit.Prepared, Set.ofSeq rows
-            let absent = dropped |> Set.filter (fun row -> System.Array.BinarySearch(prepared.Frame.Rows, row) < 0) |> Set.toArray
+
+            let absent =
+                dropped
+                |> Set.filter (fun row -> System.Array.BinarySearch(prepared.Frame.Rows, row) < 0)
+                |> Set.toArray
 
             if absent.Length > 0 then
-                Refuse.at ProblemKind.BadArgument [] absent $"The fit does not use {Words.rows absent}. Name rows that it uses, counted from 1."
+                Refuse.at
+                    ProblemKind.BadArgument
+                    []
+                    absent
+                    $"The fit does not use {Words.rows absent}. Name rows that it uses, counted from 1."
 
             let kept = Lookup.where fit.RowsUsed (fun index -> not (dropped.Contains prepared.Frame.Rows[index]))
 
@@ -46,6 +54,7 @@ module Deletion =
             let change (before: Coefficient) (after: Coefficient) =
                 { Before = before
                   After = after
-                  InStandardErrors = before.StandardError |> Option.map (fun error -> (after.Estimate - before.Estimate) / error) }
+                  InStandardErrors =
+                    before.StandardError |> Option.map (fun error -> (after.Estimate - before.Estimate) / error) }
 
             { Fit = refit; Changes = List.map2 change fit.Coefficients refit.Coefficients })

@@ -15,11 +15,15 @@ type Influence =
 module Diagnostics =
     let private factorOf (fit: Fit) : float[][] =
         fit.Information.Factor
-        |> Option.defaultWith (fun () -> Refuse.because ProblemKind.Unavailable "This needs the information's inverse, which the fit lacks. See its warnings.")
+        |> Option.defaultWith (fun () ->
+            Refuse.because
+                ProblemKind.Unavailable
+                "This needs the information's inverse, which the fit lacks. See its warnings.")
 
     let private linkOf (fit: Fit) : Link =
         fit.State.Law.Link
-        |> Option.defaultWith (fun () -> Refuse.because ProblemKind.Unavailable $"'{fit.Family}' has no fitted values. Give the likelihood a link.")
+        |> Option.defaultWith (fun () ->
+            Refuse.because ProblemKind.Unavailable $"'{fit.Family}' has no fitted values. Give the likelihood a link.")
 
     /// The fitted median, or a beta model's mean, on the scale of the model's bounds.
     let fitted (fit: Fit) : Result<float[], Problem> =
@@ -51,7 +55,11 @@ module Diagnostics =
             let law, at = solution.Law, solution.Density.At
             let size = at.Objective.Starts[law.Parts.Length]
             let factor = (factorOf fit)[.. size - 1]
-            let designs = solution.Interior |> Option.fold (fun all rows -> Array.map (Design.select rows) all) solution.Sample.Designs
+
+            let designs =
+                solution.Interior
+                |> Option.fold (fun all rows -> Array.map (Design.select rows) all) solution.Sample.Designs
+
             let delta = RowVectors.perturbation law fit.Information.Expected designs at scheme
 
             // With J = L Lᵀ and M = L⁻¹ Δ, the n × n matrix Mᵀ M shares its eigenvalues with the small M Mᵀ.
@@ -76,7 +84,9 @@ module Diagnostics =
             let solution = fit.Solution
             linkOf fit |> ignore
             let at, inverse = solution.Density.At, Dense.inverse (factorOf fit)
-            let mixed, size = RowVectors.response solution.Law fit.Information.Expected at.Objective, at.Objective.Starts[1]
+
+            let mixed, size =
+                RowVectors.response solution.Law fit.Information.Expected at.Objective, at.Objective.Starts[1]
 
             Rows.map at mixed.Program (fun outputs x ->
                 let covariates = Array.sub x 0 size

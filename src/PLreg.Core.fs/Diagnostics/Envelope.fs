@@ -52,13 +52,21 @@ module Envelope =
                 if kind = Residual.Quantile then
                     Replicates.simulate fit sample seed
                 else
-                    let inside = Forecast.draws 1 seed (fun eta -> Distribution((rows.UnitDistribution eta).Inner)) rows
-                    { sample with Responses = Array.map2 (fun y drawn -> if y = 0.0 || y = 1.0 then y else drawn) sample.Responses inside }
+                    let inside =
+                        Forecast.draws 1 seed (fun eta -> Distribution((rows.UnitDistribution eta).Inner)) rows
+
+                    { sample with
+                        Responses =
+                            Array.map2 (fun y drawn -> if y = 0.0 || y = 1.0 then y else drawn) sample.Responses inside }
 
             let results =
                 Replicates.run replication fit shown.Length (fun seed ->
-                    let simulated = draw seed |> Replicates.refit fit |> Residuals.compute kind (seed + 1) |> Design.pick shown
-                    if Array.exists Double.IsNaN simulated then Refuse.because ProblemKind.Unavailable "Some residuals do not exist."
+                    let simulated =
+                        draw seed |> Replicates.refit fit |> Residuals.compute kind (seed + 1) |> Design.pick shown
+
+                    if Array.exists Double.IsNaN simulated then
+                        Refuse.because ProblemKind.Unavailable "Some residuals do not exist."
+
                     Array.Sort simulated
                     simulated)
 

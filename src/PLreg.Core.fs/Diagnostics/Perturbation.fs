@@ -25,18 +25,30 @@ module internal RowVectors =
         sqrt (total (fun x -> (x - mean) * (x - mean)) / (objective.TotalWeight - 1.0))
 
     let private findTerm (law: Law) (designs: Design[]) (part: int) (term: string) : int =
-        if part >= law.Parts.Length then Refuse.argument $"'{law.Name}' has no second part to perturb."
+        if part >= law.Parts.Length then
+            Refuse.argument $"'{law.Name}' has no second part to perturb."
+
         let names = designs[part].Names
         let squeezed (name: string) = name.Replace(" ", "").Replace("`", "").ToLowerInvariant()
         let others = names |> Array.filter ((<>) Design.interceptName)
 
         names
         |> Array.tryFindIndex ((=) term)
-        |> Option.orElseWith (fun () -> Array.tryExactlyOne (Lookup.where names.Length (fun j -> squeezed names[j] = squeezed term)))
+        |> Option.orElseWith (fun () ->
+            Array.tryExactlyOne (Lookup.where names.Length (fun j -> squeezed names[j] = squeezed term)))
         |> Option.filter (fun j -> names[j] <> Design.interceptName)
         |> Option.defaultWith (fun () ->
-            let choices = if others.Length = 0 then "It has only an intercept." else $"Its covariates are {Words.quoted others}."
-            Refuse.at ProblemKind.UnknownColumn [ term ] [] $"The {law.Parts[part]} part has no covariate '{term}'.{Lookup.suggestion term others} {choices}")
+            let choices =
+                if others.Length = 0 then
+                    "It has only an intercept."
+                else
+                    $"Its covariates are {Words.quoted others}."
+
+            Refuse.at
+                ProblemKind.UnknownColumn
+                [ term ]
+                []
+                $"The {law.Parts[part]} part has no covariate '{term}'.{Lookup.suggestion term others} {choices}")
 
     /// Δ: the derivatives of a row's score in that row's perturbation. `designs` are the user's, on the objective's rows.
     let perturbation (law: Law) (expected: bool) (designs: Design[]) (at: At) (scheme: Perturbation) : RowVectors =
@@ -60,7 +72,8 @@ module internal RowVectors =
             let shifts =
                 moves
                 |> Array.map (fun (part, j, spread) ->
-                    Information.mixedDerivatives law expected by y eta eta[part] |> Array.map (fun mixed -> spread * coefficients[part][j] * mixed))
+                    Information.mixedDerivatives law expected by y eta eta[part]
+                    |> Array.map (fun mixed -> spread * coefficients[part][j] * mixed))
 
             if moves.Length = 0 then scores else Array.append (Array.reduce (Array.map2 (+)) shifts) scores
 

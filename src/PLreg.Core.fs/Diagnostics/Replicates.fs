@@ -20,7 +20,8 @@ type Replication =
 [<RequireQualifiedAccess>]
 module Replication =
     /// This many replicates from this seed, at the 95% level.
-    let create (replicates: int) (seed: int) : Replication = { Replicates = replicates; Seed = seed; Level = 0.95; Watch = Watch.none }
+    let create (replicates: int) (seed: int) : Replication =
+        { Replicates = replicates; Seed = seed; Level = 0.95; Watch = Watch.none }
 
 module internal Replicates =
     /// The most numbers that a replication keeps.
@@ -50,7 +51,9 @@ module internal Replicates =
     /// The same model, with ζ held, on another sample.
     let refit (fit: Fit) (sample: Sample) : Solution =
         let solution = fit.Solution
-        Solution.fit solution.Law { solution.Settings with Threads = 1 } solution.Boundaries sample |> Solution.requireConverged
+
+        Solver.fit solution.Law { solution.Settings with Threads = 1 } solution.Boundaries sample
+        |> Solution.requireConverged
 
     /// The results of the replicates that succeed. Each gets a seed of its own, and gives `size` numbers.
     let run (replication: Replication) (fit: Fit) (size: int) (replicate: int -> float[]) : float[][] =
@@ -58,18 +61,31 @@ module internal Replicates =
         Require.level replication.Level
 
         if count < 2 || float count * float (size + 10) > capacity then
-            Refuse.argument $"The number of replicates is {count}, but must be from 2 to {floor (capacity / float (size + 10))} here."
+            Refuse.argument
+                $"The number of replicates is {count}, but must be from 2 to {floor (capacity / float (size + 10))} here."
 
         let seeds, tally = Seeds.split replication.Seed count, Tally(replication.Watch, count)
-        let results = Work.init fit.Model.Threads count (fun i -> tally.Run(fun () -> Refuse.attempt (fun () -> replicate seeds[i])))
 
-        match results |> Array.choose Result.toOption, results |> Array.tryPick (function Error problem -> Some problem | Ok _ -> None) with
+        let results =
+            Work.init fit.Model.Threads count (fun i ->
+                tally.Run(fun () -> Refuse.attempt (fun () -> replicate seeds[i])))
+
+        match
+            results |> Array.choose Result.toOption,
+            results
+            |> Array.tryPick (function
+                | Error problem -> Some problem
+                | Ok _ -> None)
+        with
         | few, Some problem when few.Length < 2 ->
-            Refuse.because ProblemKind.NotConverged $"{count - few.Length} of {count} replicates failed. The first said: {problem.Message}"
+            Refuse.because
+                ProblemKind.NotConverged
+                $"{count - few.Length} of {count} replicates failed. The first said: {problem.Message}"
         | succeeded, _ -> succeeded
 
     /// One entry of every replicate, sorted.
-    let sortedEntry (results: float[][]) (index: int) : float[] = results |> Array.map (fun result -> result[index]) |> Array.sort
+    let sortedEntry (results: float[][]) (index: int) : float[] =
+        results |> Array.map (fun result -> result[index]) |> Array.sort
 
     /// The central interval of sorted replicates. Rank (B + 1)p is the one that a further replicate falls below with probability p.
     let band (level: float) (sorted: float[]) : Interval =

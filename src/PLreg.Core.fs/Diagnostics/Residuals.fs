@@ -17,7 +17,9 @@ module internal Residuals =
     let private generatorOf (what: string) (solution: Solution) : Generator =
         solution.Law.Generator
         |> Option.defaultWith (fun () ->
-            Refuse.because ProblemKind.Unavailable $"{what} are defined for power logit models, not for '{solution.Law.Name}'. Use quantile residuals.")
+            Refuse.because
+                ProblemKind.Unavailable
+                $"{what} are defined for power logit models, not for '{solution.Law.Name}'. Use quantile residuals.")
 
     let private ofStandardized (solution: Solution) (f: Jet -> (Jet -> Jet -> Jet) -> Jet) : float[] =
         let program = solution.Law.Rows.Trace(fun by y eta -> [| f (Law.standardize solution.Law y eta) by |])
@@ -35,7 +37,9 @@ module internal Residuals =
             solution.Sample.Responses
             |> Array.mapi (fun row y ->
                 let zero, one = Inflation.masses solution.Boundaries (eta |> Array.map (fun column -> column[row]))
-                let tail (mass: float) (score: float) = Special.logSumExp (log mass) (Special.log1p (-zero - one) + Special.logNormalCdf score)
+
+                let tail (mass: float) (score: float) =
+                    Special.logSumExp (log mass) (Special.log1p (-zero - one) + Special.logNormalCdf score)
 
                 if y = 0.0 then Special.normalQuantile (zero * Seeds.uniform source)
                 elif y = 1.0 then -(Special.normalQuantile (one * Seeds.uniform source))
@@ -56,7 +60,9 @@ module internal Residuals =
         let need (what: string) (value: Lazy<float option>) =
             value.Value
             |> Option.defaultWith (fun () ->
-                Refuse.because ProblemKind.Unavailable $"Standardized residuals need {what}, which is infinite for {generator}. Use quantile residuals.")
+                Refuse.because
+                    ProblemKind.Unavailable
+                    $"Standardized residuals need {what}, which is infinite for {generator}. Use quantile residuals.")
 
         let xi, d = need "the variance ξ" generator.Law.Variance, need "the information d" generator.Law.Information
         let density, law = solution.Density, solution.Law
@@ -64,7 +70,10 @@ module internal Residuals =
         let program = law.Rows.Trace(fun by y eta -> let z = Law.standardize law y eta in [| by z eta[0]; z |])
 
         match Rows.outerSum density.At program size (Rows.chain density.Objective) |> Dense.cholesky size with
-        | None -> Refuse.because ProblemKind.Unavailable "Standardized residuals need the hat matrix, which is singular here. Use quantile residuals."
+        | None ->
+            Refuse.because
+                ProblemKind.Unavailable
+                "Standardized residuals need the hat matrix, which is singular here. Use quantile residuals."
         | Some factor ->
             Rows.map density.At program (fun outputs x ->
                 Dense.forwardInPlace factor x

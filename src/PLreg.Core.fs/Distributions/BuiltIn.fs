@@ -36,8 +36,7 @@ let studentT (zeta: float) : Symmetric =
       Information = lazy Some((zeta + 1.0) / (zeta + 3.0))
       Mode = lazy 0.0 }
 
-let logistic1 () : Symmetric =
-    Symmetric.ofLogKernel "logistic1" (fun z -> z * z - 2.0 * Jet.Log1pExp(z * z))
+let logistic1 () : Symmetric = Symmetric.ofLogKernel "logistic1" (fun z -> z * z - 2.0 * Jet.Log1pExp(z * z))
 
 let logistic2 () : Symmetric =
     { LogDensity = fun z -> z - 2.0 * Jet.Log1pExp z
@@ -51,7 +50,7 @@ let powerExponential (zeta: float) : Symmetric =
     let shape = 1.0 / zeta
     // The density is proportional to exp(−|z / width|^ζ), with the width that makes the variance 1.
     let width = exp (0.5 * (logGamma shape - logGamma (3.0 * shape)))
-    let logConstant = -log (2.0 * width) - logGamma (1.0 + shape)
+    let logConstant = -log(2.0 * width) - logGamma (1.0 + shape)
     let size (z: Jet) = if zeta < 2.0 then abs z else Jet.Magnitude z
 
     let logTail (z: float) =
@@ -68,7 +67,11 @@ let powerExponential (zeta: float) : Symmetric =
       Sampler = Some sample
       Variance = lazy Some 1.0
       Information =
-        lazy (if zeta > 0.5 then Some((zeta / width) ** 2.0 * exp (logGamma (2.0 - shape) - logGamma shape)) else None)
+        lazy
+            (if zeta > 0.5 then
+                 Some((zeta / width) ** 2.0 * exp (logGamma (2.0 - shape) - logGamma shape))
+             else
+                 None)
       Mode = lazy 0.0 }
 
 /// log ∫₀¹ t^(a−1) e^(−xt) dt. Up to `reach` it is e⁻ˣ times Kummer's series, whose terms are all positive;

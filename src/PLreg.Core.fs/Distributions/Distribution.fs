@@ -90,7 +90,7 @@ type Distribution internal (inner: Continuous, lower: float, upper: float, atLow
     /// The highest peak of the density between the bounds, or the bound towards which it rises if it has none.
     /// Heavy tails make the density unbounded at the very ends; those spikes are not counted as peaks.
     member _.Mode: float =
-        let points = [| -6.0 .. 0.05 .. 6.0 |] |> Array.map (Special.normalCdf >> inner.Quantile) |> Array.distinct
+        let points = [| -6.0 .. 0.05..6.0 |] |> Array.map (Special.normalCdf >> inner.Quantile) |> Array.distinct
         let points = points |> Array.filter (fun y -> y > 0.0 && y < 1.0)
         let heights = Array.map inner.LogDensity points
 
@@ -105,7 +105,12 @@ type Distribution internal (inner: Continuous, lower: float, upper: float, atLow
 [<RequireQualifiedAccess>]
 module Distribution =
     /// The power logit distribution with a median in (0, 1), a dispersion σ > 0 and a skewness λ ≥ 0.
-    let powerLogit (generator: Generator) (median: float) (sigma: float) (lambda: float) : Result<Distribution, Problem> =
+    let powerLogit
+        (generator: Generator)
+        (median: float)
+        (sigma: float)
+        (lambda: float)
+        : Result<Distribution, Problem> =
         Refuse.attempt (fun () ->
             if not (median > 0.0 && median < 1.0) then
                 Refuse.argument $"The median is {Words.number median}, but must lie strictly between 0 and 1."

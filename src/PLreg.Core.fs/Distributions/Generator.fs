@@ -8,7 +8,7 @@ open PLreg.AutoDiff
 type Generator internal (name: string, zeta: float option, builtIn: bool, make: unit -> Symmetric) =
     let law = lazy (make ())
     let quadrature = lazy Quadrature law.Value
-    let logDensityAt = Tape.scalar (fun z -> law.Value.LogDensity z)
+    let logDensityAt = lazy Tape.scalar law.Value.LogDensity
 
     let quartile = lazy Symmetric.quantile law.Value 0.75
 
@@ -30,7 +30,7 @@ type Generator internal (name: string, zeta: float option, builtIn: bool, make: 
 
     member internal _.Quadrature: Quadrature = quadrature.Value
     member internal _.LogDensity(z: Jet) : Jet = Jet.Lift(law.Value.LogDensity, z)
-    member internal _.LogDensityAt(z: float) : float = logDensityAt z
+    member internal _.LogDensityAt(z: float) : float = logDensityAt.Value z
 
     /// The name with ζ, such as "t(5)".
     override _.ToString() : string =
@@ -125,7 +125,9 @@ module GeneratorFamily =
 
     /// Your own family, from its log-kernel in ζ and z, with the positive range in which to seek ζ.
     let ofLogKernel (name: string) (lower: float, upper: float) (logKernel: float -> Jet -> Jet) : GeneratorFamily =
-        let make zeta = Generator(name, Some zeta, false, (fun () -> Symmetric.ofLogKernel name (logKernel zeta)))
+        let make zeta =
+            Generator(name, Some zeta, false, (fun () -> Symmetric.ofLogKernel name (logKernel zeta)))
+
         GeneratorFamily(name, lower, upper, make)
 
     /// The same family, searched over another range.

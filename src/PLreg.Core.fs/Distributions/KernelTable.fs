@@ -33,7 +33,10 @@ module private Chebyshev =
     /// The series of the integral from t to 1.
     let integralToEnd (series: float[]) : float[] =
         let at degree = if degree < order then series[degree] else 0.0
-        let result = Array.init (order + 1) (fun k -> if k = 0 then 0.0 else (at (k + 1) - at (k - 1)) / (2.0 * float k))
+
+        let result =
+            Array.init (order + 1) (fun k -> if k = 0 then 0.0 else (at (k + 1) - at (k - 1)) / (2.0 * float k))
+
         result[0] <- -(Array.sum result)
         result
 
@@ -49,14 +52,12 @@ module private Chebyshev =
         series[0] + t * next - later
 
     /// Fejér's weights for the integral over [−1, 1].
-    let weights: float[] =
-        Array.init order (fun node -> evaluate (integralToEnd (fit (Dense.unit order node))) -1.0)
+    let weights: float[] = Array.init order (fun node -> evaluate (integralToEnd (fit (Dense.unit order node))) -1.0)
 
 /// Integrates a symmetric log-kernel once, in logarithms, for its constant, its tails and its moments.
 [<Sealed>]
 type internal KernelTable(name: string, logKernel: Jet -> Jet) =
-    let refuse (reason: string) : 'T =
-        Refuse.because ProblemKind.BadFunction $"The log-kernel of '{name}' {reason}"
+    let refuse (reason: string) : 'T = Refuse.because ProblemKind.BadFunction $"The log-kernel of '{name}' {reason}"
 
     let tape = Tape.derivatives 2 logKernel
     let jetAt (z: float) = Point.run tape [| z |]
@@ -73,7 +74,7 @@ type internal KernelTable(name: string, logKernel: Jet -> Jet) =
     let scale =
         if not (Double.IsFinite atZero) then notFinite 0.0
 
-        seq { -300..300 }
+        seq { -300 .. 300 }
         |> Seq.map (fun power -> 2.0 ** float power)
         |> Seq.tryFind (fun z -> not (abs (valueAt z - atZero) < 0.5))
         |> Option.defaultWith notIntegrable
@@ -97,9 +98,13 @@ type internal KernelTable(name: string, logKernel: Jet -> Jet) =
         let series = Chebyshev.fit masses
         let error = abs series[Chebyshev.order - 1] + abs series[Chebyshev.order - 2]
         let reach = min (max left scale) (width / drop) |> max width
-        let moment factor = Dense.dot Chebyshev.weights (masses |> Array.mapi (fun i mass -> mass * factor i * factor i))
 
-        if Array.forall Double.IsFinite logs && (narrowest || drop <= 6.0 && error <= 1e-15 * (10.0 + abs top) * reach) then
+        let moment factor =
+            Dense.dot Chebyshev.weights (masses |> Array.mapi (fun i mass -> mass * factor i * factor i))
+
+        if
+            Array.forall Double.IsFinite logs && (narrowest || drop <= 6.0 && error <= 1e-15 * (10.0 + abs top) * reach)
+        then
             Some
                 { Left = left
                   Right = left + width
@@ -121,7 +126,8 @@ type internal KernelTable(name: string, logKernel: Jet -> Jet) =
             if peak > atZero + 1e4 then
                 notIntegrable ()
             elif found.Count > 10_000 then
-                refuse $"is too rough to integrate near z = {Words.number left}. Write it in a form that keeps its digits."
+                refuse
+                    $"is too rough to integrate near z = {Words.number left}. Write it in a form that keeps its digits."
             elif fallen < 40.0 && Double.IsNaN(valueAt (1.01 * left)) then
                 notFinite (1.01 * left)
             elif fallen > 700.0 || left > 1e15 * scale then
@@ -159,11 +165,15 @@ type internal KernelTable(name: string, logKernel: Jet -> Jet) =
 
     /// The log of the mass beyond each panel's left end, and then beyond the last panel.
     let logBeyond =
-        let add (panel: Panel) rest = Special.logSumExp rest (panel.Top + log (Chebyshev.evaluate panel.Remaining -1.0))
+        let add (panel: Panel) rest =
+            Special.logSumExp rest (panel.Top + log (Chebyshev.evaluate panel.Remaining -1.0))
+
         Array.scanBack add panels (logMassFar far)
 
     let logTotal = logBeyond[0] - Special.logHalf
-    let expected (part: Panel -> float) = panels |> Array.sumBy (fun panel -> 2.0 * part panel * exp (panel.Top - logTotal))
+
+    let expected (part: Panel -> float) =
+        panels |> Array.sumBy (fun panel -> 2.0 * part panel * exp (panel.Top - logTotal))
 
     /// The logarithm of the kernel's integral.
     member _.LogTotal: float = logTotal
@@ -191,7 +201,11 @@ type internal KernelTable(name: string, logKernel: Jet -> Jet) =
     /// E[(f′/f)²], where it is finite: a slope that grows as |z|^(−½) towards 0 makes it infinite.
     member _.Information: float option =
         let slopeAt z = abs ((jetAt (z * scale))[1])
-        if slopeAt 1e-20 > 0.99e5 * slopeAt 1e-10 && slopeAt 1e-10 > 0.0 then None else Some(expected _.SlopeSquare)
+
+        if slopeAt 1e-20 > 0.99e5 * slopeAt 1e-10 && slopeAt 1e-10 > 0.0 then
+            None
+        else
+            Some(expected _.SlopeSquare)
 
     /// The place of the kernel's maximum, at or above 0.
     member _.Mode: float =

@@ -33,7 +33,7 @@ module private OwnLink =
     /// Checks a user's inverse link on a grid, and inverts it numerically.
     let invert (name: string) (ceiling: float) (inverse: Jet -> Jet) : float -> float =
         let at = Tape.scalar inverse
-        let grid = [| -3.0 .. 0.25 .. 3.0 |]
+        let grid = [| -3.0 .. 0.25..3.0 |]
         // A dispersion link may be defined for positive predictors only.
         let positiveOnly = Double.IsInfinity ceiling && not (grid |> Array.forall (fun eta -> at eta > 0.0))
         let predictor (u: float) = if positiveOnly then exp u else sinh u
@@ -69,7 +69,8 @@ module Link =
 
     /// tan(π(μ − ½)).
     let cauchit: Link =
-        let link (mu: float) = if mu < 0.5 then -1.0 / tan (Math.PI * mu) else 1.0 / tan (Math.PI * (1.0 - mu))
+        let link (mu: float) =
+            if mu < 0.5 then -1.0 / tan (Math.PI * mu) else 1.0 / tan (Math.PI * (1.0 - mu))
 
         define "cauchit" link (fun eta ->
             // Away from the middle, atan(1/η)/π is the small tail itself.

@@ -34,7 +34,10 @@ let private gTape: Lazy<Tape> = lazy Tape.trace 2 (fun x -> [| g x[0] x[1] (logS
 
 /// −log y for the y at which g takes this value.
 let private depth (lambda: float) (logLambda: float) (value: float) : float =
-    if lambda = 0.0 || logLambda - value < -40.0 then exp -value else Special.log1pExp (logLambda - value) / lambda
+    if lambda = 0.0 || logLambda - value < -40.0 then
+        exp -value
+    else
+        Special.log1pExp (logLambda - value) / lambda
 
 let private gAt (lambda: float) (logY: float) : float = (Point.run gTape.Value [| lambda; logY |])[0]
 

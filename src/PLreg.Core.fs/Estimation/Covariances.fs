@@ -41,9 +41,17 @@ let compute (solution: Solution) (information: Information) (meat: float[][] opt
     let factors = information.Factor :: [ for optimum in Option.toList solution.Inflation -> optimum.Iterate.Factor ]
     let inverses = factors |> List.map (Option.fold (fun _ -> Dense.inverse) [||])
     let sizes = solution.Optima |> List.map _.Objective.Size
-    let padded size (inverse: float[][]) = Dense.blockDiagonal [ inverse; Dense.zeros (size - inverse.Length) (size - inverse.Length) ]
+
+    let padded size (inverse: float[][]) =
+        Dense.blockDiagonal [ inverse; Dense.zeros (size - inverse.Length) (size - inverse.Length) ]
+
     let bread = Dense.blockDiagonal (List.map2 padded sizes inverses)
-    let known = (sizes, inverses) ||> List.map2 (fun size inverse -> Array.init size (fun i -> i < inverse.Length)) |> Array.concat
+
+    let known =
+        (sizes, inverses)
+        ||> List.map2 (fun size inverse -> Array.init size (fun i -> i < inverse.Length))
+        |> Array.concat
+
     let toUser = Dense.blockDiagonal (solution.Optima |> List.map (fun optimum -> Objective.toUser optimum.Objective))
     let covariance = Dense.sandwich toUser (meat |> Option.fold Dense.sandwich bread)
     Dense.init known.Length known.Length (fun i j -> if known[i] && known[j] then covariance[max i j][min i j] else nan)

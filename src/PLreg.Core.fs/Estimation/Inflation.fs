@@ -26,11 +26,19 @@ module internal Inflation =
     /// P(Y = 0) and P(Y = 1), from the inflation part's predictors.
     let masses (boundaries: Boundaries) (eta: float[]) : float * float =
         let logTotal = eta |> Array.fold Special.logSumExp 0.0
-        (if boundaries.Zero then exp (eta[0] - logTotal) else 0.0), (if boundaries.One then exp (Array.last eta - logTotal) else 0.0)
+
+        (if boundaries.Zero then exp (eta[0] - logTotal) else 0.0),
+        (if boundaries.One then exp (Array.last eta - logTotal) else 0.0)
 
     let objective (threads: int) (boundaries: Boundaries) (sample: Sample) (block: Block) : Objective =
         let count = boundaries.Parts.Length
-        Objective.create threads (RowLikelihood(count, logProbability boundaries)) sample.Responses sample.Weights (Array.create count block)
+
+        Objective.create
+            threads
+            (RowLikelihood(count, logProbability boundaries))
+            sample.Responses
+            sample.Weights
+            (Array.create count block)
 
     /// The likelihood is concave, so a search that does not settle has met separation.
     let requireOverlap (boundaries: Boundaries) (design: Design) (objective: Objective) (iterate: Iterate) : unit =
@@ -39,7 +47,12 @@ module internal Inflation =
             let slopes = movers |> List.filter (fun (_, j) -> design.Columns[j].Length > 0)
             let named = if slopes.IsEmpty then movers else slopes
             let terms = named |> List.map (fun (_, j) -> design.Names[j]) |> List.distinct
-            let parts = named |> List.map (fun (part, _) -> boundaries.Parts[part] + "s") |> List.distinct |> String.concat " and "
+
+            let parts =
+                named
+                |> List.map (fun (part, _) -> boundaries.Parts[part] + "s")
+                |> List.distinct
+                |> String.concat " and "
 
             Refuse.at
                 ProblemKind.Separation

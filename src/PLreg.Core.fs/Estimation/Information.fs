@@ -25,13 +25,23 @@ module internal Information =
             by logDensity eta[0] * by logDensity other
 
     /// ∂²ℓ / ∂ηₐ ∂other for each predictor a, expected where the information is. `other` is a predictor or the response.
-    let mixedDerivatives (law: Law) (expected: bool) (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) (other: Jet) : Jet[] =
+    let mixedDerivatives
+        (law: Law)
+        (expected: bool)
+        (by: Jet -> Jet -> Jet)
+        (y: Jet)
+        (eta: Jet[])
+        (other: Jet)
+        : Jet[] =
         let slope = by (law.Rows.LogDensity(y, eta)) other
         let shiftsResidual = obj.ReferenceEquals(other, eta[0]) || obj.ReferenceEquals(other, y)
 
         eta
         |> Array.mapi (fun a predictor ->
-            if a = 0 && expected && shiftsResidual then -(expectedCurvature law by y eta other) else by slope predictor)
+            if a = 0 && expected && shiftsResidual then
+                -(expectedCurvature law by y eta other)
+            else
+                by slope predictor)
 
     /// At a kink the observed curvature is nothing for most rows and unbounded for a few. It is kept only while it
     /// stays within a factor of 3 of its expectation.
@@ -47,7 +57,10 @@ module internal Information =
         if dominates observed expected && dominates expected observed then
             None
         else
-            Some(observed |> Array.mapi (fun i -> Array.mapi (fun j value -> if max i j < size then expected[i][j] else value)))
+            Some(
+                observed
+                |> Array.mapi (fun i -> Array.mapi (fun j value -> if max i j < size then expected[i][j] else value))
+            )
 
     let ofDensity (solution: Solution) : Information =
         let density = solution.Density

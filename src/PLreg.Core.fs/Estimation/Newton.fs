@@ -35,21 +35,36 @@ type internal Newton(objective: Objective, order: Order, free: int) =
     let reflectedStep (sums: Sums) =
         let scales = Array.init free (fun i -> 1.0 / sqrt (max (abs (sums.Information[i][i])) 1e-300))
         let score = Array.init free (fun i -> scales[i] * sums.Score[i])
-        let pairs = Dense.eigen (Dense.init free free (fun i j -> Math.Clamp(scales[i] * sums.Information[i][j] * scales[j], -1e100, 1e100)))
+
+        let pairs =
+            Dense.eigen (
+                Dense.init free free (fun i j ->
+                    Math.Clamp(scales[i] * sums.Information[i][j] * scales[j], -1e100, 1e100))
+            )
 
         let lengths =
             pairs
             |> Array.map (fun (curvature, direction) ->
                 let length = Dense.dot direction score / max (abs curvature) 1e-8
                 // At a saddle the score is 0, and only the curvature shows the way out.
-                if curvature < -1e-8 then Math.CopySign(max (abs length) (0.1 * sqrt unitWeight), length) else length)
+                if curvature < -1e-8 then
+                    Math.CopySign(max (abs length) (0.1 * sqrt unitWeight), length)
+                else
+                    length)
 
-        Array.init free (fun i -> scales[i] * Dense.dot lengths (pairs |> Array.map (fun (_, direction) -> direction[i])))
+        Array.init free (fun i ->
+            scales[i] * Dense.dot lengths (pairs |> Array.map (fun (_, direction) -> direction[i])))
 
     let evaluate (rounding: float) (iterations: int) (theta: float[]) : Iterate option =
         let sums = Pass.run objective order rounding theta
 
-        if Double.IsFinite(sums.Value + Dense.dot sums.Score sums.Score + Array.sumBy (fun row -> Dense.dot row row) sums.Information) then
+        if
+            Double.IsFinite(
+                sums.Value
+                + Dense.dot sums.Score sums.Score
+                + Array.sumBy (fun row -> Dense.dot row row) sums.Information
+            )
+        then
             let factor = Dense.cholesky free sums.Information
 
             let step =
@@ -70,8 +85,12 @@ type internal Newton(objective: Objective, order: Order, free: int) =
             None
 
     let advance (current: Iterate) : Iterate option =
-        let along (length: float) = current.Theta |> Array.mapi (fun i value -> if i < free then value + length * current.Step[i] else value)
-        let gainAt (length: float) = (Pass.run objective ValueOnly current.Rounding (along length)).Value - current.Sums.Value
+        let along (length: float) =
+            current.Theta |> Array.mapi (fun i value -> if i < free then value + length * current.Step[i] else value)
+
+        let gainAt (length: float) =
+            (Pass.run objective ValueOnly current.Rounding (along length)).Value - current.Sums.Value
+
         let moveTo (length: float) = evaluate current.Rounding (current.Iterations + 1) (along length)
         let noise = 1e-14 * (abs current.Sums.Value + objective.TotalWeight)
         let enough (length: float) (gain: float) = gain >= 1e-4 * length * current.Decrement - noise
@@ -85,7 +104,9 @@ type internal Newton(objective: Objective, order: Order, free: int) =
                 None
             else
                 let gain = gainAt shorter
-                (if enough shorter gain then moveTo shorter else None) |> Option.orElseWith (fun () -> shorten shorter gain)
+
+                (if enough shorter gain then moveTo shorter else None)
+                |> Option.orElseWith (fun () -> shorten shorter gain)
 
         let rec lengthen (length: float) (gain: float) =
             let further = gainAt (2.0 * length)
@@ -97,12 +118,19 @@ type internal Newton(objective: Objective, order: Order, free: int) =
             let gain = next.Sums.Value - current.Sums.Value
 
             // On an exponential wall Newton's steps are of one size however far the optimum is.
-            if gain > 0.62 * current.Decrement && (current.Decrement > objective.TotalWeight || current.Factor.IsNone) then
+            if
+                gain > 0.62 * current.Decrement && (current.Decrement > objective.TotalWeight || current.Factor.IsNone)
+            then
                 match lengthen 1.0 gain with
                 | 1.0 -> Some next
                 | length -> moveTo length |> Option.orElse (Some next)
             // Close to the optimum the value is mostly rounding, and the score is the better judge.
-            elif enough 1.0 gain || current.Decrement < 1e-5 * unitWeight && next.Factor.IsSome && next.Decrement < 0.25 * current.Decrement then
+            elif
+                enough 1.0 gain
+                || current.Decrement < 1e-5 * unitWeight
+                   && next.Factor.IsSome
+                   && next.Decrement < 0.25 * current.Decrement
+            then
                 Some next
             else
                 shorten 1.0 gain
@@ -145,12 +173,16 @@ type internal Newton(objective: Objective, order: Order, free: int) =
 
 module internal Iterate =
     /// The value that the next step would reach.
-    let peak (iterate: Iterate) : float = iterate.Sums.Value + (if iterate.Converged then 0.5 * iterate.Decrement else 0.0)
+    let peak (iterate: Iterate) : float =
+        iterate.Sums.Value + (if iterate.Converged then 0.5 * iterate.Decrement else 0.0)
 
     /// Whether the likelihood has levelled off while the steps have not shrunk: the maximum is at infinity.
     /// Between kinks it can be level without that.
     let runsAway (iterate: Iterate) : bool =
-        iterate.Rounding = 0.0 && iterate.Step |> Array.indexed |> Array.exists (fun (i, step) -> abs step > 1e-3 * (1.0 + abs iterate.Theta[i]))
+        iterate.Rounding = 0.0
+        && iterate.Step
+           |> Array.indexed
+           |> Array.exists (fun (i, step) -> abs step > 1e-3 * (1.0 + abs iterate.Theta[i]))
 
     /// The terms that the next step moves most, as block and column.
     let movers (objective: Objective) (iterate: Iterate) : (int * int) list =
@@ -158,7 +190,8 @@ module internal Iterate =
 
         let sizes =
             [ for part, changes in Array.indexed (Objective.coefficients objective step) do
-                  for j, change in Array.indexed changes -> (part, j), abs (change / objective.Blocks[part].ToUser[j][j]) ]
+                  for j, change in Array.indexed changes ->
+                      (part, j), abs (change / objective.Blocks[part].ToUser[j][j]) ]
 
         let largest = sizes |> List.fold (fun most (_, size) -> max most size) 0.0
         sizes |> List.filter (fun (_, size) -> size > 0.05 * largest) |> List.map fst

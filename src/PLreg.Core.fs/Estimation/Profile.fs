@@ -34,12 +34,24 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
     let describe (iterate: Iterate) : ProfilePoint =
         let sums, lambda = iterate.Sums, iterate.Theta[last]
         let cross, stretch = sums.Information[last], lambda + unit
-        let tangent = iterate.Factor |> Option.fold (fun _ factor -> Dense.solve factor cross |> Array.map (~-)) (Array.zeroCreate last)
+
+        let tangent =
+            iterate.Factor
+            |> Option.fold (fun _ factor -> Dense.solve factor cross |> Array.map (~-)) (Array.zeroCreate last)
+
         let information = cross[last] + Dense.dot sums.LastGradient iterate.Step
         let logLikelihood = if iterate.Converged then Iterate.peak iterate else -infinity
-        let withPenalty = if information > 0.0 then logLikelihood + 0.5 * log (information / objective.TotalWeight) else -infinity
+
+        let withPenalty =
+            if information > 0.0 then
+                logLikelihood + 0.5 * log (information / objective.TotalWeight)
+            else
+                -infinity
+
         let slope = stretch * (sums.Score[last] - Dense.dot cross iterate.Step)
-        let penaltySlope () = 0.5 * stretch * (sums.LastGradient[last] + Dense.dot sums.LastGradient tangent) / information
+
+        let penaltySlope () =
+            0.5 * stretch * (sums.LastGradient[last] + Dense.dot sums.LastGradient tangent) / information
 
         { Lambda = lambda
           Position = positionOf lambda
@@ -55,7 +67,13 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
     /// y^λ is under 1e-17 in every row, and the model has reached its limit, in which log y is symmetric.
     new(objective: Objective, penalized: bool) =
         let responses = ReadOnlySpan objective.Responses
-        Profile(objective, penalized, 0.5 / -log (TensorPrimitives.Min responses), 40.0 / -log (TensorPrimitives.Max responses))
+
+        Profile(
+            objective,
+            penalized,
+            0.5 / -log(TensorPrimitives.Min responses),
+            40.0 / -log(TensorPrimitives.Max responses)
+        )
 
     member _.Objective: Objective = objective
     member _.Newton: Newton = newton
@@ -76,7 +94,10 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
         let distance, origin = positionOf lambda - from.Position, from.Iterate
 
         let attempt (share: float) =
-            let predict i = origin.Theta[i] + (if origin.Converged then origin.Step[i] + share * distance * from.Tangent[i] else 0.0)
+            let predict i =
+                origin.Theta[i]
+                + (if origin.Converged then origin.Step[i] + share * distance * from.Tangent[i] else 0.0)
+
             newton.Maximize(precision, Array.init objective.Size (fun i -> if i = last then lambda else predict i))
 
         match attempt 1.0 with

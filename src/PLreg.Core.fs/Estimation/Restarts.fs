@@ -29,7 +29,12 @@ let private scattered (found: Iterate) (rows: int) : float[] list =
     [ for attempt in 1..16 ->
           found.Theta
           |> Array.mapi (fun j value ->
-              let reach = if attempt % 2 = 0 then 0.2 + abs value else max (6.0 / sqrt (abs (found.Sums.Information[j][j]))) (1.0 / sqrt (float rows))
+              let reach =
+                  if attempt % 2 = 0 then
+                      0.2 + abs value
+                  else
+                      max (6.0 / sqrt (abs (found.Sums.Information[j][j]))) (1.0 / sqrt (float rows))
+
               if j < free then value + min reach (1.0 + abs value) * (2.0 * source.NextDouble() - 1.0) else value) ]
 
 /// A converged fit that is higher than `found`, from the other starts or from points around it.
@@ -43,4 +48,5 @@ let better (law: Law) (objective: Objective) (starts: unit -> Lazy<float[]> list
     |> List.filter (fun other -> other.Converged && Iterate.peak other > Iterate.peak found + margin)
     |> List.sortByDescending Iterate.peak
     |> Seq.choose (fun other -> if objective.Likelihood.Kinked then Some other else newton.Maximize(Full, other.Theta))
-    |> Seq.tryFind (fun other -> other.Converged && not (Iterate.runsAway other) && other.Sums.Value > Iterate.peak found + margin)
+    |> Seq.tryFind (fun other ->
+        other.Converged && not (Iterate.runsAway other) && other.Sums.Value > Iterate.peak found + margin)

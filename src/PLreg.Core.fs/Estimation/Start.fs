@@ -5,12 +5,17 @@ open System
 
 /// Evenly spread rows whose spacing is irregular, so that they do not fall in step with a pattern in the data.
 let private spread (count: int) (rows: int) : int[] =
-    Array.init count (fun i -> min (rows - 1) (int ((float i + (float i * 0.6180339887498949) % 1.0) * float rows / float count)))
+    Array.init count (fun i ->
+        min (rows - 1) (int ((float i + (float i * 0.6180339887498949) % 1.0) * float rows / float count)))
 
 /// A stand-in for the objective, when the rows are many enough for that to save time.
 let subsample (objective: Objective) : Objective option =
     let count = max 2048 (40 * objective.Size)
-    if objective.Rows >= 3 * count then Some(Objective.select (spread count objective.Rows) objective) else None
+
+    if objective.Rows >= 3 * count then
+        Some(Objective.select (spread count objective.Rows) objective)
+    else
+        None
 
 /// Within a few per cent of the median for many values, and exact for few.
 let roughMedian (values: float[]) : float =
@@ -20,7 +25,9 @@ let roughMedian (values: float[]) : float =
 
 let private project (objective: Objective) (part: int) (target: float[]) : float[] =
     let block = objective.Blocks[part]
-    Coordinates.project objective.Threads objective.Weights block target |> Option.defaultValue (Array.zeroCreate block.Scales.Length)
+
+    Coordinates.project objective.Threads objective.Weights block target
+    |> Option.defaultValue (Array.zeroCreate block.Scales.Length)
 
 let private constant (objective: Objective) (part: int) (value: float) : float[] =
     match objective.Blocks[part].Design with
@@ -43,12 +50,20 @@ let powerLogit (law: Law) (objective: Objective) : float -> Lazy<float[]> list =
     let complete (lambda: float) (location: float[]) =
         let theta (sigma: float) = Array.concat [ location; constant objective 1 (link sigma); [| lambda |] ]
         let value (sigma: float) = (Pass.run objective ValueOnly 0.0 (theta sigma)).Value
-        let residuals = (Rows.columns { Objective = objective; Theta = theta 1.0; Rounding = 0.0 } law.Standardized.Value)[0] |> Array.map abs
+
+        let residuals =
+            (Rows.columns { Objective = objective; Theta = theta 1.0; Rounding = 0.0 } law.Standardized.Value)[0]
+            |> Array.map abs
+
         let typical = roughMedian residuals
 
         let rec widen (sigma: float) (reached: float) =
             let wider = value (2.0 * sigma)
-            if sigma < 1e30 && (wider > reached || Double.IsInfinity reached) then widen (2.0 * sigma) wider else sigma
+
+            if sigma < 1e30 && (wider > reached || Double.IsInfinity reached) then
+                widen (2.0 * sigma) wider
+            else
+                sigma
 
         let sigma = (if typical > 0.0 then typical else max 1e-12 (Array.average residuals)) / quartile
         theta (widen sigma (value sigma))
@@ -58,13 +73,20 @@ let powerLogit (law: Law) (objective: Objective) : float -> Lazy<float[]> list =
 /// Starts for any other likelihood.
 let general (law: Law) (objective: Objective) : Lazy<float[]> list =
     let parts = objective.Blocks.Length
-    let guesses = law.Start |> Option.fold (fun _ guess -> guess (Array.copy objective.Responses)) (Array.zeroCreate parts)
+
+    let guesses =
+        law.Start |> Option.fold (fun _ guess -> guess (Array.copy objective.Responses)) (Array.zeroCreate parts)
 
     if guesses.Length <> parts then
-        Refuse.because ProblemKind.BadFunction $"The start of '{law.Name}' gives {guesses.Length} values, but must give one for each of its {parts} parts."
+        Refuse.because
+            ProblemKind.BadFunction
+            $"The start of '{law.Name}' gives {guesses.Length} values, but must give one for each of its {parts} parts."
 
     let constants = Array.mapi (constant objective) guesses
-    let firsts = (law.Link |> Option.fold (fun _ link -> [ (locations link objective).Head ]) []) @ [ lazy constants[0] ]
+
+    let firsts =
+        (law.Link |> Option.fold (fun _ link -> [ (locations link objective).Head ]) []) @ [ lazy constants[0] ]
+
     firsts |> List.map (fun first -> lazy Array.concat (Array.updateAt 0 first.Value constants))
 
 /// A rough fit from the first start that leads to a maximum, or else from the first at which the likelihood is finite.

@@ -68,7 +68,11 @@ type FittedModel internal (state: FitState) =
         |> Array.filter (fun (_, (part, _, _)) -> not (part = "skewness" && state.Status = LambdaStatus.Fixed))
         |> Array.map (fun (place, (part, term, estimate)) ->
             let error = Some(sqrt (state.Covariance[place][place])) |> Option.filter Double.IsFinite
-            let z = error |> Option.filter (fun error -> error > 0.0 && not (part = "skewness" && state.Law.Generator.IsSome)) |> Option.map ((/) estimate)
+
+            let z =
+                error
+                |> Option.filter (fun error -> error > 0.0 && not (part = "skewness" && state.Law.Generator.IsSome))
+                |> Option.map ((/) estimate)
 
             place,
             { Part = part
@@ -101,13 +105,15 @@ type FittedModel internal (state: FitState) =
     member _.LambdaStatus: LambdaStatus = state.Status
 
     /// The estimator. A model without λ has nothing to penalize.
-    member _.Estimator: Estimator = if state.Law.Generator.IsSome then state.Model.Estimator else Estimator.MaximumLikelihood
+    member _.Estimator: Estimator =
+        if state.Law.Generator.IsSome then state.Model.Estimator else Estimator.MaximumLikelihood
 
     /// The estimated parameters, part by part.
     member _.Coefficients: Coefficient list = List.ofArray coefficients
 
     /// The coefficients' covariance, with NaN in the row and column of one that has no standard error.
-    member _.Covariance: float[,] = Array2D.init places.Length places.Length (fun i j -> state.Covariance[places[i]][places[j]])
+    member _.Covariance: float[,] =
+        Array2D.init places.Length places.Length (fun i j -> state.Covariance[places[i]][places[j]])
 
     /// The number of rows used, each counted as often as its weight says.
     member _.Observations: float = state.Observations
@@ -160,4 +166,5 @@ type Fit internal (state: FitState, prepared: Prepared, solution: Solution, info
     member _.Rows: int[] = Array.copy prepared.Frame.Rows
 
     /// The responses of the rows used, on the scale of the model's bounds.
-    member _.Responses: float[] = Array.copy (Variables(prepared.Frame, Map.empty, Some prepared.Schema.Learned).Numbers prepared.Schema.Response)
+    member _.Responses: float[] =
+        Array.copy (Variables(prepared.Frame, Map.empty, Some prepared.Schema.Learned).Numbers prepared.Schema.Response)

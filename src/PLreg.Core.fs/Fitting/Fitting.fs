@@ -2,10 +2,12 @@
 module internal PLreg.Core.Fitting
 
 /// What the bounds add to a log-likelihood on the scale from 0 to 1.
-let boundsShift (model: Model) (interior: Objective) : float = -interior.TotalWeight * log (snd model.Bounds - fst model.Bounds)
+let boundsShift (model: Model) (interior: Objective) : float =
+    -interior.TotalWeight * log (snd model.Bounds - fst model.Bounds)
 
 let private solve (model: Model) (prepared: Prepared) : Solution =
-    Solution.fit (Specification.law model) (Specification.settings model) prepared.Boundaries prepared.Sample |> Solution.requireOverlap
+    Solver.fit (Specification.law model) (Specification.settings model) prepared.Boundaries prepared.Sample
+    |> Solution.requireOverlap
 
 let private lambdaNotes (solution: Solution) : string list =
     match solution.Status with
@@ -18,12 +20,19 @@ let private lambdaNotes (solution: Solution) : string list =
     | _ -> []
 
 let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice option) (notes: string list) : Fit =
-    let clusters = match model.Covariance with Covariance.Clustered name -> Some(Preparation.clusters prepared.Frame name) | _ -> None
+    let clusters =
+        match model.Covariance with
+        | Covariance.Clustered name -> Some(Preparation.clusters prepared.Frame name)
+        | _ -> None
+
     let solution = solve model prepared
     let information, sample = Information.ofDensity solution, prepared.Sample
 
     let meat =
-        if model.Covariance = Covariance.Robust then Some(Covariances.robustMeat solution) else clusters |> Option.map (Covariances.clusterMeat solution)
+        if model.Covariance = Covariance.Robust then
+            Some(Covariances.robustMeat solution)
+        else
+            clusters |> Option.map (Covariances.clusterMeat solution)
 
     let fewClusters =
         [ for count in clusters |> Option.map (fun ids -> Array.max ids + 1) |> Option.toList do
@@ -43,7 +52,8 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
           Law = solution.Law
           Schema = prepared.Schema
           Boundaries = prepared.Boundaries
-          Terms = Solution.allDesigns solution.Law prepared.Boundaries sample.Designs sample.Inflation |> Array.map _.Names
+          Terms =
+            Solution.allDesigns solution.Law prepared.Boundaries sample.Designs sample.Inflation |> Array.map _.Names
           Parameters = Solution.coefficients solution
           Covariance = Covariances.compute solution information meat
           Status = solution.Status
@@ -57,7 +67,14 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
           Upsilon = lazy Goodness.upsilon solution
           Converged = solution.Failure.IsNone
           Iterations = solution.Density.Iterate.Iterations
-          Warnings = Option.toList solution.Failure @ lambdaNotes solution @ information.Notes @ fewClusters @ fractions @ rugged @ notes }
+          Warnings =
+            Option.toList solution.Failure
+            @ lambdaNotes solution
+            @ information.Notes
+            @ fewClusters
+            @ fractions
+            @ rugged
+            @ notes }
 
     Fit(state, prepared, solution, information)
 

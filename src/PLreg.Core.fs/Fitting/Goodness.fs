@@ -4,7 +4,8 @@ module internal PLreg.Core.Goodness
 open System
 
 /// The interior rows' z, in a power logit model.
-let private standardized (solution: Solution) : float[] = (Rows.columns solution.Density.At solution.Law.Standardized.Value)[0]
+let private standardized (solution: Solution) : float[] =
+    (Rows.columns solution.Density.At solution.Law.Standardized.Value)[0]
 
 /// The interior rows' Φ⁻¹(F(y)) under the density alone.
 let normalScores (solution: Solution) : float[] =

@@ -5,7 +5,8 @@ namespace PLreg.Core
 [<CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Model =
     /// A power logit model. The formula is `response ~ median | dispersion | inflation`; the last two are optional.
-    let create (formula: string) (generator: Generator) : Model = Specification.create formula (PowerLogitFamily generator)
+    let create (formula: string) (generator: Generator) : Model =
+        Specification.create formula (PowerLogitFamily generator)
 
     /// A power logit model whose ζ is chosen from the data.
     let choosingZeta (formula: string) (family: GeneratorFamily) (criterion: ZetaCriterion) : Model =
@@ -15,7 +16,8 @@ module Model =
     let beta (formula: string) : Model = Specification.create formula BetaFamily
 
     /// A model with a likelihood of your own. The formula has its parts, and then an optional inflation part.
-    let ofLikelihood (formula: string) (likelihood: Likelihood) : Model = Specification.create formula (OwnFamily likelihood)
+    let ofLikelihood (formula: string) (likelihood: Likelihood) : Model =
+        Specification.create formula (OwnFamily likelihood)
 
     /// The same model with another formula.
     let withFormula (formula: string) (model: Model) : Model = { model with Text = formula }

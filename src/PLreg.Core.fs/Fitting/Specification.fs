@@ -88,7 +88,8 @@ module internal Specification =
         | PowerLogitFamily generator -> Law.powerLogit generator model.Link model.DispersionLink
         | BetaFamily -> Law.beta model.Link model.DispersionLink
         | OwnFamily likelihood -> Law.ofLikelihood likelihood
-        | Choosing(family, _) -> Refuse.argument $"This needs a value of zeta for the {family.Name} generator. Give one."
+        | Choosing(family, _) ->
+            Refuse.argument $"This needs a value of zeta for the {family.Name} generator. Give one."
 
     let settings (model: Model) : Settings =
         { Lambda = model.Lambda
@@ -99,13 +100,15 @@ module internal Specification =
         model.Bounds ||> Require.bounds
         model.Lambda |> Option.iter Require.lambda
 
-        if model.Threads < 1 then Refuse.argument $"The number of threads is {model.Threads}, but must be at least 1."
+        if model.Threads < 1 then
+            Refuse.argument $"The number of threads is {model.Threads}, but must be at least 1."
 
         if model.Lambda.IsSome && not (isPowerLogit model) then
             Refuse.argument "lambda belongs to power logit models, and this family has none. Leave it out."
 
         if model.Family.IsOwnFamily && (model.Link <> Link.logit || model.DispersionLink <> DispersionLink.log) then
-            Refuse.argument "A likelihood of your own applies its links itself, so the model's links would be ignored. Leave them out."
+            Refuse.argument
+                "A likelihood of your own applies its links itself, so the model's links would be ignored. Leave them out."
 
         match model.Family with
         | PowerLogitFamily generator -> generator.Law |> ignore
@@ -113,5 +116,6 @@ module internal Specification =
             let lower, upper = family.Range
 
             if not (lower > 0.0 && lower < upper && upper < infinity) then
-                Refuse.argument $"The range for zeta, {Words.number lower} to {Words.number upper}, must be positive, finite and increasing."
+                Refuse.argument
+                    $"The range for zeta, {Words.number lower} to {Words.number upper}, must be positive, finite and increasing."
         | _ -> ()

@@ -36,4 +36,5 @@ type internal Tally(watch: Watch, total: int) =
         result
 
     member _.Finish() : unit =
-        if finished < total then watch.Progress |> Option.iter (fun progress -> progress.Report 1.0)
+        if finished < total then
+            watch.Progress |> Option.iter (fun progress -> progress.Report 1.0)

@@ -33,7 +33,13 @@ module internal ZetaSearch =
 
     /// Υ is rough in ζ, so the range is scanned on a log scale before the lowest few dips are refined.
     /// `evaluate` fits at one ζ; the result is the best ζ, the curve and any warnings.
-    let choose (watch: Watch) (threads: int) (lower: float, upper: float) (criterion: ZetaCriterion) (evaluate: float -> ZetaPoint) : float * ZetaChoice * string list =
+    let choose
+        (watch: Watch)
+        (threads: int)
+        (lower: float, upper: float)
+        (criterion: ZetaCriterion)
+        (evaluate: float -> ZetaPoint)
+        : float * ZetaChoice * string list =
         let tally, tried = Tally(watch, scanned + basins * (sections + 1)), ConcurrentDictionary<float, ZetaPoint>()
 
         let loss (point: ZetaPoint) =
@@ -41,17 +47,25 @@ module internal ZetaSearch =
             | ZetaCriterion.Upsilon -> defaultArg point.Upsilon infinity
             | ZetaCriterion.Likelihood -> -(defaultArg point.LogLikelihood -infinity)
 
-        let lossAt (logZeta: float) = tally.Run(fun () -> loss (tried.GetOrAdd(Math.Clamp(rounded (exp logZeta), lower, upper), evaluate)))
-        let gridAt (i: int) = log lower + log (upper / lower) * float (Math.Clamp(i, 0, scanned - 1)) / float (scanned - 1)
+        let lossAt (logZeta: float) =
+            tally.Run(fun () -> loss (tried.GetOrAdd(Math.Clamp(rounded (exp logZeta), lower, upper), evaluate)))
+
+        let gridAt (i: int) =
+            log lower + log (upper / lower) * float (Math.Clamp(i, 0, scanned - 1)) / float (scanned - 1)
+
         let losses = Work.init threads scanned (gridAt >> lossAt)
 
         let dips =
             [| 0 .. scanned - 1 |]
-            |> Array.filter (fun i -> losses[i] < infinity && losses[i] <= min losses[max 0 (i - 1)] losses[min (scanned - 1) (i + 1)])
+            |> Array.filter (fun i ->
+                losses[i] < infinity && losses[i] <= min losses[max 0 (i - 1)] losses[min (scanned - 1) (i + 1)])
             |> Array.sortBy (fun i -> losses[i], i)
             |> Array.truncate basins
 
-        Work.init threads dips.Length (fun k -> Search.least sections (gridAt (dips[k] - 1)) (gridAt (dips[k] + 1)) lossAt) |> ignore
+        Work.init threads dips.Length (fun k ->
+            Search.least sections (gridAt (dips[k] - 1)) (gridAt (dips[k] + 1)) lossAt)
+        |> ignore
+
         tally.Finish()
         let curve = tried.Values |> Seq.sortBy _.Zeta |> Seq.toList
         let best = (curve |> List.minBy loss).Zeta

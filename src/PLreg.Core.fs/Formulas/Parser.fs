@@ -16,7 +16,10 @@ type private Reader(text: string) =
         let start = max 0 (place - 50)
         let shown = text.Substring(start, min 100 (text.Length - start)) |> String.map (max ' ')
         let pointer = String(' ', place - start)
-        Refuse.because ProblemKind.Formula $"The formula has an error at character {place + 1}: {reason}\n  {shown}\n  {pointer}^"
+
+        Refuse.because
+            ProblemKind.Formula
+            $"The formula has an error at character {place + 1}: {reason}\n  {shown}\n  {pointer}^"
 
     let charAt (place: int) = if place < text.Length then text[place] else '\000'
 
@@ -42,10 +45,14 @@ type private Reader(text: string) =
         let next = peek ()
 
         let hint =
-            if position >= text.Length then "but the formula ends."
-            elif next = '|' && expected.Contains ')' then "but found '|', which separates parts; random effects are not supported."
-            elif Expression.continuesName next then $"but found '{next}'. Put a name with spaces or symbols in `backticks`."
-            else $"but found '{next}'."
+            if position >= text.Length then
+                "but the formula ends."
+            elif next = '|' && expected.Contains ')' then
+                "but found '|', which separates parts; random effects are not supported."
+            elif Expression.continuesName next then
+                $"but found '{next}'. Put a name with spaces or symbols in `backticks`."
+            else
+                $"but found '{next}'."
 
         failAt position $"expected {expected}, {hint}"
 
@@ -65,13 +72,17 @@ type private Reader(text: string) =
             position <- position + (if "+-".Contains(charAt (position + 1)) then 2 else 1)
             skipWhile Char.IsAsciiDigit |> ignore
 
-        match Double.TryParse(text.AsSpan(start, position - start), NumberStyles.Float, CultureInfo.InvariantCulture) with
+        match
+            Double.TryParse(text.AsSpan(start, position - start), NumberStyles.Float, CultureInfo.InvariantCulture)
+        with
         | true, value when Double.IsFinite value -> Number value
         | _ -> failAt start "this is not a number. Put a name that starts with a digit in `backticks`."
 
     let nested (read: unit -> Expression) =
         if depth >= Limits.formulaNesting then
-            Refuse.because ProblemKind.TooLarge $"The formula nests deeper than the limit of {Limits.formulaNesting} levels."
+            Refuse.because
+                ProblemKind.TooLarge
+                $"The formula nests deeper than the limit of {Limits.formulaNesting} levels."
 
         depth <- depth + 1
         let result = read ()
@@ -83,7 +94,9 @@ type private Reader(text: string) =
         | [] -> signed ()
         | operators :: tighter ->
             let first = infix tighter
-            let next () = operators |> List.tryFind accept |> Option.map (fun operator -> (operator, infix tighter), ())
+
+            let next () =
+                operators |> List.tryFind accept |> Option.map (fun operator -> (operator, infix tighter), ())
 
             match List.unfold next () with
             | [] -> first

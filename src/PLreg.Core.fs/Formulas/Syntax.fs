@@ -81,7 +81,8 @@ module internal Expression =
     let rec isStep (expression: Expression) : bool =
         match expression with
         | Infix(_, [ _, Quoted _ ]) -> false
-        | Infix(first, rest) -> isStep first || rest |> List.exists (fun (operator, next) -> not ("+-*/".Contains operator) || isStep next)
+        | Infix(first, rest) ->
+            isStep first || rest |> List.exists (fun (operator, next) -> not ("+-*/".Contains operator) || isStep next)
         | Call(("factor" | "as.factor"), [ _, inner ]) -> not inner.IsName
         | Call(_, arguments) -> List.exists (snd >> isStep) arguments
         | Parenthesized inner

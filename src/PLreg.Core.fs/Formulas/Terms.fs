@@ -50,7 +50,8 @@ type private Expansion(dot: string list) =
             intercept <- (value = 1.0) = added
             []
         | Number _
-        | Quoted _ -> refuse expression "is not a term. Write arithmetic inside I(), and a column's name in `backticks`."
+        | Quoted _ ->
+            refuse expression "is not a term. Write arithmetic inside I(), and a column's name in `backticks`."
         | Dot -> dot |> Seq.map (Name >> variable) |> distinct
         | Call("offset", [ None, value ]) when added ->
             offsets.Add value
@@ -99,7 +100,9 @@ type private Expansion(dot: string list) =
         let terms = expand added expression
 
         if offsets.Count > before || terms.IsEmpty then
-            refuse expression "cannot be part of an interaction. Write arithmetic inside I(), and add an offset by itself."
+            refuse
+                expression
+                "cannot be part of an interaction. Write arithmetic inside I(), and add an offset by itself."
 
         terms
 

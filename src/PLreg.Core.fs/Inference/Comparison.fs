@@ -38,16 +38,27 @@ module Comparison =
                 fit.Solution |> ignore
                 fit
 
-            let fits = Work.init model.Threads models.Length (fun i -> tally.Run(fun () -> Refuse.attempt (fun () -> fit (snd models[i]))))
+            let fits =
+                Work.init model.Threads models.Length (fun i ->
+                    tally.Run(fun () -> Refuse.attempt (fun () -> fit (snd models[i]))))
+
             let succeeded = fits |> Array.choose Result.toOption
 
             match fits[0] with
             | Error problem when succeeded.Length = 0 -> raise (RefusalException problem)
             | _ ->
                 let rank (measure: Fit -> float option) (result: Result<Fit, Problem>) =
-                    let below (value: float) = succeeded |> Array.choose measure |> Array.filter (fun other -> other < value - 1e-9)
-                    result |> Result.toOption |> Option.bind measure |> Option.map (fun value -> 1 + (below value).Length)
+                    let below (value: float) =
+                        succeeded |> Array.choose measure |> Array.filter (fun other -> other < value - 1e-9)
+
+                    result
+                    |> Result.toOption
+                    |> Option.bind measure
+                    |> Option.map (fun value -> 1 + (below value).Length)
 
                 [ for (label, _), result in Array.zip models fits ->
-                      { Label = label; Fit = result; AicRank = rank (fun fit -> Some fit.Aic) result; UpsilonRank = rank _.Upsilon result } ]
+                      { Label = label
+                        Fit = result
+                        AicRank = rank (fun fit -> Some fit.Aic) result
+                        UpsilonRank = rank _.Upsilon result } ]
                 |> List.sortBy (fun candidate -> defaultArg candidate.AicRank models.Length))

@@ -44,7 +44,8 @@ module Intervals =
 
                   coefficient.StandardError
                   |> Option.map (fun error ->
-                      { Lower = max least (coefficient.Estimate - critical * error); Upper = coefficient.Estimate + critical * error }) ])
+                      { Lower = max least (coefficient.Estimate - critical * error)
+                        Upper = coefficient.Estimate + critical * error }) ])
 
     /// Percentile intervals from refits with ζ held.
     let bootstrap (resampling: Resampling) (replication: Replication) (fit: Fit) : Result<Bootstrap, Problem> =
@@ -55,8 +56,11 @@ module Intervals =
 
             let groups =
                 match resampling, fit.Model.Covariance with
-                | Resampling.Parametric, _ -> Law.continuous fit.State.Law |> ignore; [||]
-                | _, Covariance.Clustered name -> copies |> Array.groupBy (Array.get (Preparation.clusters fit.Prepared.Frame name)) |> Array.map snd
+                | Resampling.Parametric, _ ->
+                    Law.continuous fit.State.Law |> ignore
+                    [||]
+                | _, Covariance.Clustered name ->
+                    copies |> Array.groupBy (Array.get (Preparation.clusters fit.Prepared.Frame name)) |> Array.map snd
                 | _ -> copies |> Array.map Array.singleton
 
             let draw (seed: int) =
@@ -68,7 +72,12 @@ module Intervals =
 
             let results =
                 Replicates.run replication fit fit.Places.Length (fun seed ->
-                    draw seed |> Replicates.refit fit |> Solution.requireOverlap |> Solution.coefficients |> Array.concat |> Design.pick fit.Places)
+                    draw seed
+                    |> Replicates.refit fit
+                    |> Solution.requireOverlap
+                    |> Solution.coefficients
+                    |> Array.concat
+                    |> Design.pick fit.Places)
 
             let describe (index: int) (coefficient: Coefficient) =
                 let sorted = Replicates.sortedEntry results index

@@ -39,8 +39,14 @@ module Skewness =
 
         // A second peak above the cut-off belongs to the interval, so the ends are sought beyond the outermost one.
         let height = peak.Value - 0.5 * critical * critical
-        let inside = LambdaSearch.scan profile (peak.Value - height) peak |> Array.filter (fun point -> point.Value > height + 0.05 || point.Lambda = peak.Lambda)
-        let bound direction start otherwise = LambdaSearch.descendTo profile height direction start |> Option.fold (fun _ point -> point.Lambda) otherwise
+
+        let inside =
+            ProfileWalk.scan profile (peak.Value - height) peak
+            |> Array.filter (fun point -> point.Value > height + 0.05 || point.Lambda = peak.Lambda)
+
+        let bound direction start otherwise =
+            ProfileWalk.descendTo profile height direction start |> Option.fold (fun _ point -> point.Lambda) otherwise
+
         { Lower = bound -1.0 inside[0] 0.0; Upper = bound 1.0 (Array.last inside) infinity }
 
     /// The λ at which the maximized profile is within χ²₁/2 of its peak. The ends may be 0 and infinity.
@@ -58,9 +64,15 @@ module Skewness =
             let reach (lambda: float) =
                 let target = profile.PositionOf lambda
                 let steps = int (abs (target - peak.Position) / 1.5)
-                let stage (from: ProfilePoint) (k: int) = profile.MoveTo(from, peak.Position + (target - peak.Position) * float k / float (steps + 1), Rough)
+
+                let stage (from: ProfilePoint) (k: int) =
+                    profile.MoveTo(from, peak.Position + (target - peak.Position) * float k / float (steps + 1), Rough)
+
                 let point = profile.Move(List.fold stage peak [ 1..steps ], lambda, Full)
-                { Lambda = lambda; LogLikelihood = shifted point.LogLikelihood; Penalized = shifted point.Penalized }
+
+                { Lambda = lambda
+                  LogLikelihood = shifted point.LogLikelihood
+                  Penalized = shifted point.Penalized }
 
             Work.init fit.Model.Threads lambdas.Length (fun i -> tally.Run(fun () -> reach lambdas[i])) |> List.ofArray)
 
@@ -68,7 +80,16 @@ module Skewness =
     let profile (watch: Watch) (fit: Fit) : Result<LambdaPoint list, Problem> =
         Refuse.attempt (fun () ->
             let profile, peak = profileOf fit
-            let range = if fit.LambdaStatus = LambdaStatus.Fixed then { Lower = 0.0; Upper = infinity } else intervalOf 0.995 fit
-            let lower, upper = profile.PositionOf range.Lower, min (peak.Position + 2.5) (profile.PositionOf range.Upper)
-            List.sort (peak.Lambda :: [ for k in 0..40 -> profile.LambdaAt(lower + (upper - lower) * float k / 40.0) ]) |> List.distinct)
+
+            let range =
+                if fit.LambdaStatus = LambdaStatus.Fixed then
+                    { Lower = 0.0; Upper = infinity }
+                else
+                    intervalOf 0.995 fit
+
+            let lower, upper =
+                profile.PositionOf range.Lower, min (peak.Position + 2.5) (profile.PositionOf range.Upper)
+
+            List.sort (peak.Lambda :: [ for k in 0..40 -> profile.LambdaAt(lower + (upper - lower) * float k / 40.0) ])
+            |> List.distinct)
         |> Result.bind (fun lambdas -> profileAt watch lambdas fit)

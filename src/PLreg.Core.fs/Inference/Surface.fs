@@ -18,13 +18,20 @@ type Surface internal (model: Model, law: Law, prepared: Prepared) =
     let _, inside = Sample.interior sample
 
     let density =
-        Solution.designs law inside.Designs |> Array.map Coordinates.unchanged |> Objective.create model.Threads law.Rows inside.Responses inside.Weights
+        Solution.designs law inside.Designs
+        |> Array.map Coordinates.unchanged
+        |> Objective.create model.Threads law.Rows inside.Responses inside.Weights
 
-    let inflation = sample.Inflation |> Option.map (Coordinates.unchanged >> Inflation.objective model.Threads boundaries sample)
+    let inflation =
+        sample.Inflation |> Option.map (Coordinates.unchanged >> Inflation.objective model.Threads boundaries sample)
+
     let free = if model.Lambda.IsSome then density.Size - 1 else density.Size
 
     let terms =
-        [ for part, design in Array.zip (Solution.partNames law boundaries) (Solution.allDesigns law boundaries sample.Designs sample.Inflation) do
+        [ for part, design in
+              Array.zip
+                  (Solution.partNames law boundaries)
+                  (Solution.allDesigns law boundaries sample.Designs sample.Inflation) do
               if not (part = "skewness" && model.Lambda.IsSome) then
                   for name in design.Names -> part, name ]
 
@@ -38,7 +45,8 @@ type Surface internal (model: Model, law: Law, prepared: Prepared) =
 
     member internal _.Density(parameters: float[]) : At =
         if parameters.Length <> terms.Length || not (Lookup.allFinite parameters) then
-            Refuse.argument $"The model needs {terms.Length} finite parameters, in the order of its coefficients, but got {parameters.Length} values."
+            Refuse.argument
+                $"The model needs {terms.Length} finite parameters, in the order of its coefficients, but got {parameters.Length} values."
 
         let theta = Array.append parameters[.. free - 1] (Option.toArray model.Lambda)
         if law.Generator.IsSome then Require.lambda (Array.last theta)
@@ -64,10 +72,14 @@ module Surface =
         Refuse.attempt (fun () ->
             let at, free = surface.Density parameters, surface.Free
             let density = Pass.run at.Objective Second 0.0 at.Theta
-            let others = [ for objective in Option.toList surface.Inflation -> Pass.run objective Second 0.0 parameters[free..] ]
+
+            let others =
+                [ for objective in Option.toList surface.Inflation -> Pass.run objective Second 0.0 parameters[free..] ]
+
             let leading = Dense.init free free (fun i j -> density.Information[i][j])
 
-            { LogLikelihood = density.Value + (others |> List.sumBy _.Value) + Fitting.boundsShift surface.Model at.Objective
+            { LogLikelihood =
+                density.Value + (others |> List.sumBy _.Value) + Fitting.boundsShift surface.Model at.Objective
               Score = Array.concat (density.Score[.. free - 1] :: (others |> List.map _.Score))
               Information = array2D (Dense.blockDiagonal (leading :: (others |> List.map _.Information))) })
 
@@ -86,7 +98,9 @@ module Surface =
     let perturbation (scheme: Perturbation) (parameters: float[]) (surface: Surface) : Result<float[,], Problem> =
         Refuse.attempt (fun () ->
             let at, law = surface.Density parameters, surface.Law
-            RowVectors.perturbation law false surface.Interior.Designs at scheme |> matrix at at.Objective.Starts[law.Parts.Length])
+
+            RowVectors.perturbation law false surface.Interior.Designs at scheme
+            |> matrix at at.Objective.Starts[law.Parts.Length])
 
     /// Leverage's ∂²ℓ/∂θ∂yᵀ, with y on the scale from 0 to 1: a column for each row between the bounds.
     let responseDerivatives (parameters: float[]) (surface: Surface) : Result<float[,], Problem> =

@@ -31,7 +31,10 @@ module Tests =
     /// The least squared distance from the estimates to the reduced model, in the covariance's metric.
     let private wald (full: Fit) (subspace: Nesting.Subspace) : float option =
         let estimates, covariance = Array.concat full.State.Parameters, full.State.Covariance
-        let known, held = [| 0 .. estimates.Length - 1 |] |> Array.partition (fun i -> Double.IsFinite(covariance[i][i]))
+
+        let known, held =
+            [| 0 .. estimates.Length - 1 |] |> Array.partition (fun i -> Double.IsFinite(covariance[i][i]))
+
         let gap = Array.map2 (-) estimates subspace.Origin
         let isFree (i: int) = subspace.Directions |> Array.exists (fun direction -> direction[i] <> 0.0)
 
@@ -44,7 +47,14 @@ module Tests =
                 part
 
             let directions = subspace.Directions |> Array.map whiten |> Array.filter (Array.exists ((<>) 0.0))
-            let basis = Matrix<float>.Build.DenseOfColumnArrays(directions).NormalizeColumns(2.0).QR(Factorization.QRMethod.Thin).Q
+
+            let basis =
+                Matrix<float>
+                    .Build.DenseOfColumnArrays(directions)
+                    .NormalizeColumns(2.0)
+                    .QR(Factorization.QRMethod.Thin)
+                    .Q
+
             let distance = Vector<float>.Build.DenseOfArray(whiten gap)
             pown ((distance - basis * basis.TransposeThisAndMultiply distance).L2Norm()) 2)
 
@@ -53,7 +63,12 @@ module Tests =
     let nested (full: Fit) (reduced: Fit) : Result<NestedTests, Problem> =
         Refuse.attempt (fun () ->
             let subspace = Nesting.subspace full reduced
-            let penalized = [ full.Solution; reduced.Solution ] |> List.exists (fun fit -> fit.Settings.Penalized && fit.Law.Generator.IsSome && fit.Settings.Lambda.IsNone)
+
+            let penalized =
+                [ full.Solution; reduced.Solution ]
+                |> List.exists (fun fit ->
+                    fit.Settings.Penalized && fit.Law.Generator.IsSome && fit.Settings.Lambda.IsNone)
+
             let degrees = full.Places.Length - reduced.Places.Length
             let onBoundary = full.Model.Lambda.IsNone && reduced.Model.Lambda = Some 0.0
             let ratio = 2.0 * (full.LogLikelihood - reduced.LogLikelihood)
@@ -75,7 +90,12 @@ module Tests =
                 [ if onBoundary then
                       $"λ = 0 is on the boundary, so the p-values come from an equal mixture of χ² with {degrees - 1} and {degrees} degrees of freedom."
                   if ratio < -1e-6 then
-                      let cause = if penalized then "The penalized estimator allows that; use maximum likelihood for this test." else "The full fit is only a local maximum."
+                      let cause =
+                          if penalized then
+                              "The penalized estimator allows that; use maximum likelihood for this test."
+                          else
+                              "The full fit is only a local maximum."
+
                       $"The reduced fit has the higher log-likelihood, by {Words.number (-0.5 * ratio)}, so the ratio is shown as 0. {cause}"
                   if wald.IsNone then
                       "There is no Wald test, since the full fit's covariance is singular or lacks a tested parameter."

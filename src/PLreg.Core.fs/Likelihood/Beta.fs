@@ -40,6 +40,8 @@ let likelihood (link: Link) (precisionLink: DispersionLink) : Likelihood =
             let logGamma a = log (Gamma.Sample(source, a + 1.0, 1.0)) + log (Seeds.uniform source) / a
             exp -(Special.log1pExp (logGamma shape[1] - logGamma shape[0]))
 
-        { numerical.Continuous.Value eta with Mean = (fun () -> exp (link.LogInverseAt eta[0])); Draw = draw }
+        { numerical.Continuous.Value eta with
+            Mean = (fun () -> exp (link.LogInverseAt eta[0]))
+            Draw = draw }
 
     { numerical with Continuous = Some withClosedForms }

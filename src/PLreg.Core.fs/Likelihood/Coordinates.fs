@@ -19,7 +19,11 @@ let project (threads: int) (weights: float[] option) (block: Block) (target: flo
 /// The user's own coordinates.
 let unchanged (design: Design) : Block =
     let size = design.Columns.Length
-    { Design = design; Centers = Array.zeroCreate size; Scales = Array.create size 1.0; ToUser = Array.init size (Dense.unit size) }
+
+    { Design = design
+      Centers = Array.zeroCreate size
+      Scales = Array.create size 1.0
+      ToUser = Array.init size (Dense.unit size) }
 
 let private centered (design: Design) : Block =
     let hasIntercept = design.Columns.Length > 0 && design.Columns[0].Length = 0
@@ -30,14 +34,28 @@ let private centered (design: Design) : Block =
         else
             let values = ReadOnlySpan column
             let least, most = TensorPrimitives.Min values, TensorPrimitives.Max values
-            let center = if hasIntercept then Math.Clamp(TensorPrimitives.Sum values / float column.Length, least, most) else 0.0
+
+            let center =
+                if hasIntercept then
+                    Math.Clamp(TensorPrimitives.Sum values / float column.Length, least, most)
+                else
+                    0.0
+
             let spread = max (most - center) (center - least)
             // A column that varies only in its rounding is constant, and is read as zeros.
             center, (if spread > 1e-14 * abs center && spread > 1e-300 then 1.0 / spread else 0.0)
 
     let centers, scales = design.Columns |> Array.map standardize |> Array.unzip
-    let toUser i j = if i = j then scales[j] elif i = 0 then -centers[j] * scales[j] else 0.0
-    { Design = design; Centers = centers; Scales = scales; ToUser = Dense.init scales.Length scales.Length toUser }
+
+    let toUser i j =
+        if i = j then scales[j]
+        elif i = 0 then -centers[j] * scales[j]
+        else 0.0
+
+    { Design = design
+      Centers = centers
+      Scales = scales
+      ToUser = Dense.init scales.Length scales.Length toUser }
 
 let private collinear (part: string) (block: Block) (index: int) (combination: float[]) : 'T =
     let names = block.Design.Names
@@ -50,7 +68,12 @@ let private collinear (part: string) (block: Block) (index: int) (combination: f
         else abs user[j] > 1e-6
 
     let others = [ 0 .. index - 1 ] |> List.filter involved |> List.map (Array.get names)
-    let cause = if others.IsEmpty then "is 0 in every row that it is fitted on" else $"is collinear with {Words.quoted others}"
+
+    let cause =
+        if others.IsEmpty then
+            "is 0 in every row that it is fitted on"
+        else
+            $"is collinear with {Words.quoted others}"
 
     Refuse.at
         ProblemKind.Collinear
@@ -67,7 +90,9 @@ let private orthogonalized (part: string) (rows: int) (block: Block) : Block =
         TensorPrimitives.MultiplyAdd(ReadOnlySpan source, -share, ReadOnlySpan target, Span target)
 
     for j in 0 .. size - 1 do
-        let column = Array.init rows (fun row -> (Design.entry block.Design.Columns[j] row - block.Centers[j]) * block.Scales[j])
+        let column =
+            Array.init rows (fun row -> (Design.entry block.Design.Columns[j] row - block.Centers[j]) * block.Scales[j])
+
         let before = sqrt (Dense.dot column column / float rows)
 
         for _ in 1..2 do
@@ -78,11 +103,14 @@ let private orthogonalized (part: string) (rows: int) (block: Block) : Block =
 
         let after = sqrt (Dense.dot column column / float rows)
         // The second bound is the rounding of a column whose level is large beside its spread.
-        if not (after > 1e-9 * before + 1e-15 * abs block.Centers[j] * block.Scales[j]) then collinear part block j combinations[j]
+        if not (after > 1e-9 * before + 1e-15 * abs block.Centers[j] * block.Scales[j]) then
+            collinear part block j combinations[j]
+
         columns[j] <- column |> Array.map (fun value -> value / after)
         combinations[j] <- combinations[j] |> Array.map (fun value -> value / after)
 
-    { unchanged { block.Design with Columns = columns } with ToUser = Dense.timesTransposed block.ToUser combinations }
+    { unchanged { block.Design with Columns = columns } with
+        ToUser = Dense.timesTransposed block.ToUser combinations }
 
 /// Refuses a design whose columns are collinear.
 let create (threads: int) (part: string) (responses: float[]) (design: Design) : Block =
@@ -92,4 +120,7 @@ let create (threads: int) (part: string) (responses: float[]) (design: Design) :
         let gram = (normalEquations threads None block responses).Information
         (Dense.choleskyWithin 1e-5 gram.Length gram).IsSome
 
-    if Array.forall Array.isEmpty design.Columns || wellConditioned () then block else orthogonalized part responses.Length block
+    if Array.forall Array.isEmpty design.Columns || wellConditioned () then
+        block
+    else
+        orthogonalized part responses.Length block

@@ -19,7 +19,15 @@ let inline private addSums (row: float[]) (column: int) (a: Lanes) (b: Lanes) (c
 
 /// Adds the dot products of `height` left slots with four right slots to sums[top.., column..].
 /// Up to sixteen sums stay in registers, so each load feeds two multiplications.
-let inline private tileOf (height: int) (left: Slot) (right: Slot) (rows: int) (sums: float[][]) (top: int) (column: int) : unit =
+let inline private tileOf
+    (height: int)
+    (left: Slot)
+    (right: Slot)
+    (rows: int)
+    (sums: float[][])
+    (top: int)
+    (column: int)
+    : unit =
     let mutable s00 = Lanes.Zero
     let mutable s01 = Lanes.Zero
     let mutable s02 = Lanes.Zero

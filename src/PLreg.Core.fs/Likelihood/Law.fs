@@ -32,7 +32,16 @@ module internal Law =
 
     let private makePowerLogit (generator: Generator) (link: Link) (dispersionLink: DispersionLink) : Law =
         let rows =
-            RowLikelihood(3, (fun y eta -> PowerLogit.logDensity generator y (link.LogInverse eta[0]) (dispersionLink.LogInverse eta[1]) eta[2]))
+            RowLikelihood(
+                3,
+                (fun y eta ->
+                    PowerLogit.logDensity
+                        generator
+                        y
+                        (link.LogInverse eta[0])
+                        (dispersionLink.LogInverse eta[1])
+                        eta[2])
+            )
 
         let continuous (eta: float[]) =
             PowerLogit.continuous generator (link.LogInverseAt eta[0]) (dispersionLink.LogInverseAt eta[1]) eta[2]
@@ -55,8 +64,13 @@ module internal Law =
     let ofLikelihood (likelihood: Likelihood) : Law =
         let parts = likelihood.Parts
 
-        if parts.IsEmpty || List.distinct parts <> parts || parts |> List.exists (fun part -> part = "zero" || part = "one") then
-            Refuse.argument $"The likelihood '{likelihood.Name}' needs one or more distinct part names, other than zero and one."
+        if
+            parts.IsEmpty
+            || List.distinct parts <> parts
+            || parts |> List.exists (fun part -> part = "zero" || part = "one")
+        then
+            Refuse.argument
+                $"The likelihood '{likelihood.Name}' needs one or more distinct part names, other than zero and one."
 
         let logDensity (y: Jet) (eta: Jet[]) =
             try
@@ -78,12 +92,17 @@ module internal Law =
           Continuous = likelihood.Continuous }
 
     let beta (link: Link) (precisionLink: DispersionLink) : Law =
-        made.Get((link, precisionLink), (fun () -> { ofLikelihood (Beta.likelihood link precisionLink) with DispersionLink = Some precisionLink }))
+        made.Get(
+            (link, precisionLink),
+            (fun () -> { ofLikelihood (Beta.likelihood link precisionLink) with DispersionLink = Some precisionLink })
+        )
 
     /// z, in a power logit model.
     let standardize (law: Law) (y: Jet) (eta: Jet[]) : Jet = zOf law.Link.Value law.DispersionLink.Value y eta
 
     let withoutCdf (law: Law) : 'T =
-        Refuse.because ProblemKind.Unavailable $"This needs the distribution function of '{law.Name}'. Give the likelihood a cdf."
+        Refuse.because
+            ProblemKind.Unavailable
+            $"This needs the distribution function of '{law.Name}'. Give the likelihood a cdf."
 
     let continuous (law: Law) : float[] -> Continuous = law.Continuous |> Option.defaultWith (fun () -> withoutCdf law)

@@ -6,14 +6,16 @@ open PLreg.AutoDiff
 [<NoEquality; NoComparison>]
 type Likelihood =
     internal
-        { Label: string
-          PartNames: string list
-          LogDensity: Jet -> Jet[] -> Jet
-          Link: Link option
-          Start: (float[] -> float[]) option
-          /// log P(Y ≤ y) and log P(Y > y), from y and the predictors.
-          LogTails: (float -> float[] -> struct (float * float)) option
-          Continuous: (float[] -> Continuous) option }
+        {
+            Label: string
+            PartNames: string list
+            LogDensity: Jet -> Jet[] -> Jet
+            Link: Link option
+            Start: (float[] -> float[]) option
+            /// log P(Y ≤ y) and log P(Y > y), from y and the predictors.
+            LogTails: (float -> float[] -> struct (float * float)) option
+            Continuous: (float[] -> Continuous) option
+        }
 
     /// The name, such as "kumaraswamy".
     member this.Name: string = this.Label
@@ -26,16 +28,26 @@ type Likelihood =
 module Likelihood =
     /// `logDensity y eta` gets the response and one linear predictor for each named part.
     let create (name: string) (parts: string list) (logDensity: Jet -> Jet[] -> Jet) : Likelihood =
-        { Label = name; PartNames = parts; LogDensity = logDensity; Link = None; Start = None; LogTails = None; Continuous = None }
+        { Label = name
+          PartNames = parts
+          LogDensity = logDensity
+          Link = None
+          Start = None
+          LogTails = None
+          Continuous = None }
 
     /// Says that the first predictor is this link of a typical response. That gives starting values,
     /// fitted values, the pseudo R² and leverage.
     let withLink (link: Link) (likelihood: Likelihood) : Likelihood = { likelihood with Link = Some link }
 
     /// Gives a first guess at each predictor from the responses. Without it the search starts from 0.
-    let withStart (guess: float[] -> float[]) (likelihood: Likelihood) : Likelihood = { likelihood with Start = Some guess }
+    let withStart (guess: float[] -> float[]) (likelihood: Likelihood) : Likelihood =
+        { likelihood with Start = Some guess }
 
-    let internal withLogTails (logTails: float -> float[] -> struct (float * float)) (likelihood: Likelihood) : Likelihood =
+    let internal withLogTails
+        (logTails: float -> float[] -> struct (float * float))
+        (likelihood: Likelihood)
+        : Likelihood =
         let tape = lazy Tape.trace (likelihood.Parts.Length + 1) (fun x -> [| likelihood.LogDensity x[0] x[1..] |])
 
         let continuous (eta: float[]) =

@@ -44,7 +44,13 @@ type internal Objective =
 type internal At = { Objective: Objective; Theta: float[]; Rounding: float }
 
 module internal Objective =
-    let create (threads: int) (likelihood: RowLikelihood) (responses: float[]) (weights: float[] option) (blocks: Block[]) : Objective =
+    let create
+        (threads: int)
+        (likelihood: RowLikelihood)
+        (responses: float[])
+        (weights: float[] option)
+        (blocks: Block[])
+        : Objective =
         { Likelihood = likelihood
           Data = likelihood.Data(threads, responses)
           Weights = weights
@@ -57,14 +63,19 @@ module internal Objective =
     let select (rows: int[]) (objective: Objective) : Objective =
         objective.Blocks
         |> Array.map (fun block -> { block with Design = Design.select rows block.Design })
-        |> create objective.Threads objective.Likelihood (Design.pick rows objective.Responses) (Option.map (Design.pick rows) objective.Weights)
+        |> create
+            objective.Threads
+            objective.Likelihood
+            (Design.pick rows objective.Responses)
+            (Option.map (Design.pick rows) objective.Weights)
 
     let toUser (objective: Objective) : float[][] = Dense.blockDiagonal (objective.Blocks |> Seq.map _.ToUser)
 
     /// The user's coefficients of each block.
     let coefficients (objective: Objective) (theta: float[]) : float[][] =
         objective.Blocks
-        |> Array.mapi (fun part block -> Dense.apply block.ToUser theta[objective.Starts[part] .. objective.Starts[part + 1] - 1])
+        |> Array.mapi (fun part block ->
+            Dense.apply block.ToUser theta[objective.Starts[part] .. objective.Starts[part + 1] - 1])
 
     /// Splits the rows by their number and the model's size alone, so that sums do not depend on the threads.
     let stretches (objective: Objective) (work: int -> int -> 'T) : 'T[] =
@@ -81,7 +92,9 @@ module internal Objective =
 
         for part in 0 .. objective.Blocks.Length - 1 do
             let columns = objective.Blocks[part].Design.Columns
-            if columns.Length > 0 && columns[0].Length = 0 then fill (slotAt first (program.Slots + objective.Starts[part])) BlockRows 1.0
+
+            if columns.Length > 0 && columns[0].Length = 0 then
+                fill (slotAt first (program.Slots + objective.Starts[part])) BlockRows 1.0
 
     let runBlock (at: At) (program: Program) (first: Slot) (start: int) (rows: int) : unit =
         let objective, theta = at.Objective, at.Theta
@@ -100,20 +113,36 @@ module internal Objective =
             | None -> fill predictor full level
 
             for j in intercepts .. columns.Length - 1 do
-                readCovariate (slotAt first (program.Slots + top + j)) predictor columns[j] start rows block.Centers[j] block.Scales[j] theta[top + j]
+                readCovariate
+                    (slotAt first (program.Slots + top + j))
+                    predictor
+                    columns[j]
+                    start
+                    rows
+                    block.Centers[j]
+                    block.Scales[j]
+                    theta[top + j]
 
         let weight = program.Input(first, parts)
         if objective.Weights.IsSome then read weight objective.Weights.Value start rows
         if rows < full then (span weight full).Slice(rows).Clear()
 
         for input in parts + 1 .. program.Tape.Reads.Length - 1 do
-            if program.Tape.Reads[input] then read (program.Input(first, input)) objective.Data[input - parts - 1] start rows
+            if program.Tape.Reads[input] then
+                read (program.Input(first, input)) objective.Data[input - parts - 1] start rows
 
         program.Run(first, rows)
 
     /// Runs a program on each block of a stretch, and calls `visit start rows`. The working columns are left in the
     /// slots after the program's.
-    let inline eachBlock (at: At) (program: Program) (first: Slot) (start: int) (length: int) ([<InlineIfLambda>] visit: int -> int -> unit) : unit =
+    let inline eachBlock
+        (at: At)
+        (program: Program)
+        (first: Slot)
+        (start: int)
+        (length: int)
+        ([<InlineIfLambda>] visit: int -> int -> unit)
+        : unit =
         prepare at program first
 
         for row in start..BlockRows .. start + length - 1 do

@@ -21,7 +21,16 @@ type internal Sums =
 /// One pass over the rows: derivatives in the few linear predictors, carried to θ by weighted cross-products.
 module internal Pass =
     /// Adds a block's share to the upper triangle of `sums`, whose last columns take the score and the third order.
-    let private accumulate (starts: int[]) (program: Program) (extra: int) (first: Slot) (columns: Slot) (weighted: Slot) (rows: int) (sums: float[][]) : unit =
+    let private accumulate
+        (starts: int[])
+        (program: Program)
+        (extra: int)
+        (first: Slot)
+        (columns: Slot)
+        (weighted: Slot)
+        (rows: int)
+        (sums: float[][])
+        : unit =
         let parts = starts.Length - 1
         let size = starts[parts]
         let mutable output = 1 + parts
@@ -45,7 +54,13 @@ module internal Pass =
     /// `rounding` is the width over which any |x| in the likelihood is rounded off.
     let run (objective: Objective) (order: Order) (rounding: float) (theta: float[]) : Sums =
         let program, size = objective.Likelihood.Program order, objective.Size
-        let extra = match order with ValueOnly -> 0 | Second -> 1 | Third -> 2
+
+        let extra =
+            match order with
+            | ValueOnly -> 0
+            | Second -> 1
+            | Third -> 2
+
         let height, width = (if extra = 0 then 0 else size), size + extra + CrossProducts.Overhang
 
         let stretch (start: int) (length: int) =
@@ -54,9 +69,17 @@ module internal Pass =
                 let sums = Dense.zeros height width
                 let value = ref 0.0
 
-                Objective.eachBlock { Objective = objective; Theta = theta; Rounding = rounding } program first start length (fun _ rows ->
-                    value.Value <- value.Value + sum (program.Output(first, 0)) (padded rows)
-                    if extra > 0 then accumulate objective.Starts program extra first columns weighted (padded rows) sums)
+                Objective.eachBlock
+                    { Objective = objective; Theta = theta; Rounding = rounding }
+                    program
+                    first
+                    start
+                    length
+                    (fun _ rows ->
+                        value.Value <- value.Value + sum (program.Output(first, 0)) (padded rows)
+
+                        if extra > 0 then
+                            accumulate objective.Starts program extra first columns weighted (padded rows) sums)
 
                 struct (value.Value, sums))
 

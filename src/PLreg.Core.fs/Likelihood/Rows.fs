@@ -9,7 +9,8 @@ open PLreg.AutoDiff
 open PLreg.AutoDiff.Lanes
 
 let private blocks (at: At) (program: Program) (start: int) (length: int) (visit: Slot -> int -> int -> unit) : unit =
-    withSlots (program.Slots + at.Objective.Size) (fun first -> Objective.eachBlock at program first start length (visit first))
+    withSlots (program.Slots + at.Objective.Size) (fun first ->
+        Objective.eachBlock at program first start length (visit first))
 
 /// Each output of the program as a column.
 let columns (at: At) (program: Program) : float[][] =

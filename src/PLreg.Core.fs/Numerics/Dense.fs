@@ -33,8 +33,7 @@ let apply (matrix: float[][]) (vector: float[]) : float[] = matrix |> Array.map 
 let timesTransposed (a: float[][]) (b: float[][]) : float[][] = a |> Array.map (apply b)
 
 /// A M Aᵀ, for a symmetric M.
-let sandwich (outer: float[][]) (middle: float[][]) : float[][] =
-    timesTransposed (timesTransposed outer middle) outer
+let sandwich (outer: float[][]) (middle: float[][]) : float[][] = timesTransposed (timesTransposed outer middle) outer
 
 /// Adds weight · v vᵀ in place.
 let addOuter (matrix: float[][]) (weight: float) (v: float[]) : unit =
@@ -121,5 +120,6 @@ let inverse (factor: float[][]) : float[][] = Array.init factor.Length (unit fac
 let eigen (matrix: float[][]) : (float * float[])[] =
     let decomposition = Matrix<float>.Build.DenseOfRowArrays(matrix).Evd Symmetricity.Symmetric
 
-    Array.init matrix.Length (fun i -> decomposition.EigenValues[i].Real, decomposition.EigenVectors.Column(i).ToArray())
+    Array.init matrix.Length (fun i ->
+        decomposition.EigenValues[i].Real, decomposition.EigenVectors.Column(i).ToArray())
     |> Array.sortBy fst

@@ -12,8 +12,7 @@ let log1p (x: float) : float =
     let sum = 1.0 + x
     if sum > 0.0 && sum < 1e16 then log sum + (x - (sum - 1.0)) / sum else log sum
 
-let expm1 (x: float) : float =
-    if abs x < 0.5 then 2.0 * sinh (0.5 * x) * exp (0.5 * x) else exp x - 1.0
+let expm1 (x: float) : float = if abs x < 0.5 then 2.0 * sinh (0.5 * x) * exp (0.5 * x) else exp x - 1.0
 
 let log1pExp (x: float) : float = max x 0.0 + log1p (exp -(abs x))
 
@@ -49,7 +48,7 @@ let normalQuantileOfLog (logP: float) : float =
     if logP > -600.0 || not (Double.IsFinite logP) then
         normalQuantile (exp logP)
     else
-        let mutable x = -sqrt (-2.0 * logP)
+        let mutable x = -sqrt(-2.0 * logP)
 
         for _ in 1..5 do
             x <- x + (logNormalCdf x - logP) / (x + 1.0 / x)
@@ -82,8 +81,7 @@ let logBeta (a: float) (b: float) : float =
         // Stirling's series keeps log Γ(large) − log Γ(large + small) from cancelling.
         let remainder x = Polynomial.Evaluate(1.0 / x, stirlingSeries)
 
-        SpecialFunctions.GammaLn small - small * log (large + small) + small
-        - (large - 0.5) * log1p (small / large)
+        SpecialFunctions.GammaLn small - small * log (large + small) + small - (large - 0.5) * log1p (small / large)
         + (remainder large - remainder (large + small))
 
 /// 1 / (first + a₁/(b₁ + a₂/(b₂ + …))), by the recurrence for its convergents, which waits on no division.

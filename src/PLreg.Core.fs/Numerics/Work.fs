@@ -13,7 +13,12 @@ module internal Work =
             let results = Array.zeroCreate count
 
             try
-                Parallel.For(0, count, ParallelOptions(MaxDegreeOfParallelism = threads), (fun i -> results[i] <- item i))
+                Parallel.For(
+                    0,
+                    count,
+                    ParallelOptions(MaxDegreeOfParallelism = threads),
+                    (fun i -> results[i] <- item i)
+                )
                 |> ignore
             with :? AggregateException as failure ->
                 ExceptionDispatchInfo.Throw failure.InnerExceptions[0]

@@ -32,17 +32,31 @@ module Effects =
         schema.Parts
         |> Seq.collect (fun part -> List.concat part.Products)
         |> Seq.filter isFactor
-        |> Seq.tryPick (fun variable -> match schema.Learned.TryFind(Expression.label variable) with Some(Levels levels) -> Some levels | _ -> None)
-        |> Option.orElseWith (fun () -> match column.Cells with Labels(codes, labels, _) -> Some (Factors.ofLabels label codes labels).Levels | _ -> None)
+        |> Seq.tryPick (fun variable ->
+            match schema.Learned.TryFind(Expression.label variable) with
+            | Some(Levels levels) -> Some levels
+            | _ -> None)
+        |> Option.orElseWith (fun () ->
+            match column.Cells with
+            | Labels(codes, labels, _) -> Some (Factors.ofLabels label codes labels).Levels
+            | _ -> None)
 
     /// A column of the same kind as the fit's that is one level throughout.
     let internal constant (fit: Fit) (name: string) (rows: int) (level: string) : Column =
         match fit.Prepared.Frame.Columns[name].Cells with
-        | Numbers _ -> Column(name, Numbers(Array.create rows (Double.Parse(level, Globalization.CultureInfo.InvariantCulture))))
+        | Numbers _ ->
+            Column(name, Numbers(Array.create rows (Double.Parse(level, Globalization.CultureInfo.InvariantCulture))))
         | _ -> Column(name, Labels(Array.zeroCreate rows, [| level |], None))
 
     /// The mean of (median with `after` − median with `before`) / distance.
-    let private contrast (fit: Fit) (name: string) (level: string option) (before: Column) (after: Column) (distance: int -> float) =
+    let private contrast
+        (fit: Fit)
+        (name: string)
+        (level: string option)
+        (before: Column)
+        (after: Column)
+        (distance: int -> float)
+        =
         let state, frame, weights = fit.State, fit.Prepared.Frame, fit.Prepared.Sample.Weights
         let on (column: Column) = Forecast.onFrame state { frame with Columns = frame.Columns.Add(name, column) }
         let low, high, size = on before, on after, state.Covariance.Length
@@ -55,7 +69,10 @@ module Effects =
 
                 for row in start .. start + length - 1 do
                     let share = scale * (if weights.IsSome then weights.Value[row] else 1.0) / distance row
-                    let (first, firstSlopes), (second, secondSlopes) = low.MedianSlopes(low.At row), high.MedianSlopes(high.At row)
+
+                    let (first, firstSlopes), (second, secondSlopes) =
+                        low.MedianSlopes(low.At row), high.MedianSlopes(high.At row)
+
                     sums[size] <- sums[size] + share * (second - first)
                     high.AddGradient(sums, row, share, secondSlopes)
                     low.AddGradient(sums, row, -share, firstSlopes)
@@ -73,7 +90,14 @@ module Effects =
 
         match levelsOf fit name, fit.Prepared.Frame.Columns[name].Cells with
         | Some levels, _ ->
-            [ for level in levels[1..] -> contrast fit name (Some level) (constant fit name rows levels[0]) (constant fit name rows level) (fun _ -> 1.0) ]
+            [ for level in levels[1..] ->
+                  contrast
+                      fit
+                      name
+                      (Some level)
+                      (constant fit name rows levels[0])
+                      (constant fit name rows level)
+                      (fun _ -> 1.0) ]
         | None, Numbers x ->
             let least, most = Array.min x, Array.max x
             let spread = if most > least then most - least else max 1.0 (abs most)
@@ -81,7 +105,9 @@ module Effects =
             let step (value: float) = 1e-5 * (if least >= 0.0 && value > 0.0 then min spread value else spread)
             let below = x |> Array.map (fun value -> if least = 0.0 && value = 0.0 then value else value - step value)
             let above = x |> Array.map (fun value -> value + step value)
-            [ contrast fit name None (Column(name, Numbers below)) (Column(name, Numbers above)) (fun row -> above[row] - below[row]) ]
+
+            [ contrast fit name None (Column(name, Numbers below)) (Column(name, Numbers above)) (fun row ->
+                  above[row] - below[row]) ]
         | None, _ -> []
 
     /// For each column that moves the median: its average slope through every term it enters,
@@ -89,7 +115,10 @@ module Effects =
     let onMedian (fit: Fit) : Result<MarginalEffect list, Problem> =
         Refuse.attempt (fun () ->
             let parts = fit.State.Schema.Parts
-            let variables = (if (Predictors.Of fit).HasDirectMedian then [ parts.Head ] else parts) |> List.collect (fun part -> List.concat part.Products)
+
+            let variables =
+                (if (Predictors.Of fit).HasDirectMedian then [ parts.Head ] else parts)
+                |> List.collect (fun part -> List.concat part.Products)
 
             for variable in variables do
                 if Expression.isStep variable then

@@ -10,7 +10,13 @@ module internal Forecast =
 
         if rows.HasDirectMedian then
             let z = Symmetric.quantile law.Generator.Value.Law p
-            let response (eta: float[]) = PowerLogit.response (law.Link.Value.LogInverseAt eta[0]) (law.DispersionLink.Value.LogInverseAt eta[1]) eta[2]
+
+            let response (eta: float[]) =
+                PowerLogit.response
+                    (law.Link.Value.LogInverseAt eta[0])
+                    (law.DispersionLink.Value.LogInverseAt eta[1])
+                    eta[2]
+
             rows.Column(fun eta -> rows.OnUserScale(response eta z))
         else
             rows.Column(fun eta -> (rows.Distribution eta).Quantile p)
@@ -27,18 +33,27 @@ module internal Forecast =
                 else
                     // On the logit scale, which keeps the ends inside. A median on a bound has no such interval.
                     let median, slopes = rows.MedianSlopes eta
-                    Link.logit, Link.logit.Apply median, slopes |> Array.map (fun slope -> slope / (median * (1.0 - median)))
+
+                    Link.logit,
+                    Link.logit.Apply median,
+                    slopes |> Array.map (fun slope -> slope / (median * (1.0 - median)))
 
             rows.AddGradient(gradient, row, 1.0, slopes)
             let reach = critical * rows.StandardError gradient
-            let at (predictor: float) = if Double.IsFinite predictor then rows.OnUserScale(exp (link.LogInverseAt predictor)) else nan
+
+            let at (predictor: float) =
+                if Double.IsFinite predictor then rows.OnUserScale(exp (link.LogInverseAt predictor)) else nan
+
             let a, b = at (center - reach), at (center + reach)
             { Lower = min a b; Upper = max a b })
 
     let sigmas (rows: Predictors) : float[] =
         match rows.State.Law.DispersionLink with
         | Some link -> rows.Column(fun eta -> exp (link.LogInverseAt eta[1]))
-        | None -> Refuse.because ProblemKind.Unavailable $"'{rows.State.Law.Name}' names no dispersion. Use its linear predictors."
+        | None ->
+            Refuse.because
+                ProblemKind.Unavailable
+                $"'{rows.State.Law.Name}' names no dispersion. Use its linear predictors."
 
     let linearPredictors (part: string) (rows: Predictors) : float[] =
         let names = Solution.partNames rows.State.Law rows.State.Boundaries
@@ -80,12 +95,24 @@ module internal Forecast =
 /// which is NaN or None where a covariate is missing.
 [<RequireQualifiedAccess>]
 module Predict =
-    let private each (table: Table) (model: FittedModel) (missing: 'T) (compute: Predictors -> 'T[]) : Result<'T[], Problem> =
+    let private each
+        (table: Table)
+        (model: FittedModel)
+        (missing: 'T)
+        (compute: Predictors -> 'T[])
+        : Result<'T[], Problem> =
         Refuse.attempt (fun () ->
             let columns = Map [ for name in Schema.covariates model.State.Schema -> name, Lookup.column table name ]
-            let frame = Lookup.frame columns table.RowCount (columns.Values |> Seq.collect Lookup.missingRows |> Seq.toArray)
+
+            let frame =
+                Lookup.frame columns table.RowCount (columns.Values |> Seq.collect Lookup.missingRows |> Seq.toArray)
+
             let results = Array.create table.RowCount missing
-            Forecast.onFrame model.State frame |> compute |> Array.iteri (fun index value -> results[frame.Rows[index] - 1] <- value)
+
+            Forecast.onFrame model.State frame
+            |> compute
+            |> Array.iteri (fun index value -> results[frame.Rows[index] - 1] <- value)
+
             results)
 
     /// The quantile with this probability below it. Two of them make a prediction interval.
@@ -113,7 +140,9 @@ module Predict =
     /// The probability that the response exceeds a value.
     let exceedance (value: float) (table: Table) (model: FittedModel) : Result<float[], Problem> =
         each table model nan (fun rows ->
-            if Double.IsNaN value then Refuse.argument "The value to exceed is NaN. Give a number."
+            if Double.IsNaN value then
+                Refuse.argument "The value to exceed is NaN. Give a number."
+
             rows.Column(fun eta -> (rows.Distribution eta).Survival value))
 
     /// The response's whole distribution.

@@ -3,7 +3,8 @@ module internal PLreg.Core.Views
 
 open System
 
-let private weightOf (fit: Fit) (row: int) : float = fit.Prepared.Sample.Weights |> Option.fold (fun _ weights -> weights[row]) 1.0
+let private weightOf (fit: Fit) (row: int) : float =
+    fit.Prepared.Sample.Weights |> Option.fold (fun _ weights -> weights[row]) 1.0
 
 /// The numeric columns that the formula does not use as factors.
 let numericCovariates (fit: Fit) : string[] =
@@ -14,7 +15,12 @@ let private find (kind: string) (names: string seq) (name: string) : string =
 
     first StringComparison.Ordinal
     |> Option.orElse (first StringComparison.OrdinalIgnoreCase)
-    |> Option.defaultWith (fun () -> Refuse.at ProblemKind.UnknownColumn [ name ] [] $"'{name}' is not a {kind} of the model.{Lookup.suggestion name names}")
+    |> Option.defaultWith (fun () ->
+        Refuse.at
+            ProblemKind.UnknownColumn
+            [ name ]
+            []
+            $"'{name}' is not a {kind} of the model.{Lookup.suggestion name names}")
 
 let covariate (fit: Fit) (name: string) : float[] =
     Variables(fit.Prepared.Frame, Map.empty, None).Numbers(Name(find "numeric covariate" (numericCovariates fit) name))
@@ -34,7 +40,10 @@ let along (fit: Fit) (name: string) (values: float[]) : Table =
         | _ when other = moving -> Column.numbers other values
         | _, Labels(codes, labels, _) -> Effects.constant fit other values.Length labels[commonest codes]
         | Some _, Numbers x -> Column.numbers other (Array.create values.Length (commonest x))
-        | _ -> Column.numbers other (Array.create values.Length ((Array.sort (covariate fit other))[(fit.RowsUsed - 1) / 2]))
+        | _ ->
+            Column.numbers
+                other
+                (Array.create values.Length ((Array.sort (covariate fit other))[(fit.RowsUsed - 1) / 2]))
 
     Schema.covariates fit.State.Schema |> List.map typical |> Table.ofColumns
 
@@ -52,7 +61,8 @@ type Marginal(fit: Fit) =
         |> Array.map (fun (eta, groups) -> rows.Distribution eta, groups |> Array.sumBy (Array.sumBy (weightOf fit))),
         fit.Observations
 
-    let average (value: Distribution -> float) = (members |> Array.sumBy (fun (distribution, weight) -> weight * value distribution)) / total
+    let average (value: Distribution -> float) =
+        (members |> Array.sumBy (fun (distribution, weight) -> weight * value distribution)) / total
 
     member _.Density(y: float) : float = average _.Density(y)
     member _.Cdf(y: float) : float = average _.Cdf(y)

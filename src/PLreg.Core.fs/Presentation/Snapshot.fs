@@ -1,6 +1,5 @@
 namespace PLreg.Core
 
-open System
 open PLreg.AutoDiff
 
 /// What a variable learned, in plain arrays: "levels", "scale", "poly" or "ns".
@@ -49,10 +48,10 @@ type internal Snapshot =
     }
 
 module internal Snapshot =
-    let private estimators = [ "pml", Estimator.PenalizedMaximumLikelihood; "ml", Estimator.MaximumLikelihood ]
-    let private criteria = [ "upsilon", ZetaCriterion.Upsilon; "likelihood", ZetaCriterion.Likelihood ]
+    let estimators = [ "pml", Estimator.PenalizedMaximumLikelihood; "ml", Estimator.MaximumLikelihood ]
+    let criteria = [ "upsilon", ZetaCriterion.Upsilon; "likelihood", ZetaCriterion.Likelihood ]
 
-    let private statuses =
+    let statuses =
         [ "absent", LambdaStatus.Absent
           "fixed", LambdaStatus.Fixed
           "estimated", LambdaStatus.Estimated
@@ -61,33 +60,19 @@ module internal Snapshot =
 
     let private nameIn (names: (string * 'T) list) (value: 'T) : string = names |> List.find (snd >> (=) value) |> fst
 
-    let private damaged (what: string) : 'T =
-        Refuse.because ProblemKind.BadFile $"The saved model is damaged: {what}. Fit and save it again."
-
-    let private named (what: string) (names: (string * 'T) list) (name: string) : 'T =
-        names |> List.tryFind (fst >> (=) name) |> Option.map snd |> Option.defaultWith (fun () -> damaged $"'{name}' is not a known {what}")
-
-    let private probes (law: Law) : float[] =
+    let probes (law: Law) : float[] =
         let tape = Tape.trace (law.Rows.Count + 1) (fun x -> [| law.Rows.LogDensity(x[0], x[1..]) |])
-        [| 0.05; 0.4; 0.9 |] |> Array.map (fun y -> (Point.run tape (Array.append [| y |] (Array.create law.Rows.Count 0.7)))[0])
+
+        [| 0.05; 0.4; 0.9 |]
+        |> Array.map (fun y -> (Point.run tape (Array.append [| y |] (Array.create law.Rows.Count 0.7)))[0])
 
     let private flatten (label: string, learned: Learned) : SnapshotVariable =
         match learned with
         | Levels levels -> { Label = label; Kind = "levels"; Levels = levels; Numbers = [||] }
         | Scaling(center, scale) -> { Label = label; Kind = "scale"; Levels = [||]; Numbers = [| center; scale |] }
-        | Polynomials(centers, norms) -> { Label = label; Kind = "poly"; Levels = [||]; Numbers = Array.append centers norms }
+        | Polynomials(centers, norms) ->
+            { Label = label; Kind = "poly"; Levels = [||]; Numbers = Array.append centers norms }
         | Knots knots -> { Label = label; Kind = "ns"; Levels = [||]; Numbers = knots }
-
-    let private unflatten (variable: SnapshotVariable) : string * Learned =
-        let numbers, half = variable.Numbers, variable.Numbers.Length / 2
-
-        match variable.Kind with
-        | _ when not (Lookup.allFinite numbers) -> damaged $"'{variable.Label}' has a missing number"
-        | "levels" when (Array.distinct variable.Levels).Length = max 2 variable.Levels.Length -> variable.Label, Levels variable.Levels
-        | "scale" when numbers.Length = 2 -> variable.Label, Scaling(numbers[0], numbers[1])
-        | "poly" -> variable.Label, Polynomials(numbers[.. half - 1], numbers[half..])
-        | "ns" -> variable.Label, Knots numbers
-        | _ -> damaged $"'{variable.Label}' is not described rightly"
 
     let take (fitted: FittedModel) : Snapshot =
         let state, model = fitted.State, fitted.Model
@@ -100,7 +85,8 @@ module internal Snapshot =
           Link = model.Link.Name
           DispersionLink = model.DispersionLink.Name
           Own =
-            [| if state.Law.Generator |> Option.exists (fun generator -> not generator.IsBuiltIn) then "generator"
+            [| if state.Law.Generator |> Option.exists (fun generator -> not generator.IsBuiltIn) then
+                   "generator"
                if model.Family.IsOwnFamily then "likelihood"
                if not model.Link.IsBuiltIn then "link"
                if not model.DispersionLink.IsBuiltIn then "dispersionLink" |]
@@ -112,11 +98,15 @@ module internal Snapshot =
           Drop = Array.ofList model.Drop
           References = [| for pair in model.References -> [| pair.Key; pair.Value |] |]
           CovarianceKind = if model.Covariance = Covariance.Observed then "observed" else "robust"
-          Cluster = match model.Covariance with Covariance.Clustered column -> column | _ -> null
+          Cluster =
+            match model.Covariance with
+            | Covariance.Clustered column -> column
+            | _ -> null
           ZetaCriterion = state.Choice |> Option.map (fun choice -> nameIn criteria choice.Criterion) |> Option.toObj
           ZetaCurve =
             [| for choice in Option.toList state.Choice do
-                   for point in choice.Curve -> [| point.Zeta; defaultArg point.Upsilon nan; defaultArg point.LogLikelihood nan |] |]
+                   for point in choice.Curve ->
+                       [| point.Zeta; defaultArg point.Upsilon nan; defaultArg point.LogLikelihood nan |] |]
           Parts = Solution.partNames state.Law state.Boundaries
           Terms = state.Terms
           Parameters = state.Parameters
@@ -129,110 +119,3 @@ module internal Snapshot =
           Converged = state.Converged
           Iterations = state.Iterations
           Warnings = Array.ofList state.Warnings }
-
-    /// `supplied` is a model that holds the user's own functions again.
-    let private specification (saved: Snapshot) (supplied: Model option) : Model =
-        let own (kind: string) (name: string) (pick: Model -> 'T option) (builtIn: unit -> 'T) =
-            if Array.contains kind saved.Own then
-                supplied
-                |> Option.bind pick
-                |> Option.defaultWith (fun () ->
-                    Refuse.because
-                        ProblemKind.BadFunction
-                        $"The model was fitted with your own {kind}, '{name}', which a file cannot hold. Load it from F# or C#, and supply that {kind} again.")
-            else
-                builtIn ()
-
-        let generator (model: Model) =
-            match model.Family with
-            | PowerLogitFamily generator when generator.Name = saved.Family -> Some model.Family
-            | Choosing(family, _) when family.Name = saved.Family -> Some(PowerLogitFamily(family.At saved.Zeta))
-            | _ -> None
-
-        let builtIn () =
-            [ "beta", BetaFamily
-              for generator in GeneratorFamily.withoutZeta do generator.Name, PowerLogitFamily generator
-              for family in GeneratorFamily.builtIn do family.Name, PowerLogitFamily(family.At saved.Zeta) ]
-            |> fun families -> named "family" families saved.Family
-
-        let likelihood (model: Model) = Some model.Family |> Option.filter _.IsOwnFamily
-        let link (kind: string) (name: string) (pick: Model -> 'L) (known: 'L list) : 'L when 'L :> LinkFunction =
-            own kind name (pick >> Some >> Option.filter (fun link -> link.Name = name)) (fun () -> named "link" [ for link in known -> link.Name, link ] name)
-
-        { Specification.create saved.Formula (own "likelihood" saved.Family likelihood (fun () -> own "generator" saved.Family generator builtIn)) with
-            Link = link "link" saved.Link _.Link Link.builtIn
-            DispersionLink = link "dispersionLink" saved.DispersionLink _.DispersionLink DispersionLink.builtIn
-            Estimator = named "estimator" estimators saved.Estimator
-            Bounds = saved.Bounds[0], saved.Bounds[1]
-            Weights = Option.ofObj saved.Weights
-            Drop = List.ofArray saved.Drop
-            References = Map [ for pair in saved.References -> pair[0], pair[1] ]
-            Covariance =
-                if isNull saved.Cluster then
-                    named "covariance" [ "observed", Covariance.Observed; "robust", Covariance.Robust ] saved.CovarianceKind
-                else
-                    Covariance.Clustered saved.Cluster }
-
-    let private requireShapes (saved: Snapshot) : unit =
-        let size = saved.Parameters |> Array.sumBy Array.length
-        let all (length: int) (rows: 'T[][]) = rows |> Array.forall (fun row -> row.Length = length)
-
-        if
-            saved.Bounds.Length <> 2
-            || saved.Rows.Length <> 3
-            || not (all 2 saved.References && all 3 saved.ZetaCurve && all size saved.Covariance && saved.Covariance.Length = size)
-            || Array.map Array.length saved.Terms <> Array.map Array.length saved.Parameters
-            || not (Array.forall Lookup.allFinite saved.Parameters)
-        then
-            damaged "its arrays have the wrong sizes or lack numbers"
-
-    let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
-        requireShapes saved
-        let model, status = specification saved supplied, named "status of λ" statuses saved.LambdaStatus
-        Specification.validate model
-        let law, boundaries = Specification.law model, { Zero = Array.contains "zero" saved.Parts; One = Array.contains "one" saved.Parts }
-        let schema = { Schema.create (Parser.parse saved.Formula) law.Parts (List.ofArray saved.Dot) with Learned = Map(Array.map unflatten saved.Variables) }
-        let noRows = Lookup.frame (Map [ for name in Schema.covariates schema -> name, Column(name, Numbers [||]) ]) 0 [||]
-        let designs = Schema.designs schema noRows
-        let inflation = Array.tryItem law.Parts.Length designs
-        let same (a: float) (b: float) = abs (a - b) <= 1e-8 * (1.0 + abs a) || not (Double.IsFinite a || Double.IsFinite b)
-        let optional = Some >> Option.filter (Double.IsNaN >> not)
-
-        if saved.Own.Length > 0 && not (saved.Probes.Length = 3 && Array.forall2 same saved.Probes (probes law)) then
-            Refuse.because ProblemKind.BadFunction "The function supplied is not the one that the model was fitted with: their densities differ."
-
-        if
-            inflation.IsSome <> (boundaries <> Inflation.none)
-            || Solution.partNames law boundaries <> saved.Parts
-            || (Solution.allDesigns law boundaries designs[.. law.Parts.Length - 1] inflation |> Array.map _.Names) <> saved.Terms
-            || law.Generator.IsSome = (status = LambdaStatus.Absent)
-            || not (isNull saved.ZetaCriterion || law.Generator |> Option.exists _.Zeta.IsSome)
-        then
-            damaged "its coefficients do not match its formula and family"
-
-        if law.Generator.IsSome then Require.lambda (saved.Parameters[2][0])
-
-        let choice (criterion: string) =
-            { Criterion = named "criterion" criteria criterion
-              Curve = [ for point in saved.ZetaCurve -> { Zeta = point[0]; Upsilon = optional point[1]; LogLikelihood = optional point[2] } ] }
-
-        FittedModel
-            { Model = if status = LambdaStatus.Fixed then Model.withLambda (saved.Parameters[2][0]) model else model
-              Law = law
-              Schema = schema
-              Boundaries = boundaries
-              Terms = saved.Terms
-              Parameters = saved.Parameters
-              Covariance = saved.Covariance
-              Status = status
-              Choice = Option.ofObj saved.ZetaCriterion |> Option.map choice
-              Observations = saved.Observations
-              Used = saved.Rows[0]
-              Missing = saved.Rows[1]
-              Excluded = saved.Rows[2]
-              LogLikelihood = saved.LogLikelihood
-              PseudoR2 = lazy optional saved.PseudoR2
-              Upsilon = lazy optional saved.Upsilon
-              Converged = saved.Converged
-              Iterations = saved.Iterations
-              Warnings = List.ofArray saved.Warnings }

@@ -1,32 +1,6 @@
 namespace PLreg.Core
 
 open System
-open System.Globalization
-
-/// Plain-text layout.
-module internal Layout =
-    let digits (count: int) (value: float) : string =
-        let size = abs value
-
-        if Double.IsNaN value then ""
-        elif Double.IsInfinity value then (if value > 0.0 then "Inf" else "-Inf")
-        elif size = 0.0 then "0"
-        elif size < 1e-4 || size >= 1e9 then value.ToString("0." + String('0', count - 1) + "e+00", CultureInfo.InvariantCulture)
-        else value.ToString("F" + string (max 0 (count - 1 - int (floor (log10 size)))), CultureInfo.InvariantCulture)
-
-    let decimals (count: int) (value: float) : string = value.ToString("F" + string count, CultureInfo.InvariantCulture)
-
-    let pValue (p: float) : string = if p < 1e-16 then "<1e-16" elif p < 1e-4 then digits 2 p else decimals 4 p
-
-    /// A user's text must not move a terminal's cursor.
-    let printable (text: string) : string = text |> String.map (fun c -> if Char.IsControl c then '\uFFFD' else c)
-
-    /// Aligns the first `labels` columns to the left and the others to the right.
-    let table (labels: int) (rows: string[] seq) : string[] =
-        let rows = rows |> Seq.map (Array.map printable) |> Seq.toArray
-        let widths = Array.init rows[0].Length (fun j -> rows |> Array.fold (fun width row -> max width row[j].Length) 0)
-        let pad (j: int) (cell: string) = if j < labels then cell.PadRight widths[j] else cell.PadLeft widths[j]
-        rows |> Array.map (fun row -> String.Join("  ", Array.mapi pad row).TrimEnd())
 
 /// A fit in words.
 [<RequireQualifiedAccess>]
@@ -37,7 +11,11 @@ module Summary =
         | Some generator, Some 0.0 -> $"Log-log regression, {generator} generator"
         | Some generator, Some 1.0 -> $"GJS regression, {generator} generator"
         | Some generator, _ -> $"Power logit regression, {generator} generator"
-        | None, _ -> if model.Model.Family.IsBetaFamily then "Beta regression" else $"Regression with the {model.Family} likelihood"
+        | None, _ ->
+            if model.Model.Family.IsBetaFamily then
+                "Beta regression"
+            else
+                $"Regression with the {model.Family} likelihood"
 
     /// Such as "PL-t(5)".
     let internal label (model: FittedModel) : string =
@@ -68,16 +46,19 @@ module Summary =
               [ $"{model.RowsUsed} used"
                 if model.RowsMissing > 0 then $"{model.RowsMissing} left out for missing values"
                 if model.RowsExcluded > 0 then $"{model.RowsExcluded} dropped or of weight 0"
-                if specification.Weights.IsSome then $"weights '{specification.Weights.Value}' sum to {Words.number model.Observations}" ]
+                if specification.Weights.IsSome then
+                    $"weights '{specification.Weights.Value}' sum to {Words.number model.Observations}" ]
           )
-          if (lower, upper) <> (0.0, 1.0) then "Bounds", $"{Words.number lower} to {Words.number upper}"
+          if (lower, upper) <> (0.0, 1.0) then
+              "Bounds", $"{Words.number lower} to {Words.number upper}"
           "Estimator",
           match specification.Lambda, model.Estimator with
           | Some lambda, _ -> $"maximum likelihood with λ fixed at {Words.number lambda}"
           | _, Estimator.PenalizedMaximumLikelihood -> "penalized maximum likelihood"
           | _ -> "maximum likelihood"
           for choice in Option.toList model.ZetaChoice do
-              "ζ", $"""{Words.number model.Zeta.Value}, chosen by {if choice.Criterion = ZetaCriterion.Upsilon then "least Υ" else "likelihood"}"""
+              "ζ",
+              $"""{Words.number model.Zeta.Value}, chosen by {if choice.Criterion = ZetaCriterion.Upsilon then "least Υ" else "likelihood"}"""
           match specification.Covariance with
           | Covariance.Observed -> ()
           | Covariance.Robust -> "Errors", "robust"
@@ -88,7 +69,8 @@ module Summary =
         [ "Log-likelihood", Layout.decimals 3 model.LogLikelihood
           "AIC", Layout.decimals 2 model.Aic
           "BIC", Layout.decimals 2 model.Bic
-          if model.PseudoR2.IsSome then "Pseudo R²", Layout.decimals 4 model.PseudoR2.Value
+          if model.PseudoR2.IsSome then
+              "Pseudo R²", Layout.decimals 4 model.PseudoR2.Value
           if model.Upsilon.IsSome then "Υ", Layout.decimals 4 model.Upsilon.Value ]
 
     let internal columns (level: float) : string[] =
@@ -126,7 +108,10 @@ module Summary =
           yield! Layout.table 1 coefficients
           ""
           String.Join("   ", [ for label, value in statistics model -> label + " " + value ])
-          if model.Converged then "Converged." else "NOT CONVERGED: the numbers above are where the search stopped."
+          if model.Converged then
+              "Converged."
+          else
+              "NOT CONVERGED: the numbers above are where the search stopped."
           for warning in model.Warnings do
               "Note: " + Layout.printable warning ]
         |> String.concat "\n"
@@ -135,4 +120,5 @@ module Summary =
     let text (model: FittedModel) : string = write 0.95 model
 
     /// The summary, with Wald intervals at another level.
-    let textAt (level: float) (model: FittedModel) : Result<string, Problem> = Refuse.attempt (fun () -> write level model)
+    let textAt (level: float) (model: FittedModel) : Result<string, Problem> =
+        Refuse.attempt (fun () -> write level model)

@@ -59,7 +59,9 @@ let column (table: Table) (name: string) : Column =
             $"There is no column '{name}'.{suggestion name table.ColumnNames} The columns are {Words.quoted table.ColumnNames}."
     | several ->
         let names = Words.quoted (several |> Seq.map _.Name)
-        refuse $"'{name}' matches {several.Length} columns: {names}. Spell it exactly, or give the columns distinct names."
+
+        refuse
+            $"'{name}' matches {several.Length} columns: {names}. Spell it exactly, or give the columns distinct names."
 
 let allFinite (values: float[]) : bool =
     Double.IsFinite(TensorPrimitives.Sum(ReadOnlySpan values)) || Array.forall Double.IsFinite values

@@ -57,7 +57,8 @@ module Column =
     let internal select (rows: int[]) (column: Column) : Column =
         match column.Cells with
         | Numbers values -> Column(column.Name, Numbers(rows |> Array.map (fun row -> values[row])))
-        | Labels(codes, labels, doubt) -> Column(column.Name, Labels(rows |> Array.map (fun row -> codes[row]), labels, doubt))
+        | Labels(codes, labels, doubt) ->
+            Column(column.Name, Labels(rows |> Array.map (fun row -> codes[row]), labels, doubt))
         | Unusable(_, reason) -> Column(column.Name, Unusable(rows.Length, reason))
 
 /// Columns of equal length: what models are fitted to and predict for.

@@ -5,7 +5,13 @@ using nietras.SeparatedValues;
 namespace PLreg.IO;
 
 /// <summary>The rows of well-quoted text, read with Sep: once for plain numbers, and again for any other columns.</summary>
-internal sealed class Body(ArraySegment<byte> text, char delimiter, Layout layout, int linesSkipped, ReadOptions options)
+internal sealed class Body(
+    ArraySegment<byte> text,
+    char delimiter,
+    Layout layout,
+    int linesSkipped,
+    ReadOptions options
+)
 {
     private readonly int width = layout.Names.Length;
 
@@ -32,7 +38,11 @@ internal sealed class Body(ArraySegment<byte> text, char delimiter, Layout layou
         try
         {
             var cuts = Cuts();
-            pieces = Core.Work.init(Environment.ProcessorCount, cuts.Count - 1, FuncConvert.FromFunc((int piece) => ReadPiece(cuts[piece]..cuts[piece + 1], watchPoints)));
+            pieces = Core.Work.init(
+                Environment.ProcessorCount,
+                cuts.Count - 1,
+                FuncConvert.FromFunc((int piece) => ReadPiece(cuts[piece]..cuts[piece + 1], watchPoints))
+            );
         }
         catch (PLregException)
         {
@@ -45,7 +55,8 @@ internal sealed class Body(ArraySegment<byte> text, char delimiter, Layout layou
         for (var j = 0; j < width; j++)
         {
             columns[j].Numbers = PlainNumbers.Join(pieces, j, Rows, out var provesPoint);
-            columns[j].ShowsDecimalPoint = columns[j].Numbers is not null && (provesPoint || !watchPoints && delimiter == ',');
+            columns[j].ShowsDecimalPoint =
+                columns[j].Numbers is not null && (provesPoint || !watchPoints && delimiter == ',');
         }
     }
 
@@ -67,13 +78,28 @@ internal sealed class Body(ArraySegment<byte> text, char delimiter, Layout layou
     {
         try
         {
-            using var source = new StreamReader(new MemoryStream(text.Array!, text.Offset, text.Count), Encoding.UTF8, false, 1 << 16);
-            using var reader = new SepReaderOptions(new Sep(delimiter)) { HasHeader = false, Unescape = true, Trim = SepTrim.All, DisableColCountCheck = true }.From(source);
+            using var source = new StreamReader(
+                new MemoryStream(text.Array!, text.Offset, text.Count),
+                Encoding.UTF8,
+                false,
+                1 << 16
+            );
+            using var reader = new SepReaderOptions(new Sep(delimiter))
+            {
+                HasHeader = false,
+                Unescape = true,
+                Trim = SepTrim.All,
+                DisableColCountCheck = true,
+            }.From(source);
             read(reader);
         }
         catch (NotSupportedException error)
         {
-            throw new PLregException(ProblemKind.TooLarge, "A row is past the limit of 16 million characters. Check that the file is a table.", error);
+            throw new PLregException(
+                ProblemKind.TooLarge,
+                "A row is past the limit of 16 million characters. Check that the file is a table.",
+                error
+            );
         }
     }
 
@@ -93,8 +119,15 @@ internal sealed class Body(ArraySegment<byte> text, char delimiter, Layout layou
     {
         const int piece = 1 << 22;
         List<int> cuts = [0];
-        for (var at = Math.Max(piece, text.AsSpan().LastIndexOf((byte)'"')); at < text.Count - piece && text.AsSpan(at).IndexOf((byte)'\n') is >= 0 and var end; at += piece)
+        for (
+            var at = Math.Max(piece, text.AsSpan().LastIndexOf((byte)'"'));
+            at < text.Count - piece && text.AsSpan(at).IndexOf((byte)'\n') is >= 0 and var end;
+            at += piece
+        )
+        {
             cuts.Add(at += end + 1);
+        }
+
         return [.. cuts, text.Count];
     }
 
@@ -133,12 +166,22 @@ internal sealed class Body(ArraySegment<byte> text, char delimiter, Layout layou
     private void RequireWidth(SepReader.Row row, int index)
     {
         var shortRow = row.ColCount < width;
-        if (shortRow ? options.FillShortRows || layout.Names.Skip(row.ColCount).All(name => name.Length == 0) : IsEmpty(row, width))
+        if (
+            shortRow
+                ? options.FillShortRows || layout.Names.Skip(row.ColCount).All(name => name.Length == 0)
+                : IsEmpty(row, width)
+        )
+        {
             return;
+        }
 
         throw Files.Bad(
-            $"Row {index + 1} (line {linesSkipped + row.LineNumberFrom}) has {Core.Words.count(row.ColCount, "cell")}, but the header has {width}. " + (shortRow
-                ? "Complete or remove the row, or take the cells that short rows lack as missing (--fill-short-rows)."
-                : "Put quotes around cells that hold the delimiter, or say which delimiter (--delimiter) and which header line (--skip) the file has."));
+            $"Row {index + 1} (line {linesSkipped + row.LineNumberFrom}) has {Core.Words.count(row.ColCount, "cell")}, but the header has {width}. "
+                + (
+                    shortRow
+                        ? "Complete or remove the row, or take the cells that short rows lack as missing (--fill-short-rows)."
+                        : "Put quotes around cells that hold the delimiter, or say which delimiter (--delimiter) and which header line (--skip) the file has."
+                )
+        );
     }
 }

@@ -6,7 +6,8 @@ internal sealed class ColumnReadings
     private readonly RawColumn column;
     private readonly ReadOptions options;
     private readonly bool[] missing;
-    private readonly double[]? byPoint, byComma;
+    private readonly double[]? byPoint,
+        byComma;
 
     public ColumnReadings(RawColumn column, ReadOptions options)
     {
@@ -17,30 +18,62 @@ internal sealed class ColumnReadings
     }
 
     /// <summary>The decimal mark that the column proves, if it is numbers under just one.</summary>
-    public char? OnlyMark => (byPoint, byComma) switch { (not null, null) => '.', (null, not null) => ',', _ => null };
+    public char? OnlyMark =>
+        (byPoint, byComma) switch
+        {
+            (not null, null) => '.',
+            (null, not null) => ',',
+            _ => null,
+        };
 
     public Core.Cells Settle(Sheet sheet, char? fileMark, bool commaSeen, List<string> notes)
     {
         var values = byPoint ?? byComma;
         if (values is null)
-            return Text(sheet.Rows, MixedMarks());
+        {
+            return Text(
+                sheet.Rows,
+                Find(text => !NumberText.IsNumber(column.Texts[text])) is null ? MixedMarks() : Strays()
+            );
+        }
 
-        if (byPoint is not null && byComma is not null && Find(text => !byPoint[text].Equals(byComma[text])) is { } differing)
+        if (
+            byPoint is not null
+            && byComma is not null
+            && Find(text => !byPoint[text].Equals(byComma[text])) is { } differing
+        )
         {
             var usual = !sheet.PointMayGroup && !commaSeen && !column.Texts.Any(text => text.Contains(','));
             if (fileMark is null && !usual)
-                return Text(sheet.Rows, $"Column '{column.Name}' is ambiguous: {Quote(differing)} may have a decimal mark or a thousands separator. Say which the decimal mark is (--decimal . or --decimal ,).");
+            {
+                return Text(
+                    sheet.Rows,
+                    $"Column '{column.Name}' is ambiguous: {Quote(differing)} may have a decimal mark or a thousands separator. Say which the decimal mark is (--decimal . or --decimal ,)."
+                );
+            }
 
             values = fileMark == ',' ? byComma : byPoint;
             if (fileMark is { } mark && !column.Texts[differing].Contains(mark))
-                notes.Add($"In column '{column.Name}', {Quote(differing)} was read as {Core.Words.exact(values[differing])}, since the file's other numbers have '{mark}' as their decimal mark. To overrule that, use --decimal.");
+            {
+                notes.Add(
+                    $"In column '{column.Name}', {Quote(differing)} was read as {Core.Words.exact(values[differing])}, since the file's other numbers have '{mark}' as their decimal mark. To overrule that, use --decimal."
+                );
+            }
         }
 
         if (Find(text => NumberText.IsPercentage(column.Texts[text])) is { } percentage)
         {
             if (Find(text => !NumberText.IsPercentage(column.Texts[text]) && values[text] != 0) is { } bare)
-                return Text(sheet.Rows, $"Column '{column.Name}' mixes percentages, such as {Quote(percentage)}, with plain numbers, such as {Quote(bare)}. Write them all one way.");
-            notes.Add($"The percentages in column '{column.Name}' were read as fractions: {column.Texts[percentage]} is {Core.Words.exact(values[percentage])}.");
+            {
+                return Text(
+                    sheet.Rows,
+                    $"Column '{column.Name}' mixes percentages, such as {Quote(percentage)}, with plain numbers, such as {Quote(bare)}. Write them all one way."
+                );
+            }
+
+            notes.Add(
+                $"The percentages in column '{column.Name}' were read as fractions: {column.Texts[percentage]} is {Core.Words.exact(values[percentage])}."
+            );
         }
 
         return Core.Cells.NewNumbers([.. column.Codes.Take(sheet.Rows).Select(code => values[code])]);
@@ -59,16 +92,31 @@ internal sealed class ColumnReadings
         return values;
     }
 
-    private int? Find(Func<int, bool> test) => Enumerable.Range(0, missing.Length).Where(text => !missing[text] && test(text)).Cast<int?>().FirstOrDefault();
+    private int? Find(Func<int, bool> test) =>
+        Enumerable.Range(0, missing.Length).Where(text => !missing[text] && test(text)).Cast<int?>().FirstOrDefault();
 
     private string Quote(int text) => $"'{column.Texts[text]}' in row {column.Codes.IndexOf(text) + 1}";
 
-    /// <summary>The doubt about a column whose cells are all numbers, but not under one decimal mark.</summary>
-    private string? MixedMarks()
+    /// <summary>The doubt about a column that is mostly numbers. It holds even if a model leaves the stray rows out.</summary>
+    private string? Strays()
     {
-        if (Find(text => !NumberText.IsNumber(column.Texts[text])) is not null)
+        if (!Core.Factors.suspect([.. column.Codes.Where(code => !missing[code])], [.. column.Texts]))
             return null;
 
+        int[] rows =
+        [
+            .. Enumerable
+                .Range(1, column.Codes.Count)
+                .Where(row =>
+                    !missing[column.Codes[row - 1]] && !NumberText.IsNumber(column.Texts[column.Codes[row - 1]])
+                ),
+        ];
+        return Core.Factors.strays(column.Name, rows.Select(row => column.Texts[column.Codes[row - 1]]), rows);
+    }
+
+    /// <summary>The doubt about a column whose cells are all numbers, but not under one decimal mark.</summary>
+    private string MixedMarks()
+    {
         string Against(char mark) => Quote(Find(text => NumberText.Parse(column.Texts[text], mark) is null)!.Value);
         return options.DecimalMark is { } given
             ? $"Column '{column.Name}' has {Against(given)}, which is no number with '{given}' as the decimal mark. Correct it, or change --decimal."
@@ -76,5 +124,9 @@ internal sealed class ColumnReadings
     }
 
     private Core.Cells Text(int rows, string? doubt) =>
-        Core.Cells.NewLabels([.. column.Codes.Take(rows).Select(code => missing[code] ? -1 : code)], [.. column.Texts], Bridge.ToOption(doubt));
+        Core.Cells.NewLabels(
+            [.. column.Codes.Take(rows).Select(code => missing[code] ? -1 : code)],
+            [.. column.Texts],
+            Bridge.ToOption(doubt)
+        );
 }

@@ -6,13 +6,27 @@ internal static class ColumnTyping
     public static Core.Table Interpret(Sheet sheet, ReadOptions options, List<string> notes)
     {
         var named = sheet.Columns.Where(column => column.Name.Length > 0).ToArray();
-        if (sheet.Columns.Skip(1).Any(column => column.Name.Length == 0 && (column.Numbers?.Any(double.IsFinite) ?? column.Texts.Any(text => text.Length > 0))))
+        if (
+            sheet
+                .Columns.Skip(1)
+                .Any(column =>
+                    column.Name.Length == 0
+                    && (column.Numbers?.Any(double.IsFinite) ?? column.Texts.Any(text => text.Length > 0))
+                )
+        )
+        {
             notes.Add("A column that has values but no name in the header was passed over.");
+        }
 
-        var readings = Array.ConvertAll(named, column => column.Numbers is null ? new ColumnReadings(column, options) : null);
+        var readings = Array.ConvertAll(named, column =>
+            column.Numbers is null ? new ColumnReadings(column, options) : null
+        );
         var point = named.Any(column => column.ShowsDecimalPoint) || readings.Any(reading => reading?.OnlyMark == '.');
         var comma = readings.Any(reading => reading?.OnlyMark == ',');
-        var fileMark = point == comma ? (char?)null : point ? '.' : ',';
+        var fileMark =
+            point == comma ? (char?)null
+            : point ? '.'
+            : ',';
 
         var columns = new List<Core.Column>();
         var counts = named.CountBy(column => column.Name).ToDictionary();
@@ -24,11 +38,14 @@ internal static class ColumnTyping
             {
                 while (!first && counts.ContainsKey(name))
                     name = $"{column.Name}.{++copies[column.Name]}";
-                columns.Add(new(name, reading?.Settle(sheet, fileMark, comma, notes) ?? Core.Cells.NewNumbers(column.Numbers)));
+                columns.Add(
+                    new(name, reading?.Settle(sheet, fileMark, comma, notes) ?? Core.Cells.NewNumbers(column.Numbers))
+                );
             }
             else if (first)
             {
-                var reason = $"The header has {counts[name]} columns named '{name}'. Give them distinct names, or have them numbered {name}, {name}.1, … (--rename-duplicates).";
+                var reason =
+                    $"The header has {counts[name]} columns named '{name}'. Give them distinct names, or have them numbered {name}, {name}.1, … (--rename-duplicates).";
                 columns.Add(new(name, Core.Cells.NewUnusable(sheet.Rows, reason)));
             }
         }

@@ -11,8 +11,15 @@ internal static class DelimitedText
     {
         var (declared, skipped) = (options.Delimiter, options.Skip ?? 0);
         var firstLine = Encoding.UTF8.GetString(text[..Math.Min(text.Count, LineEnd(text, 0))]).TrimStart('"');
-        if (firstLine.StartsWith("sep=", StringComparison.OrdinalIgnoreCase) && firstLine.Length > 4 && Delimiters.Contains(firstLine[4]))
+        if (
+            firstLine.StartsWith("sep=", StringComparison.OrdinalIgnoreCase)
+            && firstLine.Length > 4
+            && Delimiters.Contains(firstLine[4])
+        )
+        {
             (declared, skipped) = (declared ?? firstLine[4], Math.Max(1, skipped));
+        }
+
         for (var line = 0; line < skipped && text.Count > 0; line++)
             text = text[LineEnd(text, 0)..];
 
@@ -20,13 +27,20 @@ internal static class DelimitedText
         layout.Check(sample, options, notes);
         var clean = Quoting.Normalize(text, delimiter, out var unclosed);
         if (unclosed >= 0)
-            throw Files.Bad($"The quote that opens a cell on line {skipped + 1 + text.AsSpan(0, unclosed).Count((byte)'\n')} is never closed. Close it or remove it.");
+        {
+            throw Files.Bad(
+                $"The quote that opens a cell on line {skipped + 1 + text.AsSpan(0, unclosed).Count((byte)'\n')} is never closed. Close it or remove it."
+            );
+        }
 
         var body = new Body(clean, Quoting.Rewritten(delimiter), layout, skipped, options);
         var columns = Array.ConvertAll(layout.Names, name => new RawColumn(name));
 
         // Plain numbers are taken at once, unless a point in them might be a thousands separator.
-        var mayGroupByPoint = options.DecimalMark == ',' || delimiter == ';' || (delimiter == ',' ? clean.AsSpan().Contains((byte)'"') : clean.AsSpan().Contains((byte)','));
+        var mayGroupByPoint =
+            options.DecimalMark == ','
+            || delimiter == ';'
+            || (delimiter == ',' ? clean.AsSpan().Contains((byte)'"') : clean.AsSpan().Contains((byte)','));
         var numericMissing = options.Missing.Any(NumberText.IsNumber);
         if (!numericMissing && options.DecimalMark != ',')
             body.ReadNumbers(columns, mayGroupByPoint);
@@ -36,21 +50,43 @@ internal static class DelimitedText
 
     /// <summary>The start of the next line.</summary>
     private static int LineEnd(ReadOnlySpan<byte> text, int from) =>
-        text[from..].IndexOfAny("\r\n"u8) is >= 0 and var found ? from + found + (text[(from + found)..].StartsWith("\r\n"u8) ? 2 : 1) : text.Length;
+        text[from..].IndexOfAny("\r\n"u8) is >= 0 and var found
+            ? from + found + (text[(from + found)..].StartsWith("\r\n"u8) ? 2 : 1)
+            : text.Length;
 
-    private static (char Delimiter, List<string[]> Sample, Layout Layout) Sniff(ArraySegment<byte> text, char? declared, ReadOptions options)
+    private static (char Delimiter, List<string[]> Sample, Layout Layout) Sniff(
+        ArraySegment<byte> text,
+        char? declared,
+        ReadOptions options
+    )
     {
         var end = 0;
         for (var line = 0; line < Layout.SampleRows && end < text.Count; line++)
             end = LineEnd(text, end);
 
-        var readings = (declared is { } given ? [given] : Delimiters.Where(delimiter => delimiter == ',' || text.AsSpan(0, end).Contains((byte)delimiter)))
-            .Select(delimiter => (Delimiter: delimiter, Sample: Body.Split(Quoting.Normalize(text[..end], delimiter, out _), Quoting.Rewritten(delimiter))))
-            .Select(reading => (reading.Delimiter, reading.Sample, Layout: Layout.Find(reading.Sample, options.Skip is not null)!))
+        var readings = (
+            declared is { } given
+                ? [given]
+                : Delimiters.Where(delimiter => delimiter == ',' || text.AsSpan(0, end).Contains((byte)delimiter))
+        )
+            .Select(delimiter =>
+                (
+                    Delimiter: delimiter,
+                    Sample: Body.Split(Quoting.Normalize(text[..end], delimiter, out _), Quoting.Rewritten(delimiter))
+                )
+            )
+            .Select(reading =>
+                (reading.Delimiter, reading.Sample, Layout: Layout.Find(reading.Sample, options.Skip is not null)!)
+            )
             .Where(reading => reading.Layout is not null)
             .ToArray();
         if (readings.Length == 0)
-            throw Files.Bad("The file has no header and no rows. Check that it is the right file, and any lines skipped.");
+        {
+            throw Files.Bad(
+                "The file has no header and no rows. Check that it is the right file, and any lines skipped."
+            );
+        }
+
         if (declared is not null)
             return readings[0];
 
@@ -61,7 +97,9 @@ internal static class DelimitedText
             : (layout.HasRowNames && layout.Names.Length == 2 ? 2 : 4) + (delimiter == ' ' ? 0 : 1);
 
         var best = readings.MaxBy(reading => (Merit(reading.Delimiter, reading.Layout), -reading.Layout.HeaderRow));
-        var decimalCommas = best.Delimiter == ',' && (best.Layout.HasRowNames || best.Layout.HeaderRow > 0)
+        var decimalCommas =
+            best.Delimiter == ','
+            && (best.Layout.HasRowNames || best.Layout.HeaderRow > 0)
             && best.Sample.Skip(1).All(row => row.Length < 2 || NumberText.IsNumber(string.Join(',', row)));
         if (Merit(best.Delimiter, best.Layout) > 0 && !decimalCommas)
             return best;

@@ -11,7 +11,10 @@ internal static class NumberText
     /// <summary>Digits with at most a sign, a decimal point and an exponent. Otherwise the value is NaN.</summary>
     public static bool TryParsePlain(ReadOnlySpan<char> cell, out double value)
     {
-        var plain = csFastFloat.FastDoubleParser.TryParseDouble(cell, out var consumed, out value) && consumed == cell.Length && char.IsAsciiDigit(cell[^1]);
+        var plain =
+            csFastFloat.FastDoubleParser.TryParseDouble(cell, out var consumed, out value)
+            && consumed == cell.Length
+            && char.IsAsciiDigit(cell[^1]);
         value = plain ? value : double.NaN;
         return plain;
     }
@@ -29,14 +32,29 @@ internal static class NumberText
         var text = (IsPercentage(cell) ? cell.AsSpan(..^1) : cell).Trim();
         var negative = text.Length > 0 && text[0] is '-' or '\u2212' or '\u2013';
         text = negative || text.StartsWith('+') ? text[1..] : text;
-        if (text.Equals("inf", StringComparison.OrdinalIgnoreCase) || text.Equals("infinity", StringComparison.OrdinalIgnoreCase))
+        if (
+            text.Equals("inf", StringComparison.OrdinalIgnoreCase)
+            || text.Equals("infinity", StringComparison.OrdinalIgnoreCase)
+        )
+        {
             return negative ? double.NegativeInfinity : double.PositiveInfinity;
+        }
 
         var power = 0;
         if (text.IndexOfAny('e', 'E') is >= 0 and var exponent)
         {
-            if (!int.TryParse(text[(exponent + 1)..].ToString().Replace('\u2212', '-'), NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out power))
+            if (
+                !int.TryParse(
+                    text[(exponent + 1)..].ToString().Replace('\u2212', '-'),
+                    NumberStyles.AllowLeadingSign,
+                    CultureInfo.InvariantCulture,
+                    out power
+                )
+            )
+            {
                 return null;
+            }
+
             text = text[..exponent];
         }
 
@@ -44,12 +62,24 @@ internal static class NumberText
         var whole = mark < 0 ? text : text[..mark];
         var fraction = mark < 0 ? [] : text[(mark + 1)..];
         var grouped = whole.ContainsAnyExceptInRange('0', '9');
-        if (whole.Length + fraction.Length == 0 || fraction.ContainsAnyExceptInRange('0', '9') || grouped && !IsGrouped(whole, decimalMark))
+        if (
+            whole.Length + fraction.Length == 0
+            || fraction.ContainsAnyExceptInRange('0', '9')
+            || grouped && !IsGrouped(whole, decimalMark)
+        )
+        {
             return null;
+        }
 
         // A percentage moves the exponent, so that 12.3% is exactly the number 0.123.
         var digits = grouped ? string.Concat(whole.ToString().Where(char.IsAsciiDigit)) : whole;
-        var value = double.Parse(string.Create(CultureInfo.InvariantCulture, $"0{digits}.{fraction}e{power - (IsPercentage(cell) ? 2L : 0)}"), CultureInfo.InvariantCulture);
+        var value = double.Parse(
+            string.Create(
+                CultureInfo.InvariantCulture,
+                $"0{digits}.{fraction}e{power - (IsPercentage(cell) ? 2L : 0)}"
+            ),
+            CultureInfo.InvariantCulture
+        );
         return negative ? -value : value;
     }
 
@@ -57,8 +87,16 @@ internal static class NumberText
     private static bool IsGrouped(ReadOnlySpan<char> whole, char decimalMark)
     {
         var first = whole.IndexOfAnyExceptInRange('0', '9');
-        if (first is < 1 or > 3 || whole[0] == '0' || (whole.Length - first) % 4 != 0 || whole[first] == decimalMark || !Separators.Contains(whole[first]))
+        if (
+            first is < 1 or > 3
+            || whole[0] == '0'
+            || (whole.Length - first) % 4 != 0
+            || whole[first] == decimalMark
+            || !Separators.Contains(whole[first])
+        )
+        {
             return false;
+        }
 
         for (var i = first; i < whole.Length; i++)
         {

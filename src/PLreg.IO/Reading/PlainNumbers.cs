@@ -9,9 +9,12 @@ namespace PLreg.IO;
 /// <param name="watchPoints">Whether a point might be a thousands separator.</param>
 internal sealed class PlainNumbers(int width, int lines, IEnumerable<string> missing, bool watchPoints)
 {
-    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> missing = new HashSet<string>(missing).GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> missing = new HashSet<string>(
+        missing
+    ).GetAlternateLookup<ReadOnlySpan<char>>();
     private readonly double[]?[] columns = [.. Enumerable.Repeat<double[]>([], width)];
-    private readonly bool[] provesPoint = new bool[width], mayBeGrouped = new bool[width];
+    private readonly bool[] provesPoint = new bool[width],
+        mayBeGrouped = new bool[width];
 
     public int Rows { get; private set; }
 
@@ -22,8 +25,13 @@ internal sealed class PlainNumbers(int width, int lines, IEnumerable<string> mis
     public static double[]? Join(PlainNumbers[] pieces, int column, int rows, out bool provesPoint)
     {
         provesPoint = pieces.Any(piece => piece.provesPoint[column]);
-        if (pieces.Any(piece => piece.columns[column] is null) || !provesPoint && pieces.Any(piece => piece.mayBeGrouped[column]))
+        if (
+            pieces.Any(piece => piece.columns[column] is null)
+            || !provesPoint && pieces.Any(piece => piece.mayBeGrouped[column])
+        )
+        {
             return null;
+        }
 
         var (joined, start) = (GC.AllocateUninitializedArray<double>(rows), 0);
         foreach (var piece in pieces)

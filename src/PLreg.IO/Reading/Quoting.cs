@@ -6,7 +6,9 @@ namespace PLreg.IO;
 /// </summary>
 internal static class Quoting
 {
-    private const byte Quote = (byte)'"', Space = (byte)' ', Tab = (byte)'\t';
+    private const byte Quote = (byte)'"',
+        Space = (byte)' ',
+        Tab = (byte)'\t';
 
     /// <summary>The delimiter in the rewritten text: runs of blanks become tabs.</summary>
     public static char Rewritten(char delimiter) => delimiter == ' ' ? '\t' : delimiter;

@@ -9,7 +9,12 @@ internal sealed record Sheet(RawColumn[] Columns, int Rows, bool PointMayGroup)
     public static void RequireCapacity(int rows, int columns)
     {
         if ((long)rows * columns > 500_000_000 || columns > 100_000)
-            throw new PLregException(ProblemKind.TooLarge, "The table is past the limit of 500 million cells or 100,000 columns. Keep only what the model needs.");
+        {
+            throw new PLregException(
+                ProblemKind.TooLarge,
+                "The table is past the limit of 500 million cells or 100,000 columns. Keep only what the model needs."
+            );
+        }
     }
 }
 

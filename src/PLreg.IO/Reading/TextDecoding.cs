@@ -20,13 +20,21 @@ internal static class TextDecoding
 
         var text = bytes[mark..];
         if (encoding.CodePage != Encoding.UTF8.CodePage)
+        {
             text = Encoding.Convert(encoding, Encoding.UTF8, text.Array!, text.Offset, text.Count);
+        }
         else if (!Utf8.IsValid(text))
-            throw Files.Bad("The file is marked or named as UTF-8, but has bytes that are not. Save it again, or name its encoding (--encoding).");
+        {
+            throw Files.Bad(
+                "The file is marked or named as UTF-8, but has bytes that are not. Save it again, or name its encoding (--encoding)."
+            );
+        }
 
         // DOS ends text with Ctrl-Z.
         text = text[..text.AsSpan().TrimEnd((byte)0x1A).Length];
-        return text.AsSpan().Contains((byte)0) ? throw Files.Bad("The file is not text or an Excel workbook. Unpack it, or export it as CSV.") : text;
+        return text.AsSpan().Contains((byte)0)
+            ? throw Files.Bad("The file is not text or an Excel workbook. Unpack it, or export it as CSV.")
+            : text;
     }
 
     private static Encoding Unmarked(ReadOnlySpan<byte> bytes, List<string> notes)
@@ -38,7 +46,9 @@ internal static class TextDecoding
         if (Utf8.IsValid(bytes))
             return Encoding.UTF8;
 
-        notes.Add("The file is not UTF-8, and was read as Windows-1252. If accents look wrong, name its encoding (--encoding).");
+        notes.Add(
+            "The file is not UTF-8, and was read as Windows-1252. If accents look wrong, name its encoding (--encoding)."
+        );
         return Named("windows-1252");
     }
 
@@ -50,7 +60,11 @@ internal static class TextDecoding
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
-            throw new PLregException(ProblemKind.BadArgument, $"There is no encoding '{name}'. Use a name such as utf-8, utf-16 or windows-1250.", error);
+            throw new PLregException(
+                ProblemKind.BadArgument,
+                $"There is no encoding '{name}'. Use a name such as utf-8, utf-16 or windows-1250.",
+                error
+            );
         }
     }
 }

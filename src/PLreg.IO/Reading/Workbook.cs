@@ -7,13 +7,15 @@ namespace PLreg.IO;
 /// <summary>Reads one sheet of an .xlsx or .xls workbook.</summary>
 internal static class Workbook
 {
-    public static bool Recognizes(ReadOnlySpan<byte> bytes) => bytes is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
+    public static bool Recognizes(ReadOnlySpan<byte> bytes) =>
+        bytes is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
 
     public static Sheet Read(ArraySegment<byte> bytes, ReadOptions options, List<string> notes)
     {
         var rows = Cells(bytes, options, notes).Skip(options.Skip ?? 0).ToList();
         var sample = rows.Take(Layout.SampleRows).ToList();
-        var layout = Layout.Find(sample, options.Skip is not null) ?? throw Files.Bad("The sheet has no header and no rows. Choose another (--sheet), or skip fewer lines.");
+        var layout = Layout.Find(sample, options.Skip is not null)
+            ?? throw Files.Bad("The sheet has no header and no rows. Choose another (--sheet), or skip fewer lines.");
         layout.Check(sample, options, notes);
 
         var columns = Array.ConvertAll(layout.Names, name => new RawColumn(name));
@@ -32,26 +34,42 @@ internal static class Workbook
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         try
         {
-            using var reader = ExcelReaderFactory.CreateReader(new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count));
+            using var reader = ExcelReaderFactory.CreateReader(
+                new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count)
+            );
             var names = new List<string>();
             do
             {
                 names.Add(reader.Name);
-                var wanted = options.Sheet?.Equals(reader.Name, StringComparison.OrdinalIgnoreCase) ?? reader.VisibleState == "visible";
-                if (wanted && Rows(reader, options.DecimalMark ?? '.') is var rows && (options.Sheet is not null || rows.Exists(row => row.Any(cell => cell.Length > 0))))
+                var wanted = options.Sheet?.Equals(reader.Name, StringComparison.OrdinalIgnoreCase)
+                    ?? reader.VisibleState == "visible";
+                if (
+                    wanted
+                    && Rows(reader, options.DecimalMark ?? '.') is var rows
+                    && (options.Sheet is not null || rows.Exists(row => row.Any(cell => cell.Length > 0)))
+                )
                 {
                     if (options.Sheet is null && reader.ResultsCount > 1)
-                        notes.Add($"The sheet '{reader.Name}' was read, of {reader.ResultsCount}. To choose another, use --sheet.");
+                    {
+                        notes.Add(
+                            $"The sheet '{reader.Name}' was read, of {reader.ResultsCount}. To choose another, use --sheet."
+                        );
+                    }
+
                     return rows;
                 }
-            }
-            while (reader.NextResult());
-            throw Files.Bad($"The workbook has no {(options.Sheet is null ? "visible sheet with cells" : $"sheet '{options.Sheet}'")}. Its sheets are {Core.Words.quoted(names)}; choose one with --sheet.");
+            } while (reader.NextResult());
+            throw Files.Bad(
+                $"The workbook has no {(options.Sheet is null ? "visible sheet with cells" : $"sheet '{options.Sheet}'")}. Its sheets are {Core.Words.quoted(names)}; choose one with --sheet."
+            );
         }
         catch (Exception error) when (error is not PLregException)
         {
             // The reader has no one exception for a damaged workbook.
-            throw Files.Bad($"The file starts like an Excel workbook, but cannot be read as one ({error.Message}). Save it again as .xlsx or CSV.", error);
+            throw Files.Bad(
+                $"The file starts like an Excel workbook, but cannot be read as one ({error.Message}). Save it again as .xlsx or CSV.",
+                error
+            );
         }
     }
 
@@ -64,13 +82,17 @@ internal static class Workbook
         return rows;
     }
 
-    private static string Text(object? cell, char decimalMark) => cell switch
-    {
-        double number => Unambiguous(Core.Words.exact(number)).Replace('.', decimalMark),
-        bool flag => flag ? "TRUE" : "FALSE",
-        DateTime date => date.ToString(date.TimeOfDay == default ? "yyyy-MM-dd" : "s", CultureInfo.InvariantCulture),
-        _ => Convert.ToString(cell, CultureInfo.InvariantCulture)?.Trim() ?? "",
-    };
+    private static string Text(object? cell, char decimalMark) =>
+        cell switch
+        {
+            double number => Unambiguous(Core.Words.exact(number)).Replace('.', decimalMark),
+            bool flag => flag ? "TRUE" : "FALSE",
+            DateTime date => date.ToString(
+                date.TimeOfDay == default ? "yyyy-MM-dd" : "s",
+                CultureInfo.InvariantCulture
+            ),
+            _ => Convert.ToString(cell, CultureInfo.InvariantCulture)?.Trim() ?? "",
+        };
 
     /// <summary>A fourth decimal keeps a true number from being taken for one with a thousands separator.</summary>
     private static string Unambiguous(string number) => NumberText.MayBeGrouped(number) ? number + "0" : number;

@@ -8,9 +8,17 @@ namespace PLreg.Tests;
 /// <summary>Each primitive's value and rule by itself, on one point and in SIMD lanes.</summary>
 public class PrimitiveTests
 {
-    private static readonly Dictionary<string, (Func<Jet, Jet> OnJets, Func<double, double> Plain, double From, double To)> Primitives = new()
+    private static readonly Dictionary<
+        string,
+        (Func<Jet, Jet> OnJets, Func<double, double> Plain, double From, double To)
+    > Primitives = new()
     {
-        ["arithmetic"] = (x => (3 - x) * (x + 2) / (x * x + 1) - -x / 4 + 2 / (x + 9), x => (3 - x) * (x + 2) / (x * x + 1) + x / 4 + 2 / (x + 9), -4, 4),
+        ["arithmetic"] = (
+            x => (3 - x) * (x + 2) / (x * x + 1) - -x / 4 + 2 / (x + 9),
+            x => (3 - x) * (x + 2) / (x * x + 1) + x / 4 + 2 / (x + 9),
+            -4,
+            4
+        ),
         ["exp"] = (Jet.Exp, Exp, -30, 30),
         ["expm1"] = (Jet.Expm1, x => Exp(x) - 1, -1, 1),
         ["log"] = (Jet.Log, Log, 0.05, 50),
@@ -34,7 +42,12 @@ public class PrimitiveTests
         ["log gamma"] = (Jet.LogGamma, SpecialFunctions.GammaLn, 0.05, 16),
         ["phi"] = (Jet.Phi, x => x == 0 ? 0 : Log(x / (2 * Sinh(x / 2))) + x / 2, 0, 1),
         ["phi far out"] = (Jet.Phi, x => Log(x / (1 - Exp(-x))), 1, 2000),
-        ["long series"] = (x => Jet.Series([.. Enumerable.Range(0, 40).Select(k => 1 / SpecialFunctions.Factorial(k))], x), Exp, -1, 3),
+        ["long series"] = (
+            x => Jet.Series([.. Enumerable.Range(0, 40).Select(k => 1 / SpecialFunctions.Factorial(k))], x),
+            Exp,
+            -1,
+            3
+        ),
         ["choice"] = (x => Jet.IfLess(x, 9, x * x, Jet.Log(-x)), x => x * x, 0, 8),
     };
 
@@ -53,7 +66,9 @@ public class PrimitiveTests
             Near(plain(x), here[0], 2e-13 * (1 + Abs(here[0])), "value");
             for (var order = 1; order <= 3; order++)
             {
-                var slope = (8 * (At(h)[order - 1] - At(-h)[order - 1]) - At(2 * h)[order - 1] + At(-2 * h)[order - 1]) / (12 * h);
+                var slope =
+                    (8 * (At(h)[order - 1] - At(-h)[order - 1]) - At(2 * h)[order - 1] + At(-2 * h)[order - 1])
+                    / (12 * h);
                 Near(slope, here[order], 1e-8 * (1 + Abs(here[order]) + Abs(here[order - 1])), $"derivative {order}");
             }
         });
@@ -70,7 +85,11 @@ public class PrimitiveTests
             double[] xs = [.. Enumerable.Range(0, count).Select(i => from + (to - from) * i / count)];
             var columns = new AutoDiff.Program(tape).Columns(1, [xs]);
             foreach (var (i, x) in xs.Index())
-                Assert.All(Point.run(tape, [x]).Index(), output => Near(output.Item, columns[output.Index][i], 1e-12 * (1 + Abs(output.Item))));
+            {
+                Assert.All(Point.run(tape, [x]).Index(), output =>
+                    Near(output.Item, columns[output.Index][i], 1e-12 * (1 + Abs(output.Item)))
+                );
+            }
         }
     }
 
@@ -78,9 +97,45 @@ public class PrimitiveTests
     public void Vector_exp_and_logs_are_within_two_units_in_the_last_place_and_right_at_the_edges()
     {
         var random = new Random(1);
-        double[] edges = [0, -0.0, 1, -1, -2, double.NaN, double.PositiveInfinity, double.NegativeInfinity, double.Epsilon, 1e-310, double.MaxValue, 709.78, 709.79, -708.5, -745.1, -745.2, 1e-17];
-        double[] xs = [.. edges, .. Enumerable.Range(0, 60_000).Select(i => i % 3 == 0 ? 1400 * random.NextDouble() - 700 : i % 3 == 1 ? 2 * random.NextDouble() : Exp(1400 * random.NextDouble() - 700))];
-        foreach (var (onJets, plain) in new (Func<Jet, Jet>, Func<double, double>)[] { (Jet.Exp, Exp), (Jet.Log, Log), (Jet.Log1p, Core.Special.log1p) })
+        double[] edges =
+        [
+            0,
+            -0.0,
+            1,
+            -1,
+            -2,
+            double.NaN,
+            double.PositiveInfinity,
+            double.NegativeInfinity,
+            double.Epsilon,
+            1e-310,
+            double.MaxValue,
+            709.78,
+            709.79,
+            -708.5,
+            -745.1,
+            -745.2,
+            1e-17,
+        ];
+        double[] xs =
+        [
+            .. edges,
+            .. Enumerable
+                .Range(0, 60_000)
+                .Select(i =>
+                    i % 3 == 0 ? 1400 * random.NextDouble() - 700
+                    : i % 3 == 1 ? 2 * random.NextDouble()
+                    : Exp(1400 * random.NextDouble() - 700)
+                ),
+        ];
+        foreach (
+            var (onJets, plain) in new (Func<Jet, Jet>, Func<double, double>)[]
+            {
+                (Jet.Exp, Exp),
+                (Jet.Log, Log),
+                (Jet.Log1p, Core.Special.log1p),
+            }
+        )
         {
             foreach (var (x, value) in xs.Zip(new AutoDiff.Program(Compile(onJets, 0)).Columns(1, [xs])[0]))
                 Near(plain(x), value, 2 * (BitIncrement(Abs(plain(x))) - Abs(plain(x))), $"{plain.Method.Name}({x})");
@@ -90,7 +145,9 @@ public class PrimitiveTests
     [Fact]
     public void Small_arguments_keep_their_digits()
     {
-        Assert.All(new Func<Jet, Jet>[] { Jet.Expm1, Jet.Log1p, Jet.Sinh, Jet.Tanh }, f => Relative(1e-17, Differentiation.FDiff2(f)(1e-17).Value, 1e-15));
+        Assert.All(new Func<Jet, Jet>[] { Jet.Expm1, Jet.Log1p, Jet.Sinh, Jet.Tanh }, f =>
+            Relative(1e-17, Differentiation.FDiff2(f)(1e-17).Value, 1e-15)
+        );
         Relative(Exp(-50), Differentiation.FDiff2(Jet.Log1pExp)(50).Second, 1e-14);
         Relative(-Exp(-50), Differentiation.FDiff2(Jet.Log1mExp)(-50).Value, 1e-14);
     }
@@ -108,7 +165,17 @@ public class PrimitiveTests
     {
         var tape = Compile(x => Jet.Pow(x * x, 1.25), 2);
         Assert.Equal([0, 0, 0], Point.run(tape, [0]));
-        Assert.Equal([0, 0, 0], new AutoDiff.Program(tape).Columns(1, [[1, 0, 2]]).Select(column => column[1]));
+        Assert.Equal(
+            [0, 0, 0],
+            new AutoDiff.Program(tape)
+                .Columns(
+                    1,
+                    [
+                        [1, 0, 2],
+                    ]
+                )
+                .Select(column => column[1])
+        );
     }
 
     [Fact]
@@ -123,7 +190,11 @@ public class PrimitiveTests
 
     [Fact]
     public void A_sum_of_many_terms_does_not_overflow_the_stack() =>
-        Near(30_000 * 29_999.0 / 2 * 6, Differentiation.Diff(x => Enumerable.Range(0, 30_000).Aggregate(Jet.Zero, (sum, k) => sum + k * x * x))(3), 1e-3);
+        Near(
+            30_000 * 29_999.0 / 2 * 6,
+            Differentiation.Diff(x => Enumerable.Range(0, 30_000).Aggregate(Jet.Zero, (sum, k) => sum + k * x * x))(3),
+            1e-3
+        );
 
     private static Tape Compile(Func<Jet, Jet> f, int order) => TapeModule.derivatives(order, FuncConvert.FromFunc(f));
 }

@@ -12,63 +12,183 @@ public class FuzzProperties
     private static readonly Table Data = Samples.Simulated(40);
 
     [Fact]
-    public void Formulas_of_any_tokens() => Survives(
-        Joined("y", "x", "w", "g", "~", "|", "+", "-", "*", ":", "/", "^", "(", ")", ".", ",", "=", "==", "1", "0", "2", "1e", "1e999", "`", "'a'", "\"", " ", "log(", "I(", "poly(", "ns(", "factor(", "scale(", "offset(", "TRUE", "\0", "é", "\uD800").Select(text => "y~" + text),
-        3000,
-        Fits);
+    public void Formulas_of_any_tokens() =>
+        Survives(
+            Joined(
+                    "y",
+                    "x",
+                    "w",
+                    "g",
+                    "~",
+                    "|",
+                    "+",
+                    "-",
+                    "*",
+                    ":",
+                    "/",
+                    "^",
+                    "(",
+                    ")",
+                    ".",
+                    ",",
+                    "=",
+                    "==",
+                    "1",
+                    "0",
+                    "2",
+                    "1e",
+                    "1e999",
+                    "`",
+                    "'a'",
+                    "\"",
+                    " ",
+                    "log(",
+                    "I(",
+                    "poly(",
+                    "ns(",
+                    "factor(",
+                    "scale(",
+                    "offset(",
+                    "TRUE",
+                    "\0",
+                    "é",
+                    "\uD800"
+                )
+                .Select(text => "y~" + text),
+            3000,
+            Fits
+        );
 
     [Fact]
-    public void Formulas_that_parse() => Survives(Term(3).Two().Select(parts => $"y ~ {parts.Item1} | {parts.Item2}"), 600, Fits);
+    public void Formulas_that_parse() =>
+        Survives(Term(3).Two().Select(parts => $"y ~ {parts.Item1} | {parts.Item2}"), 600, Fits);
 
     [Fact]
     public void Any_text_as_a_formula() => Survives(ArbMap.Default.GeneratorFor<string>(), 500, Fits);
 
     [Fact]
-    public void Tables_of_any_tokens() => Survives(
-        Joined("y", "x", ",", ",", ";", "\t", " ", "\n", "\n", "\r", "\"", "\"", "\\", "0.5", "1", "0,25", "1.234", "%", "NA", ".", "-", "e", "sep=", "#", "\uFEFF", "é", "y,x\n"),
-        6000,
-        text => Use(Samples.Csv(text)));
+    public void Tables_of_any_tokens() =>
+        Survives(
+            Joined(
+                "y",
+                "x",
+                ",",
+                ",",
+                ";",
+                "\t",
+                " ",
+                "\n",
+                "\n",
+                "\r",
+                "\"",
+                "\"",
+                "\\",
+                "0.5",
+                "1",
+                "0,25",
+                "1.234",
+                "%",
+                "NA",
+                ".",
+                "-",
+                "e",
+                "sep=",
+                "#",
+                "\uFEFF",
+                "é",
+                "y,x\n"
+            ),
+            6000,
+            text => Use(Samples.Csv(text))
+        );
 
     [Fact]
-    public void Any_bytes_as_a_table() => Survives(
-        Gen.Elements<byte[]>([], [0xFF, 0xFE], [0xEF, 0xBB, 0xBF], [0x50, 0x4B, 3, 4], [0xD0, 0xCF, 0x11, 0xE0]).Zip(ArbMap.Default.GeneratorFor<byte[]>()),
-        1000,
-        parts => Use(TableFile.Read(new MemoryStream([.. parts.Item1, .. parts.Item2]))));
+    public void Any_bytes_as_a_table() =>
+        Survives(
+            Gen.Elements<byte[]>([], [0xFF, 0xFE], [0xEF, 0xBB, 0xBF], [0x50, 0x4B, 3, 4], [0xD0, 0xCF, 0x11, 0xE0])
+                .Zip(ArbMap.Default.GeneratorFor<byte[]>()),
+            1000,
+            parts => Use(TableFile.Read(new MemoryStream([.. parts.Item1, .. parts.Item2])))
+        );
 
     [Theory]
     [InlineData("engel-40.xlsx")]
     [InlineData("engel-40.xls")]
-    public void Damaged_workbooks(string name) => Survives(Damaged(File.ReadAllBytes(Samples.Local(name))), 300, bytes => Use(TableFile.Read(new MemoryStream(bytes))));
+    public void Damaged_workbooks(string name) =>
+        Survives(Damaged(File.ReadAllBytes(Samples.Local(name))), 300, bytes =>
+            Use(TableFile.Read(new MemoryStream(bytes)))
+        );
 
     [Fact]
-    public void Damaged_model_files() => Survives(Damaged(File.ReadAllBytes(Samples.Local("model-v1.json"))), 500, bytes => ModelFile.FromJson(Encoding.UTF8.GetString(bytes)));
+    public void Damaged_model_files() =>
+        Survives(Damaged(File.ReadAllBytes(Samples.Local("model-v1.json"))), 500, bytes =>
+            ModelFile.FromJson(Encoding.UTF8.GetString(bytes))
+        );
 
     [Fact]
     public void Model_files_with_any_field_changed_under_a_valid_checksum()
     {
         var original = JsonNode.Parse(File.ReadAllText(Samples.Local("model-v1.json")))!["model"]!;
-        static IEnumerable<JsonNode> All(JsonNode? node) => node is null ? [] : (node as JsonArray ?? (node as JsonObject)?.Select(member => member.Value) ?? []).Take(40).SelectMany(All).Prepend(node);
-        var places = All(original).Index().Where(node => node.Index > 0 && !node.Item.GetPath().Contains("covariance[", StringComparison.Ordinal) && !node.Item.GetPath().Contains("zetaCurve[", StringComparison.Ordinal)).Select(node => node.Index);
-        Survives(Gen.Elements(places).Zip(Gen.Elements("null", "[]", "[[]]", "[1]", "{}", "-1", "0", "1e300", "\"\"", "\"beta\"", "\"y ~ z\"", "[\"zero\"]", "true")), 1200, change =>
-        {
-            var model = original.DeepClone();
-            All(model).ElementAt(change.Item1).ReplaceWith(JsonNode.Parse(change.Item2));
-            var loaded = ModelFile.FromJson(ModelFile.Seal(model));
-            Assert.NotEmpty(loaded.Summary());
-            Assert.Equal(2, loaded.Predict(Data.Select([0, 1]), [0.4]).RowCount);
-        });
+        static IEnumerable<JsonNode> All(JsonNode? node) =>
+            node is null
+                ? []
+                : (node as JsonArray ?? (node as JsonObject)?.Select(member => member.Value) ?? [])
+                    .Take(40)
+                    .SelectMany(All)
+                    .Prepend(node);
+        var places = All(original)
+            .Index()
+            .Where(node =>
+                node.Index > 0
+                && !node.Item.GetPath().Contains("covariance[", StringComparison.Ordinal)
+                && !node.Item.GetPath().Contains("zetaCurve[", StringComparison.Ordinal)
+            )
+            .Select(node => node.Index);
+        Survives(
+            Gen.Elements(places)
+                .Zip(
+                    Gen.Elements(
+                        "null",
+                        "[]",
+                        "[[]]",
+                        "[1]",
+                        "{}",
+                        "-1",
+                        "0",
+                        "1e300",
+                        "\"\"",
+                        "\"beta\"",
+                        "\"y ~ z\"",
+                        "[\"zero\"]",
+                        "true"
+                    )
+                ),
+            1200,
+            change =>
+            {
+                var model = original.DeepClone();
+                All(model).ElementAt(change.Item1).ReplaceWith(JsonNode.Parse(change.Item2));
+                var loaded = ModelFile.FromJson(ModelFile.Seal(model));
+                Assert.NotEmpty(loaded.Summary());
+                Assert.Equal(2, loaded.Predict(Data.Select([0, 1]), [0.4]).RowCount);
+            }
+        );
     }
 
     private static void Survives<T>(Gen<T> inputs, int count, Action<T> work) => Seeded.ForAll(inputs, count, input =>
-    {
-        if (Record.Exception(() => work(input)) is { } error)
-            Assert.True(error is PLregException { Message.Length: > 20 }, error.ToString());
-    });
+        {
+            if (Record.Exception(() => work(input)) is { } error)
+                Assert.True(error is PLregException { Message.Length: > 20 }, error.ToString());
+        });
 
     private static void Fits(string formula)
     {
         var fit = new PowerLogitModel(formula) { Threads = 1 }.Fit(Data);
-        Assert.True(!fit.Converged || fit.Coefficients.All(coefficient => double.IsFinite(coefficient.Estimate)) && double.IsFinite(fit.LogLikelihood));
+        Assert.True(
+            !fit.Converged
+                || fit.Coefficients.All(coefficient => double.IsFinite(coefficient.Estimate))
+                    && double.IsFinite(fit.LogLikelihood)
+        );
         Assert.Equal(fit.PredictMedian(Data), ModelFile.FromJson(ModelFile.ToJson(fit)).PredictMedian(Data));
     }
 
@@ -78,16 +198,47 @@ public class FuzzProperties
         new PowerLogitModel("y ~ .").Fit(table);
     }
 
-    private static Gen<string> Joined(params string[] tokens) => Gen.Choose(0, 24).SelectMany(count => Gen.Elements(tokens).ArrayOf(count)).Select(parts => string.Concat(parts));
+    private static Gen<string> Joined(params string[] tokens) =>
+        Gen.Choose(0, 24)
+            .SelectMany(count => Gen.Elements(tokens).ArrayOf(count))
+            .Select(parts => string.Concat(parts));
 
-    private static Gen<string> Term(int depth) => depth == 0 ? Gen.Elements("x", "w", "g", "x", "w", "1", ".") : Gen.OneOf(
-        Term(0),
-        from shape in Gen.Elements("{0} + {1}", "{0} + {1}", "{0}:{1}", "{0} * {1}", "{0} - {1}", "({0})^2", "I({0} / {1})", "I({0} > 0)", "exp({0})", "poly({0}, 2)", "ns({0}, 2)", "scale({0})", "factor({0})", "offset({0})")
-        from operands in Term(depth - 1).Two()
-        select string.Format(null, shape, operands.Item1, operands.Item2));
+    private static Gen<string> Term(int depth) =>
+        depth == 0
+            ? Gen.Elements("x", "w", "g", "x", "w", "1", ".")
+            : Gen.OneOf(
+                Term(0),
+                from shape in Gen.Elements(
+                    "{0} + {1}",
+                    "{0} + {1}",
+                    "{0}:{1}",
+                    "{0} * {1}",
+                    "{0} - {1}",
+                    "({0})^2",
+                    "I({0} / {1})",
+                    "I({0} > 0)",
+                    "exp({0})",
+                    "poly({0}, 2)",
+                    "ns({0}, 2)",
+                    "scale({0})",
+                    "factor({0})",
+                    "offset({0})"
+                )
+                from operands in Term(depth - 1).Two()
+                select string.Format(null, shape, operands.Item1, operands.Item2)
+            );
 
     private static Gen<byte[]> Damaged(byte[] original) =>
         from changes in Gen.Choose(0, original.Length - 1).Zip(Gen.Choose(0, 255)).ArrayOf(3)
         from length in Gen.OneOf(Gen.Constant(original.Length), Gen.Choose(0, original.Length))
-        select original.Take(length).Select((value, i) => changes.Where(change => change.Item1 == i).Select(change => (byte)change.Item2).FirstOrDefault(value)).ToArray();
+        select original
+            .Take(length)
+            .Select(
+                (value, i) =>
+                    changes
+                        .Where(change => change.Item1 == i)
+                        .Select(change => (byte)change.Item2)
+                        .FirstOrDefault(value)
+            )
+            .ToArray();
 }

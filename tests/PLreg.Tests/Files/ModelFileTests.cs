@@ -15,7 +15,14 @@ public class ModelFileTests
     public void A_loaded_model_is_the_saved_one(string formula, string family, double? lambda)
     {
         using var scratch = new Scratch();
-        var fit = new PowerLogitModel(formula) { Family = Family.Parse(family), Lambda = lambda, Link = Link.Probit, Covariance = Covariance.Robust, WithoutRows = [2] }.Fit(Data);
+        var fit = new PowerLogitModel(formula)
+        {
+            Family = Family.Parse(family),
+            Lambda = lambda,
+            Link = Link.Probit,
+            Covariance = Covariance.Robust,
+            WithoutRows = [2],
+        }.Fit(Data);
         ModelFile.Save(fit, scratch["model.json"]);
         var (loaded, rows) = (ModelFile.Load(scratch["model.json"]), Data.Select(Enumerable.Range(0, 12)));
         Assert.Equal(Printed(fit, rows), Printed(loaded, rows));
@@ -29,8 +36,20 @@ public class ModelFileTests
     {
         var model = ModelFile.Load(Samples.Local("model-v1.json"));
         var row = Samples.Csv("x,w,g\n0.25,-0.5,b");
-        Assert.Equal(("t", Link.Probit, new Interval(0, 100), Covariance.Robust), (model.Family, model.Model.Link, model.Model.Bounds, model.Model.Covariance));
-        AllNear([63.403327324, 60.049898749, 75.271785656, 60.100073677], [model.PredictMedian(row)[0], model.PredictMean(row)[0], model.PredictQuantile(row, 0.8)[0], model.PredictMedianInterval(row)[0].Lower], 1e-7);
+        Assert.Equal(
+            ("t", Link.Probit, new Interval(0, 100), Covariance.Robust),
+            (model.Family, model.Model.Link, model.Model.Bounds, model.Model.Covariance)
+        );
+        AllNear(
+            [63.403327324, 60.049898749, 75.271785656, 60.100073677],
+            [
+                model.PredictMedian(row)[0],
+                model.PredictMean(row)[0],
+                model.PredictQuantile(row, 0.8)[0],
+                model.PredictMedianInterval(row)[0].Lower,
+            ],
+            1e-7
+        );
         Assert.Equal(model.Zeta, model.ZetaCurve.MinBy(point => point.Upsilon)!.Zeta);
     }
 
@@ -39,21 +58,43 @@ public class ModelFileTests
     {
         var json = ModelFile.ToJson(Samples.EngelFit);
         Refused(ProblemKind.BadFile, () => ModelFile.FromJson(json[..^40]), "damaged");
-        Refused(ProblemKind.BadFile, () => ModelFile.FromJson(json.Replace("\"zeta\": 5", "\"zeta\": 6", StringComparison.Ordinal)), "checksum");
-        Refused(ProblemKind.BadFile, () => ModelFile.FromJson(json.Replace("\"version\": 1", "\"version\": 2", StringComparison.Ordinal)), "version 2", "newer release");
+        Refused(
+            ProblemKind.BadFile,
+            () => ModelFile.FromJson(json.Replace("\"zeta\": 5", "\"zeta\": 6", StringComparison.Ordinal)),
+            "checksum"
+        );
+        Refused(
+            ProblemKind.BadFile,
+            () => ModelFile.FromJson(json.Replace("\"version\": 1", "\"version\": 2", StringComparison.Ordinal)),
+            "version 2",
+            "newer release"
+        );
         Refused(ProblemKind.BadFile, () => ModelFile.FromJson("[]"), "not a saved model");
-        Assert.Equal(5, ModelFile.FromJson(JsonNode.Parse(json.Replace("\"zeta\": 5", "\"zeta\": 5.0", StringComparison.Ordinal))!.ToJsonString()).Zeta);
+        Assert.Equal(
+            5,
+            ModelFile
+                .FromJson(
+                    JsonNode
+                        .Parse(json.Replace("\"zeta\": 5", "\"zeta\": 5.0", StringComparison.Ordinal))!
+                        .ToJsonString()
+                )
+                .Zeta
+        );
     }
 
     [Fact]
     public void A_users_generator_must_be_supplied_again_and_be_the_same()
     {
-        static PowerLogitModel With(double rate) => new(Samples.EngelFormula) { Family = Family.FromLogKernel("t", z => -Jet.Log(Jet.Cosh(rate * z))) };
+        static PowerLogitModel With(double rate) =>
+            new(Samples.EngelFormula) { Family = Family.FromLogKernel("t", z => -Jet.Log(Jet.Cosh(rate * z))) };
         var fit = With(1).Fit(Samples.Engel);
         var json = ModelFile.ToJson(fit);
         Refused(ProblemKind.BadFunction, () => ModelFile.FromJson(json), "your own generator, 't'");
         Refused(ProblemKind.BadFunction, () => ModelFile.FromJson(json, With(2)), "not the one");
-        Assert.Equal(fit.PredictQuantile(Samples.Engel, 0.1), ModelFile.FromJson(json, With(1)).PredictQuantile(Samples.Engel, 0.1));
+        Assert.Equal(
+            fit.PredictQuantile(Samples.Engel, 0.1),
+            ModelFile.FromJson(json, With(1)).PredictQuantile(Samples.Engel, 0.1)
+        );
     }
 
     [Fact]
@@ -61,7 +102,12 @@ public class ModelFileTests
     {
         using var scratch = new Scratch();
         Directory.CreateDirectory(scratch["taken"]);
-        Assert.All(new[] { scratch["taken"], scratch["absent/model.json"] }, path => Assert.Equal(ProblemKind.BadFile, Assert.Throws<PLregException>(() => ModelFile.Save(Samples.EngelFit, path)).Kind));
+        Assert.All(new[] { scratch["taken"], scratch["absent/model.json"] }, path =>
+            Assert.Equal(
+                ProblemKind.BadFile,
+                Assert.Throws<PLregException>(() => ModelFile.Save(Samples.EngelFit, path)).Kind
+            )
+        );
         Assert.Equal([scratch["taken"]], Directory.GetFileSystemEntries(scratch.Folder));
     }
 

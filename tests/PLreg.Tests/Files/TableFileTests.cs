@@ -60,14 +60,19 @@ public class TableFileTests
     public void Encodings_are_detected(string name, bool marked)
     {
         var encoding = CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name);
-        var table = TableFile.Read(new MemoryStream([.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes("année\t€\n1\t2\n")]));
+        var table = TableFile.Read(
+            new MemoryStream([.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes("année\t€\n1\t2\n")])
+        );
         Assert.Equal(["année", "€"], table.ColumnNames);
     }
 
     [Fact]
     public void Missing_values_keep_their_rows()
     {
-        Assert.Equal([1, Missing, Missing, Missing, Missing, Missing, Missing, 2], Samples.Csv("y,x\n1,1\n1,NA\n1,N/A\n1,#N/A\n1,.\n1,\n,\n1,2\n").Numbers("x"));
+        Assert.Equal(
+            [1, Missing, Missing, Missing, Missing, Missing, Missing, 2],
+            Samples.Csv("y,x\n1,1\n1,NA\n1,N/A\n1,#N/A\n1,.\n1,\n,\n1,2\n").Numbers("x")
+        );
         Assert.Equal([1, Missing, 2], Samples.Csv("x\n1\n\n2\n").Numbers("x"));
         Assert.Equal([1, Missing], Samples.Csv("y,x\n1,1\n1,-999\n", new() { Missing = ["-999"] }).Numbers("x"));
     }
@@ -76,7 +81,10 @@ public class TableFileTests
     public void Late_decimals_tiny_numbers_and_zeros_and_ones_stay_what_they_are()
     {
         using var scratch = new Scratch();
-        File.WriteAllText(scratch["late.csv"], "x,flag\n" + string.Concat(Enumerable.Repeat("3,1\n", 500)) + "2.5,0\n1e-40,0\n");
+        File.WriteAllText(
+            scratch["late.csv"],
+            "x,flag\n" + string.Concat(Enumerable.Repeat("3,1\n", 500)) + "2.5,0\n1e-40,0\n"
+        );
         var frame = TableFile.ReadFrame(scratch["late.csv"]);
         Assert.Equal((2.5, 1e-40, 1.0), (frame["x"][500], frame["x"][501], frame["flag"][0]));
     }
@@ -87,12 +95,19 @@ public class TableFileTests
     public void Workbooks_give_the_same_numbers(string name)
     {
         var table = TableFile.Read(Samples.Local(name));
-        Assert.All(new[] { "foodshare", "income" }, column => Assert.Equal(Samples.Engel.Numbers(column)[..40], table.Numbers(column)));
-        Refused(ProblemKind.BadFile, () => TableFile.Read(Samples.Local(name), new() { Sheet = "Nope" }), "'Households'");
+        Assert.All(new[] { "foodshare", "income" }, column =>
+            Assert.Equal(Samples.Engel.Numbers(column)[..40], table.Numbers(column))
+        );
+        Refused(
+            ProblemKind.BadFile,
+            () => TableFile.Read(Samples.Local(name), new() { Sheet = "Nope" }),
+            "'Households'"
+        );
     }
 
     [Theory]
     [InlineData("y,x\n.1,1\n.2,2\n.3,twelve\n.4,4\n", "'twelve' in row 3", "factor(x)")]
+    [InlineData("y,x\n.1,1\n.2,2\nNA,twelve\n.4,1\n", "'twelve' in row 3")]
     [InlineData("y,x\n.1,1\n.2,2.5.1\n.3,3\n.4,4\n", "'2.5.1' in row 2")]
     [InlineData("y,x\n.1,$1\n.2,$2\n.3,$3\n.4,$4\n", "'$1'")]
     [InlineData("y;x\n.1;1.5\n.2;2,5\n.3;3\n.4;4\n", "'1.5' in row 1", "'2,5' in row 2")]
@@ -111,12 +126,21 @@ public class TableFileTests
     public void Options_and_the_files_other_numbers_settle_what_is_ambiguous()
     {
         const string text = "y\tx\n1\t1,234\n";
-        Assert.Equal([1234, 1.234], [.. Samples.Csv(text, new() { DecimalMark = '.' }).Numbers("x"), .. Samples.Csv(text, new() { DecimalMark = ',' }).Numbers("x")]);
+        Assert.Equal(
+            [1234, 1.234],
+            [
+                .. Samples.Csv(text, new() { DecimalMark = '.' }).Numbers("x"),
+                .. Samples.Csv(text, new() { DecimalMark = ',' }).Numbers("x"),
+            ]
+        );
         var german = Samples.Csv("y;x\n0,5;1.234\n");
         Assert.Equal([1234], german.Numbers("x"));
         Assert.Contains("'1.234' in row 1 was read as 1234", Assert.Single(german.Notes), StringComparison.Ordinal);
         Assert.Equal([1.234], Samples.Csv("y,x\n1,1.234\n").Numbers("x"));
-        Assert.Equal(["x", "x.2", "x.1"], Samples.Csv("x,x,x.1\n1,2,3\n", new() { RenameDuplicates = true }).ColumnNames);
+        Assert.Equal(
+            ["x", "x.2", "x.1"],
+            Samples.Csv("x,x,x.1\n1,2,3\n", new() { RenameDuplicates = true }).ColumnNames
+        );
         Assert.Equal([2, Missing, 5], Samples.Csv("y,x\n1,2\n3\n4,5\n", new() { FillShortRows = true }).Numbers("x"));
         Assert.Equal(["c", "d"], Samples.Csv("a,b\nc,d\n1,2\n", new() { Skip = 1 }).ColumnNames);
     }
@@ -130,7 +154,8 @@ public class TableFileTests
     [InlineData("\n\n", "no rows")]
     [InlineData("y,x\n1,\0\u0001\n", "not text")]
     [InlineData("PK\u0003\u0004broken", "workbook")]
-    public void A_broken_file_is_refused_with_the_place(string text, params string[] phrases) => Refused(ProblemKind.BadFile, () => Samples.Csv(text), phrases);
+    public void A_broken_file_is_refused_with_the_place(string text, params string[] phrases) =>
+        Refused(ProblemKind.BadFile, () => Samples.Csv(text), phrases);
 
     [Fact]
     public void A_file_read_in_pieces_keeps_its_order_and_its_row_numbers()
@@ -144,7 +169,10 @@ public class TableFileTests
     public void Written_text_stays_text_in_a_spreadsheet()
     {
         var output = new StringWriter();
-        Csv.Write(new Table().With("=name", ["=1+1", "-x", "@a,\"b\"", null]).With("x", [-1.5, 1e-40, Missing, 2]).ToFrame(), output);
+        Csv.Write(
+            new Table().With("=name", ["=1+1", "-x", "@a,\"b\"", null]).With("x", [-1.5, 1e-40, Missing, 2]).ToFrame(),
+            output
+        );
         Assert.Equal("'=name,x\n'=1+1,-1.5\n'-x,1E-40\n\"'@a,\"\"b\"\"\",\n,2\n", output.ToString());
     }
 }

@@ -30,13 +30,34 @@ public class BadInputTests
     [InlineData("y ~ poly(x, 27)", ProblemKind.TooFewRows, "30 parameters", "30 rows")]
     [InlineData("I(0 * y + 0.5) ~ x", ProblemKind.ConstantResponse, "0.5 in every row")]
     [InlineData("I(100 * y) ~ x", ProblemKind.ResponseOutOfRange, "percentages", "--bounds 0,100")]
-    public void A_refusal_names_the_cause(string formula, ProblemKind kind, params string[] phrases) => Refused(kind, () => new PowerLogitModel(formula).Fit(Data), phrases);
+    public void A_refusal_names_the_cause(string formula, ProblemKind kind, params string[] phrases) =>
+        Refused(kind, () => new PowerLogitModel(formula).Fit(Data), phrases);
 
     [Fact]
     public void Zeros_ones_and_values_outside_are_counted_apart_with_the_formula_to_use()
     {
-        var table = Data.With("y", Data.Numbers("y").Select((y, i) => i switch { 1 or 4 => 0, 6 => 1, 9 => -0.2, _ => y }));
-        var refusal = Refused(ProblemKind.ResponseOutOfRange, () => new PowerLogitModel("y ~ x").Fit(table), "2 values equal to 0 (rows 2, 5)", "1 value equal to 1 (row 7)", "1 value outside [0, 1] (row 10)", "y ~ x | 1 | 1");
+        var table = Data.With(
+            "y",
+            Data.Numbers("y")
+                .Select(
+                    (y, i) =>
+                        i switch
+                        {
+                            1 or 4 => 0,
+                            6 => 1,
+                            9 => -0.2,
+                            _ => y,
+                        }
+                )
+        );
+        var refusal = Refused(
+            ProblemKind.ResponseOutOfRange,
+            () => new PowerLogitModel("y ~ x").Fit(table),
+            "2 values equal to 0 (rows 2, 5)",
+            "1 value equal to 1 (row 7)",
+            "1 value outside [0, 1] (row 10)",
+            "y ~ x | 1 | 1"
+        );
         Assert.Equal(["y"], refusal.Columns);
         Assert.Equal([2, 5, 7, 10], refusal.Rows);
     }
@@ -45,7 +66,9 @@ public class BadInputTests
     public void Bad_settings_are_refused()
     {
         var model = new PowerLogitModel("y ~ x");
-        Assert.All(new[] { 0, -1, double.NaN, double.PositiveInfinity }, zeta => Refused(ProblemKind.BadArgument, () => Family.StudentT(zeta), "zeta", "positive"));
+        Assert.All(new[] { 0, -1, double.NaN, double.PositiveInfinity }, zeta =>
+            Refused(ProblemKind.BadArgument, () => Family.StudentT(zeta), "zeta", "positive")
+        );
         Refused(ProblemKind.BadArgument, () => Family.Parse("normal", 3), "no zeta");
         Refused(ProblemKind.BadArgument, () => Family.Parse("slahs"), "Did you mean 'slash'");
         Refused(ProblemKind.BadArgument, () => (model with { Lambda = -1 }).Fit(Data), "lambda is -1");
@@ -54,18 +77,35 @@ public class BadInputTests
         Refused(ProblemKind.BadArgument, () => (model with { WithoutRows = [31] }).Fit(Data), "1 to 30");
         Refused(ProblemKind.BadValues, () => (model with { Weights = "w" }).Fit(Data), "negative");
         Refused(ProblemKind.BadValues, () => Data.With("short", [1.0]), "'short' has 1");
-        Refused(ProblemKind.BadValues, () => model.Fit(Data.With("x", Data.Numbers("x").Select((x, i) => i == 2 ? double.PositiveInfinity : x))), "row 3");
-        Refused(ProblemKind.TooFewRows, () => model.Fit(Data.With("x", Data.Numbers("x").Select(_ => double.NaN))), "'x' is missing in 30");
+        Refused(
+            ProblemKind.BadValues,
+            () => model.Fit(Data.With("x", Data.Numbers("x").Select((x, i) => i == 2 ? double.PositiveInfinity : x))),
+            "row 3"
+        );
+        Refused(
+            ProblemKind.TooFewRows,
+            () => model.Fit(Data.With("x", Data.Numbers("x").Select(_ => double.NaN))),
+            "'x' is missing in 30"
+        );
     }
 
     [Fact]
     public void Sizes_past_the_limits_are_refused_before_memory_is_taken()
     {
-        var wide = Samples.Simulated(3000).With("id", Enumerable.Range(0, 3000).Select(i => $"id{i}")).With("a", Enumerable.Range(0, 3000).Select(i => $"a{i % 1500}"));
+        var wide = Samples
+            .Simulated(3000)
+            .With("id", Enumerable.Range(0, 3000).Select(i => $"id{i}"))
+            .With("a", Enumerable.Range(0, 3000).Select(i => $"a{i % 1500}"));
         string[] formulas =
         [
-            "y ~ x" + string.Concat(Enumerable.Repeat(" + x", 20_000)), $"y ~ {new string('(', 5000)}x{new string(')', 5000)}", $"y ~ {new string('-', 5000)}x",
-            "y ~ " + string.Join('*', Enumerable.Range(1, 40).Select(k => $"I(x + {k})")), "y ~ id", "y ~ factor(x)", "y ~ a:factor(a)", "y ~ poly(x, 100):poly(w, 100)",
+            "y ~ x" + string.Concat(Enumerable.Repeat(" + x", 20_000)),
+            $"y ~ {new string('(', 5000)}x{new string(')', 5000)}",
+            $"y ~ {new string('-', 5000)}x",
+            "y ~ " + string.Join('*', Enumerable.Range(1, 40).Select(k => $"I(x + {k})")),
+            "y ~ id",
+            "y ~ factor(x)",
+            "y ~ a:factor(a)",
+            "y ~ poly(x, 100):poly(w, 100)",
         ];
         foreach (var formula in formulas)
         {

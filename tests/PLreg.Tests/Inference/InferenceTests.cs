@@ -15,21 +15,35 @@ public class InferenceTests
         Near(2 * (full.LogLikelihood - reduced.LogLikelihood), tests.LikelihoodRatio.Statistic, 1e-12);
         Near(1 - ChiSquared.CDF(1, tests.LikelihoodRatio.Statistic), tests.LikelihoodRatio.PValue, 1e-10);
         Near(full["median", "I(x^2)"].PValue, tests.Wald!.PValue, 1e-9);
-        Near(tests.Wald.Statistic, (Model with { Formula = "y ~ poly(x, 2) | w" }).Fit(Data).Test(reduced).Wald!.Statistic, 1e-5);
+        Near(
+            tests.Wald.Statistic,
+            (Model with { Formula = "y ~ poly(x, 2) | w" }).Fit(Data).Test(reduced).Wald!.Statistic,
+            1e-5
+        );
 
         var slope = reduced["median", "x"];
-        Relative(Math.Pow((slope.Estimate - 1.1) / slope.StandardError!.Value, 2), reduced.Test((Model with { Formula = "y ~ offset(1.1 * x) | w" }).Fit(Data)).Wald!.Statistic, 1e-8);
+        Relative(
+            Math.Pow((slope.Estimate - 1.1) / slope.StandardError!.Value, 2),
+            reduced.Test((Model with { Formula = "y ~ offset(1.1 * x) | w" }).Fit(Data)).Wald!.Statistic,
+            1e-8
+        );
     }
 
     [Fact]
     public void Testing_lambda_0_minds_the_boundary()
     {
         var full = Model.Fit(Data);
-        var (logLog, gjs) = (full.Test((Model with { Lambda = 0 }).Fit(Data)), full.Test((Model with { Lambda = 1 }).Fit(Data)));
+        var (logLog, gjs) = (
+            full.Test((Model with { Lambda = 0 }).Fit(Data)),
+            full.Test((Model with { Lambda = 1 }).Fit(Data))
+        );
         Near((1 - ChiSquared.CDF(1, logLog.LikelihoodRatio.Statistic)) / 2, logLog.LikelihoodRatio.PValue, 1e-10);
         Near(1 - ChiSquared.CDF(1, gjs.LikelihoodRatio.Statistic), gjs.LikelihoodRatio.PValue, 1e-10);
 
-        var atZero = Enumerable.Range(0, 20).Select(seed => Samples.Simulated(50, seed, lambda: 0)).First(table => Model.Fit(table).Lambda == 0);
+        var atZero = Enumerable
+            .Range(0, 20)
+            .Select(seed => Samples.Simulated(50, seed, lambda: 0))
+            .First(table => Model.Fit(table).Lambda == 0);
         var tests = Model.Fit(atZero).Test((Model with { Lambda = 0 }).Fit(atZero));
         Assert.Equal((1, 1), (tests.LikelihoodRatio.PValue, tests.Wald!.PValue));
     }
@@ -38,7 +52,8 @@ public class InferenceTests
     public void Models_that_are_not_nested_or_not_on_the_same_rows_are_refused()
     {
         var full = Model.Fit(Data);
-        void Check(PowerLogitModel reduced, string phrase) => Refused(ProblemKind.NotNested, () => full.Test(reduced.Fit(Data)), phrase);
+        void Check(PowerLogitModel reduced, string phrase) =>
+            Refused(ProblemKind.NotNested, () => full.Test(reduced.Fit(Data)), phrase);
         Check(Model with { Formula = "y ~ w" }, "'w' in the reduced model's median part");
         Check(Model with { Formula = "y ~ x + offset(w)" }, "offset");
         Check(Model with { Formula = "y ~ x", WithoutRows = [3] }, "row 3");
@@ -50,9 +65,16 @@ public class InferenceTests
     [Fact]
     public void Lambdas_interval_ends_where_the_maximized_profile_has_fallen_by_the_cut_off()
     {
-        var fit = Samples.EngelFit.Model.Fit(Samples.Simulated(400).With("foodshare", Samples.Simulated(400).Numbers("y")).With("income", Samples.Simulated(400).Numbers("x").Select(Math.Exp)));
+        var fit = Samples.EngelFit.Model.Fit(
+            Samples
+                .Simulated(400)
+                .With("foodshare", Samples.Simulated(400).Numbers("y"))
+                .With("income", Samples.Simulated(400).Numbers("x").Select(Math.Exp))
+        );
         var (lower, upper) = fit.LambdaInterval(0.9);
-        var heights = fit.LambdaProfile([fit.Lambda!.Value, lower, upper]).Select(point => point.Penalized!.Value).ToArray();
+        var heights = fit.LambdaProfile([fit.Lambda!.Value, lower, upper])
+            .Select(point => point.Penalized!.Value)
+            .ToArray();
         AllNear([heights[0] - ChiSquared.InvCDF(1, 0.9) / 2, heights[1]], heights[1..], 1e-6);
         Near(heights[0], fit.LambdaProfile().Max(point => point.Penalized), 1e-9);
     }
@@ -63,9 +85,23 @@ public class InferenceTests
         var table = Data.With("id", Enumerable.Range(0, 150).Select(i => $"id{i}"));
         var robust = (Model with { Covariance = Covariance.Robust }).Fit(table);
         SameFit(robust, (Model with { Cluster = "id" }).Fit(table), 1e-9);
-        SameFit(robust, (Model with { Cluster = "id" }).Fit(table.Select(Enumerable.Range(0, 450).Select(i => i % 150))));
-        Assert.Contains("only 3 clusters", Assert.Single((Model with { Cluster = "g" }).Fit(table).Warnings), StringComparison.Ordinal);
-        Refused(ProblemKind.BadValues, () => (Model with { Cluster = "id" }).Fit(table.With("id", Enumerable.Range(0, 150).Select(i => i == 4 ? double.NaN : i))), "row 5");
+        SameFit(
+            robust,
+            (Model with { Cluster = "id" }).Fit(table.Select(Enumerable.Range(0, 450).Select(i => i % 150)))
+        );
+        Assert.Contains(
+            "only 3 clusters",
+            Assert.Single((Model with { Cluster = "g" }).Fit(table).Warnings),
+            StringComparison.Ordinal
+        );
+        Refused(
+            ProblemKind.BadValues,
+            () =>
+                (Model with { Cluster = "id" }).Fit(
+                    table.With("id", Enumerable.Range(0, 150).Select(i => i == 4 ? double.NaN : i))
+                ),
+            "row 5"
+        );
     }
 
     [Theory]
@@ -73,7 +109,8 @@ public class InferenceTests
     [InlineData(Resampling.Rows)]
     public void The_bootstrap_agrees_with_the_information_on_any_number_of_threads(Resampling resampling)
     {
-        Bootstrap Run(int threads) => (Model with { Lambda = 2, Threads = threads }).Fit(Data).Bootstrap(resampling, new(300, 7));
+        Bootstrap Run(int threads) =>
+            (Model with { Lambda = 2, Threads = threads }).Fit(Data).Bootstrap(resampling, new(300, 7));
         var bootstrap = Run(1);
         Assert.Equal(bootstrap.Intervals, Run(4).Intervals);
         Assert.Equal(0, bootstrap.Failed);
@@ -87,7 +124,16 @@ public class InferenceTests
     [Fact]
     public void Replicates_that_lose_a_level_are_counted_as_failed()
     {
-        var table = Data.With("g", Enumerable.Range(0, 150).Select(i => i < 2 ? "rare" : i % 2 == 0 ? "a" : "b"));
+        var table = Data.With(
+            "g",
+            Enumerable
+                .Range(0, 150)
+                .Select(i =>
+                    i < 2 ? "rare"
+                    : i % 2 == 0 ? "a"
+                    : "b"
+                )
+        );
         Assert.InRange(new PowerLogitModel("y ~ x + g").Fit(table).Bootstrap(Resampling.Rows, new(100)).Failed, 4, 28);
     }
 
@@ -121,7 +167,12 @@ public class InferenceTests
     {
         var table = Samples.Simulated(600, 2, Family.StudentT(3));
         var fit = (Model with { Family = Family.StudentT(), ZetaCriterion = criterion }).Fit(table);
-        Assert.Equal(fit.ZetaCurve.MinBy(point => criterion == ZetaCriterion.Upsilon ? point.Upsilon : -point.LogLikelihood)!.Zeta, fit.Zeta);
+        Assert.Equal(
+            fit.ZetaCurve.MinBy(point =>
+                criterion == ZetaCriterion.Upsilon ? point.Upsilon : -point.LogLikelihood
+            )!.Zeta,
+            fit.Zeta
+        );
         Assert.InRange(fit.Zeta!.Value, 2, 5);
         SameFit((Model with { Family = Family.StudentT(fit.Zeta) }).Fit(table), fit, 1e-12);
     }
@@ -139,7 +190,10 @@ public class InferenceTests
     {
         var candidates = Model.CompareFamilies(Samples.Simulated(150, lambda: 9));
         Assert.Equal(25, candidates.DistinctBy(candidate => candidate.Label).Count());
-        Assert.Equal(candidates.Select(candidate => candidate.Fit!.Aic).Order(), candidates.Select(candidate => candidate.Fit!.Aic));
+        Assert.Equal(
+            candidates.Select(candidate => candidate.Fit!.Aic).Order(),
+            candidates.Select(candidate => candidate.Fit!.Aic)
+        );
         Assert.StartsWith("PL-", candidates[0].Label, StringComparison.Ordinal);
         Assert.Equal(1, candidates.MinBy(candidate => candidate.Fit!.Upsilon)!.UpsilonRank);
     }

@@ -7,8 +7,17 @@ public class PaperFindingsTests
     [Fact]
     public void Firm_15_has_the_largest_residual_and_firm_10_the_largest_influence_and_leverage()
     {
-        var fit = new PowerLogitModel("firmcost ~ sizelog + indcost") { Family = Family.Slash(2.29) }.Fit(Samples.Published("firm"));
-        Assert.Equal((15, 10, 10), (Largest(fit.Residuals(Residual.Standardized)), Largest(fit.Influence().MaxDirection), Largest(fit.Leverage())));
+        var fit = new PowerLogitModel("firmcost ~ sizelog + indcost") { Family = Family.Slash(2.29) }.Fit(
+            Samples.Published("firm")
+        );
+        Assert.Equal(
+            (15, 10, 10),
+            (
+                Largest(fit.Residuals(Residual.Standardized)),
+                Largest(fit.Influence().MaxDirection),
+                Largest(fit.Leverage())
+            )
+        );
     }
 
     [Fact]
@@ -16,7 +25,10 @@ public class PaperFindingsTests
     {
         var bats = Samples.Published("bats");
         var reduced = new PowerLogitModel("percentfat ~ days + factor(year) | sex") { Lambda = 0 }.Fit(bats);
-        var ratio = new PowerLogitModel(Bats) { Lambda = 0 }.Fit(bats).Test(reduced).LikelihoodRatio;
+        var ratio = new PowerLogitModel(Bats) { Lambda = 0 }
+            .Fit(bats)
+            .Test(reduced)
+            .LikelihoodRatio;
         Assert.Equal((31, 3), (Largest(reduced.Influence().MaxDirection), ratio.DegreesOfFreedom));
         Near(1.4, ratio.Statistic, 0.05);
         Near(0.71, ratio.PValue, 0.01);
@@ -34,9 +46,18 @@ public class PaperFindingsTests
     [InlineData("bats", Bats, "pe", null, 1.6)]
     [InlineData("bats", Bats, "hyperbolic", null, 5.5)]
     [InlineData("bats", Bats, "sinh-normal", null, 0.52)]
-    public void Our_zeta_is_at_least_as_good_as_the_papers(string data, string formula, string family, double? lambda, double zeta)
+    public void Our_zeta_is_at_least_as_good_as_the_papers(
+        string data,
+        string formula,
+        string family,
+        double? lambda,
+        double zeta
+    )
     {
-        double? Upsilon(double? given) => new PowerLogitModel(formula) { Family = Family.Parse(family, given), Lambda = lambda }.Fit(Samples.Published(data)).Upsilon;
+        double? Upsilon(double? given) =>
+            new PowerLogitModel(formula) { Family = Family.Parse(family, given), Lambda = lambda }
+                .Fit(Samples.Published(data))
+                .Upsilon;
         Assert.InRange(Upsilon(null)!.Value, 0, Upsilon(zeta)!.Value);
     }
 
@@ -47,8 +68,23 @@ public class PaperFindingsTests
         {
             var random = new Random(seed);
             double[] x = [.. Enumerable.Range(0, 38).Select(_ => random.NextDouble()), 0.8, 1.2];
-            double[] y = [.. x.Select(value => new PowerLogitDistribution(Family.Normal, 1 / (1 + Math.Exp(3.5 * value - 3.5)), Math.Exp(-1.5), 0.5, null, random).Sample())];
-            double Slope(Family family, double[] responses) => new PowerLogitModel("y ~ x") { Family = family }.Fit(new Table().With("y", responses).With("x", x))["median", "x"].Estimate;
+            double[] y =
+            [
+                .. x.Select(value =>
+                    new PowerLogitDistribution(
+                        Family.Normal,
+                        1 / (1 + Math.Exp(3.5 * value - 3.5)),
+                        Math.Exp(-1.5),
+                        0.5,
+                        null,
+                        random
+                    ).Sample()
+                ),
+            ];
+            double Slope(Family family, double[] responses) =>
+                new PowerLogitModel("y ~ x") { Family = family }
+                    .Fit(new Table().With("y", responses).With("x", x))["median", "x"]
+                    .Estimate;
             double Moved(Family family) => Math.Abs(Slope(family, [.. y[..38], 0.9, y.Max()]) - Slope(family, y));
             Assert.True(Moved(Family.StudentT(5)) < Moved(Family.Normal) / 2);
         }

@@ -16,18 +16,41 @@ public class ToolTests
     [Fact]
     public void The_json_has_its_promised_fields()
     {
-        var json = ToolRun.Of(["fit", .. Engel, "--json", "--verify", "--effects", "--bootstrap", "20"]).Json.AsObject();
+        var json = ToolRun
+            .Of(["fit", .. Engel, "--json", "--verify", "--effects", "--bootstrap", "20"])
+            .Json.AsObject();
         Assert.Equal(
             "n rowsUsed rowsMissing rowsExcluded converged family zeta lambda estimator coefficients logLik aic bic pseudoR2 upsilon lambdaInterval effects bootstrap verification warnings",
-            string.Join(' ', json.Select(member => member.Key)));
-        Assert.Equal("part term estimate stdError z pValue lower upper", string.Join(' ', json["coefficients"]![0]!.AsObject().Select(member => member.Key)));
-        Assert.Equal(("t", "pml", 20), ((string?)json["family"], (string?)json["estimator"], (int)json["bootstrap"]!["replicates"]!));
+            string.Join(' ', json.Select(member => member.Key))
+        );
+        Assert.Equal(
+            "part term estimate stdError z pValue lower upper",
+            string.Join(' ', json["coefficients"]![0]!.AsObject().Select(member => member.Key))
+        );
+        Assert.Equal(
+            ("t", "pml", 20),
+            ((string?)json["family"], (string?)json["estimator"], (int)json["bootstrap"]!["replicates"]!)
+        );
         Assert.InRange((double)json["verification"]!["closedForms"]!, 0, 1e-9);
     }
 
     [Theory]
-    [InlineData("row,fitted,sigma,weight,quantileResidual,devianceResidual,standardizedResidual,hmax,totalInfluence,leverage", 233, "diagnose", "--drop", "1,3")]
-    [InlineData("row,normalScore,residual,lower,median,upper", 235, "envelope", "--replicates", "9", "--residual", "deviance")]
+    [InlineData(
+        "row,fitted,sigma,weight,quantileResidual,devianceResidual,standardizedResidual,hmax,totalInfluence,leverage",
+        233,
+        "diagnose",
+        "--drop",
+        "1,3"
+    )]
+    [InlineData(
+        "row,normalScore,residual,lower,median,upper",
+        235,
+        "envelope",
+        "--replicates",
+        "9",
+        "--residual",
+        "deviance"
+    )]
     [InlineData("lambda,logLik,penalized", 2, "profile", "--at", "0,1")]
     [InlineData("part,term,before,after,change,inStdErrors", 5, "refit", "--without", "59")]
     public void Tables_have_their_promised_columns(string header, int rows, string verb, params string[] flags)
@@ -42,28 +65,83 @@ public class ToolTests
         using var scratch = new Scratch();
         ToolRun.Of(["fit", .. Engel, "--save", scratch["model.json"]]).Succeeded();
         const string input = "id,income\na,500\nb,NA\nc,900\n";
-        var table = ToolRun.WithInput(input, "predict", scratch["model.json"], "-", "--quantiles", "0.05,0.95", "--exceed", "0.7", "--parameters").Table;
-        Assert.Equal("row,median,medianLower,medianUpper,mean,q0.05,q0.95,exceed0.7,sigma,medianPredictor,dispersionPredictor", string.Join(',', table.ColumnNames));
+        var table = ToolRun
+            .WithInput(
+                input,
+                "predict",
+                scratch["model.json"],
+                "-",
+                "--quantiles",
+                "0.05,0.95",
+                "--exceed",
+                "0.7",
+                "--parameters"
+            )
+            .Table;
+        Assert.Equal(
+            "row,median,medianLower,medianUpper,mean,q0.05,q0.95,exceed0.7,sigma,medianPredictor,dispersionPredictor",
+            string.Join(',', table.ColumnNames)
+        );
         Assert.Equal(Samples.EngelFit.PredictExceedance(Samples.Csv(input), 0.7), table.Numbers("exceed0.7"));
-        Assert.Equal(Samples.EngelFit.Simulate(Samples.Csv(input), 4), ToolRun.WithInput(input, "simulate", scratch["model.json"], "-", "--seed", "4").Table.Numbers("simulated"));
+        Assert.Equal(
+            Samples.EngelFit.Simulate(Samples.Csv(input), 4),
+            ToolRun.WithInput(input, "simulate", scratch["model.json"], "-", "--seed", "4").Table.Numbers("simulated")
+        );
     }
 
     [Fact]
     public void Test_gives_both_models_the_zeta_that_the_full_one_chose()
     {
-        var json = ToolRun.Of("test", Samples.EngelPath, Samples.EngelFormula, "foodshare ~ log(income)", "--family", "t", "--reduced-lambda", "1", "--json").Json;
+        var json = ToolRun
+            .Of(
+                "test",
+                Samples.EngelPath,
+                Samples.EngelFormula,
+                "foodshare ~ log(income)",
+                "--family",
+                "t",
+                "--reduced-lambda",
+                "1",
+                "--json"
+            )
+            .Json;
         Assert.Equal(2, (int)json["wald"]!["df"]!);
-        Near(2 * ((double)json["logLikFull"]! - (double)json["logLikReduced"]!), (double)json["likelihoodRatio"]!["statistic"]!, 1e-9);
+        Near(
+            2 * ((double)json["logLikFull"]! - (double)json["logLikReduced"]!),
+            (double)json["likelihoodRatio"]!["statistic"]!,
+            1e-9
+        );
     }
 
     [Fact]
     public void Every_commands_help_has_an_example_that_runs()
     {
         using var scratch = new Scratch();
-        foreach (var verb in new[] { "fit", "diagnose", "envelope", "compare", "test", "profile", "refit", "predict", "simulate", "plot" })
+        foreach (
+            var verb in new[]
+            {
+                "fit",
+                "diagnose",
+                "envelope",
+                "compare",
+                "test",
+                "profile",
+                "refit",
+                "predict",
+                "simulate",
+                "plot",
+            }
+        )
         {
             var example = ToolRun.Of(verb, "--help").Succeeded().Output.Split("Example:\n  plreg ")[1];
-            var arguments = Regex.Matches(example, "\"[^\"]*\"|\\S+").Select(match => match.Value.Trim('"')).Select(word => word == "engel.csv" ? Samples.EngelPath : word is "model.json" or "plots" ? scratch[word] : word);
+            var arguments = Regex
+                .Matches(example, "\"[^\"]*\"|\\S+")
+                .Select(match => match.Value.Trim('"'))
+                .Select(word =>
+                    word == "engel.csv" ? Samples.EngelPath
+                    : word is "model.json" or "plots" ? scratch[word]
+                    : word
+                );
             Assert.NotEmpty(ToolRun.Of([.. arguments]).Succeeded().Output);
         }
 
@@ -75,7 +153,11 @@ public class ToolTests
     {
         using var scratch = new Scratch();
         ToolRun.Of(["fit", .. Engel, "--report", scratch["fit.html"]]).Succeeded();
-        Assert.Contains($"&#39;{Samples.EngelFormula}&#39; --family TF --zeta 5 --report", File.ReadAllText(scratch["fit.html"]), StringComparison.Ordinal);
+        Assert.Contains(
+            $"&#39;{Samples.EngelFormula}&#39; --family TF --zeta 5 --report",
+            File.ReadAllText(scratch["fit.html"]),
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]

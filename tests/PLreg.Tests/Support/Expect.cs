@@ -9,9 +9,15 @@ internal static class Expect
             Assert.Fail($"{what} is {actual:R}, expected {expected:R} within {absolute:G3}");
     }
 
-    public static void Relative(double? expected, double? actual, double tolerance, string what = "") => Near(expected, actual, tolerance * Math.Abs(expected ?? 0), what);
+    public static void Relative(double? expected, double? actual, double tolerance, string what = "") =>
+        Near(expected, actual, tolerance * Math.Abs(expected ?? 0), what);
 
-    public static void AllNear(IEnumerable<double> expected, IEnumerable<double> actual, double absolute, string what = "")
+    public static void AllNear(
+        IEnumerable<double> expected,
+        IEnumerable<double> actual,
+        double absolute,
+        string what = ""
+    )
     {
         Assert.Equal(expected.Count(), actual.Count());
         foreach (var (index, (want, got)) in expected.Zip(actual).Index())
@@ -34,7 +40,12 @@ internal static class Expect
     {
         var refusal = Assert.Throws<PLregException>(request);
         Assert.True(refusal.Kind == kind, $"Refused as {refusal.Kind}, expected {kind}: {refusal.Message}");
-        Assert.All(phrases, phrase => Assert.True(refusal.Message.Contains(phrase, StringComparison.Ordinal), $"'{phrase}' is not in: {refusal.Message}"));
+        Assert.All(phrases, phrase =>
+            Assert.True(
+                refusal.Message.Contains(phrase, StringComparison.Ordinal),
+                $"'{phrase}' is not in: {refusal.Message}"
+            )
+        );
         return refusal;
     }
 }

@@ -16,7 +16,9 @@ internal sealed record ToolRun(int Status, string Output, string Error)
     public static ToolRun WithInput(string input, params string[] arguments)
     {
         var (output, error) = (new StringWriter { NewLine = "\n" }, new StringWriter());
-        var status = Tool.Run(new(arguments, () => new MemoryStream(Encoding.UTF8.GetBytes(input)), output, error, Interactive: false));
+        var status = Tool.Run(
+            new(arguments, () => new MemoryStream(Encoding.UTF8.GetBytes(input)), output, error, Interactive: false)
+        );
         return new(status, output.ToString(), error.ToString());
     }
 

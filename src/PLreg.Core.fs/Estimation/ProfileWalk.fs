@@ -1,0 +1,153 @@
+/// Walks along a profile of λ: across its whole range, up to a peak, and down to a given height.
+module internal PLreg.Core.ProfileWalk
+
+open System
+
+let usable (point: ProfilePoint) : bool = Double.IsFinite point.Value
+
+let highest (points: ProfilePoint seq) : ProfilePoint = points |> Seq.maxBy _.Value
+
+let unitWeight (profile: Profile) : float = profile.Objective.TotalWeight / float profile.Objective.Rows
+
+/// Rough fits from λ = 0 to the limit, in order. Each row's term bends over about one unit of position, so steps of
+/// 0.7 with slopes resolve every peak; they lengthen where the profile lies far below the best so far.
+/// Points are fitted as closely as their distance from the level `depth` below the best requires.
+let scan (profile: Profile) (depth: float) (anchor: ProfilePoint) : ProfilePoint[] =
+    let points = ResizeArray [ anchor ]
+
+    let rec walk (direction: float) (from: ProfilePoint) (position: float) (failures: int) =
+        if failures < 3 && (if direction < 0.0 then position > 0.0 else position < profile.Top) then
+            let gap = if usable from then ((highest points).Value - from.Value) / unitWeight profile else 0.0
+            let falling = direction * from.Slope < 0.0
+            let step = if falling && gap > 8.0 then min 3.0 (0.5 * sqrt gap) else 0.7
+            let target = position + direction * step
+
+            let target =
+                if target < 0.2 then 0.0
+                elif direction > 0.0 && target > profile.Top - 0.7 then profile.Top
+                else target
+            // The Newton steps see the likelihood alone, so the level allows for the penalty as it last stood.
+            let next =
+                profile.MoveTo(
+                    from,
+                    target,
+                    (if usable from then Beside(from.LogLikelihood + gap * unitWeight profile - depth) else Rough)
+                )
+
+            points.Add next
+
+            if next.Iterate.Converged then
+                walk direction next target 0
+            else
+                walk direction from target (failures + 1)
+
+    // Going uphill first raises the best value early, which lets the other side take long steps.
+    for direction in (if anchor.Slope > 0.0 then [ 1.0; -1.0 ] else [ -1.0; 1.0 ]) do
+        walk direction anchor anchor.Position 0
+
+    points |> Seq.sortBy _.Position |> Seq.toArray
+
+/// The scanned points that have a peak beside them, leaving out those that cannot come within `margin` of the best.
+let candidates (margin: float) (points: ProfilePoint[]) : ProfilePoint list =
+    let best = (highest points).Value
+
+    [ for i, point in Array.indexed points do
+          let uphill = Array.tryItem (if point.Slope > 0.0 then i + 1 else i - 1) points
+          let reach = uphill |> Option.fold (fun _ next -> abs (point.Slope * (next.Position - point.Position))) 0.0
+          let tops = uphill |> Option.forall (fun next -> next.Value <= point.Value)
+
+          if usable point && (point.Value = best || tops && point.Value + reach >= best - margin) then
+              point ]
+
+/// The nearest peak, by Newton and secant steps on the slope, kept inside the bracket that they discover.
+let climb (profile: Profile) (start: ProfilePoint) : ProfilePoint =
+    let rec step (count: int) (lower: float) (upper: float) (previous: ProfilePoint option) (point: ProfilePoint) =
+        let lower, upper = if point.Slope > 0.0 then point.Position, upper else lower, point.Position
+
+        let curvature =
+            match previous with
+            | Some other when profile.IsPenalized || point.Iterate.Rounding > 0.0 ->
+                // The secant is the curvature midway; the known part says how that changes up to here.
+                let secant = (point.Slope - other.Slope) / (point.Position - other.Position)
+                if point.Iterate.Rounding > 0.0 then secant else secant + 0.5 * (point.Curvature - other.Curvature)
+            | _ -> point.Curvature
+
+        let move =
+            if curvature < 0.0 then
+                Math.Clamp(-point.Slope / curvature, -0.5, 0.5)
+            else
+                Math.CopySign(0.5, point.Slope)
+
+        let proposal = Math.Clamp(point.Position + move, 0.0, profile.Top)
+
+        let halve =
+            proposal <= lower || proposal >= upper || count > 8 && count % 2 = 0 && Double.IsFinite(upper - lower)
+
+        let target = if halve then 0.5 * (lower + upper) else proposal
+
+        let settled =
+            abs (move * point.Slope) < 1e-13 * unitWeight profile || proposal = point.Position || upper - lower < 1e-9
+
+        if settled || count > 100 then
+            point
+        else
+            match profile.MoveTo(point, target, Full) with
+            // A fall of more than rounding means that the peak was overshot, whatever the slope there says.
+            | next when next.Value > point.Value - 1e-6 * unitWeight profile - 1e-12 * abs point.Value ->
+                step (count + 1) lower upper (Some point) next
+            | next ->
+                let other = if usable next then Some next else None
+
+                if target > point.Position then
+                    step (count + 1) lower target other point
+                else
+                    step (count + 1) target upper other point
+
+    /// Joint Newton steps in all parameters, of one pass each, until the peak is so near that an exact fit is worth its passes.
+    let rec approach (count: int) (point: ProfilePoint) =
+        let move = if point.Curvature < 0.0 then Math.Clamp(-point.Slope / point.Curvature, -0.35, 0.35) else 0.0
+        let target = Math.Clamp(point.Position + move, 0.0, profile.Top)
+        let last = count = 2 || abs ((target - point.Position) * point.Slope) < 1e-4 * unitWeight profile
+
+        match profile.MoveTo(point, target, (if last then Full else Rough)) with
+        | next when next.Value >= point.Value - 0.05 * unitWeight profile ->
+            if last then next, Some point else approach (count + 1) next
+        | _ -> profile.Move(point, point.Lambda, Full), None
+
+    let first, previous = approach 0 start
+    // A rough point's slope serves for a secant only if its own error is small beside the step.
+    let apart (other: ProfilePoint) =
+        other.Iterate.Decrement < 1e-3 * abs ((other.Position - first.Position) * other.Slope)
+
+    if usable first then step 0 -infinity infinity (Option.filter apart previous) first else first
+
+/// Where the profile first falls to `height`, going from a point above it. None if it never does.
+let descendTo (profile: Profile) (height: float) (direction: float) (start: ProfilePoint) : ProfilePoint option =
+    // The penalty keeps falling beyond the limit; the likelihood is flat there.
+    let top = if profile.IsPenalized then profile.Top + 50.0 else profile.Top
+
+    let rec narrow (count: int) (above: ProfilePoint) (below: float) (latest: ProfilePoint) =
+        let newton = latest.Position - (latest.Value - height) / latest.Slope
+        let inside = (newton - above.Position) * (newton - below) < 0.0 && count < 12
+
+        if abs (latest.Value - height) < 1e-9 || abs (above.Position - below) < 1e-10 then
+            if usable latest then latest else above
+        else
+            let target = if inside then newton else 0.5 * (above.Position + below)
+            let next = profile.MoveTo(above, target, Full)
+
+            if next.Value >= height then
+                narrow (count + 1) next below next
+            else
+                narrow (count + 1) above target next
+
+    let rec walk (above: ProfilePoint) (position: float) =
+        if position = (if direction < 0.0 then 0.0 else top) then
+            None
+        else
+            let expected = 1.5 * sqrt (2.0 * max 1e-3 (above.Value - height) / abs above.Curvature)
+            let target = Math.Clamp(position + direction * (if expected < 0.5 then expected else 0.5), 0.0, top)
+            let next = profile.MoveTo(above, target, Full)
+            if next.Value >= height then walk next target else Some(narrow 0 above target next)
+
+    walk start (min start.Position top)

@@ -1,0 +1,40 @@
+namespace PLreg.Core
+
+open System
+open System.Globalization
+
+/// Plain-text layout.
+module internal Layout =
+    let digits (count: int) (value: float) : string =
+        let size = abs value
+
+        if Double.IsNaN value then
+            ""
+        elif Double.IsInfinity value then
+            (if value > 0.0 then "Inf" else "-Inf")
+        elif size = 0.0 then
+            "0"
+        elif size < 1e-4 || size >= 1e9 then
+            value.ToString("0." + String('0', count - 1) + "e+00", CultureInfo.InvariantCulture)
+        else
+            value.ToString("F" + string (max 0 (count - 1 - int (floor (log10 size)))), CultureInfo.InvariantCulture)
+
+    let decimals (count: int) (value: float) : string = value.ToString("F" + string count, CultureInfo.InvariantCulture)
+
+    let pValue (p: float) : string =
+        if p < 1e-16 then "<1e-16"
+        elif p < 1e-4 then digits 2 p
+        else decimals 4 p
+
+    /// A user's text must not move a terminal's cursor.
+    let printable (text: string) : string = text |> String.map (fun c -> if Char.IsControl c then '\uFFFD' else c)
+
+    /// Aligns the first `labels` columns to the left and the others to the right.
+    let table (labels: int) (rows: string[] seq) : string[] =
+        let rows = rows |> Seq.map (Array.map printable) |> Seq.toArray
+
+        let widths =
+            Array.init rows[0].Length (fun j -> rows |> Array.fold (fun width row -> max width row[j].Length) 0)
+
+        let pad (j: int) (cell: string) = if j < labels then cell.PadRight widths[j] else cell.PadLeft widths[j]
+        rows |> Array.map (fun row -> String.Join("  ", Array.mapi pad row).TrimEnd())
