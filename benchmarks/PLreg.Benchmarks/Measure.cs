@@ -17,8 +17,8 @@ internal static class Measure
             return [.. rounds];
         }
 
-        Rounds(1, 2);
-        var timed = Rounds(5, 2);
+        Rounds(1, 4);
+        var timed = Rounds(5, 3);
         return [.. works.Select((_, i) => Median(timed.Select(round => round[i])))];
     }
 

@@ -1,4 +1,4 @@
-using System.Runtime.Intrinsics;
+using Microsoft.FSharp.Core;
 using PLreg.AutoDiff;
 using static PLreg.Benchmarks.Measure;
 
@@ -68,33 +68,21 @@ internal static class Passes
             instructions.Count(step => step.Op == Op.Exp),
             instructions.Count(step => step.Op is Op.Log or Op.Log1p)
         );
-        double[] values = [.. Enumerable.Range(1, 1000).Select(i => i / 300.0)],
-            results = new double[1000];
+        double[][] values = [[.. Enumerable.Range(1, 8000).Select(i => 1 + i / 8000.0)]];
+        Action Running(Func<Jet, Jet> formula)
+        {
+            var program = new AutoDiff.Program(TapeModule.derivatives(0, FuncConvert.FromFunc(formula)));
+            return () => program.Columns(1, values);
+        }
+
+        // Each call gets an argument of its own, or the compiler would merge them. The last run measures the rest.
+        static Jet Sum(int count, Func<int, Jet> term) => Enumerable.Range(1, count).Aggregate(Jet.Zero, (sum, k) => sum + term(k));
         var times = Warm(
             () => surface.Evaluate(StandardTable.Truth),
-            () =>
-            {
-                for (var block = 0; block < Rows / values.Length; block++)
-                    Transcendentals(values, results, exps, logs);
-            }
-        );
-        Console.WriteLine(
-            $"\nThe PL-t pass has {instructions.Length} instructions, with {exps} exp and {logs} log. Those alone take {1e9 * times[1] / Rows:F1} ns a row, so the pass is {Ratio(times[0] / times[1])} times that floor."
-        );
-    }
-
-    private static void Transcendentals(double[] values, double[] results, int exps, int logs)
-    {
-        for (var call = 0; call < exps; call++)
-        {
-            for (var i = 0; i < values.Length; i += 8)
-                Vector512.Exp(Vector512.Create(values, i)).CopyTo(results, i);
-        }
-
-        for (var call = 0; call < logs; call++)
-        {
-            for (var i = 0; i < values.Length; i += 8)
-                Vector512.Log(Vector512.Create(values, i)).CopyTo(results, i);
-        }
+            Running(x => Sum(exps + logs, k => k <= exps ? Jet.Exp(x + k) : Jet.Log(x + k))),
+            Running(x => Sum(exps + logs, k => x + k)));
+        var (pass, floor) = (times[0] / Rows, (times[1] - times[2]) / values[0].Length);
+        Console.WriteLine($"\nThe PL-t pass has {instructions.Length} instructions, with {exps} exp and {logs} log. "
+            + $"Those alone take {1e9 * floor:F1} ns of its {1e9 * pass:F1} ns a row, so it is {Ratio(pass / floor)} times that floor.");
     }
 }

@@ -19,6 +19,23 @@ let private lambdaNotes (solution: Solution) : string list =
           + "log-likelihood is within 1e-6 of the limit, and the errors are conditional on it. The penalized estimator avoids this." ]
     | _ -> []
 
+/// Settings that are allowed but may not be what was meant.
+let private cautions (model: Model) (solution: Solution) (clusters: int[] option) : string list =
+    let objective = solution.Density.Objective
+
+    [ for count in clusters |> Option.map (fun ids -> Array.max ids + 1) |> Option.toList do
+          if count < max 30 (2 * objective.Size) then
+              $"There are only {count} clusters, so the cluster-robust errors are likely to be too small."
+      if model.Bounds = (0.0, 100.0) && Array.max objective.Responses <= 0.01 then
+          "The bounds are 0 and 100, but no response is above 1. If the values are fractions "
+          + "(12.5% in a file is read as 0.125), leave the bounds out."
+      if objective.TotalWeight < 0.9 * float objective.Rows then
+          "The weights average less than 1. They count rows, so the errors are those of a smaller sample; "
+          + "if they are relative weights, rescale them to average 1."
+      if solution.Law.Generator |> Option.exists _.IsRugged then
+          "This density has a cusp or two modes, so the likelihood has many local maxima. "
+          + "The fit is the best of several starts; a slightly higher one may exist." ]
+
 let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice option) (notes: string list) : Fit =
     let clusters =
         match model.Covariance with
@@ -33,19 +50,6 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
             Some(Covariances.robustMeat solution)
         else
             clusters |> Option.map (Covariances.clusterMeat solution)
-
-    let fewClusters =
-        [ for count in clusters |> Option.map (fun ids -> Array.max ids + 1) |> Option.toList do
-              if count < max 30 (2 * solution.Density.Objective.Size) then
-                  $"There are only {count} clusters, so the cluster-robust errors are likely to be too small." ]
-
-    let fractions =
-        [ if model.Bounds = (0.0, 100.0) && Array.max solution.Density.Objective.Responses <= 0.01 then
-              "The bounds are 0 and 100, but no response is above 1. If the values are fractions (12.5% in a file is read as 0.125), leave the bounds out." ]
-
-    let rugged =
-        [ if solution.Law.Generator |> Option.exists _.IsRugged then
-              "This density has a cusp or two modes, so the likelihood has many local maxima. The fit is the best of several starts; a slightly higher one may exist." ]
 
     let state =
         { Model = model
@@ -71,9 +75,7 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
             Option.toList solution.Failure
             @ lambdaNotes solution
             @ information.Notes
-            @ fewClusters
-            @ fractions
-            @ rugged
+            @ cautions model solution clusters
             @ notes }
 
     Fit(state, prepared, solution, information)
