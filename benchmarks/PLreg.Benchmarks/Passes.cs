@@ -68,7 +68,10 @@ internal static class Passes
             instructions.Count(step => step.Op == Op.Exp),
             instructions.Count(step => step.Op is Op.Log or Op.Log1p)
         );
-        double[][] values = [[.. Enumerable.Range(1, 8000).Select(i => 1 + i / 8000.0)]];
+        double[][] values =
+        [
+            [.. Enumerable.Range(1, 8000).Select(i => 1 + i / 8000.0)],
+        ];
         Action Running(Func<Jet, Jet> formula)
         {
             var program = new AutoDiff.Program(TapeModule.derivatives(0, FuncConvert.FromFunc(formula)));
@@ -76,13 +79,17 @@ internal static class Passes
         }
 
         // Each call gets an argument of its own, or the compiler would merge them. The last run measures the rest.
-        static Jet Sum(int count, Func<int, Jet> term) => Enumerable.Range(1, count).Aggregate(Jet.Zero, (sum, k) => sum + term(k));
+        static Jet Sum(int count, Func<int, Jet> term) =>
+            Enumerable.Range(1, count).Aggregate(Jet.Zero, (sum, k) => sum + term(k));
         var times = Warm(
             () => surface.Evaluate(StandardTable.Truth),
             Running(x => Sum(exps + logs, k => k <= exps ? Jet.Exp(x + k) : Jet.Log(x + k))),
-            Running(x => Sum(exps + logs, k => x + k)));
+            Running(x => Sum(exps + logs, k => x + k))
+        );
         var (pass, floor) = (times[0] / Rows, (times[1] - times[2]) / values[0].Length);
-        Console.WriteLine($"\nThe PL-t pass has {instructions.Length} instructions, with {exps} exp and {logs} log. "
-            + $"Those alone take {1e9 * floor:F1} ns of its {1e9 * pass:F1} ns a row, so it is {Ratio(pass / floor)} times that floor.");
+        Console.WriteLine(
+            $"\nThe PL-t pass has {instructions.Length} instructions, with {exps} exp and {logs} log. "
+                + $"Those alone take {1e9 * floor:F1} ns of its {1e9 * pass:F1} ns a row, so it is {Ratio(pass / floor)} times that floor."
+        );
     }
 }

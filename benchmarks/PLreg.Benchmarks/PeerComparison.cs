@@ -30,8 +30,23 @@ internal static class PeerComparison
         foreach (var rows in (int[])[100, 1_000, 10_000, 100_000, 1_000_000])
         {
             var (table, path) = Written(rows);
-            var ours = Warm(() => StandardTable.Beta.Fit(table), () => StandardTable.PowerLogit.Fit(table));
-            var python = Numbers(Output(Python, Statsmodels, path, "2"));
+
+            // The two sides take turns, so that a noisy spell does not fall on one alone.
+            var rounds = Enumerable
+                .Range(0, rows > 100_000 ? 1 : 3)
+                .Select(_ =>
+                    (
+                        Ours: Warm(() => StandardTable.Beta.Fit(table), () => StandardTable.PowerLogit.Fit(table)),
+                        Python: Numbers(Output(Python, Statsmodels, path, "2"))
+                    )
+                )
+                .ToArray();
+            double[] ours =
+            [
+                Median(rounds.Select(round => round.Ours[0])),
+                Median(rounds.Select(round => round.Ours[1])),
+            ];
+            var python = rounds.Select(round => round.Python).OrderBy(found => found?[0]).ElementAt(rounds.Length / 2);
             var r = rows > 100_000 ? null : Numbers(Output("Rscript", "benchmarks/peers/glmmtmb_beta.R", path));
             var gap = new[] { python, r }
                 .OfType<double[]>()

@@ -44,26 +44,22 @@ public sealed class ClosedFormModel
         {
             var (row, weight) = (Row(i, parameters, x), Weight(i));
             total += weight * row.LogLikelihood;
-            for (var j = 0; j < size; j++)
+            var (w1, w2, w4) = (row.W1 * row.T1, row.W2 * row.T2, row.W4 * row.T1 * row.T2);
+            for (var j = 0; j < p + q; j++)
             {
-                var (slope, withMedian, withDispersion) =
-                    j < p ? (row.MedianScore, row.W1 * row.T1, 0)
-                    : j < p + q ? (row.DispersionScore, row.W4 * row.T1 * row.T2, row.W2 * row.T2)
-                    : (row.LambdaScore, row.W5 * row.T1, row.W6 * row.T2);
                 var scaled = weight * x[j];
-                score[j] += scaled * slope;
-                for (var k = 0; k <= j; k++)
-                {
-                    lower[j * size + k] +=
-                        scaled
-                        * x[k]
-                        * (
-                            k < p ? withMedian
-                            : k < p + q ? withDispersion
-                            : row.W3
-                        );
-                }
+                var line = lower.AsSpan(j * size, j + 1);
+                score[j] += scaled * (j < p ? row.MedianScore : row.DispersionScore);
+                AddScaled(line[..Math.Min(p, j + 1)], scaled * (j < p ? w1 : w4), x);
+                if (j >= p)
+                    AddScaled(line[p..], scaled * w2, x.AsSpan(p));
             }
+
+            var last = lower.AsSpan((size - 1) * size);
+            score[^1] += weight * row.LambdaScore;
+            AddScaled(last[..p], weight * row.W5 * row.T1, x);
+            AddScaled(last[p..^1], weight * row.W6 * row.T2, x.AsSpan(p));
+            last[^1] += weight * row.W3;
         }
 
         var information = new double[size, size];
@@ -108,6 +104,12 @@ public sealed class ClosedFormModel
         && LinkForms.Of(new DispersionLink(surface.Model.DispersionLink)) is { } dispersion
             ? new(surface.Interior, median, dispersion, generator)
             : null;
+
+    private static void AddScaled(Span<double> sums, double factor, ReadOnlySpan<double> x)
+    {
+        for (var k = 0; k < sums.Length; k++)
+            sums[k] += factor * x[k];
+    }
 
     private double Weight(int row) => sample.Weights?.Value[row] ?? 1;
 

@@ -6,13 +6,14 @@ open System
 /// Evenly spread rows whose spacing is irregular, so that they do not fall in step with a pattern in the data.
 let private spread (count: int) (rows: int) : int[] =
     Array.init count (fun i ->
-        min (rows - 1) (int ((float i + (float i * 0.6180339887498949) % 1.0) * float rows / float count)))
+        let turns = float i * 0.6180339887498949
+        min (rows - 1) (int ((float i + turns - floor turns) * float rows / float count)))
 
 /// A stand-in for the objective, when the rows are many enough for that to save time.
 let subsample (objective: Objective) : Objective option =
-    let count = max 2048 (40 * objective.Size)
+    let count = max (Math.Clamp(objective.Rows / 12, 800, 4096)) (40 * objective.Size)
 
-    if objective.Rows >= 3 * count then
+    if objective.Rows >= 4 * count then
         Some(Objective.select (spread count objective.Rows) objective)
     else
         None

@@ -22,7 +22,7 @@ let private outOfRange (model: Model) (formula: Formula) (frame: Frame) (values:
         model.Bounds = (0.0, 1.0)
         && Array.min values >= 0.0
         && Array.max values <= 100.0
-        && 2 * outside.Length > values.Length
+        && 5 * outside.Length > values.Length
 
     let inflated = model.Text.Trim() + String.replicate (max 0 (parts + 1 - formula.Parts.Length)) " | 1"
 
