@@ -1,6 +1,7 @@
 namespace PLreg.AutoDiff
 
 open System
+open System.Collections.Generic
 open System.Reflection
 open System.Reflection.Emit
 open System.Runtime.Intrinsics
@@ -35,7 +36,7 @@ type internal Operand = { Push: int -> unit }
 /// so that the processor has independent work while it waits for a result.
 [<Sealed>]
 type internal VectorCode(il: ILGenerator, ways: int) =
-    let literals, places = GC.AllocateArray<float>(32, pinned = true), Collections.Generic.Dictionary<int64, int>()
+    let literals, places = GC.AllocateArray<float>(32, pinned = true), Dictionary<int64, int>()
 
     let keep (compute: int -> unit) : Operand =
         let locals =

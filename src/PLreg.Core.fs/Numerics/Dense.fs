@@ -52,7 +52,7 @@ let blockDiagonal (blocks: float[][] seq) : float[][] =
 
     for block in blocks do
         for i in 0 .. block.Length - 1 do
-            Array.blit block[i] 0 matrix[start + i] start block.Length
+            block[i].CopyTo(matrix[start + i], start)
 
         start <- start + block.Length
 
