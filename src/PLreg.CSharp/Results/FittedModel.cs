@@ -88,6 +88,9 @@ public partial class FittedModel
     /// <summary>Lets a model fitted in F# be saved and used here.</summary>
     public static implicit operator FittedModel(Core.FittedModel model) => new(model);
 
+    /// <summary>Lets a fit made in F# be saved. F# converts only from the exact type.</summary>
+    public static implicit operator FittedModel(Core.Fit fit) => new(fit);
+
     /// <summary>Each coefficient's estimate ± a multiple of its error, or null where it has no error. λ's is cut off at 0.</summary>
     public IReadOnlyList<Interval?> WaldIntervals(double level = 0.95) =>
         [
