@@ -267,7 +267,7 @@ and [<Sealed>] Jet internal (node: Node) =
                0.0
                -1.0 / 1046139494400.0 |]
 
-        // The cap changes nothing above 1e-300, and keeps the exponential on its fast path.
+        // The cap changes nothing above 1e-300, and keeps 0 · ∞ out of the derivatives.
         let excess (t: Jet) = 1.0 / (Jet.Exp(Jet.IfLess(t, 700.0, t, Jet.Of 700.0)) - 1.0)
         let near (t: Jet) (series: float[]) (far: Jet) = Jet.IfLess(t * t, 0.0625, Jet.Series(series, t), far)
         let slope (t: Jet) = near t (Jet.SeriesSlope taylor) (1.0 / t - excess t)

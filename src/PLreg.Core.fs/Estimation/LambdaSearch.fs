@@ -76,8 +76,8 @@ let rec private onBestBranch (law: Law) (profile: Profile) (rounds: int) (found:
 
         if other.Point.Value > found.Point.Value then onBestBranch law profile (rounds - 1) other else found
 
-/// Trusts a subsample only if it has one peak on one branch, well above the profile's far end, and all the rows then put λ where
-/// the subsample allowed it.
+/// Trusts a subsample only if it has one peak on one branch, well above the profile's far end, and all the rows
+/// then put λ where the subsample allowed it.
 let private fromSubsample (law: Law) (profile: Profile) (subsample: Objective) : Maximum option =
     let small, margin = profile.On subsample, 10.0 * unitWeight profile
 
