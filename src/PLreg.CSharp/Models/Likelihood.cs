@@ -13,7 +13,7 @@ public sealed record Likelihood(string Name, IReadOnlyList<string> Parts, Func<J
     /// <summary>The link of a typical response to the first predictor. It gives starting values, fitted values, the pseudo R² and leverage.</summary>
     public Link? Link { get; init; }
 
-    /// <summary>A first guess at each predictor, from the responses. Without it the search starts from 0.</summary>
+    /// <summary>A first guess at each predictor, from the responses, less their trend if there is a link. Without it the search starts from 0.</summary>
     public Func<double[], double[]>? Start { get; init; }
 
     /// <summary>P(Y ≤ y) from y and the predictors. It gives quantile residuals, Υ, predictions, simulation and envelopes.</summary>

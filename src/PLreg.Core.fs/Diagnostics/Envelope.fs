@@ -86,6 +86,6 @@ module Envelope =
 
             { Kind = kind
               Level = replication.Level
-              Points = Array.mapi point ordered
+              Points = Work.init fit.Model.Threads ordered.Length (fun rank -> point rank ordered[rank])
               Replicates = replication.Replicates
               Failed = replication.Replicates - results.Length })

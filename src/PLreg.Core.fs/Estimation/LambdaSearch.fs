@@ -90,7 +90,7 @@ let private fromSubsample (law: Law) (profile: Profile) (subsample: Objective) :
             let allowed (point: ProfilePoint) =
                 plausible |> Array.exists (fun other -> abs (other.Position - point.Position) < 0.7)
 
-            profile.Newton.Maximize(Rough, only.Iterate.Theta)
+            profile.Newton.Maximize(Rough, (climb small only).Iterate.Theta)
             |> Option.map profile.Describe
             |> Option.filter usable
             |> Option.map (climb profile)

@@ -59,18 +59,21 @@ let candidates (margin: float) (points: ProfilePoint[]) : ProfilePoint list =
           if usable point && (point.Value = best || tops && point.Value + reach >= best - margin) then
               point ]
 
+/// The penalty's share of the curvature, and a kink's, are known only from the change in slope since another point.
+let private curvatureAt (profile: Profile) (previous: ProfilePoint option) (point: ProfilePoint) : float =
+    match previous with
+    | Some other when profile.IsPenalized || point.Iterate.Rounding > 0.0 ->
+        // The secant is the curvature midway; the known part says how that changes up to here.
+        let secant = (point.Slope - other.Slope) / (point.Position - other.Position)
+        if point.Iterate.Rounding > 0.0 then secant else secant + 0.5 * (point.Curvature - other.Curvature)
+    | _ -> point.Curvature
+
 /// The nearest peak, by Newton and secant steps on the slope, kept inside the bracket that they discover.
 let climb (profile: Profile) (start: ProfilePoint) : ProfilePoint =
     let rec step (count: int) (lower: float) (upper: float) (previous: ProfilePoint option) (point: ProfilePoint) =
         let lower, upper = if point.Slope > 0.0 then point.Position, upper else lower, point.Position
 
-        let curvature =
-            match previous with
-            | Some other when profile.IsPenalized || point.Iterate.Rounding > 0.0 ->
-                // The secant is the curvature midway; the known part says how that changes up to here.
-                let secant = (point.Slope - other.Slope) / (point.Position - other.Position)
-                if point.Iterate.Rounding > 0.0 then secant else secant + 0.5 * (point.Curvature - other.Curvature)
-            | _ -> point.Curvature
+        let curvature = curvatureAt profile previous point
 
         let move =
             if curvature < 0.0 then
@@ -103,23 +106,26 @@ let climb (profile: Profile) (start: ProfilePoint) : ProfilePoint =
                 else
                     step (count + 1) target upper other point
 
-    /// Joint Newton steps in all parameters, of one pass each, until the peak is so near that an exact fit is worth its passes.
-    let rec approach (count: int) (point: ProfilePoint) =
-        let move = if point.Curvature < 0.0 then Math.Clamp(-point.Slope / point.Curvature, -0.35, 0.35) else 0.0
+    /// The latest rough point whose own error is small beside its distance, so that its slope serves for a secant.
+    let partner (earlier: ProfilePoint list) (point: ProfilePoint) =
+        earlier
+        |> List.tryFind (fun other ->
+            other.Iterate.Decrement < 0.5 * abs ((other.Position - point.Position) * other.Slope))
+
+    /// Joint Newton steps in all parameters, of one pass each, until the peak is near enough for an exact fit.
+    let rec approach (earlier: ProfilePoint list) (point: ProfilePoint) =
+        let curvature = curvatureAt profile (if earlier.Length > 1 then partner earlier point else None) point
+        let move = if curvature < 0.0 then Math.Clamp(-point.Slope / curvature, -0.35, 0.35) else 0.0
         let target = Math.Clamp(point.Position + move, 0.0, profile.Top)
-        let last = count = 2 || abs ((target - point.Position) * point.Slope) < 1e-4 * unitWeight profile
+        let last = earlier.Length = 2 || abs ((target - point.Position) * point.Slope) < 1e-4 * unitWeight profile
 
         match profile.MoveTo(point, target, (if last then Full else Rough)) with
         | next when next.Value >= point.Value - 0.05 * unitWeight profile ->
-            if last then next, Some point else approach (count + 1) next
-        | _ -> profile.Move(point, point.Lambda, Full), None
+            if last then next, point :: earlier else approach (point :: earlier) next
+        | _ -> profile.Move(point, point.Lambda, Full), []
 
-    let first, previous = approach 0 start
-    // A rough point's slope serves for a secant only if its own error is small beside the step.
-    let apart (other: ProfilePoint) =
-        other.Iterate.Decrement < 1e-3 * abs ((other.Position - first.Position) * other.Slope)
-
-    if usable first then step 0 -infinity infinity (Option.filter apart previous) first else first
+    let first, earlier = approach [] start
+    if usable first then step 0 -infinity infinity (partner earlier first) first else first
 
 /// Where the profile first falls to `height`, going from a point above it. None if it never does.
 let descendTo (profile: Profile) (height: float) (direction: float) (start: ProfilePoint) : ProfilePoint option =

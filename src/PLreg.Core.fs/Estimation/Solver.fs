@@ -110,7 +110,7 @@ let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample
 
     let objective =
         designs
-        |> Array.mapi (fun part -> Coordinates.create settings.Threads names[part] inside.Responses)
+        |> Coordinates.createAll settings.Threads names inside.Responses
         |> Objective.create settings.Threads law.Rows inside.Responses inside.Weights
 
     let iterate, status, found =

@@ -46,7 +46,7 @@ let private locations (link: Link) (objective: Objective) : Lazy<float[]> list =
 /// Starts for a power logit model at one λ. σ matches the residuals' median size, and is doubled while that helps.
 let powerLogit (law: Law) (objective: Objective) : float -> Lazy<float[]> list =
     let link, locations = law.DispersionLink.Value.Apply, locations law.Link.Value objective
-    let quartile = law.Generator.Value.Quartile
+    let generator = law.Generator.Value
 
     let complete (lambda: float) (location: float[]) =
         let theta (sigma: float) = Array.concat [ location; constant objective 1 (link sigma); [| lambda |] ]
@@ -66,29 +66,43 @@ let powerLogit (law: Law) (objective: Objective) : float -> Lazy<float[]> list =
             else
                 sigma
 
-        let sigma = (if typical > 0.0 then typical else max 1e-12 (Array.average residuals)) / quartile
-        theta (widen sigma (value sigma))
+        let sigma = (if typical > 0.0 then typical else max 1e-12 (Array.average residuals)) / generator.Quartile
+
+        // Only a row that lies far beyond the generator's tails can make a wider start better.
+        let worst = generator.LogDensityAt(Array.max residuals / sigma) - generator.LogDensityAt 0.0
+        theta (if worst > -20.0 && not generator.IsRugged then sigma else widen sigma (value sigma))
 
     fun lambda -> locations |> List.map (fun location -> lazy complete lambda location.Value)
 
-/// Starts for any other likelihood.
+/// Starts for any other likelihood. With a link, its guess is made from the responses less their trend,
+/// so that what the covariates explain is not taken for dispersion.
 let general (law: Law) (objective: Objective) : Lazy<float[]> list =
     let parts = objective.Blocks.Length
 
-    let guesses =
-        law.Start |> Option.fold (fun _ guess -> guess (Array.copy objective.Responses)) (Array.zeroCreate parts)
+    let constants (responses: unit -> float[]) =
+        let guesses = law.Start |> Option.fold (fun _ guess -> guess (responses ())) (Array.zeroCreate parts)
 
-    if guesses.Length <> parts then
-        Refuse.because
-            ProblemKind.BadFunction
-            $"The start of '{law.Name}' gives {guesses.Length} values, but must give one for each of its {parts} parts."
+        if guesses.Length <> parts then
+            Refuse.because
+                ProblemKind.BadFunction
+                $"The start of '{law.Name}' gives {guesses.Length} values, but must give one for each of its {parts} parts."
 
-    let constants = Array.mapi (constant objective) guesses
+        Array.mapi (constant objective) guesses
 
-    let firsts =
-        (law.Link |> Option.fold (fun _ link -> [ (locations link objective).Head ]) []) @ [ lazy constants[0] ]
+    let withTrend (link: Link) =
+        let linked = Array.map link.Apply objective.Responses
+        let trend, level = project objective 0 linked, Array.average linked
 
-    firsts |> List.map (fun first -> lazy Array.concat (Array.updateAt 0 first.Value constants))
+        let detrended () =
+            let shifted = { objective with Data = [| linked |> Array.map ((+) level) |] }
+            let theta = Array.append trend (Array.zeroCreate (objective.Size - trend.Length))
+            (Rows.columns { Objective = shifted; Theta = theta; Rounding = 0.0 } law.Detrended.Value)[0]
+
+        Array.concat (Array.updateAt 0 trend (constants detrended))
+
+    [ for link in Option.toList law.Link do
+          lazy withTrend link
+      lazy Array.concat (constants (fun () -> Array.copy objective.Responses)) ]
 
 /// A rough fit from the first start that leads to a maximum, or else from the first at which the likelihood is finite.
 let first (newton: Newton) (starts: Lazy<float[]> seq) : Iterate option =

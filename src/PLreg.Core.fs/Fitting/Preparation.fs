@@ -76,7 +76,13 @@ module internal Preparation =
         let excluded =
             model.Drop |> Seq.map (fun row -> row - 1) |> Seq.append unweighted |> Seq.distinct |> Seq.toArray
 
-        let missing = needed |> List.map (fun name -> name, missingRows columns[name])
+        let missing =
+            let names = Array.ofList needed
+
+            Work.init (Work.threadsFor table.RowCount model.Threads) names.Length (fun i ->
+                names[i], missingRows columns[names[i]])
+            |> List.ofArray
+
         let frame = frame columns table.RowCount (Array.concat (excluded :: List.map snd missing))
 
         let tooFew (need: string) : unit =

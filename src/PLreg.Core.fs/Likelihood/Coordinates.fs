@@ -25,7 +25,18 @@ let unchanged (design: Design) : Block =
       Scales = Array.create size 1.0
       ToUser = Array.init size (Dense.unit size) }
 
-let private centered (design: Design) : Block =
+let private scaled (design: Design) (centers: float[]) (scales: float[]) : Block =
+    let toUser i j =
+        if i = j then scales[j]
+        elif i = 0 then -centers[j] * scales[j]
+        else 0.0
+
+    { Design = design
+      Centers = centers
+      Scales = scales
+      ToUser = Dense.init scales.Length scales.Length toUser }
+
+let private centered (threads: int) (design: Design) : Block =
     let hasIntercept = design.Columns.Length > 0 && design.Columns[0].Length = 0
 
     let standardize (column: float[]) =
@@ -45,17 +56,9 @@ let private centered (design: Design) : Block =
             // A column that varies only in its rounding is constant, and is read as zeros.
             center, (if spread > 1e-14 * abs center && spread > 1e-300 then 1.0 / spread else 0.0)
 
-    let centers, scales = design.Columns |> Array.map standardize |> Array.unzip
-
-    let toUser i j =
-        if i = j then scales[j]
-        elif i = 0 then -centers[j] * scales[j]
-        else 0.0
-
-    { Design = design
-      Centers = centers
-      Scales = scales
-      ToUser = Dense.init scales.Length scales.Length toUser }
+    Work.init threads design.Columns.Length (Array.get design.Columns >> standardize)
+    |> Array.unzip
+    ||> scaled design
 
 let private collinear (part: string) (block: Block) (index: int) (combination: float[]) : 'T =
     let names = block.Design.Names
@@ -114,7 +117,7 @@ let private orthogonalized (part: string) (rows: int) (block: Block) : Block =
 
 /// Refuses a design whose columns are collinear.
 let create (threads: int) (part: string) (responses: float[]) (design: Design) : Block =
-    let block = centered design
+    let block = centered (Work.threadsFor responses.Length threads) design
 
     let wellConditioned () =
         let gram = (normalEquations threads None block responses).Information
@@ -124,3 +127,17 @@ let create (threads: int) (part: string) (responses: float[]) (design: Design) :
         block
     else
         orthogonalized part responses.Length block
+
+/// Coordinates for each part. A part whose columns the first part has too, with the same intercept, needs no new check.
+let createAll (threads: int) (parts: string[]) (responses: float[]) (designs: Design[]) : Block[] =
+    let first = create threads parts[0] responses designs[0]
+    let same (a: float[]) (b: float[]) = obj.ReferenceEquals(a, b) || a.Length + b.Length = 0
+    let place (column: float[]) = first.Design.Columns |> Array.tryFindIndex (same column)
+
+    designs
+    |> Array.mapi (fun part design ->
+        match design.Columns |> Array.choose place |> Array.distinct with
+        | _ when part = 0 -> first
+        | places when places.Length = design.Columns.Length && places[0] = 0 ->
+            scaled design (Design.pick places first.Centers) (Design.pick places first.Scales)
+        | _ -> create threads parts[part] responses design)

@@ -17,6 +17,8 @@ type internal Law =
         Generator: Generator option
         /// The program for z, in a power logit model.
         Standardized: Lazy<Program>
+        /// The program for the inverse link of y − η₁.
+        Detrended: Lazy<Program>
         Start: (float[] -> float[]) option
         /// The tails by themselves, where that is quicker than through the whole distribution.
         LogTails: (float -> float[] -> struct (float * float)) option
@@ -29,6 +31,9 @@ module internal Law =
 
     let private zOf (link: Link) (dispersionLink: DispersionLink) (y: Jet) (eta: Jet[]) : Jet =
         PowerLogit.standardize y (link.LogInverse eta[0]) (dispersionLink.LogInverse eta[1]) eta[2]
+
+    let private detrended (rows: RowLikelihood) (link: Link option) : Lazy<Program> =
+        lazy rows.Trace(fun _ y eta -> [| exp (link.Value.LogInverse(y - eta[0])) |])
 
     let private makePowerLogit (generator: Generator) (link: Link) (dispersionLink: DispersionLink) : Law =
         let rows =
@@ -53,6 +58,7 @@ module internal Law =
           DispersionLink = Some dispersionLink
           Generator = Some generator
           Standardized = lazy rows.Trace(fun _ y eta -> [| zOf link dispersionLink y eta |])
+          Detrended = detrended rows (Some link)
           Start = None
           LogTails = None
           Continuous = Some continuous }
@@ -80,13 +86,16 @@ module internal Law =
                     ProblemKind.BadFunction
                     $"The likelihood '{likelihood.Name}' reads more linear predictors than the {parts.Length} that it names."
 
+        let rows = RowLikelihood(parts.Length, logDensity)
+
         { Name = likelihood.Name
           Parts = parts
-          Rows = RowLikelihood(parts.Length, logDensity)
+          Rows = rows
           Link = likelihood.Link
           DispersionLink = None
           Generator = None
           Standardized = lazy invalidOp "Only a power logit model has z."
+          Detrended = detrended rows likelihood.Link
           Start = likelihood.Start
           LogTails = likelihood.LogTails
           Continuous = likelihood.Continuous }

@@ -40,7 +40,8 @@ module Likelihood =
     /// fitted values, the pseudo R² and leverage.
     let withLink (link: Link) (likelihood: Likelihood) : Likelihood = { likelihood with Link = Some link }
 
-    /// Gives a first guess at each predictor from the responses. Without it the search starts from 0.
+    /// Gives a first guess at each predictor from the responses, less their trend if there is a link.
+    /// Without it the search starts from 0.
     let withStart (guess: float[] -> float[]) (likelihood: Likelihood) : Likelihood =
         { likelihood with Start = Some guess }
 

@@ -25,6 +25,9 @@ module internal Work =
 
             results
 
+    /// For work as light as a sum, other threads repay their waking only on many rows.
+    let threadsFor (rows: int) (threads: int) : int = if rows < 50_000 then 1 else threads
+
     /// Runs `work start length` on consecutive stretches of rows.
     let stretches (threads: int) (size: int) (rows: int) (work: int -> int -> 'T) : 'T[] =
         init threads ((rows + size - 1) / size) (fun i -> work (i * size) (min size (rows - i * size)))
