@@ -68,9 +68,6 @@ module internal Refuse =
 
     let argument (message: string) : 'T = because ProblemKind.BadArgument message
 
-    /// The value, unless it is a problem.
-    let unless (result: Result<'T, Problem>) : 'T = result |> Result.defaultWith (RefusalException >> raise)
-
     let attempt (work: unit -> 'T) : Result<'T, Problem> =
         try
             Ok(work ())
@@ -81,7 +78,7 @@ module internal Refuse =
 [<RequireQualifiedAccess>]
 module Problem =
     /// The value; or else an ArgumentException with the problem's message.
-    let orRaise (result: Result<'T, Problem>) : 'T = Refuse.unless result
+    let orRaise (result: Result<'T, Problem>) : 'T = result |> Result.defaultWith (RefusalException >> raise)
 
 /// Pieces of messages.
 module internal Words =

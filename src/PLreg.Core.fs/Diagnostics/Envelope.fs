@@ -46,7 +46,7 @@ module Envelope =
             let copies = Replicates.copies fit
             let sample = Replicates.unweighted copies fit
             let shown = Lookup.where copies.Length (fun index -> not (Double.IsNaN residuals[copies[index]]))
-            let rows = Replicates.predictors fit sample
+            let rows = Predictors.On(fit, sample)
 
             let draw (seed: int) =
                 if kind = Residual.Quantile then

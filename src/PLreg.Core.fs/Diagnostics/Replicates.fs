@@ -40,12 +40,9 @@ module internal Replicates =
 
     let unweighted (rows: int[]) (fit: Fit) : Sample = Sample.select rows { fit.Prepared.Sample with Weights = None }
 
-    let predictors (fit: Fit) (sample: Sample) : Predictors =
-        Predictors(fit.State, Array.append sample.Designs (Option.toArray sample.Inflation), sample.Responses.Length)
-
     /// Responses drawn from the fitted model.
     let simulate (fit: Fit) (sample: Sample) (seed: int) : Sample =
-        let rows = predictors fit sample
+        let rows = Predictors.On(fit, sample)
         { sample with Responses = Forecast.draws 1 seed rows.UnitDistribution rows }
 
     /// The same model, with ζ held, on another sample.

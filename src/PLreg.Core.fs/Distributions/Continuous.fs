@@ -22,14 +22,12 @@ module internal Continuous =
 
     /// Completes a distribution numerically from its density and its tails.
     let ofTails (logDensity: float -> float) (logTails: float -> struct (float * float)) : Continuous =
-        let logistic (u: float) = exp -(Special.log1pExp -u)
-
         let quantile (p: float) =
             let excess (u: float) =
-                let struct (below, above) = logTails (interior (logistic u))
+                let struct (below, above) = logTails (interior (Special.logistic u))
                 if p < 0.5 then below - log p else log (1.0 - p) - above
 
-            logistic (Search.crossing 740.0 0.0 excess)
+            Special.logistic (Search.crossing 740.0 0.0 excess)
 
         let expect (f: float -> float) =
             Generator.normal.Quadrature.Expect(fun z -> f (interior (quantile (interior (Special.normalCdf z)))))

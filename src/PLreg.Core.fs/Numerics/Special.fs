@@ -16,6 +16,8 @@ let expm1 (x: float) : float = if abs x < 0.5 then 2.0 * sinh (0.5 * x) * exp (0
 
 let log1pExp (x: float) : float = max x 0.0 + log1p (exp -(abs x))
 
+let logistic (x: float) : float = exp -(log1pExp -x)
+
 /// log(1 − eˣ), which turns the logarithm of a probability into that of its complement.
 let log1mExp (x: float) : float = if x > logHalf then log -(expm1 x) else log1p -(exp x)
 

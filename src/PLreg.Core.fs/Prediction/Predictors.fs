@@ -27,10 +27,11 @@ type internal Predictors(state: FitState, parts: Design[], rows: int) =
         if not state.Converged then
             Refuse.because ProblemKind.NotConverged "The fit did not converge, so it cannot predict. See its warnings."
 
-    /// The rows that a fit was made on.
-    static member Of(fit: Fit) : Predictors =
-        let sample = fit.Prepared.Sample
+    static member On(fit: Fit, sample: Sample) : Predictors =
         Predictors(fit.State, Array.append sample.Designs (Option.toArray sample.Inflation), sample.Responses.Length)
+
+    /// The rows that a fit was made on.
+    static member Of(fit: Fit) : Predictors = Predictors.On(fit, fit.Prepared.Sample)
 
     member _.State: FitState = state
     member _.Rows: int = rows

@@ -69,7 +69,7 @@ type Marginal(fit: Fit) =
 
     member this.Quantile(p: float) : float =
         let lower, upper = fit.Model.Bounds
-        let at (u: float) = lower + (upper - lower) * Continuous.interior (exp -(Special.log1pExp -u))
+        let at (u: float) = lower + (upper - lower) * Continuous.interior (Special.logistic u)
         if p <= this.Cdf lower then lower else at (Search.crossing 700.0 0.0 (fun u -> this.Cdf(at u) - p))
 
 /// The responses in increasing order, each with the share of the weight that is at or below it.

@@ -90,7 +90,7 @@ module Summary =
                show (Layout.digits 4) (interval |> Option.map _.Lower)
                show (Layout.digits 4) (interval |> Option.map _.Upper) |]
 
-        List.zip model.Coefficients (Intervals.wald level model |> Refuse.unless)
+        List.zip model.Coefficients (Intervals.wald level model |> Problem.orRaise)
         |> List.groupBy (fun (coefficient, _) -> coefficient.Part)
         |> List.map (fun (part, rows) -> part, List.map row rows)
 

@@ -10,7 +10,7 @@ internal static class DelimitedText
     public static Sheet Read(ArraySegment<byte> text, ReadOptions options, List<string> notes)
     {
         var (declared, skipped) = (options.Delimiter, options.Skip ?? 0);
-        var firstLine = Encoding.UTF8.GetString(text[..Math.Min(text.Count, LineEnd(text, 0))]).TrimStart('"');
+        var firstLine = Encoding.UTF8.GetString(text[..LineEnd(text, 0)]).TrimStart('"');
         if (
             firstLine.StartsWith("sep=", StringComparison.OrdinalIgnoreCase)
             && firstLine.Length > 4
@@ -38,8 +38,7 @@ internal static class DelimitedText
 
         // Plain numbers are taken at once, unless a point in them might be a thousands separator.
         var mayGroupByPoint =
-            options.DecimalMark == ','
-            || delimiter == ';'
+            delimiter == ';'
             || (delimiter == ',' ? clean.AsSpan().Contains((byte)'"') : clean.AsSpan().Contains((byte)','));
         var numericMissing = options.Missing.Any(NumberText.IsNumber);
         if (!numericMissing && options.DecimalMark != ',')
