@@ -16,7 +16,7 @@ public static class FSharpInterop
     public static Table FromCore(Core.Table table) => new(table, null);
 
     /// <summary>An F# fit for use here.</summary>
-    public static ModelFit FromCore(Core.Fit fit) => new(fit, null);
+    public static ModelFit FromCore(Core.Fit fit) => new(fit);
 
     /// <summary>An F# fitted model for use here.</summary>
     public static FittedModel FromCore(Core.FittedModel model) => new(model);

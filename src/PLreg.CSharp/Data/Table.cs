@@ -12,7 +12,8 @@ public sealed class Table
     public Table()
         : this(Core.TableModule.ofColumns([]), null) { }
 
-    internal Table(Core.Table inner, int[]? keys) => (Inner, Keys) = (inner, keys);
+    internal Table(Core.Table inner, int[]? keys) =>
+        Inner = keys is null ? inner : new(inner.Columns, inner.RowCount, Bridge.ToOption(keys));
 
     /// <summary>The number of rows.</summary>
     public int RowCount => Inner.RowCount;
@@ -26,7 +27,7 @@ public sealed class Table
     internal Core.Table Inner { get; }
 
     /// <summary>The source frame's row keys, which results keep so that they join back onto it.</summary>
-    internal int[]? Keys { get; }
+    internal int[]? Keys => Inner.Keys?.Value;
 
     /// <summary>The frame as a table.</summary>
     public static implicit operator Table(Frame<int, string> frame) => FromFrame(frame);

@@ -53,10 +53,7 @@ public sealed record PowerLogitModel(string Formula)
     /// Look at <see cref="FittedModel.Converged"/> in the result.
     /// </summary>
     public ModelFit Fit(Table data, IProgress<double>? progress = null, CancellationToken cancellation = default) =>
-        new(
-            Core.ModelModule.fitWatched(Bridge.Watch(progress, cancellation), data.Inner, ToCore()).OrThrow(),
-            data.Keys
-        );
+        new(Core.ModelModule.fitWatched(Bridge.Watch(progress, cancellation), data.Inner, ToCore()).OrThrow());
 
     /// <summary>
     /// Fits each generator with λ estimated, with λ = 1 and with λ = 0, choosing ζ by Υ, and beta regression.
@@ -71,7 +68,7 @@ public sealed record PowerLogitModel(string Formula)
             .. Core
                 .Comparison.families(Bridge.Watch(progress, cancellation), data.Inner, ToCore())
                 .OrThrow()
-                .Select(candidate => new Candidate(candidate, data.Keys)),
+                .Select(candidate => new Candidate(candidate)),
         ];
 
     /// <summary>The log-likelihood on some data as a function of the coefficients, without fitting.</summary>
@@ -114,6 +111,7 @@ public sealed record PowerLogitModel(string Formula)
             ),
             bounds: Tuple.Create(Bounds.Lower, Bounds.Upper),
             weights: Bridge.ToOption(Weights),
+            subset: null,
             drop: ListModule.OfSeq(WithoutRows),
             references: new(ReferenceLevels.Select(pair => Tuple.Create(pair.Key, pair.Value))),
             covariance: Cluster is null

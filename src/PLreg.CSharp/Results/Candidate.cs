@@ -3,10 +3,10 @@ namespace PLreg;
 /// <summary>One family in a comparison.</summary>
 public sealed record Candidate
 {
-    internal Candidate(Core.Candidate source, int[]? keys)
+    internal Candidate(Core.Candidate source)
     {
         Label = source.Label;
-        Fit = source.Fit.IsOk ? new(source.Fit.ResultValue, keys) : null;
+        Fit = source.Fit.IsOk ? new(source.Fit.ResultValue) : null;
         Failure = source.Fit.IsOk ? null : source.Fit.ErrorValue.Message;
         AicRank = source.AicRank.OrNull();
         UpsilonRank = source.UpsilonRank.OrNull();

@@ -3,9 +3,9 @@ namespace PLreg;
 /// <summary>A fit without some rows, beside the one that had them.</summary>
 public sealed record Deletion
 {
-    internal Deletion(Core.Deletion source, int[]? keys)
+    internal Deletion(Core.Deletion source)
     {
-        Fit = new(source.Fit, keys);
+        Fit = new(source.Fit);
         Changes = [.. source.Changes.Select(change => new CoefficientChange(change))];
     }
 

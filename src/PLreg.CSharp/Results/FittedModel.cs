@@ -51,6 +51,9 @@ public partial class FittedModel
     /// <summary>The number of rows left out on request or for a weight of 0.</summary>
     public int RowsExcluded => Inner.RowsExcluded;
 
+    /// <summary>The number of rows that fail the subset's condition.</summary>
+    public int RowsOutsideSubset => Inner.RowsOutsideSubset;
+
     /// <summary>The log-likelihood at the estimates, without the penalty, on the scale of the model's bounds.</summary>
     public double LogLikelihood => Inner.LogLikelihood;
 

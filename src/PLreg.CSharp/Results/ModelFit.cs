@@ -9,10 +9,8 @@ namespace PLreg;
 /// </summary>
 public sealed class ModelFit : FittedModel
 {
-    private readonly int[]? keys;
-
-    internal ModelFit(Core.Fit fit, int[]? keys)
-        : base(fit) => (Fit, this.keys) = (fit, keys);
+    internal ModelFit(Core.Fit fit)
+        : base(fit) => Fit = fit;
 
     /// <summary>The numbers of the rows used, counted from 1.</summary>
     public IReadOnlyList<int> Rows => Fit.Prepared.Frame.Rows.AsReadOnly();
@@ -20,7 +18,7 @@ public sealed class ModelFit : FittedModel
     internal Core.Fit Fit { get; }
 
     /// <summary>Lets a fit made in F# be plotted, saved and used here.</summary>
-    public static implicit operator ModelFit(Core.Fit fit) => new(fit, null);
+    public static implicit operator ModelFit(Core.Fit fit) => new(fit);
 
     /// <summary>The responses, on the scale of the model's bounds.</summary>
     public double[] Responses() => Fit.Responses;
@@ -75,7 +73,7 @@ public sealed class ModelFit : FittedModel
             Column(Available(Core.Diagnostics.residualsSeeded(seed, ToCore(kind), Fit)));
         var influence = Available(Core.Diagnostics.influence(perturbation.ToCore(), Fit));
         return Frames.Create(
-            Rows.Select(row => keys?[row - 1] ?? row - 1),
+            Rows.Select(row => Fit.Prepared.Keys?.Value[row - 1] ?? row - 1),
             [
                 ("row", Frames.Vector(Fit.Rows)),
                 ("fitted", Column(Available(Core.Diagnostics.fitted(Fit)))),
@@ -93,7 +91,7 @@ public sealed class ModelFit : FittedModel
 
     /// <summary>Refits without these rows, counted from 1. ζ, the levels and the bases are kept, so that the coefficients compare.</summary>
     public Deletion RefitWithout(params IEnumerable<int> rows) =>
-        new(Core.DeletionModule.refit(rows, Fit).OrThrow(), keys);
+        new(Core.DeletionModule.refit(rows, Fit).OrThrow());
 
     /// <summary>Simulates responses from the fit, refits each set with ζ held, and bands the ordered residuals.</summary>
     public Envelope Envelope(

@@ -74,6 +74,7 @@ internal sealed record FitResults(ModelFit Fit, double Level)
         json.Number("rowsUsed", Fit.RowsUsed);
         json.Number("rowsMissing", Fit.RowsMissing);
         json.Number("rowsExcluded", Fit.RowsExcluded);
+        json.Number("rowsOutsideSubset", Fit.RowsOutsideSubset);
         json.WriteBoolean("converged", Fit.Converged);
         json.WriteString("family", Fit.Family);
         json.Number("zeta", Fit.Zeta);

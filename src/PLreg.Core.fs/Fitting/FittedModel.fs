@@ -48,6 +48,9 @@ type internal FitState =
         Used: int
         Missing: int
         Excluded: int
+        OutsideSubset: int
+        /// The interval of λ that summaries print, at a level. A saved model has it at 0.95 alone.
+        LambdaInterval: float -> Interval option
         LogLikelihood: float
         PseudoR2: Lazy<float option>
         Upsilon: Lazy<float option>
@@ -126,6 +129,9 @@ type FittedModel internal (state: FitState) =
 
     /// The number of rows left out on request or for a weight of 0.
     member _.RowsExcluded: int = state.Excluded
+
+    /// The number of rows that fail the subset's condition.
+    member _.RowsOutsideSubset: int = state.OutsideSubset
 
     /// The log-likelihood at the estimates, without the penalty, on the scale of the model's bounds.
     member _.LogLikelihood: float = state.LogLikelihood

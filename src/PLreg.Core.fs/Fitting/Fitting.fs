@@ -66,6 +66,8 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
           Used = sample.Responses.Length
           Missing = prepared.Missing
           Excluded = prepared.Excluded
+          OutsideSubset = prepared.OutsideSubset
+          LambdaInterval = fun _ -> None
           LogLikelihood = Solution.logLikelihood solution + boundsShift model solution.Density.Objective
           PseudoR2 = lazy Goodness.pseudoR2 solution
           Upsilon = lazy Goodness.upsilon solution
@@ -76,6 +78,7 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
             @ lambdaNotes solution
             @ information.Notes
             @ cautions model solution clusters
+            @ prepared.Notes
             @ notes }
 
     Fit(state, prepared, solution, information)

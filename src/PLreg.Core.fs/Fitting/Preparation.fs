@@ -9,12 +9,18 @@ type internal Prepared =
     {
         Schema: Schema
         Frame: Frame
+        /// The row keys of the whole table, if it has any.
+        Keys: int[] option
         Sample: Sample
         Boundaries: Boundaries
         /// Rows left out for a missing value.
         Missing: int
         /// Rows left out on request, or for a weight of 0.
         Excluded: int
+        /// Rows that fail the subset's condition.
+        OutsideSubset: int
+        /// What a reader of the results should know about the data.
+        Notes: string list
     }
 
 module internal Preparation =
@@ -128,6 +134,7 @@ module internal Preparation =
 
         { Schema = { schema with Learned = variables.Learned }
           Frame = frame
+          Keys = table.Keys
           Sample =
             { Responses = responses
               Weights = weights
@@ -135,7 +142,9 @@ module internal Preparation =
               Inflation = inflation }
           Boundaries = if inflation.IsSome then Inflation.boundariesOf responses else Inflation.none
           Missing = table.RowCount - frame.Rows.Length - excluded.Length
-          Excluded = excluded.Length }
+          Excluded = excluded.Length
+          OutsideSubset = 0
+          Notes = [] }
 
     /// Each row's cluster, numbered from 0.
     let clusters (frame: Frame) (name: string) : int[] =

@@ -45,6 +45,7 @@ type Model =
           Estimator: Estimator
           Bounds: float * float
           Weights: string option
+          Subset: string option
           Drop: int list
           References: Map<string, string>
           Covariance: Covariance
@@ -63,6 +64,7 @@ module internal Specification =
           Estimator = Estimator.PenalizedMaximumLikelihood
           Bounds = 0.0, 1.0
           Weights = None
+          Subset = None
           Drop = []
           References = Map.empty
           Covariance = Covariance.Observed

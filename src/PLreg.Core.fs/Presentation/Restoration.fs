@@ -66,6 +66,7 @@ let private specification (saved: Snapshot) (supplied: Model option) : Model =
         Estimator = named "estimator" estimators saved.Estimator
         Bounds = saved.Bounds[0], saved.Bounds[1]
         Weights = Option.ofObj saved.Weights
+        Subset = Option.ofObj saved.Subset
         Drop = List.ofArray saved.Drop
         References = Map [ for pair in saved.References -> pair[0], pair[1] ]
         Covariance =
@@ -152,6 +153,12 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
           Used = saved.Rows[0]
           Missing = saved.Rows[1]
           Excluded = saved.Rows[2]
+          OutsideSubset = saved.OutsideSubset
+          LambdaInterval =
+            fun level ->
+                match saved.LambdaInterval with
+                | [| lower; upper |] when level = 0.95 -> Some { Lower = lower; Upper = defaultArg (optional upper) infinity }
+                | _ -> None
           LogLikelihood = saved.LogLikelihood
           PseudoR2 = lazy optional saved.PseudoR2
           Upsilon = lazy optional saved.Upsilon

@@ -25,6 +25,10 @@ type internal Snapshot =
         LambdaStatus: string
         Bounds: float[]
         Weights: string
+        Subset: string
+        OutsideSubset: int
+        /// The 95% profile interval of λ, or nothing.
+        LambdaInterval: float[]
         Drop: int[]
         References: string[][]
         CovarianceKind: string
@@ -95,6 +99,12 @@ module internal Snapshot =
           LambdaStatus = nameIn statuses state.Status
           Bounds = [| fst model.Bounds; snd model.Bounds |]
           Weights = Option.toObj model.Weights
+          Subset = Option.toObj model.Subset
+          OutsideSubset = state.OutsideSubset
+          LambdaInterval =
+            [| for interval in Option.toList (state.LambdaInterval 0.95) do
+                   interval.Lower
+                   interval.Upper |]
           Drop = Array.ofList model.Drop
           References = [| for pair in model.References -> [| pair.Key; pair.Value |] |]
           CovarianceKind = if model.Covariance = Covariance.Observed then "observed" else "robust"

@@ -40,10 +40,14 @@ module Summary =
         let specification, (lower, upper) = model.Model, model.Model.Bounds
 
         [ "Formula", specification.Text.Trim()
+          for condition in Option.toList specification.Subset do
+              "Subset", condition.Trim()
           "Rows",
           String.Join(
               ", ",
               [ $"{model.RowsUsed} used"
+                if specification.Subset.IsSome then
+                    $"{model.RowsOutsideSubset} outside the subset"
                 if model.RowsMissing > 0 then $"{model.RowsMissing} left out for missing values"
                 if model.RowsExcluded > 0 then $"{model.RowsExcluded} dropped or of weight 0"
                 if specification.Weights.IsSome then

@@ -63,7 +63,12 @@ module Column =
 
 /// Columns of equal length: what models are fitted to and predict for.
 [<Sealed>]
-type Table internal (columns: Column[], rows: int) =
+type Table internal (columns: Column[], rows: int, keys: int[] option) =
+    internal new(columns: Column[], rows: int) = Table(columns, rows, None)
+
+    /// The row keys of the frame that the table was made from. Results carry them, so that they join back onto it.
+    member internal _.Keys: int[] option = keys
+
     member internal _.Columns: Column[] = columns
 
     /// The number of rows.
