@@ -39,6 +39,18 @@ let learnPolynomials (x: float[]) (degree: int) : float[] * float[] =
 let polynomials (centers: float[]) (norms: float[]) (x: float[]) : float[][] =
     recurrence x centers.Length (fun k _ -> centers[k - 1]) (fun k _ -> norms[k])
 
+/// The polynomials' derivatives, by differentiating their recurrence.
+let polynomialSlopes (centers: float[]) (norms: float[]) (x: float[]) : float[][] =
+    let values = Array.append [| Array.create x.Length (1.0 / norms[0]) |] (polynomials centers norms x)
+    let slopes = Dense.zeros (centers.Length + 1) x.Length
+
+    for k in 1 .. centers.Length do
+        for i in 0 .. x.Length - 1 do
+            let older = if k > 1 then norms[k - 1] * slopes[k - 2][i] else 0.0
+            slopes[k][i] <- (values[k - 1][i] + (x[i] - centers[k - 1]) * slopes[k - 1][i] - older) / norms[k]
+
+    slopes[1..]
+
 /// A derivative of all cubic B-splines at a point within the knots, by the Cox–de Boor recurrence.
 let private bSplines (knots: float[]) (derivative: int) (x: float) : float[] =
     let span = min (knots.Length - 5) (knots |> Array.findIndexBack (fun knot -> knot <= x))
@@ -69,8 +81,9 @@ let private reflection (first: int) (vector: float[]) : float[] -> float[] =
         let along = Dense.dot axis target / axis[first]
         Array.map2 (fun value direction -> value - along * direction) target axis
 
-/// Natural cubic splines on sorted knots, the boundary ones included. They are straight beyond the boundary.
-let naturalSplines (knots: float[]) (x: float[]) : float[][] =
+/// Natural cubic splines on sorted knots, the boundary ones included, or with `derivative` 1 their slopes.
+/// They are straight beyond the boundary.
+let naturalSplines (derivative: int) (knots: float[]) (x: float[]) : float[][] =
     let lower, upper = knots[0], Array.last knots
     let padded = Array.concat [ Array.create 3 lower; knots; Array.create 3 upper ]
     // Two reflections leave the combinations that have no curvature at either boundary.
@@ -81,8 +94,9 @@ let naturalSplines (knots: float[]) (x: float[]) : float[][] =
     for row in 0 .. x.Length - 1 do
         let inside = max lower (min upper x[row])
         let extend value slope = value + (x[row] - inside) * slope
-        let at = bSplines padded 0 inside
-        let basis = second (first (if inside = x[row] then at else Array.map2 extend at (bSplines padded 1 inside)))
+        let at = bSplines padded derivative inside
+        let extended = if inside = x[row] || derivative = 1 then at else Array.map2 extend at (bSplines padded 1 inside)
+        let basis = second (first extended)
 
         for j in 0 .. columns.Length - 1 do
             columns[j][row] <- basis[j + 2]

@@ -40,7 +40,7 @@ module internal Design =
 
     /// For each variable of each term, whether a factor drops its first level. As in R, it does when the rest of the
     /// term is within an earlier one, and the first factor of a part without intercept keeps all its levels.
-    let private contrasts (variables: Variables) (terms: Terms) : bool[][] =
+    let contrasts (variables: Variables) (terms: Terms) : bool[][] =
         let products = terms.Products |> List.map Array.ofList |> Array.ofList
         let labels = products |> Array.map (Array.map Expression.label >> Set.ofArray)
         let mutable spanned = terms.Intercept
@@ -59,7 +59,7 @@ module internal Design =
         flags
 
     /// A variable's columns, each with its name.
-    let private encode (variables: Variables) (variable: Expression) (contrast: bool) : (string * Lazy<float[]>)[] =
+    let encode (variables: Variables) (variable: Expression) (contrast: bool) : (string * Lazy<float[]>)[] =
         let label = Expression.label variable
 
         match variables[variable] with

@@ -33,3 +33,15 @@ module internal Schema =
 
     let designs (schema: Schema) (frame: Lookup.Frame) : Design[] =
         Design.build (Variables(frame, Map.empty, Some schema.Learned)) frame.Rows.Length ignore schema.Parts
+
+    /// The exact derivative of every column and offset of `designs` in a numeric column of the data.
+    let slopes (schema: Schema) (frame: Lookup.Frame) (column: string) : Design[] =
+        let variables, rows = Variables(frame, Map.empty, Some schema.Learned), frame.Rows.Length
+
+        (Array.ofList schema.Parts, Design.build variables rows ignore schema.Parts)
+        ||> Array.map2 (Slopes.ofPart variables column (Array.zeroCreate rows))
+
+    /// The rows of a table for which the model can predict.
+    let frame (schema: Schema) (table: Table) : Lookup.Frame =
+        let columns = Map [ for name in covariates schema -> name, Lookup.column table name ]
+        Lookup.frame columns table.RowCount (columns.Values |> Seq.collect Lookup.missingRows |> Seq.toArray)

@@ -241,8 +241,55 @@ type internal Variables(frame: Frame, references: Map<string, string>, fitted: M
         | Knots knots when knots.Length <> degrees + 1 || knots <> Array.sort knots -> damaged label
         | Knots knots when knots[0] = knots[1] || knots[degrees - 1] = knots[degrees] ->
             arguments.Refuse "tied values put a knot on the boundary. Use a smaller df."
-        | Knots knots -> Basis(degrees, lazy Bases.naturalSplines knots x)
+        | Knots knots -> Basis(degrees, lazy Bases.naturalSplines 0 knots x)
         | _ -> damaged label
+
+    /// The derivative of each of an expression's columns in a column of the data, or None where it is zero.
+    let rec slopes (wrt: string) (expression: Expression) : float[][] option =
+        let slope (inner: Expression) = slopes wrt inner |> Option.map Array.head
+        let single = Option.map Array.singleton
+
+        let chain (inner: Expression) (outer: float[] -> float[][]) =
+            slope inner |> Option.map (fun dx -> outer (numbers inner) |> Array.map (Array.map2 Tangent.times dx))
+
+        let binary (symbol: string) (a: float[], da: float[] option) (b: float[], db: float[] option) =
+            let partial pick = Array.map2 (fun a b -> pick (Arithmetic.partials symbol a b)) a b
+            Tangent.add (Tangent.scale (fun () -> partial fst) da) (Tangent.scale (fun () -> partial snd) db)
+
+        let dual (inner: Expression) = numbers inner, slope inner
+
+        match expression with
+        | _ when not (List.contains wrt (Expression.names expression)) -> None
+        | _ when (evaluate expression).IsCategories || (evaluate expression).IsLogicals -> None
+        | Name _ -> Some [| Array.create frame.Rows.Length 1.0 |]
+        | Parenthesized inner
+        | Call("I", [ _, inner ]) -> slopes wrt inner
+        | Signed(sign, inner) -> slope inner |> Option.map (Array.map (if sign = "-" then (~-) else id)) |> single
+        | Power(operand, exponent) -> binary "^" (dual operand) (dual exponent) |> single
+        | Infix(first, rest) ->
+            let step (a, da) (symbol, operand) =
+                let b, db = dual operand
+                Array.map2 (Arithmetic.operator symbol) a b, binary symbol (a, da) (b, db)
+
+            List.fold step (dual first) rest |> snd |> single
+        | Call(name, given) ->
+            let arguments = Arguments(expression, [ "x"; "base"; "degree"; "df"; "raw"; "center"; "scale" ], given)
+
+            let x = arguments["x"]
+
+            match name, learned.TryGetValue(Expression.label expression) with
+            | "log", _ when given.Length = 2 -> binary "log" (dual x) (dual arguments["base"]) |> single
+            | _, (true, Scaling(_, spread)) -> chain x (fun x -> [| Array.create x.Length (1.0 / spread) |])
+            | _, (true, Polynomials(centers, norms)) -> chain x (Bases.polynomialSlopes centers norms)
+            | _, (true, Knots knots) -> chain x (Bases.naturalSplines 1 knots)
+            | "poly", _ ->
+                let degree = Arguments(expression, [ "x"; "degree"; "raw" ], given).Count "degree"
+                chain x (fun x -> Array.init degree (fun k -> x |> Array.map (fun x -> float (k + 1) * pown x k)))
+            | _ -> chain x (fun x -> [| Array.map (Arithmetic.derivative name) x |])
+        | _ -> None
+
+    /// The derivative of each of a variable's columns in a numeric column of the data, or None where it is zero.
+    member _.Slopes(expression: Expression, column: string) : float[][] option = slopes column expression
 
     /// One column of finite numbers.
     member _.Numbers(expression: Expression) : float[] = finite expression

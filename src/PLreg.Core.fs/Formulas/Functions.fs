@@ -35,6 +35,19 @@ type internal Arguments(call: Expression, parameters: string list, given: (strin
         | Some(Name word) when Expression.isLogical word -> word = "TRUE"
         | Some _ -> refuse $"{name} must be TRUE or FALSE."
 
+/// Derivatives of whole columns, where None is zero.
+module internal Tangent =
+    /// A product in which a zero wins over an infinity.
+    let times (a: float) (b: float) : float = if a = 0.0 || b = 0.0 then 0.0 else a * b
+
+    let scale (factors: unit -> float[]) (tangent: float[] option) : float[] option =
+        tangent |> Option.map (fun slopes -> Array.map2 times slopes (factors ()))
+
+    let add (a: float[] option) (b: float[] option) : float[] option =
+        match a, b with
+        | Some a, Some b -> Some(Array.map2 (+) a b)
+        | _ -> Option.orElse a b
+
 /// What a formula can compute row by row.
 module internal Arithmetic =
     let functions: Map<string, float -> float> =
@@ -69,3 +82,24 @@ module internal Arithmetic =
             Refuse.because
                 ProblemKind.Formula
                 "':' makes an interaction, and has no meaning inside a function. Use '*'."
+
+    let derivative (name: string) (x: float) : float =
+        match name with
+        | "exp" -> exp x
+        | "sqrt" -> 0.5 / sqrt (x + 0.0)
+        | "abs" -> float (sign x)
+        | "log" -> 1.0 / x
+        | "log2" -> 1.0 / (x * log 2.0)
+        | "log10" -> 1.0 / (x * log 10.0)
+        | "log1p" -> 1.0 / (1.0 + x)
+        | "sin" -> cos x
+        | _ -> -sin x
+
+    let partials (symbol: string) (a: float) (b: float) : float * float =
+        match symbol with
+        | "+" -> 1.0, 1.0
+        | "-" -> 1.0, -1.0
+        | "*" -> b, a
+        | "/" -> 1.0 / b, -a / b / b
+        | "^" -> Tangent.times b (Math.Pow(a, b - 1.0)), Tangent.times (Math.Pow(a, b)) (log a)
+        | _ -> 1.0 / (a * log b), -log a / (b * log b * log b)
