@@ -2,7 +2,8 @@ namespace PLreg.ClosedForm;
 
 /// <summary>
 /// The paper's matrices for one data set, in plain scalar code that shares no derivative with the core.
-/// Parameters are always (β, τ, λ), and responses are on the scale from 0 to 1.
+/// Parameters are always (β, τ, λ), and responses are on the scale from 0 to 1. The log-likelihood is on the scale
+/// of the bounds, as a surface's is, and covers the rows between them.
 /// </summary>
 public sealed class ClosedFormModel
 {
@@ -10,18 +11,21 @@ public sealed class ClosedFormModel
     private readonly Func<double, LinkTerms> medianLink,
         dispersionLink;
     private readonly Func<double, GeneratorTerms> generator;
+    private readonly double width;
     private readonly int p,
         q;
 
     private ClosedFormModel(
         Core.Sample sample,
+        double width,
         Func<double, LinkTerms> medianLink,
         Func<double, LinkTerms> dispersionLink,
         Func<double, GeneratorTerms> generator
     )
     {
-        (this.sample, this.medianLink, this.dispersionLink, this.generator) = (
+        (this.sample, this.width, this.medianLink, this.dispersionLink, this.generator) = (
             sample,
+            width,
             medianLink,
             dispersionLink,
             generator
@@ -33,17 +37,17 @@ public sealed class ClosedFormModel
 
     /// <summary>The same model with other generator terms: a way to check a derivation of your own.</summary>
     public ClosedFormModel WithGenerator(Func<double, GeneratorTerms> terms) =>
-        new(sample, medianLink, dispersionLink, terms);
+        new(sample, width, medianLink, dispersionLink, terms);
 
     /// <summary>The log-likelihood, the score U and the information J.</summary>
     public Evaluation Evaluate(double[] parameters)
     {
-        var size = p + q + 1;
+        var (size, logWidth) = (p + q + 1, Math.Log(width));
         var (total, score, lower, x) = (0.0, new double[size], new double[size * size], new double[size]);
         for (var i = 0; i < Rows; i++)
         {
             var (row, weight) = (Row(i, parameters, x), Weight(i));
-            total += weight * row.LogLikelihood;
+            total += weight * (row.LogLikelihood - logWidth);
             var (w1, w2, w4) = (row.W1 * row.T1, row.W2 * row.T2, row.W4 * row.T1 * row.T2);
             for (var j = 0; j < p + q; j++)
             {
@@ -102,7 +106,7 @@ public sealed class ClosedFormModel
         GeneratorForms.Of(new Family(surface.Model.Family)) is { } generator
         && LinkForms.Of(new Link(surface.Model.Link)) is { } median
         && LinkForms.Of(new DispersionLink(surface.Model.DispersionLink)) is { } dispersion
-            ? new(surface.Interior, median, dispersion, generator)
+            ? new(surface.Interior, surface.Model.Bounds.Item2 - surface.Model.Bounds.Item1, median, dispersion, generator)
             : null;
 
     private static void AddScaled(Span<double> sums, double factor, ReadOnlySpan<double> x)

@@ -2,8 +2,8 @@ using System.Globalization;
 
 namespace PLreg.ClosedForm;
 
-/// <summary>How far one automatic derivative lies from a witness.</summary>
-/// <param name="Quantity">Such as "score", "information" or "leverage terms".</param>
+/// <summary>How far the log-likelihood, or one automatic derivative, lies from a witness.</summary>
+/// <param name="Quantity">Such as "log-likelihood", "score", "information" or "leverage terms".</param>
 /// <param name="Witness">"closed form" or "finite differences".</param>
 /// <param name="Relative">The largest difference, relative to the quantity's scale in each parameter; infinite if only one side is finite.</param>
 public sealed record Disagreement(string Quantity, string Witness, double Relative);
@@ -30,13 +30,18 @@ public sealed class Verification
     {
         var automatic = surface.Evaluate(parameters);
         // A parameter's scale is the root of its information, so that no result depends on units. Far from the optimum
-        // that can vanish, and the score stands in.
+        // that can vanish, and the score stands in. At a cusp it is infinite, which would hide any fault.
         var rows = surface.Inner.Interior.Responses.Length;
         double[] scales =
         [
             .. automatic.Score.Select(
                 (score, j) =>
-                    Math.Max(Math.Sqrt(Math.Abs(automatic.Information[j, j])), Math.Abs(score) / Math.Sqrt(rows))
+                    Math.Max(
+                        double.IsFinite(automatic.Information[j, j])
+                            ? Math.Sqrt(Math.Abs(automatic.Information[j, j]))
+                            : 1,
+                        Math.Abs(score) / Math.Sqrt(rows)
+                    )
             ),
         ];
         var differenced = FiniteDifferences.Of(surface, parameters, automatic);
@@ -74,7 +79,13 @@ public sealed class Verification
         ClosedFormModel closedForm
     )
     {
-        var full = surface.Inner.Density(parameters).Theta;
+        var density = surface.Inner.Density(parameters);
+        var full = density.Theta;
+        var closed = closedForm.Evaluate(full);
+        // The closed forms have no inflation part.
+        var between =
+            Core.Pass.run(density.Objective, Core.Order.ValueOnly, 0, full).Value
+            + Core.Fitting.boundsShift(surface.Inner.Model, density.Objective);
         string? Covariate(string part) =>
             surface.Terms.LastOrDefault(term => term.Part == part && term.Term != Core.DesignModule.interceptName).Term;
         var (median, dispersion) = (Covariate("median"), Covariate("dispersion"));
@@ -88,7 +99,8 @@ public sealed class Verification
 
         return
         [
-            .. Compare(ClosedForm, automatic, closedForm.Evaluate(full), scales[..surface.Inner.Free]),
+            new("log-likelihood", ClosedForm, Gap(between, closed.LogLikelihood, density.Objective.TotalWeight)),
+            .. Compare(ClosedForm, automatic, closed, scales[..surface.Inner.Free]),
             .. schemes
                 .DistinctBy(entry => entry.Scheme)
                 .Select(entry => new Disagreement(

@@ -30,6 +30,6 @@ public sealed class Surface
     /// <summary>The paper's closed forms for the density between the bounds; null unless the generator and the links are built in.</summary>
     public ClosedFormModel? ClosedForm() => ClosedFormModel.For(Inner);
 
-    /// <summary>Checks the automatic derivatives against the closed forms, where the model has them, and finite differences.</summary>
+    /// <summary>Checks the log-likelihood and its derivatives against the closed forms, where the model has them, and finite differences.</summary>
     public Verification VerifyDerivatives(double[] parameters) => Verification.Of(this, parameters, ClosedForm());
 }

@@ -86,6 +86,40 @@ public class DerivativeProperties
     }
 
     [Fact]
+    public void The_checker_catches_a_wrong_value()
+    {
+        var (surface, right) = (Samples.EngelFit.Surface(), GeneratorForms.Of(Family.StudentT(5))!);
+        foreach (var wrong in new Func<double, double>[] { _ => 12345, _ => double.NaN, value => value + 0.1 })
+        {
+            var form = surface
+                .ClosedForm()!
+                .WithGenerator(z => right(z) with { LogDensity = wrong(right(z).LogDensity) });
+            Assert.True(Verification.Of(surface, [3, -0.4, -1, 0, 2], form).LargestFromClosedForms > 0.01);
+        }
+    }
+
+    [Fact]
+    public void Closed_forms_have_the_surfaces_value_with_bounds_weights_and_inflation()
+    {
+        static Surface InPercent(string formula, Table table) =>
+            new PowerLogitModel(formula) { Bounds = new(0, 100), Weights = "n" }.Surface(
+                table
+                    .With("percent", table.Numbers("y").Select(y => 100 * y))
+                    .With("n", table.Numbers("w").Select(w => 2 + w))
+            );
+
+        var surface = InPercent("percent ~ x", Samples.Simulated(50));
+        double[] parameters = [0.4, 1, -0.5, 2];
+        Relative(
+            surface.Evaluate(parameters).LogLikelihood,
+            surface.ClosedForm()!.WithGenerator(GeneratorForms.Of(Family.Normal)!).Evaluate(parameters).LogLikelihood,
+            1e-12
+        );
+        var inflated = InPercent("percent ~ x | 1 | 1", Samples.Inflated(80));
+        Assert.InRange(inflated.VerifyDerivatives([.. parameters, -2, -2]).LargestFromClosedForms!.Value, 0, 1e-9);
+    }
+
+    [Fact]
     public void Models_without_closed_forms_are_checked_by_differences()
     {
         var verification = new PowerLogitModel("y ~ x | w | x") { Family = Family.Beta }
