@@ -4,6 +4,7 @@ using PLreg.AutoDiff;
 namespace PLreg;
 
 /// <summary>Exact derivatives of functions on jets. Each method compiles the function once, for use at many points.</summary>
+/// <remarks>A derivative that does not exist, or that the chain rule cannot find, is NaN.</remarks>
 public static class Differentiation
 {
     /// <summary>The first derivative of a function of one variable.</summary>

@@ -23,6 +23,7 @@ public sealed record DispersionLink
     internal Core.DispersionLink Inner { get; }
 
     /// <summary>Your own link, from its inverse: a strictly monotone function from the linear predictor to positive numbers.</summary>
+    /// <remarks>The function is called once, now.</remarks>
     public static DispersionLink FromInverse(string name, Func<Jet, Jet> inverse) =>
         new(Core.DispersionLinkModule.ofInverse(name, FuncConvert.FromFunc(inverse)));
 

@@ -62,10 +62,12 @@ public sealed class Family
     public static Family SinhNormal(double? zeta = null) => Of(Core.GeneratorFamilyModule.sinhNormal, zeta);
 
     /// <summary>Your own generator, from its log-density in z up to a constant. It must be symmetric and integrable.</summary>
+    /// <remarks>The function is called once, now.</remarks>
     public static Family FromLogKernel(string name, Func<Jet, Jet> logKernel) =>
         Of(Core.GeneratorModule.ofLogKernel(name, FuncConvert.FromFunc(logKernel)));
 
     /// <summary>Your own generators, from a log-kernel in ζ and z, with the positive range in which to seek ζ.</summary>
+    /// <remarks>The function is called again for each ζ, and is refused if what it captures has changed since now.</remarks>
     public static Family FromLogKernel(string name, Interval zetaRange, Func<double, Jet, Jet> logKernel) =>
         Of(
             Core.GeneratorFamilyModule.ofLogKernel(

@@ -29,6 +29,7 @@ public sealed record Link
     internal Core.Link Inner { get; }
 
     /// <summary>Your own link, from its inverse: a strictly monotone function from the linear predictor to (0, 1).</summary>
+    /// <remarks>The function is called once, now.</remarks>
     public static Link FromInverse(string name, Func<Jet, Jet> inverse) =>
         new(Core.LinkModule.ofInverse(name, FuncConvert.FromFunc(inverse)));
 

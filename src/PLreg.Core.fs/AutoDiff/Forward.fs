@@ -1,5 +1,6 @@
 namespace PLreg.AutoDiff
 
+open System
 open System.Collections.Generic
 open System.Runtime.CompilerServices
 open System.Threading
@@ -29,10 +30,35 @@ module internal Graph =
         | Lifted(operand, _)
         | Alias operand -> [| operand |]
 
+    /// Copies graphs, with the jets that `replace copy jet` gives in place of some. A primitive's slope is copied when
+    /// it is first needed, which may be on any thread, so the copy can be differentiated to any order.
+    let rewrite (replace: (Jet -> Jet) -> Jet -> Jet option) : Jet -> Jet =
+        let copies = Collections.Concurrent.ConcurrentDictionary<Jet, Jet>(1, 64, HashIdentity.Reference)
+
+        let rec copy (jet: Jet) : Jet =
+            match copies.TryGetValue jet with
+            | true, known -> known
+            | _ ->
+                copies.GetOrAdd(jet, guarded (fun () -> replace copy jet |> Option.defaultWith (fun () -> rebuild jet)))
+
+        and rebuild (jet: Jet) : Jet =
+            match jet.Node with
+            | Constant _
+            | Variable
+            | Rounding -> jet
+            | Apply(op, operands) -> Jet(Apply(op, Array.map copy operands))
+            | Polynomial(series, x) -> Jet(Polynomial(series, copy x))
+            | Scalar(scalar, x) -> Jet(Scalar(scalar, copy x))
+            | Rule(value, x, slope) -> Jet(Rule(copy value, copy x, lazy (copy slope.Value)))
+            | Lifted(value, alias) -> Jet(Lifted(copy value, copy alias))
+            | Alias original -> Jet(Alias(copy original))
+
+        copy
+
     /// The outermost primitives of `root` that depend on `source` and on no other variable.
     let primitivesOf (source: Jet) (root: Jet) : Jet[] =
         let onSource, onOthers = 1, 2
-        let dependence = Dictionary<Jet, int>()
+        let dependence = Dictionary<Jet, int>(HashIdentity.Reference)
 
         let rec dependenceOf (jet: Jet) =
             match dependence.TryGetValue jet with
@@ -47,7 +73,7 @@ module internal Graph =
                 dependence[jet] <- found
                 found
 
-        let seen, found, pending = HashSet<Jet>(), ResizeArray<Jet>(), Stack<Jet> [ root ]
+        let seen, found, pending = HashSet<Jet>(HashIdentity.Reference), ResizeArray<Jet>(), Stack<Jet> [ root ]
 
         while pending.Count > 0 do
             let jet = pending.Pop()
@@ -64,8 +90,8 @@ module internal Graph =
 [<Sealed>]
 type internal Forward() =
     let zero, one = Jet.Zero, Jet.Of 1.0
-    let tangents = Dictionary<Jet, Dictionary<Jet, Jet>>()
-    let slopes = Dictionary<Jet, Jet>()
+    let tangents = Dictionary<Jet, Dictionary<Jet, Jet>>(HashIdentity.Reference)
+    let slopes = Dictionary<Jet, Jet>(HashIdentity.Reference)
 
     let chain (a: Jet) (b: Jet) (sum: Jet) =
         if a.Is 0.0 || b.Is 0.0 then sum
@@ -85,7 +111,7 @@ type internal Forward() =
         match tangents.TryGetValue variable with
         | true, found -> found
         | _ ->
-            let fresh = Dictionary<Jet, Jet>()
+            let fresh = Dictionary<Jet, Jet>(HashIdentity.Reference)
             fresh[variable] <- one
             tangents[variable] <- fresh
             fresh

@@ -1,7 +1,17 @@
 namespace PLreg.AutoDiff
 
+#nowarn "386" // Equals is overridden for the languages that ignore NoEquality.
+
 open System
 open PLreg.Core
+
+module private Comparing =
+    [<Literal>]
+    let Advice =
+        "Jets cannot be compared: a jet records a formula, and has no single value. "
+        + "Choose between cases with Jet.IfLess(a, b, below, otherwise)."
+
+    let refuse () : 'T = Refuse.because ProblemKind.BadFunction Advice
 
 /// What a tape can do. Operands are a, b, c, d.
 type internal Op =
@@ -47,7 +57,7 @@ type internal Node =
 /// A number that can be differentiated. Arithmetic on jets records a formula; the library derives its
 /// derivatives in forward mode and runs them all on blocks of rows with SIMD instructions.
 /// A jet has no single value to branch on, so choose between cases with <c>Jet.IfLess</c>.
-and [<Sealed>] Jet internal (node: Node) =
+and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
     // The derivative rules of all primitives are in this type, each as the last argument of Jet.Define.
 
     member internal _.Node: Node = node
@@ -56,6 +66,29 @@ and [<Sealed>] Jet internal (node: Node) =
         match node with
         | Constant constant -> constant = value
         | _ -> false
+
+    /// x, if this jet is |x|.
+    member internal _.WithinAbs: Jet option =
+        match node with
+        | Apply(Op.Select, [| _; width; _; exact |]) ->
+            match width.Node, exact.Node with
+            | Rounding, Rule(_, x, _) -> Some x
+            | _ -> None
+        | _ -> None
+
+    /// Raises an ArgumentException for anything but null, since jets cannot be compared.
+    override _.Equals(other: obj) : bool = not (isNull other) && Comparing.refuse ()
+
+    /// Raises an ArgumentException, since jets cannot be compared. Key a dictionary of jets by reference.
+    override _.GetHashCode() : int = Comparing.refuse ()
+
+    /// Does not compile, since jets cannot be compared.
+    [<Obsolete(Comparing.Advice, true)>]
+    static member op_Equality(a: Jet, b: Jet) : bool = obj.Equals(a, b)
+
+    /// Does not compile, since jets cannot be compared.
+    [<Obsolete(Comparing.Advice, true)>]
+    static member op_Inequality(a: Jet, b: Jet) : bool = not (obj.Equals(a, b))
 
     static member internal Call(op: Op, [<ParamArray>] operands: Jet[]) : Jet = Jet(Apply(op, operands))
 
@@ -82,9 +115,12 @@ and [<Sealed>] Jet internal (node: Node) =
 
     /// The product.
     static member (*)(a: Jet, b: Jet) : Jet =
-        if a.Is 1.0 then b
-        elif b.Is 1.0 then a
-        else Jet.Call(Op.Multiply, a, b)
+        match a.WithinAbs, b.WithinAbs with
+        // |x|² has no kink, and its curvature at 0 would be lost in the product of two slopes of 0.
+        | Some x, Some other when obj.ReferenceEquals(x, other) -> x * x
+        | _ when a.Is 1.0 -> b
+        | _ when b.Is 1.0 -> a
+        | _ -> Jet.Call(Op.Multiply, a, b)
 
     /// The quotient.
     static member (/)(a: Jet, b: Jet) : Jet = if b.Is 1.0 then a else Jet.Call(Op.Divide, a, b)
@@ -109,7 +145,7 @@ and [<Sealed>] Jet internal (node: Node) =
     /// The product.
     static member (*)(a: float, b: Jet) : Jet = Jet.Of a * b
     /// The quotient.
-    static member (/)(a: Jet, b: float) : Jet = a * Jet.Of(1.0 / b)
+    static member (/)(a: Jet, b: float) : Jet = if Double.IsSubnormal b then a / Jet.Of b else a * Jet.Of(1.0 / b)
     /// The quotient.
     static member (/)(a: float, b: Jet) : Jet = Jet.Of a / b
 
@@ -172,7 +208,10 @@ and [<Sealed>] Jet internal (node: Node) =
             Jet.Define(Jet.Exp(power * Jet.Log x), x, (fun () -> power * Jet.Pow(x, power - 1.0)))
 
     /// A varying power of a positive x.
-    static member Pow(x: Jet, power: Jet) : Jet = Jet.Exp(power * Jet.Log x)
+    static member Pow(x: Jet, power: Jet) : Jet =
+        match power.Node with
+        | Constant value -> Jet.Pow(x, value)
+        | _ -> Jet.Exp(power * Jet.Log x)
 
     /// 1 / (1 + e⁻ˣ).
     static member Logistic(x: Jet) : Jet =
@@ -195,7 +234,8 @@ and [<Sealed>] Jet internal (node: Node) =
     /// log(1 − eˣ) for a negative x, accurate at both ends.
     static member Log1mExp(x: Jet) : Jet =
         let value = Jet.IfLess(x, Special.logHalf, Jet.Log1p -(Jet.Exp x), Jet.Log -(Jet.Expm1 x))
-        Jet.Define(value, x, (fun () -> Jet.Exp x / Jet.Expm1 x))
+        // Negating both makes the slope at 0 the limit from the left, −∞.
+        Jet.Define(value, x, (fun () -> -(Jet.Exp x) / -(Jet.Expm1 x)))
 
     /// The hyperbolic sine.
     static member Sinh(x: Jet) : Jet =
@@ -212,7 +252,12 @@ and [<Sealed>] Jet internal (node: Node) =
     /// The hyperbolic tangent.
     static member Tanh(x: Jet) : Jet =
         let value = Jet.IfLess(Jet.Magnitude x, 1.0, Jet.Sinh x / Jet.Cosh x, 2.0 * Jet.Logistic(2.0 * x) - 1.0)
-        Jet.Define(value, x, (fun () -> 4.0 * Jet.Logistic(2.0 * x) * Jet.Logistic(-2.0 * x)))
+        let sechSquared = 4.0 * Jet.Logistic(2.0 * x) * Jet.Logistic(-2.0 * x)
+
+        let rec tanh () = Jet.Define(value, x, slope)
+        and slope () = Jet.Define(sechSquared, x, (fun () -> -2.0 * tanh () * slope ()))
+
+        tanh ()
 
     /// The sine.
     static member Sin(x: Jet) : Jet = Jet.Define(Jet(Scalar(ScalarFunction.Sin, x)), x, (fun () -> Jet.Cos x))
@@ -227,7 +272,15 @@ and [<Sealed>] Jet internal (node: Node) =
     /// log Φ(x), for the standard normal distribution function Φ.
     static member LogNormalCdf(x: Jet) : Jet =
         let ratio = Jet(Scalar(ScalarFunction.InverseMillsRatio, x))
-        let rec slope () = Jet.Define(ratio, x, (fun () -> -slope() * (x + slope ())))
+
+        // Far to the left x + φ/Φ cancels, and the curvature comes from its asymptotic series in 1/x².
+        let series = [| -1.0; 1.0; -6.0; 50.0; -518.0; 6354.0; -89782.0; 1435330.0; -25625910.0; 505785122.0 |]
+
+        let far (t: Jet) = let inverse = 1.0 / t in Jet.Series(series, inverse * inverse)
+
+        let rec slope () =
+            Jet.Define(ratio, x, (fun () -> Jet.IfLess(x, -20.0, Jet.Lift(far, x), -slope() * (x + slope ()))))
+
         Jet.Define(Jet(Scalar(ScalarFunction.LogNormalCdf, x)), x, slope)
 
     /// Φ(x), the standard normal distribution function.

@@ -10,7 +10,7 @@ open PLreg.Core
 type internal Numbering(inputs: Jet[]) =
     let steps = ResizeArray<Instruction voption>(512)
     let constants = ResizeArray<float voption>(512)
-    let ofJet = Dictionary<Jet, int>(1024)
+    let ofJet = Dictionary<Jet, int>(1024, HashIdentity.Reference)
     let ofConstant = Dictionary<int64, int>()
     let ofStep = Dictionary<struct (int64 * int64 * int64), int>(512)
     let allSeries = ResizeArray<float[]>()

@@ -5,7 +5,7 @@ open PLreg.AutoDiff
 /// A density generator: the symmetric distribution that gives a power logit model its tails.
 /// A bad ζ or kernel is reported by the first function that uses the generator.
 [<Sealed>]
-type Generator internal (name: string, zeta: float option, builtIn: bool, make: unit -> Symmetric) =
+type Generator internal (name: string, zeta: float option, own: Recording option, make: unit -> Symmetric) =
     let law = lazy (make ())
     let quadrature = lazy Quadrature law.Value
     let logDensityAt = lazy Tape.scalar law.Value.LogDensity
@@ -21,7 +21,11 @@ type Generator internal (name: string, zeta: float option, builtIn: bool, make: 
     /// The extra parameter ζ, if the generator has one.
     member _.Zeta: float option = zeta
 
-    member internal _.IsBuiltIn: bool = builtIn
+    member internal _.IsBuiltIn: bool = own.IsNone
+
+    /// Equal for generators that can stand in for each other.
+    member internal _.Key: obj = name, zeta, own |> Option.map _.Key
+
     member internal _.Law: Symmetric = law.Value
     member internal _.Quartile: float = quartile.Value
 
@@ -63,19 +67,19 @@ module Generator =
 
             make zeta
 
-        Generator(name, Some zeta, true, validated)
+        Generator(name, Some zeta, None, validated)
 
     /// The normal generator.
-    let normal: Generator = Generator("normal", None, true, BuiltIn.normal)
+    let normal: Generator = Generator("normal", None, None, BuiltIn.normal)
 
     /// Student's t with ζ degrees of freedom.
     let studentT (zeta: float) : Generator = withZeta "t" (0.01, 1e6) BuiltIn.studentT zeta
 
     /// The type I logistic, with tails lighter than the normal's.
-    let logistic1: Generator = Generator("logistic1", None, true, BuiltIn.logistic1)
+    let logistic1: Generator = Generator("logistic1", None, None, BuiltIn.logistic1)
 
     /// The type II logistic, which is the usual logistic distribution.
-    let logistic2: Generator = Generator("logistic2", None, true, BuiltIn.logistic2)
+    let logistic2: Generator = Generator("logistic2", None, None, BuiltIn.logistic2)
 
     /// The power exponential: ζ = 1 is Laplace's distribution and ζ = 2 the normal.
     let powerExponential (zeta: float) : Generator = withZeta "pe" (0.1, 1e3) BuiltIn.powerExponential zeta
@@ -89,9 +93,13 @@ module Generator =
     /// The sinh-normal, which has light tails, and two modes when ζ > 2.
     let sinhNormal (zeta: float) : Generator = withZeta "sinh-normal" (1e-6, 1e6) BuiltIn.sinhNormal zeta
 
+    let internal ofRecording (name: string) (zeta: float option) (kernel: Recording) : Generator =
+        Generator(name, zeta, Some kernel, (fun () -> Symmetric.ofLogKernel name kernel.At))
+
     /// Your own generator, from its log-density in z up to a constant. It must be symmetric and integrable.
+    /// The function is called once, now.
     let ofLogKernel (name: string) (logKernel: Jet -> Jet) : Generator =
-        Generator(name, None, false, (fun () -> Symmetric.ofLogKernel name logKernel))
+        ofRecording name None (Recording.ofOne logKernel)
 
     /// The generator itself, or what is wrong with its ζ or its kernel.
     let validate (generator: Generator) : Result<Generator, Problem> =
@@ -124,9 +132,23 @@ module GeneratorFamily =
     let sinhNormal: GeneratorFamily = GeneratorFamily("sinh-normal", 0.05, 5.0, Generator.sinhNormal)
 
     /// Your own family, from its log-kernel in ζ and z, with the positive range in which to seek ζ.
+    /// The function is called again for each ζ, and is refused if what it captures has changed since now.
     let ofLogKernel (name: string) (lower: float, upper: float) (logKernel: float -> Jet -> Jet) : GeneratorFamily =
-        let make zeta =
-            Generator(name, Some zeta, false, (fun () -> Symmetric.ofLogKernel name (logKernel zeta)))
+        let record (zeta: float) = Recording.ofOne (fun z -> logKernel zeta z)
+        // The middle one is off centre, where a range such as 0.1 to 10 would put a ζ of 1 that hides a power.
+        let probe () =
+            [ for zeta in [ lower; lower ** 0.38 * upper ** 0.62; upper ] -> (record zeta).Fingerprint ]
+
+        let given, members = probe (), Memo<float, Generator> 200
+
+        let make (zeta: float) =
+            let recordNow () = Generator.ofRecording name (Some zeta) (record zeta)
+
+            if probe () = given then
+                members.Get(zeta, recordNow)
+            else
+                Recording.ofOne (fun _ -> Recording.refuseChanged $"The log-kernel of '{name}'" "each ζ")
+                |> Generator.ofRecording name (Some zeta)
 
         GeneratorFamily(name, lower, upper, make)
 

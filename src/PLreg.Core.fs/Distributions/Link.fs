@@ -5,13 +5,17 @@ open PLreg.AutoDiff
 
 /// A link, held as the logarithm of its inverse so that a parameter near the end of its range keeps its digits.
 [<AbstractClass>]
-type LinkFunction internal (name: string, logInverse: Jet -> Jet, link: Lazy<float -> float>, builtIn: bool) =
+type LinkFunction internal (name: string, logInverse: Jet -> Jet, link: Lazy<float -> float>, own: Recording option) =
     let logInverseAt = Tape.scalar logInverse
 
     /// The name, such as "logit".
     member _.Name: string = name
 
-    member internal _.IsBuiltIn: bool = builtIn
+    member internal _.IsBuiltIn: bool = own.IsNone
+
+    /// Equal for links that can stand in for each other.
+    member internal _.Key: obj = name, own |> Option.map _.Key
+
     member internal _.LogInverse(eta: Jet) : Jet = Jet.Lift(logInverse, eta)
     member internal _.LogInverseAt(eta: float) : float = logInverseAt eta
     member internal _.Apply: float -> float = link.Value
@@ -21,13 +25,13 @@ type LinkFunction internal (name: string, logInverse: Jet -> Jet, link: Lazy<flo
 
 /// The link between a median, or a beta mean, and its linear predictor.
 [<Sealed>]
-type Link internal (name: string, logInverse: Jet -> Jet, link: Lazy<float -> float>, builtIn: bool) =
-    inherit LinkFunction(name, logInverse, link, builtIn)
+type Link internal (name: string, logInverse: Jet -> Jet, link: Lazy<float -> float>, own: Recording option) =
+    inherit LinkFunction(name, logInverse, link, own)
 
 /// The link between a dispersion, or a beta precision, and its linear predictor.
 [<Sealed>]
-type DispersionLink internal (name: string, logInverse: Jet -> Jet, link: Lazy<float -> float>, builtIn: bool) =
-    inherit LinkFunction(name, logInverse, link, builtIn)
+type DispersionLink internal (name: string, logInverse: Jet -> Jet, link: Lazy<float -> float>, own: Recording option) =
+    inherit LinkFunction(name, logInverse, link, own)
 
 module private OwnLink =
     /// Checks a user's inverse link on a grid, and inverts it numerically.
@@ -53,7 +57,7 @@ module private OwnLink =
 [<RequireQualifiedAccess>]
 module Link =
     let private define (name: string) (link: float -> float) (logInverse: Jet -> Jet) =
-        Link(name, logInverse, lazy link, true)
+        Link(name, logInverse, lazy link, None)
 
     /// log(μ / (1 − μ)).
     let logit: Link = define "logit" (fun mu -> log (mu / (1.0 - mu))) (fun eta -> -(Jet.Log1pExp -eta))
@@ -78,8 +82,10 @@ module Link =
             Jet.IfLess(eta, -1.0, log tail, Jet.IfLess(eta, 1.0, log (0.5 + atan eta / Math.PI), Jet.Log1p tail)))
 
     /// Your own link, from its inverse: a strictly monotone function from the linear predictor to (0, 1).
+    /// The function is called once, now.
     let ofInverse (name: string) (inverse: Jet -> Jet) : Link =
-        Link(name, inverse >> log, lazy (OwnLink.invert name 1.0 inverse), false)
+        let recorded = Recording.ofOne inverse
+        Link(name, recorded.At >> log, lazy (OwnLink.invert name 1.0 recorded.At), Some recorded)
 
     let internal builtIn: Link list = [ logit; probit; cloglog; loglog; cauchit ]
 
@@ -87,16 +93,18 @@ module Link =
 [<RequireQualifiedAccess>]
 module DispersionLink =
     /// log σ.
-    let log: DispersionLink = DispersionLink("log", id, lazy Math.Log, true)
+    let log: DispersionLink = DispersionLink("log", id, lazy Math.Log, None)
 
     /// √σ, with the linear predictor kept positive.
-    let sqrt: DispersionLink = DispersionLink("sqrt", (fun eta -> 2.0 * Jet.Log eta), lazy Math.Sqrt, true)
+    let sqrt: DispersionLink = DispersionLink("sqrt", (fun eta -> 2.0 * Jet.Log eta), lazy Math.Sqrt, None)
 
     /// σ itself, with the linear predictor kept positive.
-    let identity: DispersionLink = DispersionLink("identity", Jet.Log, lazy id, true)
+    let identity: DispersionLink = DispersionLink("identity", Jet.Log, lazy id, None)
 
     /// Your own link, from its inverse: a strictly monotone function from the linear predictor to positive numbers.
+    /// The function is called once, now.
     let ofInverse (name: string) (inverse: Jet -> Jet) : DispersionLink =
-        DispersionLink(name, inverse >> Jet.Log, lazy (OwnLink.invert name infinity inverse), false)
+        let recorded = Recording.ofOne inverse
+        DispersionLink(name, recorded.At >> Jet.Log, lazy (OwnLink.invert name infinity recorded.At), Some recorded)
 
     let internal builtIn: DispersionLink list = [ log; sqrt; identity ]

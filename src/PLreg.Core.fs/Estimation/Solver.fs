@@ -121,6 +121,9 @@ let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample
                 ("The likelihood is not finite at any starting value. Check the offsets, and that a part with a "
                  + "sqrt or identity link has an intercept; for a likelihood of your own, give it a start."))
 
+    if found && law.DispersionLink.IsNone then
+        law.Continuous |> Option.iter (CdfCheck.atEstimates law.Name objective iterate.Theta)
+
     { Law = law
       Settings = settings
       Sample = sample

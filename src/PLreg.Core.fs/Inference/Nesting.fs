@@ -11,8 +11,13 @@ let private refuse (reason: string) : 'T =
 let private requireComparable (full: Fit) (reduced: Fit) : unit =
     let a, b = full.Prepared, reduced.Prepared
 
-    let kind (fit: Fit) =
+    let names (fit: Fit) =
         fit.Family, fit.Zeta, fit.State.Law.Parts, fit.Model.Link.Name, fit.Model.DispersionLink.Name
+
+    // A user's names say nothing sure of the functions, so the models' formulas for a row are compared.
+    let kind (fit: Fit) =
+        let rows = fit.State.Law.Rows
+        fit.State.Law.Parts, (PLreg.AutoDiff.Recording.ofRow rows.Count (fun y eta -> rows.LogDensity(y, eta))).Key
 
     if a.Frame.Rows <> b.Frame.Rows then
         let differing =
@@ -26,7 +31,11 @@ let private requireComparable (full: Fit) (reduced: Fit) : unit =
     then
         refuse "their responses, weights or bounds differ. Fit both to the same data."
     elif kind full <> kind reduced then
-        refuse "their families, values of ζ or links differ. Give both the same, or compare them by AIC."
+        if names full = names reduced then
+            refuse
+                "their families or links have the same names, but are different functions. Give both the same one, or compare them by AIC."
+        else
+            refuse "their families, values of ζ or links differ. Give both the same, or compare them by AIC."
     elif full.Model.Lambda.IsSome && reduced.Model.Lambda <> full.Model.Lambda then
         refuse
             "the full model fixes λ, and the reduced one does not fix it at that value. Let the full model estimate λ."

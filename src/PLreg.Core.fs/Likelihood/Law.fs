@@ -64,8 +64,7 @@ module internal Law =
           Continuous = Some continuous }
 
     let powerLogit (generator: Generator) (link: Link) (dispersionLink: DispersionLink) : Law =
-        let identity = if generator.IsBuiltIn then box (generator.Name, generator.Zeta) else box generator
-        made.Get((identity, link, dispersionLink), (fun () -> makePowerLogit generator link dispersionLink))
+        made.Get((generator.Key, link.Key, dispersionLink.Key), (fun () -> makePowerLogit generator link dispersionLink))
 
     let ofLikelihood (likelihood: Likelihood) : Law =
         let parts = likelihood.Parts
@@ -102,7 +101,7 @@ module internal Law =
 
     let beta (link: Link) (precisionLink: DispersionLink) : Law =
         made.Get(
-            (link, precisionLink),
+            (link.Key, precisionLink.Key),
             (fun () -> { ofLikelihood (Beta.likelihood link precisionLink) with DispersionLink = Some precisionLink })
         )
 

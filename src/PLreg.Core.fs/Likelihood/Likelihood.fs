@@ -26,15 +26,18 @@ type Likelihood =
 /// Builds likelihoods of your own.
 [<RequireQualifiedAccess>]
 module Likelihood =
-    /// `logDensity y eta` gets the response and one linear predictor for each named part.
-    let create (name: string) (parts: string list) (logDensity: Jet -> Jet[] -> Jet) : Likelihood =
+    let internal ofRecording (name: string) (parts: string list) (logDensity: Recording) : Likelihood =
         { Label = name
           PartNames = parts
-          LogDensity = logDensity
+          LogDensity = fun y eta -> logDensity.Apply(Array.append [| y |] eta)
           Link = None
           Start = None
           LogTails = None
           Continuous = None }
+
+    /// `logDensity y eta` gets the response and one linear predictor for each named part. It is called once, now.
+    let create (name: string) (parts: string list) (logDensity: Jet -> Jet[] -> Jet) : Likelihood =
+        ofRecording name parts (Recording.ofRow parts.Length logDensity)
 
     /// Says that the first predictor is this link of a typical response. That gives starting values,
     /// fitted values, the pseudo R² and leverage.
@@ -57,5 +60,14 @@ module Likelihood =
         { likelihood with LogTails = Some logTails; Continuous = Some continuous }
 
     /// Gives `cdf y eta`, from which come quantile residuals, Υ, predictions, simulation and envelopes.
+    /// It is checked against the density, and is refused if what it captures changes after now.
     let withCdf (cdf: float -> float[] -> float) (likelihood: Likelihood) : Likelihood =
-        likelihood |> withLogTails (fun y eta -> let p = cdf y eta in struct (log p, Special.log1p -p))
+        let own = OwnCdf(likelihood.Name, likelihood.Parts.Length, cdf)
+        let unguarded = likelihood |> withLogTails (fun y eta -> own.LogTails(y, eta))
+
+        { unguarded with
+            LogTails =
+                Some(fun y eta ->
+                    own.RequireUnchanged()
+                    own.LogTails(y, eta))
+            Continuous = Some(fun eta -> own.Guard(eta, unguarded.Continuous.Value eta)) }
