@@ -155,11 +155,11 @@ module internal StrictPoint =
 
     /// The outputs, and whether each depends on the inputs by the branches that were taken.
     let run (tape: Tape) (inputs: Scaled[]) : Scaled[] * bool[] =
-        let slots, varies = Array.zeroCreate<Scaled> tape.Slots, Array.zeroCreate<bool> tape.Slots
+        let slots = Array.zeroCreate<Scaled> tape.Slots
+        let varies = Array.init tape.Slots (fun slot -> slot >= tape.Constants.Length)
         let inline isConstantZero (slot: int) = not varies[slot] && slots[slot].Fraction = 0.0
         tape.Constants |> Array.iteri (fun slot value -> slots[slot] <- Scaled.ofFloat value)
         inputs.CopyTo(slots, tape.Constants.Length)
-        Array.fill varies tape.Constants.Length inputs.Length true
 
         for i in 0 .. tape.Instructions.Length - 1 do
             let next = &tape.Instructions[i]
