@@ -45,7 +45,7 @@ public sealed class Gallery
     /// <summary>The figures, in reading order.</summary>
     public IReadOnlyList<Figure> Figures => figures;
 
-    /// <summary>Why any figure is missing, and how many of the envelope's replicates failed.</summary>
+    /// <summary>Why any figure is missing, and what a reader of the others should know.</summary>
     public IReadOnlyList<string> Notes => notes;
 
     /// <summary>Draws the figures. The progress is that of the envelope's refits.</summary>
@@ -63,7 +63,7 @@ public sealed class Gallery
         gallery.Add(
             "envelope",
             "Normal probability plot",
-            "Each point is inside the band with probability 0.95 if the model is right; a long run outside it means that the shape is wrong.",
+            "Each point is inside the band with the probability in the legend if the model is right; a long run outside it means that the shape is wrong.",
             () =>
             {
                 var envelope = fit.Envelope(
@@ -72,6 +72,7 @@ public sealed class Gallery
                     progress,
                     cancellation
                 );
+                gallery.notes.AddRange(envelope.Notes);
                 if (envelope.Failed > 0)
                 {
                     gallery.notes.Add(
@@ -130,6 +131,10 @@ public sealed class Gallery
 
     private void AddDistributions(ModelFit fit, ModelFit[] others)
     {
+        bool SharesFormula(ModelFit other) => other.Model.Formula == fit.Model.Formula;
+        static bool IsBeta(ModelFit other) => other.Inner.Model.Family.IsBetaFamily;
+        if (others.Any(other => SharesFormula(other) && IsBeta(other) != IsBeta(fit)))
+            notes.AddRange(Core.Cautions.ofSharedOffset(fit.Inner.State.Schema));
         Add(
             "histogram",
             "Histogram and fitted density",
@@ -207,6 +212,7 @@ public sealed class Gallery
     {
         if (fit.LambdaStatus is not (LambdaStatus.Absent or LambdaStatus.Fixed))
         {
+            notes.AddRange(Core.Cautions.ignoresCovariance("The profile of λ", fit.Inner.Model));
             Add(
                 "lambda-profile",
                 "Profile of λ",

@@ -105,7 +105,7 @@ public static partial class Plots
 
     private static string Name(Residual kind) => $"{kind} residual";
 
-    private static string Percent(double share) => Core.Words.number(100 * share) + "%";
+    private static string Percent(double share) => Core.Words.number(Math.Round(100 * share, 2)) + "%";
 
     private static string Response(FittedModel fit) =>
         PlainText.Label(

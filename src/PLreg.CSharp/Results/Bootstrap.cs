@@ -3,11 +3,14 @@ namespace PLreg;
 /// <summary>The result of a bootstrap.</summary>
 public sealed record Bootstrap
 {
-    internal Bootstrap(Core.Bootstrap source)
+    internal Bootstrap(Core.Bootstrap source, Resampling resampling, double level, IEnumerable<string> notes)
     {
         Intervals = [.. source.Intervals.Select(interval => new BootstrapInterval(interval))];
         Replicates = source.Replicates;
         Failed = source.Failed;
+        Resampling = resampling;
+        Level = Math.Min(level, source.HighestLevel);
+        Notes = [.. notes];
     }
 
     /// <summary>One for each coefficient.</summary>
@@ -18,6 +21,15 @@ public sealed record Bootstrap
 
     /// <summary>The number that could not be refitted and are left out.</summary>
     public int Failed { get; }
+
+    /// <summary>What was drawn.</summary>
+    public Resampling Resampling { get; }
+
+    /// <summary>The intervals' level: the one asked for, or the highest that so few replicates can give.</summary>
+    public double Level { get; }
+
+    /// <summary>What a reader of the results should know.</summary>
+    public IReadOnlyList<string> Notes { get; }
 }
 
 /// <summary>A coefficient's spread over bootstrap refits.</summary>

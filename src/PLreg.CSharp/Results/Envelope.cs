@@ -15,7 +15,7 @@ public sealed record Envelope
     /// <summary>The kind of residual.</summary>
     public Residual Kind { get; }
 
-    /// <summary>The band's level.</summary>
+    /// <summary>The band's level: the one asked for, or the highest that so few replicates can give.</summary>
     public double Level { get; }
 
     /// <summary>The residuals in increasing order.</summary>
@@ -26,6 +26,9 @@ public sealed record Envelope
 
     /// <summary>The number that could not be refitted and are left out.</summary>
     public int Failed { get; }
+
+    /// <summary>What a reader of the band should know.</summary>
+    public IReadOnlyList<string> Notes { get; internal init; } = [];
 }
 
 /// <summary>One ordered residual with the band in which the model expects it.</summary>

@@ -37,7 +37,7 @@ public partial class FittedModel
     /// <summary>The median. With an inflation part it is the whole mixture's.</summary>
     public double[] PredictMedian(Table data) => Core.Predict.median(data.Inner, Inner).OrThrow();
 
-    /// <summary>A confidence interval for the median. Its ends are NaN where the median sits on a bound.</summary>
+    /// <summary>A confidence interval for the median. It reaches a bound whose probability may exceed ½.</summary>
     public Interval[] PredictMedianInterval(Table data, double level = 0.95) =>
         Array.ConvertAll(Core.Predict.medianInterval(level, data.Inner, Inner).OrThrow(), Interval.From);
 

@@ -1,4 +1,5 @@
 using Deedle;
+using Microsoft.FSharp.Core;
 
 namespace PLreg;
 
@@ -75,7 +76,7 @@ public partial class FittedModel
     /// <summary>The Newton steps taken at the final λ.</summary>
     public int Iterations => Inner.Iterations;
 
-    /// <summary>What a reader of the results should know.</summary>
+    /// <summary>What a reader of the results should know. The first reading profiles an estimated λ.</summary>
     public IReadOnlyList<string> Warnings => [.. Inner.Warnings];
 
     internal Core.FittedModel Inner { get; }
@@ -96,17 +97,16 @@ public partial class FittedModel
 
     /// <summary>Each coefficient's estimate ± a multiple of its error, or null where it has no error. λ's is cut off at 0.</summary>
     public IReadOnlyList<Interval?> WaldIntervals(double level = 0.95) =>
-        [
-            .. Core
-                .Intervals.wald(level, Inner)
-                .OrThrow()
-                .Select(interval => interval is null ? (Interval?)null : Interval.From(interval.Value)),
-        ];
+        FromCore(Core.Intervals.wald(level, Inner).OrThrow());
 
-    /// <summary>The coefficients with their Wald intervals: part, term, estimate, stdError, z, pValue, lower and upper.</summary>
+    /// <summary>The intervals that summaries print: Wald's, and for λ its profile's. A saved model holds λ's at 0.95 alone.</summary>
+    public IReadOnlyList<Interval?> ConfidenceIntervals(double level = 0.95) =>
+        FromCore(Core.Intervals.confidence(level, Inner).OrThrow());
+
+    /// <summary>The coefficients with their <see cref="ConfidenceIntervals"/>: part, term, estimate, stdError, z, pValue, lower and upper.</summary>
     public Frame<int, string> CoefficientFrame(double level = 0.95)
     {
-        var intervals = WaldIntervals(level);
+        var intervals = ConfidenceIntervals(level);
         static IVector Numbers(IEnumerable<double?> values) =>
             Frames.Vector([.. values.Select(value => value ?? double.NaN)]);
         return Frames.Create(
@@ -124,6 +124,9 @@ public partial class FittedModel
         );
     }
 
-    /// <summary>The model, the coefficient tables with Wald intervals, the fit statistics and the warnings.</summary>
+    /// <summary>The model, the coefficient tables with their intervals, the fit statistics and the warnings.</summary>
     public string Summary(double level = 0.95) => Core.Summary.textAt(level, Inner).OrThrow();
+
+    private static Interval?[] FromCore(IEnumerable<FSharpOption<Core.Interval>?> intervals) =>
+        [.. intervals.Select(interval => interval is null ? (Interval?)null : Interval.From(interval.Value))];
 }

@@ -99,23 +99,38 @@ public sealed class ModelFit : FittedModel
         Replication replication,
         IProgress<double>? progress = null,
         CancellationToken cancellation = default
-    ) => new(Core.EnvelopeModule.simulate(ToCore(kind), replication.ToCore(progress, cancellation), Fit).OrThrow());
+    )
+    {
+        var settings = replication.ToCore(progress, cancellation);
+        var found = Core.EnvelopeModule.simulate(ToCore(kind), settings, Fit).OrThrow();
+        return new(found) { Notes = [.. Core.EnvelopeModule.notes(replication.Level, found, Fit)] };
+    }
 
-    /// <summary>Percentile intervals from refits with ζ held.</summary>
+    /// <summary>
+    /// Percentile intervals from refits with ζ held. They draw clusters if the model has them, rows if its covariance
+    /// is robust or its likelihood has no cdf, and otherwise new responses.
+    /// </summary>
+    public Bootstrap Bootstrap(
+        Replication replication,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    ) => Bootstrap(Bridge.Case<Resampling>(Core.Intervals.resamplingFor(Fit).Tag), replication, progress, cancellation);
+
+    /// <summary>Percentile intervals from refits with ζ held, drawn in a way of your choice.</summary>
     public Bootstrap Bootstrap(
         Resampling resampling,
         Replication replication,
         IProgress<double>? progress = null,
         CancellationToken cancellation = default
-    ) =>
-        new(
-            Core.Intervals.bootstrap(
-                    Bridge.Pick(resampling, Core.Resampling.Parametric, Core.Resampling.Rows),
-                    replication.ToCore(progress, cancellation),
-                    Fit
-                )
-                .OrThrow()
+    )
+    {
+        var (drawn, level) = (
+            Bridge.Pick(resampling, Core.Resampling.Parametric, Core.Resampling.Rows),
+            replication.Level
         );
+        var found = Core.Intervals.bootstrap(drawn, replication.ToCore(progress, cancellation), Fit).OrThrow();
+        return new(found, resampling, level, Core.Intervals.bootstrapNotes(drawn, level, found, Fit));
+    }
 
     /// <summary>The λ at which the maximized profile is within χ²₁/2 of its peak. The ends may be 0 and infinity.</summary>
     public Interval LambdaInterval(double level = 0.95) => Interval.From(Core.Skewness.interval(level, Fit).OrThrow());
@@ -139,8 +154,19 @@ public sealed class ModelFit : FittedModel
     public NestedTests Test(ModelFit reduced) => new(Core.Tests.nested(Fit, reduced.Fit).OrThrow());
 
     /// <summary>Each column's average slope of the median, or a factor's average change from its reference level.</summary>
-    public IReadOnlyList<MarginalEffect> MarginalEffects() =>
-        [.. Core.Effects.onMedian(Fit).OrThrow().Select(effect => new MarginalEffect(effect))];
+    public IReadOnlyList<MarginalEffect> MarginalEffects() => MarginalEffects(null);
+
+    /// <summary>The effects on the median, with progress and cancellation.</summary>
+    public IReadOnlyList<MarginalEffect> MarginalEffects(
+        IProgress<double>? progress,
+        CancellationToken cancellation = default
+    ) => FromCore(Core.Effects.explainMedian(Bridge.Watch(progress, cancellation), Fit).OrThrow());
+
+    /// <summary>The same effects on the mean of the whole response, values on the bounds included.</summary>
+    public IReadOnlyList<MarginalEffect> MeanEffects(
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    ) => FromCore(Core.Effects.explainMean(Bridge.Watch(progress, cancellation), Fit).OrThrow());
 
     /// <summary>The log-likelihood as a function of the coefficients.</summary>
     public Surface Surface() => new(Core.SurfaceModule.ofFit(Fit));
@@ -148,6 +174,9 @@ public sealed class ModelFit : FittedModel
     /// <summary>Checks the automatic derivatives at the estimates against the paper's closed forms and finite differences.</summary>
     public ClosedForm.Verification VerifyDerivatives() =>
         Surface().VerifyDerivatives([.. Coefficients.Select(coefficient => coefficient.Estimate)]);
+
+    private static MarginalEffect[] FromCore(IEnumerable<Core.ExplainedEffect> effects) =>
+        [.. effects.Select(effect => new MarginalEffect(effect))];
 
     private static Core.Residual ToCore(Residual kind) =>
         Bridge.Pick(kind, Core.Residual.Quantile, Core.Residual.Deviance, Core.Residual.Standardized);

@@ -13,7 +13,7 @@ public sealed record NestedTests
     /// <summary>From twice the difference of the log-likelihoods at the two fits' estimates.</summary>
     public ChiSquaredTest LikelihoodRatio { get; }
 
-    /// <summary>From the full fit's covariance; null where that lacks an entry which the test needs.</summary>
+    /// <summary>From the full fit's covariance; null where that lacks an entry which the test needs. It is unreliable for λ.</summary>
     public ChiSquaredTest? Wald { get; }
 
     /// <summary>What a reader of the results should know.</summary>

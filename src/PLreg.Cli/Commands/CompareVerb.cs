@@ -74,6 +74,8 @@ internal sealed class CompareVerb()
                 ? []
                 : [$"ζ is at an end of its range for {string.Join(", ", atEnd.Select(row => row.Label))}."]
         );
+        var warnings = candidates.Select(row => row.Fit?.Warnings).OfType<IReadOnlyList<string>>().ToArray();
+        terminal.Notes(warnings[0].Where(warning => warnings.All(others => others.Contains(warning))));
         terminal.Notes(candidates.Where(row => row.Fit is null).Select(row => $"{row.Label} failed. {row.Failure}"));
         return Tool.Done;
     }

@@ -33,6 +33,7 @@ internal sealed class EnvelopeVerb()
         var outside = envelope.Points.Count(point => point.Residual < point.Lower || point.Residual > point.Upper);
         terminal.Notes([
             $"{outside} of {envelope.Points.Count} residuals are outside the band. {envelope.Failed} of {envelope.Replicates} replicates failed.",
+            .. envelope.Notes,
         ]);
         return Tool.Done;
     }

@@ -11,36 +11,31 @@ internal sealed record FitResults(ModelFit Fit, double Level)
 
     public IReadOnlyList<MarginalEffect>? Effects { get; init; }
 
+    public IReadOnlyList<MarginalEffect>? MeanEffects { get; init; }
+
     public Bootstrap? Bootstrap { get; init; }
 
     public Verification? Verification { get; init; }
 
+    private string Drawn =>
+        Bootstrap?.Resampling == Resampling.Parametric ? "parametric"
+        : Fit.Model.Cluster is null ? "rows"
+        : "clusters";
+
     public string ToText()
     {
-        var percent = $"{100 * Level:G6}%";
         string?[] sections =
         [
             Fit.Summary(Level),
             LambdaInterval is var (lower, upper)
-                ? $"Profile interval of λ ({percent}): {Digits(lower)} to {Digits(upper)}"
+                ? $"Profile interval of λ ({100 * Level:G6}%): {Digits(lower)} to {Digits(upper)}"
                 : null,
-            Effects is null
-                ? null
-                : Table(
-                    1,
-                    ["Average effect on the median", "Estimate", "Std. error"],
-                    Effects.Select(effect =>
-                        new[]
-                        {
-                            $"  {effect.Column}{(effect.Level is null ? "" : " = " + effect.Level)}",
-                            Digits(effect.Estimate, 5),
-                            Digits(effect.StandardError),
-                        }
-                    )
-                ),
+            EffectsText("median", Effects),
+            EffectsText("mean", MeanEffects),
             Bootstrap is null
                 ? null
-                : $"Bootstrap ({percent}): {Bootstrap.Replicates} replicates, {Bootstrap.Failed} failed\n"
+                : $"Bootstrap ({100 * Bootstrap.Level:G4}%): {Bootstrap.Replicates} replicates, "
+                    + $"{Bootstrap.Failed} failed; resampling: {Drawn}\n"
                     + Table(
                         2,
                         ["  Part", "Term", "Std. error", "Lower", "Upper"],
@@ -54,7 +49,8 @@ internal sealed record FitResults(ModelFit Fit, double Level)
                                 Digits(row.Interval.Upper),
                             }
                         )
-                    ),
+                    )
+                    + NotesText(Bootstrap.Notes),
             Verification is null
                 ? null
                 : Verification
@@ -80,7 +76,7 @@ internal sealed record FitResults(ModelFit Fit, double Level)
         json.Number("zeta", Fit.Zeta);
         json.Number("lambda", Fit.Lambda);
         json.WriteString("estimator", Fit.Estimator == Estimator.MaximumLikelihood ? "ml" : "pml");
-        json.Objects("coefficients", Fit.Coefficients.Zip(Fit.WaldIntervals(Level)), pair =>
+        json.Objects("coefficients", Fit.Coefficients.Zip(Fit.ConfidenceIntervals(Level)), pair =>
         {
             json.Term(pair.First);
             json.Number("estimate", pair.First.Estimate);
@@ -97,28 +93,68 @@ internal sealed record FitResults(ModelFit Fit, double Level)
         json.Number("upsilon", Fit.Upsilon);
         json.Interval("lambdaInterval", LambdaInterval);
         WriteRequested(json);
-        json.Texts("warnings", Fit.Warnings);
+        json.Texts(
+            "warnings",
+            [.. Fit.Warnings, .. NotesOf(Effects), .. NotesOf(MeanEffects), .. Bootstrap?.Notes ?? []]
+        );
+    }
+
+    private static IEnumerable<string> NotesOf(IEnumerable<MarginalEffect>? effects) =>
+        (effects ?? []).Select(effect => effect.Note).OfType<string>().Distinct();
+
+    private static string NotesText(IEnumerable<string> notes) =>
+        string.Concat(notes.Select(note => "\nNote: " + Core.Layout.printable(note)));
+
+    private static string? EffectsText(string target, IReadOnlyList<MarginalEffect>? effects)
+    {
+        static string[] Row(MarginalEffect effect, string suffix) =>
+            [
+                $"  {effect.Column}{suffix}",
+                double.IsNaN(effect.Estimate) ? "none" : Digits(effect.Estimate, 5),
+                Digits(effect.StandardError),
+            ];
+        static string[][] Rows(MarginalEffect effect) =>
+            effect.Change is { } change
+                ? [Row(effect, " (slope)"), Row(change, $" (change to {change.Level})")]
+                : [Row(effect, effect.Level is null ? "" : " = " + effect.Level)];
+        return effects is null
+            ? null
+            : Table(1, [$"Average effect on the {target}", "Estimate", "Std. error"], effects.SelectMany(Rows))
+                + NotesText(NotesOf(effects));
+    }
+
+    private static void WriteEffects(Utf8JsonWriter json, string name, IReadOnlyList<MarginalEffect>? effects)
+    {
+        void WriteNumbers(MarginalEffect effect)
+        {
+            json.WriteString("level", effect.Level);
+            json.Number("estimate", effect.Estimate);
+            json.Number("stdError", effect.StandardError);
+        }
+
+        if (effects is null)
+            return;
+        json.Objects(name, effects, effect =>
+        {
+            json.WriteString("column", effect.Column);
+            WriteNumbers(effect);
+            json.Object("change", effect.Change, WriteNumbers);
+            json.WriteString("note", effect.Note);
+        });
     }
 
     private void WriteRequested(Utf8JsonWriter json)
     {
-        if (Effects is not null)
-        {
-            json.Objects("effects", Effects, effect =>
-            {
-                json.WriteString("column", effect.Column);
-                json.WriteString("level", effect.Level);
-                json.Number("estimate", effect.Estimate);
-                json.Number("stdError", effect.StandardError);
-            });
-        }
-
+        WriteEffects(json, "effects", Effects);
+        WriteEffects(json, "meanEffects", MeanEffects);
         if (Bootstrap is not null)
         {
             json.Object("bootstrap", Bootstrap, bootstrap =>
             {
                 json.Number("replicates", bootstrap.Replicates);
                 json.Number("failed", bootstrap.Failed);
+                json.WriteString("resampling", Drawn);
+                json.Number("level", bootstrap.Level);
                 json.Objects("intervals", bootstrap.Intervals, row =>
                 {
                     json.Term(row.Coefficient);

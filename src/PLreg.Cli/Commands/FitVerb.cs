@@ -12,13 +12,14 @@ internal sealed class FitVerb()
         "engel.csv \"foodshare ~ log(income) | log(income)\" --family t --save model.json"
     )
 {
-    private readonly Option<bool> lambdaInterval = Flag("--lambda-interval", "Add the profile interval of lambda.");
-    private readonly Option<bool> effects = Flag("--effects", "Add the average marginal effects on the median.");
+    private readonly Option<bool> lambdaInterval = Flag("--lambda-interval", "Print lambda's profile interval apart.");
+    private readonly Option<bool> effects = Flag("--effects", "Add the average effects on the median and the mean.");
     private readonly Option<int?> bootstrap = Whole("--bootstrap", "Add percentile intervals from this many refits.");
     private readonly Option<string?> resampling = Text(
         "--resampling",
         "NAME",
-        "What the bootstrap draws: parametric (default) or rows."
+        "What the bootstrap draws: parametric, rows or clusters. By default clusters if there are any, "
+            + "rows if the covariance is robust, and otherwise parametric."
     );
     private readonly Option<bool> verify = Flag(
         "--verify",
@@ -50,6 +51,7 @@ internal sealed class FitVerb()
         if (parsed.GetValue(resampling) is not null && parsed.GetValue(bootstrap) is null)
             throw new UsageException("--resampling belongs to the bootstrap. Add --bootstrap N.");
 
+        var drawn = ReadResampling(parsed);
         var fit = Fit(parsed, terminal);
         var results = new FitResults(fit, parsed.Number(Level) ?? 0.95);
         if (fit.Converged)
@@ -57,10 +59,17 @@ internal sealed class FitVerb()
             results = results with
             {
                 LambdaInterval = parsed.GetValue(lambdaInterval) ? LambdaInterval(results, terminal) : null,
-                Effects = parsed.GetValue(effects) ? fit.MarginalEffects() : null,
+                Effects = parsed.GetValue(effects)
+                    ? terminal.WithProgress("Effects on the median", progress => fit.MarginalEffects(progress))
+                    : null,
+                MeanEffects = parsed.GetValue(effects)
+                    ? terminal.WithProgress("Effects on the mean", progress => fit.MeanEffects(progress))
+                    : null,
                 Bootstrap = parsed.GetValue(bootstrap) is { } count
                     ? terminal.WithProgress("Bootstrap", progress =>
-                        fit.Bootstrap(parsed.Choice<Resampling>(resampling), Replication(parsed, count), progress)
+                        drawn is { } chosen
+                            ? fit.Bootstrap(chosen, Replication(parsed, count), progress)
+                            : fit.Bootstrap(Replication(parsed, count), progress)
                     )
                     : null,
                 Verification = parsed.GetValue(verify) ? fit.VerifyDerivatives() : null,
@@ -85,6 +94,21 @@ internal sealed class FitVerb()
         if (reportPath is not null)
             WriteReport(fit, reportPath, parsed.GetValue(Seed) ?? 1, terminal);
         return Tool.Done;
+    }
+
+    private Resampling? ReadResampling(ParseResult parsed)
+    {
+        if (parsed.GetValue(resampling) is null)
+            return null;
+        var (drawn, needsClusters) = parsed.Choice(
+            resampling,
+            ("parametric", (Resampling.Parametric, false)),
+            ("rows", (Resampling.Rows, false)),
+            ("clusters", (Resampling.Rows, true))
+        );
+        return needsClusters && parsed.GetValue(Model.Cluster) is null
+            ? throw new UsageException("--resampling clusters needs their column. Add --cluster COLUMN.")
+            : drawn;
     }
 
     private static Interval? LambdaInterval(FitResults results, Terminal terminal)

@@ -37,10 +37,11 @@ internal sealed class TestVerb()
             }
         ).Fit(table);
         var tests = full.Test(reduced);
+        var testsLambda = full.Model.Lambda != reduced.Model.Lambda;
         (string Name, string Key, ChiSquaredTest? Test)[] both =
         [
             ("Likelihood ratio", "likelihoodRatio", tests.LikelihoodRatio),
-            ("Wald", "wald", tests.Wald),
+            (testsLambda ? "Wald (unreliable for λ)" : "Wald", "wald", tests.Wald),
         ];
         if (parsed.GetValue(AsJson))
         {

@@ -25,7 +25,7 @@ type Envelope =
     {
         /// The kind of residual.
         Kind: Residual
-        /// The band's level.
+        /// The band's level: the one asked for, or the highest that so few replicates can give.
         Level: float
         /// The residuals in increasing order.
         Points: EnvelopePoint[]
@@ -38,14 +38,19 @@ type Envelope =
 /// Simulated envelopes.
 [<RequireQualifiedAccess>]
 module Envelope =
+    /// What a reader of an envelope that was asked for at this level should know.
+    let internal notes (level: float) (envelope: Envelope) (fit: Fit) : string list =
+        Replicates.tooFew "envelope's band" level (envelope.Replicates - envelope.Failed)
+        @ Cautions.ignoresCovariance "The envelope" fit.Model
+
     /// Simulates responses from the fit, refits each set with ζ held, and bands the ordered residuals.
     /// Deviance and standardized residuals exist only between the bounds, so their envelopes keep to those rows.
     let simulate (kind: Residual) (replication: Replication) (fit: Fit) : Result<Envelope, Problem> =
         Refuse.attempt (fun () ->
-            let residuals = Residuals.compute kind replication.Seed fit.Solution
             let copies = Replicates.copies fit
+            let residuals = Residuals.ofCopies kind replication.Seed copies fit.Solution
             let sample = Replicates.unweighted copies fit
-            let shown = Lookup.where copies.Length (fun index -> not (Double.IsNaN residuals[copies[index]]))
+            let shown = Lookup.where copies.Length (fun index -> not (Double.IsNaN residuals[index]))
             let rows = Predictors.On(fit, sample)
 
             let draw (seed: int) =
@@ -70,22 +75,22 @@ module Envelope =
                     Array.Sort simulated
                     simulated)
 
-            let ordered = shown |> Array.map (Array.get copies) |> Array.sortBy (fun row -> residuals[row], row)
+            let ordered = shown |> Array.sortBy (fun copy -> residuals[copy], copy)
             let scores = NormalScores.ofSize ordered.Length
 
-            let point (rank: int) (row: int) =
+            let point (rank: int) (copy: int) =
                 let sorted = Replicates.sortedEntry results rank
                 let band = Replicates.band replication.Level sorted
 
-                { Row = fit.Prepared.Frame.Rows[row]
+                { Row = fit.Prepared.Frame.Rows[copies[copy]]
                   NormalScore = scores rank
-                  Residual = residuals[row]
+                  Residual = residuals[copy]
                   Lower = band.Lower
                   Median = Search.quantileOfSorted sorted 0.5
                   Upper = band.Upper }
 
             { Kind = kind
-              Level = replication.Level
+              Level = min replication.Level (Replicates.highestLevel results.Length)
               Points = Work.init fit.Model.Threads ordered.Length (fun rank -> point rank ordered[rank])
               Replicates = replication.Replicates
               Failed = replication.Replicates - results.Length })

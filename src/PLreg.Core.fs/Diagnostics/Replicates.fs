@@ -80,6 +80,17 @@ module internal Replicates =
                 $"{count - few.Length} of {count} replicates failed. The first said: {problem.Message}"
         | succeeded, _ -> succeeded
 
+    /// The probability that a further replicate falls within the range of this many.
+    let highestLevel (count: int) : float = float (count - 1) / float (count + 1)
+
+    /// Says so if the replicates are too few for the level.
+    let tooFew (what: string) (level: float) (count: int) : string list =
+        let percent (share: float) = Words.number (Math.Round(100.0 * share, 2)) + "%"
+
+        [ if highestLevel count < level then
+              $"The {what} is the whole range of {count} replicates, and its level is only {percent (highestLevel count)}. "
+              + $"A level of {percent level} needs at least {ceil ((1.0 + level) / (1.0 - level) - 1e-6)}, and many more to be steady." ]
+
     /// One entry of every replicate, sorted.
     let sortedEntry (results: float[][]) (index: int) : float[] =
         results |> Array.map (fun result -> result[index]) |> Array.sort

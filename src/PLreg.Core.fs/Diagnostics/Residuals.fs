@@ -25,17 +25,19 @@ module internal Residuals =
         let program = solution.Law.Rows.Trace(fun by y eta -> [| f (Law.standardize solution.Law y eta) by |])
         Solution.onAllRows solution ((Rows.columns solution.Density.At program)[0])
 
-    let private quantile (seed: int) (solution: Solution) : float[] =
+    /// The residuals of these rows. A row that is named twice is drawn twice, if it is on a bound.
+    let private quantile (seed: int) (rows: int[]) (solution: Solution) : float[] =
         let scores = Solution.onAllRows solution (Goodness.normalScores solution)
 
         match solution.Inflation with
-        | None -> scores
+        | None -> Design.pick rows scores
         | Some inflation ->
             let eta = Rows.columns inflation.At (inflation.Objective.Likelihood.Trace(fun _ _ eta -> eta))
             let source = Seeds.random seed
 
-            solution.Sample.Responses
-            |> Array.mapi (fun row y ->
+            rows
+            |> Array.map (fun row ->
+                let y = solution.Sample.Responses[row]
                 let zero, one = Inflation.masses solution.Boundaries (eta |> Array.map (fun column -> column[row]))
 
                 let tail (mass: float) (score: float) =
@@ -84,9 +86,17 @@ module internal Residuals =
 
     let compute (kind: Residual) (seed: int) (solution: Solution) : float[] =
         match kind with
-        | Residual.Quantile -> quantile seed solution
+        | Residual.Quantile when solution.Inflation.IsNone -> Goodness.normalScores solution
+        | Residual.Quantile -> quantile seed (Array.init solution.Sample.Responses.Length id) solution
         | Residual.Deviance -> deviance solution
         | Residual.Standardized -> standardized solution
+
+    /// The residuals that these rows would have if each were written out as often as it is named.
+    let ofCopies (kind: Residual) (seed: int) (copies: int[]) (solution: Solution) : float[] =
+        if kind = Residual.Quantile then
+            quantile seed copies solution
+        else
+            Design.pick copies (compute kind seed solution)
 
     /// v(z) = −(log r)′ / z, which at 0 is minus the second derivative.
     let weights (solution: Solution) : float[] =

@@ -1,1 +1,58 @@
-namespace PLreg.Core
+/// What a reader of a fit's results should know.
+module internal PLreg.Core.Cautions
+
+let ofLambda (solution: Solution) : string list =
+    let advice (side: string) =
+        $"The dispersion's intervals are therefore too narrow: refit with λ fixed at the {side} end of its interval (--lambda), and take the widest limits of the two fits."
+
+    match solution.Status with
+    | _ when solution.Failure.IsSome -> []
+    | LambdaStatus.AtZero ->
+        [ "λ is estimated at its boundary, 0: the log-log model fits as well. λ has no standard error, and the others are conditional on λ = 0. "
+          + advice "upper" ]
+    | LambdaStatus.Unbounded ->
+        [ "The likelihood keeps rising with λ, so λ has no finite maximum likelihood estimate; the penalized estimator avoids this. The value "
+          + "shown is the least whose log-likelihood is within 1e-6 of the limit, and the errors are conditional on it. "
+          + advice "lower" ]
+    | _ -> []
+
+/// Says of a result that rests on the likelihood alone that it does, if the model's covariance does not.
+let ignoresCovariance (result: string) (model: Model) : string list =
+    match model.Covariance with
+    | Covariance.Observed -> []
+    | Covariance.Robust -> [ $"{result} ignores the robust covariance, and assumes that the model is right." ]
+    | Covariance.Clustered _ -> [ $"{result} ignores the clusters, and treats the rows as independent." ]
+
+/// Which of a fit's results do not use its robust covariance.
+let ofCovariance (model: Model) (solution: Solution) : string list =
+    let estimatesLambda = solution.Law.Generator.IsSome && model.Lambda.IsNone
+
+    [ if estimatesLambda && solution.Failure.IsNone then
+          for note in ignoresCovariance "λ's interval comes from its profile, which" model do
+              note + " The bootstrap's interval does not (--bootstrap)."
+      if model.Covariance.IsClustered then
+          "AIC, BIC, likelihood ratios, envelopes and the parametric bootstrap ignore the clusters." ]
+
+/// Settings that are allowed but may not be what was meant.
+let ofSettings (model: Model) (solution: Solution) (clusters: int[] option) : string list =
+    let objective = solution.Density.Objective
+
+    [ for count in clusters |> Option.map (fun ids -> Array.max ids + 1) |> Option.toList do
+          if count < max 30 (2 * objective.Size) then
+              $"There are only {count} clusters, so the cluster-robust errors are likely to be too small."
+      if model.Bounds = (0.0, 100.0) && Array.max objective.Responses <= 0.01 then
+          "The bounds are 0 and 100, but no response is above 1. If the values are fractions "
+          + "(12.5% in a file is read as 0.125), leave the bounds out."
+      if objective.TotalWeight < 0.9 * float objective.Rows then
+          "The weights average less than 1. They count rows, so the errors are those of a smaller sample; "
+          + "if they are relative weights, rescale them to average 1."
+      if solution.Law.Generator |> Option.exists _.IsRugged then
+          "This density has a cusp or two modes, so the likelihood has many local maxima. "
+          + "The fit is the best of several starts; a slightly higher one may exist." ]
+
+/// For a formula that is given both to beta regression and to power logit models.
+let ofSharedOffset (schema: Schema) : string list =
+    [ if schema.Parts |> List.tryItem 1 |> Option.exists (fun part -> not part.Offsets.IsEmpty) then
+          "The offset in the formula's second part has opposite meanings here: it raises σ, and so the spread, in a power logit model, "
+          + "but raises the precision, and so lowers the spread, in beta regression. To compare like with like, make it an ordinary "
+          + "term, or fit beta regression by itself with the offset reversed (precision is roughly proportional to 1/σ²)." ]

@@ -86,6 +86,32 @@ type FittedModel internal (state: FitState) =
               PValue = z |> Option.map (fun z -> 2.0 * Special.normalCdf -(abs z)) })
         |> Array.unzip
 
+    /// λ's 95% interval, if it spans a factor of ten and reaches much further than λ's standard error suggests.
+    let weakLambda () =
+        let understated (interval: Interval) =
+            let place = state.Parameters[0].Length + state.Parameters[1].Length
+            let reach = Special.criticalValue 0.95 * sqrt (state.Covariance[place][place])
+            state.Model.Covariance <> Covariance.Observed || not (interval.Upper < state.Parameters[2][0] + 1.2 * reach)
+
+        (if state.Status = LambdaStatus.Estimated then state.LambdaInterval 0.95 else None)
+        |> Option.filter (fun interval -> interval.Upper > 10.0 * interval.Lower && understated interval)
+
+    let weakLambdaNote (interval: Interval) =
+        let show (value: float) = value.ToString("G4", Globalization.CultureInfo.InvariantCulture)
+
+        let range, far =
+            if Double.IsFinite interval.Upper then
+                $"from {show interval.Lower} to {show interval.Upper}", show interval.Upper
+            else
+                $"from {show interval.Lower} up", "a very large value"
+
+        $"λ is weakly determined: the data allow any value {range}. σ's scale depends on λ, so the dispersion's intervals are too narrow. "
+        + $"Refit with λ fixed (--lambda) at {show interval.Lower} and at {far}, and take the widest limits of the fits."
+
+    /// Whether the errors understate how far λ, and with it the dispersion, may be from their estimates.
+    member internal _.HasDoubtfulLambda: bool =
+        state.Status = LambdaStatus.AtZero || state.Status = LambdaStatus.Unbounded || weakLambda().IsSome
+
     member internal _.State: FitState = state
     member internal _.Places: int[] = places
 
@@ -154,8 +180,8 @@ type FittedModel internal (state: FitState) =
     /// The Newton steps taken at the final λ.
     member _.Iterations: int = state.Iterations
 
-    /// What a reader of the results should know.
-    member _.Warnings: string list = state.Warnings
+    /// What a reader of the results should know. The first reading profiles an estimated λ.
+    member _.Warnings: string list = state.Warnings @ (weakLambda () |> Option.map weakLambdaNote |> Option.toList)
 
 /// A fitted model with the rows it was fitted to, which diagnostics and further inference need.
 [<Sealed>]

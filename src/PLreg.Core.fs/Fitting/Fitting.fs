@@ -9,32 +9,20 @@ let private solve (model: Model) (prepared: Prepared) : Solution =
     Solver.fit (Specification.law model) (Specification.settings model) prepared.Boundaries prepared.Sample
     |> Solution.requireOverlap
 
-let private lambdaNotes (solution: Solution) : string list =
-    match solution.Status with
-    | _ when solution.Failure.IsSome -> []
-    | LambdaStatus.AtZero ->
-        [ "λ is estimated at its boundary, 0: the log-log model fits as well. λ has no standard error, and the others are conditional on λ = 0." ]
-    | LambdaStatus.Unbounded ->
-        [ "The likelihood keeps rising with λ, so λ has no finite maximum likelihood estimate. The value shown is the least whose "
-          + "log-likelihood is within 1e-6 of the limit, and the errors are conditional on it. The penalized estimator avoids this." ]
-    | _ -> []
+/// Found when it is first asked for, so that a fit whose summary nobody reads does not pay for it.
+let private lambdaInterval (solution: Solution) : float -> Interval option =
+    let known = Memo<float, Interval> 16
 
-/// Settings that are allowed but may not be what was meant.
-let private cautions (model: Model) (solution: Solution) (clusters: int[] option) : string list =
-    let objective = solution.Density.Objective
+    fun level ->
+        match solution.Status with
+        | LambdaStatus.Absent
+        | LambdaStatus.Fixed -> None
+        | _ when solution.Failure.IsSome -> None
+        | _ ->
+            let find () =
+                let lower, upper = LambdaInterval.quick level solution in { Lower = lower; Upper = upper }
 
-    [ for count in clusters |> Option.map (fun ids -> Array.max ids + 1) |> Option.toList do
-          if count < max 30 (2 * objective.Size) then
-              $"There are only {count} clusters, so the cluster-robust errors are likely to be too small."
-      if model.Bounds = (0.0, 100.0) && Array.max objective.Responses <= 0.01 then
-          "The bounds are 0 and 100, but no response is above 1. If the values are fractions "
-          + "(12.5% in a file is read as 0.125), leave the bounds out."
-      if objective.TotalWeight < 0.9 * float objective.Rows then
-          "The weights average less than 1. They count rows, so the errors are those of a smaller sample; "
-          + "if they are relative weights, rescale them to average 1."
-      if solution.Law.Generator |> Option.exists _.IsRugged then
-          "This density has a cusp or two modes, so the likelihood has many local maxima. "
-          + "The fit is the best of several starts; a slightly higher one may exist." ]
+            Some(known.Get(level, find))
 
 let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice option) (notes: string list) : Fit =
     let clusters =
@@ -67,7 +55,7 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
           Missing = prepared.Missing
           Excluded = prepared.Excluded
           OutsideSubset = prepared.OutsideSubset
-          LambdaInterval = fun _ -> None
+          LambdaInterval = lambdaInterval solution
           LogLikelihood = Solution.logLikelihood solution + boundsShift model solution.Density.Objective
           PseudoR2 = lazy Goodness.pseudoR2 solution
           Upsilon = lazy Goodness.upsilon solution
@@ -75,9 +63,10 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
           Iterations = solution.Density.Iterate.Iterations
           Warnings =
             Option.toList solution.Failure
-            @ lambdaNotes solution
+            @ Cautions.ofLambda solution
             @ information.Notes
-            @ cautions model solution clusters
+            @ Cautions.ofSettings model solution clusters
+            @ Cautions.ofCovariance model solution
             @ prepared.Notes
             @ notes }
 

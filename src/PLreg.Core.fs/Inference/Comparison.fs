@@ -33,6 +33,8 @@ module Comparison =
 
             let prepared, tally = Preparation.prepare table (snd models[0]), Tally(watch, models.Length)
 
+            let prepared = { prepared with Notes = prepared.Notes @ Cautions.ofSharedOffset prepared.Schema }
+
             let fit (candidate: Model) =
                 let fit = Fitting.fit { watch with Progress = None } candidate prepared
                 fit.Solution |> ignore

@@ -30,11 +30,14 @@ type Bootstrap =
         Failed: int
     }
 
+    /// The level of the replicates' whole range. Intervals that were asked for at a higher level have only this one.
+    member this.HighestLevel: float = Replicates.highestLevel (this.Replicates - this.Failed)
+
 /// Confidence intervals for coefficients.
 [<RequireQualifiedAccess>]
 module Intervals =
     /// Each coefficient's estimate ± a multiple of its error, or None where it has no error. λ's is cut off at 0;
-    /// `Skewness.interval` is better for it.
+    /// `confidence` is better for it.
     let wald (level: float) (model: FittedModel) : Result<Interval option list, Problem> =
         Refuse.attempt (fun () ->
             let critical = Special.criticalValue level
@@ -47,28 +50,61 @@ module Intervals =
                       { Lower = max least (coefficient.Estimate - critical * error)
                         Upper = coefficient.Estimate + critical * error }) ])
 
-    /// Percentile intervals from refits with ζ held.
+    /// The intervals that summaries print: Wald's, and for λ its profile's. A saved model holds λ's at 0.95 alone.
+    let confidence (level: float) (model: FittedModel) : Result<Interval option list, Problem> =
+        let choose (coefficient: Coefficient) (wald: Interval option) =
+            if coefficient.Part = "skewness" && model.Lambda.IsSome then
+                model.State.LambdaInterval level
+            else
+                wald
+
+        wald level model |> Result.map (List.map2 choose model.Coefficients)
+
+    /// The resampling that assumes no more than the model's covariance does: of rows or clusters if that is robust, and
+    /// also if the likelihood cannot be drawn from.
+    let resamplingFor (model: FittedModel) : Resampling =
+        if model.Model.Covariance = Covariance.Observed && model.State.Law.Continuous.IsSome then
+            Resampling.Parametric
+        else
+            Resampling.Rows
+
+    /// The sample that a seed draws.
+    let private sampler (resampling: Resampling) (fit: Fit) : int -> Sample =
+        let choose (units: 'T[]) (seed: int) =
+            let source = Seeds.random seed
+            units |> Array.map (fun _ -> units[source.Next units.Length])
+
+        match resampling, fit.Model.Covariance with
+        | Resampling.Parametric, _ ->
+            Law.continuous fit.State.Law |> ignore
+            Replicates.simulate fit (Replicates.unweighted (Replicates.copies fit) fit)
+        | _, Covariance.Clustered name ->
+            // A cluster is drawn whole, so its rows keep their weights, which need not be whole numbers.
+            let ids = Preparation.clusters fit.Prepared.Frame name
+            let clusters = Array.init fit.RowsUsed id |> Array.groupBy (Array.get ids) |> Array.map snd
+            fun seed -> Sample.select (Array.concat (choose clusters seed)) fit.Prepared.Sample
+        | _ ->
+            let copies = Replicates.copies fit
+            fun seed -> Replicates.unweighted (choose copies seed) fit
+
+    /// What a reader of a bootstrap should know.
+    let internal bootstrapNotes
+        (resampling: Resampling)
+        (level: float)
+        (bootstrap: Bootstrap)
+        (fit: Fit)
+        : string list =
+        [ yield! Replicates.tooFew "bootstrap's interval" level (bootstrap.Replicates - bootstrap.Failed)
+          if resampling = Resampling.Parametric then
+              yield! Cautions.ignoresCovariance "The parametric bootstrap" fit.Model
+          if fit.HasDoubtfulLambda then
+              "The data say little about λ, or put it at an end of its range, so the bootstrap's intervals for λ and the dispersion may be too narrow." ]
+
+    /// Percentile intervals from refits with ζ held. Only `Resampling.Rows` allows for clusters; see `resamplingFor`.
     let bootstrap (resampling: Resampling) (replication: Replication) (fit: Fit) : Result<Bootstrap, Problem> =
         Refuse.attempt (fun () ->
-            let copies = Replicates.copies fit
-            let sample = Replicates.unweighted copies fit
             fit.Solution |> ignore
-
-            let groups =
-                match resampling, fit.Model.Covariance with
-                | Resampling.Parametric, _ ->
-                    Law.continuous fit.State.Law |> ignore
-                    [||]
-                | _, Covariance.Clustered name ->
-                    copies |> Array.groupBy (Array.get (Preparation.clusters fit.Prepared.Frame name)) |> Array.map snd
-                | _ -> copies |> Array.map Array.singleton
-
-            let draw (seed: int) =
-                if resampling = Resampling.Parametric then
-                    Replicates.simulate fit sample seed
-                else
-                    let source = Seeds.random seed
-                    Replicates.unweighted (groups |> Array.collect (fun _ -> groups[source.Next groups.Length])) fit
+            let draw = sampler resampling fit
 
             let results =
                 Replicates.run replication fit fit.Places.Length (fun seed ->

@@ -13,41 +13,26 @@ type LambdaPoint =
         Penalized: float option
     }
 
-/// The profile likelihood of λ.
+/// The profile likelihood of λ. It ignores clusters and a robust covariance, as the fit's warnings say.
 [<RequireQualifiedAccess>]
 module Skewness =
-    let private profileOf (fit: Fit) : Profile * ProfilePoint =
-        let solution = fit.Solution
-
-        if solution.Status = LambdaStatus.Absent then
+    let private requireLambda (fit: Fit) : unit =
+        if fit.Solution.Status = LambdaStatus.Absent then
             Refuse.because ProblemKind.Unavailable $"'{fit.Family}' has no λ. Fit a power logit model."
 
-        let profile = Profile(solution.Density.Objective, solution.Settings.Penalized)
-        let found = solution.Density.Iterate
-
-        // A fit with λ fixed did not take the third derivatives that the penalty's slope needs.
-        if solution.Status = LambdaStatus.Fixed then
-            profile, profile.Describe(defaultArg (profile.Newton.Maximize(Full, found.Theta)) found)
-        else
-            profile, profile.Describe found
+    let private profileOf (fit: Fit) : Profile * ProfilePoint =
+        requireLambda fit
+        LambdaInterval.profileOf fit.Solution
 
     let private intervalOf (level: float) (fit: Fit) : Interval =
-        let critical, (profile, peak) = Special.criticalValue level, profileOf fit
+        Require.level level
+        requireLambda fit
 
         if fit.LambdaStatus = LambdaStatus.Fixed then
             Refuse.because ProblemKind.Unavailable "λ is fixed, so it has no interval. Let it be estimated."
 
-        // A second peak above the cut-off belongs to the interval, so the ends are sought beyond the outermost one.
-        let height = peak.Value - 0.5 * critical * critical
-
-        let inside =
-            ProfileWalk.scan profile (peak.Value - height) peak
-            |> Array.filter (fun point -> point.Value > height + 0.05 || point.Lambda = peak.Lambda)
-
-        let bound direction start otherwise =
-            ProfileWalk.descendTo profile height direction start |> Option.fold (fun _ point -> point.Lambda) otherwise
-
-        { Lower = bound -1.0 inside[0] 0.0; Upper = bound 1.0 (Array.last inside) infinity }
+        let lower, upper = LambdaInterval.exact level fit.Solution
+        { Lower = lower; Upper = upper }
 
     /// The λ at which the maximized profile is within χ²₁/2 of its peak. The ends may be 0 and infinity.
     let interval (level: float) (fit: Fit) : Result<Interval, Problem> = Refuse.attempt (fun () -> intervalOf level fit)

@@ -19,7 +19,7 @@ type NestedTests =
     {
         /// From twice the difference of the log-likelihoods at the two fits' estimates.
         LikelihoodRatio: ChiSquaredTest
-        /// From the full fit's covariance; None where that lacks an entry which the test needs.
+        /// From the full fit's covariance; None where that lacks an entry which the test needs. It is unreliable for λ.
         Wald: ChiSquaredTest option
         /// What a reader of the results should know.
         Notes: string list
@@ -84,6 +84,9 @@ module Tests =
 
             let wald = wald full subspace
 
+            let dispersions (fit: Fit) =
+                fit.Coefficients |> List.filter (fun found -> found.Part = "dispersion") |> List.length
+
             { LikelihoodRatio = test ratio
               Wald = Option.map test wald
               Notes =
@@ -99,5 +102,18 @@ module Tests =
                       $"The reduced fit has the higher log-likelihood, by {Words.number (-0.5 * ratio)}, so the ratio is shown as 0. {cause}"
                   if wald.IsNone then
                       "There is no Wald test, since the full fit's covariance is singular or lacks a tested parameter."
+                  elif full.Model.Lambda.IsNone && reduced.Model.Lambda.IsSome then
+                      "The Wald test of a value of λ is unreliable: unless the data determine λ closely, it can reject a true value a third of the time. "
+                      + "Use the likelihood ratio, or λ's interval."
+                  elif dispersions full > dispersions reduced && full.HasDoubtfulLambda then
+                      "The data say little about λ, or put it at an end of its range, so the Wald test of the dispersion is unreliable. Use the likelihood ratio."
                   if full.Model.Covariance <> Covariance.Observed then
-                      "The Wald test uses the robust covariance; the likelihood ratio assumes that the model is right." ] })
+                      yield!
+                          Cautions.ignoresCovariance
+                              "The Wald test uses the robust covariance, but the likelihood ratio"
+                              full.Model
+                  else
+                      yield!
+                          Cautions.ignoresCovariance
+                              "The full model's covariance is the one that counts, so each test"
+                              reduced.Model ] })

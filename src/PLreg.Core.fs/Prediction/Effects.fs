@@ -1,129 +1,281 @@
 namespace PLreg.Core
 
 open System
+open System.Collections.Generic
 
-/// A column's average effect on the median, on the scale of the model's bounds.
+/// A column's average effect on the median or the mean, on the scale of the model's bounds.
 type MarginalEffect =
     {
         /// The column.
         Column: string
         /// For a factor, the level that is compared with the reference; None for a slope.
         Level: string option
-        /// The mean over the rows of the median's slope, or of its change from the reference level.
+        /// The mean over the rows of the slope, or of the change from the reference level. It may be infinite, and is NaN
+        /// where there is no such number; `Effects.explainMedian` and `explainMean` say why.
         Estimate: float
         /// The standard error, by the delta method.
         StandardError: float option
     }
 
-/// Average marginal effects.
+/// An effect with what its reader should know.
+[<Sealed>]
+type ExplainedEffect internal (effect: MarginalEffect, change: MarginalEffect option, note: string option) =
+    /// The effect.
+    member _.Effect: MarginalEffect = effect
+
+    /// For a numeric column of two values, such as 0 and 1, the average change from the lower to the higher.
+    member _.Change: MarginalEffect option = change
+
+    /// Why the effect has no finite number, or how else it could mislead.
+    member _.Note: string option = note
+
+/// A weighted mean over the rows, on the user's scale, with its gradient in the coefficients.
+[<NoEquality; NoComparison>]
+type private Average = { Value: float; Gradient: float[] }
+
+/// Where rows' medians lie with respect to the bounds.
 [<RequireQualifiedAccess>]
-module Effects =
-    /// The levels of a column that the formula uses as a factor.
-    let internal levelsOf (fit: Fit) (name: string) : string[] option =
-        let schema, column = fit.State.Schema, fit.Prepared.Frame.Columns[name]
-        let label = Expression.label (Name name)
+type private Footing =
+    | Inside
+    | OnBound
+    /// Some inside and some on a bound, or on different bounds, but none in doubt.
+    | Split
+    /// Some row's probability of a bound cannot be told from ½.
+    | Leaping
 
-        let rec isFactor (variable: Expression) =
-            match variable with
-            | Name other -> other = name
-            | Call(("factor" | "as.factor" | "relevel"), (_, inner) :: _) -> isFactor inner
-            | _ -> false
+/// Averages the slopes and the changes of the median, or else of the mean, over a fit's rows.
+[<Sealed>]
+type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
+    let state, frame, observed = fit.State, fit.Prepared.Frame, Predictors.Of fit
+    let mixture, target, stretch = Mixture observed, (if ofMedian then "median" else "mean"), 1024
+    let isDirect = ofMedian && observed.HasDirectMedian
 
-        schema.Parts
-        |> Seq.collect (fun part -> List.concat part.Products)
-        |> Seq.filter isFactor
-        |> Seq.tryPick (fun variable ->
-            match schema.Learned.TryFind(Expression.label variable) with
-            | Some(Levels levels) -> Some levels
-            | _ -> None)
-        |> Option.orElseWith (fun () ->
-            match column.Cells with
-            | Labels(codes, labels, _) -> Some (Factors.ofLabels label codes labels).Levels
-            | _ -> None)
+    /// The parts of the formula that move the target.
+    let parts =
+        if isDirect then [ state.Schema.Parts.Head ]
+        elif not ofMedian && state.Model.Family.IsBetaFamily then List.removeAt 1 state.Schema.Parts
+        else state.Schema.Parts
 
-    /// A column of the same kind as the fit's that is one level throughout.
-    let internal constant (fit: Fit) (name: string) (rows: int) (level: string) : Column =
-        match fit.Prepared.Frame.Columns[name].Cells with
-        | Numbers _ ->
-            Column(name, Numbers(Array.create rows (Double.Parse(level, Globalization.CultureInfo.InvariantCulture))))
-        | _ -> Column(name, Labels(Array.zeroCreate rows, [| level |], None))
+    /// Each column, whether it has a slope, and the levels that it is set to.
+    let columns =
+        [ for name in
+              parts
+              |> List.collect (fun part -> List.concat part.Products)
+              |> List.collect Expression.names
+              |> List.distinct do
+              match Covariates.levelsOf fit name, frame.Columns[name].Cells with
+              | Some levels, _ -> name, false, levels
+              | None, Numbers values -> name, true, defaultArg (Covariates.twoValues values) [||]
+              | None, _ -> () ]
 
-    /// The mean of (median with `after` − median with `before`) / distance.
-    let private contrast
-        (fit: Fit)
-        (name: string)
-        (level: string option)
-        (before: Column)
-        (after: Column)
-        (distance: int -> float)
-        =
-        let state, frame, weights = fit.State, fit.Prepared.Frame, fit.Prepared.Sample.Weights
-        let on (column: Column) = Forecast.onFrame state { frame with Columns = frame.Columns.Add(name, column) }
-        let low, high, size = on before, on after, state.Covariance.Length
+    let slopes = columns |> List.filter (fun (_, hasSlope, _) -> hasSlope) |> List.length
+
+    let tally =
+        Tally(
+            watch,
+            (slopes + (columns |> List.sumBy (fun (_, _, levels) -> levels.Length)))
+            * ((fit.RowsUsed + stretch - 1) / stretch)
+        )
+
+    /// The observed rows' sensitivities, where they cost an integral each and several slopes need them.
+    let kept = Array.create (if slopes > 1 && not isDirect then fit.RowsUsed else 0) ValueNone
+
+    /// `add gradient row share sensitivity` adds a row's share of the gradient, and gives its term.
+    let average (rows: Predictors) (add: float[] -> int -> float -> Sensitivity -> float) : Average =
         let scale = (snd state.Model.Bounds - fst state.Model.Bounds) / state.Observations
+        let keeps, weights = kept.Length > 0 && obj.ReferenceEquals(rows, observed), fit.Prepared.Sample.Weights
 
-        // The gradient in the coefficients, and then the effect itself.
-        let sums =
-            Work.stretches state.Model.Threads 1024 frame.Rows.Length (fun start length ->
-                let sums = Array.zeroCreate (size + 1)
+        Work.stretches state.Model.Threads stretch rows.Rows (fun start length ->
+            tally.Run(fun () ->
+                let gradient, known = Array.zeroCreate rows.Coefficients, Dictionary HashIdentity.Structural
+                let mutable total = 0.0
+
+                let find (eta: float[]) =
+                    if isDirect then
+                        mixture.Median eta
+                    else
+                        if not (known.ContainsKey eta) then
+                            known[eta] <- if ofMedian then mixture.Median eta else mixture.Mean eta
+
+                        known[eta]
 
                 for row in start .. start + length - 1 do
-                    let share = scale * (if weights.IsSome then weights.Value[row] else 1.0) / distance row
+                    let sensitivity = if keeps && kept[row].IsSome then kept[row].Value else find (rows.At row)
+                    if keeps then kept[row] <- ValueSome sensitivity
+                    let share = scale * (if weights.IsSome then weights.Value[row] else 1.0)
+                    total <- total + share * add gradient row share sensitivity
 
-                    let (first, firstSlopes), (second, secondSlopes) =
-                        low.MedianSlopes(low.At row), high.MedianSlopes(high.At row)
+                { Value = total; Gradient = gradient }))
+        |> Array.reduce (fun a b -> { Value = a.Value + b.Value; Gradient = Array.map2 (+) a.Gradient b.Gradient })
 
-                    sums[size] <- sums[size] + share * (second - first)
-                    high.AddGradient(sums, row, share, secondSlopes)
-                    low.AddGradient(sums, row, -share, firstSlopes)
+    let footing (rows: Predictors) : Footing =
+        let mixture, critical = Mixture rows, Special.criticalValue 0.95
 
-                sums)
-            |> Array.reduce (Array.map2 (+))
+        // −1 on the lower bound, 1 on the upper, and NaN in doubt. Below a mass of 0.45 the median is still smooth.
+        let side (row: int) =
+            let eta = rows.At row
+            let lower, notUpper = mixture.AtLower eta, mixture.BelowUpper eta
+            let doubtful (probability: Sensitivity) = not (abs (mixture.AboveHalf(row, probability)) > critical)
 
-        { Column = name
-          Level = level
-          Estimate = sums[size]
-          StandardError = Some(low.StandardError sums[.. size - 1]) |> Option.filter Double.IsFinite }
+            if lower.Value > 0.45 && doubtful lower || notUpper.Value < 0.55 && doubtful notUpper then nan
+            elif lower.Value >= 0.5 then -1.0
+            elif notUpper.Value <= 0.5 then 1.0
+            else 0.0
 
-    let private ofColumn (fit: Fit) (name: string) : MarginalEffect list =
-        let rows = fit.RowsUsed
+        if not ofMedian || state.Boundaries = Inflation.none then
+            Footing.Inside
+        else
+            match Work.column state.Model.Threads rows.Rows side with
+            | sides when Array.exists Double.IsNaN sides -> Footing.Leaping
+            | sides when Array.min sides < Array.max sides -> Footing.Split
+            | sides -> if sides[0] = 0.0 then Footing.Inside else Footing.OnBound
 
-        match levelsOf fit name, fit.Prepared.Frame.Columns[name].Cells with
-        | Some levels, _ ->
-            [ for level in levels[1..] ->
-                  contrast
-                      fit
-                      name
-                      (Some level)
-                      (constant fit name rows levels[0])
-                      (constant fit name rows level)
-                      (fun _ -> 1.0) ]
-        | None, Numbers x ->
-            let least, most = Array.min x, Array.max x
-            let spread = if most > least then most - least else max 1.0 (abs most)
-            // A column that is never negative may be under a logarithm or a root, so the steps keep it so.
-            let step (value: float) = 1e-5 * (if least >= 0.0 && value > 0.0 then min spread value else spread)
-            let below = x |> Array.map (fun value -> if least = 0.0 && value = 0.0 then value else value - step value)
-            let above = x |> Array.map (fun value -> value + step value)
+    let observedFooting = lazy footing observed
 
-            [ contrast fit name None (Column(name, Numbers below)) (Column(name, Numbers above)) (fun row ->
-                  above[row] - below[row]) ]
-        | None, _ -> []
+    let leap =
+        "the median jumps to a bound where that bound's probability crosses ½, as it does or may among these rows. Use the effect on the mean."
 
-    /// For each column that moves the median: its average slope through every term it enters,
-    /// or, for a factor, the average change from the reference level to each other level.
+    /// The effect, and the reason if it has no number.
+    let describe (name: string) (level: string option) (found: Result<Average, string>) =
+        let effect = { Column = name; Level = level; Estimate = nan; StandardError = None }
+
+        match found with
+        | Ok average ->
+            let error = Some(observed.StandardError average.Gradient)
+
+            { effect with
+                Estimate = average.Value
+                StandardError = error |> Option.filter (fun error -> Double.IsFinite(error + average.Value)) },
+            None
+        | Error reason -> effect, Some $"'{name}' has no average effect on the {target}: {reason}"
+
+    /// The average with a column at one level throughout.
+    let atLevel (name: string) (level: string) : Result<Average, string> =
+        let column = Covariates.constant fit name fit.RowsUsed level
+
+        Refuse.attempt (fun () -> Forecast.onFrame state { frame with Columns = frame.Columns.Add(name, column) })
+        |> Result.mapError (fun problem ->
+            $"the model does not hold with it at '{level}' in every row. {problem.Message}")
+        |> Result.bind (fun rows ->
+            if footing rows = Footing.Leaping then
+                Error leap
+            else
+                average rows (fun gradient row share target ->
+                    rows.AddGradient(gradient, row, Array.init target.Count (fun a -> share * target.Slope a))
+                    target.Value)
+                |> Ok)
+
+    /// The change from the first level to each other.
+    let changes (name: string) (levels: string[]) =
+        let reference = lazy atLevel name levels[0]
+
+        let from (before: Average) (after: Average) =
+            { Value = after.Value - before.Value; Gradient = Array.map2 (-) after.Gradient before.Gradient }
+
+        [ for level in levels[1..] ->
+              reference.Value
+              |> Result.bind (fun before -> atLevel name level |> Result.map (from before))
+              |> describe name (Some level) ]
+
+    /// The chain rule through each predictor. A coefficient moves both the predictor and the predictor's slope.
+    let averageSlope (rates: Predictors) : Average =
+        average observed (fun gradient row share target ->
+            let rate = rates.At row
+
+            let along (derivative: int -> float) =
+                let mutable sum = 0.0
+
+                for b in 0 .. target.Count - 1 do
+                    if rate[b] <> 0.0 && derivative b <> 0.0 then
+                        sum <- sum + derivative b * rate[b]
+
+                sum
+
+            observed.AddGradient(
+                gradient,
+                row,
+                Array.init target.Count (fun a -> share * along (fun b -> target.Curvature(a, b)))
+            )
+
+            rates.AddGradient(gradient, row, Array.init target.Count (fun a -> share * target.Slope a))
+            along target.Slope)
+
+    let slope (name: string) =
+        let movesMasses () =
+            List.skip state.Law.Parts.Length state.Schema.Parts |> List.collect Terms.columns |> List.contains name
+
+        match Covariates.stepIn name parts, observedFooting.Value with
+        | Some step, _ ->
+            Error $"'{Expression.label step}' is a step in it, so it has no slope. Make the step a column of its own."
+            |> describe name None
+        | _, Footing.Leaping -> describe name None (Error leap)
+        | _, Footing.Split when movesMasses () -> describe name None (Error leap)
+        | _, footing ->
+            let rates = Predictors.SlopesOf(fit, name)
+
+            match describe name None (Ok(averageSlope rates)) with
+            | effect, _ when not (Double.IsFinite effect.Estimate) ->
+                let steep = Lookup.rowsWhere frame (fun row -> not (Lookup.allFinite (rates.At row)))
+                let kind = if Double.IsNaN effect.Estimate then "infinite or undefined" else "infinite"
+                let where = if steep.Length = 0 then "" else $", as its slope is in {Words.rows steep}"
+
+                effect,
+                Some
+                    $"The average slope of the {target} in '{name}' is {kind}{where}. Compare predictions at two of its values instead."
+            | effect, _ when footing = Footing.OnBound ->
+                effect,
+                Some $"The median is on a bound in every row, so '{name}' does not move it. Use the effect on the mean."
+            | found -> found
+
+    let explain (name: string, hasSlope: bool, levels: string[]) : ExplainedEffect list =
+        if hasSlope then
+            let (effect, note), change = slope name, List.tryHead (changes name levels)
+
+            let aside =
+                match change with
+                | Some(change, None) ->
+                    let size = change.Estimate.ToString("G4", Globalization.CultureInfo.InvariantCulture)
+
+                    Some
+                        $"'{name}' has only two values, so its change says more than its slope: from {levels[0]} to {levels[1]} the {target} changes by {size} on average."
+                | _ -> Option.bind snd change
+
+            let notes = List.choose id [ note; aside ] |> List.distinct
+
+            [ ExplainedEffect(
+                  effect,
+                  Option.map fst change,
+                  (if notes.IsEmpty then None else Some(String.Join(" ", notes)))
+              ) ]
+        else
+            [ for effect, note in changes name levels -> ExplainedEffect(effect, None, note) ]
+
+    member _.Run() : ExplainedEffect list =
+        let effects = List.collect explain columns
+        tally.Finish()
+        effects
+
+/// Average marginal effects. Each column that moves the target has its average slope through every term that it enters,
+/// or, if it is a factor, the average change from the reference level to each other level.
+[<RequireQualifiedAccess>]
+module Effects =
+    let internal levelsOf (fit: Fit) (name: string) : string[] option = Covariates.levelsOf fit name
+
+    let internal constant (fit: Fit) (name: string) (rows: int) (level: string) : Column =
+        Covariates.constant fit name rows level
+
+    /// The effects on the median, each with the reason if it has no number.
+    let explainMedian (watch: Watch) (fit: Fit) : Result<ExplainedEffect list, Problem> =
+        Refuse.attempt (fun () -> Averaging(watch, fit, true).Run())
+
+    /// The effects on the mean of the whole response, each with the reason if it has no number.
+    let explainMean (watch: Watch) (fit: Fit) : Result<ExplainedEffect list, Problem> =
+        Refuse.attempt (fun () -> Averaging(watch, fit, false).Run())
+
+    /// The effects on the median.
     let onMedian (fit: Fit) : Result<MarginalEffect list, Problem> =
-        Refuse.attempt (fun () ->
-            let parts = fit.State.Schema.Parts
+        explainMedian Watch.none fit |> Result.map (List.map _.Effect)
 
-            let variables =
-                (if (Predictors.Of fit).HasDirectMedian then [ parts.Head ] else parts)
-                |> List.collect (fun part -> List.concat part.Products)
-
-            for variable in variables do
-                if Expression.isStep variable then
-                    Refuse.because
-                        ProblemKind.Unavailable
-                        $"'{Expression.label variable}' is a step in its column, so it has no slope. Make it a column of its own."
-
-            variables |> List.collect Expression.names |> List.distinct |> List.collect (ofColumn fit))
+    /// The effects on the mean of the whole response.
+    let onMean (fit: Fit) : Result<MarginalEffect list, Problem> =
+        explainMean Watch.none fit |> Result.map (List.map _.Effect)

@@ -21,32 +21,6 @@ module internal Forecast =
         else
             rows.Column(fun eta -> (rows.Distribution eta).Quantile p)
 
-    let medianIntervals (level: float) (rows: Predictors) : Interval[] =
-        let critical, state = Special.criticalValue level, rows.State
-
-        Work.init state.Model.Threads rows.Rows (fun row ->
-            let eta, gradient = rows.At row, Array.zeroCreate state.Covariance.Length
-
-            let link, center, slopes =
-                if rows.HasDirectMedian then
-                    state.Law.Link.Value, eta[0], [| 1.0 |]
-                else
-                    // On the logit scale, which keeps the ends inside. A median on a bound has no such interval.
-                    let median, slopes = rows.MedianSlopes eta
-
-                    Link.logit,
-                    Link.logit.Apply median,
-                    slopes |> Array.map (fun slope -> slope / (median * (1.0 - median)))
-
-            rows.AddGradient(gradient, row, 1.0, slopes)
-            let reach = critical * rows.StandardError gradient
-
-            let at (predictor: float) =
-                if Double.IsFinite predictor then rows.OnUserScale(exp (link.LogInverseAt predictor)) else nan
-
-            let a, b = at (center - reach), at (center + reach)
-            { Lower = min a b; Upper = max a b })
-
     let sigmas (rows: Predictors) : float[] =
         match rows.State.Law.DispersionLink with
         | Some link -> rows.Column(fun eta -> exp (link.LogInverseAt eta[1]))
@@ -122,9 +96,9 @@ module Predict =
     /// The median. With an inflation part it is the whole mixture's.
     let median (table: Table) (model: FittedModel) : Result<float[], Problem> = quantile 0.5 table model
 
-    /// A confidence interval for the median. Its ends are NaN where the median sits on a bound.
+    /// A confidence interval for the median. It reaches a bound whose probability may exceed ½.
     let medianInterval (level: float) (table: Table) (model: FittedModel) : Result<Interval[], Problem> =
-        each table model { Lower = nan; Upper = nan } (Forecast.medianIntervals level)
+        each table model { Lower = nan; Upper = nan } (MedianInterval.compute level)
 
     /// The mean.
     let mean (table: Table) (model: FittedModel) : Result<float[], Problem> =

@@ -31,6 +31,7 @@ module Summary =
         match part, List.tryFindIndex ((=) part) law.Parts, law.Link, law.DispersionLink with
         | "zero", _, _, _ -> $"Exactly {Words.number lower} (log odds against the interior)"
         | "one", _, _, _ -> $"Exactly {Words.number upper} (log odds against the interior)"
+        | "skewness", None, _, _ -> "Skewness (profile interval)"
         | _, Some 0, Some link, _ -> $"{name} ({link} link)"
         | _, Some 1, _, Some link -> $"{name} ({link} link)"
         | _ -> name
@@ -94,7 +95,7 @@ module Summary =
                show (Layout.digits 4) (interval |> Option.map _.Lower)
                show (Layout.digits 4) (interval |> Option.map _.Upper) |]
 
-        List.zip model.Coefficients (Intervals.wald level model |> Problem.orRaise)
+        List.zip model.Coefficients (Intervals.confidence level model |> Problem.orRaise)
         |> List.groupBy (fun (coefficient, _) -> coefficient.Part)
         |> List.map (fun (part, rows) -> part, List.map row rows)
 
@@ -117,12 +118,19 @@ module Summary =
           else
               "NOT CONVERGED: the numbers above are where the search stopped."
           for warning in model.Warnings do
-              "Note: " + Layout.printable warning ]
+              "Note: " + Layout.printable warning
+          if
+              model.Converged
+              && model.Lambda.IsSome
+              && model.Model.Lambda.IsNone
+              && (model.State.LambdaInterval level).IsNone
+          then
+              "Note: The saved model does not hold λ's profile interval at this level. Fit the model again to get it." ]
         |> String.concat "\n"
 
-    /// The model, the coefficient tables with 95% Wald intervals, the fit statistics and the warnings.
+    /// The model, the coefficient tables with 95% intervals (see `Intervals.confidence`), the fit statistics and the warnings.
     let text (model: FittedModel) : string = write 0.95 model
 
-    /// The summary, with Wald intervals at another level.
+    /// The summary, with intervals at another level.
     let textAt (level: float) (model: FittedModel) : Result<string, Problem> =
         Refuse.attempt (fun () -> write level model)

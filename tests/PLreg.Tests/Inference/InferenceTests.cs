@@ -91,7 +91,7 @@ public class InferenceTests
         );
         Assert.Contains(
             "only 3 clusters",
-            Assert.Single((Model with { Cluster = "g" }).Fit(table).Warnings),
+            (Model with { Cluster = "g" }).Fit(table).Warnings[0],
             StringComparison.Ordinal
         );
         Refused(

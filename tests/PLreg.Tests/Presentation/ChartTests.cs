@@ -123,7 +123,7 @@ public class ChartTests
         var fit = new PowerLogitModel(formula) { Family = Family.Parse(family) }.Fit(
             inflated ? Samples.Inflated(150) : Samples.Simulated(150)
         );
-        var gallery = Gallery.Of(fit, new() { Replicates = 19 });
+        var gallery = Gallery.Of(fit, new() { Replicates = 39 });
         var html = Report.ToHtml(fit, gallery, "plreg fit");
         Assert.Empty(gallery.Notes);
         Assert.Contains($"<figure id=\"{figure}\"><svg", html, StringComparison.Ordinal);

@@ -1,0 +1,86 @@
+using FsCheck;
+using FsCheck.Fluent;
+
+namespace PLreg.Tests;
+
+/// <summary>A feature that a model may have: its name, and what it does to a study.</summary>
+internal sealed record Feature(string Name, Func<Study, Study> Apply);
+
+/// <summary>One feature from each line of <see cref="Choices"/>, on data from a seed.</summary>
+internal sealed record Mix(int Seed, Feature[] Features)
+{
+    private const int Rows = 90;
+
+    private static readonly Feature None = new("", study => study);
+
+    /// <summary>A new feature is a new line, or a new alternative in a line. They are applied in this order.</summary>
+    private static readonly Feature[][] Choices =
+    [
+        [
+            None,
+            Setting("t", model => model with { Family = Family.StudentT(4) }),
+            Setting("GJS", model => model with { Lambda = 1 }),
+            Setting("ML", model => model with { Estimator = Estimator.MaximumLikelihood, Link = Link.Probit }),
+            Setting("beta", model => model with { Family = Family.Beta }),
+        ],
+        [None, Term("factor", 0, "g"), Term("switch", 0, "t")],
+        [None, Term("offset", 0, "offset(w / 4)"), Term("dispersion offset", 1, "offset(w / 4)")],
+        [None, Inflation("zeros", 0.12, 0), Inflation("both bounds", 0.12, 0.12), Inflation("many ones", 0, 0.45)],
+        [None, Setting("weights", model => model with { Weights = "n" })],
+        [
+            None,
+            Setting("robust", model => model with { Covariance = Covariance.Robust }),
+            Setting("clusters", model => model with { Cluster = "id" }),
+        ],
+        [None, new("bounds", study => study.OnBounds(new(0, 100)))],
+    ];
+
+    public static Gen<Mix> Any { get; } =
+        from seed in Gen.Choose(1, 10_000)
+        from features in Gen.CollectToArray(Choices, choice => Gen.Elements(choice))
+        select new Mix(seed, features);
+
+    public Study Study()
+    {
+        var random = new Random(Seed);
+        double[] Whole(int count) => [.. Enumerable.Range(0, Rows).Select(_ => (double)random.Next(count))];
+        var data = Samples
+            .Simulated(Rows, Seed)
+            .With("t", Whole(2))
+            .With("n", Whole(4))
+            .With("id", Whole(40))
+            .With("u", Whole(1000).Select(value => value / 1000))
+            .With("origin", Enumerable.Range(0, Rows).Select(row => (double)row));
+        return Features.Aggregate(new Study(new(""), ["x", "w"], data), (study, feature) => feature.Apply(study));
+    }
+
+    public override string ToString() =>
+        $"seed {Seed}: {string.Join(", ", Features.Select(feature => feature.Name).Except([""]))}";
+
+    private static Feature Setting(string name, Func<PowerLogitModel, PowerLogitModel> change) =>
+        new(name, study => study with { Settings = change(study.Settings) });
+
+    private static Feature Term(string name, int part, string term) =>
+        new(name, study =>
+            study with
+            {
+                Parts = [.. study.Parts.Select((terms, index) => index == part ? $"{terms} + {term}" : terms)],
+            }
+        );
+
+    private static Feature Inflation(string name, double zeros, double ones) =>
+        new(name, study =>
+            study with
+            {
+                Parts = [.. study.Parts, "x"],
+                Data = study.Data.With(
+                    "y",
+                    study
+                        .Data.Numbers("y")
+                        .Zip(study.Data.Numbers("u"), (y, u) => u < zeros ? 0
+                            : u >= 1 - ones ? 1
+                            : y)
+                ),
+            }
+        );
+}
