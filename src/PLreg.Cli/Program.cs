@@ -7,4 +7,9 @@ if (OperatingSystem.IsWindows())
 
 var output = new StreamWriter(Console.OpenStandardOutput(), encoding, 1 << 16) { NewLine = "\n" };
 var error = new StreamWriter(Console.OpenStandardError(), encoding) { AutoFlush = true };
-return Tool.Run(new(args, Console.OpenStandardInput, output, error, Interactive: !Console.IsErrorRedirected));
+return Tool.Run(
+    new(args, Console.OpenStandardInput, output, error, Interactive: !Console.IsErrorRedirected)
+    {
+        OutputOnScreen = !Console.IsOutputRedirected,
+    }
+);

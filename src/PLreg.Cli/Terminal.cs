@@ -1,5 +1,3 @@
-using System.Diagnostics;
-
 namespace PLreg.Cli;
 
 /// <summary>Where a run reads and writes. Results go to the output; notes, progress and errors to the error stream.</summary>
@@ -11,6 +9,11 @@ internal sealed record Terminal(
     bool Interactive
 )
 {
+    /// <summary>Whether the results appear on the same screen as the errors.</summary>
+    public bool OutputOnScreen { get; init; } = true;
+
+    private StatusLine? Status { get; init; }
+
     /// <summary>The command as a POSIX shell would take it.</summary>
     public string CommandLine => string.Join(' ', Arguments.Select(Quoted).Prepend("plreg"));
 
@@ -22,12 +25,26 @@ internal sealed record Terminal(
 
     public void Fail(string message) => Error.WriteLine("error: " + Printable(message));
 
-    /// <summary>Runs work under a progress bar, which appears only on a terminal and only if the work takes a while.</summary>
-    public T WithProgress<T>(string label, Func<IProgress<double>?, T> work)
+    /// <summary>Runs a command so that, on a terminal, whatever takes a while shows that it is going on.</summary>
+    public T Watched<T>(Func<Terminal, T> command)
     {
-        using var bar = Interactive ? new ProgressBar(Error, label) : null;
-        return work(bar);
+        if (!Interactive)
+            return command(this);
+
+        using var status = new StatusLine(Error);
+        return command(
+            this with
+            {
+                Status = status,
+                Error = status.Share(Error),
+                Output = OutputOnScreen ? status.Share(Output) : Output,
+            }
+        );
     }
+
+    /// <summary>Names some work in the status line, which shows its share if it reports one, and the time.</summary>
+    public T WithProgress<T>(string label, Func<IProgress<double>?, T> work) =>
+        Status is null ? work(null) : Status.During(label, work);
 
     /// <summary>Text from a file must not move the cursor.</summary>
     public static string Printable(string text) =>
@@ -37,26 +54,4 @@ internal sealed record Terminal(
         argument.Length > 0 && argument.All(c => char.IsAsciiLetterOrDigit(c) || "-_./,=:".Contains(c))
             ? argument
             : $"'{argument.Replace("'", "'\\''")}'";
-
-    private sealed class ProgressBar(TextWriter error, string label) : IProgress<double>, IDisposable
-    {
-        private const int Width = 30;
-        private readonly Stopwatch clock = Stopwatch.StartNew();
-        private int shown = -1;
-
-        public void Report(double value)
-        {
-            var (percent, filled) = ((int)(100 * value), (int)(Width * value));
-            if (percent == shown || clock.ElapsedMilliseconds < 200)
-                return;
-            shown = percent;
-            error.Write($"\r{label} [{new string('#', filled),-Width}] {percent,3}%");
-        }
-
-        public void Dispose()
-        {
-            if (shown >= 0)
-                error.Write($"\r{new string(' ', label.Length + Width + 8)}\r");
-        }
-    }
 }

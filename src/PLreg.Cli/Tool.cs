@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.CommandLine.Help;
-using System.CommandLine.Invocation;
 
 namespace PLreg.Cli;
 
@@ -11,7 +10,9 @@ internal static class Tool
         NotConverged = 1,
         BadInput = 2;
 
-    public static int Run(Terminal terminal)
+    public static int Run(Terminal terminal) => terminal.Watched(Execute);
+
+    private static int Execute(Terminal terminal)
     {
         Verb[] verbs =
         [
@@ -41,12 +42,9 @@ internal static class Tool
             terminal.Arguments.Count == 0 ? ["--help"] : terminal.Arguments,
             new() { ResponseFileTokenReplacer = null }
         );
-        if (parsed.Action is ParseErrorAction)
+        if (Usage.Fault(root, parsed, terminal.Arguments) is { } fault)
         {
-            var command = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";
-            terminal.Fail(
-                $"{string.Join(' ', parsed.Errors.Select(error => error.Message).Distinct())} Put the formula in quotes; see 'plreg {command}--help'."
-            );
+            terminal.Fail(fault);
             return BadInput;
         }
 

@@ -3,32 +3,12 @@ namespace PLreg.IO;
 /// <summary>File access whose failures are the library's own errors.</summary>
 public static class Files
 {
-    /// <summary>Writes a file whole or not at all: a failure or a crash leaves any earlier content as it was.</summary>
-    public static void WriteAtomically(string path, string text) => Guard($"'{path}' cannot be written", () =>
-        {
-            var file = new FileInfo(path);
-            var target = file.LinkTarget is null
-                ? file.FullName
-                : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
-            if (!Directory.Exists(Path.GetDirectoryName(target)))
-                throw new IOException("its folder does not exist. Create the folder first.");
-
-            var temporary = Path.Combine(Path.GetDirectoryName(target)!, $".{Guid.NewGuid():N}.tmp");
-            try
-            {
-                using (var stream = new FileStream(temporary, FileMode.CreateNew))
-                {
-                    stream.Write(System.Text.Encoding.UTF8.GetBytes(text));
-                    stream.Flush(flushToDisk: true);
-                }
-
-                File.Move(temporary, target, overwrite: true);
-            }
-            finally
-            {
-                File.Delete(temporary);
-            }
-        });
+    /// <summary>
+    /// Writes a file whole or not at all: a failure or a crash leaves any earlier content as it was.
+    /// A read-only file is refused, and a pipe or a device is written to and not replaced.
+    /// </summary>
+    public static void WriteAtomically(string path, string text) =>
+        Guard($"'{path}' cannot be written", () => Writing.Write(path, System.Text.Encoding.UTF8.GetBytes(text)));
 
     internal static PLregException Bad(string message, Exception? cause = null) =>
         new(ProblemKind.BadFile, message, cause);
