@@ -159,7 +159,7 @@ internal static class Drawing
     {
         (axis.Position, axis.Title, axis.AxisTitleDistance) = (position, title, position == AxisPosition.Left ? 10 : 4);
         (axis.TicklineColor, axis.MinorTickSize, axis.MajorTickSize) = (Grey, 0, 4);
-        if (axis is not CategoryAxis)
+        if (axis is not (CategoryAxis or DateAxis))
         {
             (axis.MinimumPadding, axis.MaximumPadding) = (0.05, 0.05);
             axis.LabelFormatter = value =>

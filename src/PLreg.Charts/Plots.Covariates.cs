@@ -8,7 +8,7 @@ namespace PLreg.Charts;
 public static partial class Plots
 {
     /// <summary>
-    /// The data along a numeric covariate, with the fitted median and the central 50% and 90% bands.
+    /// The data along a covariate of numbers or dates, with the fitted median and the central 50% and 90% bands.
     /// The other covariates are held at their median or their commonest level.
     /// </summary>
     /// <param name="fit">The fit.</param>
@@ -16,11 +16,23 @@ public static partial class Plots
     /// <param name="without">Sets of rows; the median refitted without each set is overlaid.</param>
     public static PlotModel Bands(ModelFit fit, string covariate, params int[][] without)
     {
-        var (x, y) = (Bridge.Guard(() => Core.Views.covariate(fit.Fit, covariate)), fit.Responses());
+        var (all, responses) = (Bridge.Guard(() => Core.Views.covariate(fit.Fit, covariate)), fit.Responses());
+
+        // A formula with is.na keeps rows that have no place on the axis.
+        int[] placed = [.. Enumerable.Range(0, all.Length).Where(i => double.IsFinite(all[i]))];
+        if (placed.Length == 0)
+            throw new PLregException(ProblemKind.Unavailable, $"'{covariate}' has no values to plot in the rows used.");
+
+        var (x, y) = (Array.ConvertAll(placed, i => all[i]), Array.ConvertAll(placed, i => responses[i]));
+        var timeline = Core.Views.timeline(fit.Fit, covariate)?.Value;
         var grid = Grid(x.Min(), x.Max(), 120);
         var along = new Table(Core.Views.along(fit.Fit, covariate, grid), null);
         var medians = fit.PredictMedian(along);
-        var plot = Plot(PlainText.Label(covariate), Response(fit))
+        var plot = Plot(
+                PlainText.Label(covariate) + (timeline is { IsDuration: true } ? " (days)" : ""),
+                Response(fit),
+                timeline is { IsDuration: false } ? new DateAxis() : null
+            )
             .Band(grid, fit.PredictQuantile(along, 0.05), fit.PredictQuantile(along, 0.95), 60, "5–95%")
             .Band(grid, fit.PredictQuantile(along, 0.25), fit.PredictQuantile(along, 0.75), 120, "25–75%")
             .Points(x, y, OxyColor.Parse("#444444"))
@@ -35,7 +47,7 @@ public static partial class Plots
             );
         }
 
-        return plot.Outstanding(x, y, fit.Rows, i =>
+        return plot.Outstanding(x, y, Array.ConvertAll(placed, i => fit.Rows[i]), i =>
             Math.Abs(
                 y[i]
                     - medians[

@@ -17,6 +17,15 @@ internal sealed class DataOptions
         "C",
         "The decimal mark, . or , where the file leaves it ambiguous."
     );
+    private readonly Option<string?> dates = Text(
+        "--dates",
+        "ORDER",
+        "The order of day, month and year, where the file leaves it ambiguous: dmy, mdy or ymd."
+    );
+    private readonly Option<bool> noHeader = Flag(
+        "--no-header",
+        "The first row is data, and the columns are V1, V2 and so on. Detected by default."
+    );
     private readonly Option<string?> encoding = Text(
         "--encoding",
         "NAME",
@@ -42,7 +51,7 @@ internal sealed class DataOptions
         new("FILE") { Description = "A CSV, TSV, write.table or Excel file, or - for standard input." };
 
     public IEnumerable<Option> All =>
-        [delimiter, decimalMark, encoding, skip, sheet, missing, fillShortRows, renameDuplicates];
+        [delimiter, decimalMark, dates, encoding, skip, noHeader, sheet, missing, fillShortRows, renameDuplicates];
 
     public Table Read(ParseResult parsed, Terminal terminal)
     {
@@ -68,6 +77,14 @@ internal sealed class DataOptions
                 ("point", '.'),
                 ("comma", ',')
             ),
+            DateOrder = parsed.Choice<DateOrder?>(
+                dates,
+                ("auto", null),
+                ("dmy", DateOrder.DayMonthYear),
+                ("mdy", DateOrder.MonthDayYear),
+                ("ymd", DateOrder.YearMonthDay)
+            ),
+            NoHeader = parsed.GetValue(noHeader),
             Encoding = parsed.GetValue(encoding),
             Skip = parsed.GetValue(skip),
             Sheet = parsed.GetValue(sheet),
@@ -76,7 +93,9 @@ internal sealed class DataOptions
             RenameDuplicates = parsed.GetValue(renameDuplicates),
         };
         var path = parsed.GetRequiredValue(File);
-        var table = path == "-" ? TableFile.Read(terminal.Input(), options) : TableFile.Read(path, options);
+        var table = terminal.WithProgress("Reading", _ =>
+            path == "-" ? TableFile.Read(terminal.Input(), options) : TableFile.Read(path, options)
+        );
         terminal.Notes(table.Notes);
         return table;
     }

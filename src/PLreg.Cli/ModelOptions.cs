@@ -47,8 +47,17 @@ internal sealed class ModelOptions
         "A,B",
         "The response's bounds: 0,1 by default, or such as 0,100."
     );
-    private readonly Option<string?> weights = Text("--weights", "COLUMN", "Weights that count rows.");
-    private readonly Option<string?> drop = Text("--drop", "ROWS", "Row numbers to leave out, such as 15,16.");
+    private readonly Option<string?> weights = Text(
+        "--weights",
+        "COLUMN",
+        "Weights that count rows: a column, or an expression in the columns."
+    );
+    private readonly Option<string?> subset = Text(
+        "--subset",
+        "CONDITION",
+        "The rows to use, such as \"year > 1980 & region != 'Pacific'\"."
+    );
+    private readonly Option<string?> drop = Text("--drop", "ROWS", "Row numbers to leave out, such as 1-20,25.");
     private readonly Option<string[]> reference = Repeated(
         "--reference",
         "COLUMN=LEVEL",
@@ -63,7 +72,8 @@ internal sealed class ModelOptions
 
     public IEnumerable<Option> OfFamily => [family, zeta, zetaBy, zetaRange, lambda];
 
-    public IEnumerable<Option> Shared => [estimator, link, sigmaLink, bounds, weights, drop, reference, threads];
+    public IEnumerable<Option> Shared =>
+        [estimator, link, sigmaLink, bounds, weights, subset, drop, reference, threads];
 
     public PowerLogitModel Read(ParseResult parsed, string formula)
     {
@@ -81,6 +91,7 @@ internal sealed class ModelOptions
             DispersionLink = DispersionLink.Parse(parsed.GetValue(sigmaLink) ?? "log"),
             Bounds = Pair(parsed, bounds) ?? new(0, 1),
             Weights = parsed.GetValue(weights),
+            Subset = parsed.GetValue(subset),
             WithoutRows = parsed.Rows(drop),
             ReferenceLevels = References(parsed),
             Covariance = parsed.Choice<Covariance>(Covariance),

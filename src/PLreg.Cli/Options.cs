@@ -24,12 +24,30 @@ internal static class Options
     public static double[] Numbers(this ParseResult parsed, Option<string?> option) =>
         [.. parsed.GetValue(option)?.Split(',').Select(text => ParseNumber(option, text)) ?? []];
 
-    public static int[] Rows(this ParseResult parsed, Option<string?> option) =>
-        Array.ConvertAll(parsed.Numbers(option), number =>
-            number is >= 1 and <= int.MaxValue && double.IsInteger(number)
-                ? (int)number
-                : throw new UsageException($"{option.Name} takes row numbers from 1, such as 15,16, but has {number}.")
-        );
+    /// <summary>Row numbers and ranges of them, such as 1-20,25.</summary>
+    public static int[] Rows(this ParseResult parsed, Option<string?> option)
+    {
+        const int most = 10_000_000;
+        var rows = new List<int>();
+        foreach (var item in parsed.GetValue(option)?.Split(',') ?? [])
+        {
+            var ends = Array.ConvertAll(item.Split('-', ':', '–'), end =>
+                int.TryParse(end, NumberStyles.Float, CultureInfo.InvariantCulture, out var row) ? row : 0
+            );
+            if (ends.Length > 2 || ends[0] < 1 || ends[^1] < ends[0])
+            {
+                throw new UsageException(
+                    $"{option.Name} takes row numbers from 1 and rising ranges of them, such as 1-20,25, but has '{item}'."
+                );
+            }
+
+            if (ends[^1] - ends[0] >= most - rows.Count)
+                throw new UsageException($"{option.Name} names more than {most} rows. Choose the rows with --subset.");
+            rows.AddRange(Enumerable.Range(ends[0], ends[^1] - ends[0] + 1));
+        }
+
+        return [.. rows];
+    }
 
     /// <summary>The value of the named choice, in any case; the first is the default.</summary>
     public static T Choice<T>(this ParseResult parsed, Option<string?> option, params (string Name, T Value)[] choices)

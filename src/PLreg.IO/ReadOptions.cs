@@ -9,6 +9,12 @@ public sealed record ReadOptions
     /// <summary>The decimal mark, '.' or ','.</summary>
     public char? DecimalMark { get; init; }
 
+    /// <summary>The order of day, month and year. Giving it rewrites the dates as year-month-day.</summary>
+    public DateOrder? DateOrder { get; init; }
+
+    /// <summary>Whether the first row is data, whatever it looks like. The columns are then V1, V2 and so on.</summary>
+    public bool NoHeader { get; init; }
+
     /// <summary>The text's encoding, such as "windows-1250". A byte-order mark overrides it.</summary>
     public string? Encoding { get; init; }
 

@@ -10,21 +10,21 @@ public static class TableFile
 {
     /// <summary>Reads a file. The table's notes say what was assumed or passed over.</summary>
     public static Table Read(string path, ReadOptions? options = null) =>
-        Parse(Files.ReadBytes(path), options ?? new());
+        Parse(Files.ReadBytes(path), options ?? new(), path);
 
     /// <summary>Reads the rest of a stream.</summary>
     public static Table Read(Stream stream, ReadOptions? options = null)
     {
         using var copy = new MemoryStream();
         Files.Guard("The input cannot be read", () => stream.CopyTo(copy));
-        return Parse(new(copy.GetBuffer(), 0, (int)copy.Length), options ?? new());
+        return Parse(new(copy.GetBuffer(), 0, (int)copy.Length), options ?? new(), null);
     }
 
     /// <summary>Reads a file as a Deedle frame, with rows keyed from 0.</summary>
     public static Frame<int, string> ReadFrame(string path, ReadOptions? options = null) =>
         Read(path, options).ToFrame();
 
-    private static Table Parse(ArraySegment<byte> bytes, ReadOptions options)
+    private static Table Parse(ArraySegment<byte> bytes, ReadOptions options, string? path)
     {
         if (
             options.DecimalMark is not (null or '.' or ',')
@@ -38,6 +38,7 @@ public static class TableFile
             );
         }
 
+        ForeignFormats.Refuse(bytes, path);
         var notes = new List<string>();
         var sheet = Workbook.Recognizes(bytes)
             ? Workbook.Read(bytes, options, notes)

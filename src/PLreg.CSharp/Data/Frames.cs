@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Numerics;
 using Deedle;
 using Deedle.Indices.Linear;
 using Deedle.Vectors.ArrayVector;
@@ -30,6 +31,9 @@ internal static class Frames
         {
             Core.Cells.Labels text => Vector(Array.ConvertAll(text.codes, code => code < 0 ? null : text.labels[code])),
             Core.Cells.Unusable unusable => throw new PLregException(ProblemKind.BadValues, unusable.reason),
+            _ when column.Aside is Core.Aside.Written written
+                    && (Exactly<long>(written) ?? Exactly<decimal>(written) ?? Exactly<BigInteger>(written)) is { } ids =>
+                ids,
             var numbers => Vector((double[])((Core.Cells.Numbers)numbers).values.Clone()),
         };
 
@@ -54,39 +58,23 @@ internal static class Frames
             return Core.ColumnModule.numbers(name, dense.Item);
         }
 
-        var cells = vector
-            .ObjectSequence.Select(cell => cell.HasValue && cell.Value is not DBNull ? cell.Value : null)
-            .Concat(new object?[rows])
-            .Take(rows)
-            .ToArray();
-        var present = cells.OfType<object>();
-        if (!present.All(IsNumber))
-        {
-            return present.All(cell => IsNumber(cell) || cell is string or char or bool or Enum or Guid)
-                ? Core.ColumnModule.text(name, cells.Select(Label))
-                : new Core.Column(
-                    name,
-                    Core.Cells.NewUnusable(
-                        rows,
-                        $"Column '{name}' holds {present.First(cell => !IsNumber(cell)).GetType().Name} values. Convert them to numbers or text."
-                    )
-                );
-        }
-
-        return Core.ColumnModule.numbers(
+        return Core.ColumnModule.ofValues(
             name,
-            cells.Select(cell => cell is null ? double.NaN : Convert.ToDouble(cell, CultureInfo.InvariantCulture))
+            vector.ObjectSequence.Select(cell => cell.HasValue ? cell.Value : null).Concat(new object?[rows]).Take(rows)
         );
     }
 
-    private static bool IsNumber(object cell) =>
-        cell is double or float or decimal or int or long or short or byte or uint or ulong or ushort or sbyte;
-
-    private static string? Label(object? cell) =>
-        cell switch
-        {
-            null or "" => null,
-            bool flag => flag ? "TRUE" : "FALSE",
-            _ => Convert.ToString(cell, CultureInfo.InvariantCulture),
-        };
+    /// <summary>Long whole numbers in a type that keeps them apart, or null if this one cannot hold them all.</summary>
+    private static IVector? Exactly<T>(Core.Aside.Written written)
+        where T : IParsable<T>
+    {
+        var values = Array.ConvertAll(written.labels, label =>
+            T.TryParse(label, CultureInfo.InvariantCulture, out var value) ? new OptionalValue<T>(value) : default
+        );
+        return values.All(value => value.HasValue)
+            ? ArrayVectorBuilder.Instance.CreateMissing(
+                Array.ConvertAll(written.codes, code => code < 0 ? default : values[code])
+            )
+            : null;
+    }
 }

@@ -3,7 +3,7 @@ using Deedle;
 namespace PLreg;
 
 /// <summary>
-/// Named columns of numbers or text: what models are fitted to and predict for. A Deedle frame converts to one
+/// Named columns of numbers, text or dates: what models are fitted to and predict for. A Deedle frame converts to one
 /// implicitly, and <see cref="With(string, IEnumerable{double})"/> builds one from plain arrays.
 /// </summary>
 public sealed class Table
@@ -41,6 +41,9 @@ public sealed class Table
 
     /// <summary>This table with a column of text added or replaced. Null is missing, and formulas treat text as a factor.</summary>
     public Table With(string name, IEnumerable<string?> values) => With(Core.ColumnModule.text(name, values));
+
+    /// <summary>This table with a column of other numbers, booleans, enums, dates or durations added or replaced. Null is missing.</summary>
+    public Table With<T>(string name, IEnumerable<T> values) => With(Core.ColumnModule.ofValues(name, values));
 
     /// <summary>The table as a Deedle frame. A column that cannot be represented, such as one whose header is repeated, is an error.</summary>
     public Frame<int, string> ToFrame() =>

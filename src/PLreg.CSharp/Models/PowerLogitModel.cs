@@ -29,8 +29,11 @@ public sealed record PowerLogitModel(string Formula)
     /// <summary>The response's bounds. Fitted values, predictions and the log-likelihood are on this scale.</summary>
     public Interval Bounds { get; init; } = new(0, 1);
 
-    /// <summary>A column of weights, which count rows: a weight of 2 equals the row written twice.</summary>
+    /// <summary>A column of weights, or an expression in the columns. They count rows: a weight of 2 equals the row written twice.</summary>
     public string? Weights { get; init; }
+
+    /// <summary>The condition that the rows to use meet, such as <c>year > 1980</c>. Rows keep their numbers.</summary>
+    public string? Subset { get; init; }
 
     /// <summary>Rows to leave out, counted from 1.</summary>
     public IReadOnlyList<int> WithoutRows { get; init; } = [];
@@ -85,6 +88,7 @@ public sealed record PowerLogitModel(string Formula)
             Estimator = Bridge.Case<Estimator>(model.Estimator.Tag),
             Bounds = new(model.Bounds.Item1, model.Bounds.Item2),
             Weights = model.Weights?.Value,
+            Subset = model.Subset?.Value,
             WithoutRows = [.. model.Drop],
             ReferenceLevels = model.References.ToDictionary(),
             Covariance = model.Covariance.IsObserved ? Covariance.Observed : Covariance.Robust,
@@ -111,7 +115,7 @@ public sealed record PowerLogitModel(string Formula)
             ),
             bounds: Tuple.Create(Bounds.Lower, Bounds.Upper),
             weights: Bridge.ToOption(Weights),
-            subset: null,
+            subset: Bridge.ToOption(Subset),
             drop: ListModule.OfSeq(WithoutRows),
             references: new(ReferenceLevels.Select(pair => Tuple.Create(pair.Key, pair.Value))),
             covariance: Cluster is null

@@ -1,4 +1,4 @@
-/// The bases of `poly` and `ns`, equal to R's so that coefficients agree.
+/// The bases of `poly`, `ns` and `bs`, equal to R's so that coefficients agree.
 module internal PLreg.Core.Bases
 
 /// Orthonormal polynomials by the three-term recurrence. `centerOf k previous` and `normOf k next` supply its
@@ -51,25 +51,38 @@ let polynomialSlopes (centers: float[]) (norms: float[]) (x: float[]) : float[][
 
     slopes[1..]
 
-/// A derivative of all cubic B-splines at a point within the knots, by the Cox–de Boor recurrence.
-let private bSplines (knots: float[]) (derivative: int) (x: float) : float[] =
-    let span = min (knots.Length - 5) (knots |> Array.findIndexBack (fun knot -> knot <= x))
+/// A derivative of all B-splines at a point, by the Cox–de Boor recurrence. The end pieces go on beyond the boundary.
+let private bSplines (degree: int) (knots: float[]) (derivative: int) (x: float) : float[] =
+    let last = knots.Length - degree - 2
+    let span = knots |> Array.tryFindIndexBack (fun knot -> knot <= x) |> Option.fold (fun _ -> min last) degree
     let values = Dense.unit (knots.Length - 1) span
     let share (value: float) (width: float) = if width > 0.0 then value / width else 0.0
 
-    for degree in 1..3 do
-        for i in span - degree .. span do
-            let left = share values[i] (knots[i + degree] - knots[i])
-            let right = share values[i + 1] (knots[i + degree + 1] - knots[i + 1])
+    for step in 1..degree do
+        for i in span - step .. span do
+            let left = share values[i] (knots[i + step] - knots[i])
+            let right = share values[i + 1] (knots[i + step + 1] - knots[i + 1])
 
             values[i] <-
-                if degree > 3 - derivative then
-                    float degree * (left - right)
+                if step > degree - derivative then
+                    float step * (left - right)
                 else
-                    (x - knots[i]) * left + (knots[i + degree + 1] - x) * right
+                    (x - knots[i]) * left + (knots[i + step + 1] - x) * right
 
-    // The first is left out, as the intercept stands for it.
-    values[1 .. knots.Length - 5]
+    values[..last]
+
+let private padded (degree: int) (knots: float[]) : float[] =
+    Array.concat [ Array.create degree knots[0]; knots; Array.create degree (Array.last knots) ]
+
+/// All B-splines on sorted knots, the boundary ones included, or with `derivative` 1 their slopes.
+let splines (degree: int) (derivative: int) (knots: float[]) (x: float[]) : float[][] =
+    let at, columns =
+        bSplines degree (padded degree knots) derivative, Dense.zeros (knots.Length + degree - 1) x.Length
+
+    for row in 0 .. x.Length - 1 do
+        at x[row] |> Array.iteri (fun j value -> columns[j][row] <- value)
+
+    columns
 
 /// The Householder reflection that clears a vector below entry `first`.
 let private reflection (first: int) (vector: float[]) : float[] -> float[] =
@@ -85,17 +98,19 @@ let private reflection (first: int) (vector: float[]) : float[] -> float[] =
 /// They are straight beyond the boundary.
 let naturalSplines (derivative: int) (knots: float[]) (x: float[]) : float[][] =
     let lower, upper = knots[0], Array.last knots
-    let padded = Array.concat [ Array.create 3 lower; knots; Array.create 3 upper ]
+    let all = padded 3 knots
+    // The first is left out, as the intercept stands for it.
+    let cubic (derivative: int) (x: float) = Array.tail (bSplines 3 all derivative x)
     // Two reflections leave the combinations that have no curvature at either boundary.
-    let first = reflection 0 (bSplines padded 2 lower)
-    let second = reflection 1 (first (bSplines padded 2 upper))
+    let first = reflection 0 (cubic 2 lower)
+    let second = reflection 1 (first (cubic 2 upper))
     let columns = Dense.zeros (knots.Length - 1) x.Length
 
     for row in 0 .. x.Length - 1 do
         let inside = max lower (min upper x[row])
         let extend value slope = value + (x[row] - inside) * slope
-        let at = bSplines padded derivative inside
-        let extended = if inside = x[row] || derivative = 1 then at else Array.map2 extend at (bSplines padded 1 inside)
+        let at = cubic derivative inside
+        let extended = if inside = x[row] || derivative = 1 then at else Array.map2 extend at (cubic 1 inside)
         let basis = second (first extended)
 
         for j in 0 .. columns.Length - 1 do

@@ -1,11 +1,9 @@
 namespace PLreg.Core
 
 open System
-open System.Collections.Generic
-open System.Globalization
 open PLreg.Core.Lookup
 
-/// Each row's index into the levels.
+/// Each row's index into the levels, or −1 where it has none.
 [<NoEquality; NoComparison>]
 type internal Factor = { Codes: int[]; Levels: string[] }
 
@@ -17,85 +15,128 @@ module internal Factors =
             []
             $"'{label}' has more than the limit of {Limits.levels} levels. Leave it out if it is an identifier, or group its levels."
 
-    let private asNumber (label: string) : float option =
-        match Double.TryParse(label, NumberStyles.Float, CultureInfo.InvariantCulture) with
-        | true, value -> Some value
-        | _ -> None
+    let recode (levels: string[]) (newCodes: int[]) (codes: int[]) : Factor =
+        { Codes = codes |> Array.map (fun code -> if code < 0 then -1 else newCodes[code])
+          Levels = levels }
 
-    let private recode (levels: string[]) (newCodes: int[]) (codes: int[]) : Factor =
-        { Codes = codes |> Array.map (fun code -> newCodes[code]); Levels = levels }
+    /// The codes that occur, in increasing order.
+    let present (codes: int[]) (count: int) : int[] =
+        let seen = Array.zeroCreate<bool> count
 
-    /// The values that occur, in increasing order.
-    let ofNumbers (label: string) (values: float[]) : Factor =
-        let distinct = values |> Seq.map ((+) 0.0) |> Seq.distinct |> Seq.truncate (Limits.levels + 1) |> Seq.toArray
-        if distinct.Length > Limits.levels then tooMany label
-        Array.Sort distinct
+        for code in codes do
+            if code >= 0 then seen[code] <- true
 
-        { Codes = values |> Array.map (fun value -> Array.BinarySearch(distinct, value))
-          Levels = Array.map Words.exact distinct }
+        where count (Array.get seen)
 
-    /// The labels that occur: alphabetical whatever the case, as R orders them, or by value if all are numbers.
-    let ofLabels (label: string) (codes: int[]) (labels: string[]) : Factor =
-        let present = Array.distinct codes
-        if present.Length > Limits.levels then tooMany label
-
-        let alphabetical (a: int) (b: int) =
-            match
-                String.Compare(labels[a].ToLowerInvariant(), labels[b].ToLowerInvariant(), StringComparison.Ordinal)
-            with
-            | 0 -> String.CompareOrdinal(labels[b], labels[a])
-            | order -> order
-
-        let byText = present |> List.ofArray |> List.sortWith alphabetical
-        let numeric = present |> Array.forall (fun code -> (asNumber labels[code]).IsSome)
-        let order = Array.ofList (if numeric then byText |> List.sortBy (fun code -> asNumber labels[code]) else byText)
+    let private keep (order: int[]) (codes: int[]) (labels: string[]) : Factor =
         let newCodes = Array.zeroCreate labels.Length
         order |> Array.iteri (fun level code -> newCodes[code] <- level)
         recode (order |> Array.map (Array.get labels)) newCodes codes
 
-    /// A level by its text, or else by its value: a file that holds only the level "01" reads it as the number 1.
-    let private finder (levels: string[]) : string -> int option =
-        let exact = Dictionary(levels |> Seq.mapi (fun index level -> KeyValuePair(level, index)))
+    let withoutUnused (factor: Factor) : Factor =
+        let used = present factor.Codes factor.Levels.Length
+        if used.Length = factor.Levels.Length then factor else keep used factor.Codes factor.Levels
 
-        fun label ->
-            match exact.TryGetValue label, asNumber label with
-            | (true, index), _ -> Some index
-            | _, Some value ->
-                Array.tryExactlyOne (where levels.Length (fun index -> asNumber levels[index] = Some value))
-            | _ -> None
+    /// The finite values that occur, in increasing order.
+    let ofNumbers (label: string) (values: float[]) : Factor =
+        let distinct =
+            values
+            |> Seq.filter Double.IsFinite
+            |> Seq.map ((+) 0.0)
+            |> Seq.distinct
+            |> Seq.truncate (Limits.levels + 1)
+            |> Seq.toArray
+
+        if distinct.Length > Limits.levels then tooMany label
+        Array.Sort distinct
+
+        { Codes = values |> Array.map (fun value -> max -1 (Array.BinarySearch(distinct, value)))
+          Levels = Array.map Words.exact distinct }
+
+    /// The labels that occur: by their characters' codes whatever the case, or by value if all are numbers.
+    let ofLabels (label: string) (codes: int[]) (labels: string[]) : Factor =
+        let used = present codes labels.Length
+        if used.Length > Limits.levels then tooMany label
+
+        let byCharacters (a: int, lowerA: string) (b: int, lowerB: string) =
+            match String.CompareOrdinal(lowerA, lowerB) with
+            | 0 -> String.CompareOrdinal(labels[b], labels[a])
+            | order -> order
+
+        let byText =
+            [ for code in used -> code, labels[code].ToLowerInvariant() ] |> List.sortWith byCharacters |> List.map fst
+
+        let value (code: int) = Spelling.number labels[code]
+        let order = if Array.forall (value >> Option.isSome) used then List.sortBy value byText else byText
+        keep (Array.ofList order) codes labels
+
+    /// The values that occur in a column.
+    let ofColumn (label: string) (column: Column) : Factor =
+        match column.Cells, column.Aside with
+        | Labels(codes, labels, _), _
+        | _, Written(codes, labels) -> ofLabels label codes labels
+        | Numbers values, _ -> ofNumbers label values
+        | Unusable(_, reason), _ -> Refuse.because ProblemKind.BadValues reason
+
+    /// A column of the same kind that is one of its levels throughout.
+    let constant (column: Column) (rows: int) (level: string) : Column =
+        let codes = Array.zeroCreate rows
+
+        match column.Cells, column.Aside with
+        | Numbers values, Written(written, labels) ->
+            let value = values[Array.IndexOf(written, Array.IndexOf(labels, level))]
+            Column(column.Name, Numbers(Array.create rows value), Written(codes, [| level |]))
+        | Numbers _, _ -> Column(column.Name, Numbers(Array.create rows (float level)))
+        | Labels(_, labels, _), _ when Array.contains level labels ->
+            // The other labels stay, as they settle the order of day and month.
+            Column(column.Name, Labels(Array.create rows (Array.IndexOf(labels, level)), labels, None))
+        | _ -> Column(column.Name, Labels(codes, [| level |], None))
+
+    let ambiguous (name: string) (example: string) (row: int) : 'T =
+        Refuse.at
+            ProblemKind.BadValues
+            [ name ]
+            [ row ]
+            ($"In column '{name}', day and month cannot be told apart in dates such as '{example}' (row {row}). "
+             + "Say their order (--dates dmy, mdy or ymd), or write them as year-month-day.")
 
     /// Codes a factor by the levels of a fit.
     let conform (frame: Frame) (label: string) (levels: string[]) (factor: Factor) : Factor =
-        let found = Array.map (finder levels) factor.Levels
+        let found = Spelling.find levels factor.Levels
 
-        if Array.exists Option.isNone found then
-            let unseen = where found.Length (fun code -> found[code].IsNone) |> Array.map (Array.get factor.Levels)
-            let rows = rowsWhere frame (fun row -> found[factor.Codes[row]].IsNone)
+        if Array.contains -1 found then
+            let unseen = where found.Length (fun code -> found[code] < 0) |> Array.map (Array.get factor.Levels)
+            let rows = rowsWhere frame (fun row -> factor.Codes[row] >= 0 && found[factor.Codes[row]] < 0)
+
+            if (Dates.read factor.Levels).Readings.Length > 1 && (Dates.read levels).Readings.Length = 1 then
+                ambiguous label unseen[0] rows[0]
 
             Refuse.at
                 ProblemKind.UnseenLevel
                 [ label ]
                 rows
-                ($"'{label}' is {Words.quoted unseen} in {Words.rows rows}, which the model was not fitted on."
+                ($"'{label}' is {Words.quoted (Seq.map Spelling.revealed unseen)} in {Words.rows rows}, which the model was not fitted on."
                  + $"{suggestion unseen[0] levels} Its levels are {Words.quoted levels}; use one of them, or refit.")
 
-        recode levels (Array.map Option.get found) factor.Codes
+        recode levels found factor.Codes
 
     let withReference (label: string) (reference: string) (levels: string[]) : string[] =
-        match finder levels reference with
-        | Some index -> Array.append [| levels[index] |] (Array.removeAt index levels)
-        | None ->
+        match (Spelling.find levels [| reference |])[0] with
+        | -1 ->
             Refuse.at
                 ProblemKind.BadArgument
                 [ label ]
                 []
                 $"'{label}' has no level '{reference}'.{suggestion reference levels} Its levels are {Words.quoted levels}."
+        | index -> Array.append [| levels[index] |] (Array.removeAt index levels)
 
     /// Digits with the signs, marks and units that people put around them.
     let private looksNumeric (label: string) : bool =
         let core = label.Trim().TrimStart('+', '-', '−', '(', '$', '€', '£', ' ').TrimEnd('%', ')', '€', ' ')
         let plain (c: char) = Char.IsAsciiDigit c || Char.IsWhiteSpace c || ".,'".Contains c
-        String.exists Char.IsAsciiDigit core && (String.forall plain core || (asNumber core).IsSome)
+
+        String.exists Char.IsAsciiDigit core
+        && ((Spelling.number core).IsSome || String.forall plain core && not (Dates.isDate label))
 
     /// Whether text is likelier to be damaged numbers than categories. Whole numbers given as text are categories,
     /// unless the column has other text, even in a row that is left out.
@@ -114,11 +155,12 @@ module internal Factors =
 
     /// Refuses text where numbers are needed, pointing at the cells that are not numbers.
     let notNumbers (frame: Frame) (name: string) (codes: int[]) (labels: string[]) (doubt: string option) : 'T =
-        let failing (test: string -> bool) = where codes.Length (fun row -> not (test labels[codes[row]]))
+        let failing (test: string -> bool) =
+            where codes.Length (fun row -> codes[row] >= 0 && not (test labels[codes[row]]))
 
         let words =
             match failing looksNumeric with
-            | [||] -> failing (asNumber >> Option.isSome)
+            | [||] -> failing (Spelling.number >> Option.isSome)
             | found -> found
 
         let rows = words |> Array.map (Array.get frame.Rows)
@@ -135,3 +177,19 @@ module internal Factors =
             [ name ]
             rows
             $"{cause} For categories, fit with factor({Expression.label (Name name)})."
+
+    /// Some rows of a file's column as they would be read without the others: numbers, if they hold no other text.
+    let asRead (frame: Frame) (column: Column) : Column =
+        match column.Cells, column.Aside with
+        | Labels(codes, labels, doubt), Parsed values ->
+            match where codes.Length (fun row -> codes[row] >= 0 && Double.IsNaN values[codes[row]]) with
+            | [||] ->
+                let numbers = codes |> Array.map (fun code -> if code < 0 then nan else values[code])
+                Column(column.Name, Numbers numbers, Written(codes, labels))
+            | words when doubt.IsSome && suspect codes labels ->
+                let texts, rows =
+                    words |> Seq.map (fun row -> labels[codes[row]]), Array.map (Array.get frame.Rows) words
+
+                Column(column.Name, Labels(codes, labels, Some(strays column.Name texts rows)), column.Aside)
+            | _ -> column
+        | _ -> column

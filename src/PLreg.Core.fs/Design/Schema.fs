@@ -29,6 +29,9 @@ module internal Schema =
           Dot = dot
           Learned = Map.empty }
 
+    let variables (schema: Schema) : Expression list =
+        schema.Parts |> List.collect (fun part -> List.concat part.Products @ part.Offsets)
+
     let covariates (schema: Schema) : string list = schema.Parts |> List.collect Terms.columns |> List.distinct
 
     let designs (schema: Schema) (frame: Lookup.Frame) : Design[] =
@@ -44,4 +47,5 @@ module internal Schema =
     /// The rows of a table for which the model can predict.
     let frame (schema: Schema) (table: Table) : Lookup.Frame =
         let columns = Map [ for name in covariates schema -> name, Lookup.column table name ]
-        Lookup.frame columns table.RowCount (columns.Values |> Seq.collect Lookup.missingRows |> Seq.toArray)
+        let scope (frame: Lookup.Frame) = Evaluator.scope frame Map.empty (Some schema.Learned) None
+        Gaps.complete 1 scope (variables schema) (Lookup.frame columns table.RowCount [||]) |> _.Frame

@@ -37,8 +37,11 @@ module Model =
     /// Sets the response's bounds. Fitted values, predictions and the log-likelihood are on that scale.
     let withBounds (lower: float, upper: float) (model: Model) : Model = { model with Bounds = lower, upper }
 
-    /// Names a column of weights, which count rows: a weight of 2 equals the row written twice.
+    /// Names a column of weights, or an expression in the columns. They count rows: a weight of 2 equals the row written twice.
     let withWeights (column: string) (model: Model) : Model = { model with Weights = Some column }
+
+    /// Uses only the rows that meet a condition, such as "year > 1980 & region != 'Pacific'". Rows keep their numbers.
+    let withSubset (condition: string) (model: Model) : Model = { model with Subset = Some condition }
 
     /// Leaves out these rows too, counted from 1.
     let withoutRows (rows: int seq) (model: Model) : Model = { model with Drop = model.Drop @ List.ofSeq rows }

@@ -24,13 +24,8 @@ type internal Prepared =
     }
 
 module internal Preparation =
-    let private zeroWeights (column: Column) : int[] =
-        match column.Cells with
-        | Numbers weights -> where weights.Length (fun row -> weights[row] = 0.0)
-        | _ -> [||]
-
-    let private weights (variables: Variables) (frame: Frame) (name: string) : float[] =
-        let values = variables.Numbers(Name name)
+    let private weights (variables: Variables) (frame: Frame) (expression: Expression) : float[] =
+        let name, values = (Expression.label expression).Trim '`', variables.Numbers expression
         let negative = rowsWhere frame (fun row -> values[row] < 0.0)
 
         if negative.Length > 0 then
@@ -56,56 +51,41 @@ module internal Preparation =
 
     let prepare (table: Table) (model: Model) : Prepared =
         Specification.validate model
-        let formula, partNames = Parser.parse model.Text, Specification.partNames model
+        let formula = Parser.parse model.Text |> Constants.inFormula (hasColumn table)
+        let partNames, weighting = Specification.partNames model, Selection.weights table model
+        Advice.check formula.Response
 
         let cluster =
             match model.Covariance with
             | Covariance.Clustered name -> [ name ]
             | _ -> []
 
-        let own = Expression.names formula.Response @ Option.toList model.Weights
-        let dot = if List.exists Expression.hasDot formula.Parts then dot table formula (own @ cluster) else []
+        let own = formula.Response :: Option.toList weighting
+        let reserved = List.collect Expression.names own @ cluster
+        let dot = if List.exists Expression.hasDot formula.Parts then dot table formula reserved else []
         let schema = Schema.create formula partNames dot
-        let needed = own @ Schema.covariates schema |> List.distinct
-        let columns = Map [ for name in needed @ cluster -> name, column table name ]
-
-        for row in model.Drop do
-            if row < 1 || row > table.RowCount then
-                Refuse.at
-                    ProblemKind.BadArgument
-                    []
-                    [ row ]
-                    $"Row {row} cannot be left out: the rows are numbered from 1 to {table.RowCount}."
-
-        let unweighted = model.Weights |> Option.fold (fun _ name -> zeroWeights columns[name]) [||]
-
-        let excluded =
-            model.Drop |> Seq.map (fun row -> row - 1) |> Seq.append unweighted |> Seq.distinct |> Seq.toArray
-
-        let missing =
-            let names = Array.ofList needed
-
-            Work.init (Work.threadsFor table.RowCount model.Threads) names.Length (fun i ->
-                names[i], missingRows columns[names[i]])
-            |> List.ofArray
-
-        let frame = frame columns table.RowCount (Array.concat (excluded :: List.map snd missing))
+        let selection = Selection.rows table model (own @ Schema.variables schema) weighting cluster
+        let frame = selection.Frame
+        let variables = Variables(frame, model.References, None)
+        let identifiers () = DataNotes.identifiers variables frame schema
 
         let tooFew (need: string) : unit =
-            let gaps =
-                [ for name, rows in missing do
-                      if rows.Length > 0 then $"'{name}' is missing in {rows.Length}" ]
+            let why = if selection.Reasons.IsEmpty then "" else $" of {table.RowCount} ({Words.some selection.Reasons})"
+            let notes = selection.Notes @ (if frame.Rows.Length > 0 then identifiers () else [])
+            let noneMeets = frame.Rows.Length = 0 && selection.OutsideSubset > 0
 
-            let why = if gaps.IsEmpty then "" else $" of {table.RowCount} ({Words.some gaps})"
+            let remedy =
+                String.concat
+                    " "
+                    ((if noneMeets then "Check the subset." else "Use more rows or fewer terms.") :: notes)
 
             Refuse.because
                 ProblemKind.TooFewRows
-                $"""The model {need}, but has {Words.count frame.Rows.Length "row"} to use{why}. Use more rows or fewer terms."""
+                $"""The model {need}, but has {Words.count frame.Rows.Length "row"} to use{why}. {remedy}"""
 
         if frame.Rows.Length = 0 then tooFew "needs data"
-        let variables = Variables(frame, model.References, None)
         let responses = Response.onUnitScale model formula frame (variables.Numbers formula.Response)
-        let weights = model.Weights |> Option.map (weights variables frame)
+        let weights = weighting |> Option.map (weights variables frame)
 
         let admit (widths: int[]) =
             let parameters =
@@ -132,7 +112,19 @@ module internal Preparation =
 
         let inflation = Array.tryItem partNames.Length designs
 
-        { Schema = { schema with Learned = variables.Learned }
+        // A saved model has no table to tell it whether pi or T is a column.
+        let constants =
+            let written = Parser.parse model.Text
+
+            written.Response :: written.Parts
+            |> List.collect Expression.names
+            |> List.filter (fun word -> Constants.isKnown word && not (hasColumn table word))
+
+        let notes = selection.Notes @ identifiers () @ DataNotes.spellings frame @ variables.Notes
+
+        { Schema =
+            { schema with
+                Learned = constants |> List.fold (fun all word -> all.Add(word, NoColumn)) variables.Learned }
           Frame = frame
           Keys = table.Keys
           Sample =
@@ -141,10 +133,10 @@ module internal Preparation =
               Designs = designs[.. partNames.Length - 1]
               Inflation = inflation }
           Boundaries = if inflation.IsSome then Inflation.boundariesOf responses else Inflation.none
-          Missing = table.RowCount - frame.Rows.Length - excluded.Length
-          Excluded = excluded.Length
-          OutsideSubset = 0
-          Notes = [] }
+          Missing = selection.Missing
+          Excluded = selection.Excluded
+          OutsideSubset = selection.OutsideSubset
+          Notes = List.distinct notes }
 
     /// Each row's cluster, numbered from 0.
     let clusters (frame: Frame) (name: string) : int[] =
@@ -159,10 +151,11 @@ module internal Preparation =
                 $"The cluster '{name}' is missing in {Words.rows gaps}. Fill it in, or leave those rows out."
 
         let keys =
-            match column.Cells with
-            | Labels(codes, _, _) -> Array.map float codes
-            | Numbers values -> values
-            | Unusable _ -> [||]
+            match column.Cells, column.Aside with
+            | Labels(codes, _, _), _
+            | _, Written(codes, _) -> Array.map float codes
+            | Numbers values, _ -> values
+            | Unusable _, _ -> [||]
 
         let distinct = keys |> Array.distinct |> Array.sort
 

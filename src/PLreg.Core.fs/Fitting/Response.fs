@@ -8,15 +8,22 @@ open PLreg.Core.Lookup
 /// Counts the zeros, the ones and the values outside separately, and says what would fit them.
 let private outOfRange (model: Model) (formula: Formula) (frame: Frame) (values: float[]) : 'T =
     let lower, upper = model.Bounds
-    let name, a, b = Expression.label formula.Response, Words.number lower, Words.number upper
+    let name, a, b = Expression.label formula.Response, Words.exact lower, Words.exact upper
     let rows (test: float -> bool) = rowsWhere frame (fun row -> test values[row])
     let outside, zeros, ones = rows (fun y -> y < lower || y > upper), rows ((=) lower), rows ((=) upper)
     let parts = (Specification.partNames model).Length
 
+    let beyond = values |> Array.filter (fun y -> y < lower || y > upper)
+    let shown = beyond |> Array.distinct |> Array.map Words.exact |> Words.some
+    let rounded = beyond |> Array.forall (fun y -> max (lower - y) (y - upper) < 1e-6 * (upper - lower))
+
     let counts =
-        [ for found, what in [ zeros, $"equal to {a}"; ones, $"equal to {b}"; outside, $"outside [{a}, {b}]" ] do
+        [ for found, what, which in
+              [ zeros, $"equal to {a}", ""
+                ones, $"equal to {b}", ""
+                outside, $"outside [{a}, {b}]", $": {shown}" ] do
               if found.Length > 0 then
-                  $"""{Words.count found.Length "value"} {what} ({Words.rows found})""" ]
+                  $"""{Words.count found.Length "value"} {what} ({Words.rows found}){which}""" ]
 
     let percentages =
         model.Bounds = (0.0, 1.0)
@@ -29,6 +36,8 @@ let private outOfRange (model: Model) (formula: Formula) (frame: Frame) (values:
     let remedies =
         [ if percentages then
               "They look like percentages: if so, set the bounds to 0,100 (--bounds 0,100)."
+          elif outside.Length > 0 && rounded then
+              $"That looks like rounding error: to put such values on the bounds, write the response as pmin(pmax({name}, {a}), {b})."
           elif outside.Length > 0 then
               "Correct the values outside, leave their rows out, or set the true bounds (--bounds a,b)."
           if zeros.Length + ones.Length > 0 && formula.Parts.Length <= parts && not percentages then

@@ -5,10 +5,34 @@ open System
 open System.Globalization
 
 /// Operators that associate to the left, loosest first.
-let private precedence = [ [ "=="; "!="; "<="; ">="; "<"; ">" ]; [ "+"; "-" ]; [ "*"; "/" ]; [ ":" ] ]
+let private precedence =
+    [ [ "||"; "|" ]
+      [ "&&"; "&" ]
+      [ "=="; "!="; "<="; ">="; "<"; ">" ]
+      [ "+"; "-" ]
+      [ "*"; "/" ]
+      [ "%in%"; "%/%"; "%%" ]
+      [ ":" ] ]
+
+/// Outside parentheses, a formula's '|' separates its parts.
+let private withinPart = precedence.Tail
+
+/// As in R, '!' takes a whole comparison.
+let private withinNegation = withinPart.Tail
+
+let private signs =
+    Map
+        [ '=', "To compare, write '=='."
+          '$', "Name a column by itself, without its table."
+          '[', "Name a column by itself; to choose rows, give a subset (--subset)."
+          '%', "Put a name with symbols in `backticks`."
+          '“', "Use straight quotes."
+          '‘', "Use straight quotes." ]
+
+let private words = Map [ "and", "'&'"; "or", "'|'"; "AND", "'&'"; "OR", "'|'"; "in", "%in% c(…)"; "not", "'!'" ]
 
 [<Sealed>]
-type private Reader(text: string) =
+type private Reader(subject: string, text: string) =
     let mutable position = 0
     let mutable depth = 0
 
@@ -19,7 +43,7 @@ type private Reader(text: string) =
 
         Refuse.because
             ProblemKind.Formula
-            $"The formula has an error at character {place + 1}: {reason}\n  {shown}\n  {pointer}^"
+            $"The {subject} has an error at character {place + 1}: {reason}\n  {shown}\n  {pointer}^"
 
     let charAt (place: int) = if place < text.Length then text[place] else '\000'
 
@@ -43,12 +67,15 @@ type private Reader(text: string) =
 
     let unexpected (expected: string) : 'T =
         let next = peek ()
+        let word = String(text.Substring(min position text.Length) |> Seq.takeWhile Char.IsLetter |> Seq.toArray)
 
         let hint =
             if position >= text.Length then
-                "but the formula ends."
-            elif next = '|' && expected.Contains ')' then
-                "but found '|', which separates parts; random effects are not supported."
+                $"but the {subject} ends."
+            elif signs.ContainsKey next then
+                $"but found '{next}'. {signs[next]}"
+            elif words.ContainsKey word then
+                $"but found '{word}'. Write {words[word]}."
             elif Expression.continuesName next then
                 $"but found '{next}'. Put a name with spaces or symbols in `backticks`."
             else
@@ -75,7 +102,10 @@ type private Reader(text: string) =
         match
             Double.TryParse(text.AsSpan(start, position - start), NumberStyles.Float, CultureInfo.InvariantCulture)
         with
-        | true, value when Double.IsFinite value -> Number value
+        | true, value when Double.IsFinite value ->
+            // R marks whole numbers with L.
+            if charAt position = 'L' then position <- position + 1
+            Number value
         | _ -> failAt start "this is not a number. Put a name that starts with a digit in `backticks`."
 
     let nested (read: unit -> Expression) =
@@ -105,6 +135,7 @@ type private Reader(text: string) =
     and signed () : Expression =
         match [ "-"; "+" ] |> List.tryFind accept with
         | Some sign -> Signed(sign, nested signed)
+        | None when accept "!" -> Signed("!", nested (fun () -> infix withinNegation))
         | None ->
             let operand = atom ()
             if accept "**" || accept "^" then Power(operand, nested signed) else operand
@@ -116,41 +147,63 @@ type private Reader(text: string) =
         | Name key when accept "=" -> Some key, inner ()
         | value -> None, value
 
+    and arguments (closing: string) : (string option * Expression) list =
+        let first = argument ()
+        let rest = List.unfold (fun () -> if accept "," then Some(argument (), ()) else None) ()
+        if accept closing then first :: rest else unexpected $"',' or '{closing}'"
+
     and atom () : Expression =
         match peek () with
         | '(' ->
             position <- position + 1
             let content = inner ()
             if accept ")" then Parenthesized content else unexpected "an operator or ')'"
+        | '[' ->
+            position <- position + 1
+            Call("c", arguments "]")
         | '`' -> Name(enclosed ())
         | '"'
         | '\'' -> Quoted(enclosed ())
         | c when Char.IsAsciiDigit c || c = '.' && Char.IsAsciiDigit(charAt (position + 1)) -> number ()
         | c when Expression.startsName c ->
-            match skipWhile Expression.continuesName with
+            let start = skipWhile Expression.continuesName
+
+            match (if accept "::" then start + "::" + skipWhile Expression.continuesName else start) with
             | "." -> Dot
             | name when accept "(" ->
-                let first = argument ()
-                let rest = List.unfold (fun () -> if accept "," then Some(argument (), ()) else None) ()
-                if accept ")" then Call(name, first :: rest) else unexpected "',' or ')'"
+                match name, arguments ")" with
+                | "Q", [ None, Quoted column ] -> Name column
+                | call -> Call call
+            | "TRUE"
+            | "FALSE" -> Constant start
             | name -> Name name
         | _ -> unexpected "a column, a number or '('"
 
-    member _.Formula() : Formula =
-        let response = infix precedence
-        if not (accept "~") then unexpected "'~' after the response, as in y ~ x"
-        let first = infix precedence
-        let rest = List.unfold (fun () -> if accept "|" then Some(infix precedence, ()) else None) ()
+    let finish (result: 'T) : 'T =
         peek () |> ignore
-        if position < text.Length then unexpected "an operator or the end"
-        { Response = response; Parts = first :: rest }
+        if position < text.Length then unexpected "an operator or the end" else result
 
-let parse (text: string) : Formula =
+    member _.Formula() : Formula =
+        let response = infix withinPart
+        if not (accept "~") then unexpected "'~' after the response, as in y ~ x"
+        let first = infix withinPart
+        let rest = List.unfold (fun () -> if accept "|" then Some(infix withinPart, ()) else None) ()
+        finish { Response = response; Parts = first :: rest }
+
+    member _.Expression() : Expression = finish (infix precedence)
+
+let private reader (subject: string) (example: string) (text: string) : Reader =
     if String.IsNullOrWhiteSpace text then
-        Refuse.because ProblemKind.Formula "The formula is empty. Write one such as y ~ x."
+        Refuse.because ProblemKind.Formula $"The {subject} is empty. Write one such as {example}."
     elif text.Length > Limits.formulaLength then
         Refuse.because
             ProblemKind.TooLarge
-            $"The formula has {text.Length} characters, past the limit of {Limits.formulaLength}. Use '.' for many columns."
+            $"The {subject} has {text.Length} characters, past the limit of {Limits.formulaLength}. Use '.' for many columns, or make a column of the result."
     else
-        Reader(text).Formula()
+        Reader(subject, text)
+
+let parse (text: string) : Formula = (reader "formula" "y ~ x" text).Formula()
+
+/// An expression outside a formula, in which '|' is "or". `subject` names it in messages.
+let expression (subject: string) (example: string) (text: string) : Expression =
+    (reader subject example text).Expression()

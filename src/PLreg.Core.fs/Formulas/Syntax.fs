@@ -17,6 +17,8 @@ type internal Expression =
     | Number of value: float
     | Quoted of text: string
     | Name of name: string
+    /// A word that is no column: TRUE, pi, Inf, NA, …
+    | Constant of word: string
     | Dot
     | Call of name: string * arguments: (string option * Expression) list
     | Parenthesized of inner: Expression
@@ -34,7 +36,66 @@ module internal Expression =
     let continuesName (c: char) : bool =
         startsName c || Char.IsDigit c || Char.GetUnicodeCategory c = Globalization.UnicodeCategory.NonSpacingMark
 
-    let isLogical (name: string) : bool = name = "TRUE" || name = "FALSE"
+    let isComparison (symbol: string) : bool = List.contains symbol [ "=="; "!="; "<"; ">"; "<="; ">=" ]
+
+    /// A call, under the function's name without its package, and under R's name for numpy's and patsy's.
+    let (|Function|_|) (expression: Expression) : (string * (string option * Expression) list) option =
+        match expression with
+        | Call(name, arguments) ->
+            let start =
+                [ "::"; "np."; "numpy."; "math."; "pd." ]
+                |> List.tryPick (fun prefix ->
+                    let place = name.IndexOf(prefix, StringComparison.Ordinal)
+                    if place = 0 || place > 0 && prefix = "::" then Some(place + prefix.Length) else None)
+
+            let plain =
+                match name.Substring(defaultArg start 0) with
+                | "as.factor"
+                | "droplevels" -> "factor"
+                | "as.double" -> "as.numeric"
+                | "where"
+                | "if_else" -> "ifelse"
+                | "minimum" -> "pmin"
+                | "maximum" -> "pmax"
+                | "ceil" -> "ceiling"
+                | "arcsin" -> "asin"
+                | "arcsinh" -> "asinh"
+                | "isnan" -> "is.na"
+                | "mday" -> "day"
+                | other -> other
+
+            Some(plain, arguments)
+        | _ -> None
+
+    /// The argument that a function works on: the one named x, or else the first without a name.
+    let subject (arguments: (string option * Expression) list) : Expression option =
+        let keyed (key: string option) = arguments |> List.tryFind (fst >> (=) key) |> Option.map snd
+        keyed (Some "x") |> Option.orElse (keyed None)
+
+    /// The functions that sum a column up, from the rows that the model is fitted to.
+    let summaries: string list = [ "mean"; "sd"; "var"; "median"; "min"; "max"; "range"; "sum"; "quantile" ]
+
+    let isSummary (expression: Expression) : bool =
+        match expression with
+        | Function(name, _) -> List.contains name summaries
+        | _ -> false
+
+    let isChoice (expression: Expression) : bool =
+        match expression with
+        | Function("ifelse", _) -> true
+        | _ -> false
+
+    let children (expression: Expression) : Expression list =
+        match expression with
+        | Call(_, arguments) -> List.map snd arguments
+        | Parenthesized inner
+        | Signed(_, inner) -> [ inner ]
+        | Power(operand, exponent) -> [ operand; exponent ]
+        | Infix(first, rest) -> first :: List.map snd rest
+        | _ -> []
+
+    let rec exists (test: Expression -> bool) (expression: Expression) : bool =
+        test expression || List.exists (exists test) (children expression)
 
     /// The text that R prints for an expression, which is what names a term.
     let rec label (expression: Expression) : string =
@@ -43,6 +104,7 @@ module internal Expression =
         | Quoted text -> "\"" + text + "\""
         | Name name when name <> "" && startsName name[0] && String.forall continuesName name -> name
         | Name name -> "`" + name + "`"
+        | Constant word -> word
         | Dot -> "."
         | Call(name, arguments) ->
             let argument (key, value) = (key |> Option.fold (fun _ key -> key + " = ") "") + label value
@@ -51,21 +113,20 @@ module internal Expression =
         | Signed(sign, operand) -> sign + label operand
         | Power(operand, exponent) -> label operand + "^" + label exponent
         | Infix(first, rest) ->
-            let spaced operator = if operator = ":" || operator = "/" then operator else " " + operator + " "
+            let spaced operator =
+                if List.contains operator [ ":"; "/"; "%%"; "%/%" ] then operator else " " + operator + " "
+
             label first + String.Join("", rest |> List.map (fun (operator, next) -> spaced operator + label next))
 
     /// The columns that an expression reads.
     let rec names (expression: Expression) : string list =
         match expression with
-        | Number _
-        | Quoted _
-        | Dot -> []
-        | Name name -> if isLogical name then [] else [ name ]
-        | Call(_, arguments) -> arguments |> List.collect (snd >> names)
-        | Parenthesized inner
-        | Signed(_, inner) -> names inner
-        | Power(operand, exponent) -> names operand @ names exponent
-        | Infix(first, rest) -> names first @ List.collect (snd >> names) rest
+        | Name name -> [ name ]
+        | _ -> List.collect names (children expression)
+
+    /// Whether an expression is the same in every row.
+    let rec isConstant (expression: Expression) : bool =
+        not expression.IsName && (isSummary expression || List.forall isConstant (children expression))
 
     /// Whether '.' stands among a part's terms.
     let rec hasDot (expression: Expression) : bool =
@@ -77,15 +138,82 @@ module internal Expression =
         | Infix(first, rest) -> hasDot first || List.exists (snd >> hasDot) rest
         | _ -> false
 
-    /// Whether an expression cuts a number into classes, by an inequality or by a factor of some arithmetic.
-    let rec isStep (expression: Expression) : bool =
+    let rec private isText (expression: Expression) : bool =
         match expression with
-        | Infix(_, [ _, Quoted _ ]) -> false
-        | Infix(first, rest) ->
-            isStep first || rest |> List.exists (fun (operator, next) -> not ("+-*/".Contains operator) || isStep next)
-        | Call(("factor" | "as.factor"), [ _, inner ]) -> not inner.IsName
-        | Call(_, arguments) -> List.exists (snd >> isStep) arguments
-        | Parenthesized inner
-        | Signed(_, inner)
-        | Power(inner, _) -> isStep inner
+        | Quoted _ -> true
+        | Function("c", items) -> List.forall (snd >> isText) items
         | _ -> false
+
+    /// Whether an expression has no slope in a column that it reads, as it cuts numbers into classes.
+    let rec isStep (expression: Expression) : bool =
+        // A column that is a condition by itself may hold numbers.
+        let decides (test: Expression) = test.IsName || isStep test
+
+        match expression with
+        | _ when isConstant expression -> false
+        | Infix(operand, [ ("==" | "!=" | "%in%"), other ]) when isText other -> isStep operand
+        | Infix(_, (("&" | "&&" | "|" | "||"), _) :: _)
+        | Signed("!", _) -> List.exists decides (children expression)
+        | Infix(_, rest) when rest |> List.exists (fun (operator, _) -> not ("+-*/".Contains operator)) -> true
+        | Function("is.na", _) -> false
+        | Function("ifelse", (_, test) :: _) when decides test -> true
+        | Function(("factor" | "C" | "as.character"), arguments) -> not (subject arguments |> Option.exists _.IsName)
+        | Function("interaction", arguments) ->
+            arguments |> List.exists (fun (_, inner) -> not (inner.IsName || isConstant inner))
+        | Function(("cut" | "round" | "as.integer" | "as.logical"), _) -> true
+        | Function(name, _) when Arithmetic.calendar.ContainsKey name -> true
+        | Function(name, _) when Arithmetic.functions.TryFind name |> Option.exists (snd >> Option.isNone) -> true
+        | _ -> List.exists isStep (children expression)
+
+/// The words that stand for a value unless the table has a column of that name.
+module internal Constants =
+    let numbers: Map<string, float> =
+        Map [ "pi", Math.PI; "np.pi", Math.PI; "math.pi", Math.PI; "Inf", infinity; "np.inf", infinity ]
+
+    let logicals: Map<string, float> =
+        Map
+            [ "TRUE", 1.0
+              "T", 1.0
+              "True", 1.0
+              "FALSE", 0.0
+              "F", 0.0
+              "False", 0.0
+              "NA", nan
+              "np.nan", nan ]
+
+    let isKnown (word: string) : bool = numbers.ContainsKey word || logicals.ContainsKey word
+
+    /// Arguments that never take a column.
+    let private settings =
+        set
+            [ "raw"
+              "center"
+              "scale"
+              "right"
+              "include.lowest"
+              "labels"
+              "na.rm"
+              "intercept"
+              "drop"
+              "ordered" ]
+
+    let rec resolve (isColumn: string -> bool) (expression: Expression) : Expression =
+        let inner = resolve isColumn
+
+        let argument (name: string) (place: int) (key: string option, value: Expression) =
+            match value with
+            | Name word when isKnown word && Option.exists settings.Contains key -> key, Constant word
+            | Name word when name = "C" && place > 0 -> key, Constant word
+            | _ -> key, inner value
+
+        match expression with
+        | Name word when isKnown word && not (isColumn word) -> Constant word
+        | Call(name, arguments) -> Call(name, List.mapi (argument name) arguments)
+        | Parenthesized operand -> Parenthesized(inner operand)
+        | Signed(sign, operand) -> Signed(sign, inner operand)
+        | Power(operand, exponent) -> Power(inner operand, inner exponent)
+        | Infix(first, rest) -> Infix(inner first, rest |> List.map (fun (operator, next) -> operator, inner next))
+        | _ -> expression
+
+    let inFormula (isColumn: string -> bool) (formula: Formula) : Formula =
+        { Response = resolve isColumn formula.Response; Parts = List.map (resolve isColumn) formula.Parts }

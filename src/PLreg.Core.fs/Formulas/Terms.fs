@@ -31,8 +31,23 @@ type private Expansion(dot: string list) =
 
     let variable (expression: Expression) =
         let label = Expression.label expression
+        Advice.check expression
         if numbers.TryAdd(label, variables.Count) then variables.Add expression
         [ numbers[label] ]
+
+    let isCondition (expression: Expression) =
+        match expression with
+        | Signed("!", _)
+        | Infix(_, (("&" | "&&"), _) :: _) -> true
+        | Infix(_, [ "%in%", values ]) -> Expression.isConstant values && not values.IsDot
+        | Infix(_, (symbol, _) :: _) -> Expression.isComparison symbol
+        | _ -> false
+
+    let rec joinsTerms (expression: Expression) =
+        if isCondition expression then
+            List.exists joinsTerms (Expression.children expression)
+        else
+            expression.IsInfix
 
     let distinct (terms: int list seq) =
         let found = terms |> Seq.distinct |> Seq.truncate (Limits.terms + 1) |> Seq.toList
@@ -50,15 +65,28 @@ type private Expansion(dot: string list) =
             intercept <- (value = 1.0) = added
             []
         | Number _
+        | Constant _
         | Quoted _ ->
             refuse expression "is not a term. Write arithmetic inside I(), and a column's name in `backticks`."
         | Dot -> dot |> Seq.map (Name >> variable) |> distinct
         | Call("offset", [ None, value ]) when added ->
+            Advice.check value
             offsets.Add value
             []
         | Call("offset", _) -> refuse expression "must be added to the formula, with one argument."
         | Name _
         | Call _ -> [ variable expression ]
+        | Parenthesized(Infix(_, (("|" | "||"), _) :: _)) ->
+            refuse
+                expression
+                "asks for random effects, which are not supported. Use cluster-robust errors (--cluster), or a factor. For 'or', write I(a | b)."
+        | Parenthesized inner when isCondition inner -> [ variable inner ]
+        | _ when isCondition expression ->
+            // R reads y ~ a + x > 0 as one comparison, which is seldom what is meant.
+            if List.exists joinsTerms (Expression.children expression) then
+                refuse expression "is one condition. Put the condition in parentheses, or inside I()."
+
+            [ variable expression ]
         | Parenthesized inner
         | Signed("+", inner) -> expand added inner
         | Signed(_, inner) ->
@@ -77,7 +105,8 @@ type private Expansion(dot: string list) =
                 | ":" -> cross left right
                 | "*" -> distinct (left @ right @ cross left right)
                 | "/" -> distinct (left @ cross [ List.concat left ] right)
-                | _ -> refuse expression "is a comparison. Write it inside I()."
+                | "%in%" -> cross left [ List.concat right ]
+                | _ -> refuse expression "is arithmetic. Write it inside I()."
 
             List.fold combine (factor added first) rest
 

@@ -6,9 +6,13 @@ open System
 let private weightOf (fit: Fit) (row: int) : float =
     fit.Prepared.Sample.Weights |> Option.fold (fun _ weights -> weights[row]) 1.0
 
-/// The numeric columns that the formula does not use as factors.
+/// The columns of numbers or dates that the formula does not use as factors.
 let numericCovariates (fit: Fit) : string[] =
-    Schema.covariates fit.State.Schema |> List.filter (Effects.levelsOf fit >> Option.isNone) |> Array.ofList
+    let schema = fit.State.Schema
+
+    Schema.covariates schema
+    |> List.filter (Roles.levels schema fit.Prepared.Frame >> Option.isNone)
+    |> Array.ofList
 
 let private find (kind: string) (names: string seq) (name: string) : string =
     let first (comparison: StringComparison) = names |> Seq.tryFind (fun other -> other.Equals(name, comparison))
@@ -22,30 +26,47 @@ let private find (kind: string) (names: string seq) (name: string) : string =
             []
             $"'{name}' is not a {kind} of the model.{Lookup.suggestion name names}")
 
-let covariate (fit: Fit) (name: string) : float[] =
-    Variables(fit.Prepared.Frame, Map.empty, None).Numbers(Name(find "numeric covariate" (numericCovariates fit) name))
+let private findNumeric (fit: Fit) : string -> string = find "numeric covariate" (numericCovariates fit)
+
+/// Dates are days since 1970, and NaN is missing.
+let covariate (fit: Fit) (name: string) : float[] = Roles.measure fit.Prepared.Frame (findNumeric fit name)
+
+/// How a covariate's numbers are to be read, if it holds dates or durations.
+let timeline (fit: Fit) (name: string) : Timeline option =
+    Some fit.Prepared.Frame.Columns[findNumeric fit name]
+    |> Option.filter Column.isTimeline
+    |> Option.map _.Timeline
 
 let factor (fit: Fit) (name: string) : Factor =
     let found = find "factor" (Schema.covariates fit.State.Schema |> List.except (numericCovariates fit)) name
-    Variables(fit.Prepared.Frame, Map.empty, None).Categories(Name found)
+    let factor = Factors.ofColumn found fit.Prepared.Frame.Columns[found]
+
+    if Array.contains -1 factor.Codes then
+        { Codes = factor.Codes |> Array.map (fun code -> if code < 0 then factor.Levels.Length else code)
+          Levels = Array.append factor.Levels [| "(missing)" |] }
+    else
+        factor
 
 /// A table in which one covariate takes these values, and the others their lower median or their commonest level.
 let along (fit: Fit) (name: string) (values: float[]) : Table =
-    let moving = find "numeric covariate" (numericCovariates fit) name
+    let moving, numeric, frame = findNumeric fit name, numericCovariates fit, fit.Prepared.Frame
 
-    let typical (other: string) =
-        let commonest (labels: 'T[]) = labels |> Seq.countBy id |> Seq.maxBy snd |> fst
+    let typicalRow (other: string) =
+        if Array.contains other numeric then
+            let x = Roles.measure frame other
+            let present = Lookup.where x.Length (fun row -> not (Double.IsNaN x[row])) |> Array.sortBy (Array.get x)
+            if present.Length = 0 then 0 else present[(present.Length - 1) / 2]
+        else
+            let codes = (Factors.ofColumn other frame.Columns[other]).Codes
+            Array.IndexOf(codes, codes |> Seq.countBy id |> Seq.maxBy snd |> fst)
 
-        match Effects.levelsOf fit other, fit.Prepared.Frame.Columns[other].Cells with
-        | _ when other = moving -> Column.numbers other values
-        | _, Labels(codes, labels, _) -> Effects.constant fit other values.Length labels[commonest codes]
-        | Some _, Numbers x -> Column.numbers other (Array.create values.Length (commonest x))
-        | _ ->
-            Column.numbers
-                other
-                (Array.create values.Length ((Array.sort (covariate fit other))[(fit.RowsUsed - 1) / 2]))
+    let held (other: string) =
+        if other = moving then
+            Roles.measured frame.Columns[other] values
+        else
+            Column.select (Array.create values.Length (typicalRow other)) frame.Columns[other]
 
-    Schema.covariates fit.State.Schema |> List.map typical |> Table.ofColumns
+    Schema.covariates fit.State.Schema |> List.map held |> List.distinctBy _.Name |> Table.ofColumns
 
 /// The mixture of the rows' fitted distributions, from at most 300 rows spread evenly over the first predictor.
 [<Sealed>]

@@ -18,11 +18,14 @@ let private unflatten (variable: SnapshotVariable) : string * Learned =
 
     match variable.Kind with
     | _ when not (Lookup.allFinite numbers) -> damaged $"'{variable.Label}' has a missing number"
-    | "levels" when (Array.distinct variable.Levels).Length = max 2 variable.Levels.Length ->
+    | "levels" when (Array.distinct variable.Levels).Length = max 1 variable.Levels.Length ->
         variable.Label, Levels variable.Levels
     | "scale" when numbers.Length = 2 -> variable.Label, Scaling(numbers[0], numbers[1])
     | "poly" -> variable.Label, Polynomials(numbers[.. half - 1], numbers[half..])
     | "ns" -> variable.Label, Knots numbers
+    | "summary" when numbers.Length > 0 -> variable.Label, Statistics numbers
+    | "dates" -> variable.Label, HeldDates
+    | "constant" -> variable.Label, NoColumn
     | _ -> damaged $"'{variable.Label}' is not described rightly"
 
 /// `supplied` is a model that holds the user's own functions again.
@@ -101,9 +104,12 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
     let law, boundaries =
         Specification.law model, { Zero = Array.contains "zero" saved.Parts; One = Array.contains "one" saved.Parts }
 
-    let schema =
-        { Schema.create (Parser.parse saved.Formula) law.Parts (List.ofArray saved.Dot) with
-            Learned = Map(Array.map unflatten saved.Variables) }
+    let learned = Map(Array.map unflatten saved.Variables)
+
+    let formula =
+        Parser.parse saved.Formula |> Constants.inFormula (fun word -> learned.TryFind word <> Some NoColumn)
+
+    let schema = { Schema.create formula law.Parts (List.ofArray saved.Dot) with Learned = learned }
 
     let noRows =
         Lookup.frame (Map [ for name in Schema.covariates schema -> name, Column(name, Numbers [||]) ]) 0 [||]
@@ -157,7 +163,8 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
           LambdaInterval =
             fun level ->
                 match saved.LambdaInterval with
-                | [| lower; upper |] when level = 0.95 -> Some { Lower = lower; Upper = defaultArg (optional upper) infinity }
+                | [| lower; upper |] when level = 0.95 ->
+                    Some { Lower = lower; Upper = defaultArg (optional upper) infinity }
                 | _ -> None
           LogLikelihood = saved.LogLikelihood
           PseudoR2 = lazy optional saved.PseudoR2

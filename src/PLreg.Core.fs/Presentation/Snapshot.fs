@@ -2,7 +2,7 @@ namespace PLreg.Core
 
 open PLreg.AutoDiff
 
-/// What a variable learned, in plain arrays: "levels", "scale", "poly" or "ns".
+/// What a variable learned, in plain arrays: "levels", "scale", "poly", "ns", "summary", "dates" or "constant".
 [<NoEquality; NoComparison>]
 type internal SnapshotVariable = { Label: string; Kind: string; Levels: string[]; Numbers: float[] }
 
@@ -77,6 +77,9 @@ module internal Snapshot =
         | Polynomials(centers, norms) ->
             { Label = label; Kind = "poly"; Levels = [||]; Numbers = Array.append centers norms }
         | Knots knots -> { Label = label; Kind = "ns"; Levels = [||]; Numbers = knots }
+        | Statistics values -> { Label = label; Kind = "summary"; Levels = [||]; Numbers = values }
+        | HeldDates -> { Label = label; Kind = "dates"; Levels = [||]; Numbers = [||] }
+        | NoColumn -> { Label = label; Kind = "constant"; Levels = [||]; Numbers = [||] }
 
     let take (fitted: FittedModel) : Snapshot =
         let state, model = fitted.State, fitted.Model

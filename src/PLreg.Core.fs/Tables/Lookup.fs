@@ -30,22 +30,20 @@ let suggestion (name: string) (choices: string seq) : string =
         | Some(_, choice) -> $" Did you mean '{choice}'?"
         | None -> ""
 
-/// Names are compared in composed form, since systems differ in how they store accents.
-let private composed (name: string) : string =
-    try
-        name.Normalize()
-    with :? ArgumentException ->
-        name
-
 let private matches (table: Table) (name: string) : Column[] =
-    let named (comparison: StringComparison) =
-        table.Columns |> Array.filter (fun column -> String.Equals(composed column.Name, composed name, comparison))
+    let named (spell: string -> string, comparison: StringComparison) =
+        table.Columns
+        |> Array.filter (fun column ->
+            String.Equals(spell (Spelling.composed column.Name), Spelling.composed name, comparison))
 
-    match named StringComparison.Ordinal with
-    | [||] -> named StringComparison.OrdinalIgnoreCase
-    | exact -> exact
+    Seq.allPairs [ id; Spelling.inR ] [ StringComparison.Ordinal; StringComparison.OrdinalIgnoreCase ]
+    |> Seq.map named
+    |> Seq.tryFind (Array.isEmpty >> not)
+    |> Option.defaultValue [||]
 
-/// The column with this name, or with this name in another case when there is only one.
+let hasColumn (table: Table) (name: string) : bool = (matches table name).Length > 0
+
+/// The column with this name; or else the only one that has it in another case, or as R would rename it.
 let column (table: Table) (name: string) : Column =
     let refuse = Refuse.at ProblemKind.UnknownColumn [ name ] []
 

@@ -13,13 +13,45 @@ type internal Cells =
     /// A column that is an error only if a model uses it.
     | Unusable of rows: int * reason: string
 
-/// A named column of numbers or of text.
+/// A second reading of a column's cells.
+[<NoEquality; NoComparison>]
+type internal Aside =
+    | NoAside
+    /// Numbers as they were written, which keeps apart the ids that round to one double.
+    | Written of codes: int[] * labels: string[]
+    /// Each label as a number, or NaN: some rows of a column of text may hold nothing else.
+    | Parsed of values: float[]
+
+/// A named column of numbers, text, dates or durations.
 [<Sealed>]
-type Column internal (name: string, cells: Cells) =
+type Column private (name: string, cells: Cells, aside: Aside, timeline: Lazy<Timeline>) =
+    internal new(name: string, cells: Cells, aside: Aside) =
+        let labels =
+            match cells with
+            | Labels(_, labels, _) -> labels
+            | _ -> [||]
+
+        Column(name, cells, aside, lazy Dates.read labels)
+
+    internal new(name: string, cells: Cells) = Column(name, cells, NoAside)
+
     /// The name.
     member _.Name: string = name
 
     member internal _.Cells: Cells = cells
+    member internal _.Aside: Aside = aside
+
+    /// The labels as dates or durations. All of them settle the order of day and month, whichever rows are selected.
+    member internal _.Timeline: Timeline = timeline.Value
+
+    member internal _.Select(rows: int[]) : Column =
+        let inline pick (values: _[]) = rows |> Array.map (fun row -> values[row])
+
+        match cells, aside with
+        | Numbers values, Written(codes, labels) -> Column(name, Numbers(pick values), Written(pick codes, labels))
+        | Numbers values, _ -> Column(name, Numbers(pick values))
+        | Labels(codes, labels, doubt), _ -> Column(name, Labels(pick codes, labels, doubt), aside, timeline)
+        | Unusable(_, reason), _ -> Column(name, Unusable(rows.Length, reason))
 
     /// The number of rows.
     member _.Length: int =
@@ -49,17 +81,50 @@ module Column =
     /// A column of numbers, in which NaN is missing.
     let numbers (name: string) (values: float seq) : Column = Column(name, Numbers(Seq.toArray values))
 
-    /// A column of text, in which null is missing. A formula treats it as a factor.
+    /// A column of text, in which null is missing. A formula treats it as a factor, or as dates where it needs numbers.
     let text (name: string) (values: string seq) : Column =
         let codes, labels = encode values
         Column(name, Labels(codes, labels, None))
 
-    let internal select (rows: int[]) (column: Column) : Column =
+    /// A column of any of .NET's numbers, strings, booleans, enums, dates or durations. Null, None and NaN are missing.
+    let ofValues (name: string) (values: 'T seq) : Column =
+        let cells = values |> Seq.map (box >> Boxed.unwrap) |> Seq.toArray
+
+        if cells |> Array.forall (fun cell -> isNull cell || Boxed.isNumber cell) then
+            let long = Array.exists Boxed.isLong cells
+            let aside = if long then Written(encode (Seq.map (Boxed.label >> Option.get) cells)) else NoAside
+            Column(name, Numbers(Array.map Boxed.number cells), aside)
+        else
+            let labels = Array.map Boxed.label cells
+
+            match Array.tryFindIndex Option.isNone labels with
+            | None -> text name (Seq.map Option.get labels)
+            | Some row ->
+                let kind = cells[row].GetType().Name
+
+                Column(
+                    name,
+                    Unusable(
+                        cells.Length,
+                        $"Column '{name}' holds {kind} values. Convert them to numbers, text or dates."
+                    )
+                )
+
+    let internal select (rows: int[]) (column: Column) : Column = column.Select rows
+
+    /// Whether most of the cells that are present hold dates or durations.
+    let internal isTimeline (column: Column) : bool =
         match column.Cells with
-        | Numbers values -> Column(column.Name, Numbers(rows |> Array.map (fun row -> values[row])))
-        | Labels(codes, labels, doubt) ->
-            Column(column.Name, Labels(rows |> Array.map (fun row -> codes[row]), labels, doubt))
-        | Unusable(_, reason) -> Column(column.Name, Unusable(rows.Length, reason))
+        | Labels(codes, _, _) ->
+            let days = column.Timeline.Readings.Head
+
+            let vote (code: int) =
+                if code < 0 then 0
+                elif Double.IsNaN days[code] then -1
+                else 1
+
+            Array.sumBy vote codes > 0
+        | _ -> false
 
 /// Columns of equal length: what models are fitted to and predict for.
 [<Sealed>]

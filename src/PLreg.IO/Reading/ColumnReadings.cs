@@ -10,9 +10,12 @@ internal sealed class ColumnReadings
         byComma;
 
     public ColumnReadings(RawColumn column, ReadOptions options)
+        : this(column, options, [.. column.Texts.Select(text => text.Length == 0 || options.Missing.Contains(text))])
+    { }
+
+    private ColumnReadings(RawColumn column, ReadOptions options, bool[] missing)
     {
-        (this.column, this.options) = (column, options);
-        missing = [.. column.Texts.Select(text => text.Length == 0 || options.Missing.Contains(text))];
+        (this.column, this.options, this.missing) = (column, options, missing);
         byPoint = options.DecimalMark == ',' ? null : Under('.');
         byComma = options.DecimalMark == '.' ? null : Under(',');
     }
@@ -26,16 +29,48 @@ internal sealed class ColumnReadings
             _ => null,
         };
 
-    public Core.Cells Settle(Sheet sheet, char? fileMark, bool commaSeen, List<string> notes)
+    public Core.Column Column(string name, Sheet sheet, char? fileMark, bool commaSeen, List<string> notes)
+    {
+        var codes = column.Codes.Take(sheet.Rows).Select(code => missing[code] ? -1 : code).ToArray();
+        var (values, doubt) = Settle(sheet, fileMark, commaSeen, notes);
+        if (values is not null)
+        {
+            var numbers = Array.ConvertAll(codes, code => code < 0 ? double.NaN : values[code]);
+            return new(name, Core.Cells.NewNumbers(numbers), LongIds(codes, values));
+        }
+
+        // A model may leave out every row that has a word, and then needs the others' numbers.
+        bool[] words = [.. column.Texts.Select((text, code) => missing[code] || !NumberText.IsNumber(text))];
+        var parsed =
+            words.Contains(false) && !words.SequenceEqual(missing)
+                ? new ColumnReadings(column, options, words).Settle(sheet, fileMark, commaSeen, doubt is null ? [] : notes).Values
+                : null;
+        return new(
+            name,
+            Core.Cells.NewLabels(codes, [.. column.Texts], Bridge.ToOption(doubt)),
+            parsed is null ? Core.Aside.NoAside : Core.Aside.NewParsed(parsed)
+        );
+    }
+
+    private Core.Aside LongIds(int[] codes, double[] values)
+    {
+        if (Find(text => NumberText.LongDigits(column.Texts[text], values[text]) is not null) is null)
+            return Core.Aside.NoAside;
+
+        string[] labels =
+        [
+            .. column.Texts.Select((text, code) => NumberText.LongDigits(text, values[code]) ?? Core.Words.exact(values[code])),
+        ];
+        var (written, distinct) = Core.ColumnModule.encode(codes.Select(code => code < 0 ? null : labels[code]));
+        return Core.Aside.NewWritten(written, distinct);
+    }
+
+    /// <summary>Each distinct text's number; or else none, with the reason if the column may be numbers in disguise.</summary>
+    private (double[]? Values, string? Doubt) Settle(Sheet sheet, char? fileMark, bool commaSeen, List<string> notes)
     {
         var values = byPoint ?? byComma;
         if (values is null)
-        {
-            return Text(
-                sheet.Rows,
-                Find(text => !NumberText.IsNumber(column.Texts[text])) is null ? MixedMarks() : Strays()
-            );
-        }
+            return (null, Find(text => !NumberText.IsNumber(column.Texts[text])) is null ? MixedMarks() : Strays());
 
         if (
             byPoint is not null
@@ -46,8 +81,8 @@ internal sealed class ColumnReadings
             var usual = !sheet.PointMayGroup && !commaSeen && !column.Texts.Any(text => text.Contains(','));
             if (fileMark is null && !usual)
             {
-                return Text(
-                    sheet.Rows,
+                return (
+                    null,
                     $"Column '{column.Name}' is ambiguous: {Quote(differing)} may have a decimal mark or a thousands separator. Say which the decimal mark is (--decimal . or --decimal ,)."
                 );
             }
@@ -65,8 +100,8 @@ internal sealed class ColumnReadings
         {
             if (Find(text => !NumberText.IsPercentage(column.Texts[text]) && values[text] != 0) is { } bare)
             {
-                return Text(
-                    sheet.Rows,
+                return (
+                    null,
                     $"Column '{column.Name}' mixes percentages, such as {Quote(percentage)}, with plain numbers, such as {Quote(bare)}. Write them all one way."
                 );
             }
@@ -76,7 +111,7 @@ internal sealed class ColumnReadings
             );
         }
 
-        return Core.Cells.NewNumbers([.. column.Codes.Take(sheet.Rows).Select(code => values[code])]);
+        return (values, null);
     }
 
     private double[]? Under(char mark)
@@ -122,11 +157,4 @@ internal sealed class ColumnReadings
             ? $"Column '{column.Name}' has {Against(given)}, which is no number with '{given}' as the decimal mark. Correct it, or change --decimal."
             : $"Column '{column.Name}' mixes decimal marks: it has {Against(',')} and {Against('.')}. Write them all one way.";
     }
-
-    private Core.Cells Text(int rows, string? doubt) =>
-        Core.Cells.NewLabels(
-            [.. column.Codes.Take(rows).Select(code => missing[code] ? -1 : code)],
-            [.. column.Texts],
-            Bridge.ToOption(doubt)
-        );
 }

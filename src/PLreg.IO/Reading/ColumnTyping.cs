@@ -1,6 +1,6 @@
 namespace PLreg.IO;
 
-/// <summary>Decides what each column is: numbers, text, or text that is in doubt.</summary>
+/// <summary>Decides what each column is: numbers, dates, text, or text that is in doubt.</summary>
 internal static class ColumnTyping
 {
     public static Core.Table Interpret(Sheet sheet, ReadOptions options, List<string> notes)
@@ -39,7 +39,9 @@ internal static class ColumnTyping
                 while (!first && counts.ContainsKey(name))
                     name = $"{column.Name}.{++copies[column.Name]}";
                 columns.Add(
-                    new(name, reading?.Settle(sheet, fileMark, comma, notes) ?? Core.Cells.NewNumbers(column.Numbers))
+                    reading is null
+                        ? new(name, Core.Cells.NewNumbers(column.Numbers))
+                        : DateColumns.Settle(reading.Column(name, sheet, fileMark, comma, notes), options.DateOrder, notes)
                 );
             }
             else if (first)

@@ -24,7 +24,7 @@ internal static class DelimitedText
             text = text[LineEnd(text, 0)..];
 
         var (delimiter, sample, layout) = Sniff(text, declared, options);
-        layout.Check(sample, options, notes);
+        layout.Note(sample, options, notes);
         var clean = Quoting.Normalize(text, delimiter, out var unclosed);
         if (unclosed >= 0)
         {
@@ -75,7 +75,7 @@ internal static class DelimitedText
                 )
             )
             .Select(reading =>
-                (reading.Delimiter, reading.Sample, Layout: Layout.Find(reading.Sample, options.Skip is not null)!)
+                (reading.Delimiter, reading.Sample, Layout: Layout.Find(reading.Sample, options)!)
             )
             .Where(reading => reading.Layout is not null)
             .ToArray();
@@ -93,11 +93,13 @@ internal static class DelimitedText
         static int Merit(char delimiter, Layout layout) =>
             layout.Names.Length < 2 || layout.Names.Count(NumberText.IsNumber) == layout.Names.Length ? 0
             : layout.Agreement < 0.5 ? (delimiter == ' ' ? 0 : 1)
+            : layout.IsHeadless ? (layout.HeaderRow < 0 ? 6 : 3)
             : (layout.HasRowNames && layout.Names.Length == 2 ? 2 : 4) + (delimiter == ' ' ? 0 : 1);
 
         var best = readings.MaxBy(reading => (Merit(reading.Delimiter, reading.Layout), -reading.Layout.HeaderRow));
         var decimalCommas =
             best.Delimiter == ','
+            && !best.Layout.IsHeadless
             && (best.Layout.HasRowNames || best.Layout.HeaderRow > 0)
             && best.Sample.Skip(1).All(row => row.Length < 2 || NumberText.IsNumber(string.Join(',', row)));
         if (Merit(best.Delimiter, best.Layout) > 0 && !decimalCommas)

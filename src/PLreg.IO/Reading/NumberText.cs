@@ -21,6 +21,19 @@ internal static class NumberText
 
     public static bool IsNumber(string cell) => Parse(cell, '.') is not null || Parse(cell, ',') is not null;
 
+    /// <summary>The digits of a whole number that is written out and is too long for a double; otherwise null.</summary>
+    public static string? LongDigits(ReadOnlySpan<char> cell, double value)
+    {
+        if (cell.Length < 16 || !(Math.Abs(value) >= Core.Spelling.longWhole) || cell.ContainsAny("eE%"))
+            return null;
+
+        var text = cell.EndsWith(".0") ? cell[..^2] : cell;
+        var digits = string.Concat(text.ToString().Where(char.IsAsciiDigit)).TrimStart('0');
+        return digits.Length > 0 && double.Parse(digits, CultureInfo.InvariantCulture) == Math.Abs(value)
+            ? (value < 0 ? "-" : "") + digits
+            : null;
+    }
+
     public static bool IsPercentage(string cell) => cell.EndsWith('%');
 
     /// <summary>Whether a plain number with a point, such as 1.234, is also a whole number with a separator.</summary>

@@ -2,7 +2,7 @@ using nietras.SeparatedValues;
 
 namespace PLreg.IO;
 
-/// <summary>The columns of some rows, for as long as each cell is a plain number or missing.</summary>
+/// <summary>The columns of some rows, for as long as each cell is missing or a plain number that a double holds.</summary>
 /// <param name="width">The number of columns.</param>
 /// <param name="lines">About how many rows to expect.</param>
 /// <param name="missing">The texts that mean a missing value.</param>
@@ -52,7 +52,11 @@ internal sealed class PlainNumbers(int width, int lines, IEnumerable<string> mis
                 continue;
 
             var cell = j < row.ColCount ? row[j].Span : [];
-            if (!NumberText.TryParsePlain(cell, out var value) && !cell.IsEmpty && !missing.Contains(cell))
+            if (
+                NumberText.TryParsePlain(cell, out var value)
+                    ? NumberText.LongDigits(cell, value) is not null
+                    : !cell.IsEmpty && !missing.Contains(cell)
+            )
             {
                 columns[j] = null;
                 continue;

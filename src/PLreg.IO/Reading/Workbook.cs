@@ -14,9 +14,9 @@ internal static class Workbook
     {
         var rows = Cells(bytes, options, notes).Skip(options.Skip ?? 0).ToList();
         var sample = rows.Take(Layout.SampleRows).ToList();
-        var layout = Layout.Find(sample, options.Skip is not null)
+        var layout = Layout.Find(sample, options)
             ?? throw Files.Bad("The sheet has no header and no rows. Choose another (--sheet), or skip fewer lines.");
-        layout.Check(sample, options, notes);
+        layout.Note(sample, options, notes);
 
         var columns = Array.ConvertAll(layout.Names, name => new RawColumn(name));
         var count = rows.FindLastIndex(row => row.Any(cell => cell.Length > 0)) - layout.HeaderRow;
@@ -78,9 +78,24 @@ internal static class Workbook
         Sheet.RequireCapacity(reader.RowCount, reader.FieldCount);
         var rows = new List<string[]>();
         while (reader.Read())
-            rows.Add([.. Enumerable.Range(0, reader.FieldCount).Select(j => Text(reader.GetValue(j), decimalMark))]);
+            rows.Add([.. Enumerable.Range(0, reader.FieldCount).Select(j => Text(Cell(reader, j), decimalMark))]);
         return rows;
     }
+
+    /// <summary>An error is the text that Excel shows and writes to CSV.</summary>
+    private static object? Cell(IExcelDataReader reader, int column) =>
+        reader.GetCellError(column) switch
+        {
+            null => reader.GetValue(column),
+            CellError.NULL => "#NULL!",
+            CellError.DIV0 => "#DIV/0!",
+            CellError.VALUE => "#VALUE!",
+            CellError.REF => "#REF!",
+            CellError.NAME => "#NAME?",
+            CellError.NUM => "#NUM!",
+            CellError.NA => "#N/A",
+            _ => "#ERROR!",
+        };
 
     private static string Text(object? cell, char decimalMark) =>
         cell switch

@@ -9,7 +9,24 @@ namespace PLreg.Tests;
 /// <summary>Arbitrary input gets a result or the library's own error.</summary>
 public class FuzzProperties
 {
-    private static readonly Table Data = Samples.Simulated(40);
+    private static readonly Table Data = Samples
+        .Simulated(40)
+        .With("m", Enumerable.Range(0, 40).Select(i => i % 7 == 0 ? double.NaN : i % 5))
+        .With("b", Enumerable.Range(0, 40).Select(i => i % 4 == 0))
+        .With("d", Enumerable.Range(0, 40).Select(i => new DateTime(2020, 1, 1).AddDays(i % 9 * 100)));
+
+    private static readonly string[] Shapes =
+    [
+        .. """
+        {0} + {1};{0} - {1};{0} * {1};{0} / {1};{0}^{1};{0} %% {1};{0}:{1};-{0};({0});!{0};{0} & {1};({0} | {1})
+        {0} > {1};{0} == {1};{0} != {1};{0} %in% {1};{0} %in% c({1}, {2});c({0}, {1});seq({0}, {1}, {2});is.na({0})
+        ifelse({0}, {1}, {2});ifelse(x > 0, {0}, {1});pmin({0}, {1});pmax({0}, {1}, na.rm = T);round({0}, {1});log({0})
+        cut({0}, {1});cut({0}, 2);cut({0}, c({1}, {2}, 9));factor({0});factor({0}, levels = {1});C({0}, {1})
+        factor({0}, labels = {1});relevel({0}, {1});interaction({0}, {1});as.numeric({0});as.character({0});mean({0})
+        sd({0});min({0});quantile({0}, {1});scale({0});scale({0}, {1}, {2});poly({0}, {1});bs({0});bs({0}, knots = {1})
+        ns({0}, {1});ns({0}, Boundary.knots = c({1}, {2}));year({0});as.Date({0});as.Date({0}, origin = {1});ymd({0})
+        """.Split(';', '\n'),
+    ];
 
     [Fact]
     public void Formulas_of_any_tokens() =>
@@ -50,6 +67,17 @@ public class FuzzProperties
                     "scale(",
                     "offset(",
                     "TRUE",
+                    "!",
+                    "&",
+                    "%in%",
+                    "%",
+                    "c(",
+                    "[",
+                    "]",
+                    "::",
+                    "ifelse(",
+                    "cut(",
+                    "pi",
                     "\0",
                     "é",
                     "\uD800"
@@ -62,6 +90,19 @@ public class FuzzProperties
     [Fact]
     public void Formulas_that_parse() =>
         Survives(Term(3).Two().Select(parts => $"y ~ {parts.Item1} | {parts.Item2}"), 600, Fits);
+
+    [Fact]
+    public void Expressions_as_terms() => Survives(Expression(3), 6000, text => Fits($"y ~ I({text})"));
+
+    [Fact]
+    public void Expressions_as_subsets_and_weights() =>
+        Survives(Expression(2).Zip(Gen.Elements(true, false)), 3000, input =>
+            new PowerLogitModel("y ~ x")
+            {
+                Subset = input.Item2 ? input.Item1 : null,
+                Weights = input.Item2 ? null : input.Item1,
+            }.Surface(Data)
+        );
 
     [Fact]
     public void Any_text_as_a_formula() => Survives(ArbMap.Default.GeneratorFor<string>(), 500, Fits);
@@ -93,6 +134,10 @@ public class FuzzProperties
                 "-",
                 "e",
                 "sep=",
+                "04/03/2021",
+                "31.12.99",
+                "10:30",
+                "9007199254740993",
                 "#",
                 "\uFEFF",
                 "é",
@@ -189,7 +234,15 @@ public class FuzzProperties
                 || fit.Coefficients.All(coefficient => double.IsFinite(coefficient.Estimate))
                     && double.IsFinite(fit.LogLikelihood)
         );
-        Assert.Equal(fit.PredictMedian(Data), ModelFile.FromJson(ModelFile.ToJson(fit)).PredictMedian(Data));
+        if (!fit.Converged)
+            return;
+
+        // A model that fits must open again and predict for its rows, so a refusal from here on is a failure.
+        var (used, saved) = (Data.Select(fit.Rows.Select(row => row - 1)), ModelFile.ToJson(fit));
+        Assert.Null(
+            Record.Exception(() => Assert.Equal(fit.PredictMedian(used), ModelFile.FromJson(saved).PredictMedian(used)))
+        );
+        Assert.Equal(fit.RowsUsed, Core.SchemaModule.frame(fit.Inner.State.Schema, used.Inner).Rows.Length);
     }
 
     private static void Use(Table table)
@@ -226,6 +279,19 @@ public class FuzzProperties
                 )
                 from operands in Term(depth - 1).Two()
                 select string.Format(null, shape, operands.Item1, operands.Item2)
+            );
+
+    private static Gen<string> Expression(int depth) =>
+        depth == 0
+            ? Gen.Elements("x", "w", "g", "m", "b", "d", "0", "1", "2", "Inf", "NA", "T", "'a'", "'2021-01-01'")
+            : Gen.Frequency(
+                (1, Expression(0)),
+                (
+                    2,
+                    from shape in Gen.Elements(Shapes)
+                    from operands in Expression(depth - 1).ArrayOf(3)
+                    select string.Format(null, shape, operands)
+                )
             );
 
     private static Gen<byte[]> Damaged(byte[] original) =>

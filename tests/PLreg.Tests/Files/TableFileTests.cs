@@ -150,7 +150,6 @@ public class TableFileTests
     [InlineData("y,x\n1,2\n3,4,5\n6,7\n", "Row 2 (line 3) has 3 cells", "--delimiter")]
     [InlineData("y,x\n0,5,1\n0,25,2\n0,75,3\n", "3 cells")]
     [InlineData("y,x\n1,\"2\n3,4\n", "line 2", "never closed")]
-    [InlineData("1,2\n3,4\n", "no header")]
     [InlineData("\n\n", "no rows")]
     [InlineData("y,x\n1,\0\u0001\n", "not text")]
     [InlineData("PK\u0003\u0004broken", "workbook")]

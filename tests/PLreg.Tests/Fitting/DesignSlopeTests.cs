@@ -18,6 +18,10 @@ public class DesignSlopeTests
     [InlineData("scale(x^2) + poly(log(x), 3):g")]
     [InlineData("poly(x, 3, raw = TRUE) + I(x * (z > 3))")]
     [InlineData("ns(x, 3) * g")]
+    [InlineData("bs(x, df = 5) + bs(log(x), degree = 1, knots = 2):z")]
+    [InlineData("ifelse(g == 'a', x^2, 1 / x) + pmin(x, 10) + pmax(x, z, 2) + I((x - mean(x)) / sd(x))")]
+    [InlineData("qlogis(x / 30) + plogis(x) + asin(x / 30) + acos(x / 30) + tan(x / 30) + atan(x) + I(x %% 5)")]
+    [InlineData("tanh(x / 9) + asinh(x) + expm1(-x) + as.numeric(x) + round(x / 7) + factor(z > 3):x")]
     public void Slopes_agree_with_differences(string part)
     {
         var schema = Schema(part);

@@ -1,0 +1,237 @@
+/// The table of a formula's functions.
+module internal PLreg.Core.Functions
+
+open System
+
+let private longestList = 1_000_000
+
+let private requireList (scope: Scope) (expression: Expression) : unit =
+    if not scope.IsListing then
+        Refuse.because
+            ProblemKind.Formula
+            ($"'{Expression.label expression}' is a list of values, which belongs after %%in%% or among breaks, knots or levels."
+             + (if expression.IsInfix then " To leave out rows by number, use --drop." else ""))
+
+/// From one number towards another in steps.
+let steps (scope: Scope) (expression: Expression) (first: float) (last: float) (step: float) : Value =
+    requireList scope expression
+    let count = floor ((last - first) / step + 1e-10) + 1.0
+
+    if not (count >= 1.0 && count <= float longestList) then
+        Refuse.because ProblemKind.Formula $"'{Expression.label expression}' must give from 1 to {longestList} values."
+
+    let bounded = if step > 0.0 then min last else max last
+    Numeric(Arithmetic.plain (Array.init (int count) (fun k -> bounded (first + float k * step))))
+
+/// One fixed number, or NaN.
+let single (scope: Scope) (expression: Expression) : float =
+    scope.Constants expression |> Array.tryExactlyOne |> Option.defaultValue nan
+
+let private sequence (scope: Scope) (call: Expression) (arguments: Arguments) : Value =
+    let first, last = single scope arguments["from"], single scope arguments["to"]
+
+    match arguments.Optional "by", arguments.Optional "length.out" with
+    | Some by, None -> steps scope call first last (single scope by)
+    | None, Some length -> steps scope call first last ((last - first) / (ceil (single scope length) - 1.0))
+    | None, None -> steps scope call first last (if last < first then -1.0 else 1.0)
+    | _ -> arguments.Refuse "give by or length.out, and not both."
+
+let private combine (scope: Scope) (call: Expression) (items: Expression list, _: Arguments) : Value =
+    requireList scope call
+    let values = items |> List.map (fun item -> item, scope.Value item)
+
+    if List.exists (fun (_, value: Value) -> value.IsText) values then
+        let labels (factor: Factor) =
+            factor.Codes |> Array.map (fun code -> if code < 0 then null else factor.Levels[code])
+
+        let codes, levels = Column.encode (values |> Seq.collect (scope.AsFactor >> labels))
+        Text { Codes = codes; Levels = levels }
+    else
+        let numbers = values |> Seq.collect (fun item -> (scope.AsNumbers item).Values) |> Seq.toArray
+
+        if List.forall (fun (_, value: Value) -> value.IsLogical) values then Logical numbers
+        elif (snd values.Head).IsDated then Dated(Arithmetic.plain numbers)
+        else Numeric(Arithmetic.plain numbers)
+
+let private logarithm (scope: Scope) (_: Expression) (arguments: Arguments) : Value =
+    let logOf (expression: Expression) = Arithmetic.unary log (fun x -> 1.0 / x) (scope.Numbers expression)
+
+    Numeric(
+        arguments.Optional "base"
+        |> Option.fold (fun logs b -> Arithmetic.operators["/"] logs (logOf b)) (logOf arguments["x"])
+    )
+
+let private rounded (scope: Scope) (_: Expression) (arguments: Arguments) : Value =
+    let digits = scope.Numbers(defaultArg (arguments.Optional "digits") (Number 0.0))
+    Numeric(Arithmetic.plain (Rowwise.map2 Arithmetic.round (scope.Numbers arguments["x"]).Values digits.Values))
+
+let private extreme
+    (beats: float -> float -> bool)
+    (scope: Scope)
+    (_: Expression)
+    (items: Expression list, arguments: Arguments)
+    : Value =
+    let skips = arguments.Flag("na.rm", false)
+    let takesSecond (a: float) (b: float) = beats b a || Double.IsNaN(if skips then a else b)
+
+    let better =
+        Arithmetic.binary (fun a b -> if takesSecond a b then b else a) (fun a b ->
+            if takesSecond a b then 0.0, 1.0 else 1.0, 0.0)
+
+    Numeric(items |> List.map scope.Numbers |> List.reduce better)
+
+let private missing (scope: Scope) (_: Expression) (arguments: Arguments) : Value =
+    Logical(
+        scope.Absent(arguments["x"], scope.Value arguments["x"])
+        |> Array.map (fun absent -> if absent then 1.0 else 0.0)
+    )
+
+/// As in R, a factor gives its levels' numbers, and text the numbers that it spells.
+let private asNumbers (scope: Scope) (arguments: Arguments) : Dual =
+    let x, value = arguments["x"], scope.Value arguments["x"]
+
+    let each (factor: Factor) (values: float[]) =
+        Arithmetic.plain (factor.Codes |> Array.map (fun code -> if code < 0 then nan else values[code]))
+
+    let spelt (text: Factor) (doubt: string option) =
+        let used = Factors.withoutUnused text
+        let numbers = Array.choose Spelling.number used.Levels
+
+        if doubt.IsNone && numbers.Length = used.Levels.Length then
+            each used numbers
+        elif
+            doubt.IsSome
+            || numbers.Length > 0
+            || not scope.IsLearning
+            || Conditions.isDates value
+            || used.Levels |> Array.forall (Spelling.logical >> Option.isSome)
+        then
+            scope.AsNumbers(x, value)
+        else
+            arguments.Refuse
+                $"{Words.quoted (Seq.truncate 3 used.Levels)} are not numbers or dates. To number the levels, write as.numeric(factor({Expression.label x}))."
+
+    match value with
+    | Levelled factor -> each factor (Array.init factor.Levels.Length (fun level -> float (level + 1)))
+    | Text text -> spelt text None
+    | Stored(_, column) ->
+        match column.Cells with
+        | Labels(codes, labels, doubt) -> spelt { Codes = codes; Levels = labels } doubt
+        | _ -> scope.AsNumbers(x, value)
+    | _ -> scope.AsNumbers(x, value)
+
+/// A function of dates, which plain numbers are not.
+let private ofDates (scope: Scope) (arguments: Arguments) (compute: float -> float) : float[] =
+    let x, value = arguments["x"], scope.Value arguments["x"]
+
+    match value with
+    | Stored(name, column) when Column.isTimeline column && not column.Timeline.IsDuration ->
+        scope.OfDays(name, column, Array.map compute)
+    | Dated _
+    | Text _ -> Array.map compute (scope.AsNumbers(x, value)).Values
+    | _ when not (Array.contains false (scope.Absent(x, value))) -> Array.create scope.Rows nan
+    | _ ->
+        arguments.Refuse
+            $"'{Expression.label x}' does not hold dates such as 2021-03-04. For digits such as 20210304, write ymd(x); for days, as.Date(x, origin = '1970-01-01')."
+
+let private calendar (part: DateTime -> int) (scope: Scope) (_: Expression) (arguments: Arguments) : Value =
+    Numeric(Arithmetic.plain (ofDates scope arguments (Dates.toDateTime >> Option.fold (fun _ -> part >> float) nan)))
+
+/// Whole days, whose slope is that of the time that they count.
+let private dated (scope: Scope) (x: Expression) (days: float[]) : Value =
+    Dated { Values = days; Slopes = if scope.Moves x then Some(Array.create scope.Rows 1.0) else None }
+
+let private inOrder (order: DateOrder) (scope: Scope) (_: Expression) (arguments: Arguments) : Value =
+    let x = arguments["x"]
+    let text = scope.AsFactor(x, scope.Value x)
+    let days = text.Levels |> Array.map (Dates.parse order >> floor)
+
+    for label, day in Array.zip text.Levels days do
+        if Double.IsNaN day then
+            arguments.Refuse $"'{label}' is not a date in that order. Correct it, or the order."
+
+    dated scope x (text.Codes |> Array.map (fun code -> if code < 0 then nan else days[code]))
+
+let private asDate (scope: Scope) (call: Expression) (arguments: Arguments) : Value =
+    match arguments.Text "format", arguments.Optional "origin" with
+    | Some format, _ ->
+        let fields = format.Split '%' |> Seq.tail |> Seq.choose Seq.tryHead |> Seq.truncate 3 |> Seq.toArray
+
+        match String(fields).ToLowerInvariant().Replace('b', 'm').Replace('e', 'd') with
+        | "dmy" -> inOrder DayFirst scope call arguments
+        | "mdy" -> inOrder MonthFirst scope call arguments
+        | "ymd"
+        | "f" -> inOrder YearFirst scope call arguments
+        | _ -> arguments.Refuse "the format must have a day, a month and a year, as \"%d/%m/%Y\" does."
+    | None, Some origin -> Dated(Arithmetic.operators["+"] (scope.Numbers arguments["x"]) (scope.Numbers origin))
+    | None, None -> dated scope arguments["x"] (ofDates scope arguments floor)
+
+type private Function = Scope -> Expression -> (string option * Expression) list -> Value
+
+let private taking (parameters: string list) (body: Scope -> Expression -> Arguments -> Value) : Function =
+    fun scope call given -> body scope call (Arguments(call, parameters, given))
+
+let private ofOne (body: Scope -> Expression -> Value) : Function =
+    taking [ "x" ] (fun scope _ arguments -> body scope arguments["x"])
+
+let private variadic
+    (parameters: string list)
+    (body: Scope -> Expression -> Expression list * Arguments -> Value)
+    : Function =
+    fun scope call given -> body scope call (Arguments.Variadic(call, parameters, given))
+
+let private table: (string * Function) list =
+    [ "I", ofOne (fun scope x -> scope.Value x)
+      "log", taking [ "x"; "base" ] logarithm
+      for KeyValue(name, (value, slope)) in Arithmetic.functions do
+          name,
+          ofOne (fun scope x -> Numeric(Arithmetic.unary value (defaultArg slope (fun _ -> 0.0)) (scope.Numbers x)))
+      "round", taking [ "x"; "digits" ] rounded
+      "pmin", variadic [ "na.rm" ] (extreme (<))
+      "pmax", variadic [ "na.rm" ] (extreme (>))
+      "ifelse", taking [ "test"; "yes"; "no" ] (fun scope _ -> Conditions.ifElse scope)
+      "is.na", taking [ "x" ] missing
+      "as.numeric", taking [ "x" ] (fun scope _ -> asNumbers scope >> Numeric)
+      "as.integer",
+      taking [ "x" ] (fun scope _ -> asNumbers scope >> Arithmetic.unary truncate (fun _ -> 0.0) >> Numeric)
+      "as.logical", ofOne (fun scope -> scope.Truths >> Logical)
+      "as.character", ofOne (fun scope -> scope.Factor >> Text)
+      "factor", taking [ "x"; "levels"; "labels"; "ordered" ] FactorFunctions.factor
+      "C", taking [ "x"; "contr"; "levels" ] FactorFunctions.coded
+      "relevel", taking [ "x"; "ref" ] FactorFunctions.relevel
+      "interaction", variadic [ "sep"; "drop" ] FactorFunctions.interaction
+      "cut", taking [ "x"; "breaks"; "labels"; "include.lowest"; "right"; "dig.lab" ] FactorFunctions.cut
+      "scale", taking [ "x"; "center"; "scale" ] LearnedFunctions.scale
+      "poly", taking [ "x"; "degree"; "raw" ] LearnedFunctions.poly
+      "ns", taking [ "x"; "df"; "knots"; "intercept"; "Boundary.knots" ] LearnedFunctions.naturalSpline
+      "bs", taking [ "x"; "df"; "knots"; "degree"; "intercept"; "Boundary.knots" ] LearnedFunctions.bSpline
+      for name in Expression.summaries do
+          name,
+          taking
+              (if name = "quantile" then [ "x"; "probs"; "na.rm" ] else [ "x"; "na.rm" ])
+              (LearnedFunctions.summary name)
+      for KeyValue(name, part) in Arithmetic.calendar do
+          name, taking [ "x" ] (calendar part)
+      "as.Date", taking [ "x"; "format"; "origin" ] asDate
+      for name, order in [ "dmy", DayFirst; "mdy", MonthFirst; "ymd", YearFirst ] do
+          name, taking [ "x" ] (inOrder order)
+      "c", variadic [] combine
+      "seq", taking [ "from"; "to"; "by"; "length.out" ] sequence
+      "offset",
+      fun _ call _ ->
+          Refuse.because ProblemKind.Formula $"'{Expression.label call}' must be added to the formula by itself." ]
+
+let private byName = dict table
+
+let apply (scope: Scope) (call: Expression) (name: string) (given: (string option * Expression) list) : Value =
+    match byName.TryGetValue name with
+    | true, body -> body scope call given
+    | _ ->
+        let known = List.map fst table
+        // Any short name is near a name of one letter.
+        let near = Lookup.suggestion name (known |> List.filter (fun other -> other.Length > 1 && name.Length > 1))
+        let all = String.Join(", ", known)
+
+        Refuse.because
+            ProblemKind.Formula
+            $"There is no function '{name}'.{near} Make it a column of its own, or use {all}."

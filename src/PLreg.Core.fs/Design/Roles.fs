@@ -1,0 +1,69 @@
+/// Whether a model uses a column of the data as a factor or as a measure.
+module internal PLreg.Core.Roles
+
+open PLreg.Core.Lookup
+
+/// Whether some part of an expression makes levels of the column itself.
+let private makesLevels (name: string) : Expression -> bool =
+    Expression.exists (fun expression ->
+        match expression with
+        | Expression.Function(("factor" | "C" | "relevel" | "as.character"), arguments) ->
+            Expression.subject arguments = Some(Name name)
+        | Expression.Function("interaction", arguments) -> List.contains (None, Name name) arguments
+        | _ -> false)
+
+/// Whether some part of an expression reads the column's cells as dates in an order that it gives.
+let private parsesDates (name: string) : Expression -> bool =
+    Expression.exists (fun expression ->
+        match expression with
+        | Expression.Function(("as.Date" | "dmy" | "mdy" | "ymd"), arguments) ->
+            Expression.subject arguments = Some(Name name) && not (List.exists (fst >> (=) (Some "origin")) arguments)
+        | _ -> false)
+
+/// The levels of a column that the model uses as a factor, with the reference first. None for numbers and for
+/// dates that it uses as numbers.
+let levels (schema: Schema) (frame: Frame) (name: string) : string[] option =
+    let column, variables = frame.Columns[name], Schema.variables schema
+    let own () = (Factors.ofColumn (Expression.label (Name name)) column).Levels
+
+    let rec isItself (variable: Expression) =
+        match variable with
+        | Name other -> other = name
+        | Expression.Function(("factor" | "C" | "relevel" | "I"), arguments) ->
+            Expression.subject arguments |> Option.exists isItself
+            && not (List.exists (fst >> (=) (Some "labels")) arguments)
+        | _ -> false
+
+    // In the column's own spelling, and only those that the rows still have.
+    let learned (variable: Expression) =
+        match schema.Learned.TryFind(Expression.label variable) with
+        | Some(Levels levels) ->
+            let spelt = own ()
+            let places = Spelling.find levels spelt
+
+            if Array.contains -1 places then
+                None
+            else
+                Some(Array.zip places spelt |> Array.sortBy fst |> Array.map snd)
+        | _ -> None
+
+    let parsed = List.exists (parsesDates name) variables
+    let counted = parsed || schema.Learned.ContainsKey(Scope.DatesKey name)
+
+    match variables |> List.filter isItself |> List.tryPick learned with
+    | Some levels -> Some levels
+    | None when List.exists (makesLevels name) variables -> Some(own ())
+    | None when counted && Column.isTimeline column && column.Timeline.Readings.Length = 1 -> None
+    | None -> if parsed || column.Cells.IsLabels then Some(own ()) else None
+
+/// A column that is not a factor, as numbers or as days. NaN is missing, as is.na() keeps such rows.
+let measure (frame: Frame) (name: string) : float[] =
+    ((Evaluator.scope frame Map.empty None None).Numbers(Name name)).Values
+
+/// A column of the same kind that has these numbers or days.
+let measured (column: Column) (values: float[]) : Column =
+    if column.Cells.IsLabels then
+        let text = if column.Timeline.IsDuration then Dates.durationText else Dates.dateText
+        Column.text column.Name (values |> Seq.map (fun days -> if System.Double.IsNaN days then null else text days))
+    else
+        Column.numbers column.Name values

@@ -1,0 +1,158 @@
+namespace PLreg.Core
+
+open System
+open PLreg.Core.Lookup
+
+/// The rows that a model uses. Each of the others is counted once: as dropped, outside the subset, of weight 0 or missing.
+[<NoEquality; NoComparison>]
+type internal Selection =
+    {
+        Frame: Frame
+        Missing: int
+        Excluded: int
+        OutsideSubset: int
+        /// Where the other rows went.
+        Reasons: string list
+        Notes: string list
+    }
+
+module internal Selection =
+    let private read (table: Table) (subject: string) (example: string) (text: string) : Expression =
+        let expression = Parser.expression subject example text |> Constants.resolve (hasColumn table)
+        Advice.check expression
+        expression
+
+    /// A column's name needs no backticks here.
+    let weights (table: Table) (model: Model) : Expression option =
+        model.Weights
+        |> Option.map (fun text ->
+            if hasColumn table text || not (String.exists "+-*/^(`<>=!&|".Contains text) then
+                Name text
+            else
+                read table "weights' expression" "n / 2" text)
+
+    let private learning (frame: Frame) : Scope = Evaluator.scope frame Map.empty None None
+
+    let private asRead (frame: Frame) : Frame =
+        { frame with Columns = frame.Columns |> Map.map (fun _ -> Factors.asRead frame) }
+
+    let private columnsOf (table: Table) (names: string list) : Map<string, Column> =
+        Map [ for name in List.distinct names -> name, column table name ]
+
+    let rec private conjuncts (condition: Expression) : Expression list =
+        match condition with
+        | Parenthesized inner -> conjuncts inner
+        | Infix(_, (("&" | "&&"), _) :: _) -> List.collect conjuncts (Expression.children condition)
+        | _ -> [ condition ]
+
+    let private learns: Expression -> bool =
+        Expression.exists (fun expression ->
+            match expression with
+            | Expression.Function(("scale" | "cut" | "factor" | "relevel" | "interaction" | "C"), _) -> true
+            | _ -> Expression.isSummary expression)
+
+    /// For each row of the frame 1, 0, or NaN where the condition is missing; and the notes.
+    let private meets (condition: Expression) (whole: Frame) : float[] * string list =
+        let truths, undefined = Array.create whole.Rows.Length 1.0, Array.zeroCreate<bool> whole.Rows.Length
+
+        // A part is not asked of the rows that earlier parts ruled out, unless it learns from them all.
+        let apply (part: Expression) =
+            let asked =
+                if learns part then
+                    Array.init truths.Length id
+                else
+                    where truths.Length (fun row -> truths[row] <> 0.0)
+
+            let scope = learning (asRead (subframe asked whole))
+            let values, missing = scope.Spread (scope.Numbers part).Values, Gaps.missing scope part
+
+            for index, row in Seq.indexed asked do
+                if not (values[index] = 0.0 || values[index] = 1.0 || Double.IsNaN values[index]) then
+                    Refuse.because
+                        ProblemKind.Formula
+                        $"The subset's '{Expression.label part}' is not a condition. Write one such as x > 0, or leave out rows by number (--drop)."
+
+                undefined[row] <- undefined[row] || Double.IsNaN values[index] && not missing[index]
+                truths[row] <- Tangent.times truths[row] values[index]
+
+            scope.Notes
+
+        // Nor may a row that a later part rules out be the cause of an error, so a part that fails is tried again.
+        let tried = [ for part in conjuncts condition -> part, Refuse.attempt (fun () -> apply part) ]
+        let notes = tried |> List.collect (fun (part, result) -> result |> Result.defaultWith (fun _ -> apply part))
+        let fails (row: int) = undefined[row] && truths[row] <> 0.0
+
+        if (where truths.Length fails).Length > 0 then
+            (learning whole).Undefined(condition, fails)
+
+        truths, notes
+
+    let private subset (table: Table) (dropped: int[]) (text: string) : int[] * int[] * string list =
+        let condition = read table "subset" "x > 0" text
+
+        let columns =
+            try
+                columnsOf table (Expression.names condition)
+            with :? RefusalException as refusal when refusal.Problem.Kind = ProblemKind.UnknownColumn ->
+                Refuse.at
+                    refusal.Problem.Kind
+                    refusal.Problem.Columns
+                    []
+                    $"In the subset: {refusal.Message} Put text in quotes, as in g == 'a'."
+
+        let whole = frame columns table.RowCount dropped
+        let truths, notes = meets condition whole
+
+        let indices (test: float -> bool) =
+            rowsWhere whole (fun row -> test truths[row]) |> Array.map (fun row -> row - 1)
+
+        indices ((=) 0.0), indices Double.IsNaN, notes
+
+    /// `expressions` must have values in the rows used, and `others` are further columns to carry.
+    let rows
+        (table: Table)
+        (model: Model)
+        (expressions: Expression list)
+        (weights: Expression option)
+        (others: string list)
+        : Selection =
+        let columns = columnsOf table (List.collect Expression.names expressions @ others)
+
+        for row in model.Drop do
+            if row < 1 || row > table.RowCount then
+                Refuse.at
+                    ProblemKind.BadArgument
+                    []
+                    [ row ]
+                    $"Row {row} cannot be left out: the rows are numbered from 1 to {table.RowCount}."
+
+        let dropped = model.Drop |> Seq.map (fun row -> row - 1) |> Seq.distinct |> Seq.toArray
+        let outside, unknown, notes = model.Subset |> Option.fold (fun _ -> subset table dropped) ([||], [||], [])
+        let left = Array.concat [ dropped; outside; unknown ]
+        let chosen = frame columns table.RowCount left |> (if left.Length = 0 then id else asRead)
+
+        let weighted =
+            match weights with
+            | Some expression when chosen.Rows.Length > 0 ->
+                let scope = learning chosen
+                let values = scope.Spread (scope.Numbers expression).Values
+
+                if Array.contains 0.0 values then
+                    subframe (where values.Length (fun row -> values[row] <> 0.0)) chosen
+                else
+                    chosen
+            | _ -> chosen
+
+        let complete = Gaps.complete model.Threads learning expressions weighted
+
+        { Frame = complete.Frame
+          Missing = weighted.Rows.Length - complete.Frame.Rows.Length + unknown.Length
+          Excluded = dropped.Length + chosen.Rows.Length - weighted.Rows.Length
+          OutsideSubset = outside.Length
+          Reasons =
+            [ if outside.Length > 0 then $"{outside.Length} outside the subset"
+              if unknown.Length > 0 then
+                  $"the subset's condition is missing in {unknown.Length}"
+              for name, count in complete.Causes do
+                  $"'{name}' is missing in {count}" ]
+          Notes = notes @ complete.Notes }

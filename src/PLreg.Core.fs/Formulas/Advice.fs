@@ -1,0 +1,66 @@
+/// What to write in place of what the formula language lacks.
+module internal PLreg.Core.Advice
+
+/// For functions that people know from R and Python.
+let instead (name: string) : string option =
+    match name with
+    | "s"
+    | "te"
+    | "ti"
+    | "t2"
+    | "lo"
+    | "pb"
+    | "cs"
+    | "cr"
+    | "rcs"
+    | "pspline" -> Some "Write a spline with fixed degrees of freedom, such as ns(x, 4) or bs(x, df = 5)."
+    | "ar1" -> Some "For rows that are correlated within groups, use cluster-robust errors (--cluster g)."
+    | "cbind" -> Some "The response is one proportion: for cbind(a, b), write a / (a + b)."
+    | "ordered"
+    | "as.ordered" ->
+        Some "Write factor(g, levels = c(…)), or poly(as.numeric(factor(g)), 2) for a trend over the levels."
+    | "paste"
+    | "paste0" -> Some "To join factors, write interaction(a, b)."
+    | "format"
+    | "strftime"
+    | "months"
+    | "weekdays" -> Some "For a part of a date, write year(date), month(date), yday(date) or wday(date)."
+    | "difftime" -> Some "For the days between two dates, write I(end - start)."
+    | "as.POSIXct"
+    | "strptime"
+    | "to_datetime"
+    | "julian" -> Some "Write as.numeric(date), which is the days since 1970 with the time of day as a fraction."
+    | "center" -> Some "Write scale(x, scale = FALSE)."
+    | "standardize"
+    | "zscore" -> Some "Write scale(x)."
+    | "ln" -> Some "Write log(x)."
+    | "logit" -> Some "Write qlogis(x)."
+    | "expit"
+    | "inv.logit" -> Some "Write plogis(x)."
+    | "power"
+    | "pow"
+    | "square" -> Some "Write a power as I(x^2)."
+    | "between" -> Some "Write x >= a & x <= b."
+    | "complete.cases" -> Some "Write !is.na(x) & !is.na(z)."
+    | "addNA" -> Some "Write ifelse(is.na(g), \"missing\", g)."
+    | "grepl"
+    | "startsWith" -> Some "Name the levels: g %in% c(\"a\", \"b\")."
+    | "case_when" -> Some "Write ifelse() within ifelse(), or cut(x, c(…))."
+    | "lag"
+    | "lead"
+    | "diff"
+    | "cumsum"
+    | "rank"
+    | "ave" -> Some "It depends on the other rows, so a single row could not be predicted. Make it a column of its own."
+    | _ -> None
+
+let unsupported (expression: Expression) (remedy: string) : 'T =
+    Refuse.because ProblemKind.Formula $"'{Expression.label expression}' is not supported. {remedy}"
+
+/// Refuses the first such function, before its arguments are looked for among the columns.
+let rec check (expression: Expression) : unit =
+    match expression with
+    | Expression.Function(name, _) -> instead name |> Option.iter (unsupported expression)
+    | _ -> ()
+
+    List.iter check (Expression.children expression)
