@@ -52,17 +52,20 @@ internal static class Usage
     /// <summary>A single dash also starts values such as -Inf, and an editor may have made one dash of two.</summary>
     private static bool LooksLikeOption(string argument, bool leniently) =>
         argument is ['-', '-', var letter, ..] && char.IsLetter(letter)
-        || leniently && argument is ['-' or '–' or '—', var next, ..] && char.IsLetter(next) && !argument.Contains('~');
+        || leniently
+            && argument is ['-' or '–' or '—', var next, ..]
+            && char.IsLetter(next)
+            && !argument.Contains('~');
 
     private static string Unknown(Command root, Command command, string name)
     {
         var spelt = "--" + name.TrimStart('-', '–', '—');
         string[] own = [.. command.Options.Select(option => option.Name)];
         string[] others = [.. root.Subcommands.Where(verb => Find(verb, name) is not null).Select(verb => verb.Name)];
+        var longer = own.Where(option => option.StartsWith(spelt, StringComparison.Ordinal)).Order().FirstOrDefault();
         var hint =
             others.Length > 0 ? $" It belongs to {string.Join(", ", others)}."
-            : own.Where(option => spelt.Length > 3 && option.StartsWith(spelt, StringComparison.Ordinal)).MinBy(option => option.Length) is { } longer
-                ? $" Did you mean '{longer}'?"
+            : spelt.Length > 3 && longer is not null ? $" Did you mean '{longer}'?"
             : Core.Lookup.suggestion(spelt, own);
         return $"Unknown option '{name}'.{hint}";
     }

@@ -31,9 +31,7 @@ internal static class Frames
         {
             Core.Cells.Labels text => Vector(Array.ConvertAll(text.codes, code => code < 0 ? null : text.labels[code])),
             Core.Cells.Unusable unusable => throw new PLregException(ProblemKind.BadValues, unusable.reason),
-            _ when column.Aside is Core.Aside.Written written
-                    && (Exactly<long>(written) ?? Exactly<decimal>(written) ?? Exactly<BigInteger>(written)) is { } ids =>
-                ids,
+            _ when column.Aside is Core.Aside.Written written && Whole(written) is { } ids => ids,
             var numbers => Vector((double[])((Core.Cells.Numbers)numbers).values.Clone()),
         };
 
@@ -64,7 +62,10 @@ internal static class Frames
         );
     }
 
-    /// <summary>Long whole numbers in a type that keeps them apart, or null if this one cannot hold them all.</summary>
+    /// <summary>Long whole numbers in the smallest type that keeps them apart, or null if they are not all whole.</summary>
+    private static IVector? Whole(Core.Aside.Written written) =>
+        Exactly<long>(written) ?? Exactly<decimal>(written) ?? Exactly<BigInteger>(written);
+
     private static IVector? Exactly<T>(Core.Aside.Written written)
         where T : IParsable<T>
     {

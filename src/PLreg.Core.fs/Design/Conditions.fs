@@ -31,8 +31,7 @@ let private spelt (value: Value) : Factor option =
         | _ -> None
     | _ -> textOf value
 
-let private each (text: Factor) (values: float[]) : float[] =
-    text.Codes |> Array.map (fun code -> if code < 0 then nan else values[code])
+let private each (text: Factor) (values: float[]) : float[] = Factors.byRow text.Codes values
 
 let isDates (value: Value) : bool =
     match value with

@@ -13,8 +13,7 @@ let private operate
     let whole = Infix(left, [ symbol, right ])
     let numbers () = scope.AsNumbers(left, value)
 
-    let truths () =
-        (numbers ()).Values |> Array.map (fun x -> if x = 0.0 || Double.IsNaN x then x else 1.0)
+    let truths () = scope.AsTruths(left, value)
 
     let result =
         match symbol with

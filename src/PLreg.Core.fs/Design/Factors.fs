@@ -19,6 +19,10 @@ module internal Factors =
         { Codes = codes |> Array.map (fun code -> if code < 0 then -1 else newCodes[code])
           Levels = levels }
 
+    /// Each row's value, given each level's. NaN where it has no level.
+    let byRow (codes: int[]) (values: float[]) : float[] =
+        codes |> Array.map (fun code -> if code < 0 then nan else values[code])
+
     /// The codes that occur, in increasing order.
     let present (codes: int[]) (count: int) : int[] =
         let seen = Array.zeroCreate<bool> count
@@ -80,17 +84,20 @@ module internal Factors =
 
     /// A column of the same kind that is one of its levels throughout.
     let constant (column: Column) (rows: int) (level: string) : Column =
-        let codes = Array.zeroCreate rows
+        let firstRow (codes: int[]) (labels: string[]) =
+            Array.tryFindIndex ((=) level) labels |> Option.bind (fun code -> Array.tryFindIndex ((=) code) codes)
 
-        match column.Cells, column.Aside with
-        | Numbers values, Written(written, labels) ->
-            let value = values[Array.IndexOf(written, Array.IndexOf(labels, level))]
-            Column(column.Name, Numbers(Array.create rows value), Written(codes, [| level |]))
-        | Numbers _, _ -> Column(column.Name, Numbers(Array.create rows (float level)))
-        | Labels(_, labels, _), _ when Array.contains level labels ->
-            // The other labels stay, as they settle the order of day and month.
-            Column(column.Name, Labels(Array.create rows (Array.IndexOf(labels, level)), labels, None))
-        | _ -> Column(column.Name, Labels(codes, [| level |], None))
+        // A row of the column itself keeps an id's digits, and the order of day and month.
+        let row =
+            match column.Cells, column.Aside with
+            | Labels(codes, labels, _), _
+            | _, Written(codes, labels) -> firstRow codes labels
+            | _ -> None
+
+        match row, column.Cells, Spelling.number level with
+        | Some row, _, _ -> Column.select (Array.create rows row) column
+        | None, Numbers _, Some value -> Column(column.Name, Numbers(Array.create rows value))
+        | _ -> Column(column.Name, Labels(Array.zeroCreate rows, [| level |], None))
 
     let ambiguous (name: string) (example: string) (row: int) : 'T =
         Refuse.at
@@ -183,9 +190,7 @@ module internal Factors =
         match column.Cells, column.Aside with
         | Labels(codes, labels, doubt), Parsed values ->
             match where codes.Length (fun row -> codes[row] >= 0 && Double.IsNaN values[codes[row]]) with
-            | [||] ->
-                let numbers = codes |> Array.map (fun code -> if code < 0 then nan else values[code])
-                Column(column.Name, Numbers numbers, Written(codes, labels))
+            | [||] -> Column(column.Name, Numbers(byRow codes values), Written(codes, labels))
             | words when doubt.IsSome && suspect codes labels ->
                 let texts, rows =
                     words |> Seq.map (fun row -> labels[codes[row]]), Array.map (Array.get frame.Rows) words

@@ -90,8 +90,7 @@ let private missing (scope: Scope) (_: Expression) (arguments: Arguments) : Valu
 let private asNumbers (scope: Scope) (arguments: Arguments) : Dual =
     let x, value = arguments["x"], scope.Value arguments["x"]
 
-    let each (factor: Factor) (values: float[]) =
-        Arithmetic.plain (factor.Codes |> Array.map (fun code -> if code < 0 then nan else values[code]))
+    let each (factor: Factor) (values: float[]) = Arithmetic.plain (Factors.byRow factor.Codes values)
 
     let spelt (text: Factor) (doubt: string option) =
         let used = Factors.withoutUnused text
@@ -119,52 +118,6 @@ let private asNumbers (scope: Scope) (arguments: Arguments) : Dual =
         | Labels(codes, labels, doubt) -> spelt { Codes = codes; Levels = labels } doubt
         | _ -> scope.AsNumbers(x, value)
     | _ -> scope.AsNumbers(x, value)
-
-/// A function of dates, which plain numbers are not.
-let private ofDates (scope: Scope) (arguments: Arguments) (compute: float -> float) : float[] =
-    let x, value = arguments["x"], scope.Value arguments["x"]
-
-    match value with
-    | Stored(name, column) when Column.isTimeline column && not column.Timeline.IsDuration ->
-        scope.OfDays(name, column, Array.map compute)
-    | Dated _
-    | Text _ -> Array.map compute (scope.AsNumbers(x, value)).Values
-    | _ when not (Array.contains false (scope.Absent(x, value))) -> Array.create scope.Rows nan
-    | _ ->
-        arguments.Refuse
-            $"'{Expression.label x}' does not hold dates such as 2021-03-04. For digits such as 20210304, write ymd(x); for days, as.Date(x, origin = '1970-01-01')."
-
-let private calendar (part: DateTime -> int) (scope: Scope) (_: Expression) (arguments: Arguments) : Value =
-    Numeric(Arithmetic.plain (ofDates scope arguments (Dates.toDateTime >> Option.fold (fun _ -> part >> float) nan)))
-
-/// Whole days, whose slope is that of the time that they count.
-let private dated (scope: Scope) (x: Expression) (days: float[]) : Value =
-    Dated { Values = days; Slopes = if scope.Moves x then Some(Array.create scope.Rows 1.0) else None }
-
-let private inOrder (order: DateOrder) (scope: Scope) (_: Expression) (arguments: Arguments) : Value =
-    let x = arguments["x"]
-    let text = scope.AsFactor(x, scope.Value x)
-    let days = text.Levels |> Array.map (Dates.parse order >> floor)
-
-    for label, day in Array.zip text.Levels days do
-        if Double.IsNaN day then
-            arguments.Refuse $"'{label}' is not a date in that order. Correct it, or the order."
-
-    dated scope x (text.Codes |> Array.map (fun code -> if code < 0 then nan else days[code]))
-
-let private asDate (scope: Scope) (call: Expression) (arguments: Arguments) : Value =
-    match arguments.Text "format", arguments.Optional "origin" with
-    | Some format, _ ->
-        let fields = format.Split '%' |> Seq.tail |> Seq.choose Seq.tryHead |> Seq.truncate 3 |> Seq.toArray
-
-        match String(fields).ToLowerInvariant().Replace('b', 'm').Replace('e', 'd') with
-        | "dmy" -> inOrder DayFirst scope call arguments
-        | "mdy" -> inOrder MonthFirst scope call arguments
-        | "ymd"
-        | "f" -> inOrder YearFirst scope call arguments
-        | _ -> arguments.Refuse "the format must have a day, a month and a year, as \"%d/%m/%Y\" does."
-    | None, Some origin -> Dated(Arithmetic.operators["+"] (scope.Numbers arguments["x"]) (scope.Numbers origin))
-    | None, None -> dated scope arguments["x"] (ofDates scope arguments floor)
 
 type private Function = Scope -> Expression -> (string option * Expression) list -> Value
 
@@ -211,10 +164,10 @@ let private table: (string * Function) list =
               (if name = "quantile" then [ "x"; "probs"; "na.rm" ] else [ "x"; "na.rm" ])
               (LearnedFunctions.summary name)
       for KeyValue(name, part) in Arithmetic.calendar do
-          name, taking [ "x" ] (calendar part)
-      "as.Date", taking [ "x"; "format"; "origin" ] asDate
+          name, taking [ "x" ] (DateFunctions.calendar part)
+      "as.Date", taking [ "x"; "format"; "origin" ] DateFunctions.asDate
       for name, order in [ "dmy", DayFirst; "mdy", MonthFirst; "ymd", YearFirst ] do
-          name, taking [ "x" ] (inOrder order)
+          name, taking [ "x" ] (DateFunctions.inOrder order)
       "c", variadic [] combine
       "seq", taking [ "from"; "to"; "by"; "length.out" ] sequence
       "offset",

@@ -59,9 +59,6 @@ type internal Scope
     let dual (name: string) (values: float[]) =
         { Values = values; Slopes = if moving = Some name then Some(Array.create rows 1.0) else None }
 
-    let ofCodes (codes: int[]) (values: float[]) =
-        codes |> Array.map (fun code -> if code < 0 then nan else values[code])
-
     /// Under which it is learned that a column held dates.
     static member DatesKey(name: string) : string = "days of " + name
 
@@ -126,7 +123,7 @@ type internal Scope
                 where rows (fun row ->
                     codes[row] >= 0 && readings |> List.exists (fun days -> Double.IsNaN days[codes[row]]))
 
-            let results = readings |> List.map (ofCodes codes >> compute)
+            let results = readings |> List.map (Factors.byRow codes >> compute)
 
             if strays.Length > 0 then
                 let texts, found =
@@ -169,14 +166,16 @@ type internal Scope
             | Labels(codes, labels, _) when
                 Factors.present codes labels.Length |> Array.forall (fun code -> (Spelling.logical labels[code]).IsSome)
                 ->
-                Arithmetic.plain (ofCodes codes (labels |> Array.map (Spelling.logical >> Option.defaultValue nan)))
+                Arithmetic.plain (
+                    Factors.byRow codes (labels |> Array.map (Spelling.logical >> Option.defaultValue nan))
+                )
             | Labels _ when heldDates || fitted.IsNone && Column.isTimeline column ->
                 dual name (this.OfDays(name, column, id))
             | Labels(codes, labels, doubt) -> Factors.notNumbers frame name codes labels doubt
             | Unusable(_, reason) -> Refuse.because ProblemKind.BadValues reason
         | Text text ->
             match (Dates.read text.Levels).Readings with
-            | [ days ] when allFinite days -> Arithmetic.plain (ofCodes text.Codes days)
+            | [ days ] when allFinite days -> Arithmetic.plain (Factors.byRow text.Codes days)
             | days :: _ when allFinite days -> refuse "may have its day or its month first. Write it as year-month-day."
             | _ ->
                 refuse
@@ -186,8 +185,10 @@ type internal Scope
 
     member this.Numbers(expression: Expression) : Dual = this.AsNumbers(expression, this.Value expression)
 
-    member this.Truths(expression: Expression) : float[] =
-        (this.Numbers expression).Values |> Array.map (fun x -> if x = 0.0 || Double.IsNaN x then x else 1.0)
+    member this.AsTruths(expression: Expression, value: Value) : float[] =
+        this.AsNumbers(expression, value).Values |> Array.map (fun x -> if x = 0.0 || Double.IsNaN x then x else 1.0)
+
+    member this.Truths(expression: Expression) : float[] = this.AsTruths(expression, this.Value expression)
 
     /// Fixed numbers.
     member this.Constants(expression: Expression) : float[] = this.AsNumbers(expression, this.List expression).Values

@@ -43,7 +43,9 @@ internal sealed class ColumnReadings
         bool[] words = [.. column.Texts.Select((text, code) => missing[code] || !NumberText.IsNumber(text))];
         var parsed =
             words.Contains(false) && !words.SequenceEqual(missing)
-                ? new ColumnReadings(column, options, words).Settle(sheet, fileMark, commaSeen, doubt is null ? [] : notes).Values
+                ? new ColumnReadings(column, options, words)
+                    .Settle(sheet, fileMark, commaSeen, doubt is null ? [] : notes)
+                    .Values
                 : null;
         return new(
             name,
@@ -59,7 +61,9 @@ internal sealed class ColumnReadings
 
         string[] labels =
         [
-            .. column.Texts.Select((text, code) => NumberText.LongDigits(text, values[code]) ?? Core.Words.exact(values[code])),
+            .. column.Texts.Select(
+                (text, code) => NumberText.LongDigits(text, values[code]) ?? Core.Words.exact(values[code])
+            ),
         ];
         var (written, distinct) = Core.ColumnModule.encode(codes.Select(code => code < 0 ? null : labels[code]));
         return Core.Aside.NewWritten(written, distinct);

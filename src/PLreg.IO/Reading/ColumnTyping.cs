@@ -38,10 +38,11 @@ internal static class ColumnTyping
             {
                 while (!first && counts.ContainsKey(name))
                     name = $"{column.Name}.{++copies[column.Name]}";
+                var read = reading?.Column(name, sheet, fileMark, comma, notes);
                 columns.Add(
-                    reading is null
+                    read is null
                         ? new(name, Core.Cells.NewNumbers(column.Numbers))
-                        : DateColumns.Settle(reading.Column(name, sheet, fileMark, comma, notes), options.DateOrder, notes)
+                        : DateColumns.Settle(read, options.DateOrder, notes)
                 );
             }
             else if (first)

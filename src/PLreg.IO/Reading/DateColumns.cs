@@ -10,7 +10,7 @@ internal static partial class DateColumns
         if (column.Cells is not Core.Cells.Labels text || !MayBeDates(text))
             return column;
 
-        if (order is { } given && Core.ColumnModule.isTimeline(column) && !column.Timeline.IsDuration)
+        if (order is { } given && 2 * text.labels.Count(Core.Dates.isDate) >= text.codes.Distinct().Count())
             return Rewritten(column.Name, text, given);
 
         static bool ProvesOrder(string label) =>

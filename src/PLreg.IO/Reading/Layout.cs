@@ -49,10 +49,8 @@ internal sealed record Layout(int HeaderRow, string[] Names, bool HasRowNames, d
         {
             var count = rows[header].Length;
             string[] numbered = [.. Enumerable.Range(1, count).Select(j => $"V{j}")];
-            return new(header - 1, numbered, false, data.Append(rows[header]).Average(row => row.Length == count ? 1.0 : 0))
-            {
-                IsHeadless = true,
-            };
+            var agreement = data.Append(rows[header]).Average(row => row.Length == count ? 1.0 : 0);
+            return new(header - 1, numbered, false, agreement) { IsHeadless = true };
         }
 
         var rowNames =
@@ -90,7 +88,8 @@ internal sealed record Layout(int HeaderRow, string[] Names, bool HasRowNames, d
             );
         }
 
-        if (rows.Take(IsHeadless ? HeaderRow + 1 : HeaderRow).SelectMany(row => row).FirstOrDefault(cell => cell.Length > 0) is { } first)
+        var above = rows.Take(IsHeadless ? HeaderRow + 1 : HeaderRow);
+        if (above.SelectMany(row => row).FirstOrDefault(cell => cell.Length > 0) is { } first)
         {
             notes.Add(
                 $"What stands above the header was passed over, starting with '{first[..Math.Min(first.Length, 60)]}'. To choose the header's line, use --skip."

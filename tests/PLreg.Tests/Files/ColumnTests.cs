@@ -29,7 +29,8 @@ public class ColumnTests
         Assert.Equal(fit.PredictMedian(table)[3], saved.PredictMedian(Samples.Csv("id\n1700000000000000030\n"))[0]);
         Refused(ProblemKind.UnseenLevel, () => saved.PredictMedian(Samples.Csv("id\n1700000000000000031\n")));
         Assert.Equal(9, (model with { Subset = "id != '1700000000000000030'" }).Fit(table).RowsUsed);
-        Refused(ProblemKind.Formula, () => (model with { Subset = "id != 1700000000000000030" }).Fit(table), "in quotes");
+        var unquoted = model with { Subset = "id != 1700000000000000030" };
+        Refused(ProblemKind.Formula, () => unquoted.Fit(table), "in quotes");
     }
 
     [Fact]
@@ -74,7 +75,7 @@ public class ColumnTests
     {
         var (table, model) = (Read("id-column.csv"), new PowerLogitModel("y ~ ."));
         var note = Assert.Single(Core.Preparation.prepare(table.Inner, model.ToCore()).Notes);
-        Assert.Contains("'id' looks like an identifier: it has 1490 levels in 1500 rows", note, StringComparison.Ordinal);
+        Assert.Contains("'id' looks like an identifier: it has 1490 levels", note, StringComparison.Ordinal);
         Refused(ProblemKind.TooFewRows, () => model.Fit(table.Select(Enumerable.Range(100, 30))), "identifier", "- id");
     }
 

@@ -39,6 +39,8 @@ public class DateTests
         );
         Assert.Equal([3, 3], Values("month(d)", Samples.Csv(text, new() { DateOrder = DateOrder.DayMonthYear })));
         Assert.Equal([4, 5], Values("month(d)", Samples.Csv(text, new() { DateOrder = DateOrder.MonthDayYear })));
+        var yearFirst = Samples.Csv("y,d\n0.1,85/03/04\n", new() { DateOrder = DateOrder.YearMonthDay });
+        Assert.Equal([1985], Values("year(d)", yearFirst));
         Assert.Equal([4, 5], Values("month(mdy(d))", table));
     }
 
@@ -53,7 +55,8 @@ public class DateTests
             "'15/03/2021' in row 2",
             "--dates"
         );
-        Assert.Contains("2021-03-04", Assert.Single(Samples.Csv("y,d\n0.1,04.03.2021\n").Notes), StringComparison.Ordinal);
+        var note = Assert.Single(Samples.Csv("y,d\n0.1,04.03.2021\n").Notes);
+        Assert.Contains("2021-03-04", note, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -80,12 +83,15 @@ public class DateTests
     [Fact]
     public void Dates_come_from_workbooks_frames_and_arrays()
     {
-        Assert.True(new PowerLogitModel("y ~ scale(date)").Fit(TableFile.Read(Samples.Local("faults/dates.xlsx"))).Converged);
+        var workbook = TableFile.Read(Samples.Local("faults/dates.xlsx"));
+        Assert.True(new PowerLogitModel("y ~ scale(date)").Fit(workbook).Converged);
         var moment = new DateTime(2021, 3, 4, 6, 0, 0);
         Assert.Equal([First + 0.25], Values("as.numeric(d)", Frame.FromRecords([new { d = moment }])));
         Assert.Equal([First], Values("as.numeric(d)", new Table().With("d", [DateOnly.FromDateTime(moment)])));
-        Assert.Equal([First], Values("as.numeric(d)", new Table().With("d", [new DateTimeOffset(moment, TimeSpan.FromHours(6))])));
-        Assert.Equal([1.5, 0], Values("ifelse(is.na(d), 0, d)", new Table().With<TimeSpan?>("d", [TimeSpan.FromHours(36), null])));
+        var zoned = new Table().With("d", [new DateTimeOffset(moment, TimeSpan.FromHours(6))]);
+        Assert.Equal([First], Values("as.numeric(d)", zoned));
+        var spans = new Table().With<TimeSpan?>("d", [TimeSpan.FromHours(36), null]);
+        Assert.Equal([1.5, 0], Values("ifelse(is.na(d), 0, d)", spans));
     }
 
     [Fact]

@@ -40,7 +40,8 @@ public class WritingTests
             making.WaitForExit();
 
         Refused(ProblemKind.BadFile, () => Write(scratch["pipe"]), "nothing reads");
-        using var reader = Process.Start(new ProcessStartInfo("cat", [scratch["pipe"]]) { RedirectStandardOutput = true })!;
+        var reading = new ProcessStartInfo("cat", [scratch["pipe"]]) { RedirectStandardOutput = true };
+        using var reader = Process.Start(reading)!;
         Write(scratch["pipe"]);
         Assert.Equal(("new", 0), (reader.StandardOutput.ReadToEnd(), new FileInfo(scratch["pipe"]).Length));
     }

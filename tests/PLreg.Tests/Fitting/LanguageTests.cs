@@ -38,7 +38,8 @@ public class LanguageTests
         foreach (var (index, row) in prepared.Frame.Rows.Index().Take(8))
         {
             var alone = Samples.Csv($"{lines[0]}\n{lines[row]}\n");
-            var design = Core.SchemaModule.designs(prepared.Schema, Core.SchemaModule.frame(prepared.Schema, alone.Inner));
+            var frame = Core.SchemaModule.frame(prepared.Schema, alone.Inner);
+            var design = Core.SchemaModule.designs(prepared.Schema, frame);
             AllNear(
                 prepared.Sample.Designs[0].Columns.Select(column => Core.DesignModule.entry(column, index)),
                 design[0].Columns.Select(column => Core.DesignModule.entry(column, 0)),

@@ -56,7 +56,10 @@ public class SubsetTests
 
     [Fact]
     public void A_level_that_is_never_met_gets_a_note() =>
-        Assert.Contains("'q' is never 'Lo'. Did you mean 'lo'?", (Model with { Subset = "q != 'Lo'" }).Fit(Data).Warnings);
+        Assert.Contains(
+            "'q' is never 'Lo'. Did you mean 'lo'?",
+            (Model with { Subset = "q != 'Lo'" }).Fit(Data).Warnings
+        );
 
     [Theory]
     [InlineData("z > 100", ProblemKind.TooFewRows, "48 outside the subset")]
