@@ -97,6 +97,22 @@ internal sealed class DataOptions
             path == "-" ? TableFile.Read(terminal.Input(), options) : TableFile.Read(path, options)
         );
         terminal.Notes(table.Notes);
+        terminal.Notes(Foreseen(parsed, table));
         return table;
+    }
+
+    /// <summary>A fit with an identifier among its terms is slow, so the fit's own note would come too late.</summary>
+    private static string[] Foreseen(ParseResult parsed, Table table)
+    {
+        var command = parsed.CommandResult.Command;
+        var formula = command.Arguments.OfType<Argument<string>>().FirstOrDefault(given => given.Name == "FORMULA");
+        var clusters = command.Options.OfType<Option<string?>>().Where(option => option.Name == "--cluster");
+        return formula is null
+            ? []
+            : Core.DataNotes.foreseen(
+                FSharpInterop.ToCore(table),
+                parsed.GetRequiredValue(formula),
+                clusters.Select(option => parsed.GetValue(option)).OfType<string>()
+            );
     }
 }

@@ -14,6 +14,41 @@ let private isDates (frame: Frame) (variable: Expression) : bool =
     | Name name -> Column.isTimeline frame.Columns[name]
     | _ -> false
 
+let private identifier (label: string) (levels: int) (rows: int) : string option =
+    if levels >= 10 && 3L * int64 levels > 2L * int64 rows then
+        Some(
+            $"'{label}' looks like an identifier: it has {levels} levels in {rows} rows, and each gets a coefficient. "
+            + $"To leave it out, write - {label} after the other terms."
+        )
+    else
+        None
+
+/// Identifiers that would make a fit slow, found cheaply and before it starts. '.' does not stand for `reserved`.
+let foreseen (table: Table) (formula: string) (reserved: string seq) : string[] =
+    let find () =
+        let dot = table.ColumnNames |> List.except [ for name in reserved -> (column table name).Name ]
+
+        [| for variable in
+               (Parser.parse formula).Parts
+               |> Seq.collect (fun part -> List.concat (Terms.expand dot part).Products)
+               |> Seq.distinct do
+               match variable with
+               | Name name ->
+                   match (column table name).Cells with
+                   | Labels(codes, labels, None) when labels.Length > 300 && not (Column.isTimeline (column table name)) ->
+                       let levels = (Factors.present codes labels.Length).Length
+                       yield! Option.toList (identifier (Expression.label variable) levels table.RowCount)
+                   | _ -> ()
+               | _ -> () |]
+
+    let hasMany (column: Column) =
+        match column.Cells with
+        | Labels(_, labels, _) -> labels.Length > 300
+        | _ -> false
+
+    // What is wrong with the formula is for the fit to say.
+    if Array.exists hasMany table.Columns then Refuse.attempt find |> Result.defaultValue [||] else [||]
+
 /// Factors in which most rows have a level to themselves, and dates taken as factors.
 let identifiers (variables: Variables) (frame: Frame) (schema: Schema) : string list =
     [ for variable, factor in factors variables schema do
@@ -22,9 +57,8 @@ let identifiers (variables: Variables) (frame: Frame) (schema: Schema) : string 
           if isDates frame variable then
               $"'{label}' holds dates or times, and is taken as a factor of {levels} levels. For a trend, write as.numeric({label}), "
               + $"which counts days, or scale({label}) or ns({label}, 3). factor({label}) keeps the levels."
-          elif levels >= 10 && 3L * int64 levels > 2L * int64 frame.Rows.Length then
-              $"'{label}' looks like an identifier: it has {levels} levels in {frame.Rows.Length} rows, and each gets a coefficient. "
-              + $"To leave it out, write - {label} after the other terms." ]
+          else
+              yield! Option.toList (identifier label levels frame.Rows.Length) ]
 
 let private nearLevels (name: string) (column: Column) : string option =
     match column.Cells with

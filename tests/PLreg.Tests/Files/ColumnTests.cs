@@ -79,6 +79,17 @@ public class ColumnTests
         Refused(ProblemKind.TooFewRows, () => model.Fit(table.Select(Enumerable.Range(100, 30))), "identifier", "- id");
     }
 
+    [Theory]
+    [InlineData("y ~ .", true)]
+    [InlineData("y ~ . - id", false)]
+    [InlineData("y ~ .", false, "--cluster", "id")]
+    public void The_tool_names_an_id_before_it_fits(string formula, bool named, params string[] options)
+    {
+        // The bounds stop the fit, which would be slow.
+        var run = ToolRun.Of(["fit", Samples.Local("faults/id-column.csv"), formula, "--bounds", "2,3", .. options]);
+        Assert.Equal(named, run.Error.StartsWith("note: 'id' looks like an identifier", StringComparison.Ordinal));
+    }
+
     [Fact]
     public void A_response_just_outside_shows_its_value() =>
         Refused(
