@@ -63,7 +63,7 @@ internal static class Passes
     /// <summary>What the PL-t pass's exponentials and logarithms would cost by themselves.</summary>
     private static void Floor(Surface surface)
     {
-        var instructions = surface.Inner.Law.Rows.Program(Core.Order.Second).Tape.Instructions;
+        var instructions = surface.Inner.Law.Likelihood.Program(Core.Order.Second, [0, 1, 2]).Tape.Instructions;
         var (exps, logs) = (
             instructions.Count(step => step.Op == Op.Exp),
             instructions.Count(step => step.Op is Op.Log or Op.Log1p)

@@ -7,10 +7,16 @@ internal static class ModelInWords
     {
         var state = fit.Inner.State;
         var (lower, upper) = (Core.Words.number(fit.Model.Bounds.Lower), Core.Words.number(fit.Model.Bounds.Upper));
-        var distribution = state.Law.Generator is { } generator
-            ? $"a power logit distribution with the {generator.Value} generator and skewness λ = {Core.Layout.digits(3, fit.Lambda!.Value)}"
+        var distribution = state.Law.Kind is Core.LawKind.PowerLogitKind law
+            ? $"a power logit distribution with the {law.powerLogit.Generator} generator and skewness λ = {Core.Layout.digits(3, fit.Lambda!.Value)}"
             : $"a {fit.Family} distribution";
-        var subjects = state.Law.Parts.Select(part => $"Its {part}").Append("The chance of a value exactly on a bound");
+        var subjects = state
+            .Law.Parts.Select(part => $"Its {part}")
+            .Concat(
+                (state.Schema.Parts.Length > state.Law.Parts.Length + 1 ? [lower, upper] : (string[])["on a bound"]).Select(
+                    place => $"The chance of a value exactly {place}"
+                )
+            );
         var parts = subjects.Zip(state.Schema.Parts, (subject, terms) =>
             Core.TermsModule.columns(terms).Distinct().ToArray() is { Length: > 0 } columns
                 ? $"{subject} depends on {Listed(columns)}."
@@ -42,7 +48,7 @@ internal static class ModelInWords
                     $"{(coefficient.Estimate < 0 ? "−" : "+")} {Core.Layout.digits(4, Math.Abs(coefficient.Estimate))}{(coefficient.Term == Core.DesignModule.interceptName ? "" : " × " + coefficient.Term)}"
                 );
                 var offsets = state
-                    .Schema.Parts[Math.Min(index, state.Law.Parts.Length)]
+                    .Schema.Parts[Math.Min(index, state.Schema.Parts.Length - 1)]
                     .Offsets.Select(offset => "+ " + Core.ExpressionModule.label(offset));
                 var right = string.Join(' ', terms.Concat(offsets));
                 return $"{left} = {(right[0] == '+' ? "" : "−")}{right[2..]}";

@@ -9,7 +9,7 @@ namespace PLreg.IO;
 public static class ModelFile
 {
     private const string Format = "plreg-model";
-    private const int Version = 1;
+    private const int Version = 2;
 
     /// <summary>Writes the model. The file is replaced whole or not at all.</summary>
     public static void Save(FittedModel model, string path) => Files.WriteAtomically(path, ToJson(model));
@@ -68,7 +68,7 @@ public static class ModelFile
             );
         }
 
-        return version == Version && file["model"] is { } model && (string?)file["checksum"] == Checksum(model)
+        return version >= 1 && file["model"] is { } model && (string?)file["checksum"] == Checksum(model)
             ? model
             : throw new FormatException("its content does not match its version and checksum.");
     }

@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace PLreg.IO;
 
-/// <summary>Version 1 of the saved model's fields; docs/model-files.md describes them.</summary>
+/// <summary>The saved model's fields; docs/model-files.md describes them.</summary>
 internal static class ModelJson
 {
     public static JsonObject Write(Core.Snapshot model) =>
@@ -39,7 +39,8 @@ internal static class ModelJson
             ["parts"] = Texts(model.Parts),
             ["terms"] = Items(model.Terms, Texts),
             ["parameters"] = Items(model.Parameters, Numbers),
-            ["covariance"] = Items(model.Covariance, Numbers),
+            ["covariance"] = Items(model.Covariance.Core, Numbers),
+            ["blocks"] = Core.BlockCovarianceModule.isDense(model.Covariance) ? null : Blocks(model.Covariance),
             ["n"] = model.Observations,
             ["rows"] = Items(model.Rows, count => count),
             ["logLik"] = Number(model.LogLikelihood),
@@ -82,7 +83,7 @@ internal static class ModelJson
             parts: Each(model["parts"], Text),
             terms: Each(model["terms"], part => Each(part, Text)),
             parameters: Each(model["parameters"], part => Each(part, Value)),
-            covariance: Each(model["covariance"], row => Each(row, Value)),
+            covariance: Covariance(Each(model["covariance"], row => Each(row, Value)), model["blocks"]),
             observations: Value(model["n"]),
             rows: Each(model["rows"], Whole),
             logLikelihood: Value(model["logLik"]),
@@ -92,6 +93,33 @@ internal static class ModelJson
             iterations: Whole(model["iterations"]),
             warnings: Each(model["warnings"], Text)
         );
+
+    private static JsonObject Blocks(Core.BlockCovariance covariance) =>
+        new() { ["local"] = Vectors(covariance.Local), ["loadings"] = Vectors(covariance.Loadings) };
+
+    private static Core.BlockCovariance Covariance(double[][] core, JsonNode? blocks) =>
+        blocks is null
+            ? Core.BlockCovarianceModule.ofDense(core)
+            : new(Vectors(blocks["local"]), Vectors(blocks["loadings"]), core);
+
+    /// <summary>Three flat arrays, which take far less room than an array for each vector.</summary>
+    private static JsonObject Vectors(Core.SparseVector[] vectors) =>
+        new()
+        {
+            ["counts"] = Items(vectors, vector => vector.Places.Length),
+            ["places"] = Items([.. vectors.SelectMany(vector => vector.Places)], place => place),
+            ["values"] = Numbers([.. vectors.SelectMany(vector => vector.Values)]),
+        };
+
+    private static Core.SparseVector[] Vectors(JsonNode? node)
+    {
+        var (places, values, end) = (Each(node?["places"], Whole), Each(node?["values"], Value), 0);
+        return Array.ConvertAll(Each(node?["counts"], Whole), count =>
+        {
+            var own = end..(end += count);
+            return new Core.SparseVector(places[own], values[own]);
+        });
+    }
 
     private static JsonNode? Number(double value) => double.IsFinite(value) ? value : null;
 

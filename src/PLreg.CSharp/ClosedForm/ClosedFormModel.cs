@@ -8,6 +8,7 @@ namespace PLreg.ClosedForm;
 public sealed class ClosedFormModel
 {
     private readonly Core.Sample sample;
+    private readonly double[][][] columns;
     private readonly Func<double, LinkTerms> medianLink,
         dispersionLink;
     private readonly Func<double, GeneratorTerms> generator;
@@ -30,6 +31,7 @@ public sealed class ClosedFormModel
             dispersionLink,
             generator
         );
+        columns = Array.ConvertAll(sample.Designs, Core.DesignModule.columns);
         (p, q) = (sample.Designs[0].Names.Length, sample.Designs[1].Names.Length);
     }
 
@@ -128,12 +130,12 @@ public sealed class ClosedFormModel
             );
         }
 
-        double Predictor(Core.Design design, int start)
+        double Predictor(int part, int start)
         {
-            var sum = design.Offset?.Value[row] ?? 0;
-            for (var j = 0; j < design.Columns.Length; j++)
+            var sum = sample.Designs[part].Offset?.Value[row] ?? 0;
+            for (var j = 0; j < columns[part].Length; j++)
             {
-                x[start + j] = design.Columns[j].Length == 0 ? 1 : design.Columns[j][row];
+                x[start + j] = columns[part][j].Length == 0 ? 1 : columns[part][j][row];
                 sum += x[start + j] * parameters[start + j];
             }
 
@@ -143,8 +145,8 @@ public sealed class ClosedFormModel
         x[^1] = 1;
         return new(
             sample.Responses[row],
-            medianLink(Predictor(sample.Designs[0], 0)),
-            dispersionLink(Predictor(sample.Designs[1], p)),
+            medianLink(Predictor(0, 0)),
+            dispersionLink(Predictor(1, p)),
             parameters[^1],
             generator
         );
@@ -170,7 +172,7 @@ public sealed class ClosedFormModel
             return (0, 0);
 
         var index = Array.IndexOf(sample.Designs[part].Names, term);
-        if (index < 0 || sample.Designs[part].Columns[index] is not { Length: > 0 } values)
+        if (index < 0 || columns[part][index] is not { Length: > 0 } values)
         {
             throw new PLregException(
                 ProblemKind.UnknownColumn,

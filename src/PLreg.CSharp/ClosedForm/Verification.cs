@@ -84,8 +84,8 @@ public sealed class Verification
         var closed = closedForm.Evaluate(full);
         // The closed forms have no inflation part.
         var between =
-            Core.Pass.run(density.Objective, Core.Order.ValueOnly, 0, full).Value
-            + Core.Fitting.boundsShift(surface.Inner.Model, density.Objective);
+            Core.Pass.run(density.Model, Core.Order.ValueOnly, 0, full).Value
+            + Core.Fitting.boundsShift(surface.Inner.Model, density.Model);
         string? Covariate(string part) =>
             surface.Terms.LastOrDefault(term => term.Part == part && term.Term != Core.DesignModule.interceptName).Term;
         var (median, dispersion) = (Covariate("median"), Covariate("dispersion"));
@@ -99,7 +99,7 @@ public sealed class Verification
 
         return
         [
-            new("log-likelihood", ClosedForm, Gap(between, closed.LogLikelihood, density.Objective.TotalWeight)),
+            new("log-likelihood", ClosedForm, Gap(between, closed.LogLikelihood, density.Model.TotalWeight)),
             .. Compare(ClosedForm, automatic, closed, scales[..surface.Inner.Free]),
             .. schemes
                 .DistinctBy(entry => entry.Scheme)

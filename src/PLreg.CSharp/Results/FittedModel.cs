@@ -38,7 +38,7 @@ public partial class FittedModel
     public IReadOnlyList<Coefficient> Coefficients { get; }
 
     /// <summary>The coefficients' covariance, with NaN in the row and column of one that has no standard error.</summary>
-    public double[,] Covariance => Inner.Covariance;
+    public double[,] Covariance => Bridge.Guard(() => Inner.Covariance);
 
     /// <summary>The number of rows used, each counted as often as its weight says.</summary>
     public double Observations => Inner.Observations;

@@ -51,7 +51,7 @@ let fill (slot: Slot) (rows: int) (value: float) : unit =
     let lanes = spread value
     eachVector rows (fun row -> store slot row lanes)
 
-let inline private padWithLast (slot: Slot) (rows: int) : unit =
+let inline padWithLast (slot: Slot) (rows: int) : unit =
     for row in rows .. padded rows - 1 do
         NativePtr.set slot row (NativePtr.get slot (rows - 1))
 

@@ -1,31 +1,98 @@
 namespace PLreg.Core
 
-open System
-
-/// One part's model matrix, by columns. A plain numeric term shares its array with the table.
+/// Columns of which each row has at most one that is not 0.
 [<NoEquality; NoComparison>]
-type internal Design =
+type internal Strand =
     {
-        Names: string[]
-        /// The intercept is an empty array.
-        Columns: float[][]
-        Offset: float[] option
+        /// For each row, that column's number within its term, or −1.
+        Codes: int[]
+        /// The value there; empty if it is always 1.
+        Values: float[]
     }
+
+[<NoEquality; NoComparison>]
+type internal TermColumns =
+    /// The intercept is an empty array. A plain numeric term shares its array with the table.
+    | DenseColumns of columns: float[][]
+    /// A factor of many levels, or an interaction with one: a strand for each combination of the numeric variables.
+    | IndexedColumns of strands: Strand[]
+
+/// One term of a formula's part, on some rows.
+[<NoEquality; NoComparison>]
+type internal Term =
+    {
+        /// The variables whose product it is; none for the intercept.
+        Variables: Expression list
+        /// The names of its coefficients.
+        Names: string[]
+        Columns: TermColumns
+    }
+
+/// One part's model matrix, as its list of terms.
+[<Sealed>]
+type internal Design(terms: Term[], offset: float[] option) =
+    let starts = terms |> Array.scan (fun start term -> start + term.Names.Length) 0
+    let names = lazy (terms |> Array.collect _.Names)
+    let dense, strands = ResizeArray<int * float[]>(), ResizeArray<int * Strand>()
+
+    do
+        for index in 0 .. terms.Length - 1 do
+            match terms[index].Columns with
+            | DenseColumns columns -> columns |> Array.iteri (fun j column -> dense.Add(starts[index] + j, column))
+            | IndexedColumns found -> found |> Array.iter (fun strand -> strands.Add(starts[index], strand))
+
+    let dense, strands = dense.ToArray(), strands.ToArray()
+
+    member _.Terms: Term[] = terms
+    member _.Offset: float[] option = offset
+    member _.Names: string[] = names.Value
+    member _.Size: int = starts[terms.Length]
+
+    /// The place of each term's first coefficient.
+    member _.Starts: int[] = starts
+
+    /// The dense columns, each with the place of its coefficient.
+    member _.Dense: (int * float[])[] = dense
+
+    /// The strands, each with the place of its term's first coefficient.
+    member _.Strands: (int * Strand)[] = strands
+
+    member _.HasIntercept: bool = terms.Length > 0 && terms[0].Variables.IsEmpty
 
 module internal Design =
     let interceptName: string = "(Intercept)"
 
-    let intercept (name: string) : Design = { Names = [| name |]; Columns = [| [||] |]; Offset = None }
+    let interceptTerm (name: string) : Term = { Variables = []; Names = [| name |]; Columns = DenseColumns [| [||] |] }
+
+    let intercept (name: string) : Design = Design([| interceptTerm name |], None)
+
+    /// Columns that are 0 in every row.
+    let noColumns (rows: int) : TermColumns = IndexedColumns [| { Codes = Array.create rows -1; Values = [||] } |]
 
     let inline entry (column: float[]) (row: int) : float = if column.Length = 0 then 1.0 else column[row]
 
-    let pick (rows: int[]) (column: float[]) : float[] =
+    let inline pick (rows: int[]) (column: 'T[]) : 'T[] =
         if column.Length = 0 then column else rows |> Array.map (fun row -> column[row])
 
+    let pickStrand (rows: int[]) (strand: Strand) : Strand =
+        { Codes = pick rows strand.Codes; Values = pick rows strand.Values }
+
     let select (rows: int[]) (design: Design) : Design =
-        { design with
-            Columns = Array.map (pick rows) design.Columns
-            Offset = Option.map (pick rows) design.Offset }
+        let onRows (term: Term) =
+            match term.Columns with
+            | DenseColumns columns -> { term with Columns = DenseColumns(Array.map (pick rows) columns) }
+            | IndexedColumns strands -> { term with Columns = IndexedColumns(Array.map (pickStrand rows) strands) }
+
+        Design(Array.map onRows design.Terms, Option.map (pick rows) design.Offset)
+
+    /// Calls `visit place value` for a row's dense entries, and for its indexed ones that are not 0.
+    let inline eachEntry (design: Design) (row: int) ([<InlineIfLambda>] visit: int -> float -> unit) : unit =
+        for place, column in design.Dense do
+            visit place (entry column row)
+
+        for first, strand in design.Strands do
+            if strand.Codes[row] >= 0 then
+                visit (first + strand.Codes[row]) (entry strand.Values row)
 
     let predictor (design: Design) (coefficients: float[]) (row: int) : float =
         let mutable sum =
@@ -33,91 +100,52 @@ module internal Design =
             | Some offset -> offset[row]
             | None -> 0.0
 
-        for j in 0 .. coefficients.Length - 1 do
-            sum <- sum + coefficients[j] * entry design.Columns[j] row
+        for place, column in design.Dense do
+            sum <- sum + coefficients[place] * entry column row
+
+        for first, strand in design.Strands do
+            if strand.Codes[row] >= 0 then
+                sum <- sum + coefficients[first + strand.Codes[row]] * entry strand.Values row
 
         sum
 
-    /// For each variable of each term, whether a factor drops its first level. As in R, it does when the rest of the
-    /// term is within an earlier one, and the first factor of a part without intercept keeps all its levels.
-    let contrasts (variables: Variables) (terms: Terms) : bool[][] =
-        let products = terms.Products |> List.map Array.ofList |> Array.ofList
-        let labels = products |> Array.map (Array.map Expression.label >> Set.ofArray)
-        let mutable spanned = terms.Intercept
-        let flags = products |> Array.map (fun product -> Array.create product.Length false)
+    /// A term's columns, written out.
+    let columnsOf (term: Term) : float[][] =
+        match term.Columns with
+        | DenseColumns columns -> columns
+        | IndexedColumns strands ->
+            let rows = strands[0].Codes.Length
 
-        for index in 0 .. products.Length - 1 do
-            for place, variable in Array.indexed products[index] do
-                if variables[variable].IsCategories then
-                    let rest = labels[index].Remove(Expression.label variable)
+            if term.Names.Length > Limits.columns || int64 rows * int64 term.Names.Length > Limits.designCells then
+                Refuse.because
+                    ProblemKind.TooLarge
+                    ($"This needs the {term.Names.Length} columns from '{term.Names[0]}' on written out, past the limits of "
+                     + $"{Limits.columns} columns and {Limits.designCells} cells. Use a factor of fewer levels.")
 
-                    flags[index][place] <-
-                        spanned && (rest.IsEmpty || Seq.take index labels |> Seq.exists rest.IsSubsetOf)
+            let columns = Dense.zeros term.Names.Length rows
 
-                    spanned <- true
+            for strand in strands do
+                for row in 0 .. rows - 1 do
+                    if strand.Codes[row] >= 0 then
+                        columns[strand.Codes[row]][row] <- entry strand.Values row
 
-        flags
+            columns
 
-    /// A variable's columns, each with its name.
-    let encode (variables: Variables) (variable: Expression) (contrast: bool) : (string * Lazy<float[]>)[] =
-        let label = Expression.label variable
+    /// The same design with every term dense.
+    let writtenOut (design: Design) : Design =
+        Design(
+            design.Terms |> Array.map (fun term -> { term with Columns = DenseColumns(columnsOf term) }),
+            design.Offset
+        )
 
-        match variables[variable] with
-        | Scalars values
-        | Logicals values -> [| label, lazy values |]
-        | Basis(1, columns) -> [| label, lazy columns.Value[0] |]
-        | Basis(width, columns) -> Array.init width (fun j -> label + string (j + 1), lazy columns.Value[j])
-        | Categories factor ->
-            [| for level in (if contrast then 1 else 0) .. factor.Levels.Length - 1 ->
-                   label + factor.Levels[level],
-                   lazy (factor.Codes |> Array.map (fun code -> if code = level then 1.0 else 0.0)) |]
+    /// Every column, written out. The intercept is an empty array.
+    let columns (design: Design) : float[][] = design.Terms |> Array.collect columnsOf
 
-    let private interact (left: (string * Lazy<float[]>)[]) (right: (string * Lazy<float[]>)[]) =
-        [| for rightName, b in right do
-               for leftName, a in left -> leftName + ":" + rightName, lazy (Array.map2 (*) a.Value b.Value) |]
+    /// One column, written out.
+    let column (rows: int) (design: Design) (place: int) : float[] =
+        let values = Array.zeroCreate rows
 
-    /// Counts the columns of all parts, lets `admit` refuse that number, and only then builds them.
-    let build (variables: Variables) (rows: int) (admit: int[] -> unit) (parts: Terms list) : Design[] =
-        let encoded =
-            [| for terms in parts ->
-                   (Array.ofList terms.Products, contrasts variables terms)
-                   ||> Array.map2 (fun product flags -> Array.map2 (encode variables) (Array.ofList product) flags) |]
+        for row in 0 .. rows - 1 do
+            eachEntry design row (fun other value -> if other = place then values[row] <- value)
 
-        let widths =
-            (Array.ofList parts, encoded)
-            ||> Array.map2 (fun terms products ->
-                Array.sumBy (Array.fold (fun width (columns: _[]) -> width * float columns.Length) 1.0) products
-                + (if terms.Intercept then 1.0 else 0.0))
-
-        let width = Array.sum widths
-
-        if width > float Limits.columns || width * float rows > float Limits.designCells then
-            Refuse.because
-                ProblemKind.TooLarge
-                ($"The model has {Words.number width} columns on {rows} rows, past the limits of {Limits.columns} columns and "
-                 + $"{Limits.designCells} cells. Use fewer interactions, or group the levels of large factors.")
-
-        admit (Array.map int widths)
-
-        (Array.ofList parts, encoded)
-        ||> Array.map2 (fun terms products ->
-            let columns = products |> Array.collect (Array.reduce interact)
-
-            for name, column in columns do
-                if not (Lookup.allFinite column.Value) then
-                    Refuse.at
-                        ProblemKind.BadValues
-                        [ name ]
-                        []
-                        $"'{name}' overflows. Rescale the columns that it is made from."
-
-            let first = if terms.Intercept then [| interceptName, lazy Array.Empty<float>() |] else [||]
-            let all = Array.append first columns
-
-            { Names = Array.map fst all
-              Columns = all |> Array.map (fun (_, column) -> column.Value)
-              Offset =
-                if terms.Offsets.IsEmpty then
-                    None
-                else
-                    Some(terms.Offsets |> List.map variables.Numbers |> List.reduce (Array.map2 (+))) })
+        values

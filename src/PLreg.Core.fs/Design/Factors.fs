@@ -41,6 +41,19 @@ module internal Factors =
         let used = present factor.Codes factor.Levels.Length
         if used.Length = factor.Levels.Length then factor else keep used factor.Codes factor.Levels
 
+    /// The pairs of levels that occur, named as in "a:b".
+    let combined (first: Factor) (second: Factor) : Factor =
+        let keys = Array.map2 (fun a b -> int64 a * int64 second.Levels.Length + int64 b) first.Codes second.Codes
+        let pairs = keys |> Array.distinct |> Array.sort
+
+        let name (key: int64) =
+            first.Levels[int (key / int64 second.Levels.Length)]
+            + ":"
+            + second.Levels[int (key % int64 second.Levels.Length)]
+
+        { Codes = keys |> Array.map (fun key -> Array.BinarySearch(pairs, key))
+          Levels = Array.map name pairs }
+
     /// The finite values that occur, in increasing order.
     let ofNumbers (label: string) (values: float[]) : Factor =
         let distinct =

@@ -7,8 +7,10 @@ type internal Sample =
         /// On the scale from 0 to 1.
         Responses: float[]
         Weights: float[] option
+        /// The parts of the density between the bounds.
         Designs: Design[]
-        Inflation: Design option
+        /// One for each bound that has a probability of its own.
+        Inflation: Design[]
     }
 
 module internal Sample =
@@ -16,16 +18,18 @@ module internal Sample =
         { Responses = Design.pick rows sample.Responses
           Weights = Option.map (Design.pick rows) sample.Weights
           Designs = Array.map (Design.select rows) sample.Designs
-          Inflation = Option.map (Design.select rows) sample.Inflation }
+          Inflation = Array.map (Design.select rows) sample.Inflation }
 
     let totalWeight (sample: Sample) : float =
         sample.Weights |> Option.fold (fun _ -> Array.sum) (float sample.Responses.Length)
 
+    let interiorRows (responses: float[]) : int[] =
+        Lookup.where responses.Length (fun row -> responses[row] > 0.0 && responses[row] < 1.0)
+
     /// The rows strictly between the bounds: their indices, unless they are all, and their sample.
     let interior (sample: Sample) : int[] option * Sample =
-        match sample.Inflation with
-        | None -> None, sample
-        | Some _ ->
-            let y = sample.Responses
-            let rows = Lookup.where y.Length (fun row -> y[row] > 0.0 && y[row] < 1.0)
-            Some rows, select rows { sample with Inflation = None }
+        if sample.Inflation.Length = 0 then
+            None, sample
+        else
+            let rows = interiorRows sample.Responses
+            Some rows, select rows { sample with Inflation = [||] }

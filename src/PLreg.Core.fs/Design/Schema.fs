@@ -5,7 +5,7 @@ namespace PLreg.Core
 type internal Schema =
     {
         Response: Expression
-        /// One for each part of the likelihood, then the inflation part if there is one.
+        /// One for each part of the likelihood, then any for the bounds: one for both, or one for each.
         Parts: Terms list
         /// The columns that '.' stands for.
         Dot: string list
@@ -15,8 +15,8 @@ type internal Schema =
 module internal Schema =
     /// Parts that the formula leaves out are constant.
     let create (formula: Formula) (partNames: string list) (dot: string list) : Schema =
-        if formula.Parts.Length > partNames.Length + 1 then
-            let form = String.concat " | " (partNames @ [ "inflation" ])
+        if formula.Parts.Length > partNames.Length + 2 then
+            let form = String.concat " | " (partNames @ [ "zero"; "one" ])
 
             Refuse.because
                 ProblemKind.Formula
@@ -35,14 +35,14 @@ module internal Schema =
     let covariates (schema: Schema) : string list = schema.Parts |> List.collect Terms.columns |> List.distinct
 
     let designs (schema: Schema) (frame: Lookup.Frame) : Design[] =
-        Design.build (Variables(frame, Map.empty, Some schema.Learned)) frame.Rows.Length ignore schema.Parts
+        Encoding.build (Variables(frame, Map.empty, Some schema.Learned)) frame.Rows.Length ignore schema.Parts
 
     /// The exact derivative of every column and offset of `designs` in a numeric column of the data.
     let slopes (schema: Schema) (frame: Lookup.Frame) (column: string) : Design[] =
         let variables, rows = Variables(frame, Map.empty, Some schema.Learned), frame.Rows.Length
 
-        (Array.ofList schema.Parts, Design.build variables rows ignore schema.Parts)
-        ||> Array.map2 (Slopes.ofPart variables column (Array.zeroCreate rows))
+        (Array.ofList schema.Parts, Encoding.build variables rows ignore schema.Parts)
+        ||> Array.map2 (Slopes.ofPart variables column rows)
 
     /// The rows of a table for which the model can predict.
     let frame (schema: Schema) (table: Table) : Lookup.Frame =

@@ -1,34 +1,42 @@
 /// The derivative of a design in one column of the data.
 module internal PLreg.Core.Slopes
 
-/// One term's columns and their derivatives, by the product rule, in the design's order.
-let private ofTerm (variables: Variables) (column: string) (product: Expression list) (contrasts: bool[]) =
-    let duals (place: int) (variable: Expression) =
-        let slopes = variables.Slopes(variable, column)
+let private add (a: TermColumns) (b: TermColumns) : TermColumns =
+    match a, b with
+    | DenseColumns a, DenseColumns b -> DenseColumns(Array.map2 (Array.map2 (+)) a b)
+    | IndexedColumns a, IndexedColumns b -> IndexedColumns(Array.append a b)
+    | _ -> invalidOp "The derivatives of one term are stored alike."
 
-        Design.encode variables variable contrasts[place]
-        |> Array.mapi (fun j (_, values) -> values, slopes |> Option.map (fun slopes -> slopes[j]))
+/// By the product rule. `still` stands for a term that does not move.
+let ofTerm
+    (variables: Variables)
+    (column: string)
+    (rows: int)
+    (still: TermColumns)
+    (product: Expression list)
+    (codings: Coding[])
+    : TermColumns =
+    [ for place, variable in List.indexed product do
+          match variables.Slopes(variable, column), codings[place] with
+          | Some slopes, Numeric(names, _) ->
+              Encoding.columns rows (Array.updateAt place (Numeric(names, lazy slopes)) codings)
+          | _ -> () ]
+    |> function
+        | [] -> still
+        | moving -> List.reduce add moving
 
-    let interact (left: (Lazy<float[]> * float[] option)[]) (right: (Lazy<float[]> * float[] option)[]) =
-        [| for b, db in right do
-               for a, da in left ->
-                   lazy (Array.map2 (*) a.Value b.Value),
-                   Tangent.add (Tangent.scale b.Force da) (Tangent.scale a.Force db) |]
+/// `design` is the part's own.
+let ofPart (variables: Variables) (column: string) (rows: int) (terms: Terms) (design: Design) : Design =
+    let still = Design.noColumns rows
 
-    product |> List.mapi duals |> List.reduce interact |> Array.map snd
-
-/// `design` is the part's own, and `zeros` stands for every column that does not move.
-let ofPart (variables: Variables) (column: string) (zeros: float[]) (terms: Terms) (design: Design) : Design =
     let products =
-        (Array.ofList terms.Products, Design.contrasts variables terms) ||> Array.map2 (ofTerm variables column)
+        (Array.ofList terms.Products, Encoding.codings variables terms)
+        ||> Array.map2 (ofTerm variables column rows still)
 
     let offset =
         terms.Offsets
         |> List.map (fun offset -> variables.Slopes(offset, column) |> Option.map Array.head)
         |> List.fold Tangent.add None
 
-    { design with
-        Columns =
-            [| if terms.Intercept then yield zeros
-               for slope in Array.concat products -> defaultArg slope zeros |]
-        Offset = design.Offset |> Option.map (fun _ -> defaultArg offset zeros) }
+    let all = Array.append [| if terms.Intercept then still |] products
+    Design(Array.map2 (fun (term: Term) columns -> { term with Columns = columns }) design.Terms all, offset)

@@ -13,7 +13,7 @@ type Influence =
 /// density between the bounds, and what needs that density is NaN in rows on a bound.
 [<RequireQualifiedAccess>]
 module Diagnostics =
-    let private factorOf (fit: Fit) : float[][] =
+    let private factorOf (fit: Fit) : Cholesky =
         fit.Information.Factor
         |> Option.defaultWith (fun () ->
             Refuse.because
@@ -48,53 +48,57 @@ module Diagnostics =
     /// v(z), the weight with which each row enters the median's score.
     let weights (fit: Fit) : Result<float[], Problem> = Refuse.attempt (fun () -> Residuals.weights fit.Solution)
 
-    /// Cook's local influence. It uses only matrices of the parameters' order.
+    /// Cook's local influence. Time and memory are linear in the rows, and in a factor's levels.
     let influence (scheme: Perturbation) (fit: Fit) : Result<Influence, Problem> =
         Refuse.attempt (fun () ->
             let solution = fit.Solution
-            let law, at = solution.Law, solution.Density.At
-            let size = at.Objective.Starts[law.Parts.Length]
-            let factor = (factorOf fit)[.. size - 1]
+            let law = solution.Law
+            factorOf fit |> ignore
 
             let designs =
                 solution.Interior
                 |> Option.fold (fun all rows -> Array.map (Design.select rows) all) solution.Sample.Designs
 
-            let delta = RowVectors.perturbation law fit.Information.Expected designs at scheme
+            let point = RowVectors.withMovedDense law designs scheme solution.Density.Point
+            let pattern, information = point.Model.Arrangement.Pattern, fit.Information.Matrix
+            let delta = RowVectors.perturbation law fit.Information.Expected designs point scheme
+
+            let factor =
+                (Cholesky.factor solution.Density.Held (Blocked.init pattern (fun i j -> information[i, j]))).Value
 
             // With J = L Lᵀ and M = L⁻¹ Δ, the n × n matrix Mᵀ M shares its eigenvalues with the small M Mᵀ.
-            let whiten (outputs: float[]) (x: float[]) =
-                delta.Fill outputs x
-                Dense.forwardInPlace factor x
+            let squares, inverse = ByRow.outerSum point delta.Program delta.Fill, Cholesky.inverse factor
 
-            let curvature, direction = Rows.outerSum at delta.Program size whiten |> Dense.eigen |> Array.last
+            let curvature, whitened =
+                Iterative.greatestEigenpair
+                    pattern.Size
+                    (Array.copy >> Cholesky.backward factor >> Blocked.times squares >> Cholesky.forward factor)
 
-            let column (value: float[] -> float) =
-                Rows.map at delta.Program (fun outputs x ->
-                    whiten outputs x
+            let direction = Design.pick pattern.Coefficients (Cholesky.backward factor whitened)
+
+            let column (value: RowEntries -> float) =
+                ByRow.map point delta.Program (fun outputs x ->
+                    delta.Fill outputs x
                     value x)
                 |> Solution.onAllRows solution
 
-            { MaxDirection = column (fun m -> abs (Dense.dot direction m) / sqrt curvature)
-              Total = column (fun m -> 2.0 * Dense.squaredLength size m) })
+            { MaxDirection = column (fun x -> abs (RowEntries.dot x direction) / sqrt curvature)
+              Total = column (fun x -> 2.0 * abs (RowEntries.bilinear inverse x.Values x)) })
 
     /// Generalized leverage: the derivative of each fitted value in its own response. It includes an estimated λ.
     let leverage (fit: Fit) : Result<float[], Problem> =
         Refuse.attempt (fun () ->
             let solution = fit.Solution
             linkOf fit |> ignore
-            let at, inverse = solution.Density.At, Dense.inverse (factorOf fit)
+            let point, inverse = solution.Density.Point, Cholesky.inverse (factorOf fit)
+            let mixed = RowVectors.response solution.Law fit.Information.Expected point.Model
 
-            let mixed, size =
-                RowVectors.response solution.Law fit.Information.Expected at.Objective, at.Objective.Starts[1]
+            ByRow.map point mixed.Program (fun outputs x ->
+                let covariates = Array.copy x.Values
 
-            Rows.map at mixed.Program (fun outputs x ->
-                let covariates = Array.sub x 0 size
-                let mutable sum = 0.0
+                for j in 0 .. covariates.Length - 1 do
+                    if x.Parts[j] > 0 then covariates[j] <- 0.0
+
                 mixed.Fill outputs x
-
-                for j in 0 .. size - 1 do
-                    sum <- sum + covariates[j] * Dense.dot inverse[j] x
-
-                sum * outputs[outputs.Length - 1])
+                RowEntries.bilinear inverse covariates x * outputs[outputs.Length - 1])
             |> Solution.onAllRows solution)

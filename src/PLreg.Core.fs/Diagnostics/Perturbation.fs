@@ -16,13 +16,13 @@ type Perturbation =
 
 /// A vector in θ for each row: `Fill outputs x` turns the row's working covariates into it.
 [<NoEquality; NoComparison>]
-type internal RowVectors = { Program: Program; Fill: float[] -> float[] -> unit }
+type internal RowVectors = { Program: Program; Fill: float[] -> RowEntries -> unit }
 
 module internal RowVectors =
-    let private standardDeviation (objective: Objective) (column: float[]) : float =
-        let total (value: float -> float) = column |> Seq.mapi (fun row x -> objective.Weight row * value x) |> Seq.sum
-        let mean = total id / objective.TotalWeight
-        sqrt (total (fun x -> (x - mean) * (x - mean)) / (objective.TotalWeight - 1.0))
+    let private standardDeviation (model: RowModel) (column: float[]) : float =
+        let total (value: float -> float) = column |> Seq.mapi (fun row x -> model.Weight row * value x) |> Seq.sum
+        let mean = total id / model.TotalWeight
+        sqrt (total (fun x -> (x - mean) * (x - mean)) / (model.TotalWeight - 1.0))
 
     let private findTerm (law: Law) (designs: Design[]) (part: int) (term: string) : int =
         if part >= law.Parts.Length then
@@ -50,24 +50,49 @@ module internal RowVectors =
                 []
                 $"The {law.Parts[part]} part has no covariate '{term}'.{Lookup.suggestion term others} {choices}")
 
-    /// Δ: the derivatives of a row's score in that row's perturbation. `designs` are the user's, on the objective's rows.
-    let perturbation (law: Law) (expected: bool) (designs: Design[]) (at: At) (scheme: Perturbation) : RowVectors =
-        let objective = at.Objective
-        let coefficients, count = Objective.coefficients objective at.Theta, objective.Blocks.Length
+    let private movesOf (law: Law) (designs: Design[]) (scheme: Perturbation) : (int * int)[] =
+        match scheme with
+        | Perturbation.CaseWeights -> [||]
+        | Perturbation.Median term -> [| 0, term |]
+        | Perturbation.Dispersion term -> [| 1, term |]
+        | Perturbation.Simultaneous(first, second) -> [| 0, first; 1, second |]
+        |> Array.map (fun (part, term) -> part, findTerm law designs part term)
+
+    /// The same model, in which the columns that a perturbation moves are dense: once moved, they are not 0 in any row.
+    let withMovedDense (law: Law) (designs: Design[]) (scheme: Perturbation) (point: ModelPoint) : ModelPoint =
+        let model, moves = point.Model, movesOf law designs scheme
+
+        let blocks =
+            model.Blocks
+            |> Array.mapi (fun part block ->
+                moves
+                |> Array.filter (fst >> (=) part)
+                |> Array.fold (fun block (_, j) -> Block.withDense model.Rows block.ToUser[j].Places block) block)
+
+        if Array.forall2 LanguagePrimitives.PhysicalEquality blocks model.Blocks then
+            point
+        else
+            { point with Model = { model with Blocks = blocks; Arrangement = Arrangement.create blocks } }
+
+    /// Δ: the derivatives of a row's score in that row's perturbation. `designs` are the user's, on the model's rows,
+    /// and the point comes from `withMovedDense`.
+    let perturbation
+        (law: Law)
+        (expected: bool)
+        (designs: Design[])
+        (point: ModelPoint)
+        (scheme: Perturbation)
+        : RowVectors =
+        let model = point.Model
+        let coefficients, count = RowModel.coefficients model point.Theta, model.Blocks.Length
 
         let moves =
-            match scheme with
-            | Perturbation.CaseWeights -> [||]
-            | Perturbation.Median term -> [| 0, term |]
-            | Perturbation.Dispersion term -> [| 1, term |]
-            | Perturbation.Simultaneous(first, second) -> [| 0, first; 1, second |]
-            |> Array.map (fun (part, term) ->
-                let j = findTerm law designs part term
-                part, j, standardDeviation objective designs[part].Columns[j])
+            movesOf law designs scheme
+            |> Array.map (fun (part, j) -> part, j, standardDeviation model (Design.column model.Rows designs[part] j))
 
         // A moved covariate shifts its predictor, and it also multiplies that predictor's score.
         let outputs (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) =
-            let scores = eta |> Array.map (by (law.Rows.LogDensity(y, eta)))
+            let scores = eta |> Array.map (by (law.Likelihood.LogDensity(y, eta)))
 
             let shifts =
                 moves
@@ -77,21 +102,29 @@ module internal RowVectors =
 
             if moves.Length = 0 then scores else Array.append (Array.reduce (Array.map2 (+)) shifts) scores
 
-        let fill (outputs: float[]) (x: float[]) =
-            Rows.chain objective outputs x
+        // Each dense column's entry stands at its place among the dense columns.
+        let direct =
+            [| for part, j, spread in moves do
+                   let toUser = model.Blocks[part].ToUser[j]
 
-            for part, j, spread in moves do
-                let toUser, start = objective.Blocks[part].ToUser[j], objective.Starts[part]
+                   for place, share in Array.zip toUser.Places toUser.Values ->
+                       System.Array.IndexOf(model.Arrangement.DensePlaces, model.Starts[part] + place),
+                       count + part,
+                       spread * share |]
 
-                for k in 0 .. toUser.Length - 1 do
-                    x[start + k] <- x[start + k] + spread * toUser[k] * outputs[count + part]
+        let fill (outputs: float[]) (x: RowEntries) =
+            RowEntries.chain outputs law.Parts.Length x
 
-        { Program = law.Rows.Trace outputs; Fill = fill }
+            for entry, output, share in direct do
+                x.Values[entry] <- x.Values[entry] + share * outputs[output]
+
+        { Program = law.Likelihood.Trace outputs; Fill = fill }
 
     /// The derivatives of a row's score in its response. The program's last output is the fitted value's slope in η₁.
-    let response (law: Law) (expected: bool) (objective: Objective) : RowVectors =
+    let response (law: Law) (expected: bool) (model: RowModel) : RowVectors =
         let outputs (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) =
             let fitted = law.Link |> Option.fold (fun _ link -> exp (link.LogInverse eta[0])) eta[0]
             Array.append (Information.mixedDerivatives law expected by y eta y) [| by fitted eta[0] |]
 
-        { Program = law.Rows.Trace outputs; Fill = Rows.chain objective }
+        { Program = law.Likelihood.Trace outputs
+          Fill = fun outputs -> RowEntries.chain outputs model.Blocks.Length }

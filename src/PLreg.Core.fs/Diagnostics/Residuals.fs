@@ -14,16 +14,16 @@ type Residual =
 
 /// Residuals for all of a solution's rows. Those that exist only between the bounds are NaN on them.
 module internal Residuals =
-    let private generatorOf (what: string) (solution: Solution) : Generator =
-        solution.Law.Generator
-        |> Option.defaultWith (fun () ->
-            Refuse.because
-                ProblemKind.Unavailable
-                $"{what} are defined for power logit models, not for '{solution.Law.Name}'. Use quantile residuals.")
+    let private powerLogitOf (what: string) (solution: Solution) : PowerLogitLaw =
+        Law.requirePowerLogit what "Use quantile residuals." solution.Law
 
-    let private ofStandardized (solution: Solution) (f: Jet -> (Jet -> Jet -> Jet) -> Jet) : float[] =
-        let program = solution.Law.Rows.Trace(fun by y eta -> [| f (Law.standardize solution.Law y eta) by |])
-        Solution.onAllRows solution ((Rows.columns solution.Density.At program)[0])
+    let private ofStandardized
+        (solution: Solution)
+        (law: PowerLogitLaw)
+        (f: Jet -> (Jet -> Jet -> Jet) -> Jet)
+        : float[] =
+        let program = solution.Law.Likelihood.Trace(fun by y eta -> [| f (law.Standardize y eta) by |])
+        Solution.onAllRows solution ((ByRow.columns solution.Density.Point program)[0])
 
     /// The residuals of these rows. A row that is named twice is drawn twice, if it is on a bound.
     let private quantile (seed: int) (rows: int[]) (solution: Solution) : float[] =
@@ -32,7 +32,7 @@ module internal Residuals =
         match solution.Inflation with
         | None -> Design.pick rows scores
         | Some inflation ->
-            let eta = Rows.columns inflation.At (inflation.Objective.Likelihood.Trace(fun _ _ eta -> eta))
+            let eta = ByRow.columns inflation.Point (inflation.Model.Likelihood.Trace(fun _ _ eta -> eta))
             let source = Seeds.random seed
 
             rows
@@ -48,16 +48,18 @@ module internal Residuals =
                 else Special.normalScore (tail zero scores[row]) (tail one -scores[row]))
 
     let private deviance (solution: Solution) : float[] =
-        let generator = generatorOf "Deviance residuals" solution
+        let law = powerLogitOf "Deviance residuals" solution
+        let generator = law.Generator
         let peak = generator.LogDensityAt generator.Law.Mode.Value
 
-        ofStandardized solution (fun z _ ->
+        ofStandardized solution law (fun z _ ->
             let fall = peak - generator.LogDensity z
             let size = Jet.IfLess(fall, 0.0, Jet.Zero, sqrt (2.0 * fall))
             Jet.IfLess(z, 0.0, -size, size))
 
     let private standardized (solution: Solution) : float[] =
-        let generator = generatorOf "Standardized residuals" solution
+        let law = powerLogitOf "Standardized residuals" solution
+        let generator = law.Generator
 
         let need (what: string) (value: Lazy<float option>) =
             value.Value
@@ -67,19 +69,30 @@ module internal Residuals =
                     $"Standardized residuals need {what}, which is infinite for {generator}. Use quantile residuals.")
 
         let xi, d = need "the variance ξ" generator.Law.Variance, need "the information d" generator.Law.Information
-        let density, law = solution.Density, solution.Law
-        let size = density.Objective.Starts[1]
-        let program = law.Rows.Trace(fun by y eta -> let z = Law.standardize law y eta in [| by z eta[0]; z |])
+        let point = solution.Density.Point
 
-        match Rows.outerSum density.At program size (Rows.chain density.Objective) |> Dense.cholesky size with
+        let program =
+            solution.Law.Likelihood.Trace(fun by y eta -> let z = law.Standardize y eta in [| by z eta[0]; z |])
+
+        let toMedian (outputs: float[]) = RowEntries.chain outputs 1
+        let products, size = ByRow.outerSum point program toMedian, point.Model.Starts[1]
+
+        // The other parts have no entries here, and ones on their diagonal keep them out of the way.
+        match
+            Cholesky.factor
+                [||]
+                (Blocked.init products.Pattern (fun i j -> if i = j && i >= size then 1.0 else products[i, j]))
+        with
         | None ->
             Refuse.because
                 ProblemKind.Unavailable
                 "Standardized residuals need the hat matrix, which is singular here. Use quantile residuals."
         | Some factor ->
-            Rows.map density.At program (fun outputs x ->
-                Dense.forwardInPlace factor x
-                let variance = xi - outputs[0] * outputs[0] * Dense.squaredLength size x / d
+            let inverse = Cholesky.inverse factor
+
+            ByRow.map point program (fun outputs x ->
+                toMedian outputs x
+                let variance = xi - RowEntries.bilinear inverse x.Values x / d
                 // A row that has a parameter to itself leaves nothing to standardize by.
                 if variance > 1e-10 * xi then outputs[1] / sqrt variance else nan)
             |> Solution.onAllRows solution
@@ -100,8 +113,9 @@ module internal Residuals =
 
     /// v(z) = −(log r)′ / z, which at 0 is minus the second derivative.
     let weights (solution: Solution) : float[] =
-        let generator = generatorOf "The weights v(z)" solution
+        let law = powerLogitOf "The weights v(z)" solution
+        let generator = law.Generator
 
-        ofStandardized solution (fun z by ->
+        ofStandardized solution law (fun z by ->
             let slope = by (generator.LogDensity z) z
             Jet.IfLess(z * z, 1e-16, -(by slope z), -slope / z))

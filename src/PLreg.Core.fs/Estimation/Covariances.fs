@@ -1,57 +1,191 @@
 /// Covariances of the user's coefficients, over all predictors in order.
 module internal PLreg.Core.Covariances
 
-let private scores (optimum: Optimum) : PLreg.AutoDiff.Program =
-    let likelihood = optimum.Objective.Likelihood
-    likelihood.Trace(fun by y eta -> eta |> Array.map (by (likelihood.LogDensity(y, eta))))
+open System.Collections.Generic
 
-/// Σ s sᵀ over rows. The two factors of an inflated likelihood share rows, so that goes by clusters of one row.
-let private rowProducts (optimum: Optimum) : float[][] =
-    Rows.outerSum optimum.At (scores optimum) optimum.Objective.Size (Rows.chain optimum.Objective)
+/// One factor of the likelihood, and where its sparse columns and its dense remainder stand among those of all factors.
+[<NoEquality; NoComparison>]
+type private Piece = { Optimum: Optimum; Factor: Cholesky; Scratch: Accumulator; FirstSparse: int; FirstDense: int }
 
-/// Σ S Sᵀ over the clusters' summed scores; `share` turns a row's weight into the multiple of its score.
-let private clusterProducts (solution: Solution) (clusters: int[]) (share: float -> float) : float[][] =
-    let size = solution.Optima |> List.sumBy _.Objective.Size
-    let totals = Dense.zeros (Array.max clusters + 1) size
+let private eliminate (piece: Piece) (vector: SparseVector) : SparseVector * SparseVector =
+    let local, rest = Cholesky.eliminate piece.Factor piece.Scratch vector
+    SparseVector.shift piece.FirstSparse local, SparseVector.shift piece.FirstDense rest
 
-    let add (optimum: Optimum) (offset: int) (rows: int[] option) =
-        Rows.visit optimum.At (scores optimum) 0 optimum.Objective.Rows (fun row slopes x ->
-            let total = totals[clusters[if rows.IsSome then rows.Value[row] else row]]
-            let multiple = share (optimum.Objective.Weight row)
-            Rows.chain optimum.Objective slopes x
+let private denseInverse (factor: Cholesky) : float[][] =
+    let inverse = Cholesky.inverse factor
+    let pattern, size = inverse.Pattern, inverse.Size - inverse.Pattern.Sparse
+    Dense.init size size (fun i j -> inverse.Values[Pattern.entry pattern (pattern.Sparse + i) (pattern.Sparse + j)])
 
-            for j in 0 .. x.Length - 1 do
-                total[offset + j] <- total[offset + j] + multiple * x[j])
+/// J⁻¹.
+let private observed (pieces: Piece list) : BlockCovariance =
+    let local, loadings =
+        pieces
+        |> List.map (fun piece -> RowModel.toUser piece.Optimum.Model |> Array.map (eliminate piece))
+        |> Array.concat
+        |> Array.unzip
 
-    add solution.Density 0 solution.Interior
-    solution.Inflation |> Option.iter (fun optimum -> add optimum solution.Density.Objective.Size None)
-    let products = Dense.zeros size size
-    totals |> Array.iter (Dense.addOuter products 1.0)
-    products
+    { Local = local
+      Loadings = loadings
+      Core = Dense.blockDiagonal (pieces |> List.map (fun piece -> denseInverse piece.Factor)) }
 
-let robustMeat (solution: Solution) : float[][] =
-    match solution.Inflation with
-    | None -> rowProducts solution.Density
-    | Some _ -> clusterProducts solution (Array.init solution.Sample.Responses.Length id) sqrt
+/// The rows whose scores are summed before they are squared.
+type Grouping =
+    /// Each row by itself, counted as often as its weight says.
+    | SingleRows
+    | Clusters of numbers: int[]
 
-let clusterMeat (solution: Solution) (clusters: int[]) : float[][] = clusterProducts solution clusters id
+/// Calls `visit local rest` with the eliminated score of each group of rows.
+let private eachScore
+    (solution: Solution)
+    (pieces: Piece list)
+    (grouping: Grouping)
+    (visit: SparseVector -> SparseVector -> unit)
+    : unit =
+    let rows = solution.Sample.Responses.Length
 
-/// J⁻¹, or J⁻¹ meat J⁻¹. A parameter without an error has NaN in its row and column.
-let compute (solution: Solution) (information: Information) (meat: float[][] option) : float[][] =
+    let groups, share =
+        match grouping with
+        | SingleRows -> Seq.init rows Array.singleton, sqrt
+        | Clusters numbers -> Array.init rows id |> Array.groupBy (Array.get numbers) |> Seq.map snd, id
+
+    let summer (index: int) (piece: Piece) =
+        let model, total = piece.Optimum.Model, Accumulator piece.Optimum.Model.Size
+
+        let program =
+            model.Likelihood.Trace(fun by y eta -> eta |> Array.map (by (model.Likelihood.LogDensity(y, eta))))
+
+        let slopes, own = ByRow.columns piece.Optimum.Point program, Array.init rows id
+
+        for interior in (if index = 0 then Option.toList solution.Interior else []) do
+            System.Array.Fill(own, -1)
+            interior |> Array.iteri (fun place row -> own[row] <- place)
+
+        fun (group: int[]) ->
+            for row in group |> Array.map (Array.get own) |> Array.filter (fun row -> row >= 0) do
+                for part in 0 .. model.Blocks.Length - 1 do
+                    let multiple, start = share (model.Weight row) * slopes[part][row], model.Starts[part]
+                    Block.eachEntry model.Blocks[part] row (fun place x -> total.Add(start + place, multiple * x))
+
+            eliminate piece (total.Take())
+
+    let summers = List.mapi summer pieces
+
+    for group in groups do
+        Work.check ()
+        let locals, rests = summers |> List.map (fun sum -> sum group) |> List.unzip
+        visit (List.reduce SparseVector.append locals) (List.reduce SparseVector.append rests)
+
+/// Fewer vectors with the same sum of squares: those on the same places give way to the root of their cross-products.
+let private compressed (vectors: SparseVector seq) : SparseVector[] =
+    [| for places, same in vectors |> Seq.groupBy _.Places do
+           if Seq.length same <= places.Length then
+               yield! same
+           else
+               let squares = Dense.zeros places.Length places.Length
+               same |> Seq.iter (fun vector -> Dense.addOuter squares 1.0 vector.Values)
+
+               for value, direction in Dense.eigen squares ->
+                   { Places = places; Values = direction |> Array.map ((*) (sqrt (max 0.0 value))) } |]
+
+/// Adds multiple · vector to a sum that is kept by its places.
+let private addTo (sum: Dictionary<int, float>) (multiple: float) (vector: SparseVector) : unit =
+    vector |> SparseVector.iter (fun place value -> sum[place] <- sum.GetValueOrDefault place + multiple * value)
+
+/// J⁻¹ (Σ S Sᵀ) J⁻¹. With S split into l and r as a coefficient is, the covariance of the two is Local · l + Loadingsᵀ K r.
+/// Squaring that leaves Σ l lᵀ among the levels, and Σ l rᵀ and Σ r rᵀ in a core of twice the size.
+let private sandwich
+    (solution: Solution)
+    (pieces: Piece list)
+    (grouping: Grouping)
+    (bread: BlockCovariance)
+    : BlockCovariance =
+    let size, sparse = bread.Core.Length, pieces |> List.sumBy _.Factor.Lower.Pattern.Sparse
+    let squares, mixed, locals = Dense.zeros size size, Array.init sparse (fun _ -> Dictionary()), ResizeArray()
+
+    eachScore solution pieces grouping (fun local rest ->
+        rest |> SparseVector.iter (fun place value -> SparseVector.addTo squares[place] value rest)
+        local |> SparseVector.iter (fun place value -> addTo mixed[place] value rest)
+        if local.Places.Length > 0 then locals.Add local)
+
+    let core = Dense.sandwich bread.Core squares
+
+    if sparse = 0 then
+        { bread with Core = core }
+    else
+        let roots, bySource = compressed locals, Array.init sparse (fun _ -> ResizeArray<int * float>())
+        roots |> Array.iteri (fun root -> SparseVector.iter (fun place value -> bySource[place].Add(root, value)))
+
+        let through (length: int) (entries: int -> (int * float) seq) =
+            let sum = Accumulator length
+
+            bread.Local
+            |> Array.map (fun local ->
+                local
+                |> SparseVector.iter (fun place weight ->
+                    for other, value in entries place do
+                        sum.Add(other, weight * value))
+
+                sum.Take())
+
+        { Local = through roots.Length (fun place -> bySource[place])
+          Loadings =
+            (bread.Loadings, through size (fun place -> mixed[place] |> Seq.map (|KeyValue|)))
+            ||> Array.map2 (fun own crossed -> SparseVector.append own (SparseVector.shift size crossed))
+          Core =
+            Array.append
+                (Array.map2 Array.append core bread.Core)
+                (bread.Core |> Array.map (fun row -> Array.append row (Array.zeroCreate size))) }
+
+/// A small covariance is written out, unless its coefficients are so correlated that the variances of their
+/// combinations would then be lost to cancellation.
+let private simplified (unknown: bool[]) (covariance: BlockCovariance) : BlockCovariance =
+    let known, size = Lookup.where unknown.Length (fun i -> not unknown[i]), covariance.Core.Length
+
+    let writtenOut =
+        Some covariance
+        |> Option.filter (fun _ -> covariance.Local |> Array.forall (fun local -> local.Places.Length = 0))
+        |> Option.map BlockCovariance.writtenOut
+        |> Option.filter (fun matrix ->
+            (Dense.choleskyWithin 1e-8 known.Length (Design.pick known matrix |> Array.map (Design.pick known))).IsSome)
+
+    match writtenOut with
+    | Some matrix ->
+        BlockCovariance.ofDense (
+            matrix |> Array.mapi (fun i -> Array.mapi (fun j entry -> if unknown[i] || unknown[j] then nan else entry))
+        )
+    | None ->
+        { covariance with
+            Loadings =
+                covariance.Loadings
+                |> Array.mapi (fun i own -> if unknown[i] then SparseVector.single size 1.0 else own)
+            Core = Dense.init (size + 1) (size + 1) (fun i j -> if max i j = size then nan else covariance.Core[i][j]) }
+
+/// J⁻¹, or the sandwich over these groups. A parameter without an error has NaN in its row and column.
+let compute (solution: Solution) (information: Information) (grouping: Grouping option) : BlockCovariance =
     let factors = information.Factor :: [ for optimum in Option.toList solution.Inflation -> optimum.Iterate.Factor ]
-    let inverses = factors |> List.map (Option.fold (fun _ -> Dense.inverse) [||])
-    let sizes = solution.Optima |> List.map _.Objective.Size
 
-    let padded size (inverse: float[][]) =
-        Dense.blockDiagonal [ inverse; Dense.zeros (size - inverse.Length) (size - inverse.Length) ]
+    let pieces, _ =
+        ((0, 0), List.zip solution.Optima factors)
+        ||> List.mapFold (fun (sparse, dense) (optimum, factor) ->
+            // Without a factor nothing has an error, and any stand-in keeps the places.
+            let pattern = optimum.Model.Arrangement.Pattern
 
-    let bread = Dense.blockDiagonal (List.map2 padded sizes inverses)
+            let standIn () =
+                { Lower = Blocked.init pattern (fun i j -> if i = j then 1.0 else 0.0); Held = [||] }
 
-    let known =
-        (sizes, inverses)
-        ||> List.map2 (fun size inverse -> Array.init size (fun i -> i < inverse.Length))
+            { Optimum = optimum
+              Factor = Option.defaultWith standIn factor
+              Scratch = Accumulator pattern.Size
+              FirstSparse = sparse
+              FirstDense = dense },
+            (sparse + pattern.Sparse, dense + pattern.Size - pattern.Sparse))
+
+    let unknown =
+        (solution.Optima, factors)
+        ||> List.map2 (fun optimum factor ->
+            Array.init optimum.Model.Size (fun i -> factor |> Option.forall (fun found -> Array.contains i found.Held)))
         |> Array.concat
 
-    let toUser = Dense.blockDiagonal (solution.Optima |> List.map (fun optimum -> Objective.toUser optimum.Objective))
-    let covariance = Dense.sandwich toUser (meat |> Option.fold Dense.sandwich bread)
-    Dense.init known.Length known.Length (fun i j -> if known[i] && known[j] then covariance[max i j][min i j] else nan)
+    grouping
+    |> Option.fold (fun bread groups -> sandwich solution pieces groups bread) (observed pieces)
+    |> simplified unknown

@@ -7,7 +7,7 @@ type internal Boundaries =
     { Zero: bool
       One: bool }
 
-    member this.Parts: string list = (if this.Zero then [ "zero" ] else []) @ (if this.One then [ "one" ] else [])
+    member this.Parts: Part list = (if this.Zero then [ Part.Zero ] else []) @ (if this.One then [ Part.One ] else [])
 
 /// The model for exact zeros and ones: a logit, or a multinomial logit against the interior.
 module internal Inflation =
@@ -30,33 +30,34 @@ module internal Inflation =
         (if boundaries.Zero then exp (eta[0] - logTotal) else 0.0),
         (if boundaries.One then exp (Array.last eta - logTotal) else 0.0)
 
-    let objective (threads: int) (boundaries: Boundaries) (sample: Sample) (block: Block) : Objective =
-        let count = boundaries.Parts.Length
+    /// The design of each bound that occurs, from the formula's parts after the density's. One such part serves both bounds.
+    let designs (boundaries: Boundaries) (described: 'T[]) : 'T[] =
+        boundaries.Parts |> List.mapi (fun index _ -> described[min index (described.Length - 1)]) |> Array.ofList
 
-        Objective.create
-            threads
-            (RowLikelihood(count, logProbability boundaries))
-            sample.Responses
-            sample.Weights
-            (Array.create count block)
+    let private likelihoods = Memo<Boundaries, RowLikelihood> 4
 
-    /// The likelihood is concave, so a search that does not settle has met separation.
-    let requireOverlap (boundaries: Boundaries) (design: Design) (objective: Objective) (iterate: Iterate) : unit =
-        if not iterate.Converged || Iterate.runsAway iterate then
-            let movers = Iterate.movers objective iterate
-            let slopes = movers |> List.filter (fun (_, j) -> design.Columns[j].Length > 0)
-            let named = if slopes.IsEmpty then movers else slopes
-            let terms = named |> List.map (fun (_, j) -> design.Names[j]) |> List.distinct
+    let model (threads: int) (boundaries: Boundaries) (sample: Sample) (blocks: Block[]) : RowModel =
+        let likelihood =
+            likelihoods.Get(boundaries, (fun () -> RowLikelihood(blocks.Length, logProbability boundaries)))
 
-            let parts =
-                named
-                |> List.map (fun (part, _) -> boundaries.Parts[part] + "s")
-                |> List.distinct
-                |> String.concat " and "
+        RowModel.create threads likelihood sample.Responses sample.Weights blocks
 
-            Refuse.at
-                ProblemKind.Separation
-                terms
-                []
-                ($"Separation in the inflation part: at some values of {Words.quoted terms}, exact {parts} occur never or always, "
-                 + "so the estimates are infinite. Remove that term from the inflation part, or merge its levels.")
+    /// Refuses a fit whose estimates run away along a step. The likelihood is concave, so that is separation.
+    let separated (boundaries: Boundaries) (designs: Design[]) (movers: (int * int) list) : 'T =
+        let slopes = movers |> List.filter (fun (part, j) -> j > 0 || not designs[part].HasIntercept)
+        let named = if slopes.IsEmpty then movers else slopes
+        let terms = named |> List.map (fun (part, j) -> designs[part].Names[j]) |> List.distinct
+        let parts = named |> List.map (fun (part, _) -> boundaries.Parts[part].Name + "s") |> List.distinct
+
+        let apart =
+            if parts.Length < designs.Length && obj.ReferenceEquals(designs[0], designs[1]) then
+                " To keep it for the other bound, describe the two apart: the formula's last two parts are then for the zeros and for the ones."
+            else
+                ""
+
+        Refuse.at
+            ProblemKind.Separation
+            terms
+            []
+            ($"""Separation in the inflation part: at some values of {Words.quoted terms}, exact {String.concat " and " parts} occur never or always, """
+             + $"so the estimates are infinite. Remove that term from the inflation part, or merge its levels.{apart}")

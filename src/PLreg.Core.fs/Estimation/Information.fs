@@ -6,24 +6,15 @@ open PLreg.AutoDiff
 [<NoEquality; NoComparison>]
 type internal Information =
     {
-        /// The Cholesky factor over the parameters that have errors; they come first in θ.
-        Factor: float[][] option
+        Matrix: BlockedMatrix
+        /// The Cholesky factor, which holds the parameters that have no errors.
+        Factor: Cholesky option
         /// Whether the first predictor's curvature is replaced by its expectation.
         Expected: bool
         Notes: string list
     }
 
 module internal Information =
-    /// Minus the expected second derivative in the first predictor and in `other`.
-    let private expectedCurvature (law: Law) (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) (other: Jet) : Jet =
-        match law.Generator with
-        | Some generator ->
-            let z = Law.standardize law y eta
-            defaultArg generator.Law.Information.Value infinity * by z eta[0] * by z other
-        | None ->
-            let logDensity = law.Rows.LogDensity(y, eta)
-            by logDensity eta[0] * by logDensity other
-
     /// ∂²ℓ / ∂ηₐ ∂other for each predictor a, expected where the information is. `other` is a predictor or the response.
     let mixedDerivatives
         (law: Law)
@@ -33,54 +24,58 @@ module internal Information =
         (eta: Jet[])
         (other: Jet)
         : Jet[] =
-        let slope = by (law.Rows.LogDensity(y, eta)) other
+        let slope = by (law.Likelihood.LogDensity(y, eta)) other
         let shiftsResidual = obj.ReferenceEquals(other, eta[0]) || obj.ReferenceEquals(other, y)
 
         eta
         |> Array.mapi (fun a predictor ->
             if a = 0 && expected && shiftsResidual then
-                -(expectedCurvature law by y eta other)
+                -(law.Likelihood.ExpectedCurvature by y eta other)
             else
                 by slope predictor)
 
     /// At a kink the observed curvature is nothing for most rows and unbounded for a few. It is kept only while it
     /// stays within a factor of 3 of its expectation.
-    let private expectedInstead (solution: Solution) : float[][] option =
-        let law, density = solution.Law, solution.Density
-        let observed, size = density.Iterate.Sums.Information, density.Objective.Starts[1]
-        let program = law.Rows.Trace(fun by y eta -> [| sqrt (expectedCurvature law by y eta eta[0]) |])
-        let expected = Rows.outerSum density.At program size (Rows.chain density.Objective)
+    let private expectedInstead (law: Law) (density: Optimum) : BlockedMatrix option =
+        let observed, size = density.Iterate.Sums.Information, density.Model.Starts[1]
 
-        let dominates (a: float[][]) (b: float[][]) =
-            (Dense.cholesky size (Dense.init size size (fun i j -> 3.0 * a[i][j] - b[i][j]))).IsSome
+        let program =
+            law.Likelihood.Trace(fun by y eta -> [| sqrt (law.Likelihood.ExpectedCurvature by y eta eta[0]) |])
+
+        let expected = ByRow.outerSum density.Point program (fun outputs -> RowEntries.chain outputs 1)
+
+        let dominates (a: BlockedMatrix) (b: BlockedMatrix) =
+            Blocked.init observed.Pattern (fun i j ->
+                if max i j < size then 3.0 * a[i, j] - b[i, j]
+                elif i = j then 1.0
+                else 0.0)
+            |> Cholesky.factor [||]
+            |> Option.isSome
 
         if dominates observed expected && dominates expected observed then
             None
         else
-            Some(
-                observed
-                |> Array.mapi (fun i -> Array.mapi (fun j value -> if max i j < size then expected[i][j] else value))
-            )
+            Some(Blocked.init observed.Pattern (fun i j -> if max i j < size then expected[i, j] else observed[i, j]))
 
     let ofDensity (solution: Solution) : Information =
-        let density = solution.Density
-        let replaced = if solution.Law.Rows.Kinked && solution.Failure.IsNone then expectedInstead solution else None
+        let law, density = solution.Law, solution.Density
+        let replaced = if law.Likelihood.Kinked && solution.Failure.IsNone then expectedInstead law density else None
         let matrix = defaultArg replaced density.Iterate.Sums.Information
-        let withoutLambda = if solution.Status = LambdaStatus.Absent then matrix.Length else matrix.Length - 1
-        let joint = if solution.Status = LambdaStatus.Estimated then Dense.cholesky matrix.Length matrix else None
-        let factor = joint |> Option.orElseWith (fun () -> Dense.cholesky withoutLambda matrix)
+        let joint = if solution.Status = LambdaStatus.Estimated then Cholesky.factor [||] matrix else None
+        let factor = joint |> Option.orElseWith (fun () -> Cholesky.factor density.Held matrix)
 
         if solution.Failure.IsSome then
-            { Factor = None; Expected = false; Notes = [] }
+            { Matrix = matrix; Factor = None; Expected = false; Notes = [] }
         else
-            { Factor = factor
+            { Matrix = matrix
+              Factor = factor
               Expected = replaced.IsSome
               Notes =
                 [ if factor.IsNone then
                       "There are no standard errors: the information is infinite or not positive definite."
                   else
                       if replaced.IsSome then
-                          $"The density has a kink or cusp at its centre, where the observed information is unusable; the {solution.Law.Parts.Head} part uses expected weights instead."
+                          $"The density has a kink or cusp at its centre, where the observed information is unusable; the {law.Parts.Head} part uses expected weights instead."
 
                       if solution.Status = LambdaStatus.Estimated && joint.IsNone then
                           "The information is not positive definite in λ, so λ has no standard error and the others are conditional on it." ] }

@@ -3,11 +3,14 @@ module internal PLreg.Core.LambdaInterval
 
 /// The profile of a power logit solution, and its point at the solution's λ.
 let profileOf (solution: Solution) : Profile * ProfilePoint =
-    let profile, found = Profile(solution.Density.Objective, solution.Settings.Penalized), solution.Density.Iterate
+    let density = solution.Density
+
+    let profile, found =
+        Profile(density.Objective, density.Model.Responses, solution.Settings.Penalized), density.Iterate
 
     // A fit with λ fixed did not take the third derivatives that the penalty's slope needs.
     if solution.Status = LambdaStatus.Fixed then
-        profile, profile.Describe(defaultArg (profile.Newton.Maximize(Full, found.Theta)) found)
+        profile, profile.Describe(defaultArg (profile.Newton.Maximize(Full, found.Theta, found.Sums)) found)
     else
         profile, profile.Describe found
 
@@ -23,7 +26,8 @@ let exact (level: float) (solution: Solution) : float * float =
     // A second peak above the cut-off belongs to the interval, so the ends are sought beyond the outermost one.
     let inside =
         ProfileWalk.scan profile (peak.Value - height) peak
-        |> Array.filter (fun point -> point.Value > height + 0.05 || point.Lambda = peak.Lambda)
+        |> Array.filter (fun point ->
+            point.Value > height + ProfileWalk.Tuning.roughError || point.Lambda = peak.Lambda)
 
     endFrom profile height -1.0 inside[0], endFrom profile height 1.0 (Array.last inside)
 
@@ -40,7 +44,7 @@ let quick (level: float) (solution: Solution) : float * float =
     let corrected (direction: float) =
         let position = peak.Position + direction * reach
 
-        if position <= 0.0 || solution.Law.Rows.Kinked then
+        if position <= 0.0 || profile.Objective.FinestRounding.IsSome then
             endFrom profile height direction peak
         else
             // The root of twice the fall is nearly linear in the position, so this is a Newton step on it.

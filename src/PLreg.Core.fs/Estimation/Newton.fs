@@ -10,7 +10,8 @@ type internal Iterate =
         Rounding: float
         Sums: Sums
         /// The Cholesky factor of the free parameters' information, where that is positive definite.
-        Factor: float[][] option
+        Factor: Cholesky option
+        /// 0 in the parameters that are held.
         Step: float[]
         /// Score · step: twice the gain that the step promises, and the squared distance to the optimum in standard errors.
         Decrement: float
@@ -26,51 +27,50 @@ type internal Precision =
     | Beside of height: float
     | Full
 
-/// Safeguarded Newton steps in the first `free` entries of θ.
+/// The numbers that steer Newton's method. Decrements are in units of an average row's weight.
+module internal NewtonTuning =
+    /// A fit is done at this decrement: 3e-7 standard errors from the optimum, or 3e-5 where values are noisy.
+    let fullDecrement (objective: Objective) : float = if objective.Noise = 0.0 then 1e-13 else 1e-9
+
+    /// A quarter of a standard error, at which the promised gain is right to about 1e-3.
+    let roughDecrement: float = 0.05
+
+    /// Below this, steps that no longer shrink the decrement have met the rounding of the score.
+    let stalledDecrement (objective: Objective) : float = if objective.Noise = 0.0 then 1e-9 else 1e-6
+
+    /// A search that can go no further has still converged if it is this near.
+    let acceptableDecrement (objective: Objective) : float = if objective.Noise = 0.0 then 1e-6 else 1e-4
+
+    /// Below this the gain of a step is mostly rounding, and the score is the better judge.
+    let scoreJudgedDecrement: float = 1e-5
+
+    /// Step limits. A fit that has a maximum takes a tenth as many.
+    let roughSteps, fullSteps, stageSteps = 60, 300, 200
+
+    /// The share of its promise that a step must gain (Armijo's rule).
+    let sufficientGain: float = 1e-4
+
+    /// A quadratic gains half of the decrement, and an exponential wall 1 − 1/e of it.
+    let wallGain: float = 0.62
+
+    /// The widths to which a kink is rounded off. Each stage starts from the last one's optimum.
+    let roundings: float list = [ 1e-1; 2e-2; 3e-3; 3e-4; 3e-5; 1e-6; 1e-7; 1e-8 ]
+
+/// Safeguarded Newton steps in the entries of θ that are not held.
 [<Sealed>]
-type internal Newton(objective: Objective, order: Order, free: int) =
-    let unitWeight = objective.TotalWeight / float objective.Rows
+type internal Newton(objective: Objective, order: Order, held: int[]) =
+    let unitWeight = objective.UnitWeight
 
-    /// Where the information is indefinite, its negative curvatures are reflected, so that the step still climbs.
-    let reflectedStep (sums: Sums) =
-        let scales = Array.init free (fun i -> 1.0 / sqrt (max (abs (sums.Information[i][i])) 1e-300))
-        let score = Array.init free (fun i -> scales[i] * sums.Score[i])
+    let describe (rounding: float) (iterations: int) (theta: float[]) (sums: Sums) : Iterate option =
+        let entries = sums.Information.Values
 
-        let pairs =
-            Dense.eigen (
-                Dense.init free free (fun i j ->
-                    Math.Clamp(scales[i] * sums.Information[i][j] * scales[j], -1e100, 1e100))
-            )
-
-        let lengths =
-            pairs
-            |> Array.map (fun (curvature, direction) ->
-                let length = Dense.dot direction score / max (abs curvature) 1e-8
-                // At a saddle the score is 0, and only the curvature shows the way out.
-                if curvature < -1e-8 then
-                    Math.CopySign(max (abs length) (0.1 * sqrt unitWeight), length)
-                else
-                    length)
-
-        Array.init free (fun i ->
-            scales[i] * Dense.dot lengths (pairs |> Array.map (fun (_, direction) -> direction[i])))
-
-    let evaluate (rounding: float) (iterations: int) (theta: float[]) : Iterate option =
-        let sums = Pass.run objective order rounding theta
-
-        if
-            Double.IsFinite(
-                sums.Value
-                + Dense.dot sums.Score sums.Score
-                + Array.sumBy (fun row -> Dense.dot row row) sums.Information
-            )
-        then
-            let factor = Dense.cholesky free sums.Information
+        if Double.IsFinite(sums.Value + Dense.dot sums.Score sums.Score + Dense.dot entries entries) then
+            let factor = Cholesky.factor held sums.Information
 
             let step =
                 match factor with
-                | Some factor -> Dense.solve factor sums.Score
-                | None -> reflectedStep sums
+                | Some factor when not (Ascent.overshoots objective.Rows sums) -> Cholesky.solve factor sums.Score
+                | _ -> Ascent.step objective held sums
 
             Some
                 { Theta = theta
@@ -84,16 +84,24 @@ type internal Newton(objective: Objective, order: Order, free: int) =
         else
             None
 
+    let sharpened (current: Iterate) : Iterate option =
+        match Sums.sharp current.Sums with
+        | sharp when obj.ReferenceEquals(sharp, current.Sums) -> None
+        | sharp -> describe current.Rounding current.Iterations current.Theta sharp
+
     let advance (current: Iterate) : Iterate option =
-        let along (length: float) =
-            current.Theta |> Array.mapi (fun i value -> if i < free then value + length * current.Step[i] else value)
+        let evaluate = Objective.near objective (Some current.Sums)
+        let along (length: float) = current.Theta |> Array.mapi (fun i value -> value + length * current.Step[i])
+        let gainAt (length: float) = (evaluate ValueOnly current.Rounding (along length)).Value - current.Sums.Value
 
-        let gainAt (length: float) =
-            (Pass.run objective ValueOnly current.Rounding (along length)).Value - current.Sums.Value
+        let moveTo (length: float) =
+            let theta = along length
+            describe current.Rounding (current.Iterations + 1) theta (evaluate order current.Rounding theta)
 
-        let moveTo (length: float) = evaluate current.Rounding (current.Iterations + 1) (along length)
-        let noise = 1e-14 * (abs current.Sums.Value + objective.TotalWeight)
-        let enough (length: float) (gain: float) = gain >= 1e-4 * length * current.Decrement - noise
+        let noise = objective.Noise + 1e-14 * (abs current.Sums.Value + objective.TotalWeight)
+
+        let enough (length: float) (gain: float) =
+            gain >= NewtonTuning.sufficientGain * length * current.Decrement - noise
 
         let rec shorten (length: float) (gain: float) =
             // The top of the parabola through what is known, kept from moving too little or too far.
@@ -110,7 +118,11 @@ type internal Newton(objective: Objective, order: Order, free: int) =
 
         let rec lengthen (length: float) (gain: float) =
             let further = gainAt (2.0 * length)
-            if further > gain && length < 1000.0 then lengthen (2.0 * length) further else length
+
+            if further > gain + objective.Noise && length < 1000.0 then
+                lengthen (2.0 * length) further
+            else
+                length
 
         match moveTo 1.0 with
         | None -> shorten 1.0 -infinity
@@ -119,15 +131,15 @@ type internal Newton(objective: Objective, order: Order, free: int) =
 
             // On an exponential wall Newton's steps are of one size however far the optimum is.
             if
-                gain > 0.62 * current.Decrement && (current.Decrement > objective.TotalWeight || current.Factor.IsNone)
+                gain > NewtonTuning.wallGain * current.Decrement
+                && (current.Decrement > objective.TotalWeight || current.Factor.IsNone)
             then
                 match lengthen 1.0 gain with
                 | 1.0 -> Some next
                 | length -> moveTo length |> Option.orElse (Some next)
-            // Close to the optimum the value is mostly rounding, and the score is the better judge.
             elif
                 enough 1.0 gain
-                || current.Decrement < 1e-5 * unitWeight
+                || current.Decrement < NewtonTuning.scoreJudgedDecrement * unitWeight + 100.0 * objective.Noise
                    && next.Factor.IsSome
                    && next.Decrement < 0.25 * current.Decrement
             then
@@ -138,38 +150,85 @@ type internal Newton(objective: Objective, order: Order, free: int) =
     let rec climb (tolerance: Iterate -> float) (limit: int) (current: Iterate) : Iterate =
         let within (bound: float) = current.Factor.IsSome && current.Decrement <= bound * unitWeight
 
+        let stalled (next: Iterate) =
+            within (NewtonTuning.stalledDecrement objective) && next.Decrement > 0.9 * current.Decrement
+
         if within (tolerance current) then
             { current with Converged = true }
         elif current.Iterations >= limit then
             current
         else
             match advance current with
-            | Some next when not (within 1e-9 && next.Decrement > 0.9 * current.Decrement) -> climb tolerance limit next
-            | _ -> { current with Converged = within 1e-6 }
+            | Some next when stalled next -> { current with Converged = true }
+            | Some next -> climb tolerance limit next
+            | None ->
+                match sharpened current with
+                | Some sharp -> climb tolerance limit sharp
+                | None -> { current with Converged = within (NewtonTuning.acceptableDecrement objective) }
 
-    let solve (tolerance: Iterate -> float) (steps: int) (rounding: float) (spent: int) (theta: float[]) =
-        evaluate rounding spent theta |> Option.map (climb tolerance (spent + steps))
+    let solve
+        (tolerance: Iterate -> float)
+        (steps: int)
+        (rounding: float)
+        (spent: int)
+        (near: Sums option)
+        (theta: float[])
+        =
+        Objective.near objective near order rounding theta
+        |> describe rounding spent theta
+        |> Option.map (climb tolerance (spent + steps))
 
-    /// The gain that a step promises errs by about d √(d / n) at decrement d, and that must stay a small share of the gap.
+    /// The gain that a step promises errs by about d √(d / n) at decrement d, or by a share of d where the information
+    /// is approximate. That must stay a small share of the gap.
     let beside (height: float) (current: Iterate) =
         let gap, rows = abs (current.Sums.Value + 0.5 * current.Decrement - height) / unitWeight, float objective.Rows
-        max 0.05 (min (0.15 * rows) (Math.Cbrt(0.09 * gap * gap * rows)))
+        let allowed = min (0.15 * rows) (Math.Cbrt(0.09 * gap * gap * rows))
+        max NewtonTuning.roughDecrement (if current.Sums.Neighbourhood.IsSome then min allowed (0.5 * gap) else allowed)
 
-    /// A kink is rounded off, and the rounding is taken away in stages, each starting from the last one's optimum.
-    let roundings = [ 1e-1; 2e-2; 3e-3; 3e-4; 3e-5; 1e-6; 1e-7; 1e-8 ]
+    let full (_: Iterate) = NewtonTuning.fullDecrement objective
+    let rough (_: Iterate) = NewtonTuning.roughDecrement
 
-    /// None if the likelihood is not finite at the start.
-    member _.Maximize(precision: Precision, start: float[]) : Iterate option =
-        match precision, objective.Likelihood.Kinked with
-        | Beside height, false -> solve (beside height) 60 0.0 0 start
-        | (Rough | Beside _), kinked -> solve (fun _ -> 0.05) 60 (if kinked then roundings[1] else 0.0) 0 start
-        | Full, false -> solve (fun _ -> 1e-13) 300 0.0 0 start
-        | Full, true ->
+    member _.Held: int[] = held
+
+    /// None if the likelihood is not finite at the start. `near` is an evaluation close to the start.
+    member _.Maximize(precision: Precision, start: float[], ?near: Sums) : Iterate option =
+        match precision, objective.FinestRounding with
+        | Beside height, None -> solve (beside height) NewtonTuning.roughSteps 0.0 0 near start
+        | Rough, None -> solve rough NewtonTuning.roughSteps 0.0 0 near start
+        | (Rough | Beside _), Some finest ->
+            solve rough NewtonTuning.roughSteps (max finest NewtonTuning.roundings[1]) 0 near start
+        | Full, None -> solve full NewtonTuning.fullSteps 0.0 0 near start
+        | Full, Some finest when finest > 0.0 -> solve full NewtonTuning.stageSteps finest 0 near start
+        | Full, Some _ ->
             let stage (previous: Iterate option) (rounding: float) =
-                let tolerance = if rounding = List.last roundings then 1e-13 else 1e-3 * rounding
-                previous |> Option.bind (fun from -> solve (fun _ -> tolerance) 200 rounding from.Iterations from.Theta)
+                let tolerance = if rounding = List.last NewtonTuning.roundings then full else fun _ -> 1e-3 * rounding
 
-            List.fold stage (solve (fun _ -> 1e-4) 200 roundings.Head 0 start) roundings.Tail
+                previous
+                |> Option.bind (fun from ->
+                    solve tolerance NewtonTuning.stageSteps rounding from.Iterations None from.Theta)
+
+            List.fold
+                stage
+                (solve (fun _ -> 1e-4) NewtonTuning.stageSteps NewtonTuning.roundings.Head 0 near start)
+                NewtonTuning.roundings.Tail
+
+    /// Goes on from a maximum until its information is exact and confirms it.
+    member _.Confirm(found: Iterate) : Iterate =
+        let rec confirm (rounds: int) (current: Iterate) =
+            match sharpened current with
+            | None -> current
+            | Some sharp when
+                sharp.Factor.IsSome && sharp.Decrement <= NewtonTuning.stalledDecrement objective * unitWeight
+                ->
+                { sharp with Converged = true }
+            | Some sharp when rounds = 0 ->
+                { sharp with
+                    Converged =
+                        sharp.Factor.IsSome
+                        && sharp.Decrement <= NewtonTuning.acceptableDecrement objective * unitWeight }
+            | Some sharp -> confirm (rounds - 1) (climb full (sharp.Iterations + NewtonTuning.roughSteps) sharp)
+
+        confirm 4 found
 
 module internal Iterate =
     /// The value that the next step would reach.
@@ -180,18 +239,14 @@ module internal Iterate =
     /// Between kinks it can be level without that.
     let runsAway (iterate: Iterate) : bool =
         iterate.Rounding = 0.0
-        && iterate.Step
-           |> Array.indexed
-           |> Array.exists (fun (i, step) -> abs step > 1e-3 * (1.0 + abs iterate.Theta[i]))
+        && Array.exists2 (fun step theta -> abs step > 1e-3 * (1.0 + abs theta)) iterate.Step iterate.Theta
 
-    /// The terms that the next step moves most, as block and column.
-    let movers (objective: Objective) (iterate: Iterate) : (int * int) list =
-        let step = Array.init objective.Size (fun i -> if i < iterate.Step.Length then iterate.Step[i] else 0.0)
-
+    /// The coefficients that a step moves most, as block and place.
+    let movers (model: RowModel) (step: float[]) : (int * int) list =
         let sizes =
-            [ for part, changes in Array.indexed (Objective.coefficients objective step) do
+            [ for part, changes in Array.indexed (RowModel.coefficients model step) do
                   for j, change in Array.indexed changes ->
-                      (part, j), abs (change / objective.Blocks[part].ToUser[j][j]) ]
+                      (part, j), abs (change / SparseVector.item j model.Blocks[part].ToUser[j]) ]
 
         let largest = sizes |> List.fold (fun most (_, size) -> max most size) 0.0
         sizes |> List.filter (fun (_, size) -> size > 0.05 * largest) |> List.map fst

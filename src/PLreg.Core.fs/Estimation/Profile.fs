@@ -27,19 +27,23 @@ type internal ProfilePoint =
 [<Sealed>]
 type internal Profile(objective: Objective, penalized: bool, unit: float, limit: float) =
     let last = objective.Size - 1
-    let newton = Newton(objective, (if penalized then Third else Second), last)
+    let newton = Newton(objective, (if penalized then Third else Second), [| last |])
     let positionOf (lambda: float) = Special.log1p (lambda / unit)
 
     /// Values and slopes allow for the Newton step still to go, so a rough fit gives them to second order.
     let describe (iterate: Iterate) : ProfilePoint =
-        let sums, lambda = iterate.Sums, iterate.Theta[last]
-        let cross, stretch = sums.Information[last], lambda + unit
+        let sums, lambda =
+            (if iterate.Converged then Sums.sharpInLambda iterate.Sums else iterate.Sums), iterate.Theta[last]
+
+        let cross, stretch = Blocked.row sums.Information last, lambda + unit
 
         let tangent =
             iterate.Factor
-            |> Option.fold (fun _ factor -> Dense.solve factor cross |> Array.map (~-)) (Array.zeroCreate last)
+            |> Option.fold
+                (fun _ factor -> Cholesky.solve factor cross |> Array.map (~-))
+                (Array.zeroCreate objective.Size)
 
-        let information = cross[last] + Dense.dot sums.LastGradient iterate.Step
+        let information = cross[last] + Dense.dot sums.PenaltyGradient iterate.Step
         let logLikelihood = if iterate.Converged then Iterate.peak iterate else -infinity
 
         let withPenalty =
@@ -51,11 +55,11 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
         let slope = stretch * (sums.Score[last] - Dense.dot cross iterate.Step)
 
         let penaltySlope () =
-            0.5 * stretch * (sums.LastGradient[last] + Dense.dot sums.LastGradient tangent) / information
+            0.5 * stretch * (sums.PenaltyGradient[last] + Dense.dot sums.PenaltyGradient tangent) / information
 
         { Lambda = lambda
           Position = positionOf lambda
-          Iterate = iterate
+          Iterate = { iterate with Sums = sums }
           LogLikelihood = logLikelihood
           Penalized = withPenalty
           Value = if penalized then withPenalty else logLikelihood
@@ -65,8 +69,8 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
 
     /// λ acts through λ log y alone, so the data set its scale. Below `unit` every row is nearly log-log; at `limit`
     /// y^λ is under 1e-17 in every row, and the model has reached its limit, in which log y is symmetric.
-    new(objective: Objective, penalized: bool) =
-        let responses = ReadOnlySpan objective.Responses
+    new(objective: Objective, responses: float[], penalized: bool) =
+        let responses = ReadOnlySpan responses
 
         Profile(
             objective,
@@ -98,7 +102,11 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
                 origin.Theta[i]
                 + (if origin.Converged then origin.Step[i] + share * distance * from.Tangent[i] else 0.0)
 
-            newton.Maximize(precision, Array.init objective.Size (fun i -> if i = last then lambda else predict i))
+            newton.Maximize(
+                precision,
+                Array.init objective.Size (fun i -> if i = last then lambda else predict i),
+                origin.Sums
+            )
 
         match attempt 1.0 with
         | Some found when found.Converged -> describe found

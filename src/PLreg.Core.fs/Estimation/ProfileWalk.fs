@@ -3,28 +3,68 @@ module internal PLreg.Core.ProfileWalk
 
 open System
 
+/// The numbers that steer the walks. Steps are in the profile's position, and heights in units of an average row's weight.
+module Tuning =
+    /// Each row's term bends over about one unit of position, so steps of this length with slopes resolve every peak.
+    let scanStep: float = 0.7
+
+    /// This far below the best so far, and still falling, the scan's steps lengthen, up to the longest.
+    let hopelessGap, longestStep = 8.0, 3.0
+
+    /// A step that would end this near to λ = 0 goes all the way, since the boundary must be tried anyway.
+    let snapToZero: float = 0.2
+
+    /// A scan gives up on a direction after this many fits fail in a row.
+    let mostFailures: int = 3
+
+    /// The longest step of a climb, over which the profile is still nearly quadratic; and the same from a rough fit.
+    let climbStep, approachStep = 0.5, 0.35
+
+    /// The approach to a peak turns to exact fits once a step promises less than this, or after two steps.
+    let nearPeak: float = 1e-4
+
+    /// The errors of a rough and of an exact value: a smaller fall does not show that a peak was overshot.
+    let roughError, exactError = 0.05, 1e-6
+
+    /// A bracket this narrow is as good as a point.
+    let narrowest: float = 1e-9
+
+    /// After this many steps a search mixes in bisection, which always ends; and it never takes more than the last.
+    let bisectAfter, mostSteps = 8, 100
+
+    /// The penalty keeps falling beyond the limit, by about 1 for each unit of position, so it is followed this far.
+    let penaltyReach: float = 50.0
+
 let usable (point: ProfilePoint) : bool = Double.IsFinite point.Value
 
 let highest (points: ProfilePoint seq) : ProfilePoint = points |> Seq.maxBy _.Value
 
-let unitWeight (profile: Profile) : float = profile.Objective.TotalWeight / float profile.Objective.Rows
+let unitWeight (profile: Profile) : float = profile.Objective.UnitWeight
 
-/// Rough fits from λ = 0 to the limit, in order. Each row's term bends over about one unit of position, so steps of
-/// 0.7 with slopes resolve every peak; they lengthen where the profile lies far below the best so far.
+let private noise (profile: Profile) (point: ProfilePoint) : float =
+    10.0 * profile.Objective.Noise + 1e-12 * abs point.Value
+
+/// Rough fits from λ = 0 to the limit, in order. Steps lengthen where the profile lies far below the best so far.
 /// Points are fitted as closely as their distance from the level `depth` below the best requires.
 let scan (profile: Profile) (depth: float) (anchor: ProfilePoint) : ProfilePoint[] =
     let points = ResizeArray [ anchor ]
 
     let rec walk (direction: float) (from: ProfilePoint) (position: float) (failures: int) =
-        if failures < 3 && (if direction < 0.0 then position > 0.0 else position < profile.Top) then
+        if failures < Tuning.mostFailures && (if direction < 0.0 then position > 0.0 else position < profile.Top) then
             let gap = if usable from then ((highest points).Value - from.Value) / unitWeight profile else 0.0
             let falling = direction * from.Slope < 0.0
-            let step = if falling && gap > 8.0 then min 3.0 (0.5 * sqrt gap) else 0.7
+
+            let step =
+                if falling && gap > Tuning.hopelessGap then
+                    min Tuning.longestStep (0.5 * sqrt gap)
+                else
+                    Tuning.scanStep
+
             let target = position + direction * step
 
             let target =
-                if target < 0.2 then 0.0
-                elif direction > 0.0 && target > profile.Top - 0.7 then profile.Top
+                if target < Tuning.snapToZero then 0.0
+                elif direction > 0.0 && target > profile.Top - Tuning.scanStep then profile.Top
                 else target
             // The Newton steps see the likelihood alone, so the level allows for the penalty as it last stood.
             let next =
@@ -77,26 +117,30 @@ let climb (profile: Profile) (start: ProfilePoint) : ProfilePoint =
 
         let move =
             if curvature < 0.0 then
-                Math.Clamp(-point.Slope / curvature, -0.5, 0.5)
+                Math.Clamp(-point.Slope / curvature, -Tuning.climbStep, Tuning.climbStep)
             else
-                Math.CopySign(0.5, point.Slope)
+                Math.CopySign(Tuning.climbStep, point.Slope)
 
         let proposal = Math.Clamp(point.Position + move, 0.0, profile.Top)
 
         let halve =
-            proposal <= lower || proposal >= upper || count > 8 && count % 2 = 0 && Double.IsFinite(upper - lower)
+            proposal <= lower
+            || proposal >= upper
+            || count > Tuning.bisectAfter && count % 2 = 0 && Double.IsFinite(upper - lower)
 
         let target = if halve then 0.5 * (lower + upper) else proposal
 
         let settled =
-            abs (move * point.Slope) < 1e-13 * unitWeight profile || proposal = point.Position || upper - lower < 1e-9
+            abs (move * point.Slope) < NewtonTuning.fullDecrement profile.Objective * unitWeight profile
+            || proposal = point.Position
+            || upper - lower < Tuning.narrowest
 
-        if settled || count > 100 then
+        if settled || count > Tuning.mostSteps then
             point
         else
             match profile.MoveTo(point, target, Full) with
             // A fall of more than rounding means that the peak was overshot, whatever the slope there says.
-            | next when next.Value > point.Value - 1e-6 * unitWeight profile - 1e-12 * abs point.Value ->
+            | next when next.Value > point.Value - Tuning.exactError * unitWeight profile - noise profile point ->
                 step (count + 1) lower upper (Some point) next
             | next ->
                 let other = if usable next then Some next else None
@@ -115,12 +159,20 @@ let climb (profile: Profile) (start: ProfilePoint) : ProfilePoint =
     /// Joint Newton steps in all parameters, of one pass each, until the peak is near enough for an exact fit.
     let rec approach (earlier: ProfilePoint list) (point: ProfilePoint) =
         let curvature = curvatureAt profile (if earlier.Length > 1 then partner earlier point else None) point
-        let move = if curvature < 0.0 then Math.Clamp(-point.Slope / curvature, -0.35, 0.35) else 0.0
+
+        let move =
+            if curvature < 0.0 then
+                Math.Clamp(-point.Slope / curvature, -Tuning.approachStep, Tuning.approachStep)
+            else
+                0.0
+
         let target = Math.Clamp(point.Position + move, 0.0, profile.Top)
-        let last = earlier.Length = 2 || abs ((target - point.Position) * point.Slope) < 1e-4 * unitWeight profile
+
+        let last =
+            earlier.Length = 2 || abs ((target - point.Position) * point.Slope) < Tuning.nearPeak * unitWeight profile
 
         match profile.MoveTo(point, target, (if last then Full else Rough)) with
-        | next when next.Value >= point.Value - 0.05 * unitWeight profile ->
+        | next when next.Value >= point.Value - Tuning.roughError * unitWeight profile ->
             if last then next, point :: earlier else approach (point :: earlier) next
         | _ -> profile.Move(point, point.Lambda, Full), []
 
@@ -129,14 +181,16 @@ let climb (profile: Profile) (start: ProfilePoint) : ProfilePoint =
 
 /// Where the profile first falls to `height`, going from a point above it. None if it never does.
 let descendTo (profile: Profile) (height: float) (direction: float) (start: ProfilePoint) : ProfilePoint option =
-    // The penalty keeps falling beyond the limit; the likelihood is flat there.
-    let top = if profile.IsPenalized then profile.Top + 50.0 else profile.Top
+    let top = if profile.IsPenalized then profile.Top + Tuning.penaltyReach else profile.Top
 
     let rec narrow (count: int) (above: ProfilePoint) (below: float) (latest: ProfilePoint) =
         let newton = latest.Position - (latest.Value - height) / latest.Slope
-        let inside = (newton - above.Position) * (newton - below) < 0.0 && count < 12
+        let inside = (newton - above.Position) * (newton - below) < 0.0 && count < Tuning.bisectAfter + 4
 
-        if abs (latest.Value - height) < 1e-9 || abs (above.Position - below) < 1e-10 then
+        if
+            abs (latest.Value - height) < Tuning.narrowest + 10.0 * profile.Objective.Noise
+            || abs (above.Position - below) < 0.1 * Tuning.narrowest
+        then
             if usable latest then latest else above
         else
             let target = if inside then newton else 0.5 * (above.Position + below)
@@ -152,7 +206,14 @@ let descendTo (profile: Profile) (height: float) (direction: float) (start: Prof
             None
         else
             let expected = 1.5 * sqrt (2.0 * max 1e-3 (above.Value - height) / abs above.Curvature)
-            let target = Math.Clamp(position + direction * (if expected < 0.5 then expected else 0.5), 0.0, top)
+
+            let target =
+                Math.Clamp(
+                    position + direction * (if expected < Tuning.climbStep then expected else Tuning.climbStep),
+                    0.0,
+                    top
+                )
+
             let next = profile.MoveTo(above, target, Full)
             if next.Value >= height then walk next target else Some(narrow 0 above target next)
 

@@ -1,29 +1,22 @@
 namespace PLreg.Core
 
-/// What became of λ.
-[<RequireQualifiedAccess>]
-type LambdaStatus =
-    /// The model has no λ.
-    | Absent
-    /// It was given.
-    | Fixed
-    /// Its estimate is positive and finite.
-    | Estimated
-    /// Its estimate is exactly 0, the log-log model.
-    | AtZero
-    /// The likelihood rises for ever with λ. The estimate is the least λ within 1e-6 of the limiting log-likelihood.
-    | Unbounded
-
 /// How to estimate.
 type internal Settings = { Lambda: float option; Penalized: bool; Threads: int }
 
 /// One maximized factor of the likelihood.
 [<NoEquality; NoComparison>]
 type internal Optimum =
-    { Objective: Objective
-      Iterate: Iterate }
+    {
+        /// The rows at the estimates.
+        Point: ModelPoint
+        /// What was maximized.
+        Objective: Objective
+        Iterate: Iterate
+        /// The entries of the objective's θ that Newton's method left alone.
+        Held: int[]
+    }
 
-    member this.At: At = { Objective = this.Objective; Theta = this.Iterate.Theta; Rounding = this.Iterate.Rounding }
+    member this.Model: RowModel = this.Point.Model
 
 /// A law fitted to a sample. The likelihood factorizes into the interior rows' density and the inflation part.
 [<NoEquality; NoComparison>]
@@ -45,25 +38,31 @@ type internal Solution =
     member this.Optima: Optimum list = this.Density :: Option.toList this.Inflation
 
 module internal Solution =
-    /// The design of each predictor of the law.
-    let designs (law: Law) (parts: Design[]) : Design[] =
-        if law.Generator.IsSome then Array.append parts [| Design.intercept "lambda" |] else parts
+    /// The design of each predictor of the law, from those of the parts that the formula describes.
+    let densityDesigns (law: Law) (described: Design[]) : Design[] =
+        [| for part in law.Predictors ->
+               match part with
+               | Part.Described(index, _) -> described[index]
+               | _ -> Design.intercept "lambda" |]
 
-    /// The name of each predictor, the inflation part's included.
-    let partNames (law: Law) (boundaries: Boundaries) : string[] =
-        Array.ofList (law.Parts @ [ if law.Generator.IsSome then "skewness" ] @ boundaries.Parts)
+    /// What each predictor is for, the inflation part's included.
+    let parts (law: Law) (boundaries: Boundaries) : Part[] = Array.ofList (law.Predictors @ boundaries.Parts)
 
-    /// The design of each predictor, the inflation part's included.
-    let allDesigns (law: Law) (boundaries: Boundaries) (parts: Design[]) (inflation: Design option) : Design[] =
-        Array.append (designs law parts) [| for _ in boundaries.Parts -> inflation.Value |]
+    /// The design of each of those predictors.
+    let designs (law: Law) (sample: Sample) : Design[] =
+        Array.append (densityDesigns law sample.Designs) sample.Inflation
+
+    /// The same from the designs of a formula's parts.
+    let designsOfParts (law: Law) (boundaries: Boundaries) (described: Design[]) : Design[] =
+        Array.append (densityDesigns law described) (Inflation.designs boundaries described[law.Parts.Length ..])
 
     let requireOverlap (solution: Solution) : Solution =
         for optimum in Option.toList solution.Inflation do
-            Inflation.requireOverlap
-                solution.Boundaries
-                solution.Sample.Inflation.Value
-                optimum.Objective
-                optimum.Iterate
+            if not optimum.Iterate.Converged || Iterate.runsAway optimum.Iterate then
+                Inflation.separated
+                    solution.Boundaries
+                    solution.Sample.Inflation
+                    (Iterate.movers optimum.Model optimum.Iterate.Step)
 
         solution
 
@@ -73,7 +72,7 @@ module internal Solution =
     /// The user's coefficients of each predictor.
     let coefficients (solution: Solution) : float[][] =
         solution.Optima
-        |> Seq.collect (fun optimum -> Objective.coefficients optimum.Objective optimum.Iterate.Theta)
+        |> Seq.collect (fun optimum -> RowModel.coefficients optimum.Model optimum.Point.Theta)
         |> Seq.toArray
 
     /// On the scale from 0 to 1, and without any rounding of a kink.
@@ -83,7 +82,7 @@ module internal Solution =
             if iterate.Rounding = 0.0 then
                 iterate.Sums.Value
             else
-                (Pass.run objective ValueOnly 0.0 iterate.Theta).Value)
+                (objective.Evaluate ValueOnly 0.0 iterate.Theta).Value)
 
     /// Spreads values of the interior rows over all rows, with NaN on the bounds.
     let onAllRows (solution: Solution) (values: float[]) : float[] =

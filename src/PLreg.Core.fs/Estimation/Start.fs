@@ -1,22 +1,13 @@
-/// Starting values, and the subsample on which a large fit is first located.
+/// Starting values for a row model.
 module internal PLreg.Core.Start
 
 open System
 
-/// Evenly spread rows whose spacing is irregular, so that they do not fall in step with a pattern in the data.
-let private spread (count: int) (rows: int) : int[] =
+/// Evenly spread indices whose spacing is irregular, so that they do not fall in step with a pattern in the data.
+let spread (count: int) (among: int) : int[] =
     Array.init count (fun i ->
         let turns = float i * 0.6180339887498949
-        min (rows - 1) (int ((float i + turns - floor turns) * float rows / float count)))
-
-/// A stand-in for the objective, when the rows are many enough for that to save time.
-let subsample (objective: Objective) : Objective option =
-    let count = max (Math.Clamp(objective.Rows / 12, 800, 4096)) (40 * objective.Size)
-
-    if objective.Rows >= 4 * count then
-        Some(Objective.select (spread count objective.Rows) objective)
-    else
-        None
+        min (among - 1) (int ((float i + turns - floor turns) * float among / float count)))
 
 /// Within a few per cent of the median for many values, and exact for few.
 let roughMedian (values: float[]) : float =
@@ -24,36 +15,35 @@ let roughMedian (values: float[]) : float =
     Array.Sort some
     some[some.Length / 2]
 
-let private project (objective: Objective) (part: int) (target: float[]) : float[] =
-    let block = objective.Blocks[part]
+let private project (model: RowModel) (part: int) (target: float[]) : float[] =
+    let block = model.Blocks[part]
 
-    Coordinates.project objective.Threads objective.Weights block target
-    |> Option.defaultValue (Array.zeroCreate block.Scales.Length)
+    LeastSquares.project model.Threads model.Weights block target
+    |> Option.defaultValue (Array.zeroCreate block.Size)
 
-let private constant (objective: Objective) (part: int) (value: float) : float[] =
-    match objective.Blocks[part].Design with
-    | { Offset = None } as design when design.Columns.Length > 0 && design.Columns[0].Length = 0 ->
-        Array.init design.Columns.Length (fun j -> if j = 0 then value else 0.0)
-    | _ -> project objective part (Array.create objective.Rows value)
+let private constant (model: RowModel) (part: int) (value: float) : float[] =
+    match model.Blocks[part] with
+    | { Offset = None } as block when block.HasIntercept ->
+        Array.init block.Size (fun j -> if j = 0 then value else 0.0)
+    | _ -> project model part (Array.create model.Rows value)
 
 /// Least squares on the link's scale, and a flat line, which outliers cannot tilt.
-let private locations (link: Link) (objective: Objective) : Lazy<float[]> list =
+let private locations (link: Link) (model: RowModel) : Lazy<float[]> list =
     let apply = link.Apply
 
-    [ lazy project objective 0 (objective.Responses |> Array.map apply)
-      lazy constant objective 0 (apply (roughMedian objective.Responses)) ]
+    [ lazy project model 0 (model.Responses |> Array.map apply)
+      lazy constant model 0 (apply (roughMedian model.Responses)) ]
 
 /// Starts for a power logit model at one λ. σ matches the residuals' median size, and is doubled while that helps.
-let powerLogit (law: Law) (objective: Objective) : float -> Lazy<float[]> list =
-    let link, locations = law.DispersionLink.Value.Apply, locations law.Link.Value objective
-    let generator = law.Generator.Value
+let powerLogit (law: PowerLogitLaw) (model: RowModel) : float -> Lazy<float[]> list =
+    let link, locations, generator = law.DispersionLink.Apply, locations law.Link model, law.Generator
 
     let complete (lambda: float) (location: float[]) =
-        let theta (sigma: float) = Array.concat [ location; constant objective 1 (link sigma); [| lambda |] ]
-        let value (sigma: float) = (Pass.run objective ValueOnly 0.0 (theta sigma)).Value
+        let theta (sigma: float) = Array.concat [ location; constant model 1 (link sigma); [| lambda |] ]
+        let value (sigma: float) = (Pass.run model ValueOnly 0.0 (theta sigma)).Value
 
         let residuals =
-            (Rows.columns { Objective = objective; Theta = theta 1.0; Rounding = 0.0 } law.Standardized.Value)[0]
+            (ByRow.columns { Model = model; Theta = theta 1.0; Rounding = 0.0 } law.Standardized.Value)[0]
             |> Array.map abs
 
         let typical = roughMedian residuals
@@ -76,8 +66,8 @@ let powerLogit (law: Law) (objective: Objective) : float -> Lazy<float[]> list =
 
 /// Starts for any other likelihood. With a link, its guess is made from the responses less their trend,
 /// so that what the covariates explain is not taken for dispersion.
-let general (law: Law) (objective: Objective) : Lazy<float[]> list =
-    let parts = objective.Blocks.Length
+let general (name: string) (law: GeneralLaw) (model: RowModel) : Lazy<float[]> list =
+    let parts = model.Blocks.Length
 
     let constants (responses: unit -> float[]) =
         let guesses = law.Start |> Option.fold (fun _ guess -> guess (responses ())) (Array.zeroCreate parts)
@@ -85,26 +75,21 @@ let general (law: Law) (objective: Objective) : Lazy<float[]> list =
         if guesses.Length <> parts then
             Refuse.because
                 ProblemKind.BadFunction
-                $"The start of '{law.Name}' gives {guesses.Length} values, but must give one for each of its {parts} parts."
+                $"The start of '{name}' gives {guesses.Length} values, but must give one for each of its {parts} parts."
 
-        Array.mapi (constant objective) guesses
+        Array.mapi (constant model) guesses
 
-    let withTrend (link: Link) =
-        let linked = Array.map link.Apply objective.Responses
-        let trend, level = project objective 0 linked, Array.average linked
+    let withTrend (location: Location) =
+        let linked = Array.map location.Link.Apply model.Responses
+        let trend, level = project model 0 linked, Array.average linked
 
         let detrended () =
-            let shifted = { objective with Data = [| linked |> Array.map ((+) level) |] }
-            let theta = Array.append trend (Array.zeroCreate (objective.Size - trend.Length))
-            (Rows.columns { Objective = shifted; Theta = theta; Rounding = 0.0 } law.Detrended.Value)[0]
+            let shifted = { model with Data = [| linked |> Array.map ((+) level) |] }
+            let theta = Array.append trend (Array.zeroCreate (model.Size - trend.Length))
+            (ByRow.columns { Model = shifted; Theta = theta; Rounding = 0.0 } location.Detrended.Value)[0]
 
         Array.concat (Array.updateAt 0 trend (constants detrended))
 
-    [ for link in Option.toList law.Link do
-          lazy withTrend link
-      lazy Array.concat (constants (fun () -> Array.copy objective.Responses)) ]
-
-/// A rough fit from the first start that leads to a maximum, or else from the first at which the likelihood is finite.
-let first (newton: Newton) (starts: Lazy<float[]> seq) : Iterate option =
-    let fits = starts |> Seq.choose (fun start -> newton.Maximize(Rough, start.Value)) |> Seq.cache
-    fits |> Seq.tryFind _.Converged |> Option.orElseWith (fun () -> Seq.tryHead fits)
+    [ for location in Option.toList law.Location do
+          lazy withTrend location
+      lazy Array.concat (constants (fun () -> Array.copy model.Responses)) ]

@@ -25,7 +25,7 @@ let ignoresCovariance (result: string) (model: Model) : string list =
 
 /// Which of a fit's results do not use its robust covariance.
 let ofCovariance (model: Model) (solution: Solution) : string list =
-    let estimatesLambda = solution.Law.Generator.IsSome && model.Lambda.IsNone
+    let estimatesLambda = not (solution.Status.IsAbsent || solution.Status.IsFixed)
 
     [ if estimatesLambda && solution.Failure.IsNone then
           for note in ignoresCovariance "λ's interval comes from its profile, which" model do
@@ -35,18 +35,18 @@ let ofCovariance (model: Model) (solution: Solution) : string list =
 
 /// Settings that are allowed but may not be what was meant.
 let ofSettings (model: Model) (solution: Solution) (clusters: int[] option) : string list =
-    let objective = solution.Density.Objective
+    let rows = solution.Density.Model
 
     [ for count in clusters |> Option.map (fun ids -> Array.max ids + 1) |> Option.toList do
-          if count < max 30 (2 * objective.Size) then
+          if count < max 30 (2 * rows.Size) then
               $"There are only {count} clusters, so the cluster-robust errors are likely to be too small."
-      if model.Bounds = (0.0, 100.0) && Array.max objective.Responses <= 0.01 then
+      if model.Bounds = (0.0, 100.0) && Array.max rows.Responses <= 0.01 then
           "The bounds are 0 and 100, but no response is above 1. If the values are fractions "
           + "(12.5% in a file is read as 0.125), leave the bounds out."
-      if objective.TotalWeight < 0.9 * float objective.Rows then
+      if rows.TotalWeight < 0.9 * float rows.Rows then
           "The weights average less than 1. They count rows, so the errors are those of a smaller sample; "
           + "if they are relative weights, rescale them to average 1."
-      if solution.Law.Generator |> Option.exists _.IsRugged then
+      if Law.hasRuggedDensity solution.Law then
           "This density has a cusp or two modes, so the likelihood has many local maxima. "
           + "The fit is the best of several starts; a slightly higher one may exist." ]
 

@@ -29,6 +29,10 @@ type Coefficient =
         PValue: float option
     }
 
+/// One linear predictor's estimates. A fixed λ is among them.
+[<NoEquality; NoComparison>]
+type internal FittedPart = { Part: Part; Names: string[]; Coefficients: float[] }
+
 /// Everything that a fit found, without its data.
 [<NoEquality; NoComparison>]
 type internal FitState =
@@ -38,10 +42,9 @@ type internal FitState =
         Law: Law
         Schema: Schema
         Boundaries: Boundaries
-        /// The terms and the coefficients of each predictor, a fixed λ among them.
-        Terms: string[][]
-        Parameters: float[][]
-        Covariance: float[][]
+        Parts: FittedPart[]
+        /// Over the coefficients of all the parts, in order.
+        Covariance: BlockCovariance
         Status: LambdaStatus
         Choice: ZetaChoice option
         Observations: float
@@ -59,26 +62,31 @@ type internal FitState =
         Warnings: string list
     }
 
+    /// λ's place among all the coefficients, and its value.
+    member this.Lambda: (int * float) option =
+        this.Parts
+        |> Array.tryFindIndex _.Part.IsSkewness
+        |> Option.map (fun index ->
+            Array.take index this.Parts |> Array.sumBy _.Names.Length, this.Parts[index].Coefficients[0])
+
+    member this.Estimates: float[] = this.Parts |> Array.collect _.Coefficients
+
 /// Estimates and fit statistics, with all that prediction needs. This is what a saved model holds.
 type FittedModel internal (state: FitState) =
-    let parts = Solution.partNames state.Law state.Boundaries
-
     /// Where each reported coefficient stands among the parameters.
     let places, coefficients =
-        [| for part, terms, values in Array.zip3 parts state.Terms state.Parameters do
-               for term, value in Array.zip terms values -> part, term, value |]
+        [| for part in state.Parts do
+               for term, value in Array.zip part.Names part.Coefficients -> part.Part, term, value |]
         |> Array.indexed
-        |> Array.filter (fun (_, (part, _, _)) -> not (part = "skewness" && state.Status = LambdaStatus.Fixed))
+        |> Array.filter (fun (_, (part, _, _)) -> not (part.IsSkewness && state.Status = LambdaStatus.Fixed))
         |> Array.map (fun (place, (part, term, estimate)) ->
-            let error = Some(sqrt (state.Covariance[place][place])) |> Option.filter Double.IsFinite
+            let error = Some(sqrt (max 0.0 state.Covariance[place, place])) |> Option.filter Double.IsFinite
 
             let z =
-                error
-                |> Option.filter (fun error -> error > 0.0 && not (part = "skewness" && state.Law.Generator.IsSome))
-                |> Option.map ((/) estimate)
+                error |> Option.filter (fun error -> error > 0.0 && not part.IsSkewness) |> Option.map ((/) estimate)
 
             place,
-            { Part = part
+            { Part = part.Name
               Term = term
               Estimate = estimate
               StandardError = error
@@ -89,9 +97,9 @@ type FittedModel internal (state: FitState) =
     /// λ's 95% interval, if it spans a factor of ten and reaches much further than λ's standard error suggests.
     let weakLambda () =
         let understated (interval: Interval) =
-            let place = state.Parameters[0].Length + state.Parameters[1].Length
-            let reach = Special.criticalValue 0.95 * sqrt (state.Covariance[place][place])
-            state.Model.Covariance <> Covariance.Observed || not (interval.Upper < state.Parameters[2][0] + 1.2 * reach)
+            let place, lambda = state.Lambda.Value
+            let reach = Special.criticalValue 0.95 * sqrt state.Covariance[place, place]
+            state.Model.Covariance <> Covariance.Observed || not (interval.Upper < lambda + 1.2 * reach)
 
         (if state.Status = LambdaStatus.Estimated then state.LambdaInterval 0.95 else None)
         |> Option.filter (fun interval -> interval.Upper > 10.0 * interval.Lower && understated interval)
@@ -115,6 +123,10 @@ type FittedModel internal (state: FitState) =
     member internal _.State: FitState = state
     member internal _.Places: int[] = places
 
+    /// Which of the coefficients is λ, if that was estimated.
+    member internal _.LambdaIndex: int option =
+        state.Lambda |> Option.bind (fun (place, _) -> Array.tryFindIndex ((=) place) places)
+
     /// The model that was fitted, with ζ as it was chosen.
     member _.Model: Model = state.Model
 
@@ -122,27 +134,35 @@ type FittedModel internal (state: FitState) =
     member _.Family: string = state.Law.Name
 
     /// ζ, given or chosen, if the generator has one.
-    member _.Zeta: float option = state.Law.Generator |> Option.bind _.Zeta
+    member _.Zeta: float option =
+        match state.Law.Kind with
+        | PowerLogitKind law -> law.Generator.Zeta
+        | GeneralKind _ -> None
 
     /// How ζ was chosen, if it was.
     member _.ZetaChoice: ZetaChoice option = state.Choice
 
     /// λ, estimated or fixed, in a power logit model.
-    member _.Lambda: float option = state.Law.Generator |> Option.map (fun _ -> state.Parameters[2][0])
+    member _.Lambda: float option = Option.map snd state.Lambda
 
     /// What became of λ.
     member _.LambdaStatus: LambdaStatus = state.Status
 
     /// The estimator. A model without λ has nothing to penalize.
-    member _.Estimator: Estimator =
-        if state.Law.Generator.IsSome then state.Model.Estimator else Estimator.MaximumLikelihood
+    member _.Estimator: Estimator = if state.Lambda.IsSome then state.Model.Estimator else Estimator.MaximumLikelihood
 
     /// The estimated parameters, part by part.
     member _.Coefficients: Coefficient list = List.ofArray coefficients
 
     /// The coefficients' covariance, with NaN in the row and column of one that has no standard error.
+    /// It is formed when it is asked for, and raises an ArgumentException beyond 20,000 coefficients.
     member _.Covariance: float[,] =
-        Array2D.init places.Length places.Length (fun i j -> state.Covariance[places[i]][places[j]])
+        if places.Length > Limits.covarianceOrder then
+            Refuse.because
+                ProblemKind.TooLarge
+                $"The covariance of {places.Length} coefficients is past the limit of {Limits.covarianceOrder} for a full matrix. Each coefficient has its standard error, and tests need no matrix."
+
+        array2D (BlockCovariance.writtenOut (BlockCovariance.select places state.Covariance))
 
     /// The number of rows used, each counted as often as its weight says.
     member _.Observations: float = state.Observations

@@ -2,7 +2,7 @@
 module internal PLreg.Core.Fitting
 
 /// What the bounds add to a log-likelihood on the scale from 0 to 1.
-let boundsShift (model: Model) (interior: Objective) : float =
+let boundsShift (model: Model) (interior: RowModel) : float =
     -interior.TotalWeight * log (snd model.Bounds - fst model.Bounds)
 
 let private solve (model: Model) (prepared: Prepared) : Solution =
@@ -33,21 +33,24 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
     let solution = solve model prepared
     let information, sample = Information.ofDensity solution, prepared.Sample
 
-    let meat =
+    let grouping =
         if model.Covariance = Covariance.Robust then
-            Some(Covariances.robustMeat solution)
+            Some Covariances.SingleRows
         else
-            clusters |> Option.map (Covariances.clusterMeat solution)
+            Option.map Covariances.Clusters clusters
 
     let state =
         { Model = model
           Law = solution.Law
           Schema = prepared.Schema
           Boundaries = prepared.Boundaries
-          Terms =
-            Solution.allDesigns solution.Law prepared.Boundaries sample.Designs sample.Inflation |> Array.map _.Names
-          Parameters = Solution.coefficients solution
-          Covariance = Covariances.compute solution information meat
+          Parts =
+            (Solution.parts solution.Law prepared.Boundaries,
+             Solution.designs solution.Law sample,
+             Solution.coefficients solution)
+            |||> Array.map3 (fun part design coefficients ->
+                { Part = part; Names = design.Names; Coefficients = coefficients })
+          Covariance = Covariances.compute solution information grouping
           Status = solution.Status
           Choice = choice
           Observations = Sample.totalWeight sample
@@ -56,7 +59,7 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
           Excluded = prepared.Excluded
           OutsideSubset = prepared.OutsideSubset
           LambdaInterval = lambdaInterval solution
-          LogLikelihood = Solution.logLikelihood solution + boundsShift model solution.Density.Objective
+          LogLikelihood = Solution.logLikelihood solution + boundsShift model solution.Density.Model
           PseudoR2 = lazy Goodness.pseudoR2 solution
           Upsilon = lazy Goodness.upsilon solution
           Converged = solution.Failure.IsNone
@@ -73,8 +76,6 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
     Fit(state, prepared, solution, information)
 
 let fit (watch: Watch) (model: Model) (prepared: Prepared) : Fit =
-    watch.Cancellation.ThrowIfCancellationRequested()
-
     match model.Family with
     | Choosing(family, criterion) ->
         let at (zeta: float) = { model with Family = PowerLogitFamily(family.At zeta) }
@@ -86,7 +87,7 @@ let fit (watch: Watch) (model: Model) (prepared: Prepared) : Fit =
             | Ok solution ->
                 { Zeta = zeta
                   Upsilon = Goodness.upsilon solution
-                  LogLikelihood = Some(Solution.logLikelihood solution + boundsShift model solution.Density.Objective) }
+                  LogLikelihood = Some(Solution.logLikelihood solution + boundsShift model solution.Density.Model) }
             | Error { Kind = ProblemKind.NotConverged } -> { Zeta = zeta; Upsilon = None; LogLikelihood = None }
             | Error problem -> raise (RefusalException problem)
 

@@ -3,30 +3,25 @@ module internal PLreg.Core.Goodness
 
 open System
 
-/// The interior rows' z, in a power logit model.
-let private standardized (solution: Solution) : float[] =
-    (Rows.columns solution.Density.At solution.Law.Standardized.Value)[0]
-
 /// The interior rows' Φ⁻¹(F(y)) under the density alone.
 let normalScores (solution: Solution) : float[] =
-    let law, density = solution.Law, solution.Density
+    let law, point = solution.Law, solution.Density.Point
 
-    match law.Generator with
-    | Some generator ->
-        let z, symmetric = standardized solution, generator.Law
+    match law.Kind with
+    | PowerLogitKind powerLogit ->
+        let z, symmetric = (ByRow.columns point powerLogit.Standardized.Value)[0], powerLogit.Generator.Law
 
-        Work.stretches density.Objective.Threads 4096 z.Length (fun start length ->
+        Work.stretches point.Model.Threads 4096 z.Length (fun start length ->
             for row in start .. start + length - 1 do
                 z[row] <- Symmetric.normalScore symmetric z[row])
         |> ignore
 
         z
-    | None ->
-        let logTails = law.LogTails |> Option.defaultWith (fun () -> Law.withoutCdf law)
-
-        Rows.map density.At (law.Rows.Trace(fun _ y eta -> Array.append [| y |] eta)) (fun row _ ->
-            let struct (below, above) = logTails row[0] row[1..]
+    | GeneralKind { Tails = Some tails } ->
+        ByRow.map point (law.Likelihood.Trace(fun _ y eta -> Array.append [| y |] eta)) (fun row _ ->
+            let struct (below, above) = tails.LogTails row[0] row[1..]
             Special.normalScore below above)
+    | GeneralKind _ -> Law.withoutCdf law
 
 /// Sorted values as if each were written as often as its weight says. Fractional weights give evenly spaced quantiles.
 let private repeated (values: float[]) (weights: float[]) : float[] =
@@ -49,13 +44,13 @@ let private repeated (values: float[]) (weights: float[]) : float[] =
 
 /// Υ: the mean distance between the ordered quantile residuals and the normal scores.
 let upsilon (solution: Solution) : float option =
-    if solution.Law.Continuous.IsNone || solution.Failure.IsSome then
+    if not solution.Law.HasCdf || solution.Failure.IsSome then
         None
     else
-        let residuals, objective = normalScores solution, solution.Density.Objective
+        let residuals, model = normalScores solution, solution.Density.Model
 
         let sorted =
-            match objective.Weights with
+            match model.Weights with
             | Some weights -> repeated residuals weights
             | None ->
                 Array.Sort residuals
@@ -63,7 +58,7 @@ let upsilon (solution: Solution) : float option =
 
         let expected = NormalScores.ofSize sorted.Length
 
-        Work.stretches objective.Threads 4096 sorted.Length (fun start length ->
+        Work.stretches model.Threads 4096 sorted.Length (fun start length ->
             let mutable sum = 0.0
 
             for rank in start .. start + length - 1 do
@@ -77,17 +72,20 @@ let upsilon (solution: Solution) : float option =
 let pseudoR2 (solution: Solution) : float option =
     solution.Law.Link
     |> Option.bind (fun link ->
-        let objective, apply = solution.Density.Objective, link.Apply
-        let fitted = (Rows.columns solution.Density.At (solution.Law.Rows.Trace(fun _ _ eta -> [| eta[0] |])))[0]
-        let observed = Work.column objective.Threads objective.Rows (fun row -> apply objective.Responses[row])
+        let model, apply = solution.Density.Model, link.Apply
+
+        let fitted =
+            (ByRow.columns solution.Density.Point (solution.Law.Likelihood.Trace(fun _ _ eta -> [| eta[0] |])))[0]
+
+        let observed = Work.column model.Threads model.Rows (fun row -> apply model.Responses[row])
 
         let inline mean (value: int -> float) =
             let mutable sum = 0.0
 
             for row in 0 .. fitted.Length - 1 do
-                sum <- sum + objective.Weight row * value row
+                sum <- sum + model.Weight row * value row
 
-            sum / objective.TotalWeight
+            sum / model.TotalWeight
 
         // Measuring from the first row makes a constant predictor's spread exactly 0.
         let a, b = fitted[0] + mean (fun row -> fitted[row] - fitted[0]), mean (fun row -> observed[row])

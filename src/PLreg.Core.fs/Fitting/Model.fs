@@ -56,9 +56,10 @@ module Model =
     /// Limits the threads used for this model and all that follows from its fit. No result depends on their number.
     let withThreads (threads: int) (model: Model) : Model = { model with Threads = threads }
 
-    /// Fits the model, with progress and cancellation while ζ is being chosen.
+    /// Fits the model, stopping within a pass if it is cancelled. Progress is reported while ζ is being chosen.
     let fitWatched (watch: Watch) (table: Table) (model: Model) : Result<Fit, Problem> =
-        Refuse.attempt (fun () -> Preparation.prepare table model |> Fitting.fit watch model)
+        Refuse.attempt (fun () ->
+            Work.cancellable watch.Cancellation (fun () -> Preparation.prepare table model |> Fitting.fit watch model))
 
     /// Fits the model. Rows with a missing value are left out and counted. Look at `Converged` in the result.
     let fit (table: Table) (model: Model) : Result<Fit, Problem> = fitWatched Watch.none table model

@@ -49,6 +49,34 @@ module internal Preparation =
         let taken = reserved |> List.map (fun name -> (column table name).Name)
         table.ColumnNames |> List.except taken |> List.map (fun name -> defaultArg (spelling.TryFind name) name)
 
+    /// The density is fitted between the bounds, so it can say nothing of a level that has no response there.
+    let private requireInterior (variables: Variables) (responses: float[]) (part: string) (terms: Terms) : unit =
+        let inside = Sample.interiorRows responses
+
+        for product in terms.Products do
+            let factors =
+                [ for variable in product do
+                      match variables[variable] with
+                      | Categories factor -> Expression.label variable, factor
+                      | _ -> () ]
+
+            if not factors.IsEmpty && inside.Length > 0 then
+                let cells = factors |> List.map snd |> List.reduce Factors.combined
+
+                let lacking =
+                    Factors.present cells.Codes cells.Levels.Length |> Array.except (Design.pick inside cells.Codes)
+
+                if lacking.Length > 0 then
+                    let label, one = factors |> List.map fst |> String.concat ":", lacking.Length = 1
+                    let which = (if one then "Level " else "Levels ") + Words.quoted (Design.pick lacking cells.Levels)
+
+                    Refuse.at
+                        ProblemKind.Collinear
+                        [ label ]
+                        []
+                        ($"""{which} of '{label}' {if one then "has" else "have"} no response between the bounds, so the {part} part cannot be estimated there. """
+                         + $"Leave those rows out (--subset), merge levels, or remove '{label}' from that part.")
+
     let prepare (table: Table) (model: Model) : Prepared =
         Specification.validate model
         let formula = Parser.parse model.Text |> Constants.inFormula (hasColumn table)
@@ -95,10 +123,13 @@ module internal Preparation =
             if weights.IsNone && frame.Rows.Length <= parameters then
                 tooFew $"needs more rows than its {parameters} parameters"
 
-        let designs = Design.build variables frame.Rows.Length admit schema.Parts
+        let designs = Encoding.build variables frame.Rows.Length admit schema.Parts
 
-        for part, design in Seq.zip (partNames @ [ "inflation" ]) designs do
-            if design.Names.Length = 0 then
+        for part, design in
+            Seq.zip
+                (partNames @ (if designs.Length > partNames.Length + 1 then [ "zero"; "one" ] else [ "inflation" ]))
+                designs do
+            if design.Size = 0 then
                 Refuse.because
                     ProblemKind.Formula
                     $"The {part} part has no terms and no intercept. Give it at least one; 1 is a constant."
@@ -110,7 +141,10 @@ module internal Preparation =
                 []
                 $"'{name}' has a reference level, but is not a factor in the formula. For numbers, write factor({name})."
 
-        let inflation = Array.tryItem partNames.Length designs
+        let boundaries = if designs.Length > partNames.Length then Inflation.boundariesOf responses else Inflation.none
+
+        if boundaries <> Inflation.none then
+            List.iter2 (requireInterior variables responses) partNames (List.take partNames.Length schema.Parts)
 
         // A saved model has no table to tell it whether pi or T is a column.
         let constants =
@@ -131,8 +165,8 @@ module internal Preparation =
             { Responses = responses
               Weights = weights
               Designs = designs[.. partNames.Length - 1]
-              Inflation = inflation }
-          Boundaries = if inflation.IsSome then Inflation.boundariesOf responses else Inflation.none
+              Inflation = Inflation.designs boundaries designs[partNames.Length ..] }
+          Boundaries = boundaries
           Missing = selection.Missing
           Excluded = selection.Excluded
           OutsideSubset = selection.OutsideSubset

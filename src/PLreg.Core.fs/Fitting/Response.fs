@@ -70,6 +70,15 @@ let onUnitScale (model: Model) (formula: Formula) (frame: Frame) (values: float[
             [ name ]
             []
             $"The formula's last part models responses on the bounds, but '{name}' has none. Remove that part."
+    elif formula.Parts.Length > (Specification.partNames model).Length + 1 && not (least = lower && most = upper) then
+        let absent, present = if least = lower then upper, lower else lower, upper
+
+        Refuse.at
+            ProblemKind.Formula
+            [ name ]
+            []
+            ($"The formula's last two parts model the responses at {Words.exact lower} and at {Words.exact upper}, but '{name}' is never "
+             + $"{Words.exact absent}. Keep one such part, which is then for {Words.exact present}.")
     elif model.Bounds = (0.0, 1.0) then
         values
     else

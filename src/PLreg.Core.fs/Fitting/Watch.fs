@@ -3,13 +3,13 @@ namespace PLreg.Core
 open System
 open System.Threading
 
-/// Lets a caller follow and stop work that repeats fits. Cancelling raises OperationCanceledException.
+/// Lets a caller follow long work, and stop it. Cancelling raises OperationCanceledException.
 [<NoEquality; NoComparison>]
 type Watch =
     {
         /// Told the share that is done, from 0 to 1, on any thread but never on two at once.
         Progress: IProgress<float> option
-        /// Checked before each fit.
+        /// Checked within every pass over the rows.
         Cancellation: CancellationToken
     }
 
@@ -26,8 +26,7 @@ type internal Tally(watch: Watch, total: int) =
     let mutable finished = 0
 
     member _.Run(piece: unit -> 'T) : 'T =
-        watch.Cancellation.ThrowIfCancellationRequested()
-        let result = piece ()
+        let result = Work.cancellable watch.Cancellation piece
 
         lock gate (fun () ->
             finished <- finished + 1

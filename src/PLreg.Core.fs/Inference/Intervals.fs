@@ -40,10 +40,10 @@ module Intervals =
     /// `confidence` is better for it.
     let wald (level: float) (model: FittedModel) : Result<Interval option list, Problem> =
         Refuse.attempt (fun () ->
-            let critical = Special.criticalValue level
+            let critical, lambda = Special.criticalValue level, model.LambdaIndex
 
-            [ for coefficient in model.Coefficients ->
-                  let least = if coefficient.Part = "skewness" && model.Lambda.IsSome then 0.0 else -infinity
+            [ for index, coefficient in List.indexed model.Coefficients ->
+                  let least = if Some index = lambda then 0.0 else -infinity
 
                   coefficient.StandardError
                   |> Option.map (fun error ->
@@ -52,18 +52,15 @@ module Intervals =
 
     /// The intervals that summaries print: Wald's, and for λ its profile's. A saved model holds λ's at 0.95 alone.
     let confidence (level: float) (model: FittedModel) : Result<Interval option list, Problem> =
-        let choose (coefficient: Coefficient) (wald: Interval option) =
-            if coefficient.Part = "skewness" && model.Lambda.IsSome then
-                model.State.LambdaInterval level
-            else
-                wald
+        let withProfile (wald: Interval option list) (index: int) =
+            List.updateAt index (model.State.LambdaInterval level) wald
 
-        wald level model |> Result.map (List.map2 choose model.Coefficients)
+        wald level model |> Result.map (fun wald -> Option.fold withProfile wald model.LambdaIndex)
 
     /// The resampling that assumes no more than the model's covariance does: of rows or clusters if that is robust, and
     /// also if the likelihood cannot be drawn from.
     let resamplingFor (model: FittedModel) : Resampling =
-        if model.Model.Covariance = Covariance.Observed && model.State.Law.Continuous.IsSome then
+        if model.Model.Covariance = Covariance.Observed && model.State.Law.HasCdf then
             Resampling.Parametric
         else
             Resampling.Rows

@@ -1,9 +1,10 @@
 /// Whether one fit is a special case of another, and which one.
 module internal PLreg.Core.Nesting
 
-/// The reduced model within the full one's coefficients: the origin plus any combination of the directions.
+/// The reduced model within the full one's coefficients: the origin, plus anything in the coefficients that both
+/// models have, plus any combination of the directions.
 [<NoEquality; NoComparison>]
-type Subspace = { Origin: float[]; Directions: float[][] }
+type Subspace = { Origin: float[]; Shared: int[]; Directions: float[][] }
 
 let private refuse (reason: string) : 'T =
     Refuse.because ProblemKind.NotNested $"The models cannot be tested against each other: {reason}"
@@ -16,7 +17,7 @@ let private requireComparable (full: Fit) (reduced: Fit) : unit =
 
     // A user's names say nothing sure of the functions, so the models' formulas for a row are compared.
     let kind (fit: Fit) =
-        let rows = fit.State.Law.Rows
+        let rows = fit.State.Law.Likelihood
         fit.State.Law.Parts, (PLreg.AutoDiff.Recording.ofRow rows.Count (fun y eta -> rows.LogDensity(y, eta))).Key
 
     if a.Frame.Rows <> b.Frame.Rows then
@@ -44,50 +45,92 @@ let private requireComparable (full: Fit) (reduced: Fit) : unit =
     elif full.Places.Length <= reduced.Places.Length then
         refuse "the reduced model must have fewer parameters than the full one. Give the full model first."
 
-/// The full part's coefficients that reproduce a column.
-let private reproduce (part: string) (design: Design) (block: Block) (name: string) (target: float[]) : float[] =
-    let plain = { design with Offset = None }
-    let working = Coordinates.project 1 None { block with Design = { block.Design with Offset = None } } target
+/// Gives the full part's coefficients that reproduce a column.
+let private reproducer (part: string) (responses: float[]) (design: Design) : string -> float[] -> float[] =
+    let rows, plain = responses.Length, Design(design.Terms, None)
 
-    let coefficients =
-        working |> Option.fold (fun _ -> Dense.apply block.ToUser) (Array.zeroCreate design.Names.Length)
+    let solver =
+        lazy
+            (let block = Coordinates.create 1 part responses plain
+             block, Cholesky.factor [||] (LeastSquares.normalEquations 1 None block responses).Information)
 
-    let gap =
-        target |> Array.mapi (fun row value -> abs (value - Design.predictor plain coefficients row)) |> Array.max
+    fun name target ->
+        let coefficients = Array.zeroCreate design.Size
 
-    if gap > 1e-6 * (Array.max target - Array.min target) + 1e-9 * abs target[0] then
-        refuse
-            $"'{name}' in the reduced model's {part} part is not spanned by the full model's terms. Add it there, or compare them by AIC."
+        if Array.exists ((<>) 0.0) target then
+            let (block, factor), products = solver.Value, Array.zeroCreate design.Size
+            Block.addTransposed block target rows products 0
 
-    coefficients
+            factor
+            |> Option.iter (fun factor -> (Block.toUser block (Cholesky.solve factor products)).CopyTo(coefficients, 0))
+
+        let gap =
+            target |> Array.mapi (fun row value -> abs (value - Design.predictor plain coefficients row)) |> Array.max
+
+        if gap > 1e-6 * (Array.max target - Array.min target) + 1e-9 * abs target[0] then
+            refuse
+                $"'{name}' in the reduced model's {part} part is not spanned by the full model's terms. Add it there, or compare them by AIC."
+
+        coefficients
+
+/// For each of the small design's columns, the place of the same column in the large one, or −1. Names suggest the
+/// pairs, and one random combination of all of them confirms that their values agree.
+let private sameColumns (rows: int) (large: Design) (small: Design) : int[] =
+    let counts = large.Names |> Array.countBy id |> readOnlyDict
+    let placeOf = large.Names |> Array.mapi (fun place name -> name, place) |> readOnlyDict
+
+    let found =
+        small.Names
+        |> Array.map (fun name -> if counts.ContainsKey name && counts[name] = 1 then placeOf[name] else -1)
+
+    let source, theirs, ours = Seeds.random 1, Array.zeroCreate large.Size, Array.zeroCreate small.Size
+
+    for j in Lookup.where found.Length (fun j -> found[j] >= 0) do
+        ours[j] <- 1.0 + source.NextDouble()
+        theirs[found[j]] <- ours[j]
+
+    let plainLarge, plainSmall = Design(large.Terms, None), Design(small.Terms, None)
+
+    let agrees (row: int) =
+        let a, b = Design.predictor plainLarge theirs row, Design.predictor plainSmall ours row
+        abs (a - b) <= 1e-12 * (1.0 + abs a)
+
+    if Seq.forall agrees (seq { 0 .. rows - 1 }) then found else Array.create found.Length -1
+
+/// The subspace within one part.
+let private ofPart (part: Part) (responses: float[]) (large: Design) (small: Design) : Subspace =
+    let rows, reproduce = responses.Length, reproducer part.Name responses large
+    let offset (design: Design) (row: int) = design.Offset |> Option.fold (fun _ values -> values[row]) 0.0
+    let same = sameColumns rows large small
+    let others = Lookup.where same.Length (fun j -> same[j] < 0)
+
+    if others.Length > Limits.columns then
+        Refuse.because
+            ProblemKind.TooLarge
+            $"More than {Limits.columns} of the reduced model's columns are not the full model's own. Write the terms that they share alike in both."
+
+    { Origin = reproduce "the offset" (Array.init rows (fun row -> offset small row - offset large row))
+      Shared = same |> Array.filter (fun place -> place >= 0)
+      Directions = others |> Array.map (fun j -> reproduce small.Names[j] (Design.column rows small j)) }
 
 let subspace (full: Fit) (reduced: Fit) : Subspace =
     requireComparable full reduced
-    let state, responses = full.State, full.Prepared.Sample.Responses
-
-    let designs (fit: Fit) =
-        Solution.allDesigns state.Law state.Boundaries fit.Prepared.Sample.Designs fit.Prepared.Sample.Inflation
-
-    let offset (design: Design) (row: int) = design.Offset |> Option.fold (fun _ values -> values[row]) 0.0
+    let designs (fit: Fit) = Solution.designs fit.State.Law fit.Prepared.Sample
 
     let parts =
-        Array.zip3 (Solution.partNames state.Law state.Boundaries) (designs full) (designs reduced)
+        Array.zip3 full.State.Parts (designs full) (designs reduced)
         |> Array.map (fun (part, large, small) ->
             match reduced.Model.Lambda with
-            | Some lambda when part = "skewness" -> [| lambda |], [||]
-            | _ ->
-                let block = Coordinates.create 1 part responses large
+            | Some lambda when part.Part.IsSkewness -> { Origin = [| lambda |]; Shared = [||]; Directions = [||] }
+            | _ -> ofPart part.Part full.Prepared.Sample.Responses large small)
 
-                let find (name: string) (value: int -> float) =
-                    reproduce part large block name (Array.init responses.Length value)
-
-                find "the offset" (fun row -> offset small row - offset large row),
-                Array.map2 (fun name column -> find name (Design.entry column)) small.Names small.Columns)
+    let starts = parts |> Array.scan (fun start part -> start + part.Origin.Length) 0
 
     let embed (index: int) (direction: float[]) =
-        parts
-        |> Array.mapi (fun other (origin, _) -> if other = index then direction else Array.zeroCreate origin.Length)
-        |> Array.concat
+        let all = Array.zeroCreate (Array.last starts)
+        direction.CopyTo(all, starts[index])
+        all
 
-    { Origin = Array.collect fst parts
-      Directions = parts |> Array.mapi (fun index (_, directions) -> Array.map (embed index) directions) |> Array.concat }
+    { Origin = parts |> Array.collect _.Origin
+      Shared = parts |> Array.mapi (fun index part -> part.Shared |> Array.map ((+) starts[index])) |> Array.concat
+      Directions = parts |> Array.mapi (fun index part -> Array.map (embed index) part.Directions) |> Array.concat }

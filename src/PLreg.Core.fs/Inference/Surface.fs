@@ -18,39 +18,45 @@ type Surface internal (model: Model, law: Law, prepared: Prepared) =
     let _, inside = Sample.interior sample
 
     let density =
-        Solution.designs law inside.Designs
+        Solution.densityDesigns law inside.Designs
         |> Array.map Coordinates.unchanged
-        |> Objective.create model.Threads law.Rows inside.Responses inside.Weights
+        |> RowModel.create model.Threads law.Likelihood inside.Responses inside.Weights
 
     let inflation =
-        sample.Inflation |> Option.map (Coordinates.unchanged >> Inflation.objective model.Threads boundaries sample)
+        if sample.Inflation.Length = 0 then
+            None
+        else
+            Some(Inflation.model model.Threads boundaries sample (Array.map Coordinates.unchanged sample.Inflation))
 
     let free = if model.Lambda.IsSome then density.Size - 1 else density.Size
 
     let terms =
-        [ for part, design in
-              Array.zip
-                  (Solution.partNames law boundaries)
-                  (Solution.allDesigns law boundaries sample.Designs sample.Inflation) do
-              if not (part = "skewness" && model.Lambda.IsSome) then
-                  for name in design.Names -> part, name ]
+        [ for part, design in Array.zip (Solution.parts law boundaries) (Solution.designs law sample) do
+              if not (part.IsSkewness && model.Lambda.IsSome) then
+                  for name in design.Names -> part.Name, name ]
+
+    do
+        if terms.Length > Limits.covarianceOrder then
+            Refuse.because
+                ProblemKind.TooLarge
+                $"A surface gives the information as a full matrix, and {terms.Length} parameters are past its limit of {Limits.covarianceOrder}. Use a factor of fewer levels."
 
     member internal _.Model: Model = model
     member internal _.Law: Law = law
     member internal _.Interior: Sample = inside
-    member internal _.Inflation: Objective option = inflation
+    member internal _.Inflation: RowModel option = inflation
 
     /// The number of parameters of the density between the bounds.
     member internal _.Free: int = free
 
-    member internal _.Density(parameters: float[]) : At =
+    member internal _.Density(parameters: float[]) : ModelPoint =
         if parameters.Length <> terms.Length || not (Lookup.allFinite parameters) then
             Refuse.argument
                 $"The model needs {terms.Length} finite parameters, in the order of its coefficients, but got {parameters.Length} values."
 
         let theta = Array.append parameters[.. free - 1] (Option.toArray model.Lambda)
-        if law.Generator.IsSome then Require.lambda (Array.last theta)
-        { Objective = density; Theta = theta; Rounding = 0.0 }
+        if law.Kind.IsPowerLogitKind then Require.lambda (Array.last theta)
+        { Model = density; Theta = theta; Rounding = 0.0 }
 
     /// The part and the term of each parameter, in the order of a fit's coefficients.
     member _.Terms: (string * string) list = terms
@@ -70,40 +76,44 @@ module Surface =
     /// Evaluates at parameters in the order of `Surface.Terms`.
     let evaluate (parameters: float[]) (surface: Surface) : Result<Evaluation, Problem> =
         Refuse.attempt (fun () ->
-            let at, free = surface.Density parameters, surface.Free
-            let density = Pass.run at.Objective Second 0.0 at.Theta
+            let point, free = surface.Density parameters, surface.Free
+            let density = Pass.run point.Model Second 0.0 point.Theta
 
             let others =
-                [ for objective in Option.toList surface.Inflation -> Pass.run objective Second 0.0 parameters[free..] ]
+                [ for inflation in Option.toList surface.Inflation -> Pass.run inflation Second 0.0 parameters[free..] ]
 
-            let leading = Dense.init free free (fun i j -> density.Information[i][j])
+            let leading = Dense.init free free (fun i j -> density.Information[i, j])
 
             { LogLikelihood =
-                density.Value + (others |> List.sumBy _.Value) + Fitting.boundsShift surface.Model at.Objective
+                density.Value + (others |> List.sumBy _.Value) + Fitting.boundsShift surface.Model point.Model
               Score = Array.concat (density.Score[.. free - 1] :: (others |> List.map _.Score))
-              Information = array2D (Dense.blockDiagonal (leading :: (others |> List.map _.Information))) })
+              Information =
+                array2D (Dense.blockDiagonal (leading :: (others |> List.map (_.Information >> Blocked.toDense)))) })
 
-    let private matrix (at: At) (size: int) (vectors: RowVectors) : float[,] =
-        let result = Array2D.zeroCreate size at.Objective.Rows
+    let private matrix (point: ModelPoint) (size: int) (vectors: RowVectors) : float[,] =
+        let result, coefficients =
+            Array2D.zeroCreate size point.Model.Rows, point.Model.Arrangement.Pattern.Coefficients
 
-        Rows.visit at vectors.Program 0 at.Objective.Rows (fun row outputs x ->
+        ByRow.visit point vectors.Program 0 point.Model.Rows (fun row outputs x ->
             vectors.Fill outputs x
 
-            for j in 0 .. size - 1 do
-                result[j, row] <- x[j])
+            for position, value in Array.zip x.Positions x.Values do
+                if position >= 0 && coefficients[position] < size then
+                    result[coefficients[position], row] <- value)
 
         result
 
     /// Local influence's Δ: a row for each coefficient other than λ, and a column for each row between the bounds.
     let perturbation (scheme: Perturbation) (parameters: float[]) (surface: Surface) : Result<float[,], Problem> =
         Refuse.attempt (fun () ->
-            let at, law = surface.Density parameters, surface.Law
+            let law = surface.Law
+            let point = RowVectors.withMovedDense law surface.Interior.Designs scheme (surface.Density parameters)
 
-            RowVectors.perturbation law false surface.Interior.Designs at scheme
-            |> matrix at at.Objective.Starts[law.Parts.Length])
+            RowVectors.perturbation law false surface.Interior.Designs point scheme
+            |> matrix point point.Model.Starts[law.Parts.Length])
 
     /// Leverage's ∂²ℓ/∂θ∂yᵀ, with y on the scale from 0 to 1: a column for each row between the bounds.
     let responseDerivatives (parameters: float[]) (surface: Surface) : Result<float[,], Problem> =
         Refuse.attempt (fun () ->
-            let at = surface.Density parameters
-            RowVectors.response surface.Law false at.Objective |> matrix at surface.Free)
+            let point = surface.Density parameters
+            RowVectors.response surface.Law false point.Model |> matrix point surface.Free)

@@ -1,7 +1,6 @@
 namespace PLreg.Core
 
 open System
-open MathNet.Numerics.LinearAlgebra
 
 /// A χ² test.
 type ChiSquaredTest =
@@ -30,33 +29,15 @@ type NestedTests =
 module Tests =
     /// The least squared distance from the estimates to the reduced model, in the covariance's metric.
     let private wald (full: Fit) (subspace: Nesting.Subspace) : float option =
-        let estimates, covariance = Array.concat full.State.Parameters, full.State.Covariance
+        let gap, covariance = Array.map2 (-) full.State.Estimates subspace.Origin, full.State.Covariance
 
-        let known, held =
-            [| 0 .. estimates.Length - 1 |] |> Array.partition (fun i -> Double.IsFinite(covariance[i][i]))
+        // A parameter without an error is no obstacle where the two models agree on it.
+        let tested =
+            Array.init gap.Length id
+            |> Array.except subspace.Shared
+            |> Array.filter (fun i -> gap[i] <> 0.0 || Double.IsFinite covariance[i, i])
 
-        let gap = Array.map2 (-) estimates subspace.Origin
-        let isFree (i: int) = subspace.Directions |> Array.exists (fun direction -> direction[i] <> 0.0)
-
-        Dense.cholesky known.Length (Dense.init known.Length known.Length (fun i j -> covariance[known[i]][known[j]]))
-        |> Option.filter (fun _ -> known.Length > 0 && held |> Array.forall (fun i -> gap[i] = 0.0 || isFree i))
-        |> Option.map (fun factor ->
-            let whiten (v: float[]) =
-                let part = Design.pick known v
-                Dense.forwardInPlace factor part
-                part
-
-            let directions = subspace.Directions |> Array.map whiten |> Array.filter (Array.exists ((<>) 0.0))
-
-            let basis =
-                Matrix<float>
-                    .Build.DenseOfColumnArrays(directions)
-                    .NormalizeColumns(2.0)
-                    .QR(Factorization.QRMethod.Thin)
-                    .Q
-
-            let distance = Vector<float>.Build.DenseOfArray(whiten gap)
-            pown ((distance - basis * basis.TransposeThisAndMultiply distance).L2Norm()) 2)
+        Wald.statistic covariance tested gap subspace.Directions
 
     /// Likelihood-ratio and Wald tests. The models must be nested, and fitted to the same rows with the same ζ.
     /// To test a value of λ, fix it in the reduced model.
@@ -66,8 +47,7 @@ module Tests =
 
             let penalized =
                 [ full.Solution; reduced.Solution ]
-                |> List.exists (fun fit ->
-                    fit.Settings.Penalized && fit.Law.Generator.IsSome && fit.Settings.Lambda.IsNone)
+                |> List.exists (fun fit -> fit.Settings.Penalized && not (fit.Status.IsAbsent || fit.Status.IsFixed))
 
             let degrees = full.Places.Length - reduced.Places.Length
             let onBoundary = full.Model.Lambda.IsNone && reduced.Model.Lambda = Some 0.0

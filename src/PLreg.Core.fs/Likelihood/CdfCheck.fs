@@ -100,26 +100,25 @@ module internal CdfCheck =
             walk name eta law u |> ignore
 
     /// Checks the rows with the least and the greatest response and value of each predictor.
-    let atEstimates (name: string) (objective: Objective) (theta: float[]) (lawAt: float[] -> Continuous) : unit =
-        let predictors =
-            Objective.coefficients objective theta
-            |> Array.mapi (fun part coefficients -> Design.predictor objective.Blocks[part].Design coefficients)
+    let atEstimates (name: string) (point: ModelPoint) (lawAt: float[] -> Continuous) : unit =
+        let model = point.Model
+        let predictors = ByRow.columns point (model.Likelihood.Trace(fun _ _ eta -> eta)) |> Array.map Array.get
 
         let extremes (value: int -> float) =
             let mutable least = 0
             let mutable most = 0
 
-            for row in 1 .. objective.Rows - 1 do
+            for row in 1 .. model.Rows - 1 do
                 let here = value row
                 if here < value least then least <- row
                 if here > value most then most <- row
 
             [| least; most |]
 
-        let rows = Array.append predictors [| Array.get objective.Responses |] |> Array.collect extremes
+        let rows = Array.append predictors [| Array.get model.Responses |] |> Array.collect extremes
 
         for eta, row in rows |> Array.map (fun row -> predictors |> Array.map ((|>) row), row) |> Array.distinctBy fst do
-            let start = logit objective.Responses[row]
+            let start = logit model.Responses[row]
             let confirmed = walk name eta (lawAt eta) start
 
             if confirmed < 1.0 - 10.0 * tolerance && start > 0.8 * lowest && start < 0.8 * highest then

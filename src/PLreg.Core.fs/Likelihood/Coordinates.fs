@@ -4,42 +4,48 @@ module internal PLreg.Core.Coordinates
 open System
 open System.Numerics.Tensors
 
-let private leastSquares = lazy RowLikelihood(1, (fun y eta -> -0.5 * (y - eta[0]) * (y - eta[0])))
+let private workingStrands (design: Design) : WorkingStrand[] =
+    [| for index, term in Array.indexed design.Terms do
+           match term.Columns with
+           | IndexedColumns strands ->
+               for strand in strands ->
+                   { First = design.Starts[index]; Count = term.Names.Length; Strand = strand; Scale = 1.0 }
+           | DenseColumns _ -> () |]
 
-/// The information is Xᵀ W X and the score Xᵀ W (target − offset).
-let private normalEquations (threads: int) (weights: float[] option) (block: Block) (target: float[]) : Sums =
-    let objective = Objective.create threads leastSquares.Value target weights [| block |]
-    Pass.run objective Second 0.0 (Array.zeroCreate objective.Size)
+let private scaled (design: Design) (centers: float[]) (scales: float[]) : Block =
+    let columns =
+        design.Dense
+        |> Array.mapi (fun j (place, values) ->
+            { Place = place; Values = values; Center = centers[j]; Scale = scales[j] })
 
-/// The working coefficients whose predictor is nearest to the target.
-let project (threads: int) (weights: float[] option) (block: Block) (target: float[]) : float[] option =
-    let sums = normalEquations threads weights block target
-    Dense.cholesky sums.Score.Length sums.Information |> Option.map (fun factor -> Dense.solve factor sums.Score)
+    let toUser = Array.init design.Size (fun place -> SparseVector.single place 1.0)
+
+    for column in columns do
+        toUser[column.Place] <- SparseVector.single column.Place column.Scale
+
+    if design.HasIntercept then
+        toUser[0] <-
+            { Places = columns |> Array.map _.Place
+              Values =
+                columns |> Array.map (fun column -> if column.Place = 0 then 1.0 else -column.Center * column.Scale) }
+
+    { Columns = columns
+      Strands = if design.Strands.Length = 0 then [||] else workingStrands design
+      Offset = design.Offset
+      Shift = 0.0
+      Size = design.Size
+      ToUser = toUser }
 
 /// The user's own coordinates.
 let unchanged (design: Design) : Block =
-    let size = design.Columns.Length
+    scaled design (Array.zeroCreate design.Dense.Length) (Array.create design.Dense.Length 1.0)
 
-    { Design = design
-      Centers = Array.zeroCreate size
-      Scales = Array.create size 1.0
-      ToUser = Array.init size (Dense.unit size) }
-
-let private scaled (design: Design) (centers: float[]) (scales: float[]) : Block =
-    let toUser i j =
-        if i = j then scales[j]
-        elif i = 0 then -centers[j] * scales[j]
-        else 0.0
-
-    { Design = design
-      Centers = centers
-      Scales = scales
-      ToUser = Dense.init scales.Length scales.Length toUser }
+/// A column that varies only in its rounding is constant, and is read as zeros.
+let private scaleFor (center: float) (spread: float) : float =
+    if spread > 1e-14 * abs center && spread > 1e-300 then 1.0 / spread else 0.0
 
 let private centered (threads: int) (design: Design) : Block =
-    let hasIntercept = design.Columns.Length > 0 && design.Columns[0].Length = 0
-
-    let standardize (column: float[]) =
+    let standardize (_, column: float[]) =
         if column.Length = 0 then
             0.0, 1.0
         else
@@ -47,97 +53,119 @@ let private centered (threads: int) (design: Design) : Block =
             let least, most = TensorPrimitives.Min values, TensorPrimitives.Max values
 
             let center =
-                if hasIntercept then
+                if design.HasIntercept then
                     Math.Clamp(TensorPrimitives.Sum values / float column.Length, least, most)
                 else
                     0.0
 
-            let spread = max (most - center) (center - least)
-            // A column that varies only in its rounding is constant, and is read as zeros.
-            center, (if spread > 1e-14 * abs center && spread > 1e-300 then 1.0 / spread else 0.0)
+            center, scaleFor center (max (most - center) (center - least))
 
-    Work.init threads design.Columns.Length (Array.get design.Columns >> standardize)
-    |> Array.unzip
-    ||> scaled design
+    Work.init threads design.Dense.Length (Array.get design.Dense >> standardize) |> Array.unzip ||> scaled design
 
-let private collinear (part: string) (block: Block) (index: int) (combination: float[]) : 'T =
-    let names = block.Design.Names
-    let user = Dense.apply block.ToUser combination
-    let level = Design.entry block.Design.Columns[index] 0
+/// For each column of a strand, the place of an indicator column that covers exactly the same rows, or −1.
+let private indicatorsOf (block: Block) (one: WorkingStrand) : int[] =
+    let found, codes = Array.create one.Count -1, one.Strand.Codes
 
-    let involved (j: int) =
-        if block.Design.Columns[j].Length > 0 then abs combination[j] > 1e-6
-        elif block.Scales[index] = 0.0 then level <> 0.0
-        else abs user[j] > 1e-6
+    for other in block.Strands |> Array.filter (fun other -> other.Strand.Values.Length = 0) do
+        let unseen, mixed = -2, -1
+        let theirs, ours = Array.create one.Count unseen, Array.create other.Count unseen
 
-    let others = [ 0 .. index - 1 ] |> List.filter involved |> List.map (Array.get names)
+        let pair (partners: int[]) (code: int) (partner: int) =
+            if code >= 0 then
+                partners[code] <- if partners[code] = unseen || partners[code] = partner then partner else mixed
 
-    let cause =
-        if others.IsEmpty then
-            "is 0 in every row that it is fitted on"
-        else
-            $"is collinear with {Words.quoted others}"
+        for row in 0 .. codes.Length - 1 do
+            pair theirs codes[row] other.Strand.Codes[row]
+            pair ours other.Strand.Codes[row] codes[row]
 
-    Refuse.at
-        ProblemKind.Collinear
-        (names[index] :: others)
-        []
-        $"In the {part} part, '{names[index]}' {cause}, so its effect cannot be estimated. Remove a term, or merge rare levels."
+        for code in 0 .. one.Count - 1 do
+            if theirs[code] >= 0 && ours[theirs[code]] = code then
+                found[code] <- other.First + theirs[code]
 
-/// Gram–Schmidt, twice over, for columns so nearly dependent that their cross-products would lose the estimates.
-let private orthogonalized (part: string) (rows: int) (block: Block) : Block =
-    let size = block.Scales.Length
-    let columns, combinations = Array.zeroCreate<float[]> size, Array.init size (Dense.unit size)
+    found
 
-    let subtract (share: float) (source: float[]) (target: float[]) =
-        TensorPrimitives.MultiplyAdd(ReadOnlySpan source, -share, ReadOnlySpan target, Span target)
+/// Centres each level's slope on that level's own indicator, as dense columns are centred on the intercept.
+let private withCenteredStrands (block: Block) : Block =
+    let toUser = Array.copy block.ToUser
 
-    for j in 0 .. size - 1 do
-        let column =
-            Array.init rows (fun row -> (Design.entry block.Design.Columns[j] row - block.Centers[j]) * block.Scales[j])
+    let standardize (one: WorkingStrand) =
+        let codes, x, indicators = one.Strand.Codes, one.Strand.Values, indicatorsOf block one
 
-        let before = sqrt (Dense.dot column column / float rows)
+        let centers, counts, spreads =
+            Array.zeroCreate<float> one.Count, Array.zeroCreate<float> one.Count, Array.zeroCreate<float> one.Count
 
-        for _ in 1..2 do
-            for i in 0 .. j - 1 do
-                let share = TensorPrimitives.Dot(ReadOnlySpan columns[i], ReadOnlySpan column) / float rows
-                subtract share columns[i] column
-                subtract share combinations[i] combinations[j]
+        let rows = Lookup.where codes.Length (fun row -> codes[row] >= 0)
 
-        let after = sqrt (Dense.dot column column / float rows)
-        // The second bound is the rounding of a column whose level is large beside its spread.
-        if not (after > 1e-9 * before + 1e-15 * abs block.Centers[j] * block.Scales[j]) then
-            collinear part block j combinations[j]
+        for row in rows do
+            let code = codes[row]
+            counts[code] <- counts[code] + 1.0
 
-        columns[j] <- column |> Array.map (fun value -> value / after)
-        combinations[j] <- combinations[j] |> Array.map (fun value -> value / after)
+            if indicators[code] >= 0 then
+                centers[code] <- centers[code] + (x[row] - centers[code]) / counts[code]
 
-    { unchanged { block.Design with Columns = columns } with
-        ToUser = Dense.timesTransposed block.ToUser combinations }
+        for row in rows do
+            spreads[codes[row]] <- max spreads[codes[row]] (abs (x[row] - centers[codes[row]]))
+
+        // A constant column keeps its values, so that it is reported as collinear with its indicator and not as 0.
+        for code in Lookup.where one.Count (fun code -> counts[code] > 0.0) do
+            if scaleFor centers[code] spreads[code] = 0.0 then
+                spreads[code] <- max (abs centers[code]) 1e-300
+                centers[code] <- 0.0
+
+            let place = one.First + code
+            toUser[place] <- SparseVector.single place (1.0 / spreads[code])
+
+            if centers[code] <> 0.0 then
+                let own = toUser[indicators[code]]
+
+                toUser[indicators[code]] <-
+                    SparseVector.ofEntries (
+                        Array.append (Array.zip own.Places own.Values) [| place, -centers[code] / spreads[code] |]
+                    )
+
+        let values = Array.zeroCreate codes.Length
+
+        for row in rows do
+            values[row] <- (x[row] - centers[codes[row]]) / spreads[codes[row]]
+
+        { one with Strand = { Codes = codes; Values = values } }
+
+    { block with
+        Strands = block.Strands |> Array.map (fun one -> if one.Strand.Values.Length = 0 then one else standardize one)
+        ToUser = toUser }
 
 /// Refuses a design whose columns are collinear.
 let create (threads: int) (part: string) (responses: float[]) (design: Design) : Block =
     let block = centered (Work.threadsFor responses.Length threads) design
+    let gram (block: Block) = (LeastSquares.normalEquations threads None block responses).Information
 
     let wellConditioned () =
-        let gram = (normalEquations threads None block responses).Information
-        (Dense.choleskyWithin 1e-5 gram.Length gram).IsSome
+        let dense = block.Columns |> Array.mapi (fun place column -> { column with Place = place })
+        (Cholesky.within 1e-5 [||] (gram { block with Columns = dense; Strands = [||]; Size = dense.Length })).IsSome
 
-    if Array.forall Array.isEmpty design.Columns || wellConditioned () then
+    let block =
+        if block.Columns |> Array.forall (fun column -> column.Values.Length = 0) || wellConditioned () then
+            block
+        else
+            Collinearity.orthogonalized part design responses.Length block
+
+    if block.Strands.Length = 0 then
         block
     else
-        orthogonalized part responses.Length block
+        let block = withCenteredStrands block
+        Collinearity.requireIndependent part design block (gram block)
+        block
 
 /// Coordinates for each part. A part whose columns the first part has too, with the same intercept, needs no new check.
 let createAll (threads: int) (parts: string[]) (responses: float[]) (designs: Design[]) : Block[] =
     let first = create threads parts[0] responses designs[0]
     let same (a: float[]) (b: float[]) = obj.ReferenceEquals(a, b) || a.Length + b.Length = 0
-    let place (column: float[]) = first.Design.Columns |> Array.tryFindIndex (same column)
+    let twin (_, column: float[]) = first.Columns |> Array.tryFind (fun other -> same column other.Values)
 
     designs
     |> Array.mapi (fun part design ->
-        match design.Columns |> Array.choose place |> Array.distinct with
+        match design.Dense |> Array.choose twin |> Array.distinctBy _.Place with
         | _ when part = 0 -> first
-        | places when places.Length = design.Columns.Length && places[0] = 0 ->
-            scaled design (Design.pick places first.Centers) (Design.pick places first.Scales)
+        | twins when twins.Length = design.Size && twins.Length > 0 && twins[0].Place = 0 ->
+            scaled design (twins |> Array.map _.Center) (twins |> Array.map _.Scale)
         | _ -> create threads parts[part] responses design)

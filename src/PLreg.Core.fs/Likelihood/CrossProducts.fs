@@ -92,3 +92,49 @@ let tile (left: Slot) (right: Slot) (rows: int) (sums: float[][]) (top: int) (he
     | 2 -> tile2 left right rows sums top column
     | 3 -> tile3 left right rows sums top column
     | _ -> tile4 left right rows sums top column
+
+/// The number of columns, after those of the information, in which `accumulate` sums the score and the third order.
+let extraColumns (order: Order) : int =
+    match order with
+    | ValueOnly -> 0
+    | Second -> 1
+    | Third -> 2
+
+/// Which output of a row likelihood's program is the curvature in two of its `parts` active predictors.
+let inline curvatureOutput (parts: int) (a: int) (b: int) : int =
+    let low, high = min a b, max a b
+    1 + parts + low * parts - low * (low - 1) / 2 + high - low
+
+/// Adds a block of rows to the upper triangle of `sums`, whose last columns take the score and the third order.
+/// `starts` says where each predictor's columns start among the slots from `columns`; `weighted` is scratch.
+let accumulate
+    (starts: int[])
+    (program: PLreg.AutoDiff.Program)
+    (extra: int)
+    (first: Slot)
+    (columns: Slot)
+    (weighted: Slot)
+    (rows: int)
+    (sums: float[][])
+    : unit =
+    let parts = starts.Length - 1
+    let size = starts[parts]
+
+    for a in 0 .. parts - 1 do
+        if starts[a] < starts[a + 1] then
+            for b in a .. parts - 1 do
+                for j in starts[b] .. starts[b + 1] - 1 do
+                    multiply
+                        (slotAt weighted j)
+                        (program.Output(first, curvatureOutput parts a b))
+                        (slotAt columns j)
+                        rows
+
+            copy (slotAt weighted size) (program.Output(first, 1 + a)) rows
+
+            if extra > 1 then
+                copy (slotAt weighted (size + 1)) (program.Output(first, program.Outputs - parts + a)) rows
+
+            for i in starts[a] .. 4 .. starts[a + 1] - 1 do
+                for j in i..4 .. size + extra - 1 do
+                    tile (slotAt columns i) (slotAt weighted j) rows sums i (starts[a + 1] - i) j

@@ -1,107 +1,185 @@
-namespace PLreg.Core
+/// One pass over the rows: derivatives in the few linear predictors, carried to θ by weighted cross-products.
+module internal PLreg.Core.Pass
 
 #nowarn "9" // Pointers: see Lanes.
 
 open System
+open System.Numerics.Tensors
+open Microsoft.FSharp.NativeInterop
 open PLreg.AutoDiff
 open PLreg.AutoDiff.Lanes
 
-/// The sums over all rows at one θ. What the pass was not asked for is empty.
+/// The sums of one stretch of rows. Those of indexed columns are in the pattern's order.
 [<NoEquality; NoComparison>]
-type internal Sums =
-    {
-        Value: float
-        Score: float[]
-        /// Minus the Hessian.
-        Information: float[][]
-        /// The gradient of the information's last diagonal entry.
-        LastGradient: float[]
-    }
+type private Partial = { Value: float; Dense: float[][]; Entries: float[]; Slopes: float[][] }
 
-/// One pass over the rows: derivatives in the few linear predictors, carried to θ by weighted cross-products.
-module internal Pass =
-    /// Adds a block's share to the upper triangle of `sums`, whose last columns take the score and the third order.
-    let private accumulate
-        (starts: int[])
-        (program: Program)
-        (extra: int)
-        (first: Slot)
-        (columns: Slot)
-        (weighted: Slot)
-        (rows: int)
-        (sums: float[][])
-        : unit =
-        let parts = starts.Length - 1
-        let size = starts[parts]
-        let mutable output = 1 + parts
+/// Adds a · b to the entry that each row names; a row that names −1 adds nothing.
+let private scatter (sums: float[]) (places: int[]) (start: int) (rows: int) (a: Slot) (b: Slot) : unit =
+    for lane in 0 .. rows - 1 do
+        let place = places[start + lane]
 
-        for a in 0 .. parts - 1 do
-            for b in a .. parts - 1 do
-                for j in starts[b] .. starts[b + 1] - 1 do
-                    multiply (slotAt weighted j) (program.Output(first, output)) (slotAt columns j) rows
+        if place >= 0 then
+            sums[place] <- sums[place] + NativePtr.get a lane * NativePtr.get b lane
 
-                output <- output + 1
+/// Puts each strand's values for a block of rows into the slots from `target` on.
+let loadStrands (model: RowModel) (target: Slot) (start: int) (rows: int) : unit =
+    let arrangement = model.Arrangement
 
-            copy (slotAt weighted size) (program.Output(first, 1 + a)) rows
+    for s in 0 .. arrangement.Strands.Length - 1 do
+        let a, index = arrangement.Strands[s]
+        let one, slot = model.Blocks[arrangement.Active[a]].Strands[index], slotAt target s
 
-            if extra > 1 then
-                copy (slotAt weighted (size + 1)) (program.Output(first, program.Outputs - parts + a)) rows
+        if one.Strand.Values.Length = 0 then
+            fill slot (padded rows) one.Scale
+        else
+            read slot one.Strand.Values start rows
+            eachVector (padded rows) (fun row -> store slot row (load slot row * one.Scale))
 
-            for i in starts[a] .. 4 .. starts[a + 1] - 1 do
-                for j in i..4 .. size + extra - 1 do
-                    CrossProducts.tile (slotAt columns i) (slotAt weighted j) rows sums i (starts[a + 1] - i) j
+/// Adds the entries of the indexed columns. `strands` holds their values, and `scratch` has a slot for each active predictor.
+let private accumulateStrands
+    (arrangement: Arrangement)
+    (program: Program)
+    (first: Slot)
+    (strands: Slot)
+    (scratch: Slot)
+    (start: int)
+    (rows: int)
+    (partial: Partial)
+    : unit =
+    let pattern, parts, entries = arrangement.Pattern, arrangement.Active.Length, partial.Entries
+    let columns, starts = slotAt first program.Slots, pattern.Starts
 
-    /// `rounding` is the width over which any |x| in the likelihood is rounded off.
-    let run (objective: Objective) (order: Order) (rounding: float) (theta: float[]) : Sums =
-        let program, size = objective.Likelihood.Program order, objective.Size
+    for s in 0 .. arrangement.Strands.Length - 1 do
+        let a, values, positions = fst arrangement.Strands[s], slotAt strands s, arrangement.Positions[s]
+        scatter partial.Slopes[0] positions start rows values (program.Output(first, 1 + a))
 
-        let extra =
-            match order with
-            | ValueOnly -> 0
-            | Second -> 1
-            | Third -> 2
+        if partial.Slopes.Length > 1 then
+            scatter partial.Slopes[1] positions start rows values (program.Output(first, program.Outputs - parts + a))
 
-        let height, width = (if extra = 0 then 0 else size), size + extra + CrossProducts.Overhang
+        for b in 0 .. parts - 1 do
+            multiply
+                (slotAt scratch b)
+                values
+                (program.Output(first, CrossProducts.curvatureOutput parts a b))
+                (padded rows)
 
-        let stretch (start: int) (length: int) =
-            withSlots (program.Slots + 2 * width) (fun first ->
-                let columns, weighted = slotAt first program.Slots, slotAt first (program.Slots + width)
-                let sums = Dense.zeros height width
-                let value = ref 0.0
+        for other in 0 .. s - 1 do
+            let weighted = slotAt scratch (fst arrangement.Strands[other])
+            scatter entries (arrangement.Meetings[s][other]) start rows weighted (slotAt strands other)
 
-                Objective.eachBlock
-                    { Objective = objective; Theta = theta; Rounding = rounding }
-                    program
-                    first
-                    start
-                    length
-                    (fun _ rows ->
-                        value.Value <- value.Value + sum (program.Output(first, 0)) (padded rows)
+        for lane in 0 .. rows - 1 do
+            let position = positions[start + lane]
 
-                        if extra > 0 then
-                            accumulate objective.Starts program extra first columns weighted (padded rows) sums)
+            if position >= 0 then
+                let diagonal, border = starts[position], starts[position + 1] - pattern.Border
 
-                struct (value.Value, sums))
+                entries[diagonal] <-
+                    entries[diagonal] + NativePtr.get values lane * NativePtr.get (slotAt scratch a) lane
 
-        let partial = Objective.stretches objective stretch
-        let struct (firstValue, total) = partial[0]
-        let mutable value = firstValue
+                if pattern.Border > 0 then
+                    for b in 0 .. parts - 1 do
+                        let weighted = NativePtr.get (slotAt scratch b) lane
 
-        for index in 1 .. partial.Length - 1 do
-            let struct (more, sums) = partial[index]
-            value <- value + more
+                        for j in arrangement.DenseStarts[b] .. arrangement.DenseStarts[b + 1] - 1 do
+                            entries[border + j] <-
+                                entries[border + j] + weighted * NativePtr.get (slotAt columns j) lane
 
-            for i in 0 .. height - 1 do
-                for j in i .. width - 1 do
-                    total[i][j] <- total[i][j] + sums[i][j]
+let private addInto (total: float[]) (more: float[]) : unit =
+    TensorPrimitives.Add(ReadOnlySpan total, ReadOnlySpan more, Span total)
 
-        let information = Array.init height (fun i -> Array.sub total[i] 0 size)
+let private combine (arrangement: Arrangement) (extra: int) (partials: Partial[]) : Sums =
+    let total, pattern, dense = partials[0], arrangement.Pattern, arrangement.Pattern.Border
+    let mutable value = total.Value
 
-        for i in 0 .. height - 1 do
-            for j in 0 .. i - 1 do
-                information[i][j] <- total[j][i]
+    for index in 1 .. partials.Length - 1 do
+        value <- value + partials[index].Value
+        addInto total.Entries partials[index].Entries
+        Array.iter2 addInto total.Dense partials[index].Dense
+        Array.iter2 addInto total.Slopes partials[index].Slopes
 
-        { Value = if Double.IsFinite value then value else -infinity
-          Score = Array.init height (fun i -> total[i][size])
-          Information = information
-          LastGradient = if extra > 1 then Array.init height (fun i -> total[i][size + 1]) else [||] }
+    let slopes (index: int) =
+        let found = Array.zeroCreate<float> pattern.Size
+
+        for position in 0 .. pattern.Size - 1 do
+            let j = position - (pattern.Size - dense)
+
+            found[pattern.Coefficients[position]] <-
+                if j < 0 then total.Slopes[index][position] else total.Dense[j][dense + index]
+
+        found
+
+    let value = if Double.IsFinite value then value else -infinity
+
+    if extra = 0 then
+        Sums.ofValue value
+    else
+        for j in 0 .. dense - 1 do
+            Array.Copy(total.Dense[j], j, total.Entries, pattern.Starts[pattern.Size - dense + j], dense - j)
+
+        { Value = value
+          Score = slopes 0
+          Information = { Pattern = pattern; Values = total.Entries }
+          PenaltyGradient = if extra > 1 then slopes 1 else [||]
+          Neighbourhood = None }
+
+/// Also writes each row's weighted log-density into `byRow`, unless that is empty.
+let runKeeping (byRow: float[]) (order: Order) (point: ModelPoint) : Sums =
+    let model, arrangement = point.Model, point.Model.Arrangement
+
+    let program, pattern, strands =
+        model.Likelihood.Program(order, arrangement.Active), arrangement.Pattern, arrangement.Strands.Length
+
+    let extra = CrossProducts.extraColumns order
+    let width = pattern.Border + extra + CrossProducts.Overhang
+
+    let stretch (start: int) (length: int) =
+        withSlots (program.Slots + 2 * width + strands + arrangement.Active.Length) (fun first ->
+            let columns, weighted, values =
+                slotAt first program.Slots,
+                slotAt first (program.Slots + width),
+                slotAt first (program.Slots + 2 * width)
+
+            let partial =
+                { Value = 0.0
+                  Dense = Dense.zeros (if extra = 0 then 0 else pattern.Border) width
+                  Entries = Array.zeroCreate (if extra = 0 then 0 else pattern.Entries)
+                  Slopes = Dense.zeros extra (pattern.Size - pattern.Border) }
+
+            let value = ref 0.0
+
+            RowModel.eachLoaded point program first start length (fun row rows ->
+                program.Run(first, rows)
+                value.Value <- value.Value + sum (program.Output(first, 0)) (padded rows)
+                if byRow.Length > 0 then write (program.Output(first, 0)) byRow row rows
+
+                if extra > 0 then
+                    CrossProducts.accumulate
+                        arrangement.DenseStarts
+                        program
+                        extra
+                        first
+                        columns
+                        weighted
+                        (padded rows)
+                        partial.Dense
+
+                    if strands > 0 then
+                        loadStrands model values row rows
+                        accumulateStrands arrangement program first values (slotAt values strands) row rows partial)
+
+            { partial with Value = value.Value })
+
+    combine arrangement extra (RowModel.stretches model stretch)
+
+/// `rounding` is the width over which any |x| in the likelihood is rounded off.
+let run (model: RowModel) (order: Order) (rounding: float) (theta: float[]) : Sums =
+    runKeeping [||] order { Model = model; Theta = theta; Rounding = rounding }
+
+/// The plain log-likelihood, as an objective.
+let objective (model: RowModel) : Objective =
+    { Size = model.Size
+      Rows = model.Rows
+      TotalWeight = model.TotalWeight
+      Noise = 0.0
+      FinestRounding = if model.Likelihood.Kinked then Some 0.0 else None
+      Evaluate = run model }

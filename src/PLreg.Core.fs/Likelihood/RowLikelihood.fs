@@ -7,13 +7,18 @@ type internal Order =
     | ValueOnly
     /// The value, the score and the information.
     | Second
-    /// Also the gradient of the information's last diagonal entry, which gives the slope of λ's penalty.
+    /// Also the gradient of the information's entry for λ, the last predictor, which gives the slope of its penalty.
     | Third
 
 /// A row's log-density in its response and its linear predictors, with the programs differentiated from it.
 /// This is all that the estimator knows of a model.
 [<Sealed>]
-type internal RowLikelihood(count: int, logDensity: Jet -> Jet[] -> Jet) =
+type internal RowLikelihood
+    (
+        count: int,
+        logDensity: Jet -> Jet[] -> Jet,
+        expectedCurvature: ((Jet -> Jet -> Jet) -> Jet -> Jet[] -> Jet -> Jet) option
+    ) =
     let response, weight = Graph.variable (), Graph.variable ()
     let predictors = Array.init count (fun _ -> Graph.variable ())
     let value = logDensity response (Array.copy predictors)
@@ -22,28 +27,39 @@ type internal RowLikelihood(count: int, logDensity: Jet -> Jet[] -> Jet) =
     let statistics = Graph.primitivesOf response value
     let statisticsProgram = lazy Program(Tape.compile [| response |] statistics)
 
-    let compile (order: Order) =
+    let programs = System.Collections.Concurrent.ConcurrentDictionary<struct (Order * uint64), Lazy<Program>>()
+    let inputs = Array.concat [ predictors; [| weight; response |]; statistics ]
+
+    let compile (order: Order) (active: int[]) =
         let forward, negated = Forward(), -weight
         let by (jet: Jet) (index: int) = forward.Derivative(jet, predictors[index])
         let weighted (factor: Jet) (jet: Jet) = Jet.Call(Op.Chain, factor, jet, Jet.Zero)
-        let all, last = [ 0 .. count - 1 ], count - 1
 
         [| yield weighted weight value
            if order <> ValueOnly then
-               for a in all -> weighted weight (by value a)
+               for a in active -> weighted weight (by value a)
 
-               for a in all do
-                   for b in a..last -> weighted negated (by (by value b) a)
+               for a in active do
+                   for b in active do
+                       if b >= a then yield weighted negated (by (by value b) a)
            if order = Third then
-               for a in all -> weighted negated (by (by (by value last) last) a) |]
-        |> Tape.compile (Array.concat [ predictors; [| weight; response |]; statistics ])
+               for a in active -> weighted negated (by (by (by value (count - 1)) (count - 1)) a) |]
+        |> Tape.compile inputs
         |> Program
-
-    let valueOnly, second, third = lazy (compile ValueOnly), lazy (compile Second), lazy (compile Third)
 
     let kinked = (Tape.compile (Array.append predictors [| response |]) [| value |]).Kinked
 
+    new(count: int, logDensity: Jet -> Jet[] -> Jet) = RowLikelihood(count, logDensity, None)
+
     member _.Count: int = count
+
+    /// Minus the expected second derivative in the first predictor and in `other`, given the differentiator.
+    /// Where the model has no formula for it, the product of the two slopes stands in.
+    member _.ExpectedCurvature (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) (other: Jet) : Jet =
+        match expectedCurvature with
+        | Some expected -> expected by y eta other
+        | None -> let value = logDensity y eta in by value eta[0] * by value other
+
     member _.LogDensity(y: Jet, eta: Jet[]) : Jet = logDensity y eta
     member _.Kinked: bool = kinked
 
@@ -53,11 +69,17 @@ type internal RowLikelihood(count: int, logDensity: Jet -> Jet[] -> Jet) =
 
     /// Inputs: the predictors, the weight, the data. Outputs, each weighted: the value, the first derivatives,
     /// minus the upper triangle of the second by rows, and minus the third.
-    member _.Program(order: Order) : Program =
-        match order with
-        | ValueOnly -> valueOnly.Value
-        | Second -> second.Value
-        | Third -> third.Value
+    /// Derivatives are taken in the `active` predictors alone.
+    member _.Program(order: Order, active: int[]) : Program =
+        let mutable mask = 0UL
+
+        if order <> ValueOnly && active.Length < count then
+            for a in active do
+                mask <- mask * 31UL + uint64 (a + 1)
+
+        match programs.TryGetValue(struct (order, mask)) with
+        | true, found -> found.Value
+        | _ -> programs.GetOrAdd(struct (order, mask), lazy (compile order active)).Value
 
     /// A program for other quantities of a row, given the differentiator, the response and the predictors.
     member _.Trace(outputs: (Jet -> Jet -> Jet) -> Jet -> Jet[] -> Jet[]) : Program =

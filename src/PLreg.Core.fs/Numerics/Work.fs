@@ -2,11 +2,36 @@ namespace PLreg.Core
 
 open System
 open System.Runtime.ExceptionServices
+open System.Threading
 open System.Threading.Tasks
 
 /// Parallel loops whose results do not depend on the number of threads.
 module internal Work =
-    let init (threads: int) (count: int) (item: int -> 'T) : 'T[] =
+    /// The token belongs to a call and not to its results, so it travels with the call, onto other threads too.
+    let private cancellation = AsyncLocal<CancellationToken>()
+
+    /// Raises OperationCanceledException if the work in hand has been cancelled.
+    let check () : unit = cancellation.Value.ThrowIfCancellationRequested()
+
+    /// Runs work whose loops stop when the token is cancelled.
+    let cancellable (token: CancellationToken) (work: unit -> 'T) : 'T =
+        if token.CanBeCanceled then
+            let outer = cancellation.Value
+            cancellation.Value <- token
+
+            try
+                check ()
+                work ()
+            finally
+                cancellation.Value <- outer
+        else
+            work ()
+
+    let init (threads: int) (count: int) (work: int -> 'T) : 'T[] =
+        let item (index: int) =
+            check ()
+            work index
+
         if threads <= 1 || count <= 1 then
             Array.init count item
         else

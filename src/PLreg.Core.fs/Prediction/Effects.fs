@@ -48,7 +48,7 @@ type private Footing =
 type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
     let state, frame, observed = fit.State, fit.Prepared.Frame, Predictors.Of fit
     let mixture, target, stretch = Mixture observed, (if ofMedian then "median" else "mean"), 1024
-    let isDirect = ofMedian && observed.HasDirectMedian
+    let isDirect = ofMedian && observed.Direct.IsSome
 
     /// The parts of the formula that move the target.
     let parts =
@@ -63,10 +63,11 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
               |> List.collect (fun part -> List.concat part.Products)
               |> List.collect Expression.names
               |> List.distinct do
-              match Covariates.levelsOf fit name, frame.Columns[name].Cells with
-              | Some levels, _ -> name, false, levels
+              match Roles.levels state.Schema frame name, frame.Columns[name].Cells with
+              // Each level's change takes a pass over all the rows.
+              | Some levels, _ -> name, false, (if levels.Length > Limits.columns then [||] else levels)
               | None, Numbers values -> name, true, defaultArg (Covariates.twoValues values) [||]
-              | None, _ -> () ]
+              | None, _ -> name, true, [||] ]
 
     let slopes = columns |> List.filter (fun (_, hasSlope, _) -> hasSlope) |> List.length
 
@@ -100,7 +101,9 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
                         known[eta]
 
                 for row in start .. start + length - 1 do
-                    let sensitivity = if keeps && kept[row].IsSome then kept[row].Value else find (rows.At row)
+                    let sensitivity =
+                        if keeps && kept[row].IsSome then kept[row].Value else find (rows.PredictorsAt row)
+
                     if keeps then kept[row] <- ValueSome sensitivity
                     let share = scale * (if weights.IsSome then weights.Value[row] else 1.0)
                     total <- total + share * add gradient row share sensitivity
@@ -113,7 +116,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
 
         // −1 on the lower bound, 1 on the upper, and NaN in doubt. Below a mass of 0.45 the median is still smooth.
         let side (row: int) =
-            let eta = rows.At row
+            let eta = rows.PredictorsAt row
             let lower, notUpper = mixture.AtLower eta, mixture.BelowUpper eta
             let doubtful (probability: Sensitivity) = not (abs (mixture.AboveHalf(row, probability)) > critical)
 
@@ -151,7 +154,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
 
     /// The average with a column at one level throughout.
     let atLevel (name: string) (level: string) : Result<Average, string> =
-        let column = Covariates.constant fit name fit.RowsUsed level
+        let column = Factors.constant frame.Columns[name] fit.RowsUsed level
 
         Refuse.attempt (fun () -> Forecast.onFrame state { frame with Columns = frame.Columns.Add(name, column) })
         |> Result.mapError (fun problem ->
@@ -180,7 +183,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
     /// The chain rule through each predictor. A coefficient moves both the predictor and the predictor's slope.
     let averageSlope (rates: Predictors) : Average =
         average observed (fun gradient row share target ->
-            let rate = rates.At row
+            let rate = rates.PredictorsAt row
 
             let along (derivative: int -> float) =
                 let mutable sum = 0.0
@@ -215,7 +218,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
 
             match describe name None (Ok(averageSlope rates)) with
             | effect, _ when not (Double.IsFinite effect.Estimate) ->
-                let steep = Lookup.rowsWhere frame (fun row -> not (Lookup.allFinite (rates.At row)))
+                let steep = Lookup.rowsWhere frame (fun row -> not (Lookup.allFinite (rates.PredictorsAt row)))
                 let kind = if Double.IsNaN effect.Estimate then "infinite or undefined" else "infinite"
                 let where = if steep.Length = 0 then "" else $", as its slope is in {Words.rows steep}"
 
@@ -228,7 +231,16 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
             | found -> found
 
     let explain (name: string, hasSlope: bool, levels: string[]) : ExplainedEffect list =
-        if hasSlope then
+        if not hasSlope && levels.Length = 0 then
+            let effect, note =
+                describe
+                    name
+                    None
+                    (Error
+                        $"it has more than {Limits.columns} levels. Its coefficients give each level's effect on the link's scale.")
+
+            [ ExplainedEffect(effect, None, note) ]
+        elif hasSlope then
             let (effect, note), change = slope name, List.tryHead (changes name levels)
 
             let aside =
@@ -259,11 +271,6 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
 /// or, if it is a factor, the average change from the reference level to each other level.
 [<RequireQualifiedAccess>]
 module Effects =
-    let internal levelsOf (fit: Fit) (name: string) : string[] option = Covariates.levelsOf fit name
-
-    let internal constant (fit: Fit) (name: string) (rows: int) (level: string) : Column =
-        Covariates.constant fit name rows level
-
     /// The effects on the median, each with the reason if it has no number.
     let explainMedian (watch: Watch) (fit: Fit) : Result<ExplainedEffect list, Problem> =
         Refuse.attempt (fun () -> Averaging(watch, fit, true).Run())

@@ -44,10 +44,10 @@ let compute (level: float) (rows: Predictors) : Interval[] =
         || mixture.AboveHalf(row, mixture.BelowUpper eta) < critical + 3.0
 
     Work.init state.Model.Threads rows.Rows (fun row ->
-        let eta = rows.At row
+        let eta = rows.PredictorsAt row
 
         let lower, upper =
-            if rows.HasDirectMedian then
+            if rows.Direct.IsSome then
                 onLink state.Law.Link.Value eta[0] (critical * rows.StandardError(row, [| 1.0 |]))
             elif nearLeap row eta then
                 byInversion critical rows mixture row eta

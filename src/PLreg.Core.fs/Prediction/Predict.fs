@@ -6,20 +6,12 @@ open System
 module internal Forecast =
     let quantiles (p: float) (rows: Predictors) : float[] =
         Require.probability "The quantile's probability" p
-        let law = rows.State.Law
 
-        if rows.HasDirectMedian then
-            let z = Symmetric.quantile law.Generator.Value.Law p
-
-            let response (eta: float[]) =
-                PowerLogit.response
-                    (law.Link.Value.LogInverseAt eta[0])
-                    (law.DispersionLink.Value.LogInverseAt eta[1])
-                    eta[2]
-
-            rows.Column(fun eta -> rows.OnUserScale(response eta z))
-        else
-            rows.Column(fun eta -> (rows.Distribution eta).Quantile p)
+        match rows.Direct with
+        | Some law ->
+            let z = Symmetric.quantile law.Generator.Law p
+            rows.Column(fun eta -> rows.OnUserScale(law.Response eta z))
+        | None -> rows.Column(fun eta -> (rows.Distribution eta).Quantile p)
 
     let sigmas (rows: Predictors) : float[] =
         match rows.State.Law.DispersionLink with
@@ -30,7 +22,7 @@ module internal Forecast =
                 $"'{rows.State.Law.Name}' names no dispersion. Use its linear predictors."
 
     let linearPredictors (part: string) (rows: Predictors) : float[] =
-        let names = Solution.partNames rows.State.Law rows.State.Boundaries
+        let names = rows.State.Parts |> Array.map _.Part.Name
 
         match Array.tryFindIndex ((=) part) names with
         | Some index -> rows.Column(fun eta -> eta[index])
@@ -43,7 +35,7 @@ module internal Forecast =
 
         Work.stretches threads size rows.Rows (fun start length ->
             let source = Seeds.random seeds[start / size]
-            Array.init length (fun index -> (distribution (rows.At(start + index))).Draw source))
+            Array.init length (fun index -> (distribution (rows.PredictorsAt(start + index))).Draw source))
         |> Array.concat
 
     let onFrame (state: FitState) (frame: Lookup.Frame) : Predictors =
@@ -76,11 +68,7 @@ module Predict =
         (compute: Predictors -> 'T[])
         : Result<'T[], Problem> =
         Refuse.attempt (fun () ->
-            let columns = Map [ for name in Schema.covariates model.State.Schema -> name, Lookup.column table name ]
-
-            let frame =
-                Lookup.frame columns table.RowCount (columns.Values |> Seq.collect Lookup.missingRows |> Seq.toArray)
-
+            let frame = Schema.frame model.State.Schema table
             let results = Array.create table.RowCount missing
 
             Forecast.onFrame model.State frame
@@ -121,7 +109,7 @@ module Predict =
 
     /// The response's whole distribution.
     let distribution (table: Table) (model: FittedModel) : Result<Distribution option[], Problem> =
-        each table model None (fun rows -> Array.init rows.Rows (rows.At >> rows.Distribution >> Some))
+        each table model None (fun rows -> Array.init rows.Rows (rows.PredictorsAt >> rows.Distribution >> Some))
 
     /// One simulated response, the same for the same seed.
     let simulate (seed: int) (table: Table) (model: FittedModel) : Result<float[], Problem> =

@@ -78,7 +78,7 @@ type Marginal(fit: Fit) =
 
         order
         |> Array.splitInto 300
-        |> Array.groupBy (fun group -> rows.At group[group.Length / 2])
+        |> Array.groupBy (fun group -> rows.PredictorsAt group[group.Length / 2])
         |> Array.map (fun (eta, groups) -> rows.Distribution eta, groups |> Array.sumBy (Array.sumBy (weightOf fit))),
         fit.Observations
 

@@ -7,11 +7,11 @@ open System
 module Summary =
     /// Such as "Power logit regression, t(5) generator".
     let internal title (model: FittedModel) : string =
-        match model.State.Law.Generator, model.Model.Lambda with
-        | Some generator, Some 0.0 -> $"Log-log regression, {generator} generator"
-        | Some generator, Some 1.0 -> $"GJS regression, {generator} generator"
-        | Some generator, _ -> $"Power logit regression, {generator} generator"
-        | None, _ ->
+        match model.State.Law.Kind, model.Model.Lambda with
+        | PowerLogitKind law, Some 0.0 -> $"Log-log regression, {law.Generator} generator"
+        | PowerLogitKind law, Some 1.0 -> $"GJS regression, {law.Generator} generator"
+        | PowerLogitKind law, _ -> $"Power logit regression, {law.Generator} generator"
+        | GeneralKind _, _ ->
             if model.Model.Family.IsBetaFamily then
                 "Beta regression"
             else
@@ -19,21 +19,23 @@ module Summary =
 
     /// Such as "PL-t(5)".
     let internal label (model: FittedModel) : string =
-        match model.State.Law.Generator with
-        | Some generator -> $"{Specification.prefix model.Model.Lambda}-{generator}"
-        | None -> model.Family
+        match model.State.Law.Kind with
+        | PowerLogitKind law -> $"{Specification.prefix model.Model.Lambda}-{law.Generator}"
+        | GeneralKind _ -> model.Family
 
     /// Such as "Median (logit link)".
     let internal heading (model: FittedModel) (part: string) : string =
         let law, (lower, upper) = model.State.Law, model.Model.Bounds
         let name = part.Substring(0, min 1 part.Length).ToUpperInvariant() + part[1..]
 
-        match part, List.tryFindIndex ((=) part) law.Parts, law.Link, law.DispersionLink with
-        | "zero", _, _, _ -> $"Exactly {Words.number lower} (log odds against the interior)"
-        | "one", _, _, _ -> $"Exactly {Words.number upper} (log odds against the interior)"
-        | "skewness", None, _, _ -> "Skewness (profile interval)"
-        | _, Some 0, Some link, _ -> $"{name} ({link} link)"
-        | _, Some 1, _, Some link -> $"{name} ({link} link)"
+        match
+            (model.State.Parts |> Array.find (fun found -> found.Part.Name = part)).Part, law.Link, law.DispersionLink
+        with
+        | Part.Zero, _, _ -> $"Exactly {Words.number lower} (log odds against the interior)"
+        | Part.One, _, _ -> $"Exactly {Words.number upper} (log odds against the interior)"
+        | Part.Skewness, _, _ -> "Skewness (profile interval)"
+        | Part.Described(0, _), Some link, _ -> $"{name} ({link} link)"
+        | Part.Described(1, _), _, Some link -> $"{name} ({link} link)"
         | _ -> name
 
     /// How the fit was made, as labels with their texts.

@@ -26,6 +26,7 @@ internal sealed record Mix(int Seed, Feature[] Features)
         [None, Term("factor", 0, "g"), Term("switch", 0, "t")],
         [None, Term("offset", 0, "offset(w / 4)"), Term("dispersion offset", 1, "offset(w / 4)")],
         [None, Inflation("zeros", 0.12, 0), Inflation("both bounds", 0.12, 0.12), Inflation("many ones", 0, 0.45)],
+        [None, new("bounds apart", study => study.Parts.Length == 3 && study.Data.Numbers("y").Intersect([0, 1]).Count() == 2 ? study with { Parts = [.. study.Parts, "w"] } : study)],
         [None, Setting("weights", model => model with { Weights = "n" })],
         [
             None,

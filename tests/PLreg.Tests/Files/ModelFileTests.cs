@@ -65,8 +65,8 @@ public class ModelFileTests
         );
         Refused(
             ProblemKind.BadFile,
-            () => ModelFile.FromJson(json.Replace("\"version\": 1", "\"version\": 2", StringComparison.Ordinal)),
-            "version 2",
+            () => ModelFile.FromJson(json.Replace("\"version\": 2", "\"version\": 3", StringComparison.Ordinal)),
+            "version 3",
             "newer release"
         );
         Refused(ProblemKind.BadFile, () => ModelFile.FromJson("[]"), "not a saved model");

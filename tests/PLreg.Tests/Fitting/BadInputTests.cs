@@ -17,7 +17,7 @@ public class BadInputTests
     [InlineData("y ~ poly(x, dgree = 2)", ProblemKind.Formula, "x, degree, raw")]
     [InlineData("y ~ 0", ProblemKind.Formula, "no terms")]
     [InlineData("y ~ x | 1 | 1", ProblemKind.Formula, "has none")]
-    [InlineData("y ~ x | 1 | 1 | 1", ProblemKind.Formula, "4 parts")]
+    [InlineData("y ~ x | 1 | 1 | 1 | 1", ProblemKind.Formula, "5 parts")]
     [InlineData("", ProblemKind.Formula, "empty")]
     [InlineData("y ~ xx", ProblemKind.UnknownColumn, "'xx'", "Did you mean 'x'")]
     [InlineData("y ~ log(x)", ProblemKind.BadValues, "'log(x)'", "rows 1, 2")]
@@ -94,17 +94,15 @@ public class BadInputTests
     {
         var wide = Samples
             .Simulated(3000)
-            .With("id", Enumerable.Range(0, 3000).Select(i => $"id{i}"))
-            .With("a", Enumerable.Range(0, 3000).Select(i => $"a{i % 1500}"));
+            .With("id", Enumerable.Range(0, 3000).Select(i => $"id{i}"));
         string[] formulas =
         [
             "y ~ x" + string.Concat(Enumerable.Repeat(" + x", 20_000)),
             $"y ~ {new string('(', 5000)}x{new string(')', 5000)}",
             $"y ~ {new string('-', 5000)}x",
             "y ~ " + string.Join('*', Enumerable.Range(1, 40).Select(k => $"I(x + {k})")),
-            "y ~ id",
-            "y ~ factor(x)",
-            "y ~ a:factor(a)",
+            "y ~ id:factor(x)",
+            "y ~ id:poly(x, 100):poly(w, 100)",
             "y ~ poly(x, 100):poly(w, 100)",
         ];
         foreach (var formula in formulas)
@@ -113,5 +111,9 @@ public class BadInputTests
             Refused(ProblemKind.TooLarge, () => new PowerLogitModel(formula).Fit(wide), "limit");
             Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 30_000_000);
         }
+
+        var ids = Enumerable.Range(0, 100_001).Select(row => (double)row).ToArray();
+        var table = new Table().With("id", ids).With("y", ids.Select(id => 0.1 + id / 2e5));
+        Refused(ProblemKind.TooLarge, () => new PowerLogitModel("y ~ factor(id)").Fit(table), "100000 levels");
     }
 }

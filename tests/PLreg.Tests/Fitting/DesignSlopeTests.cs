@@ -30,7 +30,7 @@ public class DesignSlopeTests
             Core.SchemaModule.frame(schema, Data.With("x", x.Select(value => value + shift)).Inner);
         double[] Cells(Core.Design design) =>
             [
-                .. design.Columns.SelectMany(column => column.Length == 0 ? new double[x.Length] : column),
+                .. Enumerable.Range(0, design.Size).SelectMany(j => Core.DesignModule.column(x.Length, design, j)),
                 .. design.Offset?.Value ?? [],
             ];
         var above = Cells(Core.SchemaModule.designs(schema, At(1e-5))[0]);
@@ -47,7 +47,7 @@ public class DesignSlopeTests
     {
         var schema = Schema("0 + sqrt(z):g");
         var slopes = Core.SchemaModule.slopes(schema, Core.SchemaModule.frame(schema, Data.Inner), "z")[0];
-        Assert.Equal([0, double.PositiveInfinity], slopes.Columns.Select(column => column[1]));
+        Assert.Equal([0, double.PositiveInfinity], Core.DesignModule.columns(slopes).Select(column => column[1]));
     }
 
     private static Core.Schema Schema(string part) =>

@@ -129,6 +129,6 @@ public class FormulaTests
     {
         var schema = Core.Preparation.prepare(Data.Inner, new PowerLogitModel("y ~ 0 + " + part).ToCore()).Schema;
         var frame = Core.Lookup.frame(new([Tuple.Create("x", Core.ColumnModule.numbers("x", [x]))]), 1, []);
-        return [.. Core.SchemaModule.designs(schema, frame)[0].Columns.Select(column => column[0])];
+        return [.. Core.DesignModule.columns(Core.SchemaModule.designs(schema, frame)[0]).Select(column => column[0])];
     }
 }

@@ -194,6 +194,6 @@ public class RealDataTests
         Assert.False(medians.TryGet(500).HasValue);
         Assert.Equal(fit.Fitted()[0], medians[499], 12);
         Assert.Equal("flagTRUE", fit.CoefficientFrame().GetColumn<string>("term")[3]);
-        Refused(ProblemKind.BadValues, () => new PowerLogitModel("y ~ when").Fit(frame), "DateTime");
+        Refused(ProblemKind.TooFewRows, () => new PowerLogitModel("y ~ when").Fit(frame), "as.numeric(when)");
     }
 }

@@ -57,6 +57,12 @@ internal static class Samples
     public static double[] Numbers(this Table table, string name) =>
         [.. ((Core.Cells.Numbers)Core.Lookup.column(table.Inner, name).Cells).values];
 
+    extension(Core.Design design)
+    {
+        /// <summary>Every column, written out. The intercept is empty.</summary>
+        public double[][] Columns => Core.DesignModule.columns(design);
+    }
+
     /// <summary>These rows, by position from 0.</summary>
     public static Table Select(this Table table, IEnumerable<int> rows) =>
         FSharpInterop.FromCore(

@@ -39,7 +39,7 @@ type internal Snapshot =
         Parts: string[]
         Terms: string[][]
         Parameters: float[][]
-        Covariance: float[][]
+        Covariance: BlockCovariance
         Observations: float
         /// Used, missing and excluded.
         Rows: int[]
@@ -65,10 +65,10 @@ module internal Snapshot =
     let private nameIn (names: (string * 'T) list) (value: 'T) : string = names |> List.find (snd >> (=) value) |> fst
 
     let probes (law: Law) : float[] =
-        let tape = Tape.trace (law.Rows.Count + 1) (fun x -> [| law.Rows.LogDensity(x[0], x[1..]) |])
+        let tape = Tape.trace (law.Likelihood.Count + 1) (fun x -> [| law.Likelihood.LogDensity(x[0], x[1..]) |])
 
         [| 0.05; 0.4; 0.9 |]
-        |> Array.map (fun y -> (Point.run tape (Array.append [| y |] (Array.create law.Rows.Count 0.7)))[0])
+        |> Array.map (fun y -> (Point.run tape (Array.append [| y |] (Array.create law.Likelihood.Count 0.7)))[0])
 
     let private flatten (label: string, learned: Learned) : SnapshotVariable =
         match learned with
@@ -92,9 +92,10 @@ module internal Snapshot =
           Link = model.Link.Name
           DispersionLink = model.DispersionLink.Name
           Own =
-            [| if state.Law.Generator |> Option.exists (fun generator -> not generator.IsBuiltIn) then
-                   "generator"
-               if model.Family.IsOwnFamily then "likelihood"
+            [| match model.Family with
+               | PowerLogitFamily generator when not generator.IsBuiltIn -> "generator"
+               | OwnFamily _ -> "likelihood"
+               | _ -> ()
                if not model.Link.IsBuiltIn then "link"
                if not model.DispersionLink.IsBuiltIn then "dispersionLink" |]
           Probes = probes state.Law
@@ -120,9 +121,9 @@ module internal Snapshot =
             [| for choice in Option.toList state.Choice do
                    for point in choice.Curve ->
                        [| point.Zeta; defaultArg point.Upsilon nan; defaultArg point.LogLikelihood nan |] |]
-          Parts = Solution.partNames state.Law state.Boundaries
-          Terms = state.Terms
-          Parameters = state.Parameters
+          Parts = state.Parts |> Array.map _.Part.Name
+          Terms = state.Parts |> Array.map _.Names
+          Parameters = state.Parts |> Array.map _.Coefficients
           Covariance = state.Covariance
           Observations = state.Observations
           Rows = [| state.Used; state.Missing; state.Excluded |]

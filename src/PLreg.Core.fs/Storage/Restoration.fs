@@ -80,6 +80,14 @@ let private specification (saved: Snapshot) (supplied: Model option) : Model =
 
 let private requireShapes (saved: Snapshot) : unit =
     let size = saved.Parameters |> Array.sumBy Array.length
+    let core = saved.Covariance.Core
+
+    let within (length: int) (vector: SparseVector) =
+        vector.Places.Length = vector.Values.Length
+        && Array.concat [ [| -1 |]; vector.Places; [| length |] ]
+           |> Array.pairwise
+           |> Array.forall (fun (a, b) -> a < b)
+
     let all (length: int) (rows: 'T[][]) = rows |> Array.forall (fun row -> row.Length = length)
 
     if
@@ -88,8 +96,11 @@ let private requireShapes (saved: Snapshot) : unit =
         || not (
             all 2 saved.References
             && all 3 saved.ZetaCurve
-            && all size saved.Covariance
-            && saved.Covariance.Length = size
+            && all core.Length core
+            && saved.Covariance.Size = size
+            && saved.Covariance.Local.Length = size
+            && saved.Covariance.Loadings |> Array.forall (within core.Length)
+            && saved.Covariance.Local |> Array.forall (within Int32.MaxValue)
         )
         || Array.map Array.length saved.Terms <> Array.map Array.length saved.Parameters
         || not (Array.forall Lookup.allFinite saved.Parameters)
@@ -102,7 +113,8 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
     Specification.validate model
 
     let law, boundaries =
-        Specification.law model, { Zero = Array.contains "zero" saved.Parts; One = Array.contains "one" saved.Parts }
+        Specification.law model,
+        { Zero = Array.contains Part.Zero.Name saved.Parts; One = Array.contains Part.One.Name saved.Parts }
 
     let learned = Map(Array.map unflatten saved.Variables)
 
@@ -115,7 +127,13 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
         Lookup.frame (Map [ for name in Schema.covariates schema -> name, Column(name, Numbers [||]) ]) 0 [||]
 
     let designs = Schema.designs schema noRows
-    let inflation = Array.tryItem law.Parts.Length designs
+    let parts = Solution.parts law boundaries
+
+    let hasZeta =
+        match model.Family with
+        | PowerLogitFamily generator -> generator.Zeta.IsSome
+        | _ -> false
+
 
     let same (a: float) (b: float) =
         abs (a - b) <= 1e-8 * (1.0 + abs a) || not (Double.IsFinite a || Double.IsFinite b)
@@ -128,16 +146,24 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
             "The function supplied is not the one that the model was fitted with: their densities differ."
 
     if
-        inflation.IsSome <> (boundaries <> Inflation.none)
-        || Solution.partNames law boundaries <> saved.Parts
-        || (Solution.allDesigns law boundaries designs[.. law.Parts.Length - 1] inflation |> Array.map _.Names)
-           <> saved.Terms
-        || law.Generator.IsSome = (status = LambdaStatus.Absent)
-        || not (isNull saved.ZetaCriterion || law.Generator |> Option.exists _.Zeta.IsSome)
+        (designs.Length > law.Parts.Length) <> (boundaries <> Inflation.none)
+        || designs.Length > law.Parts.Length + boundaries.Parts.Length
+        || (parts |> Array.map _.Name) <> saved.Parts
+        || (Solution.designsOfParts law boundaries designs |> Array.map _.Names) <> saved.Terms
+        || law.Kind.IsPowerLogitKind = (status = LambdaStatus.Absent)
+        || not (isNull saved.ZetaCriterion || hasZeta)
     then
         damaged "its coefficients do not match its formula and family"
 
-    if law.Generator.IsSome then Require.lambda (saved.Parameters[2][0])
+    let fitted =
+        Array.map3
+            (fun part names values -> { Part = part; Names = names; Coefficients = values })
+            parts
+            saved.Terms
+            saved.Parameters
+
+    let lambda = fitted |> Array.tryFind _.Part.IsSkewness |> Option.map (fun part -> part.Coefficients[0])
+    Option.iter Require.lambda lambda
 
     let choice (criterion: string) =
         { Criterion = named "criterion" criteria criterion
@@ -146,12 +172,11 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
                   { Zeta = point[0]; Upsilon = optional point[1]; LogLikelihood = optional point[2] } ] }
 
     FittedModel
-        { Model = if status = LambdaStatus.Fixed then Model.withLambda (saved.Parameters[2][0]) model else model
+        { Model = if status = LambdaStatus.Fixed then Model.withLambda lambda.Value model else model
           Law = law
           Schema = schema
           Boundaries = boundaries
-          Terms = saved.Terms
-          Parameters = saved.Parameters
+          Parts = fitted
           Covariance = saved.Covariance
           Status = status
           Choice = Option.ofObj saved.ZetaCriterion |> Option.map choice

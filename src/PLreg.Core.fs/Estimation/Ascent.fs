@@ -1,0 +1,119 @@
+/// A step that climbs where the information is not positive definite.
+module internal PLreg.Core.Ascent
+
+open System
+
+/// Up to this many parameters, an eigendecomposition costs little beside a pass.
+let private mostForEigenvalues = 100
+
+/// On the scale on which the information's diagonal is 1: a curvature nearer to 0 than this counts as none,
+/// and the way out of a saddle is at least this long.
+let private flatCurvature, leastEscape = 1e-8, 0.1
+
+/// The size of each parameter's curvature. One that is 0, as at the saddle of a · exp(b · x), takes its size from the
+/// parameters that it meets.
+let private sizes (information: float[][]) : float[] =
+    let own = information |> Array.mapi (fun i row -> abs row[i])
+
+    information
+    |> Array.mapi (fun i row ->
+        let borrowed =
+            row
+            |> Array.mapi (fun j entry -> if entry = 0.0 then 0.0 else entry * entry / max own[j] (abs entry))
+            |> Array.max
+
+        if own[i] > flatCurvature * borrowed then own[i]
+        elif borrowed > 0.0 then borrowed
+        else max (Array.max own) 1e-300)
+
+/// Negative curvatures are reflected.
+let private byEigenvalues (unitWeight: float) (held: int[]) (sums: Sums) : float[] =
+    let free = Array.init sums.Score.Length id |> Array.except held
+    let information = Dense.init free.Length free.Length (fun i j -> sums.Information[free[i], free[j]])
+    let scales = sizes information |> Array.map (fun size -> 1.0 / sqrt (max size 1e-300))
+
+    let score, step =
+        free |> Array.mapi (fun i place -> scales[i] * sums.Score[place]), Array.zeroCreate sums.Score.Length
+
+    let scaled =
+        Dense.init free.Length free.Length (fun i j ->
+            Math.Clamp(scales[i] * information[i][j] * scales[j], -1e100, 1e100))
+
+    for curvature, direction in Dense.eigen scaled do
+        let newton = Dense.dot direction score / max (abs curvature) flatCurvature
+
+        // At a saddle the score is 0, and only the curvature shows the way out.
+        let length =
+            if curvature < -flatCurvature then
+                Math.CopySign(max (abs newton) (leastEscape * sqrt unitWeight), newton)
+            else
+                newton
+
+        free |> Array.iteri (fun i place -> step[place] <- step[place] + scales[i] * length * direction[i])
+
+    step
+
+/// A level's step is cut to about this many of a row's standard deviations.
+let private longestLevelStep = 1.5
+
+/// For each coefficient, the least pivot that keeps its step short; 0 unless it belongs to an indexed term. Among
+/// thousands of levels some are at an inflection, and their long steps would hold back all the others.
+let private leastPivots (rows: int) (sums: Sums) : float[] =
+    let information, pattern = sums.Information, sums.Information.Pattern
+    let levels = pattern.Size - pattern.Border
+
+    if levels = 0 then
+        Array.zeroCreate pattern.Size
+    else
+        let typical =
+            Array.init levels (fun position -> abs information.Values[pattern.Starts[position]]) |> Start.roughMedian
+
+        let rowScale = sqrt (typical * float levels / float rows)
+
+        sums.Score
+        |> Array.mapi (fun place slope ->
+            if pattern.Positions[place] < levels then
+                min (0.5 * typical) (abs slope * rowScale / longestLevelStep)
+            else
+                0.0)
+
+/// Whether a positive definite information still sends some level too far.
+let overshoots (rows: int) (sums: Sums) : bool =
+    let information = sums.Information
+
+    information.Pattern.Size > max information.Pattern.Border mostForEigenvalues
+    && leastPivots rows sums
+       |> Array.indexed
+       |> Array.exists (fun (place, least) -> information[place, place] < 0.2 * least)
+
+/// Pivots are reflected, and kept from being small.
+let private byPivots (objective: Objective) (held: int[]) (sums: Sums) : float[] =
+    let information, pattern, unitWeight = sums.Information, sums.Information.Pattern, objective.UnitWeight
+    let least, reflected = leastPivots objective.Rows sums, ResizeArray<int>()
+
+    let mend (place: int) (pivot: float) (entry: float) =
+        if pivot < -flatCurvature * abs entry then
+            reflected.Add pattern.Positions[place]
+
+        max (max (abs pivot) least[place]) (max (flatCurvature * abs entry) 1e-300)
+
+    match Cholesky.mended mend held information with
+    | None -> Array.zeroCreate pattern.Size
+    | Some factor ->
+        let lengths = Cholesky.forward factor sums.Score
+
+        for position in reflected do
+            lengths[position] <-
+                Math.CopySign(max (abs lengths[position]) (leastEscape * sqrt unitWeight), lengths[position])
+
+        Cholesky.backward factor lengths
+
+let step (objective: Objective) (held: int[]) (sums: Sums) : float[] =
+    let pattern = sums.Information.Pattern
+
+    if
+        pattern.Size <= mostForEigenvalues || pattern.Size = pattern.Border && pattern.Size <= 5 * mostForEigenvalues
+    then
+        byEigenvalues objective.UnitWeight held sums
+    else
+        byPivots objective held sums

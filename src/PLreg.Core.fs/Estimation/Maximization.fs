@@ -1,0 +1,85 @@
+namespace PLreg.Core
+
+/// What became of λ.
+[<RequireQualifiedAccess>]
+type LambdaStatus =
+    /// The model has no λ.
+    | Absent
+    /// It was given.
+    | Fixed
+    /// Its estimate is positive and finite.
+    | Estimated
+    /// Its estimate is exactly 0, the log-log model.
+    | AtZero
+    /// The likelihood rises for ever with λ. The estimate is the least λ within 1e-6 of the limiting log-likelihood.
+    | Unbounded
+
+/// What a search is to do about λ.
+type internal LambdaPlan =
+    | NoLambda
+    | FixedLambda of value: float
+    | FreeLambda of penalized: bool
+
+/// Where a search ended.
+[<NoEquality; NoComparison>]
+type internal Summit =
+    {
+        Iterate: Iterate
+        Status: LambdaStatus
+        /// Whether what was maximized has a maximum there.
+        Found: bool
+    }
+
+/// Finds the highest maximum of any objective.
+module internal Maximization =
+    let private withLambdaHeld (terrain: Terrain) (held: int[]) (lambda: float) : Iterate option =
+        let newton = Newton(terrain.Objective, Second, held)
+
+        let finish (near: Iterate -> Sums option) (rough: Iterate) =
+            let stepped = if rough.Converged then Array.map2 (+) rough.Theta rough.Step else rough.Theta
+
+            newton.Maximize(Full, stepped, ?near = near rough)
+            |> Option.orElseWith (fun () -> newton.Maximize(Full, rough.Theta, ?near = near rough))
+            |> Option.map (fun found -> { found with Iterations = found.Iterations + rough.Iterations })
+
+        let best (terrain: Terrain) (refine: Iterate -> Iterate option) =
+            let starts = terrain.Starts lambda
+
+            Terrain.firstFit (Newton(terrain.Objective, Second, held)) starts
+            |> Option.bind refine
+            |> Option.map (fun found ->
+                if found.Converged then
+                    defaultArg (Restarts.better terrain held (fun () -> starts.Tail) found) found
+                else
+                    found)
+
+        terrain.Subsample()
+        |> Option.bind (fun small -> best small Some)
+        |> Option.filter _.Converged
+        |> Option.bind (finish (fun _ -> None))
+        |> Option.filter _.Converged
+        |> Option.orElseWith (fun () -> best terrain (finish (fun rough -> Some rough.Sums)))
+
+    /// The entries of θ that Newton's method leaves alone: λ, which has a search of its own.
+    let held (plan: LambdaPlan) (objective: Objective) : int[] =
+        if plan = NoLambda then [||] else [| objective.Size - 1 |]
+
+    let ofPeak (unbounded: bool) (peak: ProfilePoint) : Summit =
+        { Iterate = peak.Iterate
+          Status =
+            if unbounded then LambdaStatus.Unbounded
+            elif peak.Lambda = 0.0 then LambdaStatus.AtZero
+            else LambdaStatus.Estimated
+          Found = peak.Value > -infinity }
+
+    /// None if the likelihood is finite at no start.
+    let run (plan: LambdaPlan) (terrain: Terrain) : Summit option =
+        let holding (status: LambdaStatus) (lambda: float) =
+            withLambdaHeld terrain (held plan terrain.Objective) lambda
+            |> Option.map (fun found -> { Iterate = found; Status = status; Found = found.Converged })
+
+        match plan with
+        | NoLambda -> holding LambdaStatus.Absent nan
+        | FixedLambda lambda -> holding LambdaStatus.Fixed lambda
+        | FreeLambda penalized ->
+            LambdaSearch.maximize terrain penalized |> Option.map (fun found -> ofPeak found.Unbounded found.Point)

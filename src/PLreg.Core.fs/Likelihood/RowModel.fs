@@ -1,0 +1,177 @@
+namespace PLreg.Core
+
+#nowarn "9" // Pointers: see Lanes.
+
+open Microsoft.FSharp.NativeInterop
+open PLreg.AutoDiff
+open PLreg.AutoDiff.Lanes
+
+/// A row likelihood on some rows, with a block for each of its predictors. θ is all the blocks' working coefficients.
+[<NoEquality; NoComparison>]
+type internal RowModel =
+    { Likelihood: RowLikelihood
+      Data: float[][]
+      Weights: float[] option
+      TotalWeight: float
+      Blocks: Block[]
+      Arrangement: Arrangement
+      Threads: int }
+
+    member this.Rows: int = this.Data[0].Length
+    member this.Starts: int[] = this.Arrangement.Starts
+    member this.Size: int = this.Arrangement.Pattern.Size
+    member this.Responses: float[] = this.Data[0]
+
+    member this.Weight(row: int) : float =
+        match this.Weights with
+        | Some weights -> weights[row]
+        | None -> 1.0
+
+/// A row model at one θ, with the width over which any |x| in it is rounded off.
+[<NoEquality; NoComparison>]
+type internal ModelPoint = { Model: RowModel; Theta: float[]; Rounding: float }
+
+module internal RowModel =
+    let create
+        (threads: int)
+        (likelihood: RowLikelihood)
+        (responses: float[])
+        (weights: float[] option)
+        (blocks: Block[])
+        : RowModel =
+        { Likelihood = likelihood
+          Data = likelihood.Data(threads, responses)
+          Weights = weights
+          TotalWeight = weights |> Option.fold (fun _ -> Array.sum) (float responses.Length)
+          Blocks = blocks
+          Arrangement = Arrangement.create blocks
+          Threads = threads }
+
+    /// The same coordinates on fewer rows, so that coefficients carry over.
+    let select (rows: int[]) (model: RowModel) : RowModel =
+        model.Blocks
+        |> Array.map (Block.select rows)
+        |> create
+            model.Threads
+            model.Likelihood
+            (Design.pick rows model.Responses)
+            (Option.map (Design.pick rows) model.Weights)
+
+    /// Each of the user's coefficients as a combination of θ.
+    let toUser (model: RowModel) : SparseVector[] =
+        model.Blocks
+        |> Array.mapi (fun part block -> block.ToUser |> Array.map (SparseVector.shift model.Starts[part]))
+        |> Array.concat
+
+    /// The user's coefficients of each block.
+    let coefficients (model: RowModel) (theta: float[]) : float[][] =
+        model.Blocks
+        |> Array.mapi (fun part block -> Block.toUser block theta[model.Starts[part] .. model.Starts[part + 1] - 1])
+
+    /// Splits the rows by their number and the model's size alone, so that sums do not depend on the threads.
+    /// Each stretch has sums of its own, so a large information means few of them.
+    let stretches (model: RowModel) (work: int -> int -> 'T) : 'T[] =
+        let pattern = model.Arrangement.Pattern
+
+        let affordable =
+            if pattern.Size > pattern.Border then
+                model.Rows / pattern.Entries
+            else
+                4_000_000 / (1 + pattern.Entries)
+
+        let count = max 1 (min (max 2 (min 64 affordable)) (model.Rows / 2048))
+        let blocks = (model.Rows + BlockRows - 1) / BlockRows
+        Work.stretches model.Threads (max 1 ((blocks + count - 1) / count) * BlockRows) model.Rows work
+
+    /// Sets what is the same in every block of rows: the constants, unit weights and intercepts.
+    let prepare (point: ModelPoint) (program: Program) (first: Slot) : unit =
+        let model, arrangement = point.Model, point.Model.Arrangement
+        program.Prepare(first, point.Rounding)
+        fill (program.Input(first, model.Blocks.Length)) BlockRows 1.0
+
+        for a in 0 .. arrangement.Active.Length - 1 do
+            if model.Blocks[arrangement.Active[a]].HasIntercept then
+                fill (slotAt first (program.Slots + arrangement.DenseStarts[a])) BlockRows 1.0
+
+    let private addStrand
+        (predictor: Slot)
+        (one: WorkingStrand)
+        (theta: float[])
+        (top: int)
+        (start: int)
+        (rows: int)
+        : unit =
+        let codes, values, first, scale = one.Strand.Codes, one.Strand.Values, top + one.First, one.Scale
+
+        for lane in 0 .. rows - 1 do
+            let code = codes[start + lane]
+
+            if code >= 0 then
+                let term = theta[first + code] * scale * Design.entry values (start + lane)
+                NativePtr.set predictor lane (NativePtr.get predictor lane + term)
+
+        padWithLast predictor rows
+
+    /// Fills the program's predictors, weight and data for a block of rows. The dense working columns are left in the
+    /// slots after the program's.
+    let load (point: ModelPoint) (program: Program) (first: Slot) (start: int) (rows: int) : unit =
+        let model, theta = point.Model, point.Theta
+        let parts, full = model.Blocks.Length, padded rows
+        let mutable slot = program.Slots
+
+        for part in 0 .. parts - 1 do
+            let block, predictor, top = model.Blocks[part], program.Input(first, part), model.Starts[part]
+            let intercepts = if block.HasIntercept then 1 else 0
+            let level = if intercepts = 1 then block.Shift + theta[top + block.Columns[0].Place] else block.Shift
+
+            match block.Offset with
+            | Some offset ->
+                read predictor offset start rows
+                shift predictor full level
+            | None -> fill predictor full level
+
+            for j in intercepts .. block.Columns.Length - 1 do
+                let column = block.Columns[j]
+                let coefficient = theta[top + column.Place]
+
+                readCovariate
+                    (slotAt first (slot + j))
+                    predictor
+                    column.Values
+                    start
+                    rows
+                    column.Center
+                    column.Scale
+                    coefficient
+
+            for one in block.Strands do
+                addStrand predictor one theta top start rows
+
+            slot <- slot + block.Columns.Length
+
+        let weight = program.Input(first, parts)
+        if model.Weights.IsSome then read weight model.Weights.Value start rows
+        if rows < full then (span weight full).Slice(rows).Clear()
+
+        for index in 0 .. model.Data.Length - 1 do
+            let input = parts + 1 + index
+
+            if input < program.Tape.Reads.Length && program.Tape.Reads[input] then
+                read (program.Input(first, input)) model.Data[index] start rows
+
+    /// Loads each block of rows of a stretch, and calls `visit start rows`, which is to run the program.
+    let inline eachLoaded
+        (point: ModelPoint)
+        (program: Program)
+        (first: Slot)
+        (start: int)
+        (length: int)
+        ([<InlineIfLambda>] visit: int -> int -> unit)
+        : unit =
+        prepare point program first
+
+        for row in start..BlockRows .. start + length - 1 do
+            let rows = min BlockRows (start + length - row)
+            if (row - start) % (16 * BlockRows) = 0 then Work.check ()
+            load point program first row rows
+            visit row rows

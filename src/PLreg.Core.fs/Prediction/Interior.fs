@@ -1,0 +1,193 @@
+namespace PLreg.Core
+
+open System
+open System.Runtime.CompilerServices
+open PLreg.AutoDiff
+
+/// Integrals of many functions at once by the trapezoidal rule, which converges very quickly on smooth, fading integrands.
+module private Trapezoid =
+    let levels: int = 8
+
+    /// The multiples of the step that each level adds, halving the step of the one before.
+    let nodes (step: float) (reach: float) (level: int) : float[] =
+        let step = step / float (1 <<< level)
+        if level = 0 then [| -reach .. step .. reach |] else [| step - reach .. 2.0 * step .. reach |]
+
+    /// `terms level` gives the level's weights and each function's values. The results are the integrals of the functions
+    /// and of their absolute values, in units of the first step.
+    let integrate (terms: int -> float[] * float[][]) : float[] * float[] =
+        let sums (level: int) =
+            let weights, columns = terms level
+            let totals, sizes = Array.zeroCreate columns.Length, Array.zeroCreate columns.Length
+
+            for i in 0 .. columns.Length - 1 do
+                for node in 0 .. weights.Length - 1 do
+                    if weights[node] <> 0.0 then
+                        let term = weights[node] * columns[i][node] / float (1 <<< level)
+                        totals[i] <- totals[i] + term
+                        sizes[i] <- sizes[i] + abs term
+
+            totals, sizes
+
+        let rec refine (level: int) (totals: float[], sizes: float[]) =
+            let added, addedSizes = sums level
+            let halved = Array.map2 (fun old fresh -> 0.5 * old + fresh)
+            let next, nextSizes = halved totals added, halved sizes addedSizes
+            // The error is about the square of the last change. A function that is 0 but for rounding never settles by itself.
+            let noise = 1e-7 * Array.max nextSizes
+            let moves (i: int) = abs (next[i] - totals[i]) > 1e-5 * (nextSizes[i] + noise)
+
+            if level + 1 < levels && Seq.exists moves (seq { 0 .. next.Length - 1 }) then
+                refine (level + 1) (next, nextSizes)
+            else
+                next, nextSizes
+
+        refine 1 (sums 0)
+
+/// What a power logit law's z gives in closed form.
+[<Sealed>]
+type private Standardized(law: PowerLogitLaw, count: int) =
+    /// The derivatives of z in the predictors and then in y.
+    let standardized (x: Jet[]) =
+        let forward, z = Forward(), law.Standardize x[count] x[.. count - 1]
+        z, fun (jet: Jet) (a: int) -> forward.Derivative(jet, x[a])
+
+    /// The distribution function is R(z), whose derivatives need only R′.
+    let cdfTape =
+        lazy
+            Tape.trace (count + 1) (fun x ->
+                let z, by = standardized x
+                let slope (a: int) = exp (law.Generator.LogDensity z) * by z a
+                Sensitivity.entries count Jet.Zero slope (slope >> by))
+
+    /// The derivatives of the y that keeps z constant.
+    let quantileProgram =
+        lazy
+            (Tape.trace (count + 1) (fun x ->
+                let z, by = standardized x
+                let slopes = Array.init count (fun a -> -(by z a) / by z count)
+
+                Sensitivity.entries count x[count] (Array.get slopes) (fun a b ->
+                    by slopes[a] b + by slopes[a] count * slopes[b]))
+             |> Program)
+
+    /// The generator's quantiles at evenly spaced normal scores, with their weights.
+    let quantiles =
+        Array.init Trapezoid.levels (fun level ->
+            lazy
+                (Trapezoid.nodes 1.0 7.0 level
+                 |> Array.map (fun score ->
+                     Math.CopySign(Symmetric.quantile law.Generator.Law (Special.normalCdf -(abs score)), score),
+                     exp (-0.5 * score * score - Special.logRootTwoPi))
+                 |> Array.unzip))
+
+    member _.Response: float[] -> float -> float = law.Response
+    member _.Cdf: Lazy<Tape> = cdfTape
+    member _.Quantile: Lazy<Program> = quantileProgram
+    member _.Nodes(level: int) : float[] * float[] = quantiles[level].Value
+
+/// How the density between the bounds moves with its predictors, on the scale from 0 to 1.
+[<Sealed>]
+type internal Interior private (law: Law) =
+    static let made = ConditionalWeakTable<Law, Interior>()
+
+    let count = law.Likelihood.Count
+    let density (x: Jet[]) = exp (law.Likelihood.LogDensity(x[count], x[.. count - 1]))
+    let densityTape = lazy Tape.trace (count + 1) (Sensitivity.jets (count + 1) density)
+    let linked = Sensitivity.ofFormula 1 (fun eta -> exp (law.Link.Value.LogInverse eta[0]))
+
+    let standardized =
+        match law.Kind with
+        | PowerLogitKind powerLogit -> Some(Standardized(powerLogit, count))
+        | GeneralKind _ -> None
+
+    let densityProgram = lazy Program(Tape.trace (count + 1) (Sensitivity.jets count density))
+
+    /// Distances along a half-line, by the double-exponential rule, with their weights.
+    let distances =
+        Array.init Trapezoid.levels (fun level ->
+            lazy
+                (Trapezoid.nodes 0.25 4.0 level
+                 |> Array.map (fun t -> let distance = exp (t - exp -t) in distance, 0.25 * distance * (1.0 + exp -t))
+                 |> Array.unzip))
+
+    let run (program: Lazy<Program>) (eta: float[]) (responses: float[]) =
+        program.Value.Columns(
+            1,
+            Array.init (count + 1) (fun a -> if a < count then Array.create responses.Length eta[a] else responses)
+        )
+
+    /// Nearer to 0 than this, derivatives in y overflow.
+    let inside (y: float) = Math.Clamp(y, 1e-100, Math.BitDecrement 1.0)
+
+    let densityAt (eta: float[]) (y: float) =
+        Sensitivity(count + 1, Point.run densityTape.Value (Array.append eta [| y |]))
+
+    /// The integrals of the density's derivatives below and above y, each followed by those times the distance from y.
+    /// None unless they add up to those of a total probability of 1, as they do not if the density has a kink.
+    let halves (eta: float[]) (y: float) (tail: float) : (float[] * float[]) option =
+        let center, width = Link.logit.Apply y, min 20.0 (3.0 * tail / ((densityAt eta y).Value * y * (1.0 - y)))
+
+        let half (direction: float) =
+            Trapezoid.integrate (fun level ->
+                let distances, weights = distances[level].Value
+
+                let points =
+                    distances |> Array.map (fun distance -> Special.logistic (center + direction * width * distance))
+
+                let columns = run densityProgram eta (Array.map inside points)
+
+                (weights, points)
+                ||> Array.map2 (fun weight at -> if at = inside at then weight * width * at * (1.0 - at) else 0.0),
+                Array.append columns (columns |> Array.map (Array.map2 (fun at value -> (at - y) * value) points)))
+
+        let (below, belowSizes), (above, aboveSizes) = half -1.0, half 1.0
+
+        let balanced (i: int) =
+            abs (below[i] + above[i] - (if i = 0 then 1.0 else 0.0)) <= 1e-7 * (belowSizes[i] + aboveSizes[i])
+
+        if Seq.forall balanced (seq { 0 .. below.Length / 2 - 1 }) then Some(below, above) else None
+
+    static member Of(law: Law) : Interior = made.GetValue(law, (fun _ -> Interior law))
+
+    /// The inverse link of the first predictor.
+    member _.Linked(eta: float[]) : Sensitivity = linked eta
+
+    /// The density at y, in the predictors, and its slope in y.
+    member _.Density(eta: float[], y: float) : Sensitivity * float =
+        let all = densityAt eta (inside y)
+        Sensitivity.create count all.Value all.Slope (fun a b -> all.Curvature(a, b)), all.Slope count
+
+    /// The distribution function at the y where it is p. None where jets do not reach it.
+    member _.Cdf(eta: float[], y: float, p: float) : Sensitivity option =
+        let derivatives =
+            match standardized with
+            | Some closed -> Some(Point.run closed.Cdf.Value (Array.append eta [| inside y |]))
+            | None ->
+                halves eta (inside y) (min p (1.0 - p))
+                |> Option.map (fun (below, above) -> if p <= 0.5 then below else Array.map (~-) above)
+
+        derivatives |> Option.map (fun entries -> Sensitivity(count, Array.updateAt 0 p entries))
+
+    member _.Mean(eta: float[]) : Sensitivity =
+        match standardized with
+        | Some closed ->
+            let response = closed.Response eta
+
+            let totals, _ =
+                Trapezoid.integrate (fun level ->
+                    let z, weights = closed.Nodes level
+                    weights, run closed.Quantile eta (Array.map (response >> inside) z))
+
+            Sensitivity(count, totals)
+        | None ->
+            let center =
+                if law.HasCdf then inside ((Law.continuous law eta).Quantile 0.5)
+                elif law.Link.IsSome then inside (linked eta).Value
+                else 0.5
+
+            match halves eta center 0.5 with
+            | Some(below, above) ->
+                let moments = (Array.map2 (+) below above)[below.Length / 2 ..]
+                Sensitivity(count, Array.updateAt 0 (center + moments[0]) moments)
+            | None -> eta |> Sensitivity.byDifferences (fun eta -> (Law.continuous law eta).Mean())
