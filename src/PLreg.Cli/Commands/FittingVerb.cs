@@ -29,7 +29,7 @@ internal abstract class FittingVerb(string name, string description, string exam
     protected abstract IEnumerable<Option> Own { get; }
 
     protected static ModelFit Fit(PowerLogitModel model, Table table, Terminal terminal) =>
-        terminal.WithProgress("Choosing zeta", progress => model.Fit(table, progress));
+        terminal.WithProgress("Fitting", progress => model.Fit(table, progress));
 
     /// <summary>For commands whose output has no room for the fit's own warnings.</summary>
     protected static ModelFit Announced(ModelFit fit, Terminal terminal)

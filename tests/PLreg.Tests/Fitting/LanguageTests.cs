@@ -66,6 +66,7 @@ public class LanguageTests
             Core.SchemaModule.designs(saved.Inner.State.Schema, frame)[0].Columns
         );
         Assert.Equal(fit.PredictMedian(Data), saved.PredictMedian(Data));
+        Assert.DoesNotContain(double.NaN, saved.PredictMedian(Data));
     }
 
     [Theory]
