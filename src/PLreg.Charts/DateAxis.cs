@@ -37,8 +37,14 @@ internal sealed class DateAxis : LinearAxis
             not null => "yyyy-MM-dd",
             null => MonthStep < 12 ? "yyyy-MM" : "yyyy",
         };
-        return Core.Dates.toDateTime(x)?.Value.ToString(format, CultureInfo.InvariantCulture) ?? "";
+        return Moment(x)?.ToString(format, CultureInfo.InvariantCulture) ?? "";
     }
+
+    /// <summary>To the millisecond; null outside the years 1 to 9999.</summary>
+    private static DateTime? Moment(double days) =>
+        days is >= -719_162 and < 2_932_896.99
+            ? DateTime.UnixEpoch + TimeSpan.FromMilliseconds((long)Math.Round(days * TimeSpan.MillisecondsPerDay))
+            : null;
 
     /// <summary>The round moment that is this many steps after the last one before the axis.</summary>
     private double Tick(int index)
@@ -46,7 +52,7 @@ internal sealed class DateAxis : LinearAxis
         if (MinuteStep is { } step)
             return (Math.Floor(ActualMinimum * 1440 / step) + index) * step / 1440;
 
-        var start = Core.Dates.toDateTime(ActualMinimum)?.Value ?? DateTime.MinValue;
+        var start = Moment(ActualMinimum) ?? DateTime.MinValue;
         var (year, month) = Math.DivRem(((12 * start.Year + start.Month - 1) / MonthStep + index) * MonthStep, 12);
         return year is >= 1 and <= 9999
             ? (new DateTime(year, month + 1, 1) - DateTime.UnixEpoch).TotalDays

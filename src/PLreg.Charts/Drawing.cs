@@ -166,7 +166,7 @@ internal static class Drawing
                 (
                     Math.Abs(value) is >= 1e4 and < 1e7
                         ? value.ToString("#,0.##", System.Globalization.CultureInfo.InvariantCulture)
-                        : Core.Words.number(value + 0.0).Replace("E", "e", StringComparison.Ordinal)
+                        : PlainText.Number(value + 0.0).Replace("E", "e", StringComparison.Ordinal)
                 ).Replace('-', '−');
         }
 

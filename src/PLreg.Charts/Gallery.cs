@@ -90,15 +90,14 @@ public sealed class Gallery
 
     private void AddCovariates(ModelFit fit, GalleryOptions options)
     {
-        var all = Core.SchemaModule.covariates(fit.Inner.State.Schema);
-        var numeric = Core.Views.numericCovariates(fit.Fit);
+        var (all, factors) = (fit.FigureData.Covariates, fit.FigureData.Factors);
         foreach (var (index, name) in (options.Covariates ?? all.Take(4)).Index())
         {
             var file = $"covariate-{index + 1}-{string.Concat(name.Where(char.IsAsciiLetterOrDigit).Take(40))}".TrimEnd(
                 '-'
             );
-            var others = all.Length > 1 ? ", with the other covariates at their median or commonest level" : "";
-            if (all.Except(numeric).Contains(name, StringComparer.OrdinalIgnoreCase))
+            var others = all.Count > 1 ? ", with the other covariates at their median or commonest level" : "";
+            if (factors.Contains(name, StringComparer.OrdinalIgnoreCase))
             {
                 Add(
                     file,
@@ -131,10 +130,7 @@ public sealed class Gallery
 
     private void AddDistributions(ModelFit fit, ModelFit[] others)
     {
-        bool SharesFormula(ModelFit other) => other.Model.Formula == fit.Model.Formula;
-        static bool IsBeta(ModelFit other) => other.Inner.Model.Family.IsBetaFamily;
-        if (others.Any(other => SharesFormula(other) && IsBeta(other) != IsBeta(fit)))
-            notes.AddRange(Core.Cautions.ofSharedOffset(fit.Inner.State.Schema));
+        notes.AddRange(others.SelectMany(fit.Describe().NotesAgainst).Distinct());
         Add(
             "histogram",
             "Histogram and fitted density",
@@ -212,7 +208,10 @@ public sealed class Gallery
     {
         if (fit.LambdaStatus is not (LambdaStatus.Absent or LambdaStatus.Fixed))
         {
-            notes.AddRange(Core.Cautions.ignoresCovariance("The profile of λ", fit.Inner.Model));
+            if (fit.Model.Cluster is not null)
+                notes.Add("The profile of λ ignores the clusters, and treats the rows as independent.");
+            else if (fit.Model.Covariance == Covariance.Robust)
+                notes.Add("The profile of λ ignores the robust covariance, and assumes that the model is right.");
             Add(
                 "lambda-profile",
                 "Profile of λ",

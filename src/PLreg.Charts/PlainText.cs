@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 
 namespace PLreg.Charts;
@@ -21,6 +22,8 @@ internal static class PlainText
                     }
                 )
         );
+
+    public static string Number(double value) => value.ToString("G6", CultureInfo.InvariantCulture);
 
     public static string Html(string text) => System.Net.WebUtility.HtmlEncode(Visible(text));
 

@@ -16,22 +16,22 @@ public static partial class Plots
     /// <param name="without">Sets of rows; the median refitted without each set is overlaid.</param>
     public static PlotModel Bands(ModelFit fit, string covariate, params int[][] without)
     {
-        var (all, responses) = (Bridge.Guard(() => Core.Views.covariate(fit.Fit, covariate)), fit.Responses());
+        var (all, responses) = (fit.FigureData.Values(covariate), fit.Responses());
 
         // A formula with is.na keeps rows that have no place on the axis.
         int[] placed = [.. Enumerable.Range(0, all.Length).Where(i => double.IsFinite(all[i]))];
         if (placed.Length == 0)
-            throw new PLregException(ProblemKind.Unavailable, $"'{covariate}' has no values to plot in the rows used.");
+            throw Refusal.Of(ProblemKind.Unavailable, $"'{covariate}' has no values to plot in the rows used.");
 
         var (x, y) = (Array.ConvertAll(placed, i => all[i]), Array.ConvertAll(placed, i => responses[i]));
-        var timeline = Core.Views.timeline(fit.Fit, covariate)?.Value;
+        var unit = fit.FigureData.Unit(covariate);
         var grid = Grid(x.Min(), x.Max(), 120);
-        var along = new Table(Core.Views.along(fit.Fit, covariate, grid), null);
+        var along = fit.FigureData.Along(covariate, grid);
         var medians = fit.PredictMedian(along);
         var plot = Plot(
-                PlainText.Label(covariate) + (timeline is { IsDuration: true } ? " (days)" : ""),
+                PlainText.Label(covariate) + (unit == CovariateUnit.Duration ? " (days)" : ""),
                 Response(fit),
-                timeline is { IsDuration: false } ? new DateAxis() : null
+                unit == CovariateUnit.Date ? new DateAxis() : null
             )
             .Band(grid, fit.PredictQuantile(along, 0.05), fit.PredictQuantile(along, 0.95), 60, "5–95%")
             .Band(grid, fit.PredictQuantile(along, 0.25), fit.PredictQuantile(along, 0.75), 120, "25–75%")
@@ -43,7 +43,7 @@ public static partial class Plots
                 grid,
                 fit.RefitWithout(rows).Fit.PredictMedian(along),
                 index + 1,
-                PlainText.Label($"Without {Core.Words.rows(rows)}", 32)
+                PlainText.Label(Without(rows), 32)
             );
         }
 
@@ -63,14 +63,14 @@ public static partial class Plots
     /// <summary>Box plots of the response at each level of a factor that the formula uses.</summary>
     public static PlotModel ByLevel(ModelFit fit, string factor)
     {
-        var (levels, y) = (Bridge.Guard(() => Core.Views.factor(fit.Fit, factor)), fit.Responses());
+        var ((levels, codes), y) = (fit.FigureData.Levels(factor), fit.Responses());
         var axis = new CategoryAxis
         {
-            Angle = levels.Levels.Length > 6 ? -45 : 0,
-            MajorStep = Math.Ceiling(levels.Levels.Length / 20.0),
+            Angle = levels.Length > 6 ? -45 : 0,
+            MajorStep = Math.Ceiling(levels.Length / 20.0),
         };
         axis.Labels.AddRange(
-            levels.Levels.Select(level => PlainText.Label(level, Math.Max(10, 50 / levels.Levels.Length) - 1))
+            levels.Select(level => PlainText.Label(level, Math.Max(10, 50 / levels.Length) - 1))
         );
         var boxes = new BoxPlotSeries
         {
@@ -82,20 +82,16 @@ public static partial class Plots
         foreach (
             var group in Enumerable
                 .Range(0, y.Length)
-                .GroupBy(i => levels.Codes[i], i => y[i])
+                .GroupBy(i => codes[i], i => y[i])
                 .OrderBy(group => group.Key)
         )
         {
             double[] sorted = [.. group.Order()];
-            var (first, median, third) = (
-                Core.Search.quantileOfSorted(sorted, 0.25),
-                Core.Search.quantileOfSorted(sorted, 0.5),
-                Core.Search.quantileOfSorted(sorted, 0.75)
-            );
+            var (first, median, third) = (Quantile(sorted, 0.25), Quantile(sorted, 0.5), Quantile(sorted, 0.75));
             var near = sorted.ToLookup(value =>
                 value >= first - 1.5 * (third - first) && value <= third + 1.5 * (third - first)
             );
-            var most = Math.Max(1, 200 / levels.Levels.Length);
+            var most = Math.Max(1, 200 / levels.Length);
             boxes.Items.Add(
                 new(group.Key, near[true].First(), first, median, third, near[true].Last())
                 {
@@ -107,5 +103,16 @@ public static partial class Plots
         var plot = Plot(PlainText.Label(factor), Response(fit), axis);
         plot.Series.Add(boxes);
         return plot;
+    }
+
+    private static string Without(int[] rows) =>
+        $"Without {(rows.Length == 1 ? "row" : "rows")} {string.Join(", ", rows)}";
+
+    /// <summary>R's default (type 7) quantile.</summary>
+    private static double Quantile(double[] sorted, double probability)
+    {
+        var position = probability * (sorted.Length - 1);
+        var (below, above) = (sorted[(int)position], sorted[(int)Math.Ceiling(position)]);
+        return below + (position - (int)position) * (above - below);
     }
 }

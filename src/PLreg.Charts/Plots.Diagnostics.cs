@@ -105,11 +105,8 @@ public static partial class Plots
 
     private static string Name(Residual kind) => $"{kind} residual";
 
-    private static string Percent(double share) => Core.Words.number(Math.Round(100 * share, 2)) + "%";
+    private static string Percent(double share) => PlainText.Number(Math.Round(100 * share, 2)) + "%";
 
     private static string Response(FittedModel fit) =>
-        PlainText.Label(
-            Core.ExpressionModule.label(fit.Inner.State.Schema.Response).Replace("`", "", StringComparison.Ordinal),
-            32
-        );
+        PlainText.Label(fit.Describe().Response.Replace("`", "", StringComparison.Ordinal), 32);
 }

@@ -11,9 +11,9 @@ public static partial class Plots
     /// <summary>The histogram of the responses between the bounds, with the fitted density of each model.</summary>
     public static PlotModel Histogram(ModelFit fit, params ModelFit[] others)
     {
-        var (sorted, shares) = Core.Views.empiricalCdf(fit.Fit);
+        var (sorted, shares) = fit.FigureData.EmpiricalCdf;
         var (lower, upper) = fit.Model.Bounds;
-        var inside = Enumerable.Range(0, sorted.Length).Where(i => sorted[i] > lower && sorted[i] < upper).ToArray();
+        var inside = Enumerable.Range(0, sorted.Count).Where(i => sorted[i] > lower && sorted[i] < upper).ToArray();
 
         // Freedman and Diaconis's rule, within what a small plot can show.
         var (least, most, spread) = (
@@ -51,13 +51,13 @@ public static partial class Plots
 
         // Heavy tails make a density unbounded at the bounds, so the curves stop short of them.
         var grid = Grid(Math.Max(edges[0], lower + width / 8), Math.Min(edges[^1], upper - width / 8), 160);
-        return plot.Curves([fit, .. others], grid, (marginal, k) => marginal.Density(grid[k]));
+        return plot.Curves([fit, .. others], grid, (data, k) => data.MarginalDensity(grid[k]));
     }
 
     /// <summary>The empirical distribution function with the fitted one of each model.</summary>
     public static PlotModel Cdfs(ModelFit fit, params ModelFit[] others)
     {
-        var (sorted, shares) = Core.Views.empiricalCdf(fit.Fit);
+        var (sorted, shares) = fit.FigureData.EmpiricalCdf;
         var steps = new StairStepSeries
         {
             Title = "Data",
@@ -70,22 +70,22 @@ public static partial class Plots
         var plot = Plot(Response(fit), "Cumulative probability");
         plot.Series.Add(steps);
         var grid = Grid(sorted[0], sorted[^1], 160);
-        return plot.Curves([fit, .. others], grid, (marginal, k) => marginal.Cdf(grid[k]));
+        return plot.Curves([fit, .. others], grid, (data, k) => data.MarginalCdf(grid[k]));
     }
 
     /// <summary>Each model's (fitted − empirical) / empirical quantile, measured from the lower bound, against the empirical one.</summary>
     public static PlotModel QuantileDiscrepancies(ModelFit fit, params ModelFit[] others)
     {
-        var (sorted, shares) = Core.Views.empiricalCdf(fit.Fit);
+        var (sorted, shares) = fit.FigureData.EmpiricalCdf;
         var lower = fit.Model.Bounds.Lower;
         int[] ranks =
         [
-            .. Grid(0.01, 0.99, 60).Select(p => (int)(p * sorted.Length)).Distinct().Where(i => sorted[i] > lower),
+            .. Grid(0.01, 0.99, 60).Select(p => (int)(p * sorted.Count)).Distinct().Where(i => sorted[i] > lower),
         ];
         double Midpoint(int i) => (shares[i] + (i == 0 ? 0 : shares[i - 1])) / 2;
         return Plot($"Empirical quantile of {Response(fit)}", "Relative quantile discrepancy")
-            .Curves([fit, .. others], [.. ranks.Select(i => sorted[i])], (marginal, k) =>
-                (marginal.Quantile(Midpoint(ranks[k])) - lower) / (sorted[ranks[k]] - lower) - 1
+            .Curves([fit, .. others], [.. ranks.Select(i => sorted[i])], (data, k) =>
+                (data.MarginalQuantile(Midpoint(ranks[k])) - lower) / (sorted[ranks[k]] - lower) - 1
             )
             .Rule(LineAnnotationType.Horizontal, 0);
     }
@@ -126,12 +126,12 @@ public static partial class Plots
         this PlotModel plot,
         ModelFit[] fits,
         double[] across,
-        Func<Core.Views.Marginal, int, double> value
+        Func<FigureData, int, double> value
     )
     {
         if (fits.Any(fit => !fit.Responses().AsSpan().SequenceEqual(fits[0].Responses())))
         {
-            throw new PLregException(
+            throw Refusal.Of(
                 ProblemKind.BadArgument,
                 "The models are fitted to different responses, so they cannot share a plot. Fit them to the same rows."
             );
@@ -139,12 +139,11 @@ public static partial class Plots
 
         foreach (var (style, fit) in fits.Index())
         {
-            var marginal = Bridge.Guard(() => new Core.Views.Marginal(fit.Fit));
             plot.Line(
                 across,
-                Bridge.Guard(() => across.Select((_, k) => value(marginal, k)).ToArray()),
+                across.Select((_, k) => value(fit.FigureData, k)).ToArray(),
                 style,
-                PlainText.Label(Core.Summary.label(fit.Inner), 28)
+                PlainText.Label(fit.Describe().Label, 28)
             );
         }
 

@@ -1,3 +1,4 @@
+using MathNet.Numerics.Distributions;
 using OxyPlot;
 using OxyPlot.Annotations;
 using OxyPlot.Axes;
@@ -35,7 +36,7 @@ public static partial class Plots
             }
         );
         plot.Axes[0].Title += $" (shaded: {Percent(level)} interval)";
-        return plot.Rule(LineAnnotationType.Horizontal, -Math.Pow(Core.Special.criticalValue(level), 2) / 2);
+        return plot.Rule(LineAnnotationType.Horizontal, -Math.Pow(Normal.InvCDF(0, 1, 0.5 - 0.5 * level), 2) / 2);
     }
 
     /// <summary>Υ or the log-likelihood against ζ, for a fit whose ζ was chosen.</summary>
@@ -44,7 +45,7 @@ public static partial class Plots
         var curve = fit.ZetaCurve;
         if (curve.Count == 0)
         {
-            throw new PLregException(
+            throw Refusal.Of(
                 ProblemKind.Unavailable,
                 "ζ was not chosen from the data, so there is no curve. Leave ζ out of the family."
             );
@@ -61,7 +62,7 @@ public static partial class Plots
                 [fit.Zeta!.Value],
                 [(upsilon ? fit.Upsilon : fit.LogLikelihood) ?? double.NaN],
                 Color(1),
-                $"Chosen: ζ = {Core.Words.number(fit.Zeta.Value)}"
+                $"Chosen: ζ = {PlainText.Number(fit.Zeta.Value)}"
             );
     }
 

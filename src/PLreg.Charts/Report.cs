@@ -1,3 +1,4 @@
+using System.Globalization;
 using static PLreg.Charts.PlainText;
 
 namespace PLreg.Charts;
@@ -13,10 +14,11 @@ public static class Report
     {
         gallery ??= Gallery.Of(fit);
         using var style = new StreamReader(typeof(Report).Assembly.GetManifestResourceStream("Report.css")!);
-        var title = Html(Core.Summary.title(fit.Inner));
+        var description = fit.Describe();
+        var title = Html(description.Title);
         var warnings = fit.Converged
-            ? fit.Warnings
-            : ["The fit did not converge: the numbers below are where the search stopped.", .. fit.Warnings];
+            ? description.Notes
+            : ["The fit did not converge: the numbers below are where the search stopped.", .. description.Notes];
         return $"""
             <!DOCTYPE html>
             <html lang="en">
@@ -32,23 +34,15 @@ public static class Report
             <h1>{title}</h1>
             {Bullets("warnings", warnings)}
             <h2>Model</h2>
-            <p>{Html(ModelInWords.Sentences(fit))}</p>
+            <p>{Html(description.InWords)}</p>
             <div class="equations">{string.Concat(
-                ModelInWords.Equations(fit).Select(equation => $"<div>{Html(equation)}</div>")
+                description.Equations.Select(equation => $"<div>{Html(equation)}</div>")
             )}</div>
-            {Pairs(Core.Summary.facts(fit.Inner))}
+            {Pairs(description.Facts)}
             <h2>Coefficients</h2>
-            {string.Concat(
-                Core.Summary.cells(0.95, fit.Inner).Select(part =>
-                    Table(Core.Summary.heading(fit.Inner, part.Item1), part.Item2)
-                )
-            )}
+            {string.Concat(description.Tables.Select(Table))}
             <h2>Fit</h2>
-            {Pairs(
-                Core.Summary.statistics(fit.Inner).Select(pair =>
-                    Tuple.Create(pair.Item1, pair.Item2.Replace('-', '−'))
-                )
-            )}
+            {Pairs(description.Statistics.Select(pair => (pair.Label, WithMinus(pair.Text))))}
             <h2>Plots</h2>
             {Bullets("notes", gallery.Notes)}
             <p>Numbered points are rows of the data, counted from 1.{(
@@ -69,18 +63,22 @@ public static class Report
             ? ""
             : $"<ul class=\"{kind}\">{string.Concat(items.Select(item => $"<li>{Html(item)}</li>"))}</ul>";
 
-    private static string Pairs(IEnumerable<Tuple<string, string>> pairs) =>
-        $"<dl>{string.Concat(pairs.Select(pair => $"<dt>{Html(pair.Item1)}</dt><dd>{Html(pair.Item2)}</dd>"))}</dl>";
+    private static string Pairs(IEnumerable<(string Label, string Text)> pairs) =>
+        $"<dl>{string.Concat(pairs.Select(pair => $"<dt>{Html(pair.Label)}</dt><dd>{Html(pair.Text)}</dd>"))}</dl>";
 
-    private static string Table(string caption, IEnumerable<string[]> rows)
+    /// <summary>A number gets a true minus sign; a hyphen in other text stays.</summary>
+    private static string WithMinus(string text) =>
+        text == "-Inf" || double.TryParse(text.TrimStart('<'), CultureInfo.InvariantCulture, out _)
+            ? text.Replace('-', '−')
+            : text;
+
+    private static string Table(TextTable table)
     {
-        var header = string.Concat(
-            Core.Summary.columns(0.95).Prepend("Term").Select(name => $"<th scope=\"col\">{Html(name)}</th>")
+        var header = string.Concat(table.Header.Select(name => $"<th scope=\"col\">{Html(name)}</th>"));
+        var body = table.Rows.Select(row =>
+            $"<tr><th scope=\"row\">{Html(row[0])}</th>{string.Concat(row.Skip(1).Select(cell => $"<td>{Html(WithMinus(cell))}</td>"))}</tr>\n"
         );
-        var body = rows.Select(row =>
-            $"<tr><th scope=\"row\">{Html(row[0])}</th>{string.Concat(row.Skip(1).Select(cell => $"<td>{Html(cell.Replace('-', '−'))}</td>"))}</tr>\n"
-        );
-        return $"<table><caption>{Html(caption)}</caption><thead><tr>{header}</tr></thead><tbody>\n{string.Concat(body)}</tbody></table>\n";
+        return $"<table><caption>{Html(table.Caption)}</caption><thead><tr>{header}</tr></thead><tbody>\n{string.Concat(body)}</tbody></table>\n";
     }
 
     private static string Figure(Figure figure) =>

@@ -102,17 +102,18 @@ internal sealed class DataOptions
     }
 
     /// <summary>A fit with an identifier among its terms is slow, so the fit's own note would come too late.</summary>
-    private static string[] Foreseen(ParseResult parsed, Table table)
+    private static IReadOnlyList<string> Foreseen(ParseResult parsed, Table table)
     {
         var command = parsed.CommandResult.Command;
         var formula = command.Arguments.OfType<Argument<string>>().FirstOrDefault(given => given.Name == "FORMULA");
-        var clusters = command.Options.OfType<Option<string?>>().Where(option => option.Name == "--cluster");
-        return formula is null
-            ? []
-            : Core.DataNotes.foreseen(
-                FSharpInterop.ToCore(table),
-                parsed.GetRequiredValue(formula),
-                clusters.Select(option => parsed.GetValue(option)).OfType<string>()
-            );
+        if (formula is null)
+            return [];
+
+        var cluster = command.Options.OfType<Option<string?>>().FirstOrDefault(option => option.Name == "--cluster");
+        var model = new PowerLogitModel(parsed.GetRequiredValue(formula))
+        {
+            Cluster = cluster is null ? null : parsed.GetValue(cluster),
+        };
+        return model.NotesBeforeFit(table);
     }
 }

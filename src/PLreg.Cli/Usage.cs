@@ -19,7 +19,7 @@ internal static class Usage
         if (command == root && failed && arguments is [var first, ..] && !first.StartsWith('-'))
         {
             var names = root.Subcommands.Select(verb => verb.Name).ToArray();
-            return $"Unknown command '{first}'.{Core.Lookup.suggestion(first, names)} The commands are {string.Join(", ", names)}. {see}";
+            return $"Unknown command '{first}'.{Suggestion(first, names)} The commands are {string.Join(", ", names)}. {see}";
         }
 
         string[] given = [.. arguments.TakeWhile(argument => argument != "--")];
@@ -66,7 +66,33 @@ internal static class Usage
         var hint =
             others.Length > 0 ? $" It belongs to {string.Join(", ", others)}."
             : spelt.Length > 3 && longer is not null ? $" Did you mean '{longer}'?"
-            : Core.Lookup.suggestion(spelt, own);
+            : Suggestion(spelt, own);
         return $"Unknown option '{name}'.{hint}";
+    }
+
+    /// <summary>" Did you mean …?", or nothing when no choice is near.</summary>
+    private static string Suggestion(string typed, string[] choices)
+    {
+        var allowed = Math.Max(2, typed.Length / 3);
+        return choices.MinBy(choice => Edits(typed, choice)) is { } nearest && Edits(typed, nearest) <= allowed
+            ? $" Did you mean '{nearest}'?"
+            : "";
+    }
+
+    /// <summary>Levenshtein's distance, without regard to case.</summary>
+    private static int Edits(string typed, string choice)
+    {
+        int[] row = [.. Enumerable.Range(0, choice.Length + 1)];
+        foreach (var letter in typed)
+        {
+            var diagonal = row[0]++;
+            for (var j = 1; j < row.Length; j++)
+            {
+                var change = char.ToLowerInvariant(letter) == char.ToLowerInvariant(choice[j - 1]) ? 0 : 1;
+                (diagonal, row[j]) = (row[j], Math.Min(diagonal + change, 1 + Math.Min(row[j], row[j - 1])));
+            }
+        }
+
+        return row[^1];
     }
 }

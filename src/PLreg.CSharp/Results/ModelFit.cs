@@ -15,6 +15,9 @@ public sealed class ModelFit : FittedModel
     /// <summary>The numbers of the rows used, counted from 1.</summary>
     public IReadOnlyList<int> Rows => Fit.Prepared.Frame.Rows.AsReadOnly();
 
+    /// <summary>The covariates and the overall distribution, for drawing figures.</summary>
+    public FigureData FigureData => field ??= new(Fit);
+
     internal Core.Fit Fit { get; }
 
     /// <summary>Lets a fit made in F# be plotted, saved and used here.</summary>

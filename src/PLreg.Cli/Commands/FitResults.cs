@@ -103,7 +103,7 @@ internal sealed record FitResults(ModelFit Fit, double Level)
         (effects ?? []).Select(effect => effect.Note).OfType<string>().Distinct();
 
     private static string NotesText(IEnumerable<string> notes) =>
-        string.Concat(notes.Select(note => "\nNote: " + Core.Layout.printable(note)));
+        string.Concat(notes.Select(note => "\nNote: " + OneLine(note)));
 
     private static string? EffectsText(string target, IReadOnlyList<MarginalEffect>? effects)
     {

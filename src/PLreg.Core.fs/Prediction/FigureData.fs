@@ -1,5 +1,5 @@
 /// What figures show of a fit: its course along one covariate, and its distribution over all rows.
-module internal PLreg.Core.Views
+module internal PLreg.Core.FigureData
 
 open System
 
@@ -47,18 +47,34 @@ let factor (fit: Fit) (name: string) : Factor =
     else
         factor
 
+/// The row that has a covariate's lower median, or 0 if no row has a value.
+let private medianRow (fit: Fit) (values: float[]) : int =
+    let present =
+        Lookup.where values.Length (fun row -> not (Double.IsNaN values[row])) |> Array.sortBy (Array.get values)
+
+    let reached = present |> Array.map (weightOf fit) |> Array.scan (+) 0.0 |> Array.tail
+
+    reached
+    |> Array.tryFindIndex (fun weight -> 2.0 * weight >= Array.last reached)
+    |> Option.fold (fun _ place -> present[place]) 0
+
+/// The first row of the level that has the most weight.
+let private commonestRow (fit: Fit) (codes: int[]) : int =
+    Array.init codes.Length id
+    |> Array.groupBy (Array.get codes)
+    |> Array.map snd
+    |> Array.maxBy (Array.sumBy (weightOf fit))
+    |> Array.head
+
 /// A table in which one covariate takes these values, and the others their lower median or their commonest level.
 let along (fit: Fit) (name: string) (values: float[]) : Table =
     let moving, numeric, frame = findNumeric fit name, numericCovariates fit, fit.Prepared.Frame
 
     let typicalRow (other: string) =
         if Array.contains other numeric then
-            let x = Roles.measure frame other
-            let present = Lookup.where x.Length (fun row -> not (Double.IsNaN x[row])) |> Array.sortBy (Array.get x)
-            if present.Length = 0 then 0 else present[(present.Length - 1) / 2]
+            medianRow fit (Roles.measure frame other)
         else
-            let codes = (Factors.ofColumn other frame.Columns[other]).Codes
-            Array.IndexOf(codes, codes |> Seq.countBy id |> Seq.maxBy snd |> fst)
+            commonestRow fit (Factors.ofColumn other frame.Columns[other]).Codes
 
     let held (other: string) =
         if other = moving then
@@ -89,9 +105,13 @@ type Marginal(fit: Fit) =
     member _.Cdf(y: float) : float = average _.Cdf(y)
 
     member this.Quantile(p: float) : float =
+        Require.probability "The probability" p
         let lower, upper = fit.Model.Bounds
         let at (u: float) = lower + (upper - lower) * Continuous.interior (Special.logistic u)
-        if p <= this.Cdf lower then lower else at (Search.crossing 700.0 0.0 (fun u -> this.Cdf(at u) - p))
+
+        if p <= this.Cdf lower then lower
+        elif p = 1.0 then upper
+        else at (Search.crossing 700.0 0.0 (fun u -> this.Cdf(at u) - p))
 
 /// The responses in increasing order, each with the share of the weight that is at or below it.
 let empiricalCdf (fit: Fit) : float[] * float[] =

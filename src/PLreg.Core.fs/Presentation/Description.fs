@@ -1,0 +1,127 @@
+namespace PLreg.Core
+
+open System
+
+/// Text under a caption. Each row has a cell for each heading, and its first cell names it.
+[<NoEquality; NoComparison>]
+type internal TextTable = { Caption: string; Header: string[]; Rows: string[] list }
+
+/// What is said of a fit. The summary and the report both show all the facts, tables, statistics and notes given here.
+module internal Description =
+    /// Such as "Power logit regression, t(5) generator".
+    let title (model: FittedModel) : string =
+        match model.State.Law.Kind, model.Model.Lambda with
+        | PowerLogitKind law, Some 0.0 -> $"Log-log regression, {law.Generator} generator"
+        | PowerLogitKind law, Some 1.0 -> $"GJS regression, {law.Generator} generator"
+        | PowerLogitKind law, _ -> $"Power logit regression, {law.Generator} generator"
+        | GeneralKind _, _ ->
+            if model.Model.Family.IsBetaFamily then
+                "Beta regression"
+            else
+                $"Regression with the {model.Family} likelihood"
+
+    /// Such as "PL-t(5)".
+    let label (model: FittedModel) : string =
+        match model.State.Law.Kind with
+        | PowerLogitKind law -> $"{Specification.prefix model.Model.Lambda}-{law.Generator}"
+        | GeneralKind _ -> model.Family
+
+    /// Such as "Median (logit link)".
+    let private heading (model: FittedModel) (part: string) : string =
+        let law, (lower, upper) = model.State.Law, model.Model.Bounds
+        let name = part.Substring(0, min 1 part.Length).ToUpperInvariant() + part[1..]
+
+        match
+            (model.State.Parts |> Array.find (fun found -> found.Part.Name = part)).Part, law.Link, law.DispersionLink
+        with
+        | Part.Zero, _, _ -> $"Exactly {Words.number lower} (log odds against the interior)"
+        | Part.One, _, _ -> $"Exactly {Words.number upper} (log odds against the interior)"
+        | Part.Skewness, _, _ -> "Skewness (profile interval)"
+        | Part.Described(0, _), Some link, _ -> $"{name} ({link} link)"
+        | Part.Described(1, _), _, Some link -> $"{name} ({link} link)"
+        | _ -> name
+
+    /// How the fit was made, as labels with their texts.
+    let facts (model: FittedModel) : (string * string) list =
+        let specification, (lower, upper) = model.Model, model.Model.Bounds
+
+        [ "Formula", specification.Text.Trim()
+          for condition in Option.toList specification.Subset do
+              "Subset", condition.Trim()
+          "Rows",
+          String.Join(
+              ", ",
+              [ $"{model.RowsUsed} used"
+                if specification.Subset.IsSome then
+                    $"{model.RowsOutsideSubset} outside the subset"
+                if model.RowsMissing > 0 then $"{model.RowsMissing} left out for missing values"
+                if model.RowsExcluded > 0 then $"{model.RowsExcluded} dropped or of weight 0"
+                if specification.Weights.IsSome then
+                    $"weights '{specification.Weights.Value}' sum to {Words.number model.Observations}" ]
+          )
+          if (lower, upper) <> (0.0, 1.0) then
+              "Bounds", $"{Words.number lower} to {Words.number upper}"
+          "Estimator",
+          match specification.Lambda, model.Estimator with
+          | Some lambda, _ -> $"maximum likelihood with λ fixed at {Words.number lambda}"
+          | _, Estimator.PenalizedMaximumLikelihood -> "penalized maximum likelihood"
+          | _ -> "maximum likelihood"
+          for choice in Option.toList model.ZetaChoice do
+              "ζ",
+              $"""{Words.number model.Zeta.Value}, chosen by {if choice.Criterion = ZetaCriterion.Upsilon then "least Υ" else "likelihood"}"""
+          match specification.Covariance with
+          | Covariance.Observed -> ()
+          | Covariance.Robust -> "Errors", "robust"
+          | Covariance.Clustered column -> "Errors", $"robust, clustered by '{column}'" ]
+
+    /// The fit statistics that exist, as labels with their texts.
+    let statistics (model: FittedModel) : (string * string) list =
+        [ "Log-likelihood", Layout.decimals 3 model.LogLikelihood
+          "AIC", Layout.decimals 2 model.Aic
+          "BIC", Layout.decimals 2 model.Bic
+          if model.PseudoR2.IsSome then
+              "Pseudo R²", Layout.decimals 4 model.PseudoR2.Value
+          if model.Upsilon.IsSome then "Υ", Layout.decimals 4 model.Upsilon.Value ]
+
+    let private coefficientTables (level: float) (model: FittedModel) : TextTable list =
+        let percent (share: float) = Words.number (50.0 + share * 50.0) + "%"
+        let show (format: float -> string) = Option.fold (fun _ -> format) ""
+
+        let row (coefficient: Coefficient, interval: Interval option) =
+            [| coefficient.Term
+               Layout.digits 5 coefficient.Estimate
+               show (Layout.digits 4) coefficient.StandardError
+               show (Layout.decimals 2) coefficient.Z
+               show Layout.pValue coefficient.PValue
+               show (Layout.digits 4) (interval |> Option.map _.Lower)
+               show (Layout.digits 4) (interval |> Option.map _.Upper) |]
+
+        List.zip model.Coefficients (Intervals.confidence level model |> Problem.orRaise)
+        |> List.groupBy (fun (coefficient, _) -> coefficient.Part)
+        |> List.map (fun (part, rows) ->
+            { Caption = heading model part
+              Header = [| "Term"; "Estimate"; "Std. error"; "z"; "p-value"; percent -level; percent level |]
+              Rows = List.map row rows })
+
+    /// The tables in reading order, with intervals at a level.
+    let tables (level: float) (model: FittedModel) : TextTable list = coefficientTables level model
+
+    /// The fit's warnings, and what the tables lack at this level.
+    let notes (level: float) (model: FittedModel) : string list =
+        [ yield! model.Warnings
+          if
+              model.Converged
+              && model.Lambda.IsSome
+              && model.Model.Lambda.IsNone
+              && (model.State.LambdaInterval level).IsNone
+          then
+              "The saved model does not hold λ's profile interval at this level. Fit the model again to get it." ]
+
+    /// What a reader should know before setting two fits side by side.
+    let comparisonNotes (other: FittedModel) (model: FittedModel) : string list =
+        if
+            other.Model.Text = model.Model.Text && other.Model.Family.IsBetaFamily <> model.Model.Family.IsBetaFamily
+        then
+            Cautions.ofSharedOffset model.State.Schema
+        else
+            []
