@@ -6,8 +6,29 @@ namespace PLreg.Benchmarks;
 /// <summary>Us beside statsmodels, glmmTMB and numpy, on the same table in the same run.</summary>
 internal static class PeerComparison
 {
-    private const string Folder = "artifacts/benchmarks",
-        Statsmodels = "benchmarks/peers/statsmodels_beta.py";
+    public const string Folder = "artifacts/benchmarks";
+
+    private const string Statsmodels = "benchmarks/peers/statsmodels_beta.py";
+
+    /// <summary>The path of the tool, published ReadyToRun, as one packed for one platform is.</summary>
+    public static readonly Lazy<string> PublishedTool = new(() =>
+        Output(
+            "dotnet",
+            "publish",
+            "src/PLreg.Cli",
+            "-c",
+            "Release",
+            "-r",
+            RuntimeInformation.RuntimeIdentifier,
+            "--self-contained",
+            "false",
+            "-o",
+            $"{Folder}/tool"
+        )
+            is null
+            ? throw new InvalidOperationException("Publishing the tool failed. Run this from the repository's root.")
+            : $"{Folder}/tool/PLreg.Cli"
+    );
 
     /// <summary>Debian's packages belong to the system's Python, which need not be the first on the path.</summary>
     private static readonly string Python = Array.Find(["/usr/bin/python3", "python3"], python =>
@@ -73,23 +94,7 @@ internal static class PeerComparison
 
     public static void Tool()
     {
-        // ReadyToRun, as a tool packed for one platform is.
-        _ = Output(
-            "dotnet",
-            "publish",
-            "src/PLreg.Cli",
-            "-c",
-            "Release",
-            "-r",
-            RuntimeInformation.RuntimeIdentifier,
-            "--self-contained",
-            "false",
-            "-o",
-            $"{Folder}/tool"
-        )
-            ?? throw new InvalidOperationException(
-                "The tool could not be published. Run this from the repository's root."
-            );
+        var tool = PublishedTool.Value;
         Header(
             "From a file to the result, in a new process",
             "Rows",
@@ -103,10 +108,8 @@ internal static class PeerComparison
         {
             var path = Written(rows).Path;
             void Fit(params string[] family) =>
-                _ = Output(
-                    $"{Folder}/tool/PLreg.Cli",
-                    ["fit", path, StandardTable.Formula, "--json", "--family", .. family]
-                ) ?? throw new InvalidOperationException("The fit failed.");
+                _ = Output(tool, ["fit", path, StandardTable.Formula, "--json", "--family", .. family])
+                    ?? throw new InvalidOperationException("The fit failed.");
             var present = true;
             var times = Warm(
                 () => present &= Output(Python, Statsmodels, path, "0") is not null,

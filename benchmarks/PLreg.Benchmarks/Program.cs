@@ -10,12 +10,17 @@ using PLreg.Benchmarks;
     ("cross", PeerComparison.CrossProducts),
     ("threads", Scaling.Threads),
     ("rows", Scaling.Rows),
+    ("levels", Levels.Run),
+    ("stress", Stress.Run),
 ];
 
 switch (args)
 {
     case ["micro", .. var rest]:
         BenchmarkRunner.Run<Micro>(args: ["--job", "short", "--inProcess", .. rest]);
+        return 0;
+    case ["stress", .. var ranges] when ranges is [[>= '0' and <= '9', ..], ..]:
+        Stress.Run(ranges);
         return 0;
     case [Scaling.Child, var rows]:
         Scaling.MeasureAlone(int.Parse(rows, null));

@@ -20,6 +20,19 @@ module private Bars =
     /// Multiples of the typical λ at which other branches are sought, and how often a higher one is followed.
     let elsewhere, mostBranches = [ 0.0; 0.25; 1.0; 4.0; 16.0; 64.0 ], 3
 
+    /// With spare starts, a branch is climbed if it comes this near to the best at one of those values of λ.
+    let worthClimbing: float = 5.0
+
+    /// Each of those values gets one in this many of the spare starts, since a branch spans several of them.
+    let sparesShared: int = 3
+
+    /// With spare starts the range of λ is this many times as long. It ends where y^λ has vanished, but at a remote
+    /// row the median can be much nearer to 1 than any y, and μ^λ must vanish too.
+    let furtherReach: float = 1e4
+
+    /// A profile that has reached its limit is ten times flatter than this, where an unbounded λ is reported.
+    let stillRising: float = 3e-4
+
     /// A subsample rules out what lies this far below its peak: χ² = 20, which chance gives less than once in 100,000.
     let ruledOut: float = 10.0
 
@@ -59,6 +72,29 @@ let private scanFrom (terrain: Terrain) (profile: Profile) : ProfilePoint[] opti
     |> Terrain.firstFit profile.Newton
     |> Option.map (profile.Describe >> scan profile 0.0)
 
+/// Climbs every branch that the starts find along the range of λ, and gives the highest peak above the given one.
+let private higherPeak (terrain: Terrain) (profile: Profile) (peak: ProfilePoint) : ProfilePoint option =
+    let branches (turn: int) (multiple: float) =
+        terrain.Starts(multiple * typicalLambda terrain)
+        |> Seq.indexed
+        |> Seq.filter (fun (index, _) -> index < Start.usual || (index + turn) % Bars.sparesShared = 0)
+        |> Seq.choose (fun (_, start) -> profile.Newton.Maximize(Rough, start.Value))
+        |> Restarts.distinct profile.Objective
+
+    // A penalty belongs to the highest maximum at its λ, so a lower one with a kinder penalty must not win.
+    let isOnProfile (point: ProfilePoint) =
+        not profile.IsPenalized
+        || (Restarts.better terrain profile.Newton.Held (fun () -> terrain.Starts point.Lambda) point.Iterate).IsNone
+
+    Bars.elsewhere
+    |> Seq.mapi branches
+    |> Seq.collect (List.map profile.Describe)
+    |> Seq.filter (fun point -> point.Value > peak.Value - Bars.worthClimbing * unitWeight profile)
+    |> Seq.map (climb profile)
+    |> Seq.filter (fun point -> point.Value > peak.Value + Restarts.margin * unitWeight profile)
+    |> Seq.sortByDescending _.Value
+    |> Seq.tryFind (fun point -> not (Iterate.runsAway point.Iterate) && isOnProfile point)
+
 /// A scan follows one branch of maxima in the other parameters. This looks for a higher branch: at the peak, and,
 /// if the likelihood is rugged or the scan failed, at values of λ all along the range.
 let private higherBranch (terrain: Terrain) (profile: Profile) (peak: ProfilePoint) : ProfilePoint option =
@@ -80,7 +116,10 @@ let private higherBranch (terrain: Terrain) (profile: Profile) (peak: ProfilePoi
      else
          None)
     |> Option.bind (fun other -> fit Rough other.Theta)
-    |> Option.orElseWith (fun () -> if not (usable peak) || terrain.Rugged then elsewhere () else None)
+    |> Option.orElseWith (fun () ->
+        if Terrain.hasSpares terrain then higherPeak terrain profile peak
+        elif not (usable peak) || terrain.Rugged then elsewhere ()
+        else None)
 
 let rec private onBestBranch (terrain: Terrain) (profile: Profile) (rounds: int) (found: Maximum) : Maximum =
     match (if rounds > 0 then higherBranch terrain profile found.Point else None) with
@@ -119,9 +158,26 @@ let private fromSubsample (profile: Profile) (subsample: Terrain) : Maximum opti
         | _ -> None)
     |> Option.map (fun peak -> { Point = peak; Unbounded = false })
 
+let private profileOf (terrain: Terrain) (penalized: bool) : Profile =
+    let spanned =
+        if Terrain.hasSpares terrain then
+            Array.append
+                terrain.Responses
+                [| min (1.0 - 1e-16) (Array.max terrain.Responses ** (1.0 / Bars.furtherReach)) |]
+        else
+            terrain.Responses
+
+    Profile(terrain.Objective, spanned, penalized)
+
+/// Whether the search ended at the far end of its range with the profile still rising.
+let isCutShort (terrain: Terrain) (penalized: bool) (found: Maximum) : bool =
+    usable found.Point
+    && found.Point.Slope > Bars.stillRising * terrain.Objective.UnitWeight
+    && found.Point.Position >= Bars.reachedLimit * (profileOf terrain penalized).Top
+
 /// None if the likelihood is finite at no start.
 let maximize (terrain: Terrain) (penalized: bool) : Maximum option =
-    let profile = Profile(terrain.Objective, terrain.Responses, penalized)
+    let profile = profileOf terrain penalized
 
     terrain.Subsample()
     |> Option.bind (fromSubsample profile)

@@ -20,6 +20,13 @@ type internal LambdaPlan =
     | FixedLambda of value: float
     | FreeLambda of penalized: bool
 
+/// Evidence that a search may have missed the highest maximum.
+type internal Doubt =
+    /// Another maximum is about as high.
+    | RivalMaximum
+    /// The profile of λ was still rising where its range ends.
+    | RangeEnded
+
 /// Where a search ended.
 [<NoEquality; NoComparison>]
 type internal Summit =
@@ -28,6 +35,7 @@ type internal Summit =
         Status: LambdaStatus
         /// Whether what was maximized has a maximum there.
         Found: bool
+        Doubt: Doubt option
     }
 
 /// Finds the highest maximum of any objective.
@@ -47,6 +55,7 @@ module internal Maximization =
 
             Terrain.firstFit (Newton(terrain.Objective, Second, held)) starts
             |> Option.bind refine
+            |> Option.map (Restarts.rescue terrain held starts)
             |> Option.map (fun found ->
                 if found.Converged then
                     defaultArg (Restarts.better terrain held (fun () -> starts.Tail) found) found
@@ -70,16 +79,25 @@ module internal Maximization =
             if unbounded then LambdaStatus.Unbounded
             elif peak.Lambda = 0.0 then LambdaStatus.AtZero
             else LambdaStatus.Estimated
-          Found = peak.Value > -infinity }
+          Found = peak.Value > -infinity
+          Doubt = None }
 
     /// None if the likelihood is finite at no start.
     let run (plan: LambdaPlan) (terrain: Terrain) : Summit option =
         let holding (status: LambdaStatus) (lambda: float) =
             withLambdaHeld terrain (held plan terrain.Objective) lambda
-            |> Option.map (fun found -> { Iterate = found; Status = status; Found = found.Converged })
+            |> Option.map (fun found -> { Iterate = found; Status = status; Found = found.Converged; Doubt = None })
 
         match plan with
         | NoLambda -> holding LambdaStatus.Absent nan
         | FixedLambda lambda -> holding LambdaStatus.Fixed lambda
         | FreeLambda penalized ->
-            LambdaSearch.maximize terrain penalized |> Option.map (fun found -> ofPeak found.Unbounded found.Point)
+            LambdaSearch.maximize terrain penalized
+            |> Option.map (fun found ->
+                { ofPeak found.Unbounded found.Point with
+                    Doubt = if LambdaSearch.isCutShort terrain penalized found then Some RangeEnded else None })
+        |> Option.map (fun summit ->
+            if Restarts.hasRival terrain (held plan terrain.Objective) summit.Iterate then
+                { summit with Doubt = Some RivalMaximum }
+            else
+                summit)

@@ -29,6 +29,7 @@ type internal Solution =
         Interior: int[] option
         Density: Optimum
         Status: LambdaStatus
+        Doubt: Doubt option
         Boundaries: Boundaries
         Inflation: Optimum option
         /// Why the search did not reach a maximum.

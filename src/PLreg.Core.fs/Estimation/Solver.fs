@@ -94,6 +94,7 @@ let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample
       Interior = interior
       Density = density
       Status = summit.Status
+      Doubt = summit.Doubt
       Boundaries = boundaries
       Inflation = if sample.Inflation.Length = 0 then None else Some(fitInflation settings.Threads boundaries sample)
       Failure = explain law designs density summit }

@@ -34,9 +34,71 @@ let private locations (link: Link) (model: RowModel) : Lazy<float[]> list =
     [ lazy project model 0 (model.Responses |> Array.map apply)
       lazy constant model 0 (apply (roughMedian model.Responses)) ]
 
+/// How many starts are made from all the rows. Any after those are spares.
+let usual: int = 2
+
+/// A spare's dispersion, at each end of a covariate, is within this many powers of e of what its residuals suggest.
+let private dispersionReach = 2.0
+
+/// The share of the rows at each end of a covariate that a steep tilt looks past, since they may be remote.
+let private steepTrim = 0.2
+
+/// The share of its weight that a row keeps when it is left out of a spare: just enough to keep the fit unique.
+let private leftOut = 1e-9
+
+/// Lines through a few random rows each. Some miss the outliers and remote rows, and some follow them.
+let private throughFewRows (spares: int) (link: Link) (model: RowModel) : Lazy<float[]> list =
+    let linked = lazy Array.map link.Apply model.Responses
+    // Rows are drawn by rank, so that their order in the table does not matter.
+    let ranked = lazy (Array.init model.Rows id |> Array.sortBy (Array.get model.Responses))
+
+    let line (spare: int) =
+        let source, weights = Seeds.random spare, Array.create model.Rows leftOut
+
+        for _ in 1 .. model.Blocks[0].Size * (1 + spare % 2) do
+            weights[ranked.Value[source.Next model.Rows]] <- 1.0
+
+        project { model with Weights = Some weights } 0 linked.Value
+
+    List.init spares (fun spare -> lazy line spare)
+
+/// Gives a start's constant dispersion random values at the two ends of one of its covariates.
+let private tilted (link: DispersionLink) (model: RowModel) (spare: int) (start: float[]) : float[] =
+    let block, top, source = model.Blocks[1], model.Starts[1], Seeds.random (-1 - spare)
+
+    if not block.HasIntercept || block.Offset.IsSome then
+        start
+    else
+        let level = link.LogInverseAt start[top]
+        let draw () = link.Apply(exp (level + dispersionReach * (2.0 * source.NextDouble() - 1.0)))
+        let theta = Array.updateAt top (draw ()) start
+
+        if block.Columns.Length > 1 then
+            let column = block.Columns[1 + spare % (block.Columns.Length - 1)]
+            let working (value: float) = (value - column.Center) * column.Scale
+            let sorted = Array.sort column.Values
+            let inner = int (steepTrim * float sorted.Length)
+
+            // The log link stays valid beyond the two values, so it can also tilt across the bulk of the rows alone.
+            let trim =
+                if
+                    link = DispersionLink.log && source.Next 2 = 0 && sorted[inner] < sorted[sorted.Length - 1 - inner]
+                then
+                    inner
+                else
+                    0
+
+            let least, most = working sorted[trim], working sorted[sorted.Length - 1 - trim]
+            let slope = (draw () - theta[top]) / (most - least)
+            theta[top + column.Place] <- slope
+            theta[top] <- theta[top] - slope * least
+
+        theta
+
 /// Starts for a power logit model at one λ. σ matches the residuals' median size, and is doubled while that helps.
-let powerLogit (law: PowerLogitLaw) (model: RowModel) : float -> Lazy<float[]> list =
+let powerLogit (spares: int) (law: PowerLogitLaw) (model: RowModel) : float -> Lazy<float[]> list =
     let link, locations, generator = law.DispersionLink.Apply, locations law.Link model, law.Generator
+    let others = throughFewRows spares law.Link model
 
     let complete (lambda: float) (location: float[]) =
         let theta (sigma: float) = Array.concat [ location; constant model 1 (link sigma); [| lambda |] ]
@@ -62,11 +124,15 @@ let powerLogit (law: PowerLogitLaw) (model: RowModel) : float -> Lazy<float[]> l
         let worst = generator.LogDensityAt(Array.max residuals / sigma) - generator.LogDensityAt 0.0
         theta (if worst > -20.0 && not generator.IsRugged then sigma else widen sigma (value sigma))
 
-    fun lambda -> locations |> List.map (fun location -> lazy complete lambda location.Value)
+    fun lambda ->
+        [ for location in locations do
+              lazy complete lambda location.Value
+          for spare, line in List.indexed others do
+              lazy tilted law.DispersionLink model spare (complete lambda line.Value) ]
 
 /// Starts for any other likelihood. With a link, its guess is made from the responses less their trend,
 /// so that what the covariates explain is not taken for dispersion.
-let general (name: string) (law: GeneralLaw) (model: RowModel) : Lazy<float[]> list =
+let general (spares: int) (name: string) (law: GeneralLaw) (model: RowModel) : Lazy<float[]> list =
     let parts = model.Blocks.Length
 
     let constants (responses: unit -> float[]) =
@@ -79,9 +145,9 @@ let general (name: string) (law: GeneralLaw) (model: RowModel) : Lazy<float[]> l
 
         Array.mapi (constant model) guesses
 
-    let withTrend (location: Location) =
+    let withTrend (location: Location) (fit: float[] -> float[]) =
         let linked = Array.map location.Link.Apply model.Responses
-        let trend, level = project model 0 linked, Array.average linked
+        let trend, level = fit linked, Array.average linked
 
         let detrended () =
             let shifted = { model with Data = [| linked |> Array.map ((+) level) |] }
@@ -91,5 +157,9 @@ let general (name: string) (law: GeneralLaw) (model: RowModel) : Lazy<float[]> l
         Array.concat (Array.updateAt 0 trend (constants detrended))
 
     [ for location in Option.toList law.Location do
-          lazy withTrend location
-      lazy Array.concat (constants (fun () -> Array.copy model.Responses)) ]
+          lazy withTrend location (project model 0)
+      lazy Array.concat (constants (fun () -> Array.copy model.Responses))
+      for location in Option.toList law.Location do
+          for spare, line in List.indexed (throughFewRows spares location.Link model) do
+              let tilt (start: float[]) (link: DispersionLink) = tilted link model spare start
+              lazy Option.fold tilt (withTrend location (fun _ -> line.Value)) law.DispersionLink ]

@@ -32,24 +32,51 @@ module internal Terrain =
         Some(max (Math.Clamp(rows / 12, 800, 4096)) (40 * parameters))
         |> Option.filter (fun count -> rows >= 4 * count)
 
-    let private hasRemoteRow (block: Block) : bool =
+    /// A row sways a slope by itself if it holds this share of the covariate's sum of squares.
+    let private swayingShare = 0.1
+
+    /// The spare starts of a treacherous model. A maximum that one start in seven leads to is missed once in 140 fits.
+    let private spareStarts = 32
+
+    /// With more rows, rival maxima are rare and dear; with more parameters, a few random rows seldom fix a good line.
+    let private mostRowsForSpares, mostParametersForSpares = 1000, 30
+
+    /// Whether a row lies more than this many standard deviations out in a dense column.
+    let private reaches (distance: float) (block: Block) : bool =
         let remote (column: WorkingColumn) =
             let deviations = Array.zeroCreate column.Values.Length
             TensorPrimitives.Subtract(ReadOnlySpan column.Values, column.Center, Span deviations)
             let spread = TensorPrimitives.Norm(ReadOnlySpan deviations) / sqrt (float deviations.Length)
-            abs (TensorPrimitives.MaxMagnitude(ReadOnlySpan deviations)) > remoteDistance * spread
+            abs (TensorPrimitives.MaxMagnitude(ReadOnlySpan deviations)) > distance * spread
 
-        // The rows of one level among many are far out in its indicator.
-        block.Strands.Length > 0
-        || block.Columns |> Array.exists (fun column -> column.Values.Length > 0 && remote column)
+        block.Columns |> Array.exists (fun column -> column.Values.Length > 0 && remote column)
 
-    /// The plain likelihood of a law.
-    let rec ofModel (law: Law) (model: RowModel) : Terrain =
+    /// The rows of one level among many are far out in its indicator.
+    let private hasRemoteRow (block: Block) : bool = block.Strands.Length > 0 || reaches remoteDistance block
+
+    let private hasFewRows (model: RowModel) : bool = model.Rows < rowsForOneMaximum * model.Size
+
+    /// Whether the usual starts are known to miss maxima. The default links are spared the cost of more, and so is
+    /// a rugged density, whose maxima are too many for any search.
+    let private isTreacherous (law: Law) (model: RowModel) : bool =
+        // Under such a link, one end of a covariate can take the dispersion near 0 and leave the other rows alone.
+        let dispersionCanVanish () =
+            law.DispersionLink |> Option.exists (fun link -> link <> DispersionLink.log && model.Blocks[1].Size > 1)
+
+        not (Law.hasDefaultLinks law || Law.hasRuggedDensity law)
+        && model.Rows <= mostRowsForSpares
+        && model.Size <= mostParametersForSpares
+        && (Law.isRugged law
+            || hasFewRows model
+            || dispersionCanVanish ()
+            || model.Blocks |> Array.exists (reaches (sqrt (swayingShare * float model.Rows))))
+
+    let rec private withSpares (spares: int) (law: Law) (model: RowModel) : Terrain =
         let starts =
             lazy
                 match law.Kind with
-                | PowerLogitKind powerLogit -> Start.powerLogit powerLogit model
-                | GeneralKind general -> let starts = Start.general law.Name general model in fun _ -> starts
+                | PowerLogitKind powerLogit -> Start.powerLogit spares powerLogit model
+                | GeneralKind general -> let starts = Start.general spares law.Name general model in fun _ -> starts
 
         { Objective = Pass.objective model
           Responses = model.Responses
@@ -57,9 +84,16 @@ module internal Terrain =
           Subsample =
             fun () ->
                 subsampleSize model.Rows model.Size
-                |> Option.map (fun count -> ofModel law (RowModel.select (Start.spread count model.Rows) model))
-          Rugged = model.Rows < rowsForOneMaximum * model.Size || Law.isRugged law
+                |> Option.map (fun count -> withSpares 0 law (RowModel.select (Start.spread count model.Rows) model))
+          Rugged = spares > 0 || hasFewRows model || Law.isRugged law
           HasRemoteRow = fun () -> hasRemoteRow model.Blocks[0] }
+
+    /// The plain likelihood of a law.
+    let ofModel (law: Law) (model: RowModel) : Terrain =
+        withSpares (if isTreacherous law model then spareStarts else 0) law model
+
+    /// Whether the terrain asks for the widest search, as it does by being rugged and offering spare starts.
+    let hasSpares (terrain: Terrain) : bool = terrain.Rugged && (terrain.Starts 0.0).Length > Start.usual
 
     /// A rough fit from the first start that leads to a maximum, or else from the first at which the likelihood is finite.
     let firstFit (newton: Newton) (starts: Lazy<float[]> seq) : Iterate option =

@@ -1,6 +1,18 @@
 /// What a reader of a fit's results should know.
 module internal PLreg.Core.Cautions
 
+/// What the search saw that casts doubt on its maximum.
+let ofSearch (solution: Solution) : string list =
+    match solution.Doubt with
+    | Some RivalMaximum when solution.Failure.IsNone ->
+        [ "The likelihood has several local maxima of about the same height, with different coefficients. The fit is the best of many "
+          + "starts, but a higher one may exist, and the errors describe this one alone. Look for remote rows and outliers, or use "
+          + "fewer terms or the default links." ]
+    | Some RangeEnded when solution.Failure.IsNone ->
+        [ "The profile of λ was still rising at the largest value tried, so this is not quite its maximum, and a higher one may exist. "
+          + "This happens when a remote row has a fitted median far above every response. Check that row, or fix λ (--lambda)." ]
+    | _ -> []
+
 let ofLambda (solution: Solution) : string list =
     let advice (side: string) =
         $"The dispersion's intervals are therefore too narrow: refit with λ fixed at the {side} end of its interval (--lambda), and take the widest limits of the two fits."

@@ -66,6 +66,7 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
           Iterations = solution.Density.Iterate.Iterations
           Warnings =
             Option.toList solution.Failure
+            @ Cautions.ofSearch solution
             @ Cautions.ofLambda solution
             @ information.Notes
             @ Cautions.ofSettings model solution clusters

@@ -191,6 +191,10 @@ module internal Law =
         | PowerLogitKind powerLogit -> powerLogit.Generator.IsRugged
         | GeneralKind _ -> false
 
+    /// Whether the links are logit and log, as far as the law has any.
+    let hasDefaultLinks (law: Law) : bool =
+        law.Link |> Option.forall ((=) Link.logit) && law.DispersionLink |> Option.forall ((=) DispersionLink.log)
+
     /// Whether the law makes several maxima likely: by its density, or by a link that flattens slowly.
     let isRugged (law: Law) : bool =
         hasRuggedDensity law || law.Link |> Option.exists (fun link -> link = Link.cauchit || not link.IsBuiltIn)
