@@ -3,7 +3,8 @@ namespace PLreg;
 /// <summary>A refused request. The message gives the cause and the remedy.</summary>
 public sealed class PLregException : Exception
 {
-    internal PLregException(ProblemKind kind, string message, Exception? cause = null)
+    /// <summary>Refuses a request as the library does, for code that builds on it.</summary>
+    public PLregException(ProblemKind kind, string message, Exception? cause = null)
         : base(message, cause) => Kind = kind;
 
     internal PLregException(Core.Problem problem)

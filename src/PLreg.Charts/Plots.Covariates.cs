@@ -21,7 +21,7 @@ public static partial class Plots
         // A formula with is.na keeps rows that have no place on the axis.
         int[] placed = [.. Enumerable.Range(0, all.Length).Where(i => double.IsFinite(all[i]))];
         if (placed.Length == 0)
-            throw Refusal.Of(ProblemKind.Unavailable, $"'{covariate}' has no values to plot in the rows used.");
+            throw new PLregException(ProblemKind.Unavailable, $"'{covariate}' has no values to plot in the rows used.");
 
         var (x, y) = (Array.ConvertAll(placed, i => all[i]), Array.ConvertAll(placed, i => responses[i]));
         var unit = fit.FigureData.Unit(covariate);

@@ -131,7 +131,7 @@ public static partial class Plots
     {
         if (fits.Any(fit => !fit.Responses().AsSpan().SequenceEqual(fits[0].Responses())))
         {
-            throw Refusal.Of(
+            throw new PLregException(
                 ProblemKind.BadArgument,
                 "The models are fitted to different responses, so they cannot share a plot. Fit them to the same rows."
             );

@@ -45,7 +45,7 @@ public static partial class Plots
         var curve = fit.ZetaCurve;
         if (curve.Count == 0)
         {
-            throw Refusal.Of(
+            throw new PLregException(
                 ProblemKind.Unavailable,
                 "ζ was not chosen from the data, so there is no curve. Leave ζ out of the family."
             );

@@ -63,6 +63,12 @@ internal sealed class ModelOptions
         "COLUMN=LEVEL",
         "A factor's reference level."
     );
+    private readonly Option<bool> reml = Flag("--reml", "Estimates the variances by restricted maximum likelihood.");
+    private readonly Option<string?> integration = Text(
+        "--integration",
+        "NAME",
+        "How random effects are integrated out: auto (default), quadrature or laplace."
+    );
     private readonly Option<int?> threads = Whole("--threads", "The most threads to use. No result depends on it.");
 
     public Option<string?> Covariance { get; } = Text("--covariance", "NAME", "observed (default) or robust.");
@@ -73,7 +79,7 @@ internal sealed class ModelOptions
     public IEnumerable<Option> OfFamily => [family, zeta, zetaBy, zetaRange, lambda];
 
     public IEnumerable<Option> Shared =>
-        [estimator, link, sigmaLink, bounds, weights, subset, drop, reference, threads];
+        [estimator, link, sigmaLink, bounds, weights, subset, drop, reference, reml, integration, threads];
 
     public PowerLogitModel Read(ParseResult parsed, string formula)
     {
@@ -96,6 +102,13 @@ internal sealed class ModelOptions
             ReferenceLevels = References(parsed),
             Covariance = parsed.Choice<Covariance>(Covariance),
             Cluster = parsed.GetValue(Cluster),
+            Reml = parsed.GetValue(reml),
+            Integration = parsed.Choice<Integration?>(
+                integration,
+                ("auto", null),
+                ("quadrature", Integration.Quadrature),
+                ("laplace", Integration.Laplace)
+            ),
             Threads = parsed.GetValue(threads) ?? Environment.ProcessorCount,
         };
 

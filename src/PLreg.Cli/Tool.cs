@@ -18,6 +18,7 @@ internal static class Tool
         [
             new FitVerb(),
             new DiagnoseVerb(),
+            new GroupsVerb(),
             new EnvelopeVerb(),
             new CompareVerb(),
             new TestVerb(),

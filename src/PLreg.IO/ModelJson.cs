@@ -41,6 +41,23 @@ internal static class ModelJson
             ["parameters"] = Items(model.Parameters, Numbers),
             ["covariance"] = Items(model.Covariance.Core, Numbers),
             ["blocks"] = Core.BlockCovarianceModule.isDense(model.Covariance) ? null : Blocks(model.Covariance),
+            ["integrationAsked"] = model.IntegrationAsked,
+            ["integration"] = model.Integration,
+            ["integrationAccount"] = model.IntegrationAccount,
+            ["reml"] = model.Restricted,
+            ["population"] = model.Population,
+            ["latent"] = Items(model.Latent, term => new JsonObject
+            {
+                ["part"] = term.Part,
+                ["label"] = term.Label,
+                ["levels"] = Items(term.Levels, Texts),
+                ["groups"] = term.Groups,
+                ["coefficients"] = Numbers(term.Coefficients),
+                ["root"] = Items(term.Root, Numbers),
+                ["estimates"] = Items(term.Estimates, Numbers),
+            }),
+            ["jointCovariance"] = model.JointCovariance is { Value: var joint } ? Items(joint.Core, Numbers) : null,
+            ["jointBlocks"] = model.JointCovariance is null ? null : Blocks(model.JointCovariance.Value),
             ["n"] = model.Observations,
             ["rows"] = Items(model.Rows, count => count),
             ["logLik"] = Number(model.LogLikelihood),
@@ -79,11 +96,28 @@ internal static class ModelJson
             covarianceKind: Text(model["covarianceKind"]),
             cluster: (string?)model["cluster"],
             zetaCriterion: (string?)model["zetaCriterion"],
-            zetaCurve: Each(model["zetaCurve"], point => Each(point, Value)),
+            zetaCurve: Matrix(model["zetaCurve"]),
             parts: Each(model["parts"], Text),
             terms: Each(model["terms"], part => Each(part, Text)),
-            parameters: Each(model["parameters"], part => Each(part, Value)),
-            covariance: Covariance(Each(model["covariance"], row => Each(row, Value)), model["blocks"]),
+            parameters: Matrix(model["parameters"]),
+            covariance: Covariance(Matrix(model["covariance"]), model["blocks"]),
+            integrationAsked: (string?)model["integrationAsked"],
+            integration: (string?)model["integration"],
+            integrationAccount: (string?)model["integrationAccount"],
+            restricted: (bool?)model["reml"] ?? false,
+            population: (bool?)model["population"] ?? false,
+            latent: Each(model["latent"] ?? new JsonArray(), term => new Core.SnapshotLatent(
+                Whole(term?["part"]),
+                Text(term?["label"]),
+                Each(term?["levels"], level => Each(level, Text)),
+                Whole(term?["groups"]),
+                Each(term?["coefficients"], Value),
+                Matrix(term?["root"]),
+                Matrix(term?["estimates"])
+            )),
+            jointCovariance: Bridge.ToOption(
+                model["jointCovariance"] is { } joint ? Covariance(Matrix(joint), model["jointBlocks"]) : null
+            ),
             observations: Value(model["n"]),
             rows: Each(model["rows"], Whole),
             logLikelihood: Value(model["logLik"]),
@@ -136,6 +170,8 @@ internal static class ModelJson
     private static int Whole(JsonNode? node) => (int)Present(node);
 
     private static double Value(JsonNode? node) => (double?)node ?? double.NaN;
+
+    private static double[][] Matrix(JsonNode? node) => Each(node, row => Each(row, Value));
 
     private static T[] Each<T>(JsonNode? node, Func<JsonNode?, T> read) => [.. Present(node).AsArray().Select(read)];
 }

@@ -105,7 +105,8 @@ public sealed class ClosedFormModel
             ));
 
     internal static ClosedFormModel? For(Core.Surface surface) =>
-        GeneratorForms.Of(new Family(surface.Model.Family)) is { } generator
+        !surface.Pieces.Head.IsMarginal
+        && GeneratorForms.Of(new Family(surface.Model.Family)) is { } generator
         && LinkForms.Of(new Link(surface.Model.Link)) is { } median
         && LinkForms.Of(new DispersionLink(surface.Model.DispersionLink)) is { } dispersion
             ? new(surface.Interior, surface.Model.Bounds.Item2 - surface.Model.Bounds.Item1, median, dispersion, generator)

@@ -52,3 +52,13 @@ public enum Resampling
     /// <summary>Rows with replacement; whole clusters if the model has a cluster column.</summary>
     Rows,
 }
+
+/// <summary>How latent terms are integrated out of the likelihood.</summary>
+public enum Integration
+{
+    /// <summary>Adaptive quadrature, for one grouping factor with one or two effects.</summary>
+    Quadrature,
+
+    /// <summary>Laplace's method, for any terms.</summary>
+    Laplace,
+}

@@ -48,6 +48,12 @@ public sealed record PowerLogitModel(string Formula)
     /// <summary>A column of clusters. Naming one makes the covariance cluster-robust.</summary>
     public string? Cluster { get; init; }
 
+    /// <summary>How random effects are integrated out. Null uses quadrature where it can be used.</summary>
+    public Integration? Integration { get; init; }
+
+    /// <summary>Whether the variances are estimated by REML, which integrates out the first part's fixed coefficients too.</summary>
+    public bool Reml { get; init; }
+
     /// <summary>The most threads to use for this model and all that follows from its fit. No result depends on it.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 
@@ -93,8 +99,14 @@ public sealed record PowerLogitModel(string Formula)
             ReferenceLevels = model.References.ToDictionary(),
             Covariance = model.Covariance.IsObserved ? Covariance.Observed : Covariance.Robust,
             Cluster = (model.Covariance as Core.Covariance.Clustered)?.column,
+            Integration = model.Integration is null ? null : Bridge.Case<Integration>(model.Integration.Value.Tag),
+            Reml = model.Restricted,
             Threads = model.Threads,
         };
+
+    /// <summary>Quick notes on what would make the fit slow, such as an identifier among the terms.</summary>
+    public IReadOnlyList<string> NotesBeforeFit(Table data) =>
+        Core.DataNotes.foreseen(data.Inner, Formula, Cluster is null ? [] : [Cluster]);
 
     internal Core.Model ToCore() =>
         new(
@@ -121,6 +133,12 @@ public sealed record PowerLogitModel(string Formula)
             covariance: Cluster is null
                 ? Bridge.Pick(Covariance, Core.Covariance.Observed, Core.Covariance.Robust)
                 : Core.Covariance.NewClustered(Cluster),
+            integration: Bridge.ToOption(
+                Integration is { } method
+                    ? Bridge.Pick(method, Core.Integration.Quadrature, Core.Integration.Laplace)
+                    : null
+            ),
+            restricted: Reml,
             threads: Threads
         );
 }

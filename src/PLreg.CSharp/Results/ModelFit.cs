@@ -176,7 +176,7 @@ public sealed class ModelFit : FittedModel
 
     /// <summary>Checks the automatic derivatives at the estimates against the paper's closed forms and finite differences.</summary>
     public ClosedForm.Verification VerifyDerivatives() =>
-        Surface().VerifyDerivatives([.. Coefficients.Select(coefficient => coefficient.Estimate)]);
+        Surface().VerifyDerivatives(Core.SurfaceModule.estimates(Fit));
 
     private static MarginalEffect[] FromCore(IEnumerable<Core.ExplainedEffect> effects) =>
         [.. effects.Select(effect => new MarginalEffect(effect))];

@@ -86,6 +86,21 @@ internal sealed record FitResults(ModelFit Fit, double Level)
             json.Number("lower", pair.Second?.Lower);
             json.Number("upper", pair.Second?.Upper);
         });
+        json.Objects("random", Fit.Random, parameter =>
+        {
+            var interval = parameter.Interval(Level);
+            json.WriteString("part", parameter.Part);
+            json.WriteString("group", parameter.Group);
+            json.Number("groups", parameter.Groups);
+            json.WriteString("kind", parameter.Kind);
+            json.Texts("terms", parameter.Terms);
+            json.Number("estimate", parameter.Estimate);
+            json.Number("stdError", parameter.StandardError);
+            json.Number("lower", interval?.Lower);
+            json.Number("upper", interval?.Upper);
+        });
+        json.WriteString("integration", Fit.Integration?.ToString().ToLowerInvariant());
+        json.WriteBoolean("reml", Fit.Model.Reml);
         json.Number("logLik", Fit.LogLikelihood);
         json.Number("aic", Fit.Aic);
         json.Number("bic", Fit.Bic);

@@ -11,7 +11,8 @@ internal abstract class FittingVerb(string name, string description, string exam
         new("FORMULA")
         {
             Description =
-                "response ~ median | dispersion | inflation, in R's notation. The last two parts are optional.",
+                "response ~ median | dispersion | inflation, in R's notation, with random effects such as (1 | site). "
+                + "Only the first part is needed. A fourth gives the upper bound terms of its own.",
         };
 
     protected Option<bool> AsJson { get; } = Options.Flag("--json", "Print one JSON object.");

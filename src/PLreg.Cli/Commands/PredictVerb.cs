@@ -28,7 +28,7 @@ internal sealed class PredictVerb()
         "The level of the median's interval; 0.95 by default."
     );
 
-    protected override IEnumerable<Option> Accepted => [quantiles, exceed, parameters, level];
+    protected override IEnumerable<Option> Own => [quantiles, exceed, parameters, level];
 
     protected override void Print(FittedModel model, Table table, ParseResult parsed, TextWriter output)
     {

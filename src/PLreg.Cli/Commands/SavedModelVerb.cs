@@ -9,11 +9,24 @@ internal abstract class SavedModelVerb(string name, string description, string e
 {
     private readonly Argument<string> path = new("MODEL.json") { Description = "A model saved by fit --save." };
 
+    private readonly Option<bool> population = Options.Flag(
+        "--population",
+        "Over the distribution of groups, and not for each row's own group."
+    );
+
     protected override IEnumerable<Argument> Arguments => [path, Data.File];
+
+    protected override IEnumerable<Option> Accepted => [.. Own, population];
+
+    /// <summary>The options that this command adds.</summary>
+    protected abstract IEnumerable<Option> Own { get; }
 
     protected override int Run(ParseResult parsed, Terminal terminal)
     {
-        Print(ModelFile.Load(parsed.GetRequiredValue(path)), Data.Read(parsed, terminal), parsed, terminal.Output);
+        var (saved, table) = (ModelFile.Load(parsed.GetRequiredValue(path)), Data.Read(parsed, terminal));
+        var model = parsed.GetValue(population) ? saved.Population() : saved;
+        Print(model, table, parsed, terminal.Output);
+        terminal.Notes(model.PredictionNotes(table));
         return Tool.Done;
     }
 

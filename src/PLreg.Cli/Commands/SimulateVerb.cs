@@ -8,7 +8,7 @@ internal sealed class SimulateVerb()
 {
     private readonly Option<int?> seed = Options.Whole("--seed", "The same seed gives the same draws; 1 by default.");
 
-    protected override IEnumerable<Option> Accepted => [seed];
+    protected override IEnumerable<Option> Own => [seed];
 
     protected override void Print(FittedModel model, Table table, ParseResult parsed, TextWriter output) =>
         Csv.Write(

@@ -65,7 +65,13 @@ internal sealed class TestVerb()
         }
 
         static string[] Row(string name, ModelFit fit) =>
-            [name, fit.Model.Formula, Digits(fit.Lambda), $"{fit.Coefficients.Count}", Decimals(fit.LogLikelihood, 3)];
+            [
+                name,
+                fit.Model.Formula,
+                Digits(fit.Lambda),
+                $"{fit.Coefficients.Count + fit.Random.Count}",
+                Decimals(fit.LogLikelihood, 3),
+            ];
         terminal.Output.WriteLine(
             Table(2, ["Model", "Formula", "λ", "Parameters", "Log-lik."], [Row("Full", full), Row("Reduced", reduced)])
                 + "\n"

@@ -28,9 +28,40 @@ type internal Term =
         Columns: TermColumns
     }
 
+/// The prior of a latent term's coefficients, each a standard normal u times the factor Λ.
+[<NoEquality; NoComparison>]
+type internal LatentStructure =
+    /// Levels are independent, and their effects share one covariance.
+    | Exchangeable
+    /// One effect, which follows an AR(1) process. Each level's gap is the number of steps since the one before it,
+    /// or 0 where a series starts.
+    | Autoregressive of gaps: int[]
+    /// One level, whose dense columns have independent coefficients of one variance.
+    | Penalized
+
+/// A term whose coefficients have a normal prior, and are integrated out. They are numbered level by level.
+[<NoEquality; NoComparison>]
+type internal LatentTerm =
+    {
+        /// As a formula writes it, such as "(x | a:b)".
+        Label: string
+        /// What its levels belong to, such as "a:b".
+        Group: string
+        Effects: string[]
+        /// Each level's label in each of the grouping variables.
+        Levels: string[][]
+        /// Each row's level.
+        Codes: int[]
+        /// Each effect's column; empty for an intercept.
+        Values: float[][]
+        Structure: LatentStructure
+    }
+
+    member this.Size: int = this.Levels.Length * this.Effects.Length
+
 /// One part's model matrix, as its list of terms.
 [<Sealed>]
-type internal Design(terms: Term[], offset: float[] option) =
+type internal Design(terms: Term[], offset: float[] option, latent: LatentTerm[]) =
     let starts = terms |> Array.scan (fun start term -> start + term.Names.Length) 0
     let names = lazy (terms |> Array.collect _.Names)
     let dense, strands = ResizeArray<int * float[]>(), ResizeArray<int * Strand>()
@@ -43,7 +74,12 @@ type internal Design(terms: Term[], offset: float[] option) =
 
     let dense, strands = dense.ToArray(), strands.ToArray()
 
+    new(terms: Term[], offset: float[] option) = Design(terms, offset, [||])
+
+    /// The fixed terms, which are all that the other members count.
     member _.Terms: Term[] = terms
+
+    member _.Latent: LatentTerm[] = latent
     member _.Offset: float[] option = offset
     member _.Names: string[] = names.Value
     member _.Size: int = starts[terms.Length]
@@ -77,13 +113,20 @@ module internal Design =
     let pickStrand (rows: int[]) (strand: Strand) : Strand =
         { Codes = pick rows strand.Codes; Values = pick rows strand.Values }
 
+    let selectLatent (rows: int[]) (term: LatentTerm) : LatentTerm =
+        { term with Codes = pick rows term.Codes; Values = Array.map (pick rows) term.Values }
+
     let select (rows: int[]) (design: Design) : Design =
         let onRows (term: Term) =
             match term.Columns with
             | DenseColumns columns -> { term with Columns = DenseColumns(Array.map (pick rows) columns) }
             | IndexedColumns strands -> { term with Columns = IndexedColumns(Array.map (pickStrand rows) strands) }
 
-        Design(Array.map onRows design.Terms, Option.map (pick rows) design.Offset)
+        Design(
+            Array.map onRows design.Terms,
+            Option.map (pick rows) design.Offset,
+            Array.map (selectLatent rows) design.Latent
+        )
 
     /// Calls `visit place value` for a row's dense entries, and for its indexed ones that are not 0.
     let inline eachEntry (design: Design) (row: int) ([<InlineIfLambda>] visit: int -> float -> unit) : unit =
@@ -135,7 +178,8 @@ module internal Design =
     let writtenOut (design: Design) : Design =
         Design(
             design.Terms |> Array.map (fun term -> { term with Columns = DenseColumns(columnsOf term) }),
-            design.Offset
+            design.Offset,
+            design.Latent
         )
 
     /// Every column, written out. The intercept is an empty array.

@@ -47,12 +47,16 @@ let levels (schema: Schema) (frame: Frame) (name: string) : string[] option =
                 Some(Array.zip places spelt |> Array.sortBy fst |> Array.map snd)
         | _ -> None
 
+    let onlyGroups =
+        List.contains (Name name) (List.collect Terms.groups schema.Parts)
+        && not (schema.Parts |> List.collect Terms.covariates |> List.collect Expression.names |> List.contains name)
+
     let parsed = List.exists (parsesDates name) variables
     let counted = parsed || schema.Learned.ContainsKey(Scope.DatesKey name)
 
     match variables |> List.filter isItself |> List.tryPick learned with
     | Some levels -> Some levels
-    | None when List.exists (makesLevels name) variables -> Some(own ())
+    | None when List.exists (makesLevels name) variables || onlyGroups -> Some(own ())
     | None when counted && Column.isTimeline column && column.Timeline.Readings.Length = 1 -> None
     | None -> if parsed || column.Cells.IsLabels then Some(own ()) else None
 

@@ -29,20 +29,25 @@ module internal Schema =
           Dot = dot
           Learned = Map.empty }
 
-    let variables (schema: Schema) : Expression list =
-        schema.Parts |> List.collect (fun part -> List.concat part.Products @ part.Offsets)
+    let variables (schema: Schema) : Expression list = schema.Parts |> List.collect Terms.variables
 
     let covariates (schema: Schema) : string list = schema.Parts |> List.collect Terms.columns |> List.distinct
 
     let designs (schema: Schema) (frame: Lookup.Frame) : Design[] =
-        Encoding.build (Variables(frame, Map.empty, Some schema.Learned)) frame.Rows.Length ignore schema.Parts
+        LatentEncoding.build (Variables(frame, Map.empty, Some schema.Learned)) frame.Rows.Length ignore schema.Parts
 
     /// The exact derivative of every column and offset of `designs` in a numeric column of the data.
     let slopes (schema: Schema) (frame: Lookup.Frame) (column: string) : Design[] =
-        let variables, rows = Variables(frame, Map.empty, Some schema.Learned), frame.Rows.Length
+        LatentEncoding.slopes (Variables(frame, Map.empty, Some schema.Learned)) column frame.Rows.Length schema.Parts
 
-        (Array.ofList schema.Parts, Encoding.build variables rows ignore schema.Parts)
-        ||> Array.map2 (Slopes.ofPart variables column rows)
+    /// The same formula with every row in one new group, so that a table needs no grouping columns.
+    let withoutGroups (schema: Schema) : Schema =
+        let anonymous (term: LatentSyntax) =
+            match term with
+            | Grouped(effects, _, correlated) -> Grouped(effects, [ Quoted "" ], correlated)
+
+        { schema with
+            Parts = schema.Parts |> List.map (fun part -> { part with Latent = List.map anonymous part.Latent }) }
 
     /// The rows of a table for which the model can predict.
     let frame (schema: Schema) (table: Table) : Lookup.Frame =

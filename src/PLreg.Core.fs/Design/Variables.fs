@@ -73,8 +73,16 @@ type internal Variables(frame: Frame, references: Map<string, string>, fitted: M
     /// One column of finite numbers.
     member _.Numbers(expression: Expression) : float[] = finite expression (scope.Value expression)
 
-    /// The values that occur, as levels.
-    member _.Categories(expression: Expression) : Factor = scope.Factor expression
+    /// The values that occur, as the levels of a grouping. None of it is learned, so that new rows may have new levels.
+    member _.Groups(expression: Expression) : Factor =
+        let plain = Evaluator.scope frame Map.empty None None
+        let factor = plain.Factor expression
+        let codes = plain.Spread factor.Codes
+
+        if Array.contains -1 codes then
+            plain.Undefined(expression, fun row -> codes[row] < 0)
+
+        Factors.withoutUnused { factor with Codes = codes }
 
     /// A variable of a term, computed once however many terms use it.
     member _.Item

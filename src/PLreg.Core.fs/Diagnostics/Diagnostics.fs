@@ -64,7 +64,7 @@ module Diagnostics =
             let delta = RowVectors.perturbation law fit.Information.Expected designs point scheme
 
             let factor =
-                (Cholesky.factor solution.Density.Held (Blocked.init pattern (fun i j -> information[i, j]))).Value
+                (Cholesky.factor fit.Information.Held (Blocked.init pattern (fun i j -> information[i, j]))).Value
 
             // With J = L Lᵀ and M = L⁻¹ Δ, the n × n matrix Mᵀ M shares its eigenvalues with the small M Mᵀ.
             let squares, inverse = ByRow.outerSum point delta.Program delta.Fill, Cholesky.inverse factor

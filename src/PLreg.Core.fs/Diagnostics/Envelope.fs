@@ -51,7 +51,7 @@ module Envelope =
             let residuals = Residuals.ofCopies kind replication.Seed copies fit.Solution
             let sample = Replicates.unweighted copies fit
             let shown = Lookup.where copies.Length (fun index -> not (Double.IsNaN residuals[index]))
-            let rows = Predictors.On(fit, sample)
+            let rows = Predictors.OnNewGroups(fit, sample)
 
             let draw (seed: int) =
                 if kind = Residual.Quantile then

@@ -40,9 +40,9 @@ module internal Replicates =
 
     let unweighted (rows: int[]) (fit: Fit) : Sample = Sample.select rows { fit.Prepared.Sample with Weights = None }
 
-    /// Responses drawn from the fitted model.
+    /// Responses drawn from the fitted model, with new effects for its groups.
     let simulate (fit: Fit) (sample: Sample) (seed: int) : Sample =
-        let rows = Predictors.On(fit, sample)
+        let rows = Predictors.OnNewGroups(fit, sample)
         { sample with Responses = Forecast.draws 1 seed rows.UnitDistribution rows }
 
     /// The same model, with ζ held, on another sample.

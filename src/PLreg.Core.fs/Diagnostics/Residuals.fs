@@ -77,6 +77,11 @@ module internal Residuals =
         let toMedian (outputs: float[]) = RowEntries.chain outputs 1
         let products, size = ByRow.outerSum point program toMedian, point.Model.Starts[1]
 
+        for { Prior = prior } in Option.toList solution.Density.Integrated do
+            Prior.addInformation
+                { prior with Precisions = prior.Precisions |> Array.map (fun precision -> precision / d) }
+                products
+
         // The other parts have no entries here, and ones on their diagonal keep them out of the way.
         match
             Cholesky.factor

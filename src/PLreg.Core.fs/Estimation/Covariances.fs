@@ -11,7 +11,8 @@ let private eliminate (piece: Piece) (vector: SparseVector) : SparseVector * Spa
     let local, rest = Cholesky.eliminate piece.Factor piece.Scratch vector
     SparseVector.shift piece.FirstSparse local, SparseVector.shift piece.FirstDense rest
 
-let private denseInverse (factor: Cholesky) : float[][] =
+/// The dense remainder of a factor's inverse.
+let denseInverse (factor: Cholesky) : float[][] =
     let inverse = Cholesky.inverse factor
     let pattern, size = inverse.Pattern, inverse.Size - inverse.Pattern.Sparse
     Dense.init size size (fun i j -> inverse.Values[Pattern.entry pattern (pattern.Sparse + i) (pattern.Sparse + j)])
@@ -136,56 +137,55 @@ let private sandwich
                 (Array.map2 Array.append core bread.Core)
                 (bread.Core |> Array.map (fun row -> Array.append row (Array.zeroCreate size))) }
 
+let withUnknown (unknown: bool[]) (covariance: BlockCovariance) : BlockCovariance =
+    let size = covariance.Core.Length
+
+    { covariance with
+        Loadings =
+            covariance.Loadings |> Array.mapi (fun i own -> if unknown[i] then SparseVector.single size 1.0 else own)
+        Core = Dense.init (size + 1) (size + 1) (fun i j -> if max i j = size then nan else covariance.Core[i][j]) }
+
 /// A small covariance is written out, unless its coefficients are so correlated that the variances of their
 /// combinations would then be lost to cancellation.
-let private simplified (unknown: bool[]) (covariance: BlockCovariance) : BlockCovariance =
-    let known, size = Lookup.where unknown.Length (fun i -> not unknown[i]), covariance.Core.Length
+let simplified (unknown: bool[]) (covariance: BlockCovariance) : BlockCovariance =
+    let known = Lookup.where unknown.Length (fun i -> not unknown[i])
 
-    let writtenOut =
-        Some covariance
-        |> Option.filter (fun _ -> covariance.Local |> Array.forall (fun local -> local.Places.Length = 0))
-        |> Option.map BlockCovariance.writtenOut
-        |> Option.filter (fun matrix ->
-            (Dense.choleskyWithin 1e-8 known.Length (Design.pick known matrix |> Array.map (Design.pick known))).IsSome)
+    Some covariance
+    |> Option.filter (fun _ -> covariance.Size <= Pattern.denseLimit)
+    |> Option.filter (fun _ -> covariance.Local |> Array.forall (fun local -> local.Places.Length = 0))
+    |> Option.map BlockCovariance.writtenOut
+    |> Option.filter (fun matrix ->
+        (Dense.choleskyWithin 1e-8 known.Length (Design.pick known matrix |> Array.map (Design.pick known))).IsSome)
+    |> Option.map (Array.mapi (fun i -> Array.mapi (fun j entry -> if unknown[i] || unknown[j] then nan else entry)))
+    |> Option.map BlockCovariance.ofDense
+    |> Option.defaultWith (fun () -> withUnknown unknown covariance)
 
-    match writtenOut with
-    | Some matrix ->
-        BlockCovariance.ofDense (
-            matrix |> Array.mapi (fun i -> Array.mapi (fun j entry -> if unknown[i] || unknown[j] then nan else entry))
-        )
-    | None ->
-        { covariance with
-            Loadings =
-                covariance.Loadings
-                |> Array.mapi (fun i own -> if unknown[i] then SparseVector.single size 1.0 else own)
-            Core = Dense.init (size + 1) (size + 1) (fun i j -> if max i j = size then nan else covariance.Core[i][j]) }
+let private pieceOf (sparse: int, dense: int) (optimum: Optimum, factor: Cholesky option) : Piece * (int * int) =
+    // Without a factor nothing has an error, and any stand-in keeps the places.
+    let pattern = optimum.Model.Arrangement.Pattern
+
+    let standIn () =
+        { Lower = Blocked.init pattern (fun i j -> if i = j then 1.0 else 0.0); Held = [||] }
+
+    { Optimum = optimum
+      Factor = Option.defaultWith standIn factor
+      Scratch = Accumulator pattern.Size
+      FirstSparse = sparse
+      FirstDense = dense },
+    (sparse + pattern.Sparse, dense + pattern.Size - pattern.Sparse)
+
+let private unknownIn (optimum: Optimum) (factor: Cholesky option) : bool[] =
+    Array.init optimum.Model.Size (fun i -> factor |> Option.forall (fun found -> Array.contains i found.Held))
+
+/// J⁻¹ of one factor of the likelihood, and whether each coefficient is without an error.
+let ofOptimum (optimum: Optimum) (factor: Cholesky option) : BlockCovariance * bool[] =
+    observed [ fst (pieceOf (0, 0) (optimum, factor)) ], unknownIn optimum factor
 
 /// J⁻¹, or the sandwich over these groups. A parameter without an error has NaN in its row and column.
 let compute (solution: Solution) (information: Information) (grouping: Grouping option) : BlockCovariance =
     let factors = information.Factor :: [ for optimum in Option.toList solution.Inflation -> optimum.Iterate.Factor ]
-
-    let pieces, _ =
-        ((0, 0), List.zip solution.Optima factors)
-        ||> List.mapFold (fun (sparse, dense) (optimum, factor) ->
-            // Without a factor nothing has an error, and any stand-in keeps the places.
-            let pattern = optimum.Model.Arrangement.Pattern
-
-            let standIn () =
-                { Lower = Blocked.init pattern (fun i j -> if i = j then 1.0 else 0.0); Held = [||] }
-
-            { Optimum = optimum
-              Factor = Option.defaultWith standIn factor
-              Scratch = Accumulator pattern.Size
-              FirstSparse = sparse
-              FirstDense = dense },
-            (sparse + pattern.Sparse, dense + pattern.Size - pattern.Sparse))
-
-    let unknown =
-        (solution.Optima, factors)
-        ||> List.map2 (fun optimum factor ->
-            Array.init optimum.Model.Size (fun i -> factor |> Option.forall (fun found -> Array.contains i found.Held)))
-        |> Array.concat
+    let pieces, _ = List.mapFold pieceOf (0, 0) (List.zip solution.Optima factors)
 
     grouping
     |> Option.fold (fun bread groups -> sandwich solution pieces groups bread) (observed pieces)
-    |> simplified unknown
+    |> simplified (Array.concat (List.map2 unknownIn solution.Optima factors))

@@ -9,6 +9,8 @@ type internal Information =
         Matrix: BlockedMatrix
         /// The Cholesky factor, which holds the parameters that have no errors.
         Factor: Cholesky option
+        /// The coefficients that local influence holds: λ, and beside latent terms the other parts' fixed ones too.
+        Held: int[]
         /// Whether the first predictor's curvature is replaced by its expectation.
         Expected: bool
         Notes: string list
@@ -34,15 +36,20 @@ module internal Information =
             else
                 by slope predictor)
 
+    /// The information of the first part's coefficients, by their expected weights.
+    let private expectedOf (point: ModelPoint) : BlockedMatrix =
+        let likelihood = point.Model.Likelihood
+        let program = likelihood.Trace(fun by y eta -> [| sqrt (likelihood.ExpectedCurvature by y eta eta[0]) |])
+        ByRow.outerSum point program (fun outputs -> RowEntries.chain outputs 1)
+
+    let private withFirstPart (size: int) (expected: BlockedMatrix) (observed: BlockedMatrix) : BlockedMatrix =
+        Blocked.init observed.Pattern (fun i j -> if max i j < size then expected[i, j] else observed[i, j])
+
     /// At a kink the observed curvature is nothing for most rows and unbounded for a few. It is kept only while it
     /// stays within a factor of 3 of its expectation.
-    let private expectedInstead (law: Law) (density: Optimum) : BlockedMatrix option =
-        let observed, size = density.Iterate.Sums.Information, density.Model.Starts[1]
-
-        let program =
-            law.Likelihood.Trace(fun by y eta -> [| sqrt (law.Likelihood.ExpectedCurvature by y eta eta[0]) |])
-
-        let expected = ByRow.outerSum density.Point program (fun outputs -> RowEntries.chain outputs 1)
+    let private expectedInstead (density: Optimum) : BlockedMatrix option =
+        let observed, expected, size =
+            density.Iterate.Sums.Information, expectedOf density.Point, density.Model.Starts[1]
 
         let dominates (a: BlockedMatrix) (b: BlockedMatrix) =
             Blocked.init observed.Pattern (fun i j ->
@@ -55,27 +62,71 @@ module internal Information =
         if dominates observed expected && dominates expected observed then
             None
         else
-            Some(Blocked.init observed.Pattern (fun i j -> if max i j < size then expected[i, j] else observed[i, j]))
+            Some(withFirstPart size expected observed)
 
-    let ofDensity (solution: Solution) : Information =
+    /// The curvature of the posterior in all the coefficients of the rows' model, with the variances held.
+    let joint (point: ModelPoint) (integrated: Integrated) : BlockedMatrix =
+        let model = point.Model
+        let observed = (Pass.run model Second point.Rounding point.Theta).Information
+
+        let matrix =
+            if model.Likelihood.Kinked then
+                let expected, size = expectedOf point, model.Starts[1]
+                Blocked.init observed.Pattern (fun i j -> if min i j < size then expected[i, j] else observed[i, j])
+            else
+                observed
+
+        Prior.addInformation integrated.Prior matrix
+        matrix
+
+    /// The information of the objective that was maximized, from which the errors come.
+    let ofObjective (solution: Solution) : Information =
         let law, density = solution.Law, solution.Density
-        let replaced = if law.Likelihood.Kinked && solution.Failure.IsNone then expectedInstead law density else None
+        let kinked = law.Likelihood.Kinked && solution.Failure.IsNone
+        let replaced = if kinked && density.Integrated.IsNone then expectedInstead density else None
         let matrix = defaultArg replaced density.Iterate.Sums.Information
-        let joint = if solution.Status = LambdaStatus.Estimated then Cholesky.factor [||] matrix else None
-        let factor = joint |> Option.orElseWith (fun () -> Cholesky.factor density.Held matrix)
 
-        if solution.Failure.IsSome then
-            { Matrix = matrix; Factor = None; Expected = false; Notes = [] }
-        else
+        let joint =
+            if solution.Status = LambdaStatus.Estimated && solution.Failure.IsNone then
+                Cholesky.factor [||] matrix
+            else
+                None
+
+        let factor =
+            if solution.Failure.IsSome then
+                None
+            else
+                joint |> Option.orElseWith (fun () -> Cholesky.factor density.Held matrix)
+
+        { Matrix = matrix
+          Factor = factor
+          Held = density.Held
+          Expected = replaced.IsSome
+          Notes =
+            [ if factor.IsNone && solution.Failure.IsNone then
+                  "There are no standard errors: the information is infinite or not positive definite."
+              elif factor.IsSome then
+                  if replaced.IsSome then
+                      $"The density has a kink or cusp at its centre, where the observed information is unusable; the {law.Parts.Head} part uses expected weights instead."
+
+                  if solution.Status = LambdaStatus.Estimated && joint.IsNone then
+                      "The information is not positive definite in λ, so λ has no standard error and the others are conditional on it." ] }
+
+    /// The information of the rows' model, on which diagnostics rest. Beside latent terms it holds the variances, and
+    /// with them the fixed coefficients of every part but the first, as a mixed model's hat matrix does.
+    let ofRows (solution: Solution) (ofObjective: Information) : Information =
+        match solution.Density.Integrated with
+        | None -> ofObjective
+        | Some integrated ->
+            let point, blocks = solution.Density.Point, integrated.Mixed.Fixed.Blocks
+            let matrix = joint point integrated
+
+            let held =
+                [| for part in 1 .. blocks.Length - 1 do
+                       yield! Array.init blocks[part].Size ((+) point.Model.Starts[part]) |]
+
             { Matrix = matrix
-              Factor = factor
-              Expected = replaced.IsSome
-              Notes =
-                [ if factor.IsNone then
-                      "There are no standard errors: the information is infinite or not positive definite."
-                  else
-                      if replaced.IsSome then
-                          $"The density has a kink or cusp at its centre, where the observed information is unusable; the {law.Parts.Head} part uses expected weights instead."
-
-                      if solution.Status = LambdaStatus.Estimated && joint.IsNone then
-                          "The information is not positive definite in λ, so λ has no standard error and the others are conditional on it." ] }
+              Factor = Cholesky.factor held matrix
+              Held = held
+              Expected = point.Model.Likelihood.Kinked
+              Notes = [] }

@@ -62,7 +62,7 @@ let private ofScan (profile: Profile) (points: ProfilePoint[]) : Maximum =
             | _ -> { Point = peak; Unbounded = false }
 
 /// The λ at which a typical row is midway between its two limits.
-let private typicalLambda (terrain: Terrain) : float = 1.0 / -log(Start.roughMedian terrain.Responses)
+let typicalLambda (terrain: Terrain) : float = 1.0 / -log(Start.roughMedian terrain.Responses)
 
 let private scanFrom (terrain: Terrain) (profile: Profile) : ProfilePoint[] option =
     let typical = typicalLambda terrain

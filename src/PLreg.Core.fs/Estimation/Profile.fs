@@ -32,8 +32,13 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
 
     /// Values and slopes allow for the Newton step still to go, so a rough fit gives them to second order.
     let describe (iterate: Iterate) : ProfilePoint =
-        let sums, lambda =
-            (if iterate.Converged then Sums.sharpInLambda iterate.Sums else iterate.Sums), iterate.Theta[last]
+        // A marginal likelihood can fail just beside a point, which then counts as a failure too.
+        let iterate, sharpened =
+            match (if iterate.Converged then Sums.sharpInLambda iterate.Sums else iterate.Sums) with
+            | failed when failed.Score.Length = 0 -> { iterate with Converged = false }, iterate.Sums
+            | sharp -> iterate, sharp
+
+        let sums, lambda = sharpened, iterate.Theta[last]
 
         let cross, stretch = Blocked.row sums.Information last, lambda + unit
 
@@ -55,7 +60,10 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
         let slope = stretch * (sums.Score[last] - Dense.dot cross iterate.Step)
 
         let penaltySlope () =
-            0.5 * stretch * (sums.PenaltyGradient[last] + Dense.dot sums.PenaltyGradient tangent) / information
+            0.5
+            * stretch
+            * (defaultArg (Array.tryItem last sums.PenaltyGradient) nan + Dense.dot sums.PenaltyGradient tangent)
+            / information
 
         { Lambda = lambda
           Position = positionOf lambda
@@ -70,14 +78,14 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
     /// λ acts through λ log y alone, so the data set its scale. Below `unit` every row is nearly log-log; at `limit`
     /// y^λ is under 1e-17 in every row, and the model has reached its limit, in which log y is symmetric.
     new(objective: Objective, responses: float[], penalized: bool) =
-        let responses = ReadOnlySpan responses
-
         Profile(
             objective,
             penalized,
-            0.5 / -log(TensorPrimitives.Min responses),
-            40.0 / -log(TensorPrimitives.Max responses)
+            Profile.UnitOf responses,
+            40.0 / -log(TensorPrimitives.Max(ReadOnlySpan responses))
         )
+
+    static member UnitOf(responses: float[]) : float = 0.5 / -log(TensorPrimitives.Min(ReadOnlySpan responses))
 
     member _.Objective: Objective = objective
     member _.Newton: Newton = newton

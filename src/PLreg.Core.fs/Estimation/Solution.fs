@@ -1,19 +1,56 @@
 namespace PLreg.Core
 
+/// How latent terms are integrated out of the likelihood.
+[<RequireQualifiedAccess>]
+type Integration =
+    /// Adaptive quadrature, for one grouping factor with one or two effects.
+    | Quadrature
+    /// Laplace's method, for any terms.
+    | Laplace
+
 /// How to estimate.
-type internal Settings = { Lambda: float option; Penalized: bool; Threads: int }
+type internal Settings =
+    {
+        Lambda: float option
+        Penalized: bool
+        /// None chooses quadrature where it can be used.
+        Integration: Integration option
+        /// Whether the first part's fixed coefficients are integrated out too.
+        Restricted: bool
+        Threads: int
+    }
+
+/// How an integral was taken, and how well.
+[<NoEquality; NoComparison>]
+type internal Integral =
+    /// The last refinement of the nodes changed the log-likelihood by this much.
+    | ByQuadrature of fineness: int * change: float
+    /// The exact log-likelihood is estimated to be higher by this much.
+    | ByLaplace of error: Lazy<float>
+
+/// What a factor of the likelihood has when something in it is integrated out.
+[<NoEquality; NoComparison>]
+type internal Integrated =
+    {
+        Mixed: Mixed
+        Integral: Integral
+        /// The coefficients of the rows' model, which has the latent terms' columns after the fixed ones.
+        Joint: LatentLayout
+        Prior: Prior
+    }
 
 /// One maximized factor of the likelihood.
 [<NoEquality; NoComparison>]
 type internal Optimum =
     {
-        /// The rows at the estimates.
+        /// The rows at the estimates, and at the modes of any latent terms.
         Point: ModelPoint
         /// What was maximized.
         Objective: Objective
         Iterate: Iterate
         /// The entries of the objective's θ that Newton's method left alone.
         Held: int[]
+        Integrated: Integrated option
     }
 
     member this.Model: RowModel = this.Point.Model
@@ -59,7 +96,7 @@ module internal Solution =
 
     let requireOverlap (solution: Solution) : Solution =
         for optimum in Option.toList solution.Inflation do
-            if not optimum.Iterate.Converged || Iterate.runsAway optimum.Iterate then
+            if optimum.Integrated.IsNone && (not optimum.Iterate.Converged || Iterate.runsAway optimum.Iterate) then
                 Inflation.separated
                     solution.Boundaries
                     solution.Sample.Inflation
@@ -70,20 +107,28 @@ module internal Solution =
     let requireConverged (solution: Solution) : Solution =
         solution.Failure |> Option.fold (fun _ -> Refuse.because ProblemKind.NotConverged) solution
 
-    /// The user's coefficients of each predictor.
+    /// The user's fixed coefficients of each predictor.
     let coefficients (solution: Solution) : float[][] =
-        solution.Optima
-        |> Seq.collect (fun optimum -> RowModel.coefficients optimum.Model optimum.Point.Theta)
-        |> Seq.toArray
+        [| for optimum in solution.Optima do
+               let blocks =
+                   optimum.Integrated |> Option.fold (fun _ found -> found.Mixed.Fixed.Blocks) optimum.Model.Blocks
+
+               for part, block in Array.indexed blocks ->
+                   Block.toUser block (Array.sub optimum.Point.Theta optimum.Model.Starts[part] block.Size) |]
 
     /// On the scale from 0 to 1, and without any rounding of a kink.
     let logLikelihood (solution: Solution) : float =
         solution.Optima
-        |> List.sumBy (fun { Objective = objective; Iterate = iterate } ->
-            if iterate.Rounding = 0.0 then
-                iterate.Sums.Value
-            else
-                (objective.Evaluate ValueOnly 0.0 iterate.Theta).Value)
+        |> List.sumBy (fun ({ Iterate = iterate; Point = point } as optimum) ->
+            let rows (rounding: float) = (Pass.run point.Model ValueOnly rounding point.Theta).Value
+
+            match optimum.Integrated |> Option.map _.Integral with
+            | Some(ByQuadrature(_, change)) when iterate.Rounding = 0.0 -> iterate.Sums.Value + change
+            | _ when iterate.Rounding = 0.0 -> iterate.Sums.Value
+            | Some(ByQuadrature _) ->
+                (Objective.near optimum.Objective (Some iterate.Sums) ValueOnly 0.0 iterate.Theta).Value
+            | Some(ByLaplace _) -> iterate.Sums.Value + rows 0.0 - rows iterate.Rounding
+            | None -> rows 0.0)
 
     /// Spreads values of the interior rows over all rows, with NaN on the bounds.
     let onAllRows (solution: Solution) (values: float[]) : float[] =

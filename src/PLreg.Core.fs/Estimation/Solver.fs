@@ -7,7 +7,24 @@ let private planFor (law: Law) (settings: Settings) : LambdaPlan =
     | Some lambda -> FixedLambda lambda
     | None -> FreeLambda settings.Penalized
 
-let private explain (law: Law) (designs: Design[]) (optimum: Optimum) (summit: Summit) : string option =
+/// The parameters that the next step moves most.
+let private unsettled (parts: Part list) (designs: Design[]) (optimum: Optimum) : string list =
+    let named (part: int, j: int) = $"{parts[part].Name} {designs[part].Names[j]}"
+
+    match optimum.Integrated with
+    | None -> Iterate.movers optimum.Model optimum.Iterate.Step |> List.map named
+    | Some { Mixed = mixed } ->
+        let step = optimum.Iterate.Step |> Array.map abs
+        let moves (place: int) = step[place] > 0.05 * Array.max step
+
+        [ for part, block in Array.indexed mixed.Fixed.Blocks do
+              for j in 0 .. (if mixed.Inner.WithFixed[part] then -1 else block.Size - 1) do
+                  if moves (mixed.Starts[part] + j) then named (part, j)
+          for term in mixed.Terms do
+              if Seq.exists moves (Seq.init term.Parameters ((+) term.FirstParameter)) then
+                  $"{parts[term.Part].Name} {term.Term.Label}" ]
+
+let private explain (parts: Part list) (designs: Design[]) (optimum: Optimum, summit: Summit) : string option =
     let iterate = summit.Iterate
 
     if summit.Found && not (Iterate.runsAway iterate) then
@@ -16,37 +33,94 @@ let private explain (law: Law) (designs: Design[]) (optimum: Optimum) (summit: S
         Some
             "The penalized profile is undefined wherever it was tried, since λ's information is not positive. Use maximum likelihood, or fix λ."
     else
-        let terms =
-            Iterate.movers optimum.Model iterate.Step
-            |> List.map (fun (part, j) -> $"{law.Predictors[part].Name} {designs[part].Names[j]}")
+        let cause =
+            match optimum.Integrated |> Option.map _.Integral with
+            | None ->
+                "This happens when the model fits some rows exactly, so that their dispersion goes to 0. "
+                + "Use fewer terms, above all in the second part, or merge rare levels."
+            | Some integral ->
+                "This happens when the data cannot tell the variances apart, or when the groups fit their rows exactly. Simplify the random terms."
+                + (if integral.IsByLaplace then
+                       " Under heavy tails Laplace's method can also fail in groups of few rows; lighter tails avoid that."
+                   else
+                       "")
 
-        Some(
-            $"The search found no maximum: after {iterate.Iterations} steps {Words.quoted terms} had not settled. "
-            + "This happens when the model fits some rows exactly, so that their dispersion goes to 0. "
-            + "Use fewer terms, above all in the second part, or merge rare levels."
-        )
+        Some
+            $"The search found no maximum: after {iterate.Iterations} steps {Words.quoted (unsettled parts designs optimum)} had not settled. {cause}"
 
 let private optimumOf (model: RowModel) (objective: Objective) (held: int[]) (iterate: Iterate) : Optimum =
     { Point = { Model = model; Theta = iterate.Theta; Rounding = iterate.Rounding }
       Objective = objective
       Iterate = iterate
-      Held = held }
+      Held = held
+      Integrated = None }
 
-let private fitInflation (threads: int) (boundaries: Boundaries) (sample: Sample) : Optimum =
-    let designs = sample.Inflation
+/// How a factor of the likelihood is integrated, if anything in it is.
+let integrationOf (asked: Integration option) (restricted: bool) (designs: Design[]) : Integration option =
+    let latent = designs |> Array.collect _.Latent
+    let suits = not restricted && AdaptiveQuadrature.Suits latent
+
+    match asked with
+    | _ when latent.Length = 0 && not restricted -> None
+    | Some Integration.Quadrature when restricted ->
+        Refuse.argument "REML integrates by Laplace's method, so it cannot use quadrature. Leave one of the two out."
+    | Some Integration.Quadrature when not suits ->
+        Refuse.argument
+            $"Quadrature needs one grouping factor with one or two effects, and the model has {Words.some (latent |> Seq.map _.Label)}. Use Laplace's method, which is the default for such a model."
+    | Some chosen -> Some chosen
+    | None -> Some(if suits then Integration.Quadrature else Integration.Laplace)
+
+/// Quadrature reads every fixed column at every node, and needs them dense.
+let storedFor (integration: Integration option) (designs: Design[]) : Design[] =
+    if integration = Some Integration.Quadrature then Array.map Design.writtenOut designs else designs
+
+let private notFinite () : 'T =
+    Refuse.because
+        ProblemKind.NotConverged
+        ("The likelihood is not finite at any starting value. Check the offsets, and that a part with a "
+         + "sqrt or identity link has an intercept; for a likelihood of your own, give it a start.")
+
+/// The optimum, and why it is none if its latent terms kept the search from settling.
+let private fitInflation (settings: Settings) (boundaries: Boundaries) (sample: Sample) : Optimum * string option =
+    let integration = integrationOf settings.Integration false sample.Inflation
+    let designs = storedFor integration sample.Inflation
 
     let blocks =
-        if obj.ReferenceEquals(designs[0], Array.last designs) then
-            Array.create designs.Length (Coordinates.create threads "inflation" sample.Responses designs[0])
+        if obj.ReferenceEquals(sample.Inflation[0], Array.last sample.Inflation) then
+            Array.create designs.Length (Coordinates.create settings.Threads "inflation" sample.Responses designs[0])
         else
-            Coordinates.createAll threads [| for part in boundaries.Parts -> part.Name |] sample.Responses designs
+            Coordinates.createAll
+                settings.Threads
+                [| for part in boundaries.Parts -> part.Name |]
+                sample.Responses
+                designs
 
-    let model = Inflation.model threads boundaries sample blocks
+    let model = Inflation.model settings.Threads boundaries sample blocks
     let objective = Pass.objective model
 
-    match Newton(objective, Second, [||]).Maximize(Full, Array.zeroCreate model.Size) with
-    | Some iterate -> optimumOf model objective [||] iterate
-    | None -> Refuse.because ProblemKind.NotConverged "The inflation part's likelihood is not finite. Check its offset."
+    match Newton(objective, Second, [||]).Maximize(Full, Array.zeroCreate model.Size), integration with
+    | None, _ ->
+        Refuse.because ProblemKind.NotConverged "The inflation part's likelihood is not finite. Check its offset."
+    // Separation in the fixed terms is separation whatever else the part has.
+    | Some plain, Some integration when plain.Converged && not (Iterate.runsAway plain) ->
+        let terrain =
+            { Objective = objective
+              Responses = sample.Responses
+              Starts = fun _ -> [ lazy plain.Theta ]
+              Subsample = fun () -> None
+              Rugged = false
+              HasRemoteRow = fun () -> false }
+
+        let found =
+            MixedSearch.run integration false NoLambda terrain model (designs |> Array.map _.Latent)
+            |> Option.defaultWith notFinite
+
+        fst found,
+        explain boundaries.Parts designs found
+        |> Option.map (fun failure ->
+            failure
+            + " In the inflation part, that is so when nearly every group is wholly on a bound or wholly off it.")
+    | Some plain, _ -> optimumOf model objective [||] plain, None
 
 let private requireEnough (plan: LambdaPlan) (inside: Sample) : unit =
     let rows = inside.Responses.Length
@@ -62,17 +136,12 @@ let private requireEnough (plan: LambdaPlan) (inside: Sample) : unit =
             ProblemKind.ConstantResponse
             "The response takes one value between the bounds, so there is nothing to model. Check the rows used."
 
-let private notFinite () : 'T =
-    Refuse.because
-        ProblemKind.NotConverged
-        ("The likelihood is not finite at any starting value. Check the offsets, and that a part with a "
-         + "sqrt or identity link has an intercept; for a likelihood of your own, give it a start.")
-
 /// Separation is left to the caller, as a simulated replicate may have it without harm.
 let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample) : Solution =
     let (interior, inside), plan = Sample.interior sample, planFor law settings
     requireEnough plan inside
-    let designs = Solution.densityDesigns law inside.Designs
+    let integration = integrationOf settings.Integration settings.Restricted inside.Designs
+    let designs = Solution.densityDesigns law inside.Designs |> storedFor integration
 
     let model =
         designs
@@ -80,8 +149,18 @@ let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample
         |> RowModel.create settings.Threads law.Likelihood inside.Responses inside.Weights
 
     let terrain = Terrain.ofModel law model
-    let summit = Maximization.run plan terrain |> Option.defaultWith notFinite
-    let density = optimumOf model terrain.Objective (Maximization.held plan terrain.Objective) summit.Iterate
+
+    let density, summit =
+        match integration with
+        | Some integration ->
+            MixedSearch.run integration settings.Restricted plan terrain model (designs |> Array.map _.Latent)
+        | None ->
+            Maximization.run plan terrain
+            |> Option.map (fun summit ->
+                optimumOf model terrain.Objective (Maximization.held plan terrain.Objective) summit.Iterate, summit)
+        |> Option.defaultWith notFinite
+
+    let inflation = if sample.Inflation.Length = 0 then None else Some(fitInflation settings boundaries sample)
 
     match law.Kind with
     | GeneralKind { Tails = Some tails } when tails.IsOwn && summit.Found ->
@@ -96,5 +175,5 @@ let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample
       Status = summit.Status
       Doubt = summit.Doubt
       Boundaries = boundaries
-      Inflation = if sample.Inflation.Length = 0 then None else Some(fitInflation settings.Threads boundaries sample)
-      Failure = explain law designs density summit }
+      Inflation = Option.map fst inflation
+      Failure = explain law.Predictors designs (density, summit) |> Option.orElse (Option.bind snd inflation) }

@@ -31,7 +31,49 @@ type Coefficient =
 
 /// One linear predictor's estimates. A fixed λ is among them.
 [<NoEquality; NoComparison>]
-type internal FittedPart = { Part: Part; Names: string[]; Coefficients: float[] }
+type internal FittedPart = { Part: Part; Names: string[]; Coefficients: float[]; Latent: FittedLatent[] }
+
+/// What a fit has when something is integrated out of its likelihood.
+[<NoEquality; NoComparison>]
+type internal FittedIntegral =
+    {
+        /// Laplace's method, if any part of the likelihood needed it.
+        Method: Integration
+        /// How the integral was taken, in words.
+        Account: string
+        /// Over each part's fixed coefficients and then its latent ones.
+        Covariance: Lazy<BlockCovariance>
+    }
+
+/// A standard deviation or a correlation of random effects.
+[<Sealed>]
+type RandomParameter internal (part: string, latent: FittedLatent, estimate: VarianceEstimate) =
+    /// The part of the formula, named as a coefficient's is.
+    member _.Part: string = part
+
+    /// The grouping, such as "region" or "region:state".
+    member _.Group: string = latent.Term.Group
+
+    /// The number of groups that have rows.
+    member _.Groups: int = latent.Groups
+
+    /// "sd", "correlation" or "autocorrelation".
+    member _.Kind: string = [| "autocorrelation"; "sd"; "correlation" |][estimate.Effects.Length]
+
+    /// The effect, or the two effects of a correlation.
+    member _.Terms: string list =
+        (if estimate.Effects.IsEmpty then [ 0 ] else estimate.Effects) |> List.map (Array.get latent.Term.Effects)
+
+    /// The estimate. It is NaN for a correlation with an effect whose variance is 0.
+    member _.Estimate: float = estimate.Estimate
+
+    /// The standard error. An estimate on its boundary has none.
+    member _.StandardError: float option = Some estimate.StandardError |> Option.filter Double.IsFinite
+
+    /// A confidence interval, where there is a standard error. Raises an ArgumentException unless the level is between 0 and 1.
+    member this.Interval(level: float) : Interval option =
+        let lower, upper = LatentEstimates.interval (Special.criticalValue level) estimate
+        this.StandardError |> Option.map (fun _ -> { Lower = lower; Upper = upper })
 
 /// Everything that a fit found, without its data.
 [<NoEquality; NoComparison>]
@@ -45,6 +87,9 @@ type internal FitState =
         Parts: FittedPart[]
         /// Over the coefficients of all the parts, in order.
         Covariance: BlockCovariance
+        Integral: FittedIntegral option
+        /// Whether predictions are for new groups, whatever the rows' own.
+        Population: bool
         Status: LambdaStatus
         Choice: ZetaChoice option
         Observations: float
@@ -123,6 +168,10 @@ type FittedModel internal (state: FitState) =
     member internal _.State: FitState = state
     member internal _.Places: int[] = places
 
+    /// The number of parameters that the AIC counts.
+    member internal _.Parameters: int =
+        places.Length + (state.Parts |> Array.sumBy (fun part -> part.Latent |> Array.sumBy _.Estimates.Length))
+
     /// Which of the coefficients is λ, if that was estimated.
     member internal _.LambdaIndex: int option =
         state.Lambda |> Option.bind (fun (place, _) -> Array.tryFindIndex ((=) place) places)
@@ -154,6 +203,15 @@ type FittedModel internal (state: FitState) =
     /// The estimated parameters, part by part.
     member _.Coefficients: Coefficient list = List.ofArray coefficients
 
+    /// The standard deviations and correlations of the random effects, part by part.
+    member _.Random: RandomParameter list =
+        [ for part in state.Parts do
+              for latent in part.Latent |> Array.filter (fun latent -> not latent.Term.Structure.IsPenalized) do
+                  for estimate in latent.Estimates -> RandomParameter(part.Part.Name, latent, estimate) ]
+
+    /// How the latent terms were integrated out; None if the likelihood has no integral.
+    member _.Integration: Integration option = state.Integral |> Option.map _.Method
+
     /// The coefficients' covariance, with NaN in the row and column of one that has no standard error.
     /// It is formed when it is asked for, and raises an ArgumentException beyond 20,000 coefficients.
     member _.Covariance: float[,] =
@@ -182,11 +240,11 @@ type FittedModel internal (state: FitState) =
     /// The log-likelihood at the estimates, without the penalty, on the scale of the model's bounds.
     member _.LogLikelihood: float = state.LogLikelihood
 
-    /// Akaike's criterion. It counts an estimated λ, even at 0, and never ζ.
-    member _.Aic: float = 2.0 * float places.Length - 2.0 * state.LogLikelihood
+    /// Akaike's criterion. It counts the variances and an estimated λ, even at 0, and never ζ.
+    member this.Aic: float = 2.0 * float this.Parameters - 2.0 * state.LogLikelihood
 
     /// Schwarz's criterion, counting parameters as the AIC does.
-    member _.Bic: float = log state.Observations * float places.Length - 2.0 * state.LogLikelihood
+    member this.Bic: float = log state.Observations * float this.Parameters - 2.0 * state.LogLikelihood
 
     /// The squared correlation of the first linear predictor with the link of the response; None if the predictor is constant.
     member _.PseudoR2: float option = state.PseudoR2.Value
@@ -205,11 +263,11 @@ type FittedModel internal (state: FitState) =
 
 /// A fitted model with the rows it was fitted to, which diagnostics and further inference need.
 [<Sealed>]
-type Fit internal (state: FitState, prepared: Prepared, solution: Solution, information: Information) =
+type Fit internal (state: FitState, prepared: Prepared, solution: Solution, information: Lazy<Information>) =
     inherit FittedModel(state)
 
     member internal _.Prepared: Prepared = prepared
-    member internal _.Information: Information = information
+    member internal _.Information: Information = information.Value
 
     /// Refuses a fit that did not converge.
     member internal _.Solution: Solution = Solution.requireConverged solution

@@ -31,7 +31,7 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
         | _ -> None
 
     let solution = solve model prepared
-    let information, sample = Information.ofDensity solution, prepared.Sample
+    let information, sample = Information.ofObjective solution, prepared.Sample
 
     let grouping =
         if model.Covariance = Covariance.Robust then
@@ -39,18 +39,33 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
         else
             Option.map Covariances.Clusters clusters
 
+    let parts =
+        let coefficients, latent = Solution.coefficients solution, LatentEstimates.ofSolution solution information
+
+        Array.zip (Solution.parts solution.Law prepared.Boundaries) (Solution.designs solution.Law sample)
+        |> Array.mapi (fun index (part, design) ->
+            { Part = part; Names = design.Names; Coefficients = coefficients[index]; Latent = latent[index] })
+
+    let integral =
+        IntegralNotes.method solution
+        |> Option.map (fun method ->
+            { Method = method
+              Account = IntegralNotes.account solution
+              Covariance = lazy MixedCovariance.compute solution information true })
+
     let state =
         { Model = model
           Law = solution.Law
           Schema = prepared.Schema
           Boundaries = prepared.Boundaries
-          Parts =
-            (Solution.parts solution.Law prepared.Boundaries,
-             Solution.designs solution.Law sample,
-             Solution.coefficients solution)
-            |||> Array.map3 (fun part design coefficients ->
-                { Part = part; Names = design.Names; Coefficients = coefficients })
-          Covariance = Covariances.compute solution information grouping
+          Parts = parts
+          Covariance =
+            if integral.IsSome then
+                MixedCovariance.compute solution information false
+            else
+                Covariances.compute solution information grouping
+          Integral = integral
+          Population = false
           Status = solution.Status
           Choice = choice
           Observations = Sample.totalWeight sample
@@ -69,12 +84,13 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
             @ Cautions.ofSearch solution
             @ Cautions.ofLambda solution
             @ information.Notes
+            @ IntegralNotes.notes solution parts
             @ Cautions.ofSettings model solution clusters
             @ Cautions.ofCovariance model solution
             @ prepared.Notes
             @ notes }
 
-    Fit(state, prepared, solution, information)
+    Fit(state, prepared, solution, lazy Information.ofRows solution information)
 
 let fit (watch: Watch) (model: Model) (prepared: Prepared) : Fit =
     match model.Family with

@@ -53,6 +53,13 @@ module Model =
     /// Sets how the covariance is found.
     let withCovariance (covariance: Covariance) (model: Model) : Model = { model with Covariance = covariance }
 
+    /// Sets how random effects are integrated out. Without it, quadrature is used where it can be.
+    let withIntegration (integration: Integration) (model: Model) : Model =
+        { model with Integration = Some integration }
+
+    /// Estimates the variances by REML, which integrates out the first part's fixed coefficients too.
+    let withReml (model: Model) : Model = { model with Restricted = true }
+
     /// Limits the threads used for this model and all that follows from its fit. No result depends on their number.
     let withThreads (threads: int) (model: Model) : Model = { model with Threads = threads }
 

@@ -46,7 +46,13 @@ module internal Preparation =
             |> List.map (fun name -> (column table name).Name, name)
             |> Map
 
-        let taken = reserved |> List.map (fun name -> (column table name).Name)
+        // A grouping column is in the model already, as a random effect.
+        let groups =
+            formula.Parts
+            |> List.collect (Terms.expand table.ColumnNames >> Terms.groups)
+            |> List.collect Expression.names
+
+        let taken = reserved @ groups |> List.map (fun name -> (column table name).Name)
         table.ColumnNames |> List.except taken |> List.map (fun name -> defaultArg (spelling.TryFind name) name)
 
     /// The density is fitted between the bounds, so it can say nothing of a level that has no response there.
@@ -123,7 +129,7 @@ module internal Preparation =
             if weights.IsNone && frame.Rows.Length <= parameters then
                 tooFew $"needs more rows than its {parameters} parameters"
 
-        let designs = Encoding.build variables frame.Rows.Length admit schema.Parts
+        let designs = LatentEncoding.build variables frame.Rows.Length admit schema.Parts
 
         for part, design in
             Seq.zip
@@ -146,6 +152,14 @@ module internal Preparation =
         if boundaries <> Inflation.none then
             List.iter2 (requireInterior variables responses) partNames (List.take partNames.Length schema.Parts)
 
+        let sample =
+            { Responses = responses
+              Weights = weights
+              Designs = designs[.. partNames.Length - 1]
+              Inflation = Inflation.designs boundaries designs[partNames.Length ..] }
+
+        LatentChecks.require model boundaries sample
+
         // A saved model has no table to tell it whether pi or T is a column.
         let constants =
             let written = Parser.parse model.Text
@@ -161,11 +175,7 @@ module internal Preparation =
                 Learned = constants |> List.fold (fun all word -> all.Add(word, NoColumn)) variables.Learned }
           Frame = frame
           Keys = table.Keys
-          Sample =
-            { Responses = responses
-              Weights = weights
-              Designs = designs[.. partNames.Length - 1]
-              Inflation = Inflation.designs boundaries designs[partNames.Length ..] }
+          Sample = sample
           Boundaries = boundaries
           Missing = selection.Missing
           Excluded = selection.Excluded

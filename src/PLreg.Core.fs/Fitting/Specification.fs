@@ -49,6 +49,8 @@ type Model =
           Drop: int list
           References: Map<string, string>
           Covariance: Covariance
+          Integration: Integration option
+          Restricted: bool
           Threads: int }
 
     /// The formula.
@@ -68,6 +70,8 @@ module internal Specification =
           Drop = []
           References = Map.empty
           Covariance = Covariance.Observed
+          Integration = None
+          Restricted = false
           Threads = System.Environment.ProcessorCount }
 
     let isPowerLogit (model: Model) : bool = model.Family.IsPowerLogitFamily || model.Family.IsChoosing
@@ -96,6 +100,8 @@ module internal Specification =
     let settings (model: Model) : Settings =
         { Lambda = model.Lambda
           Penalized = model.Estimator = Estimator.PenalizedMaximumLikelihood
+          Integration = model.Integration
+          Restricted = model.Restricted
           Threads = model.Threads }
 
     let validate (model: Model) : unit =

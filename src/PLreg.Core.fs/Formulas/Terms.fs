@@ -11,13 +11,19 @@ type internal Terms =
         /// Each term is a product of variables; main effects come first.
         Products: Expression list list
         Offsets: Expression list
+        Latent: LatentSyntax list
     }
+
+/// A term whose coefficients are integrated out.
+and [<NoComparison>] internal LatentSyntax =
+    /// `(effects | a:b)`, or with `||` if the effects are not correlated.
+    | Grouped of effects: Terms * group: Expression list * correlated: bool
 
 /// Expands R's model operators. A term is the sorted list of its variables' numbers, in order of first appearance.
 [<Sealed>]
 type private Expansion(dot: string list) =
     let numbers, variables = Dictionary<string, int>(), ResizeArray<Expression>()
-    let offsets = ResizeArray<Expression>()
+    let offsets, latent = ResizeArray<Expression>(), ResizeArray<LatentSyntax>()
     let mutable intercept = true
     let mutable work = 0L
 
@@ -58,6 +64,22 @@ type private Expansion(dot: string list) =
         if work > 1_000_000L then tooMany ()
         Seq.allPairs left right |> Seq.map (fun (a, b) -> a @ b |> List.distinct |> List.sort) |> distinct
 
+    /// A term for each grouping that `groups` expands to: `a/b` is `a` and `a:b`.
+    let grouped (whole: Expression) (effects: Expression) (correlated: bool) (groups: Expression) =
+        if List.exists (fun side -> isCondition side || Expression.hasDot side) [ effects; groups ] then
+            refuse whole "is read as random effects, (effects | group). For 'or', write I(a | b)."
+
+        let own, levels = Expansion([]).Of effects, Expansion([]).Of groups
+
+        if not (own.Offsets.IsEmpty && own.Latent.IsEmpty && levels.Offsets.IsEmpty && levels.Latent.IsEmpty) then
+            refuse whole "cannot hold an offset or another random term. Add that to the formula by itself."
+        elif levels.Products.IsEmpty then
+            refuse whole "needs a grouping column after the bar, as in (1 | site)."
+        elif own.Products.IsEmpty && not own.Intercept then
+            refuse whole "has no effects before the bar. Write 1 for an intercept."
+
+        [ for group in levels.Products -> Grouped(own, group, correlated) ]
+
     /// `added` is false inside something that is subtracted, where 1 removes the intercept and 0 restores it.
     let rec expand (added: bool) (expression: Expression) : int list list =
         match expression with
@@ -76,10 +98,11 @@ type private Expansion(dot: string list) =
         | Call("offset", _) -> refuse expression "must be added to the formula, with one argument."
         | Name _
         | Call _ -> [ variable expression ]
+        | Parenthesized(Infix(effects, [ ("|" | "||") as bar, groups ])) when added ->
+            latent.AddRange(grouped expression effects (bar = "|") groups)
+            []
         | Parenthesized(Infix(_, (("|" | "||"), _) :: _)) ->
-            refuse
-                expression
-                "asks for random effects, which are not supported. Use cluster-robust errors (--cluster), or a factor. For 'or', write I(a | b)."
+            refuse expression "must be added to the formula, with one bar: (effects | group). For 'or', write I(a | b)."
         | Parenthesized inner when isCondition inner -> [ variable inner ]
         | _ when isCondition expression ->
             // R reads y ~ a + x > 0 as one comparison, which is seldom what is meant.
@@ -125,13 +148,13 @@ type private Expansion(dot: string list) =
 
     /// An operand of an interaction, where an offset or a bare number would vanish without a trace.
     and factor (added: bool) (expression: Expression) : int list list =
-        let before = offsets.Count
+        let before = offsets.Count + latent.Count
         let terms = expand added expression
 
-        if offsets.Count > before || terms.IsEmpty then
+        if offsets.Count + latent.Count > before || terms.IsEmpty then
             refuse
                 expression
-                "cannot be part of an interaction. Write arithmetic inside I(), and add an offset by itself."
+                "cannot be part of an interaction. Write arithmetic inside I(), and add an offset or a random term by itself."
 
         terms
 
@@ -140,11 +163,26 @@ type private Expansion(dot: string list) =
 
         { Intercept = intercept
           Products = products |> List.map (List.map (fun number -> variables[number]))
-          Offsets = offsets |> Seq.distinct |> Seq.toList }
+          Offsets = offsets |> Seq.distinct |> Seq.toList
+          Latent = latent |> Seq.distinct |> Seq.toList }
 
 module internal Terms =
     /// `dot` is the columns that '.' stands for.
     let expand (dot: string list) (part: Expression) : Terms = Expansion(dot).Of part
 
-    let columns (terms: Terms) : string list =
-        List.concat terms.Products @ terms.Offsets |> List.collect Expression.names
+    /// The variables that multiply a part's coefficients, the random ones included.
+    let rec covariates (terms: Terms) : Expression list =
+        List.concat terms.Products
+        @ [ for term in terms.Latent do
+                match term with
+                | Grouped(effects, _, _) -> yield! covariates effects ]
+
+    /// The variables that sort the rows into groups.
+    let groups (terms: Terms) : Expression list =
+        [ for term in terms.Latent do
+              match term with
+              | Grouped(_, group, _) -> yield! group ]
+
+    let variables (terms: Terms) : Expression list = covariates terms @ terms.Offsets @ groups terms
+
+    let columns (terms: Terms) : string list = variables terms |> List.collect Expression.names

@@ -75,6 +75,10 @@ module Intervals =
         | Resampling.Parametric, _ ->
             Law.continuous fit.State.Law |> ignore
             Replicates.simulate fit (Replicates.unweighted (Replicates.copies fit) fit)
+        | _ when fit.Prepared.Schema.Parts |> List.exists (fun part -> not (Terms.groups part).IsEmpty) ->
+            Refuse.because
+                ProblemKind.Unavailable
+                "Drawing rows would break up the groups of the random effects. Use the parametric bootstrap, which draws new effects for them."
         | _, Covariance.Clustered name ->
             // A cluster is drawn whole, so its rows keep their weights, which need not be whole numbers.
             let ids = Preparation.clusters fit.Prepared.Frame name

@@ -42,7 +42,9 @@ let private requireComparable (full: Fit) (reduced: Fit) : unit =
             "the full model fixes λ, and the reduced one does not fix it at that value. Let the full model estimate λ."
     elif full.Model.Lambda.IsNone && reduced.Model.Lambda.IsNone && full.Estimator <> reduced.Estimator then
         refuse "their estimators differ. Use the same for both."
-    elif full.Places.Length <= reduced.Places.Length then
+    elif full.Model.Restricted <> reduced.Model.Restricted then
+        refuse "only one of them is fitted by REML. Fit both the same way."
+    elif full.Parameters <= reduced.Parameters then
         refuse "the reduced model must have fewer parameters than the full one. Give the full model first."
 
 /// Gives the full part's coefficients that reproduce a column.
@@ -113,6 +115,27 @@ let private ofPart (part: Part) (responses: float[]) (large: Design) (small: Des
       Shared = same |> Array.filter (fun place -> place >= 0)
       Directions = others |> Array.map (fun j -> reproduce small.Names[j] (Design.column rows small j)) }
 
+/// The number of variances that the reduced model sets to 0. Each of its latent terms must lie within one of the full model's.
+let variancesDropped (full: Fit) (reduced: Fit) : int =
+    let terms (fit: Fit) = Solution.designs fit.State.Law fit.Prepared.Sample |> Array.map _.Latent
+    let variances (term: LatentTerm) = if term.Structure.IsPenalized then 1 else term.Effects.Length
+
+    let within (small: LatentTerm) (large: LatentTerm) =
+        let columns (term: LatentTerm) = Array.zip term.Effects term.Values
+
+        small.Codes = large.Codes
+        && (small.Structure.IsExchangeable && large.Structure.IsExchangeable || small.Label = large.Label)
+        && columns small |> Array.forall (fun column -> Array.contains column (columns large))
+
+    Array.zip3 full.State.Parts (terms full) (terms reduced)
+    |> Array.sumBy (fun (part, large, small) ->
+        for term in small do
+            if not (Array.exists (within term) large) then
+                refuse
+                    $"{term.Label} in the reduced model's {part.Part.Name} part is not within a term of the full model. Add it there, or compare them by AIC."
+
+        Array.sumBy variances large - Array.sumBy variances small)
+
 let subspace (full: Fit) (reduced: Fit) : Subspace =
     requireComparable full reduced
     let designs (fit: Fit) = Solution.designs fit.State.Law fit.Prepared.Sample
@@ -123,6 +146,13 @@ let subspace (full: Fit) (reduced: Fit) : Subspace =
             match reduced.Model.Lambda with
             | Some lambda when part.Part.IsSkewness -> { Origin = [| lambda |]; Shared = [||]; Directions = [||] }
             | _ -> ofPart part.Part full.Prepared.Sample.Responses large small)
+
+    if
+        full.Model.Restricted
+        && (parts[0].Shared.Length < parts[0].Origin.Length || parts[0].Origin |> Array.exists ((<>) 0.0))
+    then
+        refuse
+            $"REML likelihoods of different {full.State.Parts[0].Part.Name} terms are not comparable. Fit both without REML."
 
     let starts = parts |> Array.scan (fun start part -> start + part.Origin.Length) 0
 

@@ -17,23 +17,34 @@ type Surface internal (model: Model, law: Law, prepared: Prepared) =
     let sample, boundaries = prepared.Sample, prepared.Boundaries
     let _, inside = Sample.interior sample
 
+    let piece (parts: Part list) (designs: Design[]) (restricted: bool) (create: Block[] -> RowModel) =
+        let integration = Solver.integrationOf model.Integration restricted designs
+        let stored = Solver.storedFor integration designs
+
+        SurfacePiece(
+            parts,
+            stored,
+            create (Array.map Coordinates.unchanged stored),
+            integration,
+            restricted,
+            model.Lambda
+        )
+
     let density =
-        Solution.densityDesigns law inside.Designs
-        |> Array.map Coordinates.unchanged
-        |> RowModel.create model.Threads law.Likelihood inside.Responses inside.Weights
+        piece
+            law.Predictors
+            (Solution.densityDesigns law inside.Designs)
+            model.Restricted
+            (RowModel.create model.Threads law.Likelihood inside.Responses inside.Weights)
 
-    let inflation =
-        if sample.Inflation.Length = 0 then
-            None
-        else
-            Some(Inflation.model model.Threads boundaries sample (Array.map Coordinates.unchanged sample.Inflation))
-
-    let free = if model.Lambda.IsSome then density.Size - 1 else density.Size
+    let pieces =
+        [ density
+          if sample.Inflation.Length > 0 then
+              piece boundaries.Parts sample.Inflation false (Inflation.model model.Threads boundaries sample) ]
 
     let terms =
-        [ for part, design in Array.zip (Solution.parts law boundaries) (Solution.designs law sample) do
-              if not (part.IsSkewness && model.Lambda.IsSome) then
-                  for name in design.Names -> part.Name, name ]
+        (pieces |> List.collect (_.Coefficients >> List.ofArray))
+        @ (pieces |> List.collect (_.Variances >> List.ofArray))
 
     do
         if terms.Length > Limits.covarianceOrder then
@@ -44,21 +55,39 @@ type Surface internal (model: Model, law: Law, prepared: Prepared) =
     member internal _.Model: Model = model
     member internal _.Law: Law = law
     member internal _.Interior: Sample = inside
-    member internal _.Inflation: RowModel option = inflation
+    member internal _.Pieces: SurfacePiece list = pieces
 
-    /// The number of parameters of the density between the bounds.
-    member internal _.Free: int = free
+    /// The number of fixed parameters of the density between the bounds.
+    member internal _.Free: int = density.Coefficients.Length
 
-    member internal _.Density(parameters: float[]) : ModelPoint =
+    /// For each piece, the places of its fixed parameters and of its latent terms' among these.
+    member internal _.Places(parameters: float[]) : (int[] * int[]) list =
         if parameters.Length <> terms.Length || not (Lookup.allFinite parameters) then
             Refuse.argument
                 $"The model needs {terms.Length} finite parameters, in the order of its coefficients, but got {parameters.Length} values."
 
-        let theta = Array.append parameters[.. free - 1] (Option.toArray model.Lambda)
-        if law.Kind.IsPowerLogitKind then Require.lambda (Array.last theta)
-        { Model = density; Theta = theta; Rounding = 0.0 }
+        let run (start: int) (count: int) = Array.init count ((+) start), start + count
+        let coefficients, next = (0, pieces) ||> List.mapFold (fun start piece -> run start piece.Coefficients.Length)
 
-    /// The part and the term of each parameter, in the order of a fit's coefficients.
+        List.zip
+            coefficients
+            (fst ((next, pieces) ||> List.mapFold (fun start piece -> run start piece.Variances.Length)))
+
+    /// The rows between the bounds, at some parameters.
+    member internal this.Density(parameters: float[]) : ModelPoint =
+        let coefficients, _ = (this.Places parameters).Head
+
+        if density.IsMarginal then
+            Refuse.because
+                ProblemKind.Unavailable
+                "A marginal likelihood is not a sum over rows, so it has no matrices by row. Use the fit's influence and leverage."
+
+        { Model = density.Model
+          Theta = density.Theta(Design.pick coefficients parameters, [||])
+          Rounding = 0.0 }
+
+    /// The part and the term of each parameter: a fit's coefficients in their order, and then for each random term its standard
+    /// deviation, or the lower Cholesky factor of its covariance by columns. Under REML the first part has no coefficients here.
     member _.Terms: (string * string) list = terms
 
 /// The log-likelihood, the score and the information at any parameter value, by automatic differentiation.
@@ -76,19 +105,45 @@ module Surface =
     /// Evaluates at parameters in the order of `Surface.Terms`.
     let evaluate (parameters: float[]) (surface: Surface) : Result<Evaluation, Problem> =
         Refuse.attempt (fun () ->
-            let point, free = surface.Density parameters, surface.Free
-            let density = Pass.run point.Model Second 0.0 point.Theta
+            let score, information =
+                Array.zeroCreate parameters.Length, Array2D.zeroCreate parameters.Length parameters.Length
 
-            let others =
-                [ for inflation in Option.toList surface.Inflation -> Pass.run inflation Second 0.0 parameters[free..] ]
+            let add (piece: SurfacePiece) (coefficients: int[], variances: int[]) =
+                let value, slopes, curvatures =
+                    piece.Evaluate(Design.pick coefficients parameters, Design.pick variances parameters)
 
-            let leading = Dense.init free free (fun i j -> density.Information[i, j])
+                let places = Array.append coefficients variances
+
+                for i, place in Array.indexed places do
+                    score[place] <- slopes[i]
+                    places |> Array.iteri (fun j other -> information[place, other] <- curvatures[i][j])
+
+                value
 
             { LogLikelihood =
-                density.Value + (others |> List.sumBy _.Value) + Fitting.boundsShift surface.Model point.Model
-              Score = Array.concat (density.Score[.. free - 1] :: (others |> List.map _.Score))
-              Information =
-                array2D (Dense.blockDiagonal (leading :: (others |> List.map (_.Information >> Blocked.toDense)))) })
+                List.sum (List.map2 add surface.Pieces (surface.Places parameters))
+                + Fitting.boundsShift surface.Model surface.Pieces.Head.Model
+              Score = score
+              Information = information })
+
+    /// A fit's estimates, in the order of its surface's terms.
+    let estimates (fit: FittedModel) : float[] =
+        let skipped = if fit.Model.Restricted then fit.State.Parts[0].Names.Length else 0
+
+        /// The Cholesky factor of R Rᵀ, by reflecting R's columns, which a singular covariance survives.
+        let lower (root: float[][]) =
+            let factor = MathNet.Numerics.LinearAlgebra.Matrix<float>.Build.DenseOfColumnArrays(root).QR().R
+
+            Variances.entries root.Length
+            |> Array.map (fun (row, column) ->
+                (if factor[column, column] < 0.0 then -1.0 else 1.0) * factor[column, row] + 0.0)
+
+        [| yield! List.skip skipped fit.Coefficients |> List.map _.Estimate
+           for latent in fit.State.Parts |> Array.collect _.Latent do
+               yield! lower latent.Root
+
+               for estimate in latent.Estimates |> List.filter _.Effects.IsEmpty ->
+                   if System.Double.IsNaN estimate.Estimate then 0.0 else estimate.Estimate |]
 
     let private matrix (point: ModelPoint) (size: int) (vectors: RowVectors) : float[,] =
         let result, coefficients =

@@ -49,20 +49,27 @@ module Tests =
                 [ full.Solution; reduced.Solution ]
                 |> List.exists (fun fit -> fit.Settings.Penalized && not (fit.Status.IsAbsent || fit.Status.IsFixed))
 
-            let degrees = full.Places.Length - reduced.Places.Length
+            let degrees, variances = full.Parameters - reduced.Parameters, Nesting.variancesDropped full reduced
+            let testsLatent = degrees > full.Places.Length - reduced.Places.Length
             let onBoundary = full.Model.Lambda.IsNone && reduced.Model.Lambda = Some 0.0
+            let boundaries = variances + (if onBoundary then 1 else 0)
             let ratio = 2.0 * (full.LogLikelihood - reduced.LogLikelihood)
+
+            let noise = full.Solution.Optima |> List.sumBy _.Objective.Noise
 
             let test (statistic: float) =
                 // Two fits of one optimum differ by rounding, which must not halve a p-value of 1 on the boundary.
-                let statistic = if statistic < 1e-9 then 0.0 else statistic
+                let statistic = if statistic < 1e-9 + 20.0 * noise then 0.0 else statistic
                 let tail (degrees: int) = Special.chiSquaredTail degrees statistic
 
                 { Statistic = statistic
                   DegreesOfFreedom = degrees
-                  PValue = if onBoundary then 0.5 * (tail degrees + tail (degrees - 1)) else tail degrees }
+                  PValue =
+                    [ 0..boundaries ]
+                    |> List.sumBy (fun held ->
+                        MathNet.Numerics.Distributions.Binomial.PMF(0.5, boundaries, held) * tail (degrees - held)) }
 
-            let wald = wald full subspace
+            let wald = if testsLatent then None else wald full subspace
 
             let dispersions (fit: Fit) =
                 fit.Coefficients |> List.filter (fun found -> found.Part = "dispersion") |> List.length
@@ -70,9 +77,17 @@ module Tests =
             { LikelihoodRatio = test ratio
               Wald = Option.map test wald
               Notes =
-                [ if onBoundary then
-                      $"λ = 0 is on the boundary, so the p-values come from an equal mixture of χ² with {degrees - 1} and {degrees} degrees of freedom."
-                  if ratio < -1e-6 then
+                [ if boundaries = 1 then
+                      let what = if onBoundary then "λ = 0" else "A variance of 0"
+                      $"{what} is on the boundary, so the p-values come from an equal mixture of χ² with {degrees - 1} and {degrees} degrees of freedom."
+                  elif boundaries > 1 then
+                      $"{boundaries} parameters are on their boundary, so the p-value comes from a binomial mixture of χ² with {degrees - boundaries} to {degrees} "
+                      + "degrees of freedom. That is exact only if their estimates are independent."
+                  if
+                      full.Integration.IsSome && reduced.Integration.IsSome && full.Integration <> reduced.Integration
+                  then
+                      "One model is integrated by quadrature and the other by Laplace's method, whose error then enters the ratio. Use --integration laplace for both, so that it cancels."
+                  if ratio < -1e-6 - 20.0 * noise then
                       let cause =
                           if penalized then
                               "The penalized estimator allows that; use maximum likelihood for this test."
@@ -80,7 +95,9 @@ module Tests =
                               "The full fit is only a local maximum."
 
                       $"The reduced fit has the higher log-likelihood, by {Words.number (-0.5 * ratio)}, so the ratio is shown as 0. {cause}"
-                  if wald.IsNone then
+                  if testsLatent then
+                      "There is no Wald test, since it is not valid for variances."
+                  elif wald.IsNone then
                       "There is no Wald test, since the full fit's covariance is singular or lacks a tested parameter."
                   elif full.Model.Lambda.IsNone && reduced.Model.Lambda.IsSome then
                       "The Wald test of a value of λ is unreliable: unless the data determine λ closely, it can reject a true value a third of the time. "

@@ -19,10 +19,12 @@ type internal Sums =
 and [<NoEquality; NoComparison>] internal Neighbourhood =
     {
         Evaluate: Order -> float -> float[] -> Sums
-        /// The same sums, with λ's row of the information and the penalty's gradient made exact.
-        SharpInLambda: Lazy<Sums>
-        /// The same sums, with all of the information made exact.
-        Sharp: Lazy<Sums>
+        /// The modes of the coefficients that are integrated out.
+        Modes: float[]
+        /// The same sums, with λ's row of the information and the penalty's gradient made exact; None if they are.
+        SharpInLambda: Lazy<Sums> option
+        /// The same sums, with all of the information made exact; None if it is.
+        Sharp: Lazy<Sums> option
     }
 
 /// What the estimator maximizes: a plain log-likelihood, or one with its latent terms integrated out.
@@ -52,10 +54,11 @@ module internal Sums =
           PenaltyGradient = [||]
           Neighbourhood = None }
 
-    let sharp (sums: Sums) : Sums = sums.Neighbourhood |> Option.fold (fun _ near -> near.Sharp.Value) sums
+    let sharp (sums: Sums) : Sums =
+        sums.Neighbourhood |> Option.bind _.Sharp |> Option.fold (fun _ sharp -> sharp.Value) sums
 
     let sharpInLambda (sums: Sums) : Sums =
-        sums.Neighbourhood |> Option.fold (fun _ near -> near.SharpInLambda.Value) sums
+        sums.Neighbourhood |> Option.bind _.SharpInLambda |> Option.fold (fun _ sharp -> sharp.Value) sums
 
 module internal Objective =
     /// Evaluates with whatever an earlier evaluation nearby has to offer.

@@ -47,6 +47,7 @@ type internal RowLikelihood
         |> Tape.compile inputs
         |> Program
 
+    let derived = System.Collections.Concurrent.ConcurrentDictionary<string, Lazy<Program>>()
     let kinked = (Tape.compile (Array.append predictors [| response |]) [| value |]).Kinked
 
     new(count: int, logDensity: Jet -> Jet[] -> Jet) = RowLikelihood(count, logDensity, None)
@@ -60,7 +61,13 @@ type internal RowLikelihood
         | Some expected -> expected by y eta other
         | None -> let value = logDensity y eta in by value eta[0] * by value other
 
-    member _.LogDensity(y: Jet, eta: Jet[]) : Jet = logDensity y eta
+    /// At this likelihood's own variables it is the recorded formula, whose functions of the response are computed once.
+    member _.LogDensity(y: Jet, eta: Jet[]) : Jet =
+        if obj.ReferenceEquals(y, response) && Array.forall2 (fun a b -> obj.ReferenceEquals(a, b)) eta predictors then
+            value
+        else
+            logDensity y eta
+
     member _.Kinked: bool = kinked
 
     /// The response, then the functions of it that the programs read.
@@ -80,6 +87,20 @@ type internal RowLikelihood
         match programs.TryGetValue(struct (order, mask)) with
         | true, found -> found.Value
         | _ -> programs.GetOrAdd(struct (order, mask), lazy (compile order active)).Value
+
+    /// A program that is kept under a name, given the differentiator, the weight, the response, the predictors and some
+    /// further inputs, which follow the data.
+    member _.Derived
+        (name: string, further: int, outputs: (Jet -> Jet -> Jet) -> Jet -> Jet -> Jet[] -> Jet[] -> Jet[])
+        : Program =
+        let compile () =
+            let forward, extra = Forward(), Array.init further (fun _ -> Graph.variable ())
+
+            outputs (fun jet variable -> forward.Derivative(jet, variable)) weight response predictors extra
+            |> Tape.compile (Array.append inputs extra)
+            |> Program
+
+        derived.GetOrAdd(name, lazy (compile ())).Value
 
     /// A program for other quantities of a row, given the differentiator, the response and the predictors.
     member _.Trace(outputs: (Jet -> Jet -> Jet) -> Jet -> Jet[] -> Jet[]) : Program =

@@ -37,6 +37,18 @@ module internal BlockCovariance =
            |> Array.indexed
            |> Array.forall (fun (i, one) -> one.Places = [| i |] && one.Values[0] = 1.0)
 
+    /// The covariance of two independent sets of coefficients.
+    let append (a: BlockCovariance) (b: BlockCovariance) : BlockCovariance =
+        let sources =
+            a.Local
+            |> Array.fold
+                (fun most local -> if local.Places.Length = 0 then most else max most (Array.last local.Places + 1))
+                0
+
+        { Local = Array.append a.Local (Array.map (SparseVector.shift sources) b.Local)
+          Loadings = Array.append a.Loadings (Array.map (SparseVector.shift a.Core.Length) b.Loadings)
+          Core = Dense.blockDiagonal [ a.Core; b.Core ] }
+
     /// The covariance of some of the coefficients.
     let select (places: int[]) (covariance: BlockCovariance) : BlockCovariance =
         { covariance with

@@ -21,4 +21,4 @@ let stepIn (name: string) (parts: Terms list) : Expression option =
         | Power(operand, exponent) -> steps operand || steps exponent
         | _ -> Expression.isStep expression
 
-    parts |> Seq.collect (fun part -> List.concat part.Products @ part.Offsets) |> Seq.tryFind steps
+    parts |> Seq.collect (fun part -> Terms.covariates part @ part.Offsets) |> Seq.tryFind steps

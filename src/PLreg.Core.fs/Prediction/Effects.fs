@@ -47,7 +47,10 @@ type private Footing =
 [<Sealed>]
 type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
     let state, frame, observed = fit.State, fit.Prepared.Frame, Predictors.Of fit
-    let mixture, target, stretch = Mixture observed, (if ofMedian then "median" else "mean"), 1024
+
+    let mixture, target, stretch =
+        Mixture observed, (if ofMedian then "median" else "mean"), max 1024 observed.Coefficients
+
     let isDirect = ofMedian && observed.Direct.IsSome
 
     /// The parts of the formula that move the target.
@@ -58,11 +61,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
 
     /// Each column, whether it has a slope, and the levels that it is set to.
     let columns =
-        [ for name in
-              parts
-              |> List.collect (fun part -> List.concat part.Products)
-              |> List.collect Expression.names
-              |> List.distinct do
+        [ for name in parts |> List.collect Terms.covariates |> List.collect Expression.names |> List.distinct do
               match Roles.levels state.Schema frame name, frame.Columns[name].Cells with
               // Each level's change takes a pass over all the rows.
               | Some levels, _ -> name, false, (if levels.Length > Limits.columns then [||] else levels)

@@ -35,6 +35,44 @@ let private byInversion
 
     if Double.IsNaN(distanceAt 0.0) then nan, nan else endAt -critical, endAt critical
 
+/// For a row of a new group: the quantiles at ½ plus and minus the error of P(Y ≤ median), on the scale of the bounds.
+/// The variances are taken as known, since a median barely depends on them.
+let private ofNewGroup
+    (critical: float)
+    (rows: Predictors)
+    (mixture: Mixture)
+    (row: int)
+    (spreads: float[])
+    : Interval =
+    let whole, eta, count = rows.DistributionAt row, rows.PredictorsAt row, rows.State.Law.Likelihood.Count
+    let lower, upper = whole.Support
+    let y, slopes = (whole.Median - lower) / (upper - lower), Array.zeroCreate eta.Length
+    let lawAt = Law.continuous rows.State.Law
+
+    for density, weight in Averaged.closeNodes lawAt eta[.. count - 1] spreads[.. count - 1] do
+        let struct (below, _) = (lawAt density).LogTails(Continuous.interior y)
+
+        // Nodes whose distribution lies to one side of the median do not move it.
+        let inner =
+            if y <= 0.0 || y >= 1.0 || weight < 1e-5 || not (exp below > 1e-6 && exp below < 1.0 - 1e-6) then
+                Sensitivity.constant (
+                    if y >= 1.0 then 1.0
+                    elif y <= 0.0 || System.Double.IsNaN below then 0.0
+                    else exp below
+                )
+            else
+                mixture.InteriorCdf(density, y, exp below)
+
+        for bounds, share in Averaged.smoothNodes eta[count..] spreads[count..] do
+            let cdf = mixture.WithBounds(Array.append density bounds, inner)
+
+            for part in 0 .. slopes.Length - 1 do
+                slopes[part] <- slopes[part] + weight * share * cdf.Slope part
+
+    match 4.0 * critical * rows.StandardError(row, slopes) with
+    | reach when Double.IsNaN reach -> { Lower = nan; Upper = nan }
+    | reach -> { Lower = whole.Quantile(Special.logistic -reach); Upper = whole.Quantile(Special.logistic reach) }
+
 let compute (level: float) (rows: Predictors) : Interval[] =
     let critical, state, mixture = Special.criticalValue level, rows.State, Mixture rows
 
@@ -43,7 +81,7 @@ let compute (level: float) (rows: Predictors) : Interval[] =
         mixture.AboveHalf(row, mixture.AtLower eta) > -critical - 3.0
         || mixture.AboveHalf(row, mixture.BelowUpper eta) < critical + 3.0
 
-    Work.init state.Model.Threads rows.Rows (fun row ->
+    let ofKnownGroups (row: int) =
         let eta = rows.PredictorsAt row
 
         let lower, upper =
@@ -58,4 +96,9 @@ let compute (level: float) (rows: Predictors) : Interval[] =
                     let error = mixture.StandardError(row, median) / (median.Value * (1.0 - median.Value))
                     onLink Link.logit (Link.logit.Apply median.Value) (critical * error)
 
-        { Lower = rows.OnUserScale lower; Upper = rows.OnUserScale upper })
+        { Lower = rows.OnUserScale lower; Upper = rows.OnUserScale upper }
+
+    Work.init state.Model.Threads rows.Rows (fun row ->
+        match rows.SpreadsAt row with
+        | Some spreads -> ofNewGroup critical rows mixture row spreads
+        | None -> ofKnownGroups row)

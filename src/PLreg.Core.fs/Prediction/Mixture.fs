@@ -38,6 +38,15 @@ type internal Mixture(rows: Predictors) =
         | Some inner -> cdf eta inner
         | None -> eta |> Sensitivity.byDifferences (fun eta -> (rows.UnitDistribution eta).Cdf y)
 
+    /// The interior's own distribution function, in the density's predictors.
+    member _.InteriorCdf(eta: float[], y: float, p: float) : Sensitivity =
+        interior.Cdf(eta, y, p)
+        |> Option.defaultWith (fun () ->
+            eta |> Sensitivity.byDifferences (fun eta -> Distribution(Law.continuous state.Law eta).Cdf y))
+
+    /// P(Y ≤ y), from the interior's share that is below y.
+    member _.WithBounds(eta: float[], inner: Sensitivity) : Sensitivity = cdf eta inner
+
     member _.Median(eta: float[]) : Sensitivity =
         if rows.Direct.IsSome then
             interior.Linked eta

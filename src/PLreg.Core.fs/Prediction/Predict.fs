@@ -10,8 +10,14 @@ module internal Forecast =
         match rows.Direct with
         | Some law ->
             let z = Symmetric.quantile law.Generator.Law p
-            rows.Column(fun eta -> rows.OnUserScale(law.Response eta z))
-        | None -> rows.Column(fun eta -> (rows.Distribution eta).Quantile p)
+            let direct (row: int) = rows.OnUserScale(law.Response (rows.PredictorsAt row) z)
+
+            if rows.Latent |> Array.exists (Array.exists LatentRows.hasNew) then
+                Work.init rows.State.Model.Threads rows.Rows (fun row ->
+                    if (rows.SpreadsAt row).IsNone then direct row else (rows.DistributionAt row).Quantile p)
+            else
+                Work.column rows.State.Model.Threads rows.Rows direct
+        | None -> rows.OfDistributions _.Quantile(p)
 
     let sigmas (rows: Predictors) : float[] =
         match rows.State.Law.DispersionLink with
@@ -31,11 +37,17 @@ module internal Forecast =
     /// One draw for each row. Each stretch of rows has its own stream, so the threads do not matter.
     let draws (threads: int) (seed: int) (distribution: float[] -> Distribution) (rows: Predictors) : float[] =
         let size = 4096
-        let seeds = Seeds.split seed (rows.Rows / size + 1)
+        let seeds, effects = Seeds.split seed (rows.Rows / size + 1), rows.DrawnEffects seed
+
+        let predictors (row: int) =
+            effects
+            |> Option.fold
+                (fun eta shifts -> Array.map2 (fun value (shift: float[]) -> value + shift[row]) eta shifts)
+                (rows.PredictorsAt row)
 
         Work.stretches threads size rows.Rows (fun start length ->
             let source = Seeds.random seeds[start / size]
-            Array.init length (fun index -> (distribution (rows.PredictorsAt(start + index))).Draw source))
+            Array.init length (fun index -> (distribution (predictors (start + index))).Draw source))
         |> Array.concat
 
     let onFrame (state: FitState) (frame: Lookup.Frame) : Predictors =
@@ -77,6 +89,32 @@ module Predict =
 
             results)
 
+    /// The same model, predicting for groups that it has not seen: over the distribution of the random effects, and not at
+    /// each row's own. A table then needs no grouping columns.
+    let population (model: FittedModel) : Result<FittedModel, Problem> =
+        Refuse.attempt (fun () ->
+            if model.Random.IsEmpty then
+                Refuse.argument
+                    "The model has no random effects, so there is no population of groups to predict for. Predict without it."
+
+            FittedModel { model.State with Population = true; Schema = Schema.withoutGroups model.State.Schema })
+
+    /// What a reader of the predictions for a table should know, such as that some of its groups are new.
+    let notes (table: Table) (model: FittedModel) : Result<string list, Problem> =
+        Refuse.attempt (fun () ->
+            let frame = Schema.frame model.State.Schema table
+
+            let terms =
+                if model.State.Population then [||] else Array.concat (Forecast.onFrame model.State frame).Latent
+
+            [ for term in terms |> Array.filter LatentRows.hasNew |> Array.distinctBy _.Own.Group do
+                  let unseen =
+                      Lookup.where term.Matches.Length (fun level -> term.Matches[level] < 0)
+                      |> Array.map (fun level -> String.concat ":" term.Own.Levels[level])
+
+                  $"'{term.Own.Group}' is {Words.quoted unseen} in {Words.rows (Lookup.rowsWhere frame (LatentRows.isNew term))}, which the model was not fitted on. "
+                  + "Those rows are predicted over the distribution of such groups." ])
+
     /// The quantile with this probability below it. Two of them make a prediction interval.
     let quantile (probability: float) (table: Table) (model: FittedModel) : Result<float[], Problem> =
         each table model nan (Forecast.quantiles probability)
@@ -90,7 +128,7 @@ module Predict =
 
     /// The mean.
     let mean (table: Table) (model: FittedModel) : Result<float[], Problem> =
-        each table model nan (fun rows -> rows.Column(fun eta -> (rows.Distribution eta).Mean))
+        each table model nan (fun rows -> rows.OfDistributions _.Mean)
 
     /// The dispersion σ, or a beta model's precision.
     let sigma (table: Table) (model: FittedModel) : Result<float[], Problem> = each table model nan Forecast.sigmas
@@ -105,12 +143,12 @@ module Predict =
             if Double.IsNaN value then
                 Refuse.argument "The value to exceed is NaN. Give a number."
 
-            rows.Column(fun eta -> (rows.Distribution eta).Survival value))
+            rows.OfDistributions _.Survival(value))
 
     /// The response's whole distribution.
     let distribution (table: Table) (model: FittedModel) : Result<Distribution option[], Problem> =
-        each table model None (fun rows -> Array.init rows.Rows (rows.PredictorsAt >> rows.Distribution >> Some))
+        each table model None (fun rows -> Array.init rows.Rows (rows.DistributionAt >> Some))
 
-    /// One simulated response, the same for the same seed.
+    /// One simulated response, the same for the same seed. The rows of a new group share its drawn effects.
     let simulate (seed: int) (table: Table) (model: FittedModel) : Result<float[], Problem> =
         each table model nan (fun rows -> Forecast.draws model.State.Model.Threads seed rows.Distribution rows)

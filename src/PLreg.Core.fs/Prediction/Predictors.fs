@@ -4,10 +4,34 @@ open System
 
 /// A fitted model on some rows: their linear predictors, and the distributions that those give.
 [<Sealed>]
-type internal Predictors private (state: FitState, rows: int, designs: Design[]) =
+type internal Predictors private (state: FitState, rows: int, own: Design[]) =
     let law, count = state.Law, state.Law.Likelihood.Count
     let lower, upper = state.Model.Bounds
+
+    let latent =
+        Array.map2
+            (fun part (design: Design) -> Array.map2 (LatentRows.create state.Population) part.Latent design.Latent)
+            state.Parts
+            own
+
+    /// The latent terms' modes are coefficients like any other here.
+    let designs =
+        Array.map2
+            (fun (design: Design) terms ->
+                if Array.isEmpty terms then
+                    design
+                else
+                    Design(Array.append design.Terms (Array.map LatentRows.asTerm terms), design.Offset))
+            own
+            latent
+
+    let coefficients =
+        state.Parts
+        |> Array.map (fun part -> Array.append part.Coefficients (part.Latent |> Array.collect _.Coefficients))
+
     let starts = designs |> Array.scan (fun start design -> start + design.Size) 0
+    let covariance = state.Integral |> Option.fold (fun _ integral -> integral.Covariance) (lazy state.Covariance)
+    let hasNewGroups = latent |> Array.exists (Array.exists LatentRows.hasNew)
 
     let distributionOn (lower: float) (upper: float) (eta: float[]) =
         let atLower, atUpper = Inflation.masses state.Boundaries eta[count..]
@@ -24,7 +48,7 @@ type internal Predictors private (state: FitState, rows: int, designs: Design[])
                     if entry <> 0.0 then visit (starts[part] + place) (slopes[part] * entry))
 
     /// The delta method. NaN where the coefficients that matter have no covariance.
-    let standardError (gradient: SparseVector) = sqrt (BlockCovariance.variance state.Covariance gradient)
+    let standardError (gradient: SparseVector) = sqrt (BlockCovariance.variance covariance.Value gradient)
 
     do
         if not state.Converged then
@@ -48,11 +72,13 @@ type internal Predictors private (state: FitState, rows: int, designs: Design[])
         |> Solution.designsOfParts state.Law state.Boundaries
         |> fun designs -> Predictors(state, fit.RowsUsed, Array.map2 level state.Parts designs)
 
-    static member On(fit: Fit, sample: Sample) : Predictors =
-        Predictors(fit.State, sample.Responses.Length, Solution.designs fit.State.Law sample)
+    /// The rows of a sample, as members of groups that are all new.
+    static member OnNewGroups(fit: Fit, sample: Sample) : Predictors =
+        Predictors({ fit.State with Population = true }, sample.Responses.Length, Solution.designs fit.State.Law sample)
 
     /// The rows that a fit was made on.
-    static member Of(fit: Fit) : Predictors = Predictors.On(fit, fit.Prepared.Sample)
+    static member Of(fit: Fit) : Predictors =
+        Predictors(fit.State, fit.RowsUsed, Solution.designs fit.State.Law fit.Prepared.Sample)
 
     member _.State: FitState = state
     member _.Rows: int = rows
@@ -64,7 +90,59 @@ type internal Predictors private (state: FitState, rows: int, designs: Design[])
         | _ -> None
 
     member _.PredictorsAt(row: int) : float[] =
-        Array.init designs.Length (fun part -> Design.predictor designs[part] state.Parts[part].Coefficients row)
+        Array.init designs.Length (fun part -> Design.predictor designs[part] coefficients[part] row)
+
+    /// The latent terms of each part.
+    member _.Latent: LatentRows[][] = latent
+
+    /// The standard deviation that new groups give each of a row's predictors; None if its groups are all known.
+    member _.SpreadsAt(row: int) : float[] option =
+        if hasNewGroups then
+            Some(
+                latent
+                |> Array.map (fun terms -> sqrt (terms |> Array.sumBy (fun term -> LatentRows.variance term row)))
+            )
+            |> Option.filter (Array.exists ((<) 0.0))
+        else
+            None
+
+    /// A row's distribution, averaged over the effects of any new groups.
+    member this.DistributionAt(row: int) : Distribution =
+        let eta = this.PredictorsAt row
+
+        match this.SpreadsAt row with
+        | None -> distributionOn lower upper eta
+        | Some spreads ->
+            let masses =
+                Averaged.smoothNodes eta[count..] spreads[count..]
+                |> Array.map (fun (at, weight) -> Inflation.masses state.Boundaries at, weight)
+
+            let mass (pick: float * float -> float) = masses |> Array.sumBy (fun (both, weight) -> weight * pick both)
+
+            Distribution(
+                Averaged.continuous (Law.continuous law) eta[.. count - 1] spreads[.. count - 1],
+                lower,
+                upper,
+                mass fst,
+                mass snd
+            )
+
+    /// One number for each row, from its distribution.
+    member this.OfDistributions(value: Distribution -> float) : float[] =
+        if hasNewGroups then
+            // An average over groups takes as long as a hundred plain rows, so even few rows are worth sharing out.
+            Work.init state.Model.Threads rows (this.DistributionAt >> value)
+        else
+            Work.column state.Model.Threads rows (this.DistributionAt >> value)
+
+    /// For each part, effects drawn for the new groups: one set for each group, whatever its number of rows.
+    member _.DrawnEffects(seed: int) : float[][] option =
+        if hasNewGroups then
+            let source, shifts = Seeds.random (~~~seed), Dense.zeros latent.Length rows
+            latent |> Array.iteri (fun part -> Array.iter (fun term -> LatentRows.addDrawn source term shifts[part]))
+            Some shifts
+        else
+            None
 
     member _.OnUserScale(y: float) : float = if y >= 1.0 then upper else lower + (upper - lower) * y
     member _.Distribution(eta: float[]) : Distribution = distributionOn lower upper eta

@@ -45,6 +45,9 @@ module internal Description =
     let facts (model: FittedModel) : (string * string) list =
         let specification, (lower, upper) = model.Model, model.Model.Bounds
 
+        let likelihood =
+            if specification.Restricted then "restricted maximum likelihood (REML)" else "maximum likelihood"
+
         [ "Formula", specification.Text.Trim()
           for condition in Option.toList specification.Subset do
               "Subset", condition.Trim()
@@ -61,11 +64,19 @@ module internal Description =
           )
           if (lower, upper) <> (0.0, 1.0) then
               "Bounds", $"{Words.number lower} to {Words.number upper}"
+          if not model.Random.IsEmpty then
+              "Groups",
+              String.Join(
+                  ", ",
+                  model.Random |> List.map (fun found -> $"{found.Group} {found.Groups}") |> List.distinct
+              )
           "Estimator",
           match specification.Lambda, model.Estimator with
-          | Some lambda, _ -> $"maximum likelihood with λ fixed at {Words.number lambda}"
-          | _, Estimator.PenalizedMaximumLikelihood -> "penalized maximum likelihood"
-          | _ -> "maximum likelihood"
+          | Some lambda, _ -> $"{likelihood} with λ fixed at {Words.number lambda}"
+          | _, Estimator.PenalizedMaximumLikelihood -> "penalized " + likelihood
+          | _ -> likelihood
+          for integral in Option.toList model.State.Integral do
+              "Integral", integral.Account
           for choice in Option.toList model.ZetaChoice do
               "ζ",
               $"""{Words.number model.Zeta.Value}, chosen by {if choice.Criterion = ZetaCriterion.Upsilon then "least Υ" else "likelihood"}"""
@@ -76,17 +87,18 @@ module internal Description =
 
     /// The fit statistics that exist, as labels with their texts.
     let statistics (model: FittedModel) : (string * string) list =
-        [ "Log-likelihood", Layout.decimals 3 model.LogLikelihood
+        [ (if model.Model.Restricted then "Restricted log-likelihood" else "Log-likelihood"),
+          Layout.decimals 3 model.LogLikelihood
           "AIC", Layout.decimals 2 model.Aic
           "BIC", Layout.decimals 2 model.Bic
           if model.PseudoR2.IsSome then
               "Pseudo R²", Layout.decimals 4 model.PseudoR2.Value
           if model.Upsilon.IsSome then "Υ", Layout.decimals 4 model.Upsilon.Value ]
 
-    let private coefficientTables (level: float) (model: FittedModel) : TextTable list =
-        let percent (share: float) = Words.number (50.0 + share * 50.0) + "%"
-        let show (format: float -> string) = Option.fold (fun _ -> format) ""
+    let private percent (share: float) : string = Words.number (50.0 + share * 50.0) + "%"
+    let private show (format: float -> string) : float option -> string = Option.fold (fun _ -> format) ""
 
+    let private coefficientTables (level: float) (model: FittedModel) : TextTable list =
         let row (coefficient: Coefficient, interval: Interval option) =
             [| coefficient.Term
                Layout.digits 5 coefficient.Estimate
@@ -103,8 +115,24 @@ module internal Description =
               Header = [| "Term"; "Estimate"; "Std. error"; "z"; "p-value"; percent -level; percent level |]
               Rows = List.map row rows })
 
+    let private randomTables (level: float) (model: FittedModel) : TextTable list =
+        let row (found: RandomParameter) =
+            let interval = found.Interval level
+
+            [| $"""{found.Group}: {found.Kind} of {String.concat " and " found.Terms}"""
+               (if Double.IsNaN found.Estimate then "none" else Layout.digits 5 found.Estimate)
+               show (Layout.digits 4) found.StandardError
+               show (Layout.digits 4) (interval |> Option.map _.Lower)
+               show (Layout.digits 4) (interval |> Option.map _.Upper) |]
+
+        [ for part, found in List.groupBy (fun (found: RandomParameter) -> found.Part) model.Random ->
+              { Caption = $"Random effects ({part})"
+                Header = [| "Parameter"; "Estimate"; "Std. error"; percent -level; percent level |]
+                Rows = List.map row found } ]
+
     /// The tables in reading order, with intervals at a level.
-    let tables (level: float) (model: FittedModel) : TextTable list = coefficientTables level model
+    let tables (level: float) (model: FittedModel) : TextTable list =
+        coefficientTables level model @ randomTables level model
 
     /// The fit's warnings, and what the tables lack at this level.
     let notes (level: float) (model: FittedModel) : string list =

@@ -37,6 +37,8 @@ let private summands (part: FittedPart) (terms: Terms) : (string * string) list 
     [ for name, estimate in Array.zip part.Names part.Coefficients do
           let times = if name = Design.interceptName then "" else " × " + name
           (if estimate < 0.0 then "−" else "+"), Layout.digits 4 (abs estimate) + times
+      for latent in part.Latent do
+          "+", latent.Term.Label
       for offset in terms.Offsets do
           "+", Expression.label offset ]
 

@@ -69,6 +69,8 @@ let private specification (saved: Snapshot) (supplied: Model option) : Model =
         Estimator = named "estimator" estimators saved.Estimator
         Bounds = saved.Bounds[0], saved.Bounds[1]
         Weights = Option.ofObj saved.Weights
+        Integration = Option.ofObj saved.IntegrationAsked |> Option.map (named "integration" integrations)
+        Restricted = saved.Restricted
         Subset = Option.ofObj saved.Subset
         Drop = List.ofArray saved.Drop
         References = Map [ for pair in saved.References -> pair[0], pair[1] ]
@@ -78,34 +80,67 @@ let private specification (saved: Snapshot) (supplied: Model option) : Model =
             else
                 Covariance.Clustered saved.Cluster }
 
-let private requireShapes (saved: Snapshot) : unit =
-    let size = saved.Parameters |> Array.sumBy Array.length
-    let core = saved.Covariance.Core
+let private all (length: int) (rows: 'T[][]) : bool = rows |> Array.forall (fun row -> row.Length = length)
 
+let private hasSize (size: int) (covariance: BlockCovariance) : bool =
     let within (length: int) (vector: SparseVector) =
         vector.Places.Length = vector.Values.Length
         && Array.concat [ [| -1 |]; vector.Places; [| length |] ]
            |> Array.pairwise
            |> Array.forall (fun (a, b) -> a < b)
 
-    let all (length: int) (rows: 'T[][]) = rows |> Array.forall (fun row -> row.Length = length)
+    all covariance.Core.Length covariance.Core
+    && covariance.Size = size
+    && covariance.Local.Length = size
+    && covariance.Loadings |> Array.forall (within covariance.Core.Length)
+    && covariance.Local |> Array.forall (within Int32.MaxValue)
+
+let private requireShapes (saved: Snapshot) : unit =
+    let size = saved.Parameters |> Array.sumBy Array.length
 
     if
         saved.Bounds.Length <> 2
         || saved.Rows.Length <> 3
+        || not (all 2 saved.References && all 3 saved.ZetaCurve && hasSize size saved.Covariance)
         || not (
-            all 2 saved.References
-            && all 3 saved.ZetaCurve
-            && all core.Length core
-            && saved.Covariance.Size = size
-            && saved.Covariance.Local.Length = size
-            && saved.Covariance.Loadings |> Array.forall (within core.Length)
-            && saved.Covariance.Local |> Array.forall (within Int32.MaxValue)
+            saved.JointCovariance
+            |> Option.forall (hasSize (size + (saved.Latent |> Array.sumBy _.Coefficients.Length)))
         )
+        || saved.JointCovariance.IsSome <> (saved.Restricted || saved.Latent.Length > 0)
+        || saved.JointCovariance.IsSome = (isNull saved.Integration || isNull saved.IntegrationAccount)
         || Array.map Array.length saved.Terms <> Array.map Array.length saved.Parameters
         || not (Array.forall Lookup.allFinite saved.Parameters)
     then
         damaged "its arrays have the wrong sizes or lack numbers"
+
+/// `term` is the formula's own, on no rows.
+let private latentOf (term: LatentTerm) (saved: SnapshotLatent) : FittedLatent =
+    let restored, effects = { term with Levels = saved.Levels }, LatentEstimates.effectsOf term
+    let order = effects |> List.filter (fun effects -> effects.Length = 1) |> List.length
+
+    if
+        saved.Label <> term.Label
+        || saved.Levels.Length = 0
+        || not (all saved.Levels[0].Length saved.Levels)
+        || saved.Coefficients.Length <> restored.Size
+        || not (
+            saved.Root.Length = order
+            && all order saved.Root
+            && saved.Estimates.Length = effects.Length
+            && all 3 saved.Estimates
+        )
+        || not (Lookup.allFinite saved.Coefficients && Array.forall Lookup.allFinite saved.Root)
+    then
+        damaged $"{term.Label} is not described rightly"
+
+    { Term = restored
+      Groups = saved.Groups
+      Coefficients = saved.Coefficients
+      Root = saved.Root
+      Estimates =
+        (effects, List.ofArray saved.Estimates)
+        ||> List.map2 (fun effects numbers ->
+            { Effects = effects; Estimate = numbers[0]; StandardError = numbers[1]; Floor = numbers[2] }) }
 
 let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
     requireShapes saved
@@ -156,11 +191,20 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
         damaged "its coefficients do not match its formula and family"
 
     let fitted =
-        Array.map3
-            (fun part names values -> { Part = part; Names = names; Coefficients = values })
-            parts
-            saved.Terms
-            saved.Parameters
+        Solution.designsOfParts law boundaries designs
+        |> Array.mapi (fun index design ->
+            let latent = saved.Latent |> Array.filter (fun term -> term.Part = index)
+
+            if
+                latent.Length <> design.Latent.Length
+                || saved.Latent |> Array.exists (fun term -> term.Part < 0 || term.Part >= parts.Length)
+            then
+                damaged "its random effects do not match its formula"
+
+            { Part = parts[index]
+              Names = saved.Terms[index]
+              Coefficients = saved.Parameters[index]
+              Latent = Array.map2 latentOf design.Latent latent })
 
     let lambda = fitted |> Array.tryFind _.Part.IsSkewness |> Option.map (fun part -> part.Coefficients[0])
     Option.iter Require.lambda lambda
@@ -174,10 +218,17 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
     FittedModel
         { Model = if status = LambdaStatus.Fixed then Model.withLambda lambda.Value model else model
           Law = law
-          Schema = schema
+          Schema = if saved.Population then Schema.withoutGroups schema else schema
           Boundaries = boundaries
           Parts = fitted
           Covariance = saved.Covariance
+          Integral =
+            saved.JointCovariance
+            |> Option.map (fun joint ->
+                { Method = named "integration" integrations saved.Integration
+                  Account = saved.IntegrationAccount
+                  Covariance = lazy joint })
+          Population = saved.Population
           Status = status
           Choice = Option.ofObj saved.ZetaCriterion |> Option.map choice
           Observations = saved.Observations

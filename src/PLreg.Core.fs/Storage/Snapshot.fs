@@ -6,6 +6,17 @@ open PLreg.AutoDiff
 [<NoEquality; NoComparison>]
 type internal SnapshotVariable = { Label: string; Kind: string; Levels: string[]; Numbers: float[] }
 
+/// What a fit found of one latent term. Each estimate is its value, its standard error and its floor.
+[<NoEquality; NoComparison>]
+type internal SnapshotLatent =
+    { Part: int
+      Label: string
+      Levels: string[][]
+      Groups: int
+      Coefficients: float[]
+      Root: float[][]
+      Estimates: float[][] }
+
 /// A fitted model as plain values, for storing. NaN and null stand for what does not exist.
 [<NoEquality; NoComparison>]
 type internal Snapshot =
@@ -40,6 +51,15 @@ type internal Snapshot =
         Terms: string[][]
         Parameters: float[][]
         Covariance: BlockCovariance
+        /// The integration that was asked for, and the one that was used; null if there was none.
+        IntegrationAsked: string
+        Integration: string
+        IntegrationAccount: string
+        Restricted: bool
+        Population: bool
+        Latent: SnapshotLatent[]
+        /// Over each part's fixed coefficients and then its latent ones; None without an integral.
+        JointCovariance: BlockCovariance option
         Observations: float
         /// Used, missing and excluded.
         Rows: int[]
@@ -54,6 +74,8 @@ type internal Snapshot =
 module internal Snapshot =
     let estimators = [ "pml", Estimator.PenalizedMaximumLikelihood; "ml", Estimator.MaximumLikelihood ]
     let criteria = [ "upsilon", ZetaCriterion.Upsilon; "likelihood", ZetaCriterion.Likelihood ]
+
+    let integrations = [ "quadrature", Integration.Quadrature; "laplace", Integration.Laplace ]
 
     let statuses =
         [ "absent", LambdaStatus.Absent
@@ -125,6 +147,23 @@ module internal Snapshot =
           Terms = state.Parts |> Array.map _.Names
           Parameters = state.Parts |> Array.map _.Coefficients
           Covariance = state.Covariance
+          IntegrationAsked = model.Integration |> Option.map (nameIn integrations) |> Option.toObj
+          Integration = fitted.Integration |> Option.map (nameIn integrations) |> Option.toObj
+          IntegrationAccount = state.Integral |> Option.map _.Account |> Option.toObj
+          Restricted = model.Restricted
+          Population = state.Population
+          Latent =
+            [| for index, part in Array.indexed state.Parts do
+                   for latent in part.Latent ->
+                       { Part = index
+                         Label = latent.Term.Label
+                         Levels = latent.Term.Levels
+                         Groups = latent.Groups
+                         Coefficients = latent.Coefficients
+                         Root = latent.Root
+                         Estimates =
+                           [| for found in latent.Estimates -> [| found.Estimate; found.StandardError; found.Floor |] |] } |]
+          JointCovariance = state.Integral |> Option.map _.Covariance.Value
           Observations = state.Observations
           Rows = [| state.Used; state.Missing; state.Excluded |]
           LogLikelihood = state.LogLikelihood

@@ -61,6 +61,7 @@ public class SurfaceTests
     [InlineData(typeof(LambdaStatus), typeof(Core.LambdaStatus))]
     [InlineData(typeof(Residual), typeof(Core.Residual))]
     [InlineData(typeof(Resampling), typeof(Core.Resampling))]
+    [InlineData(typeof(Integration), typeof(Core.Integration))]
     public void Each_enum_has_its_unions_cases_in_order(Type shell, Type core) =>
         Assert.Equal(FSharpType.GetUnionCases(core, null).Select(union => union.Name), Enum.GetNames(shell));
 

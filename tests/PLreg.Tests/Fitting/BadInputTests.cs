@@ -9,7 +9,6 @@ public class BadInputTests
     [InlineData("y ~ log(x", ProblemKind.Formula, "')'")]
     [InlineData("y x", ProblemKind.Formula, "'~'", "backticks")]
     [InlineData("y ~ `x", ProblemKind.Formula, "never closed")]
-    [InlineData("y ~ x + (1 | g)", ProblemKind.Formula, "random effects")]
     [InlineData("y ~ 2 * x", ProblemKind.Formula, "I()")]
     [InlineData("y ~ x:offset(w)", ProblemKind.Formula, "offset")]
     [InlineData("y ~ lgo(x)", ProblemKind.Formula, "Did you mean 'log'")]

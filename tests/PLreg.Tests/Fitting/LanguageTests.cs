@@ -104,7 +104,6 @@ public class LanguageTests
     [Theory]
     [InlineData("y ~ s(x)", ProblemKind.Formula, "ns(x, 4)")]
     [InlineData("y ~ ar1(k | g)", ProblemKind.Formula, "--cluster")]
-    [InlineData("y ~ (x || g)", ProblemKind.Formula, "random effects")]
     [InlineData("cbind(k, z) ~ x", ProblemKind.Formula, "a / (a + b)")]
     [InlineData("y ~ C(g, Sum)", ProblemKind.Formula, "relevel")]
     [InlineData("y ~ ordered(k)", ProblemKind.Formula, "factor(g, levels")]

@@ -6,8 +6,11 @@ namespace PLreg.Tests;
 public class ReferenceTests
 {
     private static readonly string[] PublishedFiles = ["fits.json", "beta.json", "inflated.json"];
+    private static readonly string[] EstimateLists = ["coefficients", "someCoefficients", "random"];
 
     public static TheoryData<string> LocalCases => [.. Names(Samples.Local("reference/fits.json"))];
+
+    public static TheoryData<string> MixedCases => [.. Names(Samples.Local("reference/mixed.json"))];
 
     public static TheoryData<string, string> PublishedCases =>
         [
@@ -22,6 +25,10 @@ public class ReferenceTests
     public void Agrees_on_hard_data(string name) => Check(Samples.Local("reference/fits.json"), name);
 
     [Theory]
+    [MemberData(nameof(MixedCases))]
+    public void Agrees_on_random_effects(string name) => Check(Samples.Local("reference/mixed.json"), name);
+
+    [Theory]
     [MemberData(nameof(PublishedCases))]
     public void Agrees_on_published_data(string file, string name) =>
         Check(Samples.PublishedPath("reference/" + file), name);
@@ -33,7 +40,7 @@ public class ReferenceTests
     private static void Check(string path, string name)
     {
         var item = Cases(path).Single(item => (string)item!["name"]! == name)!;
-        var expected = item["expected"]!.AsObject();
+        var (expected, slack) = (item["expected"]!.AsObject(), (double?)item["slack"] ?? 1);
         ToolRun Run(string verb, params string[] flags) =>
             ToolRun.Of([
                 verb,
@@ -41,13 +48,15 @@ public class ReferenceTests
                 (string)item["formula"]!,
                 .. item["options"]!
                     .AsObject()
-                    .SelectMany(option => new[] { "--" + option.Key, option.Value!.ToString() }),
+                    .SelectMany(option => new[] { "--" + option.Key, option.Value!.ToString() })
+                    .Where(word => word != "true"),
                 .. flags,
             ]);
 
         var fit = Run("fit", "--json").Json;
         Assert.True((bool)fit["converged"]!);
-        CheckCoefficients(expected, fit, "stdError");
+        foreach (var key in EstimateLists.Where(expected.ContainsKey))
+            CheckEstimates(expected, fit, key, "stdError", slack);
         foreach (
             var (key, tolerance) in new[]
             {
@@ -60,13 +69,13 @@ public class ReferenceTests
             }.Where(pair => expected.ContainsKey(pair.Item1))
         )
         {
-            Near((double?)expected[key], (double?)fit[key], tolerance, key);
+            Near((double?)expected[key], (double?)fit[key], slack * tolerance, key);
         }
 
-        if (expected["coefficients"]![0]!.AsObject().ContainsKey("robustStdError"))
+        if (expected["coefficients"]?[0]!.AsObject().ContainsKey("robustStdError") == true)
         {
             var robust = Run("fit", "--json", "--covariance", "robust", "--lambda-interval").Json;
-            CheckCoefficients(expected, robust, "robustStdError");
+            CheckEstimates(expected, robust, "coefficients", "robustStdError", slack);
             foreach (var (end, want) in (expected["lambdaInterval"]?.AsArray() ?? []).Index())
                 Relative((double?)want, (double?)robust["lambdaInterval"]![end], 1e-3, "lambdaInterval");
         }
@@ -83,19 +92,26 @@ public class ReferenceTests
         }
     }
 
-    private static void CheckCoefficients(JsonNode expected, JsonNode actual, string errorKey)
+    private static void CheckEstimates(JsonNode expected, JsonNode fit, string list, string errorKey, double slack)
     {
-        static string Key(JsonNode? coefficient) => $"{coefficient!["part"]} {coefficient["term"]}";
-        Assert.Equal(expected["coefficients"]!.AsArray().Select(Key), actual["coefficients"]!.AsArray().Select(Key));
-        foreach (var (want, got) in expected["coefficients"]!.AsArray().Zip(actual["coefficients"]!.AsArray()))
+        static string Key(JsonNode? entry) =>
+            $"{entry!["part"]} {entry["term"]} {entry["group"]} {entry["kind"]} {entry["terms"]?.ToJsonString()}";
+        var (wanted, partial) = (expected[list]!.AsArray(), list == "someCoefficients");
+        var actual = fit[partial ? "coefficients" : list]!.AsArray();
+        if (list == "coefficients")
+            Assert.Equal(wanted.Select(Key), actual.Select(Key));
+        else if (!partial)
+            Assert.Equal(wanted.Select(Key).Order(), actual.Select(Key).Order());
+        foreach (var want in wanted)
         {
+            var got = actual.Single(entry => Key(entry) == Key(want))!;
             Near(
                 (double?)want!["estimate"],
-                (double?)got!["estimate"],
-                2e-4 * ((double?)want["stdError"] ?? 0),
+                (double?)got["estimate"],
+                slack * 2e-4 * ((double?)want["stdError"] ?? 0),
                 Key(want)
             );
-            Relative((double?)want[errorKey], (double?)got["stdError"], 1e-3, $"{Key(want)} {errorKey}");
+            Relative((double?)want[errorKey], (double?)got["stdError"], slack * 1e-3, $"{Key(want)} {errorKey}");
         }
     }
 

@@ -1,0 +1,37 @@
+using System.CommandLine;
+using PLreg.IO;
+
+namespace PLreg.Cli;
+
+internal sealed class GroupsVerb()
+    : FittingVerb(
+        "groups",
+        "Print each group's predicted effect, its error and its influence as CSV.",
+        "unemployment.csv \"unemp ~ output + (1 | state)\" --bounds 0,100"
+    )
+{
+    protected override IEnumerable<Option> Own => [];
+
+    protected override int Run(ParseResult parsed, Terminal terminal)
+    {
+        Csv.Write(
+            ["part", "group", "level", "term", "estimate", "stdError", "influence"],
+            Announced(Fit(parsed, terminal), terminal)
+                .GroupEffects()
+                .Select(effect =>
+                    new object[]
+                    {
+                        effect.Part,
+                        effect.Group,
+                        effect.Level,
+                        effect.Term,
+                        effect.Estimate,
+                        effect.StandardError ?? double.NaN,
+                        effect.Influence ?? double.NaN,
+                    }
+                ),
+            terminal.Output
+        );
+        return Tool.Done;
+    }
+}

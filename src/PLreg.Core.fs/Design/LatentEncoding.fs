@@ -1,0 +1,74 @@
+/// Turns a formula's latent terms into a design's. Their levels are those of the rows at hand: a level that a fit has
+/// not seen is no error.
+module internal PLreg.Core.LatentEncoding
+
+/// A level's covariance has 210 parameters at this many effects.
+let private mostEffects = 20
+
+let withoutEmptyLevels (term: LatentTerm) : LatentTerm =
+    let used, codes = Factors.present term.Codes term.Levels.Length, Array.zeroCreate term.Levels.Length
+    used |> Array.iteri (fun index level -> codes[level] <- index)
+    { term with Levels = Design.pick used term.Levels; Codes = Design.pick term.Codes codes }
+
+/// Each row's combination of levels, and each combination's labels.
+let private grouping (variables: Variables) (group: Expression list) : int[] * string[][] =
+    let factors = group |> List.map variables.Groups |> Array.ofList
+    let cells = Array.reduce Factors.combined factors
+    let examples = Array.zeroCreate cells.Levels.Length
+    cells.Codes |> Array.iteri (fun row code -> examples[code] <- row)
+
+    cells.Codes,
+    examples |> Array.map (fun row -> factors |> Array.map (fun factor -> factor.Levels[factor.Codes[row]]))
+
+let private labelOf (effects: string[]) (group: string) : string =
+    let shown =
+        if effects[0] = Design.interceptName then
+            "1" :: List.ofArray effects[1..]
+        else
+            "0" :: List.ofArray effects
+
+    "(" + String.concat " + " shown + " | " + group + ")"
+
+/// `columnsOf` gives the columns of the effects' terms: their values, or else their slopes.
+let terms (variables: Variables) (columnsOf: Terms -> Design) (syntax: LatentSyntax) : LatentTerm list =
+    match syntax with
+    | Grouped(effects, group, correlated) ->
+        let design, name = columnsOf effects, group |> List.map Expression.label |> String.concat ":"
+
+        if design.Size > mostEffects then
+            Refuse.because
+                ProblemKind.TooLarge
+                $"The random term for '{name}' has {design.Size} effects, past the limit of {mostEffects}. For a factor f, write (1 | {name}/f)."
+
+        let (codes, levels), columns = grouping variables group, Design.columns design
+
+        [ for effects, values in
+              (if correlated then
+                   [| design.Names, columns |]
+               else
+                   Array.map2 (fun a b -> [| a |], [| b |]) design.Names columns) ->
+              { Label = labelOf effects name
+                Group = name
+                Effects = effects
+                Levels = levels
+                Codes = codes
+                Values = values
+                Structure = Exchangeable } ]
+
+let private attach (variables: Variables) (columnsOf: Terms -> Design) (part: Terms) (design: Design) : Design =
+    if part.Latent.IsEmpty then
+        design
+    else
+        Design(design.Terms, design.Offset, part.Latent |> List.collect (terms variables columnsOf) |> Array.ofList)
+
+/// Counts the fixed columns of all parts, lets `admit` refuse those numbers, and then builds every term.
+let build (variables: Variables) (rows: int) (admit: int[] -> unit) (parts: Terms list) : Design[] =
+    let columnsOf (effects: Terms) = (Encoding.build variables rows ignore [ effects ])[0]
+    Array.map2 (attach variables columnsOf) (Array.ofList parts) (Encoding.build variables rows admit parts)
+
+/// The derivative of every column and offset in a numeric column of the data.
+let slopes (variables: Variables) (column: string) (rows: int) (parts: Terms list) : Design[] =
+    let columnsOf (terms: Terms) =
+        Slopes.ofPart variables column rows terms ((Encoding.build variables rows ignore [ terms ])[0])
+
+    [| for part in parts -> attach variables columnsOf part (columnsOf part) |]

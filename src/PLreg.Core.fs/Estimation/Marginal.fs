@@ -1,0 +1,109 @@
+namespace PLreg.Core
+
+/// A model's marginal likelihood, as objectives that the searches can climb. `plain` is the same model without its
+/// latent terms, and `pilot` a rough fit of that.
+[<Sealed>]
+type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate) =
+    /// Errors in a value that do not follow θ smoothly: that of the modes, and that of nodes which come and go.
+    let laplaceNoise, quadratureNoise = 1e-8, 1e-4
+
+    /// A subsample needs this many of the coarsest groups to stand for all.
+    let leastGroups = 30
+
+    let lambdaUnit = if plan = NoLambda then None else Some(Profile.UnitOf plain.Responses)
+
+    /// Under REML the search for the modes starts from the pilot's coefficients.
+    let coldModes (mixed: Mixed) =
+        let modes = Array.zeroCreate mixed.Inner.Arrangement.Pattern.Size
+
+        if mixed.Restricted then
+            Array.blit pilot.Theta 0 modes 0 mixed.Fixed.Blocks[0].Size
+
+        modes
+
+    /// Whole groups of the coarsest term, if every other term is nested in it or is a smooth.
+    let someRows (mixed: Mixed) (count: int) : int[] option =
+        let rows, grouped =
+            mixed.Fixed.Rows,
+            mixed.Terms |> Array.map _.Term |> Array.filter (fun term -> not term.Structure.IsPenalized)
+
+        if grouped.Length = 0 then
+            Some(Start.spread count rows)
+        elif snd mixed.Components < leastGroups || grouped |> Array.exists _.Structure.IsAutoregressive then
+            None
+        else
+            let coarsest = grouped |> Array.minBy _.Levels.Length
+            let levels = coarsest.Levels.Length
+            let wanted = max leastGroups (int (float levels * float count / float rows))
+            let chosen = System.Collections.Generic.HashSet(Start.spread (min wanted levels) levels)
+
+            Some(Lookup.where rows (fun row -> chosen.Contains coarsest.Codes[row]))
+            |> Option.filter (fun some -> 3 * some.Length <= rows)
+
+    /// Under an integral a kink stays rounded off over this width of z. The likelihood that is reported has no rounding.
+    static member FinestRounding: float = 0.05
+
+    /// A first guess at each parameter's standard error, from the information without the latent terms.
+    static member GuessedErrors(mixed: Mixed, information: BlockedMatrix) : float[] =
+        let errors = Mixed.startFrom mixed (Array.init mixed.Fixed.Size (fun j -> 1.0 / sqrt (abs information[j, j])))
+
+        for term in mixed.Terms do
+            Array.fill errors term.FirstParameter term.Parameters (1.0 / sqrt (float term.Term.Size))
+
+        errors |> Array.map (fun error -> if error > 0.0 && error < infinity then error else 1.0)
+
+    /// Laplace's method, or else quadrature of this fineness. `near` is a θ with its modes.
+    member _.Objective(mixed: Mixed, fineness: int option, near: (float[] * float[]) option) : Objective =
+        let slopeAt (mixed: Mixed) (order: Order) (rounding: float) (start: float[] option) (theta: float[]) =
+            let cold () =
+                near |> Option.fold (fun _ (from, modes) -> Modes.carried mixed from modes theta) (coldModes mixed)
+
+            Laplace.evaluate mixed order rounding (Some(Option.defaultWith cold start)) theta
+
+        { Size = mixed.Size
+          Rows = mixed.Fixed.Rows
+          TotalWeight = mixed.Fixed.TotalWeight
+          Noise = if fineness.IsSome then quadratureNoise else laplaceNoise
+          FinestRounding = if mixed.Fixed.Likelihood.Kinked then Some Marginal.FinestRounding else None
+          Evaluate =
+            match fineness with
+            | Some fineness -> AdaptiveQuadrature(mixed, fineness).Evaluate near
+            | None ->
+                Differencing(mixed, Marginal.GuessedErrors(mixed, pilot.Sums.Information), lambdaUnit, slopeAt).Evaluate }
+
+    member this.Terrain(mixed: Mixed, fineness: int option) : Terrain =
+        let newton = Newton(plain.Objective, Second, Maximization.held plan plain.Objective)
+
+        let start (lambda: float) (raw: Lazy<float[]>) =
+            let fitted =
+                if plan = NoLambda || lambda = Array.last pilot.Theta then
+                    Some pilot
+                else
+                    newton.Maximize(Rough, raw.Value)
+
+            Mixed.startFrom
+                mixed
+                (fitted |> Option.filter _.Converged |> Option.fold (fun _ found -> found.Theta) raw.Value)
+
+        /// A start with small variances, for when the first has slid into a local maximum or found none.
+        let modest (theta: float[]) =
+            for term in mixed.Terms do
+                for place in term.FirstParameter .. term.FirstParameter + term.Parameters - 1 do
+                    theta[place] <- min theta[place] 0.5
+
+            theta
+
+        { Objective = this.Objective(mixed, fineness, None)
+          Responses = plain.Responses
+          Starts =
+            fun lambda ->
+                let raw = (plain.Starts lambda).Head
+                [ lazy start lambda raw; lazy modest (start lambda raw) ]
+          Subsample =
+            fun () ->
+                Terrain.subsampleSize mixed.Fixed.Rows (mixed.Size + mixed.Inner.Arrangement.Pattern.Border)
+                |> Option.bind (someRows mixed)
+                |> Option.map (fun rows ->
+                    { this.Terrain(Mixed.select rows mixed, fineness) with Subsample = fun () -> None })
+          Rugged = plain.Rugged
+          HasRemoteRow = fun () -> false }

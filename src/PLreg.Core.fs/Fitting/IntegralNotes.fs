@@ -1,0 +1,67 @@
+/// What a reader should know of how a likelihood was integrated, and of variances on their boundary.
+module internal PLreg.Core.IntegralNotes
+
+/// An error of this much in a log-likelihood moves an AIC by 1.
+let private noticeableError = 0.5
+
+let private integrals (solution: Solution) : (string * Integral) list =
+    [ for what, optimum in [ "", Some solution.Density; " for the inflation part", solution.Inflation ] do
+          for integrated in optimum |> Option.bind _.Integrated |> Option.toList -> what, integrated.Integral ]
+
+let method (solution: Solution) : Integration option =
+    match integrals solution with
+    | [] -> None
+    | all -> Some(if all |> List.exists (snd >> _.IsByLaplace) then Integration.Laplace else Integration.Quadrature)
+
+let account (solution: Solution) : string =
+    [ for what, integral in integrals solution ->
+          (if integral.IsByLaplace then "Laplace's method" else "adaptive quadrature") + what ]
+    |> String.concat ", and "
+
+let private size (value: float) : string = (abs value).ToString("G2", System.Globalization.CultureInfo.InvariantCulture)
+
+let private ofIntegral (solution: Solution) (what: string, integral: Integral) : string list =
+    [ match integral with
+      | ByQuadrature(_, change) when not (abs change < MixedSearch.settledValue) ->
+          $"The quadrature{what} has not settled: its last refinement changed the log-likelihood by {size change}, and the goal is {MixedSearch.settledValue}."
+      | ByLaplace error when abs error.Value > noticeableError ->
+          let remedy =
+              if solution.Settings.Integration = Some Integration.Laplace || solution.Settings.Restricted then
+                  " For one grouping factor with one or two effects, quadrature has no such error."
+              else
+                  ""
+
+          $"""Laplace's method{what} puts the log-likelihood about {size error.Value} too {if error.Value > 0.0 then "low" else "high"}, """
+          + $"so a difference in AIC under {size (2.0 * error.Value)} means nothing. Heavy tails and small groups cause that.{remedy}"
+      | _ -> () ]
+
+let private ofBoundary (part: FittedPart) (latent: FittedLatent) : string list =
+    let term = latent.Term
+    let rank = Array.transpose latent.Root |> Array.filter (Array.exists ((<>) 0.0)) |> Array.length
+    let where = $"{term.Label} in the {part.Part.Name} part"
+
+    [ if term.Structure.IsPenalized then
+          ()
+      elif rank = 0 then
+          $"The variance of {where} is estimated at its boundary, 0: the groups differ no more than chance makes them. "
+          + "It has no standard error, and the other errors are conditional on it."
+      elif rank < latent.Root.Length then
+          (if rank = 1 then
+               $"The correlation in {where} is estimated at its boundary, ±1"
+           else
+               $"The covariance of {where} is singular")
+          + ": the data support fewer effects than the term has. The other errors are conditional on that." ]
+
+let notes (solution: Solution) (parts: FittedPart[]) : string list =
+    [ if solution.Failure.IsNone then
+          yield! integrals solution |> List.collect (ofIntegral solution)
+
+          for part in parts do
+              for latent in part.Latent do
+                  yield! ofBoundary part latent
+
+          if solution.Law.Likelihood.Kinked && solution.Density.Integrated.IsSome then
+              "Under the integral, the density's kink is rounded off over 0.05 of σ while the estimates are sought."
+
+      if solution.Settings.Integration.IsSome && (integrals solution).IsEmpty then
+          "The model has no random effects, so the choice of integration changes nothing." ]

@@ -1,0 +1,71 @@
+/// Refuses latent terms that the data cannot determine, and settings that do not go with them.
+module internal PLreg.Core.LatentChecks
+
+let private refuse (term: LatentTerm) (message: string) : 'T = Refuse.at ProblemKind.Collinear [ term.Group ] [] message
+
+/// Whether two codings split the rows in the same way.
+let private sameSplit (a: int[]) (b: int[]) : bool =
+    let count (codes: int[]) = (Factors.present codes (Array.max codes + 1)).Length
+    count a = count b && (Array.map2 (fun x y -> struct (x, y)) a b |> Array.distinct).Length = count a
+
+let private ofTerm (part: string) (isFirst: bool) (design: Design) (weight: float) (term: LatentTerm) : unit =
+    let levels = Factors.present term.Codes term.Levels.Length
+
+    if levels.Length < 2 then
+        refuse
+            term
+            $"""'{term.Group}' has only the level '{String.concat ":" term.Levels[levels[0]]}' in the rows that the {part} part is fitted on, and a variance needs several. Remove {term.Label}."""
+
+    // Each row is then alone in its level, or has as many effects as its level has rows.
+    if max weight (float term.Codes.Length) <= float (levels.Length * term.Effects.Length) then
+        let rival = if isFirst then "the dispersion" else "the rows' own variation"
+
+        refuse
+            term
+            ($"{term.Label} has {levels.Length * term.Effects.Length} effects for {term.Codes.Length} rows, so the data cannot tell its variance from {rival}. "
+             + "Group by something that has several rows in a level, or use fewer effects.")
+
+    if Array.contains Design.interceptName term.Effects then
+        for own in design.Terms do
+            match own.Variables with
+            | [ Expression.Function(("factor" | "as.factor" | "C"), [ _, variable ]) ]
+            | [ variable ] when Expression.label variable = term.Group && own.Names.Length >= levels.Length - 1 ->
+                refuse
+                    term
+                    $"'{term.Group}' is both a fixed factor and the group of {term.Label} in the {part} part, which leaves that no variance. Remove one of the two."
+            | _ -> ()
+
+let private ofPart (part: string) (isFirst: bool) (weight: float) (design: Design) : unit =
+    let grouped = design.Latent |> Array.filter _.Structure.IsExchangeable
+
+    for index, term in Array.indexed grouped do
+        ofTerm part isFirst design weight term
+
+        for other in grouped[.. index - 1] do
+            let shared = term.Effects |> Array.filter (fun effect -> Array.contains effect other.Effects)
+
+            if shared.Length > 0 && sameSplit term.Codes other.Codes then
+                refuse
+                    term
+                    ($"{other.Label} and {term.Label} group the rows alike, and both have {Words.quoted shared}, so their variances cannot be told apart. "
+                     + "Remove one; (0 + x | g) is a slope without an intercept.")
+
+let require (model: Model) (boundaries: Boundaries) (sample: Sample) : unit =
+    if
+        model.Restricted
+        || Array.append sample.Designs sample.Inflation |> Array.exists (fun design -> design.Latent.Length > 0)
+    then
+        if model.Covariance <> Covariance.Observed then
+            Refuse.argument (
+                "A robust covariance needs rows or clusters with scores of their own, which random effects, smooths and REML take away. "
+                + "Leave it out: a random effect already allows for its groups, and --bootstrap gives errors by simulation."
+            )
+
+        let _, inside = Sample.interior sample
+
+        if inside.Responses.Length > 0 then
+            for index, part in List.indexed (Specification.partNames model) do
+                ofPart part (index = 0) (Sample.totalWeight inside) inside.Designs[index]
+
+        for part, design in Seq.zip boundaries.Parts sample.Inflation do
+            ofPart part.Name false (Sample.totalWeight sample) design

@@ -1,0 +1,93 @@
+/// A response's distribution in a new group: averaged over normal deviations of its predictors, by the trapezoidal rule.
+module internal PLreg.Core.Averaged
+
+open System
+
+/// Nodes reach this many standard deviations, beyond which lies 2e-8 of the probability.
+let private reach = 5.6
+
+/// Over a node's spacing, a predictor moves by at most the first, and the distribution function by at most the second.
+let private longestMove, largestRise = 0.6, 0.22
+
+let private widestSpacing, mostHalvings = 0.8, 8
+
+/// Points with their probabilities. `spacings` are in standard deviations.
+let private grid (eta: float[]) (spreads: float[]) (spacings: float[]) : (float[] * float)[] =
+    let extend (nodes: (float[] * float * float)[]) (part: int) =
+        let count = int (reach / spacings[part])
+
+        [| for at, distance, weight in nodes do
+               for u in [| -count .. count |] |> Array.map (fun i -> float i * spacings[part]) do
+                   if distance + u * u <= reach * reach then
+                       Array.updateAt part (eta[part] + spreads[part] * u) at,
+                       distance + u * u,
+                       weight * exp (-0.5 * u * u) |]
+
+    let nodes = Lookup.where eta.Length (fun part -> spreads[part] > 0.0) |> Array.fold extend [| eta, 0.0, 1.0 |]
+    let total = nodes |> Array.sumBy (fun (_, _, weight) -> weight)
+    nodes |> Array.map (fun (at, _, weight) -> at, weight / total)
+
+let private smoothSpacings (spreads: float[]) : float[] =
+    spreads |> Array.map (fun spread -> min widestSpacing (longestMove / spread))
+
+/// Nodes for quantities that change over about a unit of the predictors, such as a mean or the probability of a bound.
+let smoothNodes (eta: float[]) (spreads: float[]) : (float[] * float)[] = grid eta spreads (smoothSpacings spreads)
+
+/// Nodes close enough that the rows' own distributions overlap, so that their average has no ripples.
+let closeNodes (lawAt: float[] -> Continuous) (eta: float[]) (spreads: float[]) : (float[] * float)[] =
+    let median = Continuous.interior ((lawAt eta).Quantile 0.5)
+
+    let rec narrow (part: int) (halvings: int) (spacing: float) =
+        let rise (sign: float) =
+            let struct (below, _) =
+                (lawAt (Array.updateAt part (eta[part] + sign * spreads[part] * spacing) eta)).LogTails median
+
+            abs (exp below - 0.5)
+
+        if spreads[part] > 0.0 && halvings < mostHalvings && max (rise 1.0) (rise -1.0) > largestRise then
+            narrow part (halvings + 1) (0.5 * spacing)
+        else
+            spacing
+
+    grid eta spreads (smoothSpacings spreads |> Array.mapi (fun part -> narrow part 0))
+
+let continuous (lawAt: float[] -> Continuous) (eta: float[]) (spreads: float[]) : Continuous =
+    // Under a link that must stay positive, a far node can fall outside the model; it is left out.
+    let members (nodes: (float[] * float)[]) =
+        let kept =
+            nodes
+            |> Array.map (fun (at, weight) -> lawAt at, weight)
+            |> Array.filter (fun (law, _) -> not (Double.IsNaN(law.LogDensity 0.5)))
+
+        let total = Array.sumBy snd kept
+        kept |> Array.map (fun (law, weight) -> law, weight / total)
+
+    let close, smooth = lazy members (closeNodes lawAt eta spreads), lazy members (smoothNodes eta spreads)
+
+    let average (among: Lazy<(Continuous * float)[]>) (value: Continuous -> float) =
+        among.Value |> Array.sumBy (fun (law, weight) -> weight * value law)
+
+    let logTails (y: float) =
+        let mutable below = 0.0
+        let mutable above = 0.0
+
+        for law, weight in close.Value do
+            let struct (lower, upper) = law.LogTails y
+            below <- below + weight * exp lower
+            above <- above + weight * exp upper
+
+        struct (log below, log above)
+
+    let draw (source: Random) =
+        let at =
+            Array.map2
+                (fun center spread -> center + spread * MathNet.Numerics.Distributions.Normal.Sample(source, 0.0, 1.0))
+                eta
+                spreads
+
+        (lawAt at).Draw source
+
+    { Continuous.ofTails (fun y -> log (average close (fun law -> exp (law.LogDensity y)))) logTails with
+        Draw = draw
+        Mean = fun () -> average smooth (fun law -> law.Mean())
+        Expect = fun f -> average smooth (fun law -> law.Expect f) }
