@@ -4,7 +4,7 @@ module internal PLreg.Core.LatentChecks
 let private refuse (term: LatentTerm) (message: string) : 'T = Refuse.at ProblemKind.Collinear [ term.Group ] [] message
 
 /// Whether two codings split the rows in the same way.
-let private sameSplit (a: int[]) (b: int[]) : bool =
+let sameSplit (a: int[]) (b: int[]) : bool =
     let count (codes: int[]) = (Factors.present codes (Array.max codes + 1)).Length
     count a = count b && (Array.map2 (fun x y -> struct (x, y)) a b |> Array.distinct).Length = count a
 

@@ -123,7 +123,7 @@ let variancesDropped (full: Fit) (reduced: Fit) : int =
     let within (small: LatentTerm) (large: LatentTerm) =
         let columns (term: LatentTerm) = Array.zip term.Effects term.Values
 
-        small.Codes = large.Codes
+        LatentChecks.sameSplit small.Codes large.Codes
         && (small.Structure.IsExchangeable && large.Structure.IsExchangeable || small.Label = large.Label)
         && columns small |> Array.forall (fun column -> Array.contains column (columns large))
 
