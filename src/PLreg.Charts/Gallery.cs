@@ -59,6 +59,7 @@ public sealed class Gallery
         options ??= new();
         var gallery = new Gallery();
         gallery.AddCovariates(fit, options);
+        gallery.AddGroups(fit);
         gallery.AddDistributions(fit, [.. options.Others]);
         gallery.Add(
             "envelope",
@@ -90,12 +91,12 @@ public sealed class Gallery
 
     private void AddCovariates(ModelFit fit, GalleryOptions options)
     {
-        var (all, factors) = (fit.FigureData.Covariates, fit.FigureData.Factors);
+        var factors = fit.FigureData.Factors;
+        List<string> all = [.. fit.FigureData.Covariates.Where(name => !OnlyGroups(fit, name))];
+        var population = fit.Random.Count > 0 ? " over the whole population of groups" : "";
         foreach (var (index, name) in (options.Covariates ?? all.Take(4)).Index())
         {
-            var file = $"covariate-{index + 1}-{string.Concat(name.Where(char.IsAsciiLetterOrDigit).Take(40))}".TrimEnd(
-                '-'
-            );
+            var file = FileName($"covariate-{index + 1}", name);
             var others = all.Count > 1 ? ", with the other covariates at their median or commonest level" : "";
             if (factors.Contains(name, StringComparer.OrdinalIgnoreCase))
             {
@@ -111,7 +112,7 @@ public sealed class Gallery
                 Add(
                     file,
                     $"Fit along {name}",
-                    $"The bands hold half and nine tenths of the responses that the model expects{others}.",
+                    $"The bands hold half and nine tenths of the responses that the model expects{population}{others}.",
                     () =>
                         Plots.Bands(
                             fit,
@@ -123,6 +124,49 @@ public sealed class Gallery
                                 ]
                                 : []
                         )
+                );
+            }
+        }
+    }
+
+    /// <summary>A factor that only names groups is shown by their effects.</summary>
+    private static bool OnlyGroups(ModelFit fit, string column) =>
+        fit.FigureData.Factors.Contains(column)
+        && fit.Random.Any(parameter => parameter.Group.Contains(column, StringComparison.Ordinal))
+        && !fit
+            .Coefficients.Select(coefficient => coefficient.Term)
+            .Concat(fit.Random.SelectMany(parameter => parameter.Terms))
+            .Except(["(Intercept)", "lambda"])
+            .SelectMany(term => term.Split(':', '(', '`'))
+            .Any(piece => piece.StartsWith(column, StringComparison.Ordinal));
+
+    private void AddGroups(ModelFit fit)
+    {
+        if (fit.Random.Count == 0)
+            return;
+
+        notes.Add(
+            "Fitted values, residuals and fitted distributions include each row's own group's predicted effects. "
+                + "The envelope draws new effects, and bands along a covariate are for the whole population of groups."
+        );
+        var all = new Lazy<IReadOnlyList<GroupEffect>>(fit.GroupEffects);
+        foreach (var (index, effect) in fit.Random.Where(parameter => parameter.Kind == "sd").Index())
+        {
+            var what = $"{effect.Terms[0]} by {effect.Group}, in the {effect.Part} part";
+            var sampled = effect.Groups > Plots.MostDrawnGroups ? " An even sample and the extremes are drawn." : "";
+            var drawn = Add(
+                FileName($"groups-{index + 1}", effect.Group),
+                $"Effects of the groups: {what}",
+                $"A group whose interval misses the dashed line differs from the average group. Effects are on the link's scale.{sampled}",
+                () => Plots.GroupEffects(all.Value, effect, 0.95)
+            );
+            if (drawn)
+            {
+                Add(
+                    FileName($"groups-normality-{index + 1}", effect.Group),
+                    $"Normality of the effects: {what}",
+                    "Normal effects follow the dashed line. A bend means skewness, steps suggest a missing covariate of the groups, and a far point is an unusual group.",
+                    () => Plots.GroupNormality(all.Value, effect)
                 );
             }
         }
@@ -237,15 +281,20 @@ public sealed class Gallery
         }
     }
 
-    private void Add(string name, string title, string reading, Func<PlotModel> draw)
+    private static string FileName(string stem, string name) =>
+        $"{stem}-{string.Concat(name.Where(char.IsAsciiLetterOrDigit).Take(40))}".TrimEnd('-');
+
+    private bool Add(string name, string title, string reading, Func<PlotModel> draw)
     {
         try
         {
             figures.Add(new(name, title, reading, draw()));
+            return true;
         }
         catch (PLregException refusal) when (refusal.Kind is ProblemKind.Unavailable or ProblemKind.NotConverged)
         {
             notes.Add($"Not drawn: {title}. {refusal.Message}");
+            return false;
         }
     }
 }

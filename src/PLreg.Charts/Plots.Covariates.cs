@@ -9,7 +9,8 @@ public static partial class Plots
 {
     /// <summary>
     /// The data along a covariate of numbers or dates, with the fitted median and the central 50% and 90% bands.
-    /// The other covariates are held at their median or their commonest level.
+    /// The other covariates are held at their median or their commonest level. With random effects, the curves are those
+    /// of the population of groups.
     /// </summary>
     /// <param name="fit">The fit.</param>
     /// <param name="covariate">A column that the formula uses.</param>
@@ -27,21 +28,22 @@ public static partial class Plots
         var unit = fit.FigureData.Unit(covariate);
         var grid = Grid(x.Min(), x.Max(), 120);
         var along = fit.FigureData.Along(covariate, grid);
-        var medians = fit.PredictMedian(along);
+        var model = OverGroups(fit);
+        var medians = model.PredictMedian(along);
         var plot = Plot(
                 PlainText.Label(covariate) + (unit == CovariateUnit.Duration ? " (days)" : ""),
                 Response(fit),
                 unit == CovariateUnit.Date ? new DateAxis() : null
             )
-            .Band(grid, fit.PredictQuantile(along, 0.05), fit.PredictQuantile(along, 0.95), 60, "5–95%")
-            .Band(grid, fit.PredictQuantile(along, 0.25), fit.PredictQuantile(along, 0.75), 120, "25–75%")
+            .Band(grid, model.PredictQuantile(along, 0.05), model.PredictQuantile(along, 0.95), 60, "5–95%")
+            .Band(grid, model.PredictQuantile(along, 0.25), model.PredictQuantile(along, 0.75), 120, "25–75%")
             .Points(x, y, OxyColor.Parse("#444444"))
-            .Line(grid, medians, 0, "Median");
+            .Line(grid, medians, 0, fit.Random.Count > 0 ? "Median over all groups" : "Median");
         foreach (var (index, rows) in without.Index())
         {
             plot.Line(
                 grid,
-                fit.RefitWithout(rows).Fit.PredictMedian(along),
+                OverGroups(fit.RefitWithout(rows).Fit).PredictMedian(along),
                 index + 1,
                 PlainText.Label(Without(rows), 32)
             );
@@ -104,6 +106,8 @@ public static partial class Plots
         plot.Series.Add(boxes);
         return plot;
     }
+
+    private static FittedModel OverGroups(FittedModel fit) => fit.Random.Count > 0 ? fit.Population() : fit;
 
     private static string Without(int[] rows) =>
         $"Without {(rows.Length == 1 ? "row" : "rows")} {string.Join(", ", rows)}";

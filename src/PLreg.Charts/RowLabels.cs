@@ -5,15 +5,24 @@ using static PLreg.Charts.Drawing;
 
 namespace PLreg.Charts;
 
-/// <summary>Puts row numbers on a plot.</summary>
+/// <summary>Puts row numbers or names on a plot.</summary>
 internal static class RowLabels
 {
-    /// <summary>Numbers the three points that stand out most, each on a side where its label is clear of the others.</summary>
+    /// <summary>Numbers the three rows that stand out most.</summary>
     public static PlotModel Outstanding(
         this PlotModel plot,
         IReadOnlyList<double> x,
         IReadOnlyList<double> y,
         IReadOnlyList<int> rows,
+        Func<int, double> size
+    ) => plot.Outstanding(x, y, i => rows[i].ToString(System.Globalization.CultureInfo.InvariantCulture), size);
+
+    /// <summary>Labels the three points that stand out most, each on a side where its label is clear of the others.</summary>
+    public static PlotModel Outstanding(
+        this PlotModel plot,
+        IReadOnlyList<double> x,
+        IReadOnlyList<double> y,
+        Func<int, string> label,
         Func<int, double> size
     )
     {
@@ -45,7 +54,7 @@ internal static class RowLabels
         foreach (var i in finite.OrderByDescending(size).Take(3))
         {
             // Positions are shares of the plot area, which is about 420 by 260 pixels.
-            var text = rows[i].ToString(System.Globalization.CultureInfo.InvariantCulture);
+            var text = label(i);
             var (across, up, length) = ((x[i] - left) / width, (y[i] - bottom) / height, 0.018 * text.Length + 0.015);
             var inward = up > 0.5 ? -1 : 1;
             var spots =
