@@ -56,6 +56,7 @@ internal static class ModelJson
                 ["root"] = Items(term.Root, Numbers),
                 ["estimates"] = Items(term.Estimates, Numbers),
             }),
+            ["smooths"] = Items(model.Smooths, Numbers),
             ["jointCovariance"] = model.JointCovariance is { Value: var joint } ? Items(joint.Core, Numbers) : null,
             ["jointBlocks"] = model.JointCovariance is null ? null : Blocks(model.JointCovariance.Value),
             ["n"] = model.Observations,
@@ -115,6 +116,7 @@ internal static class ModelJson
                 Matrix(term?["root"]),
                 Matrix(term?["estimates"])
             )),
+            smooths: Matrix(model["smooths"] ?? new JsonArray()),
             jointCovariance: Bridge.ToOption(
                 model["jointCovariance"] is { } joint ? Covariance(Matrix(joint), model["jointBlocks"]) : null
             ),

@@ -39,6 +39,10 @@ public sealed class ModelFit : FittedModel
     public double[] Residuals(Residual kind = Residual.Quantile, int seed = 1) =>
         Core.Diagnostics.residualsSeeded(seed, ToCore(kind), Fit).OrThrow();
 
+    /// <summary>The rows that a smooth of this fit rests on, each with its partial residual.</summary>
+    public IReadOnlyList<PartialResidual> PartialResiduals(Smooth smooth) =>
+        [.. Core.Smooths.partialResiduals(smooth.Inner, Fit).OrThrow().Select(row => new PartialResidual(row))];
+
     /// <summary>v(z), the weight with which each row enters the median's score.</summary>
     public double[] Weights() => Core.Diagnostics.weights(Fit).OrThrow();
 

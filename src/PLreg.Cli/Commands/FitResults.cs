@@ -99,6 +99,15 @@ internal sealed record FitResults(ModelFit Fit, double Level)
             json.Number("lower", interval?.Lower);
             json.Number("upper", interval?.Upper);
         });
+        json.Objects("smooths", Fit.Smooths, smooth =>
+        {
+            json.WriteString("part", smooth.Part);
+            json.WriteString("term", smooth.Term);
+            json.Number("edf", smooth.Edf);
+            json.Number("statistic", smooth.Statistic);
+            json.Number("df", smooth.DegreesOfFreedom);
+            json.Number("pValue", smooth.PValue);
+        });
         json.WriteString("integration", Fit.Integration?.ToString().ToLowerInvariant());
         json.WriteBoolean("reml", Fit.Model.Reml);
         json.Number("logLik", Fit.LogLikelihood);

@@ -69,7 +69,7 @@ internal sealed class TestVerb()
                 name,
                 fit.Model.Formula,
                 Digits(fit.Lambda),
-                $"{fit.Coefficients.Count + fit.Random.Count}",
+                $"{fit.Coefficients.Count + fit.Random.Count + fit.Smooths.Count(smooth => smooth.Covariates.Count > 0)}",
                 Decimals(fit.LogLikelihood, 3),
             ];
         terminal.Output.WriteLine(

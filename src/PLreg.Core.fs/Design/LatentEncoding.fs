@@ -30,7 +30,7 @@ let private labelOf (effects: string[]) (group: string) : string =
     "(" + String.concat " + " shown + " | " + group + ")"
 
 /// `columnsOf` gives the columns of the effects' terms: their values, or else their slopes.
-let terms (variables: Variables) (columnsOf: Terms -> Design) (syntax: LatentSyntax) : LatentTerm list =
+let rec terms (variables: Variables) (columnsOf: Terms -> Design) (syntax: LatentSyntax) : LatentTerm list =
     match syntax with
     | Grouped(effects, group, correlated) ->
         let design, name = columnsOf effects, group |> List.map Expression.label |> String.concat ":"
@@ -54,21 +54,45 @@ let terms (variables: Variables) (columnsOf: Terms -> Design) (syntax: LatentSyn
                 Codes = codes
                 Values = values
                 Structure = Exchangeable } ]
+    | Smoothed smooth ->
+        let slope = if smooth.Covariates.IsEmpty then [] else [ smooth.Covariates ]
 
-let private attach (variables: Variables) (columnsOf: Terms -> Design) (part: Terms) (design: Design) : Design =
+        Grouped({ Intercept = slope.IsEmpty; Products = slope; Offsets = []; Latent = [] }, smooth.Groups, true)
+        |> terms variables columnsOf
+        |> List.map (fun term -> { term with Label = smooth.Label })
+
+let private attach
+    (variables: Variables)
+    (rows: int)
+    (moving: string option)
+    (columnsOf: Terms -> Design)
+    (part: Terms)
+    (design: Design)
+    : Design =
     if part.Latent.IsEmpty then
         design
     else
-        Design(design.Terms, design.Offset, part.Latent |> List.collect (terms variables columnsOf) |> Array.ofList)
+        let unpenalized, penalized = SmoothEncoding.build variables rows moving part
+
+        let ofSyntax (syntax: LatentSyntax) =
+            match syntax with
+            | Smoothed smooth when smooth.Kind <> RandomEffect -> penalized smooth
+            | _ -> terms variables columnsOf syntax
+
+        Design(
+            Array.append design.Terms unpenalized,
+            design.Offset,
+            part.Latent |> List.collect ofSyntax |> Array.ofList
+        )
 
 /// Counts the fixed columns of all parts, lets `admit` refuse those numbers, and then builds every term.
 let build (variables: Variables) (rows: int) (admit: int[] -> unit) (parts: Terms list) : Design[] =
     let columnsOf (effects: Terms) = (Encoding.build variables rows ignore [ effects ])[0]
-    Array.map2 (attach variables columnsOf) (Array.ofList parts) (Encoding.build variables rows admit parts)
+    Array.map2 (attach variables rows None columnsOf) (Array.ofList parts) (Encoding.build variables rows admit parts)
 
 /// The derivative of every column and offset in a numeric column of the data.
 let slopes (variables: Variables) (column: string) (rows: int) (parts: Terms list) : Design[] =
     let columnsOf (terms: Terms) =
         Slopes.ofPart variables column rows terms ((Encoding.build variables rows ignore [ terms ])[0])
 
-    [| for part in parts -> attach variables columnsOf part (columnsOf part) |]
+    [| for part in parts -> attach variables rows (Some column) columnsOf part (columnsOf part) |]

@@ -45,9 +45,20 @@ module internal Schema =
         let anonymous (term: LatentSyntax) =
             match term with
             | Grouped(effects, _, correlated) -> Grouped(effects, [ Quoted "" ], correlated)
+            | Smoothed smooth -> Smoothed { smooth with Groups = smooth.Groups |> List.map (fun _ -> Quoted "") }
 
         { schema with
             Parts = schema.Parts |> List.map (fun part -> { part with Latent = List.map anonymous part.Latent }) }
+
+    /// Settles which variables of each s(g, x, bs = "re") are slopes.
+    let withRandomSlopes (isNumeric: Expression -> bool) (schema: Schema) : Schema =
+        let settled (term: LatentSyntax) =
+            match term with
+            | Smoothed smooth -> Smoothed(SmoothSyntax.withSlopes isNumeric smooth)
+            | _ -> term
+
+        { schema with
+            Parts = schema.Parts |> List.map (fun part -> { part with Latent = List.map settled part.Latent }) }
 
     /// The rows of a table for which the model can predict.
     let frame (schema: Schema) (table: Table) : Lookup.Frame =

@@ -11,6 +11,7 @@ type internal Learned =
     | Scaling of center: float * scale: float
     | Polynomials of centers: float[] * norms: float[]
     | Knots of knots: float[]
+    | Smoothing of basis: SmoothBasis
     /// A mean, some quantiles, the breaks of a cut.
     | Statistics of values: float[]
     /// A column held dates or durations where numbers were needed.

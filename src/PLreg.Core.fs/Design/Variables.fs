@@ -109,6 +109,12 @@ type internal Variables(frame: Frame, references: Map<string, string>, fitted: M
 
             Some(Array.choose _.Slopes duals) |> Option.filter (Array.isEmpty >> not)
 
+    /// Fixed numbers, such as c(1, 2).
+    member _.Constants(expression: Expression) : float[] = scope.Constants expression
+
+    /// Learns something under a label, unless that is known.
+    member _.Learn(label: string, learn: unit -> Learned) : unit = scope.Recall(label, learn) |> ignore
+
     member _.Learned: Map<string, Learned> = Map [ for pair in scope.Learned -> pair.Key, pair.Value ]
 
     /// What a reader of the results should know about the expressions evaluated so far.

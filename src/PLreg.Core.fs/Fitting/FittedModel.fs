@@ -88,6 +88,7 @@ type internal FitState =
         /// Over the coefficients of all the parts, in order.
         Covariance: BlockCovariance
         Integral: FittedIntegral option
+        Smooths: FittedSmooth[]
         /// Whether predictions are for new groups, whatever the rows' own.
         Population: bool
         Status: LambdaStatus
@@ -115,6 +116,42 @@ type internal FitState =
             Array.take index this.Parts |> Array.sumBy _.Names.Length, this.Parts[index].Coefficients[0])
 
     member this.Estimates: float[] = this.Parts |> Array.collect _.Coefficients
+
+/// A curve or a surface in a fitted model, or a random effect that is written as one.
+[<Sealed>]
+type Smooth internal (state: FitState, fitted: FittedSmooth) =
+    let syntax, finite = fitted.Piece.Syntax, Some >> Option.filter Double.IsFinite
+    let covariates = if syntax.Kind = RandomEffect then [] else syntax.Covariates
+
+    member internal _.State: FitState = state
+    member internal _.Fitted: FittedSmooth = fitted
+
+    /// The part of the formula, named as a coefficient's is.
+    member _.Part: string = state.Parts[fitted.Part].Part.Name
+
+    /// Its name, such as "s(x)", "s(lon,lat)" or "s(x):kinda".
+    member _.Term: string = fitted.Piece.Label
+
+    /// The variables that it is a function of: one for a curve, two for a surface, none for a random effect.
+    member _.Covariates: string list = List.map Expression.label covariates
+
+    /// The range of each covariate in the rows that the model was fitted to.
+    member _.Ranges: Interval list =
+        List.init covariates.Length (fun axis ->
+            let basis = SmoothEncoding.basisIn state.Schema.Learned syntax
+            { Lower = basis.Lowers[axis]; Upper = basis.Uppers[axis] })
+
+    /// The effective degrees of freedom: 1 for a straight line. NaN if the fit did not converge.
+    member _.Edf: float = fitted.Test.Edf
+
+    /// The χ² statistic of the test that the smooth is 0 everywhere.
+    member _.Statistic: float option = finite fitted.Test.Statistic
+
+    /// That test's degrees of freedom, which need not be whole.
+    member _.DegreesOfFreedom: float option = finite fitted.Test.Degrees
+
+    /// That test's approximate p-value.
+    member _.PValue: float option = finite fitted.Test.PValue
 
 /// Estimates and fit statistics, with all that prediction needs. This is what a saved model holds.
 type FittedModel internal (state: FitState) =
@@ -208,6 +245,9 @@ type FittedModel internal (state: FitState) =
         [ for part in state.Parts do
               for latent in part.Latent |> Array.filter (fun latent -> not latent.Term.Structure.IsPenalized) do
                   for estimate in latent.Estimates -> RandomParameter(part.Part.Name, latent, estimate) ]
+
+    /// The smooths, in the formula's order.
+    member _.Smooths: Smooth list = [ for smooth in state.Smooths -> Smooth(state, smooth) ]
 
     /// How the latent terms were integrated out; None if the likelihood has no integral.
     member _.Integration: Integration option = state.Integral |> Option.map _.Method

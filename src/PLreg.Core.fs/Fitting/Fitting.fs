@@ -53,6 +53,12 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
               Account = IntegralNotes.account solution
               Covariance = lazy MixedCovariance.compute solution information true })
 
+    let smooths =
+        integral
+        |> Option.fold
+            (fun _ found -> SmoothEstimates.ofSolution prepared.Schema prepared.Frame solution found.Covariance)
+            [||]
+
     let state =
         { Model = model
           Law = solution.Law
@@ -65,6 +71,7 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
             else
                 Covariances.compute solution information grouping
           Integral = integral
+          Smooths = smooths
           Population = false
           Status = solution.Status
           Choice = choice
@@ -85,6 +92,7 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
             @ Cautions.ofLambda solution
             @ information.Notes
             @ IntegralNotes.notes solution parts
+            @ SmoothNotes.notes prepared solution parts smooths
             @ Cautions.ofSettings model solution clusters
             @ Cautions.ofCovariance model solution
             @ prepared.Notes

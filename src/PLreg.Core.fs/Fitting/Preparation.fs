@@ -83,6 +83,12 @@ module internal Preparation =
                         ($"""{which} of '{label}' {if one then "has" else "have"} no response between the bounds, so the {part} part cannot be estimated there. """
                          + $"Leave those rows out (--subset), merge levels, or remove '{label}' from that part.")
 
+    let private isNumeric (table: Table) (variable: Expression) : bool =
+        match variable with
+        | Name name -> (column table name).Cells.IsNumbers
+        | Expression.Function(("factor" | "C" | "relevel" | "interaction" | "cut" | "as.character"), _) -> false
+        | _ -> true
+
     let prepare (table: Table) (model: Model) : Prepared =
         Specification.validate model
         let formula = Parser.parse model.Text |> Constants.inFormula (hasColumn table)
@@ -97,7 +103,7 @@ module internal Preparation =
         let own = formula.Response :: Option.toList weighting
         let reserved = List.collect Expression.names own @ cluster
         let dot = if List.exists Expression.hasDot formula.Parts then dot table formula reserved else []
-        let schema = Schema.create formula partNames dot
+        let schema = Schema.create formula partNames dot |> Schema.withRandomSlopes (isNumeric table)
         let selection = Selection.rows table model (own @ Schema.variables schema) weighting cluster
         let frame = selection.Frame
         let variables = Variables(frame, model.References, None)
@@ -129,6 +135,7 @@ module internal Preparation =
             if weights.IsNone && frame.Rows.Length <= parameters then
                 tooFew $"needs more rows than its {parameters} parameters"
 
+        SmoothEncoding.learn variables frame.Rows.Length weights schema.Parts
         let designs = LatentEncoding.build variables frame.Rows.Length admit schema.Parts
 
         for part, design in

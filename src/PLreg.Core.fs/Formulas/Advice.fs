@@ -4,16 +4,16 @@ module internal PLreg.Core.Advice
 /// For functions that people know from R and Python.
 let instead (name: string) : string option =
     match name with
-    | "s"
+    | "s" -> Some "A smooth must be added to the formula by itself, as in y ~ z + s(log(x))."
     | "te"
     | "ti"
-    | "t2"
+    | "t2" -> Some "For a surface write s(x, z), or s(scale(x), scale(z)) if their units differ."
     | "lo"
     | "pb"
     | "cs"
     | "cr"
     | "rcs"
-    | "pspline" -> Some "Write a spline with fixed degrees of freedom, such as ns(x, 4) or bs(x, df = 5)."
+    | "pspline" -> Some "Write s(x), or a spline with fixed degrees of freedom, such as ns(x, 4)."
     | "ar1" -> Some "For rows that are correlated within groups, use cluster-robust errors (--cluster g)."
     | "cbind" -> Some "The response is one proportion: for cbind(a, b), write a / (a + b)."
     | "ordered"

@@ -18,6 +18,7 @@ type internal Terms =
 and [<NoComparison>] internal LatentSyntax =
     /// `(effects | a:b)`, or with `||` if the effects are not correlated.
     | Grouped of effects: Terms * group: Expression list * correlated: bool
+    | Smoothed of smooth: SmoothSyntax
 
 /// Expands R's model operators. A term is the sorted list of its variables' numbers, in order of first appearance.
 [<Sealed>]
@@ -96,6 +97,9 @@ type private Expansion(dot: string list) =
             offsets.Add value
             []
         | Call("offset", _) -> refuse expression "must be added to the formula, with one argument."
+        | Expression.Function("s", arguments) when added ->
+            latent.Add(Smoothed(SmoothSyntax.parse expression arguments))
+            []
         | Name _
         | Call _ -> [ variable expression ]
         | Parenthesized(Infix(effects, [ ("|" | "||") as bar, groups ])) when added ->
@@ -151,7 +155,11 @@ type private Expansion(dot: string list) =
         let before = offsets.Count + latent.Count
         let terms = expand added expression
 
-        if offsets.Count + latent.Count > before || terms.IsEmpty then
+        if Expression.exists SmoothSyntax.isCall expression then
+            refuse
+                expression
+                "cannot be part of an interaction. For a curve in each level of g, write g + s(x, by = g)."
+        elif offsets.Count + latent.Count > before || terms.IsEmpty then
             refuse
                 expression
                 "cannot be part of an interaction. Write arithmetic inside I(), and add an offset or a random term by itself."
@@ -175,13 +183,21 @@ module internal Terms =
         List.concat terms.Products
         @ [ for term in terms.Latent do
                 match term with
-                | Grouped(effects, _, _) -> yield! covariates effects ]
+                | Grouped(effects, _, _) -> yield! covariates effects
+                | Smoothed smooth -> yield! smooth.Covariates @ Option.toList smooth.By ]
 
     /// The variables that sort the rows into groups.
     let groups (terms: Terms) : Expression list =
         [ for term in terms.Latent do
               match term with
-              | Grouped(_, group, _) -> yield! group ]
+              | Grouped(_, group, _) -> yield! group
+              | Smoothed smooth -> yield! smooth.Groups ]
+
+    let smooths (terms: Terms) : SmoothSyntax list =
+        [ for term in terms.Latent do
+              match term with
+              | Smoothed smooth -> smooth
+              | _ -> () ]
 
     let variables (terms: Terms) : Expression list = covariates terms @ terms.Offsets @ groups terms
 

@@ -98,6 +98,9 @@ module Intervals =
         [ yield! Replicates.tooFew "bootstrap's interval" level (bootstrap.Replicates - bootstrap.Failed)
           if resampling = Resampling.Parametric then
               yield! Cautions.ignoresCovariance "The parametric bootstrap" fit.Model
+
+              if fit.Smooths |> List.exists (fun smooth -> not smooth.Covariates.IsEmpty) then
+                  "Each replicate is drawn around the fitted smooths, and chooses their smoothness again."
           if fit.HasDoubtfulLambda then
               "The data say little about λ, or put it at an end of its range, so the bootstrap's intervals for λ and the dispersion may be too narrow." ]
 

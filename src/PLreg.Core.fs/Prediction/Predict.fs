@@ -113,7 +113,8 @@ module Predict =
                       |> Array.map (fun level -> String.concat ":" term.Own.Levels[level])
 
                   $"'{term.Own.Group}' is {Words.quoted unseen} in {Words.rows (Lookup.rowsWhere frame (LatentRows.isNew term))}, which the model was not fitted on. "
-                  + "Those rows are predicted over the distribution of such groups." ])
+                  + "Those rows are predicted over the distribution of such groups."
+              yield! Smooths.rangeNotes model.State frame ])
 
     /// The quantile with this probability below it. Two of them make a prediction interval.
     let quantile (probability: float) (table: Table) (model: FittedModel) : Result<float[], Problem> =

@@ -108,7 +108,17 @@ module internal Description =
                show (Layout.digits 4) (interval |> Option.map _.Lower)
                show (Layout.digits 4) (interval |> Option.map _.Upper) |]
 
+        // A smooth's slope says nothing by itself, unless the smooth is straight.
+        let hidden =
+            set
+                [ for smooth in model.State.Smooths do
+                      let part = model.State.Parts[smooth.Part]
+
+                      if part.Latent[smooth.Latent].Root[0][0] <> 0.0 then
+                          for place, _ in smooth.Free -> part.Part.Name, part.Names[place] ]
+
         List.zip model.Coefficients (Intervals.confidence level model |> Problem.orRaise)
+        |> List.filter (fun (coefficient, _) -> not (hidden.Contains(coefficient.Part, coefficient.Term)))
         |> List.groupBy (fun (coefficient, _) -> coefficient.Part)
         |> List.map (fun (part, rows) ->
             { Caption = heading model part
@@ -130,9 +140,22 @@ module internal Description =
                 Header = [| "Parameter"; "Estimate"; "Std. error"; percent -level; percent level |]
                 Rows = List.map row found } ]
 
+    let private smoothTables (model: FittedModel) : TextTable list =
+        let row (smooth: Smooth) =
+            [| smooth.Term
+               (if Double.IsNaN smooth.Edf then "" else Layout.decimals 2 smooth.Edf)
+               show (Layout.decimals 2) smooth.Statistic
+               show (Layout.decimals 2) smooth.DegreesOfFreedom
+               show Layout.pValue smooth.PValue |]
+
+        [ for part, found in List.groupBy (fun (smooth: Smooth) -> smooth.Part) model.Smooths ->
+              { Caption = $"Smooths ({part})"
+                Header = [| "Term"; "Effective df"; "χ²"; "Test df"; "p-value" |]
+                Rows = List.map row found } ]
+
     /// The tables in reading order, with intervals at a level.
     let tables (level: float) (model: FittedModel) : TextTable list =
-        coefficientTables level model @ randomTables level model
+        coefficientTables level model @ smoothTables model @ randomTables level model
 
     /// The fit's warnings, and what the tables lack at this level.
     let notes (level: float) (model: FittedModel) : string list =

@@ -33,8 +33,9 @@ let sentences (model: FittedModel) : string =
     |> String.concat " "
 
 /// The terms on the right of a part's equation, each with its sign.
-let private summands (part: FittedPart) (terms: Terms) : (string * string) list =
-    [ for name, estimate in Array.zip part.Names part.Coefficients do
+let private summands (part: FittedPart) (terms: Terms) (inSmooths: string seq) : (string * string) list =
+    [ for name, estimate in
+          Array.zip part.Names part.Coefficients |> Array.filter (fun (name, _) -> not (Seq.contains name inSmooths)) do
           let times = if name = Design.interceptName then "" else " × " + name
           (if estimate < 0.0 then "−" else "+"), Layout.digits 4 (abs estimate) + times
       for latent in part.Latent do
@@ -54,6 +55,10 @@ let equations (model: FittedModel) : string list =
     let law, parts, (lower, upper) = model.State.Law, model.State.Schema.Parts, model.Model.Bounds
     let odds (bound: float) = $"log(P({Words.number bound}) / P(between))"
 
+    let inSmooths =
+        [ for smooth in model.State.Smooths do
+              yield! List.map fst smooth.Piece.Free ]
+
     let linked (index: int) (name: string) =
         let link =
             match index with
@@ -68,7 +73,7 @@ let equations (model: FittedModel) : string list =
         | Some link -> $"{link}({name})"
 
     [ for part in model.State.Parts do
-          let equation (left: string) (terms: Terms) = $"{left} = {sum (summands part terms)}"
+          let equation (left: string) (terms: Terms) = $"{left} = {sum (summands part terms inSmooths)}"
 
           match part.Part with
           | Part.Described(index, name) -> equation (linked index name) parts[index]

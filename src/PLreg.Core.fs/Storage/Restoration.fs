@@ -23,6 +23,8 @@ let private unflatten (variable: SnapshotVariable) : string * Learned =
     | "scale" when numbers.Length = 2 -> variable.Label, Scaling(numbers[0], numbers[1])
     | "poly" -> variable.Label, Polynomials(numbers[.. half - 1], numbers[half..])
     | "ns" -> variable.Label, Knots numbers
+    | "smooth" when (SmoothBasis.ofNumbers numbers).IsSome ->
+        variable.Label, Smoothing (SmoothBasis.ofNumbers numbers).Value
     | "summary" when numbers.Length > 0 -> variable.Label, Statistics numbers
     | "dates" -> variable.Label, HeldDates
     | "constant" -> variable.Label, NoColumn
@@ -156,7 +158,9 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
     let formula =
         Parser.parse saved.Formula |> Constants.inFormula (fun word -> learned.TryFind word <> Some NoColumn)
 
-    let schema = { Schema.create formula law.Parts (List.ofArray saved.Dot) with Learned = learned }
+    let schema =
+        { Schema.create formula law.Parts (List.ofArray saved.Dot) with Learned = learned }
+        |> Schema.withRandomSlopes (SmoothEncoding.slopeKey >> learned.ContainsKey)
 
     let noRows =
         Lookup.frame (Map [ for name in Schema.covariates schema -> name, Column(name, Numbers [||]) ]) 0 [||]
@@ -206,6 +210,18 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
               Coefficients = saved.Parameters[index]
               Latent = Array.map2 latentOf design.Latent latent })
 
+    let smooths =
+        Solution.designsOfParts law boundaries designs
+        |> Array.mapi (fun index design -> Design(design.Terms, None, fitted[index].Latent |> Array.map _.Term))
+        |> SmoothEstimates.locate schema noRows law boundaries
+
+    if smooths.Length <> saved.Smooths.Length || not (all 4 saved.Smooths) then
+        damaged "its smooths do not match its formula"
+
+    let tested (smooth: FittedSmooth) (numbers: float[]) =
+        { smooth with
+            Test = { Edf = numbers[0]; Statistic = numbers[1]; Degrees = numbers[2]; PValue = numbers[3] } }
+
     let lambda = fitted |> Array.tryFind _.Part.IsSkewness |> Option.map (fun part -> part.Coefficients[0])
     Option.iter Require.lambda lambda
 
@@ -228,6 +244,7 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
                 { Method = named "integration" integrations saved.Integration
                   Account = saved.IntegrationAccount
                   Covariance = lazy joint })
+          Smooths = Array.map2 tested smooths saved.Smooths
           Population = saved.Population
           Status = status
           Choice = Option.ofObj saved.ZetaCriterion |> Option.map choice

@@ -2,7 +2,7 @@ namespace PLreg.Core
 
 open PLreg.AutoDiff
 
-/// What a variable learned, in plain arrays: "levels", "scale", "poly", "ns", "summary", "dates" or "constant".
+/// What a variable learned, in plain arrays: "levels", "scale", "poly", "ns", "smooth", "summary", "dates" or "constant".
 [<NoEquality; NoComparison>]
 type internal SnapshotVariable = { Label: string; Kind: string; Levels: string[]; Numbers: float[] }
 
@@ -58,6 +58,8 @@ type internal Snapshot =
         Restricted: bool
         Population: bool
         Latent: SnapshotLatent[]
+        /// For each smooth: its effective degrees of freedom, and its test's statistic, degrees of freedom and p-value.
+        Smooths: float[][]
         /// Over each part's fixed coefficients and then its latent ones; None without an integral.
         JointCovariance: BlockCovariance option
         Observations: float
@@ -99,6 +101,7 @@ module internal Snapshot =
         | Polynomials(centers, norms) ->
             { Label = label; Kind = "poly"; Levels = [||]; Numbers = Array.append centers norms }
         | Knots knots -> { Label = label; Kind = "ns"; Levels = [||]; Numbers = knots }
+        | Smoothing basis -> { Label = label; Kind = "smooth"; Levels = [||]; Numbers = SmoothBasis.toNumbers basis }
         | Statistics values -> { Label = label; Kind = "summary"; Levels = [||]; Numbers = values }
         | HeldDates -> { Label = label; Kind = "dates"; Levels = [||]; Numbers = [||] }
         | NoColumn -> { Label = label; Kind = "constant"; Levels = [||]; Numbers = [||] }
@@ -163,6 +166,8 @@ module internal Snapshot =
                          Root = latent.Root
                          Estimates =
                            [| for found in latent.Estimates -> [| found.Estimate; found.StandardError; found.Floor |] |] } |]
+          Smooths =
+            [| for { Test = test } in state.Smooths -> [| test.Edf; test.Statistic; test.Degrees; test.PValue |] |]
           JointCovariance = state.Integral |> Option.map _.Covariance.Value
           Observations = state.Observations
           Rows = [| state.Used; state.Missing; state.Excluded |]

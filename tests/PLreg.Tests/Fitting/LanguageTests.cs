@@ -102,7 +102,7 @@ public class LanguageTests
     }
 
     [Theory]
-    [InlineData("y ~ s(x)", ProblemKind.Formula, "ns(x, 4)")]
+    [InlineData("y ~ lo(x)", ProblemKind.Formula, "ns(x, 4)")]
     [InlineData("y ~ ar1(k | g)", ProblemKind.Formula, "--cluster")]
     [InlineData("cbind(k, z) ~ x", ProblemKind.Formula, "a / (a + b)")]
     [InlineData("y ~ C(g, Sum)", ProblemKind.Formula, "relevel")]

@@ -1,0 +1,219 @@
+namespace PLreg.Core
+
+open System
+
+/// How much a smooth bends, and a test that it is 0 everywhere. NaN stands for what a fit lacks.
+[<NoEquality; NoComparison>]
+type internal SmoothTest = { Edf: float; Statistic: float; Degrees: float; PValue: float }
+
+/// A smooth in a fitted model.
+[<NoEquality; NoComparison>]
+type internal FittedSmooth =
+    {
+        /// The predictor that it enters.
+        Part: int
+        Piece: SmoothPiece
+        /// Its number among that predictor's latent terms.
+        Latent: int
+        /// The places of its unpenalized columns among that predictor's fixed ones, each with its line.
+        Free: (int * int option)[]
+        /// The places of its unpenalized and then its penalized coefficients in the joint covariance.
+        Places: int[]
+        Test: SmoothTest
+    }
+
+module internal SmoothEstimates =
+    let private unknown = { Edf = nan; Statistic = nan; Degrees = nan; PValue = nan }
+
+    /// Where each smooth stands among the designs of a model's predictors, in the formula's order.
+    let locate
+        (schema: Schema)
+        (frame: Lookup.Frame)
+        (law: Law)
+        (boundaries: Boundaries)
+        (designs: Design[])
+        : FittedSmooth[] =
+        let variables, written =
+            Variables(frame, Map.empty, Some schema.Learned), schema.Parts |> List.map Terms.smooths |> Array.ofList
+
+        let sizes (design: Design) = design.Latent |> Array.scan (fun start term -> start + term.Size) design.Size
+        let starts = designs |> Array.scan (fun start design -> start + Array.last (sizes design)) 0
+
+        let byPredictor =
+            [| for part in law.Predictors do
+                   match part with
+                   | Part.Described(index, _) -> written[index]
+                   | _ -> []
+               yield! Inflation.designs boundaries written[law.Parts.Length ..] |]
+
+        [| for part, design in Array.indexed designs do
+               for piece in List.collect (SmoothEncoding.pieces variables) byPredictor[part] do
+                   let latent = design.Latent |> Array.findIndex (fun term -> term.Label = piece.Label)
+
+                   let free =
+                       [| for name, line in piece.Free do
+                              for place in Option.toList (Array.tryFindIndexBack ((=) name) design.Names) -> place, line |]
+
+                   let penalized = Array.init design.Latent[latent].Size ((+) (sizes design).[latent])
+
+                   { Part = part
+                     Piece = piece
+                     Latent = latent
+                     Free = free
+                     Places = Array.append (Array.map fst free) penalized |> Array.map ((+) starts[part])
+                     Test = unknown } |]
+
+    /// The factor of the likelihood that holds a predictor, and the predictor's number there.
+    let optimumOf (solution: Solution) (part: int) : Optimum * int =
+        let count = solution.Density.Model.Blocks.Length
+        if part < count then solution.Density, part else solution.Inflation.Value, part - count
+
+    /// Each row's slope of its log-density in a predictor; NaN where that predictor has no say.
+    let scores (solution: Solution) (part: int) : float[] =
+        let optimum, own = optimumOf solution part
+        let likelihood = optimum.Model.Likelihood
+
+        let program =
+            likelihood.Derived($"score {own}", 0, fun by _ y eta _ -> [| by (likelihood.LogDensity(y, eta)) eta[own] |])
+
+        let values = (ByRow.columns optimum.Point program)[0]
+        if own = part then Solution.onAllRows solution values else values
+
+    let private tail (degrees: float) (statistic: float) : float =
+        if statistic > 0.0 then
+            let struct (_, upper) = Special.logGammaTails (0.5 * degrees) (0.5 * statistic)
+            exp upper
+        else
+            1.0
+
+    /// Wood's (2013) Wald test of the fitted values, through a pseudo-inverse of their covariance whose rank may be a
+    /// fraction. The sign of its cross term is arbitrary, so the two p-values are averaged.
+    let private wald (gram: float[][]) (covariance: float[][]) (coefficients: float[]) (rank: float) : SmoothTest =
+        let sizes = gram |> Array.mapi (fun j row -> sqrt (max row[j] 1e-300))
+
+        let root =
+            Dense.eigen (Dense.init gram.Length gram.Length (fun i j -> gram[i][j] / sizes[i] / sizes[j]))
+            |> Array.map (fun (value, vector) ->
+                Array.map2 (fun entry size -> sqrt (max 0.0 value) * entry * size) vector sizes)
+
+        let values, spread = Dense.apply root coefficients, Array.rev (Dense.eigen (Dense.sandwich root covariance))
+
+        let scores =
+            spread
+            |> Array.takeWhile (fun (variance, _) -> variance > 1e-13 * fst spread[0])
+            |> Array.map (fun (variance, vector) -> Dense.dot vector values / sqrt variance)
+
+        let rank = min rank (float scores.Length)
+        let whole, share = int rank, rank - floor rank
+        let last = if share > 0.0 then scores[whole] else 0.0
+        let statistic = Dense.squaredLength whole scores + share * last * last
+        let cross = if whole = 0 then nan else sqrt (2.0 * share * (1.0 - share)) * scores[whole - 1] * last
+
+        if Double.IsNaN cross then
+            unknown
+        else
+            { unknown with
+                Statistic = statistic
+                Degrees = rank
+                PValue = 0.5 * (tail rank (statistic + cross) + tail rank (statistic - cross)) }
+
+    /// For a smooth that is all penalty. Without it, uᵀ V⁻¹ u is a sum of χ²₁ weighted by the eigenvalues of I − V, where V
+    /// is the posterior covariance of u; this is Satterthwaite's approximation. `sum` and `squares` are of those weights.
+    let private ofVariance
+        (curvature: BlockedMatrix)
+        (held: int[])
+        (own: int[])
+        (theta: float[])
+        (sum: float)
+        (squares: float)
+        =
+        let modes = Array.zeroCreate<float> theta.Length
+        own |> Array.iter (fun place -> modes[place] <- theta[place])
+        let pull, others = Blocked.times curvature modes, Array.append held own |> Array.sort
+        let total = Dense.dot modes pull
+        others |> Array.iter (fun place -> pull[place] <- 0.0)
+
+        match Cholesky.factor others curvature with
+        | _ when sum < 1e-8 -> { unknown with Statistic = 0.0; Degrees = 0.0; PValue = 1.0 }
+        | None -> unknown
+        | Some factor ->
+            let statistic, degrees =
+                (total - Dense.dot pull (Cholesky.solve factor pull)) * sum / squares, sum * sum / squares
+
+            { unknown with Statistic = statistic; Degrees = degrees; PValue = tail degrees statistic }
+
+    let private gramOf (weights: float[] option) (columns: float[][]) : float[][] =
+        let lower =
+            columns
+            |> Array.mapi (fun i column ->
+                let weighted = weights |> Option.fold (Array.map2 (*)) column
+                Array.init (i + 1) (fun j -> Lanczos.dot weighted columns[j]))
+
+        Dense.init columns.Length columns.Length (fun i j -> lower[max i j][min i j])
+
+    /// The smooths of one predictor, with the other predictors held.
+    let private ofPart
+        (solution: Solution)
+        (covariance: BlockCovariance)
+        (part: int, smooths: FittedSmooth[])
+        : FittedSmooth[] =
+        let optimum, index = optimumOf solution part
+        let integrated, model, theta = optimum.Integrated.Value, optimum.Model, optimum.Point.Theta
+
+        let design, curvature =
+            (Solution.designs solution.Law solution.Sample)[part], Information.joint optimum.Point integrated
+
+        let held =
+            Lookup.where model.Size (fun place -> place < model.Starts[index] || place >= model.Starts[index + 1])
+
+        let coefficients = (RowModel.coefficients model theta)[index]
+
+        let complete (inverse: BlockedMatrix) (smooth: FittedSmooth) =
+            let term, free = design.Latent[smooth.Latent], Array.map fst smooth.Free
+            let first = design.Size + (Array.take smooth.Latent design.Latent |> Array.sumBy _.Size)
+            let own = Array.init term.Size ((+) (model.Starts[index] + first))
+            let share (i: int) (j: int) = (if i = j then 1.0 else 0.0) - inverse[i, j]
+            let sum = max 0.0 (own |> Array.sumBy (fun i -> share i i))
+
+            let squares =
+                own
+                |> Array.sumBy (fun i ->
+                    (if term.Structure.IsPenalized then own else [| i |]) |> Array.sumBy (fun j -> pown (share i j) 2))
+
+            let test =
+                if free.Length = 0 then
+                    ofVariance curvature held own theta sum squares
+                else
+                    let block = BlockCovariance.writtenOut (BlockCovariance.select smooth.Places covariance)
+                    let lines = free |> Array.map (fun place -> design.Dense |> Array.find (fst >> (=) place) |> snd)
+
+                    if Array.forall Lookup.allFinite block then
+                        wald
+                            (gramOf solution.Sample.Weights (Array.append lines term.Values))
+                            block
+                            (Array.append
+                                (Array.map (Array.get coefficients) free)
+                                (Array.sub coefficients first term.Size))
+                            (float free.Length + max 0.0 (2.0 * sum - squares))
+                    else
+                        unknown
+
+            { smooth with Test = { test with Edf = float free.Length + sum } }
+
+        Cholesky.factor held curvature
+        |> Option.fold (fun _ factor -> Array.map (complete (Cholesky.inverse factor)) smooths) smooths
+
+    /// `covariance` is over each predictor's fixed coefficients and then its latent ones.
+    let ofSolution
+        (schema: Schema)
+        (frame: Lookup.Frame)
+        (solution: Solution)
+        (covariance: Lazy<BlockCovariance>)
+        : FittedSmooth[] =
+        let smooths =
+            locate schema frame solution.Law solution.Boundaries (Solution.designs solution.Law solution.Sample)
+
+        if solution.Failure.IsSome then
+            smooths
+        else
+            smooths |> Array.groupBy _.Part |> Array.collect (fun group -> ofPart solution covariance.Value group)

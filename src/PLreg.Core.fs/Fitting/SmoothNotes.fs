@@ -1,0 +1,84 @@
+/// What a reader should know of a fit's smooths: that one has no bend left, or may need a larger basis.
+module internal PLreg.Core.SmoothNotes
+
+open System
+
+/// A pattern in the residuals counts at the first p-value if the smooth uses this share of its basis, and else at the second.
+let private nearlyFull, whenFull, otherwise = 0.7, 0.01, 1e-4
+
+/// Each value's class, among classes of about equal counts.
+let private classes (count: int) (values: float[]) : int[] =
+    let sorted = Design.pick (Start.spread (min 4096 values.Length) values.Length) values |> Array.sort
+    let edges = Array.init (count - 1) (fun j -> sorted[(j + 1) * sorted.Length / count]) |> Array.distinct
+
+    values
+    |> Array.map (fun value ->
+        let found = Array.BinarySearch(edges, value)
+        if found >= 0 then found + 1 else ~~~found)
+
+/// The p-value of a test that the scores average 0 in each of several times more cells than the smooth has functions.
+let private patternIn
+    (weights: float[] option)
+    (scores: float[])
+    (points: float[][])
+    (functions: int)
+    (edf: float)
+    : float =
+    let side = if points.Length = 1 then 4 * functions else int (ceil (sqrt (4.0 * float functions)))
+    let cells = points |> Array.map (classes side) |> Array.reduce (Array.map2 (fun a b -> a * side + b))
+
+    let sums, squares =
+        Array.zeroCreate<float>(pown side points.Length), Array.zeroCreate<float>(pown side points.Length)
+
+    for row in 0 .. cells.Length - 1 do
+        if not (Double.IsNaN scores[row]) then
+            let weighted = scores[row] * (if weights.IsSome then weights.Value[row] else 1.0)
+            sums[cells[row]] <- sums[cells[row]] + weighted
+            squares[cells[row]] <- squares[cells[row]] + weighted * scores[row]
+
+    let filled = Lookup.where sums.Length (fun cell -> squares[cell] > 0.0)
+
+    if filled.Length <= functions + points.Length + 1 then
+        1.0
+    else
+        filled
+        |> Array.sumBy (fun cell -> sums[cell] * sums[cell] / squares[cell])
+        |> Special.chiSquaredTail (filled.Length - int edf)
+
+let private tooSmall (prepared: Prepared) (scores: float[]) (where: string) (smooth: FittedSmooth) : string list =
+    let variables, syntax = Variables(prepared.Frame, Map.empty, Some prepared.Schema.Learned), smooth.Piece.Syntax
+    let functions, by = smooth.Places.Length - smooth.Free.Length, SmoothEncoding.multiplier variables smooth.Piece
+    let own = if by.Length = 0 then scores else Array.map2 (*) scores by
+    let edf, most = smooth.Test.Edf, smooth.Places.Length
+    let p = patternIn prepared.Sample.Weights own (SmoothEncoding.points variables syntax) functions edf
+    let k = functions + (if syntax.Kind = Cyclic then 2 else syntax.Covariates.Length + 1)
+
+    [ if p < (if edf > nearlyFull * float most then whenFull else otherwise) then
+          $"k = {k} may be too small for {where}: it uses {Words.number (Math.Round(edf, 1))} of its {most} degrees of freedom, and the residuals still follow "
+          + $"""{syntax.Covariates |> List.map Expression.label |> String.concat " and "}. Refit with a larger k, such as k = {min SmoothSyntax.largestDimension (2 * k)} """
+          + "if there are that many distinct values. If the pattern stays, look for a missing term or grouping." ]
+
+let private onBoundary (where: string) (smooth: FittedSmooth) : string =
+    let shape =
+        match smooth.Piece.Syntax.Kind, smooth.Piece.Syntax.Covariates with
+        | Cyclic, _ -> "flat"
+        | _, [ _ ] -> "a straight line"
+        | _ -> "a plane"
+
+    $"{where} is estimated as {shape}: the data show no bend, so its smoothing variance is at its boundary, 0. The errors are conditional on that."
+
+let notes (prepared: Prepared) (solution: Solution) (parts: FittedPart[]) (smooths: FittedSmooth[]) : string list =
+    let curved =
+        smooths |> Array.filter (fun smooth -> smooth.Piece.Syntax.Kind <> RandomEffect && solution.Failure.IsNone)
+
+    [ for part, own in Array.groupBy (fun (smooth: FittedSmooth) -> smooth.Part) curved do
+          let scores = SmoothEstimates.scores solution part
+
+          for smooth in own do
+              let where = $"{smooth.Piece.Label} in the {parts[part].Part.Name} part"
+
+              if parts[part].Latent[smooth.Latent].Root[0][0] = 0.0 then
+                  onBoundary where smooth
+
+              if Double.IsFinite smooth.Test.Edf then
+                  yield! tooSmall prepared scores where smooth ]
