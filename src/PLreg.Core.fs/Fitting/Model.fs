@@ -4,7 +4,7 @@ namespace PLreg.Core
 [<RequireQualifiedAccess>]
 [<CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Model =
-    /// A power logit model. The formula is `response ~ median | dispersion | inflation`; the last two are optional.
+    /// A power logit model. The formula is `response ~ median | dispersion | inflation`, as docs/formulas.md describes.
     let create (formula: string) (generator: Generator) : Model =
         Specification.create formula (PowerLogitFamily generator)
 
