@@ -11,6 +11,9 @@ using PLreg.Benchmarks;
     ("threads", Scaling.Threads),
     ("rows", Scaling.Rows),
     ("levels", Levels.Run),
+    ("mixed", MixedModels.Peers),
+    ("mixed-rows", MixedModels.Growth),
+    ("mixed-simulation", MixedSimulation.Run),
     ("stress", Stress.Run),
 ];
 

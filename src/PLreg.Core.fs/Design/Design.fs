@@ -35,7 +35,7 @@ type internal LatentStructure =
     | Exchangeable
     /// One effect, which follows an AR(1) process. Each level's gap is the number of steps since the one before it,
     /// or 0 where a series starts.
-    | Autoregressive of gaps: int[]
+    | Autoregressive of gaps: int[] * times: float[]
     /// One level, whose dense columns have independent coefficients of one variance.
     | Penalized
 

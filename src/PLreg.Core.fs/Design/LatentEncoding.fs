@@ -32,6 +32,8 @@ let private labelOf (effects: string[]) (group: string) : string =
 /// `columnsOf` gives the columns of the effects' terms: their values, or else their slopes.
 let rec terms (variables: Variables) (columnsOf: Terms -> Design) (syntax: LatentSyntax) : LatentTerm list =
     match syntax with
+    | Serial(time, []) -> [ Series.term variables time [] (Array.zeroCreate variables.Rows, [| [||] |]) ]
+    | Serial(time, group) -> [ Series.term variables time (List.map Expression.label group) (grouping variables group) ]
     | Grouped(effects, group, correlated) ->
         let design, name = columnsOf effects, group |> List.map Expression.label |> String.concat ":"
 
@@ -40,7 +42,10 @@ let rec terms (variables: Variables) (columnsOf: Terms -> Design) (syntax: Laten
                 ProblemKind.TooLarge
                 $"The random term for '{name}' has {design.Size} effects, past the limit of {mostEffects}. For a factor f, write (1 | {name}/f)."
 
-        let (codes, levels), columns = grouping variables group, Design.columns design
+        let columns = Design.columns design
+
+        let codes, levels =
+            if group.IsEmpty then Array.init variables.Rows id, Array.create variables.Rows [||] else grouping variables group
 
         [ for effects, values in
               (if correlated then

@@ -40,11 +40,12 @@ module internal Schema =
     let slopes (schema: Schema) (frame: Lookup.Frame) (column: string) : Design[] =
         LatentEncoding.slopes (Variables(frame, Map.empty, Some schema.Learned)) column frame.Rows.Length schema.Parts
 
-    /// The same formula with every row in one new group, so that a table needs no grouping columns.
+    /// The same formula with every row in a new group of its own, so that a table needs no grouping columns.
     let withoutGroups (schema: Schema) : Schema =
         let anonymous (term: LatentSyntax) =
             match term with
-            | Grouped(effects, _, correlated) -> Grouped(effects, [ Quoted "" ], correlated)
+            | Grouped(effects, _, correlated) -> Grouped(effects, [], correlated)
+            | Serial _ -> Grouped({ Intercept = true; Products = []; Offsets = []; Latent = [] }, [], true)
             | Smoothed smooth -> Smoothed { smooth with Groups = smooth.Groups |> List.map (fun _ -> Quoted "") }
 
         { schema with

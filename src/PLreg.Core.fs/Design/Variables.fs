@@ -70,6 +70,8 @@ type internal Variables(frame: Frame, references: Map<string, string>, fitted: M
                 | _ -> Scalars(finite whole value)
             | value -> Scalars(finite whole value)
 
+    member _.Rows: int = frame.Rows.Length
+
     /// One column of finite numbers.
     member _.Numbers(expression: Expression) : float[] = finite expression (scope.Value expression)
 

@@ -20,7 +20,7 @@ type internal FittedLatent =
     {
         /// The term without its rows.
         Term: LatentTerm
-        /// The number of levels that have rows.
+        /// The number of levels that have rows, or of series if there is a grouping.
         Groups: int
         /// The modes of its coefficients, level by level.
         Coefficients: float[]
@@ -101,7 +101,10 @@ module internal LatentEstimates =
                     StandardError = if rank > 1 then error term.FirstParameter gradient else nan
                     Floor = 0.0 }
               | _ ->
-                  let correlation = if rank = 0 then nan else Variances.autocorrelation term theta
+                  let correlation =
+                      if rank = 0 then nan
+                      elif Array.contains (term.FirstParameter + 1) zeroed then round (Variances.autocorrelation term theta)
+                      else Variances.autocorrelation term theta
 
                   { Effects = []
                     Estimate = correlation
@@ -122,7 +125,10 @@ module internal LatentEstimates =
 
             let describe (term: WorkingTerm, first: int) =
                 { Term = Design.selectLatent [||] term.Term
-                  Groups = (Factors.present term.Term.Codes term.Term.Levels.Length).Length
+                  Groups =
+                    match term.Term.Structure with
+                    | Autoregressive(gaps, _) when term.Term.Levels[0].Length > 1 -> (Array.filter ((=) 0) gaps).Length
+                    | _ -> (Factors.present term.Term.Codes term.Term.Levels.Length).Length
                   Coefficients = Array.sub coefficients[term.Part] (first - model.Starts[term.Part]) term.Term.Size
                   Root = Variances.root term theta
                   Estimates = estimates term theta covariance mixed.Zeroed (information[term.Part] * model.TotalWeight) }

@@ -1,13 +1,13 @@
 namespace PLreg.Core
 
 /// A model's marginal likelihood, as objectives that the searches can climb. `plain` is the same model without its
-/// latent terms, and `pilot` a rough fit of that.
+/// latent terms, `pilot` a rough fit of that, and `walls` stop the parameters whose boundary is at infinity.
 [<Sealed>]
-type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate) =
+type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate, walls: Wall list) =
     /// Errors in a value that do not follow θ smoothly: that of the modes, and that of nodes which come and go.
-    let laplaceNoise, quadratureNoise = 1e-8, 1e-4
+    let laplaceNoise, quadratureNoise, sketchNoise = 1e-8, 1e-4, 0.02
 
-    /// A subsample needs this many of the coarsest groups to stand for all.
+    /// A subsample needs this many groups to stand for all.
     let leastGroups = 30
 
     let lambdaUnit = if plan = NoLambda then None else Some(Profile.UnitOf plain.Responses)
@@ -21,7 +21,7 @@ type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate) =
 
         modes
 
-    /// Whole groups of the coarsest term, if every other term is nested in it or is a smooth.
+    /// Whole groups: of the coarsest term if the others are nested in it, and otherwise of the finest.
     let someRows (mixed: Mixed) (count: int) : int[] option =
         let rows, grouped =
             mixed.Fixed.Rows,
@@ -29,15 +29,15 @@ type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate) =
 
         if grouped.Length = 0 then
             Some(Start.spread count rows)
-        elif snd mixed.Components < leastGroups || grouped |> Array.exists _.Structure.IsAutoregressive then
+        elif grouped |> Array.exists _.Structure.IsAutoregressive then
             None
         else
-            let coarsest = grouped |> Array.minBy _.Levels.Length
-            let levels = coarsest.Levels.Length
+            let sampled = grouped |> (if snd mixed.Components < leastGroups then Array.maxBy else Array.minBy) _.Levels.Length
+            let levels = sampled.Levels.Length
             let wanted = max leastGroups (int (float levels * float count / float rows))
             let chosen = System.Collections.Generic.HashSet(Start.spread (min wanted levels) levels)
 
-            Some(Lookup.where rows (fun row -> chosen.Contains coarsest.Codes[row]))
+            Some(Lookup.where rows (fun row -> chosen.Contains sampled.Codes[row]))
             |> Option.filter (fun some -> 3 * some.Length <= rows)
 
     /// Under an integral a kink stays rounded off over this width of z. The likelihood that is reported has no rounding.
@@ -52,6 +52,8 @@ type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate) =
 
         errors |> Array.map (fun error -> if error > 0.0 && error < infinity then error else 1.0)
 
+    member _.Walls: Wall list = walls
+
     /// Laplace's method, or else quadrature of this fineness. `near` is a θ with its modes.
     member _.Objective(mixed: Mixed, fineness: int option, near: (float[] * float[]) option) : Objective =
         let slopeAt (mixed: Mixed) (order: Order) (rounding: float) (start: float[] option) (theta: float[]) =
@@ -59,11 +61,15 @@ type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate) =
                 near |> Option.fold (fun _ (from, modes) -> Modes.carried mixed from modes theta) (coldModes mixed)
 
             Laplace.evaluate mixed order rounding (Some(Option.defaultWith cold start)) theta
+            |> Option.map (Walls.subtract walls mixed.Zeroed)
 
         { Size = mixed.Size
           Rows = mixed.Fixed.Rows
           TotalWeight = mixed.Fixed.TotalWeight
-          Noise = if fineness.IsSome then quadratureNoise else laplaceNoise
+          Noise =
+            match fineness with
+            | None -> laplaceNoise
+            | Some fineness -> if fineness < 0 then sketchNoise else quadratureNoise
           FinestRounding = if mixed.Fixed.Likelihood.Kinked then Some Marginal.FinestRounding else None
           Evaluate =
             match fineness with

@@ -32,9 +32,11 @@ let private posterior (optimum: Optimum) (integrated: Integrated) (sources: Sour
     factor, tangents
 
 /// The covariance of some combinations of the coefficients of the rows' model, and whether each is unknown.
+/// One that is held on its boundary is unknown, unless the covariance is to be `conditional` on it.
 let private ofCombinations
     (optimum: Optimum)
     (factor: Cholesky option)
+    (conditional: bool)
     (rows: SparseVector[])
     : BlockCovariance * bool[] =
     match optimum.Integrated with
@@ -76,6 +78,7 @@ let private ofCombinations
 
             let unknown =
                 own.Count > 0 && inner.IsNone
+                || not conditional && direct.Places |> Array.exists (fun j -> Array.contains j integrated.Mixed.Zeroed)
                 || factor
                    |> Option.forall (fun factor ->
                        direct.Places |> Array.exists (fun j -> Array.contains j factor.Held))
@@ -105,7 +108,7 @@ let compute (solution: Solution) (information: Information) (latent: bool) : Blo
 
     let covariances, unknown =
         (solution.Optima, factors)
-        ||> List.map2 (fun optimum factor -> ofCombinations optimum factor (rowsOf optimum))
+        ||> List.map2 (fun optimum factor -> ofCombinations optimum factor latent (rowsOf optimum))
         |> List.unzip
 
     let all = List.reduce BlockCovariance.append covariances

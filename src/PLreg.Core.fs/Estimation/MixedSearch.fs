@@ -5,7 +5,10 @@ module internal PLreg.Core.MixedSearch
 let private mostParameters = 1000
 
 /// Nodes are added until that changes the log-likelihood by less than this, and no standard error by more than this share.
-let settledValue, settledErrors = 0.002, 0.005
+let settledValue, settledErrors = 0.002, 0.01
+
+/// Nor may finer nodes move the estimates by more than this many squared standard errors.
+let private settledDistance = 9e-6
 
 /// A column of Λ is 0 if it is within this many squared standard errors of 0, which is where Newton's steps leave it.
 let private zeroDistance = 1e-5
@@ -99,16 +102,20 @@ let private moved
     (from: Stage)
     : Stage option =
     let objective = marginal.Objective(mixed, fineness, whereabouts from.Summit)
+    let vanishing = Array.except (Walls.held marginal.Walls) mixed.Zeroed
 
     let theta =
         from.Summit.Iterate.Theta
-        |> Array.mapi (fun place value -> if Array.contains place mixed.Zeroed then 0.0 else value)
+        |> Array.mapi (fun place value -> if Array.contains place vanishing then 0.0 else value)
 
     resume plan mixed.Fixed.Responses objective theta from.Summit
     |> Option.map (fun summit -> { Mixed = mixed; Fineness = fineness; Objective = objective; Summit = summit })
 
 let rec private onBoundary (marginal: Marginal) (plan: LambdaPlan) (stage: Stage) : Stage =
-    match vanished stage.Mixed stage.Summit.Iterate with
+    let iterate = stage.Summit.Iterate
+    let pressed = Walls.pressed marginal.Walls iterate.Theta (fun place -> iterate.Sums.Information[place, place])
+
+    match Array.concat [ stage.Mixed.Zeroed; vanished stage.Mixed iterate; pressed ] |> Array.distinct with
     | zeroed when zeroed.Length > stage.Mixed.Zeroed.Length ->
         moved marginal plan { stage.Mixed with Zeroed = zeroed } stage.Fineness stage
         |> Option.fold (fun _ -> onBoundary marginal plan) stage
@@ -129,7 +136,7 @@ let private refinement (marginal: Marginal) (plan: LambdaPlan) (fineness: int) (
     let agrees (coarse: Cholesky) (fine: Cholesky) =
         let a, b, drift = Cholesky.inverse coarse, Cholesky.inverse fine, Array.map2 (-) finer.Score iterate.Sums.Score
 
-        Dense.dot drift (Cholesky.solve fine drift) < lambdaDistance * stage.Objective.UnitWeight
+        Dense.dot drift (Cholesky.solve fine drift) < settledDistance * stage.Objective.UnitWeight
         && Seq.init a.Size id |> Seq.forall (fun i -> abs (a[i, i] - b[i, i]) <= 2.0 * settledErrors * b[i, i])
 
     change,
@@ -202,8 +209,10 @@ let private typicalLambda (plan: LambdaPlan) (plain: Terrain) : float =
     | NoLambda -> nan
 
 /// `plain` is the terrain of `model`, which has the fixed terms, and `latent` holds each part's latent terms.
+/// `variancePower` is the slope of the rows' log-variance in the second predictor, if that is constant.
 /// None if the likelihood is finite at no start.
 let run
+    (variancePower: float option)
     (integration: Integration)
     (restricted: bool)
     (plan: LambdaPlan)
@@ -213,7 +222,8 @@ let run
     : (Optimum * Summit) option =
     let search (pilot: Iterate) =
         let information = rowInformation { Model = model; Theta = pilot.Theta; Rounding = pilot.Rounding }
-        let mixed, marginal = Mixed.create model latent restricted information, Marginal(plain, plan, pilot)
+        let mixed = Mixed.create model latent restricted information
+        let marginal = Marginal(plain, plan, pilot, Walls.create mixed variancePower (Mixed.startFrom mixed pilot.Theta))
 
         if mixed.Size > mostParameters then
             Refuse.because
@@ -221,16 +231,25 @@ let run
                 ($"With random effects or smooths a model may have {mostParameters} parameters, and this one has {mixed.Size}. "
                  + "Make the largest factor a random effect too, or use --reml, which integrates out the first part's coefficients.")
 
-        let fineness = if integration = Integration.Quadrature then Some 0 else None
-        let terrain = marginal.Terrain(mixed, fineness)
+        let climb (fineness: int option) =
+            let terrain = marginal.Terrain(mixed, fineness)
 
-        Maximization.run plan terrain
-        |> Option.map (fun summit ->
-            { Mixed = mixed
-              Fineness = fineness
-              Objective = terrain.Objective
-              Summit = confirm plan model.Responses terrain.Objective summit }
-            |> refined marginal plan 0)
+            Maximization.run plan terrain
+            |> Option.map (fun summit ->
+                { Mixed = mixed
+                  Fineness = fineness
+                  Objective = terrain.Objective
+                  Summit = confirm plan model.Responses terrain.Objective summit })
+
+        let isPeak (stage: Stage) = stage.Summit.Found && stage.Summit.Status <> LambdaStatus.Unbounded
+
+        let bySketch () =
+            climb (Some -1) |> Option.filter isPeak |> Option.bind (moved marginal plan mixed (Some 0)) |> Option.filter isPeak
+
+        (if integration = Integration.Laplace then climb None
+         elif AdaptiveQuadrature.Coarsest mixed < 0 then bySketch () |> Option.orElseWith (fun () -> climb (Some 0))
+         else climb (Some 0))
+        |> Option.map (refined marginal plan 0)
 
     let optimum (stage: Stage, integral: Integral) =
         let mixed, iterate = stage.Mixed, stage.Summit.Iterate

@@ -29,17 +29,23 @@ type internal Precision =
 
 /// The numbers that steer Newton's method. Decrements are in units of an average row's weight.
 module internal NewtonTuning =
+    /// An objective as noisy as this only shows the way to a better one.
+    let private byNoise (exact: float) (noisy: float) (objective: Objective) : float =
+        if objective.Noise = 0.0 then exact
+        elif objective.Noise < 1e-3 then noisy
+        else objective.Noise
+
     /// A fit is done at this decrement: 3e-7 standard errors from the optimum, or 3e-5 where values are noisy.
-    let fullDecrement (objective: Objective) : float = if objective.Noise = 0.0 then 1e-13 else 1e-9
+    let fullDecrement: Objective -> float = byNoise 1e-13 1e-9
 
     /// A quarter of a standard error, at which the promised gain is right to about 1e-3.
     let roughDecrement: float = 0.05
 
     /// Below this, steps that no longer shrink the decrement have met the rounding of the score.
-    let stalledDecrement (objective: Objective) : float = if objective.Noise = 0.0 then 1e-9 else 1e-6
+    let stalledDecrement: Objective -> float = byNoise 1e-9 1e-6
 
     /// A search that can go no further has still converged if it is this near.
-    let acceptableDecrement (objective: Objective) : float = if objective.Noise = 0.0 then 1e-6 else 1e-4
+    let acceptableDecrement: Objective -> float = byNoise 1e-6 1e-4
 
     /// Below this the gain of a step is mostly rounding, and the score is the better judge.
     let scoreJudgedDecrement: float = 1e-5

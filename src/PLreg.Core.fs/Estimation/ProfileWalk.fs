@@ -11,6 +11,9 @@ module Tuning =
     /// This far below the best so far, and still falling, the scan's steps lengthen, up to the longest.
     let hopelessGap, longestStep = 8.0, 3.0
 
+    /// A slope that would close less than this share of the gap over the longest step is no rise.
+    let idleRise: float = 0.25
+
     /// A step that would end this near to λ = 0 goes all the way, since the boundary must be tried anyway.
     let snapToZero: float = 0.2
 
@@ -52,7 +55,11 @@ let scan (profile: Profile) (depth: float) (anchor: ProfilePoint) : ProfilePoint
     let rec walk (direction: float) (from: ProfilePoint) (position: float) (failures: int) =
         if failures < Tuning.mostFailures && (if direction < 0.0 then position > 0.0 else position < profile.Top) then
             let gap = if usable from then ((highest points).Value - from.Value) / unitWeight profile else 0.0
-            let falling = direction * from.Slope < 0.0
+            // Each fit of a marginal likelihood is dear, so a rise that could never close the gap counts as none.
+            let falling =
+                direction * from.Slope < 0.0
+                || from.Iterate.Sums.Neighbourhood.IsSome
+                   && abs from.Slope * Tuning.longestStep < Tuning.idleRise * gap * unitWeight profile
 
             let step =
                 if falling && gap > Tuning.hopelessGap then

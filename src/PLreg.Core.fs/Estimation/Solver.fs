@@ -112,7 +112,7 @@ let private fitInflation (settings: Settings) (boundaries: Boundaries) (sample: 
               HasRemoteRow = fun () -> false }
 
         let found =
-            MixedSearch.run integration false NoLambda terrain model (designs |> Array.map _.Latent)
+            MixedSearch.run None integration false NoLambda terrain model (designs |> Array.map _.Latent)
             |> Option.defaultWith notFinite
 
         fst found,
@@ -121,6 +121,10 @@ let private fitInflation (settings: Settings) (boundaries: Boundaries) (sample: 
             failure
             + " In the inflation part, that is so when nearly every group is wholly on a bound or wholly off it.")
     | Some plain, _ -> optimumOf model objective [||] plain, None
+
+/// Under the log link the variance goes as σ², or as the inverse of beta's precision.
+let private variancePower (law: Law) : float option =
+    law.DispersionLink |> Option.filter ((=) DispersionLink.log) |> Option.map (fun _ -> if law.Kind.IsPowerLogitKind then 2.0 else -1.0)
 
 let private requireEnough (plan: LambdaPlan) (inside: Sample) : unit =
     let rows = inside.Responses.Length
@@ -153,7 +157,7 @@ let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample
     let density, summit =
         match integration with
         | Some integration ->
-            MixedSearch.run integration settings.Restricted plan terrain model (designs |> Array.map _.Latent)
+            MixedSearch.run (variancePower law) integration settings.Restricted plan terrain model (designs |> Array.map _.Latent)
         | None ->
             Maximization.run plan terrain
             |> Option.map (fun summit ->

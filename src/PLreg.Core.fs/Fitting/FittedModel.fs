@@ -57,6 +57,8 @@ type RandomParameter internal (part: string, latent: FittedLatent, estimate: Var
     /// The number of groups that have rows.
     member _.Groups: int = latent.Groups
 
+    member internal _.IsSerial: bool = latent.Term.Structure.IsAutoregressive
+
     /// "sd", "correlation" or "autocorrelation".
     member _.Kind: string = [| "autocorrelation"; "sd"; "correlation" |][estimate.Effects.Length]
 

@@ -52,6 +52,28 @@ let private ofBoundary (part: FittedPart) (latent: FittedLatent) : string list =
                $"The covariance of {where} is singular")
           + ": the data support fewer effects than the term has. The other errors are conditional on that." ]
 
+let private ofSeries (latent: FittedLatent) : string list =
+    [ for step in Option.toList (Series.step latent.Term) do
+          let correlation = (List.last latent.Estimates).Estimate
+
+          if abs correlation = 1.0 then
+              $"The autocorrelation of {latent.Term.Label} is estimated at its boundary, {correlation}: each series keeps one effect"
+              + (if correlation > 0.0 then ", as under a random intercept. " else " of alternating sign. ")
+              + "It has no standard error, and the other errors are conditional on it."
+          elif abs (step - 1.0) > Series.slack then
+              $"The autocorrelation of {latent.Term.Label} is that of times {Words.number step} apart, which is their common step." ]
+
+/// Whether a series has taken all the noise, so that the second part's coefficients rest against their wall.
+let private ofNoise (solution: Solution) : string list =
+    [ match solution.Density.Integrated with
+      | Some { Mixed = mixed } when
+          mixed.Fixed.Blocks.Length > 1 && mixed.Fixed.Blocks[1].Size > 0 && Array.contains mixed.Starts[1] mixed.Zeroed
+          ->
+          (if solution.Law.Kind.IsPowerLogitKind then "σ is estimated at its boundary, 0" else "The precision is estimated at its boundary, ∞")
+          + ": the AR(1) term takes all the noise. The second part's coefficients only mark where the likelihood stops changing, "
+          + "and have no errors. The fitted values equal the data, so the residuals, Υ, the pseudo R² and any λ or ζ say nothing."
+      | _ -> () ]
+
 let notes (solution: Solution) (parts: FittedPart[]) : string list =
     [ if solution.Failure.IsNone then
           yield! integrals solution |> List.collect (ofIntegral solution)
@@ -59,6 +81,9 @@ let notes (solution: Solution) (parts: FittedPart[]) : string list =
           for part in parts do
               for latent in part.Latent do
                   yield! ofBoundary part latent
+                  yield! ofSeries latent
+
+          yield! ofNoise solution
 
           if solution.Law.Likelihood.Kinked && solution.Density.Integrated.IsSome then
               "Under the integral, the density's kink is rounded off over 0.05 of σ while the estimates are sought."

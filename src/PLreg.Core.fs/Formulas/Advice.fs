@@ -14,7 +14,7 @@ let instead (name: string) : string option =
     | "cr"
     | "rcs"
     | "pspline" -> Some "Write s(x), or a spline with fixed degrees of freedom, such as ns(x, 4)."
-    | "ar1" -> Some "For rows that are correlated within groups, use cluster-robust errors (--cluster g)."
+    | "ar1" -> Some "Add it to a part of the formula by itself, as in y ~ x + ar1(week | pond)."
     | "cbind" -> Some "The response is one proportion: for cbind(a, b), write a / (a + b)."
     | "ordered"
     | "as.ordered" ->

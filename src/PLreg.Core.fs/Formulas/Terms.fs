@@ -17,8 +17,11 @@ type internal Terms =
 /// A term whose coefficients are integrated out.
 and [<NoComparison>] internal LatentSyntax =
     /// `(effects | a:b)`, or with `||` if the effects are not correlated.
+    /// Without a group, each row has effects of its own.
     | Grouped of effects: Terms * group: Expression list * correlated: bool
     | Smoothed of smooth: SmoothSyntax
+    /// `ar1(time | a:b)`. Without a group, all rows are one series.
+    | Serial of time: Expression * group: Expression list
 
 /// Expands R's model operators. A term is the sorted list of its variables' numbers, in order of first appearance.
 [<Sealed>]
@@ -81,6 +84,21 @@ type private Expansion(dot: string list) =
 
         [ for group in levels.Products -> Grouped(own, group, correlated) ]
 
+    /// glmmTMB's `factor(time) + 0` is the time itself.
+    let serial (whole: Expression) (arguments: (string option * Expression) list) =
+        let sides =
+            match arguments with
+            | [ None, Infix(time, [ "|", group ]) ] -> Some(Expansion([]).Of time, (Expansion([]).Of group).Products)
+            | [ None, time ] when not (Expression.hasDot time) -> Some(Expansion([]).Of time, [ [] ])
+            | _ -> None
+
+        match sides with
+        | Some({ Products = [ [ time ] ]; Offsets = []; Latent = [] }, [ group ]) ->
+            match time with
+            | Expression.Function(("factor" | "numFactor"), [ None, time ])
+            | time -> Serial(time, group)
+        | _ -> refuse whole "needs one time and at most one grouping, as in ar1(year), ar1(week | pond) or ar1(week | site:pond)."
+
     /// `added` is false inside something that is subtracted, where 1 removes the intercept and 0 restores it.
     let rec expand (added: bool) (expression: Expression) : int list list =
         match expression with
@@ -95,6 +113,9 @@ type private Expansion(dot: string list) =
         | Call("offset", [ None, value ]) when added ->
             Advice.check value
             offsets.Add value
+            []
+        | Expression.Function("ar1", arguments) when added ->
+            latent.Add(serial expression arguments)
             []
         | Call("offset", _) -> refuse expression "must be added to the formula, with one argument."
         | Expression.Function("s", arguments) when added ->
@@ -184,6 +205,7 @@ module internal Terms =
         @ [ for term in terms.Latent do
                 match term with
                 | Grouped(effects, _, _) -> yield! covariates effects
+                | Serial _ -> ()
                 | Smoothed smooth -> yield! smooth.Covariates @ Option.toList smooth.By ]
 
     /// The variables that sort the rows into groups.
@@ -191,6 +213,7 @@ module internal Terms =
         [ for term in terms.Latent do
               match term with
               | Grouped(_, group, _) -> yield! group
+              | Serial(time, group) -> yield! time :: group
               | Smoothed smooth -> yield! smooth.Groups ]
 
     let smooths (terms: Terms) : SmoothSyntax list =

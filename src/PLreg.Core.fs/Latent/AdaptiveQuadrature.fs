@@ -18,10 +18,16 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int) =
     /// fallen by e to the second. Both grow with a group's information, which magnifies errors in Louis's identity.
     let spacingExponent, depthExponent = 9.0, 11.0
 
+    /// A sketch, of fineness −1, lowers the first exponent by this and the second by half as much again.
+    let sketchSaving = 3.5
+
     /// The modes only centre the nodes, so a thousandth of a standard deviation will do.
     let modeTolerance = 1e-6
 
     let model, codes, groups = mixed.Fixed, mixed.Terms[0].Term.Codes, mixed.Terms[0].Term.Levels.Length
+
+    /// The groups' errors add up, so each of many must be smaller.
+    let crowding = max 0.0 (log (float groups / 100.0))
 
     /// Each effect's term, and its number there.
     let effects =
@@ -119,13 +125,15 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int) =
             if a.Part = b.Part then ab <- ab + weights[a.Part][row] * x * y
 
         let logSize = log (max aa bb)
-        let spacing = Math.PI * sqrt (2.0 / (spacingExponent + logSize)) * pown refinement fineness
+        let exponent = spacingExponent + logSize + crowding
+        let spacing = Math.PI * sqrt (2.0 / exponent) * pown refinement (max fineness 0)
+        let spacing = if fineness < 0 then spacing * sqrt (exponent / (exponent - sketchSaving)) else spacing
         steps[0] <- spacing / sqrt aa
         steps[2] <- if effects.Length = 1 then 0.0 else spacing / sqrt (bb - ab * ab / aa)
         steps[1] <- -steps[2] * ab / aa
 
-        struct (spacing,
-                max (depthExponent + logSize) (depthExponent - 2.0 + log (float groups)) + float (max fineness 0))
+        let depth = max (depthExponent + logSize) (depthExponent - 2.0 + log (float groups))
+        struct (spacing, (if fineness < 0 then depth - 1.5 * sketchSaving else depth + float fineness))
 
     /// The sum of some groups' logarithms, their number of nodes, and their derivatives. A higher mode that the nodes
     /// find is written into `modes`.
@@ -242,6 +250,9 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int) =
         not (Seq.isEmpty terms)
         && terms |> Seq.forall (fun term -> term.Structure.IsExchangeable && term.Group = (Seq.head terms).Group)
         && terms |> Seq.sumBy _.Effects.Length <= 2
+
+    /// With two effects a sketch has a third of the nodes, and is good enough to find the peak.
+    static member Coarsest(mixed: Mixed) : int = if (mixed.Terms |> Array.sumBy _.Order) = 1 then 0 else -1
 
     /// The finest that is tried, with some twenty times as many nodes as at first.
     static member Finest(mixed: Mixed) : int = if (mixed.Terms |> Array.sumBy _.Order) = 1 then 9 else 5

@@ -108,7 +108,7 @@ let inline private termScore
     let excess = Dense.zeros order order
 
     match term.Term.Structure with
-    | Autoregressive gaps ->
+    | Autoregressive(gaps, _) ->
         let correlation, place = Variances.autocorrelation term theta, term.FirstParameter + 1
 
         for i in start .. start + gaps.Length - 1 do

@@ -79,7 +79,7 @@ type internal Mixed =
         Restricted: bool
         /// Where each part starts in θ, and then the length of θ.
         Starts: int[]
-        /// The parameters that are held at 0, on the boundary.
+        /// The parameters that are held on their boundary: at 0, or against a wall.
         Zeroed: int[]
         /// What is integrated out.
         Inner: LatentLayout
@@ -223,7 +223,7 @@ module internal Mixed =
         let coupled =
             [ for term, start in Array.zip terms starts do
                   match term.Term.Structure with
-                  | Autoregressive gaps ->
+                  | Autoregressive(gaps, _) ->
                       let later = Lookup.where gaps.Length (fun i -> gaps[i] > 0) |> Array.map ((+) start)
                       later, later |> Array.map (fun place -> place - 1)
                   | _ -> () ]
@@ -261,7 +261,7 @@ module internal Mixed =
             Array.fill prior.Precisions start term.Term.Size 1.0
 
             match term.Term.Structure with
-            | Autoregressive gaps ->
+            | Autoregressive(gaps, _) ->
                 let correlation = Variances.autocorrelation term theta
 
                 for i in 0 .. gaps.Length - 1 do

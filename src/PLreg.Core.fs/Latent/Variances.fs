@@ -65,7 +65,9 @@ module internal Variances =
     let start (term: WorkingTerm) : float[] =
         [| for row, column in entries term.Order ->
                if row <> column then 0.0 else Math.Asinh(term.StartingSize / term.Unit / float (1 + min 1 row))
-           if term.Term.Structure.IsAutoregressive then yield 0.5 |]
+           match term.Term.Structure with
+           | Autoregressive(gaps, _) -> yield Math.Atanh(0.5 ** (1.0 / Series.typicalGap gaps))
+           | _ -> () |]
 
     let codes (term: LatentTerm) : int[][] =
         let effects = term.Values.Length

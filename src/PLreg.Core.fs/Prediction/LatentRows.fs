@@ -12,6 +12,8 @@ type internal LatentRows =
         Own: LatentTerm
         /// The fitted level of each of those, or −1 if it is new.
         Matches: int[]
+        /// For an AR(1) term, which knows something of a new time from its neighbours.
+        Series: SeriesRows option
     }
 
 module internal LatentRows =
@@ -36,21 +38,51 @@ module internal LatentRows =
         Array.init own.Length (fun level ->
             places.GetValueOrDefault(asked |> Array.map (fun codes -> codes[level]), -1))
 
+    let private series (population: bool) (fitted: FittedLatent) (own: LatentTerm) : SeriesRows =
+        let withoutTimes (levels: string[][]) = levels |> Array.map (fun level -> level[.. level.Length - 2])
+
+        SeriesRows(
+            fitted,
+            own,
+            if population then Array.create own.Levels.Length -1
+            elif fitted.Term.Levels[0].Length = 1 then Array.create own.Levels.Length (fitted.Term.Levels.Length - 1)
+            else matches (withoutTimes fitted.Term.Levels) (withoutTimes own.Levels)
+        )
+
     /// With `population`, every group counts as new.
     let create (population: bool) (fitted: FittedLatent) (own: LatentTerm) : LatentRows =
+        let same = not population && obj.ReferenceEquals(own.Levels, fitted.Term.Levels)
+        let placed = if own.Structure.IsAutoregressive && not same then Some(series population fitted own) else None
+
         { Fitted = fitted
           Own = own
+          Series = placed
           Matches =
             if own.Structure.IsPenalized then [| 0 |]
+            elif placed.IsSome then Array.init own.Levels.Length placed.Value.Match
             elif population then Array.create own.Levels.Length -1
-            elif obj.ReferenceEquals(own.Levels, fitted.Term.Levels) then Array.init own.Levels.Length id
+            elif same then Array.init own.Levels.Length id
             else matches fitted.Term.Levels own.Levels }
 
     let hasNew (rows: LatentRows) : bool = Array.contains -1 rows.Matches
 
     let isNew (rows: LatentRows) (row: int) : bool = rows.Own.Codes.Length > 0 && rows.Matches[rows.Own.Codes[row]] < 0
 
-    /// The fitted coefficients' columns, which are 0 in the rows of a new level.
+    /// Whether a row is at a new time of a series that was fitted.
+    let isForecast (rows: LatentRows) (row: int) : bool =
+        isNew rows row
+        && rows.Series
+           |> Option.exists (fun series ->
+               let near = series.Neighbours[rows.Own.Codes[row]]
+               max near.Left near.Right >= 0)
+
+    let private neighbourStrands (rows: LatentRows) (series: SeriesRows) : Strand[] =
+        let near = Design.pick rows.Own.Codes series.Neighbours
+
+        [| { Codes = near |> Array.map _.Left; Values = near |> Array.map _.LeftWeight }
+           { Codes = near |> Array.map _.Right; Values = near |> Array.map _.RightWeight } |]
+
+    /// The fitted coefficients' columns, which are 0 in the rows of a new group.
     let asTerm (rows: LatentRows) : Term =
         let own, effects = rows.Own, rows.Own.Effects.Length
 
@@ -65,6 +97,8 @@ module internal LatentRows =
           Columns =
             if own.Structure.IsPenalized then
                 DenseColumns own.Values
+            elif rows.Series.IsSome then
+                IndexedColumns(neighbourStrands rows rows.Series.Value)
             else
                 IndexedColumns(Array.mapi strand own.Values) }
 
@@ -81,6 +115,7 @@ module internal LatentRows =
     let variance (rows: LatentRows) (row: int) : float =
         if isNew rows row then
             Seq.sum (Seq.init rows.Fitted.Root.Length (fun column -> pown (loading rows row column) 2))
+            * (rows.Series |> Option.fold (fun _ series -> series.Neighbours[rows.Own.Codes[row]].Unexplained) 1.0)
         else
             0.0
 
@@ -89,9 +124,12 @@ module internal LatentRows =
         if hasNew rows then
             let order = rows.Fitted.Root.Length
 
+            let normal () = MathNet.Numerics.Distributions.Normal.Sample(source, 0.0, 1.0)
+
             let drawn =
-                Array.init (rows.Own.Levels.Length * order) (fun _ ->
-                    MathNet.Numerics.Distributions.Normal.Sample(source, 0.0, 1.0))
+                match rows.Series with
+                | Some series -> series.Draw normal
+                | None -> Array.init (rows.Own.Levels.Length * order) (fun _ -> normal ())
 
             for row in 0 .. predictor.Length - 1 do
                 if isNew rows row then

@@ -100,5 +100,5 @@ let compute (level: float) (rows: Predictors) : Interval[] =
 
     Work.init state.Model.Threads rows.Rows (fun row ->
         match rows.SpreadsAt row with
-        | Some spreads -> ofNewGroup critical rows mixture row spreads
-        | None -> ofKnownGroups row)
+        | Some spreads when rows.IsInNewGroup row -> ofNewGroup critical rows mixture row spreads
+        | _ -> ofKnownGroups row)

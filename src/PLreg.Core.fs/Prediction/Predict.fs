@@ -107,14 +107,26 @@ module Predict =
             let terms =
                 if model.State.Population then [||] else Array.concat (Forecast.onFrame model.State frame).Latent
 
-            [ for term in terms |> Array.filter LatentRows.hasNew |> Array.distinctBy _.Own.Group do
-                  let unseen =
-                      Lookup.where term.Matches.Length (fun level -> term.Matches[level] < 0)
-                      |> Array.map (fun level -> String.concat ":" term.Own.Levels[level])
+            [ for term in terms |> Array.filter LatentRows.hasNew do
+                  let inNewGroup (row: int) = LatentRows.isNew term row && not (LatentRows.isForecast term row)
 
-                  $"'{term.Own.Group}' is {Words.quoted unseen} in {Words.rows (Lookup.rowsWhere frame (LatentRows.isNew term))}, which the model was not fitted on. "
-                  + "Those rows are predicted over the distribution of such groups."
-              yield! Smooths.rangeNotes model.State frame ])
+                  let unseen =
+                      Lookup.where frame.Rows.Length inNewGroup
+                      |> Array.map (fun row -> term.Own.Levels[term.Own.Codes[row]])
+                      |> Array.map (fun labels -> String.concat ":" labels[.. labels.Length - (if term.Series.IsSome then 2 else 1)])
+                      |> Array.distinct
+
+                  if unseen.Length > 0 then
+                      $"'{term.Own.Group}' is {Words.quoted unseen} in {Words.rows (Lookup.rowsWhere frame inNewGroup)}, which the model was not fitted on. "
+                      + "Those rows are predicted over the distribution of such groups."
+
+                  match Lookup.rowsWhere frame (LatentRows.isForecast term) with
+                  | [||] -> ()
+                  | rows ->
+                      $"{term.Own.Label} was not fitted at the time of {Words.rows rows}. "
+                      + "Those rows are forecast from the nearest times of their series, with intervals that widen with the distance."
+              yield! Smooths.rangeNotes model.State frame ]
+            |> List.distinct)
 
     /// The quantile with this probability below it. Two of them make a prediction interval.
     let quantile (probability: float) (table: Table) (model: FittedModel) : Result<float[], Problem> =

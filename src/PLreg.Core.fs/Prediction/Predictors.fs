@@ -106,6 +106,10 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
         else
             None
 
+    /// Whether a row belongs to a group or a series that was not fitted.
+    member _.IsInNewGroup(row: int) : bool =
+        latent |> Array.exists (Array.exists (fun term -> LatentRows.isNew term row && not (LatentRows.isForecast term row)))
+
     /// A row's distribution, averaged over the effects of any new groups.
     member this.DistributionAt(row: int) : Distribution =
         let eta = this.PredictorsAt row
@@ -169,4 +173,18 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
             places.Add place
             derivatives.Add derivative)
 
-        standardError { Places = places.ToArray(); Values = derivatives.ToArray() }
+        let gradient =
+            if hasNewGroups then
+                SparseVector.ofEntries (Seq.zip places derivatives |> Seq.toArray)
+            else
+                { Places = places.ToArray(); Values = derivatives.ToArray() }
+
+        // A series' own course to a new time is as uncertain as the coefficients are.
+        let course (part: int) (slope: float) =
+            latent[part]
+            |> Array.sumBy (fun term -> if LatentRows.isForecast term row then slope * slope * LatentRows.variance term row else 0.0)
+
+        if hasNewGroups then
+            sqrt (pown (standardError gradient) 2 + Array.sum (Array.mapi course slopes))
+        else
+            standardError gradient

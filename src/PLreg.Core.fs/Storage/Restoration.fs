@@ -125,6 +125,7 @@ let private latentOf (term: LatentTerm) (saved: SnapshotLatent) : FittedLatent =
         || saved.Levels.Length = 0
         || not (all saved.Levels[0].Length saved.Levels)
         || saved.Coefficients.Length <> restored.Size
+        || saved.Times.Length <> (if term.Structure.IsAutoregressive then saved.Levels.Length else 0)
         || not (
             saved.Root.Length = order
             && all order saved.Root
@@ -135,7 +136,7 @@ let private latentOf (term: LatentTerm) (saved: SnapshotLatent) : FittedLatent =
     then
         damaged $"{term.Label} is not described rightly"
 
-    { Term = restored
+    { Term = if saved.Times.Length > 0 then { restored with Structure = Series.structure saved.Levels saved.Times } else restored
       Groups = saved.Groups
       Coefficients = saved.Coefficients
       Root = saved.Root

@@ -12,6 +12,7 @@ type internal SnapshotLatent =
     { Part: int
       Label: string
       Levels: string[][]
+      Times: float[]
       Groups: int
       Coefficients: float[]
       Root: float[][]
@@ -161,6 +162,10 @@ module internal Snapshot =
                        { Part = index
                          Label = latent.Term.Label
                          Levels = latent.Term.Levels
+                         Times =
+                           match latent.Term.Structure with
+                           | Autoregressive(_, times) -> times
+                           | _ -> [||]
                          Groups = latent.Groups
                          Coefficients = latent.Coefficients
                          Root = latent.Root

@@ -103,7 +103,7 @@ public class LanguageTests
 
     [Theory]
     [InlineData("y ~ lo(x)", ProblemKind.Formula, "ns(x, 4)")]
-    [InlineData("y ~ ar1(k | g)", ProblemKind.Formula, "--cluster")]
+    [InlineData("y ~ log(ar1(k | g))", ProblemKind.Formula, "by itself")]
     [InlineData("cbind(k, z) ~ x", ProblemKind.Formula, "a / (a + b)")]
     [InlineData("y ~ C(g, Sum)", ProblemKind.Formula, "relevel")]
     [InlineData("y ~ ordered(k)", ProblemKind.Formula, "factor(g, levels")]
