@@ -133,11 +133,14 @@ let private refinement (marginal: Marginal) (plan: LambdaPlan) (fineness: int) (
 
     let change, held = finer.Value - iterate.Sums.Value, Maximization.held plan stage.Objective
 
+    // Rounding a kink off already moves the estimates and their errors by more than is otherwise allowed.
+    let leniency = if stage.Mixed.Fixed.Likelihood.Kinked then 5.0 else 1.0
+
     let agrees (coarse: Cholesky) (fine: Cholesky) =
         let a, b, drift = Cholesky.inverse coarse, Cholesky.inverse fine, Array.map2 (-) finer.Score iterate.Sums.Score
 
-        Dense.dot drift (Cholesky.solve fine drift) < settledDistance * stage.Objective.UnitWeight
-        && Seq.init a.Size id |> Seq.forall (fun i -> abs (a[i, i] - b[i, i]) <= 2.0 * settledErrors * b[i, i])
+        Dense.dot drift (Cholesky.solve fine drift) < leniency * leniency * settledDistance * stage.Objective.UnitWeight
+        && Seq.init a.Size id |> Seq.forall (fun i -> abs (a[i, i] - b[i, i]) <= 2.0 * leniency * settledErrors * b[i, i])
 
     change,
     abs change < 0.5 * settledValue

@@ -43,7 +43,7 @@ let private explain (parts: Part list) (designs: Design[]) (optimum: Optimum, su
                 + (if integral.IsByLaplace then
                        " Under heavy tails Laplace's method can also fail in groups of few rows; lighter tails avoid that."
                    else
-                       "")
+                       " Quadrature also fails where an effect can take σ below 0, as under the identity link; try the log link, or --integration laplace.")
 
         Some
             $"The search found no maximum: after {iterate.Iterations} steps {Words.quoted (unsettled parts designs optimum)} had not settled. {cause}"

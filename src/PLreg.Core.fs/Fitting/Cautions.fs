@@ -45,14 +45,48 @@ let ofCovariance (model: Model) (solution: Solution) : string list =
       if model.Covariance.IsClustered then
           "AIC, BIC, likelihood ratios, envelopes and the parametric bootstrap ignore the clusters." ]
 
-/// Settings that are allowed but may not be what was meant.
-let ofSettings (model: Model) (solution: Solution) (clusters: int[] option) : string list =
-    let rows = solution.Density.Model
+/// The coefficients whose rows all lie in one cluster. A score sums to 0 there, so it shows none of their variance.
+let withinOneCluster (sample: Sample) (clusterOf: int -> int) : string[] =
+    [| for design in Array.append sample.Designs sample.Inflation do
+           let homes = Array.create design.Size -1
+
+           for row in 0 .. sample.Responses.Length - 1 do
+               Design.eachEntry design row (fun place entry ->
+                   if entry <> 0.0 then
+                       homes[place] <- if homes[place] = -1 || homes[place] = clusterOf row then clusterOf row else -2)
+
+           yield! Lookup.where homes.Length (fun place -> homes[place] >= 0) |> Array.map (Array.get design.Names) |]
+    |> Array.distinct
+
+/// Where a robust covariance has too little to go on.
+let ofSandwich (model: Model) (solution: Solution) (clusters: int[] option) : string list =
+    let lone =
+        if model.Covariance = Covariance.Observed then
+            [||]
+        else
+            withinOneCluster solution.Sample (clusters |> Option.fold (fun _ -> Array.get) id)
 
     [ for count in clusters |> Option.map (fun ids -> Array.max ids + 1) |> Option.toList do
-          if count < max 30 (2 * rows.Size) then
+          if count < max 30 (2 * (solution.Density.Model.Size - lone.Length)) then
               $"There are only {count} clusters, so the cluster-robust errors are likely to be too small."
-      if model.Bounds = (0.0, 100.0) && Array.max rows.Responses <= 0.01 then
+      if lone.Length > 0 then
+          $"""The robust errors of {Words.quoted lone} are far too small, as each rests on one {if clusters.IsSome then "cluster" else "row"}. """
+          + "So is the intercept's, if the reference level is like them. Do not use those; the other errors hold." ]
+
+/// Maximum likelihood makes no allowance for the first part's coefficients, which matters when they are many.
+let ofManyCoefficients (model: Model) (solution: Solution) : string list =
+    let size, rows = solution.Sample.Designs[0].Size, solution.Density.Model.TotalWeight
+    let share = float size / rows
+
+    [ if size >= 20 && share > 0.1 && share < 1.0 && not model.Restricted && solution.Law.DispersionLink.IsSome then
+          $"The {solution.Law.Parts.Head} part has {size} coefficients for {Words.number rows} rows, so the spread, the errors and the intervals are about "
+          + $"{round (100.0 * (1.0 - sqrt (1.0 - share)))}%% too small. --reml allows for that, and so does a random effect in place of a factor." ]
+
+/// Settings that are allowed but may not be what was meant.
+let ofSettings (model: Model) (solution: Solution) : string list =
+    let rows = solution.Density.Model
+
+    [ if model.Bounds = (0.0, 100.0) && Array.max rows.Responses <= 0.01 then
           "The bounds are 0 and 100, but no response is above 1. If the values are fractions "
           + "(12.5% in a file is read as 0.125), leave the bounds out."
       if rows.TotalWeight < 0.9 * float rows.Rows then

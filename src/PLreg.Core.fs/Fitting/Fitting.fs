@@ -93,7 +93,9 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
             @ information.Notes
             @ IntegralNotes.notes solution parts
             @ SmoothNotes.notes prepared solution parts smooths
-            @ Cautions.ofSettings model solution clusters
+            @ Cautions.ofSandwich model solution clusters
+            @ Cautions.ofManyCoefficients model solution
+            @ Cautions.ofSettings model solution
             @ Cautions.ofCovariance model solution
             @ prepared.Notes
             @ notes }

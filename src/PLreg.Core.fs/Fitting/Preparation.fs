@@ -152,7 +152,8 @@ module internal Preparation =
                 ProblemKind.BadArgument
                 [ name ]
                 []
-                $"'{name}' has a reference level, but is not a factor in the formula. For numbers, write factor({name})."
+                ($"'{name}' has a reference level, but is not a factor of its own in the formula. For numbers, write factor({name}); "
+                 + "inside relevel() or interaction(), set the reference there.")
 
         let boundaries = if designs.Length > partNames.Length then Inflation.boundariesOf responses else Inflation.none
 

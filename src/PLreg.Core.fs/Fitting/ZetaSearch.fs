@@ -69,11 +69,11 @@ module internal ZetaSearch =
         tally.Finish()
         let curve = tried.Values |> Seq.sortBy _.Zeta |> Seq.toList
         let best = (curve |> List.minBy loss).Zeta
-        let failed = curve |> List.filter (fun point -> point.LogLikelihood.IsNone) |> List.length
+        let failed = curve |> List.filter _.LogLikelihood.IsNone |> List.map (_.Zeta >> Words.number)
 
         best,
         { Criterion = criterion; Curve = curve },
         [ if best < 1.01 * lower || best > 0.99 * upper then
               $"The best ζ, {Words.number best}, is at an end of the range searched ({Words.number lower} to {Words.number upper}); a better one may lie beyond."
-          if failed > 0 then
-              $"The fit failed at {failed} of the {curve.Length} values of ζ that were tried." ]
+          if not failed.IsEmpty then
+              $"The fit failed at {failed.Length} of the {curve.Length} values of ζ that were tried, and those were passed over: {Words.some failed}." ]

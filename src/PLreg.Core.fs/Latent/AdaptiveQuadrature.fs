@@ -29,6 +29,10 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int) =
     /// The groups' errors add up, so each of many must be smaller.
     let crowding = max 0.0 (log (float groups / 100.0))
 
+    /// Nodes must resolve each row's rounded kink, so they are at most this far apart in its z. Kinks cross a lattice of
+    /// two effects obliquely, and their errors then mostly cancel.
+    let kinkSpacing = if (mixed.Terms |> Array.sumBy _.Order) = 1 then 0.07 else 0.25
+
     /// Each effect's term, and its number there.
     let effects =
         mixed.Terms
@@ -61,10 +65,14 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int) =
                 0,
                 fun by weight y eta _ ->
                     eta
-                    |> Array.map (fun predictor ->
+                    |> Array.mapi (fun part predictor ->
                         let slope = by (model.Likelihood.LogDensity(y, eta)) predictor
                         let curvature = if model.Likelihood.Kinked then Jet.Zero else Jet.Magnitude(by slope predictor)
-                        weight * Jet.IfLess(curvature, slope * slope, slope * slope, curvature) / 1.3)
+
+                        if model.Likelihood.Kinked && part = 0 then
+                            weight * model.Likelihood.ExpectedCurvature by y eta predictor
+                        else
+                            weight * Jet.IfLess(curvature, slope * slope, slope * slope, curvature) / 1.3)
             )
 
     let integrandAt (inner: RowModel) (scratch: Scratch) (rounding: float) (theta: float[]) : Integrand =
@@ -116,6 +124,7 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int) =
         let mutable aa = 1.0
         let mutable ab = 0.0
         let mutable bb = 1.0
+        let mutable steepest = 0.0
 
         for index in 0 .. rows.Count - 1 do
             let row = rows[index]
@@ -123,10 +132,12 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int) =
             aa <- aa + weights[a.Part][row] * x * x
             bb <- bb + weights[b.Part][row] * y * y
             if a.Part = b.Part then ab <- ab + weights[a.Part][row] * x * y
+            if a.Part = 0 then steepest <- max steepest (weights[0][row] * x * x / model.Weight row)
 
         let logSize = log (max aa bb)
         let exponent = spacingExponent + logSize + crowding
-        let spacing = Math.PI * sqrt (2.0 / exponent) * pown refinement (max fineness 0)
+        let atKinks = if model.Likelihood.Kinked then kinkSpacing * sqrt (aa / steepest) else infinity
+        let spacing = min atKinks (Math.PI * sqrt (2.0 / exponent)) * pown refinement (max fineness 0)
         let spacing = if fineness < 0 then spacing * sqrt (exponent / (exponent - sketchSaving)) else spacing
         steps[0] <- spacing / sqrt aa
         steps[2] <- if effects.Length = 1 then 0.0 else spacing / sqrt (bb - ab * ab / aa)
@@ -252,7 +263,8 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int) =
         && terms |> Seq.sumBy _.Effects.Length <= 2
 
     /// With two effects a sketch has a third of the nodes, and is good enough to find the peak.
-    static member Coarsest(mixed: Mixed) : int = if (mixed.Terms |> Array.sumBy _.Order) = 1 then 0 else -1
+    static member Coarsest(mixed: Mixed) : int =
+        if (mixed.Terms |> Array.sumBy _.Order) = 1 || mixed.Fixed.Likelihood.Kinked then 0 else -1
 
     /// The finest that is tried, with some twenty times as many nodes as at first.
     static member Finest(mixed: Mixed) : int = if (mixed.Terms |> Array.sumBy _.Order) = 1 then 9 else 5

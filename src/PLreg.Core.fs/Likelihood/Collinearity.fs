@@ -23,11 +23,17 @@ let private refuse (part: string) (design: Design) (block: Block) (place: int) (
         else
             $"is collinear with {Words.quoted others}"
 
+    let remedy =
+        if names[place].Contains ':' then
+            "Remove a term, or merge rare levels. If some combinations of levels do not occur, interaction(a, b) keeps those that do."
+        else
+            "Remove a term, or merge rare levels."
+
     Refuse.at
         ProblemKind.Collinear
         (names[place] :: List.ofArray others)
         []
-        $"In the {part} part, '{names[place]}' {cause}, so its effect cannot be estimated. Remove a term, or merge rare levels."
+        $"In the {part} part, '{names[place]}' {cause}, so its effect cannot be estimated. {remedy}"
 
 /// Gram–Schmidt, twice over, for dense columns so nearly dependent that their cross-products would lose the estimates.
 let orthogonalized (part: string) (design: Design) (rows: int) (block: Block) : Block =

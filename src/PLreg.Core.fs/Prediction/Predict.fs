@@ -51,6 +51,7 @@ module internal Forecast =
         |> Array.concat
 
     let onFrame (state: FitState) (frame: Lookup.Frame) : Predictors =
+        Twins.require state frame
         let rows = Predictors(state, Schema.designs state.Schema frame, frame.Rows.Length)
 
         match state.Law.DispersionLink with
