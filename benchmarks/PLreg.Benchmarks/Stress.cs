@@ -8,7 +8,8 @@ internal static class Stress
     /// <summary>A smaller gain in log-likelihood changes no conclusion.</summary>
     private const double LeastGain = 1e-3;
 
-    public static void Run() => Run(Enumerable.Range(1, 2_800));
+    /// <summary>The search was tuned on cases below 3,000, so these are a fair test of it.</summary>
+    public static void Run() => Run(Enumerable.Range(10_001, 2_800));
 
     /// <summary>Takes case numbers, such as 17, and ranges, such as 5001-6000.</summary>
     public static void Run(string[] ranges) =>

@@ -41,6 +41,9 @@ module internal Terrain =
     /// With more rows, rival maxima are rare and dear; with more parameters, a few random rows seldom fix a good line.
     let private mostRowsForSpares, mostParametersForSpares = 1000, 30
 
+    /// With more rows, so many lie near each end of a covariate that they cannot all have a small dispersion by chance.
+    let private mostRowsForVanishing = 300
+
     /// Whether a row lies more than this many standard deviations out in a dense column.
     let private reaches (distance: float) (block: Block) : bool =
         let remote (column: WorkingColumn) =
@@ -68,7 +71,7 @@ module internal Terrain =
         && model.Size <= mostParametersForSpares
         && (Law.isRugged law
             || hasFewRows model
-            || dispersionCanVanish ()
+            || model.Rows <= mostRowsForVanishing && dispersionCanVanish ()
             || model.Blocks |> Array.exists (reaches (sqrt (swayingShare * float model.Rows))))
 
     let rec private withSpares (spares: int) (law: Law) (model: RowModel) : Terrain =
