@@ -160,7 +160,9 @@ public sealed class Gallery
                 $"A group whose interval misses the dashed line differs from the average group. Effects are on the link's scale.{sampled}",
                 () => Plots.GroupEffects(all.Value, effect, 0.95)
             );
-            if (drawn)
+
+            // The band of a normal plot is for independent effects.
+            if (drawn && !fit.Random.Any(other => other.Kind == "autocorrelation" && other.Terms.SequenceEqual(effect.Terms)))
             {
                 Add(
                     FileName($"groups-normality-{index + 1}", effect.Group),
@@ -203,6 +205,16 @@ public sealed class Gallery
             "Look for single far points, and for drift along the order of the file.",
             () => Plots.ResidualsByRow(fit, options.Residual)
         );
+        if (fit.Smooths.Count > 0 || fit.Random.Any(parameter => parameter.Kind == "autocorrelation"))
+        {
+            Add(
+                "autocorrelation",
+                "Autocorrelation of the residuals",
+                "Points outside the band show a dependence that the model lacks. Along an AR(1) term's time, the residuals include that term's effects.",
+                () => Plots.Autocorrelation(fit)
+            );
+        }
+
         if (fit.PseudoR2 is not null)
         {
             Add(

@@ -63,6 +63,16 @@ public sealed class FigureData
     public Table Along(string covariate, IEnumerable<double> values) =>
         new(Bridge.Guard(() => Core.FigureData.along(fit, covariate, [.. values])), null);
 
+    /// <summary>
+    /// The residuals' autocorrelation at up to 20 lags, with the model's and its rough standard error. With an AR(1) term in
+    /// the first part they run along its time and include its effects. Otherwise the time is null, and lags count rows.
+    /// </summary>
+    public (string? Time, (double Lag, double Observed, double Expected, double Error)[] Lags) Autocorrelation()
+    {
+        var (time, lags) = Bridge.Guard(() => Core.Autocorrelation.compute(fit));
+        return (time?.Value, Array.ConvertAll(lags, lag => (lag.Lag, lag.Observed, lag.Expected, lag.Error)));
+    }
+
     /// <summary>The average fitted density of at most 300 rows, spread over the first linear predictor.</summary>
     public double MarginalDensity(double response) => Bridge.Guard(() => marginal.Value.Density(response));
 

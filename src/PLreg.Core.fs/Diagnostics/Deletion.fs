@@ -17,13 +17,30 @@ type Deletion =
     {
         /// The fit without the rows.
         Fit: Fit
-        /// The change in each coefficient.
+        /// The change in each coefficient, and then in each parameter of the random effects.
         Changes: CoefficientChange list
     }
 
 /// Refitting without chosen rows.
 [<RequireQualifiedAccess>]
 module Deletion =
+    let private fitWithout (rows: Set<int>) (model: Model) (prepared: Prepared) : Fit =
+        match Refuse.attempt (fun () -> Fitting.fit Watch.none (Model.withoutRows rows model) prepared) with
+        | Error({ Kind = ProblemKind.Collinear } as problem) ->
+            let advice = "Without those rows the same coefficients cannot be estimated, as when a level has no rows left. Fit with --drop, which leaves such a level out. "
+            Problem.orRaise (Error { problem with Message = advice + problem.Message })
+        | found -> Problem.orRaise found
+
+    let private estimates (fit: Fit) : Coefficient list =
+        fit.Coefficients
+        @ [ for found in fit.Random ->
+                { Part = found.Part
+                  Term = found.Label
+                  Estimate = found.Estimate
+                  StandardError = found.StandardError
+                  Z = None
+                  PValue = None } ]
+
     /// Refits without these rows, counted from 1. ζ, the levels and the bases of `poly`, `scale` and `ns` are kept,
     /// so that each coefficient means the same in both fits.
     let refit (rows: int seq) (fit: Fit) : Result<Deletion, Problem> =
@@ -49,7 +66,7 @@ module Deletion =
                     Frame = Lookup.subframe kept prepared.Frame
                     Sample = Sample.select kept prepared.Sample
                     Excluded = prepared.Excluded + dropped.Count }
-                |> Fitting.fit Watch.none (Model.withoutRows dropped fit.Model)
+                |> fitWithout dropped fit.Model
 
             let change (before: Coefficient) (after: Coefficient) =
                 { Before = before
@@ -57,4 +74,4 @@ module Deletion =
                   InStandardErrors =
                     before.StandardError |> Option.map (fun error -> (after.Estimate - before.Estimate) / error) }
 
-            { Fit = refit; Changes = List.map2 change fit.Coefficients refit.Coefficients })
+            { Fit = refit; Changes = List.map2 change (estimates fit) (estimates refit) })

@@ -57,7 +57,9 @@ type RandomParameter internal (part: string, latent: FittedLatent, estimate: Var
     /// The number of groups that have rows.
     member _.Groups: int = latent.Groups
 
-    member internal _.IsSerial: bool = latent.Term.Structure.IsAutoregressive
+    /// Such as "site: sd of (Intercept)".
+    member internal this.Label: string =
+        $"""{this.Group}: {this.Kind} {if latent.Term.Structure.IsAutoregressive then "over" else "of"} {String.concat " and " this.Terms}"""
 
     /// "sd", "correlation" or "autocorrelation".
     member _.Kind: string = [| "autocorrelation"; "sd"; "correlation" |][estimate.Effects.Length]

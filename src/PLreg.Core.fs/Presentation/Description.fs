@@ -129,7 +129,7 @@ module internal Description =
         let row (found: RandomParameter) =
             let interval = found.Interval level
 
-            [| $"""{found.Group}: {found.Kind} {if found.IsSerial then "over" else "of"} {String.concat " and " found.Terms}"""
+            [| found.Label
                (if Double.IsNaN found.Estimate then "none" else Layout.digits 5 found.Estimate)
                show (Layout.digits 4) found.StandardError
                show (Layout.digits 4) (interval |> Option.map _.Lower)

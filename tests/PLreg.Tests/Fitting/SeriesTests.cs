@@ -67,6 +67,26 @@ public class SeriesTests
     }
 
     [Fact]
+    public void The_autocorrelation_plot_compares_the_data_with_the_model()
+    {
+        var (table, logits) = Drawn(0.8, 0.4);
+        var fit = Gaussian("y ~ ar1(time | g)").Fit(table);
+        var (time, lags) = fit.FigureData.Autocorrelation();
+        var centred = logits - logits.Average();
+        var variance = centred.Average(z => z * z);
+        var twoApart =
+            from a in Places.Index()
+            from b in Places.Index()
+            where b.Item == (a.Item.Series, a.Item.Time + 10)
+            select centred[a.Index] * centred[b.Index];
+        Assert.Equal(("time", 10), (time, lags[1].Lag));
+        Near(twoApart.Average() / variance, lags[1].Observed, 1e-9);
+        Near(Math.Pow(fit.Random[0].Estimate * fit.Random[1].Estimate, 2) / variance, lags[1].Expected, 1e-9);
+        Assert.Contains("Lag in time", Charts.Svg.Render(Charts.Plots.Autocorrelation(fit)), StringComparison.Ordinal);
+        Assert.Equal("g: autocorrelation over time", fit.RefitWithout(1, 2).Changes[^1].Before.Term);
+    }
+
+    [Fact]
     public void Spellings_dates_and_the_order_of_rows_change_nothing()
     {
         var table = Drawn(0.8, 0.4).Table;

@@ -33,6 +33,10 @@ public class SmallLevelTests
     public void A_level_of_one_row_is_named_among_many() =>
         Says(new PowerLogitModel("y ~ x + lone | lone") { Lambda = 1 }.Fit(Data), "steps 'dispersion lonef01b'");
 
+    [Fact]
+    public void A_refit_that_empties_a_level_says_so() =>
+        Refused(ProblemKind.Collinear, () => new PowerLogitModel("y ~ lone").Fit(Data).RefitWithout(8), "no rows left", "--drop");
+
     [Theory]
     [InlineData("y ~ factor(code)")]
     [InlineData("y ~ (1 | code)")]
