@@ -14,6 +14,8 @@ using PLreg.Benchmarks;
     ("mixed", MixedModels.Peers),
     ("mixed-rows", MixedModels.Growth),
     ("mixed-simulation", MixedSimulation.Run),
+    ("smooths", Smooths.Run),
+    ("smooths-simulation", SmoothSimulation.Run),
     ("stress", Stress.Run),
 ];
 

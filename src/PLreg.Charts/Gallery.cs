@@ -59,6 +59,7 @@ public sealed class Gallery
         options ??= new();
         var gallery = new Gallery();
         gallery.AddCovariates(fit, options);
+        gallery.AddSmooths(fit);
         gallery.AddGroups(fit);
         gallery.AddDistributions(fit, [.. options.Others]);
         gallery.Add(
@@ -139,6 +140,27 @@ public sealed class Gallery
             .Except(["(Intercept)", "lambda"])
             .SelectMany(term => term.Split(':', '(', '`'))
             .Any(piece => piece.StartsWith(column, StringComparison.Ordinal));
+
+    private void AddSmooths(ModelFit fit)
+    {
+        const int most = 24;
+        Smooth[] all = [.. fit.Smooths.Where(smooth => smooth.Covariates.Count > 0)];
+        if (all.Length > 0)
+            notes.Add("The envelope draws around the fitted smooths, and each refit chooses their smoothness again.");
+        if (all.Length > most)
+            notes.Add($"Only the first {most} of the {all.Length} smooths are drawn.");
+        foreach (var (index, smooth) in all.Take(most).Index())
+        {
+            Add(
+                FileName($"smooth-{index + 1}", smooth.Term[1..]),
+                $"{smooth.Term} in the {smooth.Part} part",
+                smooth.Covariates.Count == 1
+                    ? "The curve is what this term adds on the link's scale. Partial residuals should scatter evenly about it; a bend that it misses calls for a larger k."
+                    : "The colour is what this term adds on the link's scale. Trust it where there are rows; far from them the map is blank.",
+                () => Plots.Smooth(fit, smooth)
+            );
+        }
+    }
 
     private void AddGroups(ModelFit fit)
     {

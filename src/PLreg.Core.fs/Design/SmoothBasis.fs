@@ -82,10 +82,9 @@ module internal SmoothBasis =
 
         if count < dimension then
             let remedy =
-                if count >= SmoothSyntax.leastDimension smooth then
-                    $"Write k = {count} or less."
-                else
-                    $"That is too few for any smooth: write {names.Head} or factor({names.Head})."
+                if count >= SmoothSyntax.leastDimension smooth then $"Write k = {count} or less."
+                elif count = 1 then "Remove it from the formula."
+                else $"That is too few for any smooth: write {names.Head} or factor({names.Head})."
 
             refuse (
                 $"""'{Expression.label smooth.Call}' has k = {dimension}, and needs as many distinct {if points.Length = 1 then "values" else "places"}, """

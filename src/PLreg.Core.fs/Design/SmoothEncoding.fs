@@ -153,6 +153,18 @@ module internal SmoothEncoding =
                 ($"The smooths have {total} columns on {rows} rows, past the limits of {Limits.columns} columns and {Limits.designCells} cells. "
                  + "Use a smaller k, or a by of fewer levels; (x | g) gives each of many groups a line.")
 
+    let private requireNumbers (variables: Variables) (smooth: SmoothSyntax) (covariate: Expression) : unit =
+        let holds (test: unit -> bool) = Refuse.attempt test |> Result.defaultValue false
+        let label = Expression.label covariate
+
+        if
+            not (holds (fun () -> variables.Numbers(covariate).Length > 0))
+            && holds (fun () -> variables[covariate].IsCategories)
+        then
+            SmoothSyntax.refuse
+                smooth.Call
+                $"'{label}' is a factor, and a smooth needs numbers. Write s(x, by = {label}) for a curve in each level, or (1 | {label}) for a random effect."
+
     /// Learns every smooth's basis from the rows at hand, each counted as often as its weight says.
     let learn (variables: Variables) (rows: int) (weights: float[] option) (parts: Terms list) : unit =
         for terms in parts do
@@ -161,6 +173,7 @@ module internal SmoothEncoding =
                     smooth.Covariates
                     |> List.iter (fun x -> variables.Learn(slopeKey x, fun () -> Statistics [| 1.0 |]))
                 else
+                    List.iter (requireNumbers variables smooth) smooth.Covariates
                     let knots, centered = Option.map variables.Constants smooth.Knots, isCentered variables smooth
 
                     variables.Learn(

@@ -44,12 +44,19 @@ module Groups =
         let starts, total =
             parts |> Array.scan (fun start part -> start + part.Names.Length) 0, Accumulator fit.State.Covariance.Size
 
+        // A smooth's slope means nothing without its bends, which are not among the fixed coefficients.
+        let inSmooths =
+            set
+                [ for smooth in fit.State.Smooths do
+                      for place, _ in smooth.Free -> starts[smooth.Part] + place ]
+
         let scoreOf (rows: int seq) =
             for row in rows do
                 for part in 0 .. designs.Length - 1 do
                     if not parts[firstPart + part].Part.IsSkewness || fit.LambdaStatus = LambdaStatus.Estimated then
                         Design.eachEntry designs[part] row (fun place x ->
-                            total.Add(starts[firstPart + part] + place, model.Weight row * slopes[part][row] * x))
+                            if not (inSmooths.Contains(starts[firstPart + part] + place)) then
+                                total.Add(starts[firstPart + part] + place, model.Weight row * slopes[part][row] * x))
 
             total.Take()
 

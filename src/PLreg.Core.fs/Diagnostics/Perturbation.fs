@@ -32,6 +32,13 @@ module internal RowVectors =
         let squeezed (name: string) = name.Replace(" ", "").Replace("`", "").ToLowerInvariant()
         let others = names |> Array.filter ((<>) Design.interceptName)
 
+        for own in designs[part].Terms do
+            for smooth in own.Variables |> List.filter SmoothSyntax.isCall do
+                if Seq.append own.Names (Expression.names smooth) |> Seq.exists (squeezed >> (=) (squeezed term)) then
+                    Refuse.because
+                        ProblemKind.Unavailable
+                        $"'{term}' enters through {Expression.label smooth}, which is not one column that could be moved. Perturb the case weights or another covariate."
+
         names
         |> Array.tryFindIndex ((=) term)
         |> Option.orElseWith (fun () ->

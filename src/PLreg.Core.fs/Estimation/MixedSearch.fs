@@ -121,6 +121,22 @@ let rec private onBoundary (marginal: Marginal) (plan: LambdaPlan) (stage: Stage
         |> Option.fold (fun _ -> onBoundary marginal plan) stage
     | _ -> stage
 
+/// Moves on to a higher maximum in the smooths' variances, for as long as one is found.
+let rec private pastRivals (plan: LambdaPlan) (stage: Stage) : Stage =
+    let iterate, objective = stage.Summit.Iterate, stage.Objective
+    let newton = Newton(objective, Second, Maximization.held plan objective)
+
+    let isHigher (other: Iterate) =
+        Iterate.peak other > iterate.Sums.Value + 10.0 * Restarts.margin * objective.UnitWeight
+
+    whereabouts stage.Summit
+    |> Option.filter (fun _ -> stage.Summit.Found && stage.Mixed.Terms |> Array.exists _.Term.Structure.IsPenalized)
+    |> Option.fold (fun _ -> SmoothRivals.starts stage.Mixed iterate.Rounding) []
+    |> Seq.choose (fun start -> newton.Maximize(Rough, start) |> Option.filter isHigher)
+    |> Seq.choose (fun rough -> resume plan stage.Mixed.Fixed.Responses objective rough.Theta stage.Summit)
+    |> Seq.tryFind (fun summit -> summit.Found && isHigher summit.Iterate)
+    |> Option.fold (fun _ summit -> pastRivals plan { stage with Summit = summit }) stage
+
 /// How much finer nodes change the log-likelihood, and whether they leave the estimates and their errors as they are.
 let private refinement (marginal: Marginal) (plan: LambdaPlan) (fineness: int) (stage: Stage) : float * bool =
     let iterate = stage.Summit.Iterate
@@ -252,7 +268,7 @@ let run
         (if integration = Integration.Laplace then climb None
          elif AdaptiveQuadrature.Coarsest mixed < 0 then bySketch () |> Option.orElseWith (fun () -> climb (Some 0))
          else climb (Some 0))
-        |> Option.map (refined marginal plan 0)
+        |> Option.map (pastRivals plan >> refined marginal plan 0)
 
     let optimum (stage: Stage, integral: Integral) =
         let mixed, iterate = stage.Mixed, stage.Summit.Iterate

@@ -54,14 +54,22 @@ let private tooSmall (prepared: Prepared) (scores: float[]) (where: string) (smo
     let k = functions + (if syntax.Kind = Cyclic then 2 else syntax.Covariates.Length + 1)
 
     [ if p < (if edf > nearlyFull * float most then whenFull else otherwise) then
-          $"k = {k} may be too small for {where}: it uses {Words.number (Math.Round(edf, 1))} of its {most} degrees of freedom, and the residuals still follow "
-          + $"""{syntax.Covariates |> List.map Expression.label |> String.concat " and "}. Refit with a larger k, such as k = {min SmoothSyntax.largestDimension (2 * k)} """
-          + "if there are that many distinct values. If the pattern stays, look for a missing term or grouping." ]
+          let larger =
+              SmoothEncoding.points variables syntax
+              |> Array.transpose
+              |> Seq.distinct
+              |> Seq.truncate (min SmoothSyntax.largestDimension (2 * k))
+              |> Seq.length
+
+          if larger > k then
+              $"k = {k} may be too small for {where}: it uses {Words.number (Math.Round(edf, 1))} of its {most} degrees of freedom, and the residuals still follow "
+              + $"""{syntax.Covariates |> List.map Expression.label |> String.concat " and "}. Refit with k = {larger}. If the pattern stays, look for a missing term or grouping.""" ]
 
 let private onBoundary (where: string) (smooth: FittedSmooth) : string =
     let shape =
         match smooth.Piece.Syntax.Kind, smooth.Piece.Syntax.Covariates with
         | Cyclic, _ -> "flat"
+        | _ when smooth.Free.Length = 0 -> "nothing beside the other terms"
         | _, [ _ ] -> "a straight line"
         | _ -> "a plane"
 

@@ -136,6 +136,19 @@ let variancesDropped (full: Fit) (reduced: Fit) : int =
 
         Array.sumBy variances large - Array.sumBy variances small)
 
+/// Whether two models have the same columns up to a change that keeps volumes, and with them a flat prior. So it is with x and the line in s(x).
+let private isWhole (part: Subspace) : bool =
+    let rest = Array.init part.Origin.Length id |> Array.except part.Shared
+
+    let change () =
+        MathNet.Numerics.LinearAlgebra.Matrix<float>.Build.DenseOfRowArrays(
+            part.Directions |> Array.map (Design.pick rest)
+        )
+
+    part.Origin |> Array.forall ((=) 0.0)
+    && rest.Length = part.Directions.Length
+    && (rest.Length = 0 || abs (abs ((change ()).Determinant()) - 1.0) < 1e-8)
+
 let subspace (full: Fit) (reduced: Fit) : Subspace =
     requireComparable full reduced
     let designs (fit: Fit) = Solution.designs fit.State.Law fit.Prepared.Sample
@@ -147,10 +160,7 @@ let subspace (full: Fit) (reduced: Fit) : Subspace =
             | Some lambda when part.Part.IsSkewness -> { Origin = [| lambda |]; Shared = [||]; Directions = [||] }
             | _ -> ofPart part.Part full.Prepared.Sample.Responses large small)
 
-    if
-        full.Model.Restricted
-        && (parts[0].Shared.Length < parts[0].Origin.Length || parts[0].Origin |> Array.exists ((<>) 0.0))
-    then
+    if full.Model.Restricted && not (isWhole parts[0]) then
         refuse
             $"REML likelihoods of different {full.State.Parts[0].Part.Name} terms are not comparable. Fit both without REML."
 

@@ -1,6 +1,7 @@
 namespace PLreg.Core
 
 open System
+open System.Numerics
 open System.Numerics.Tensors
 
 /// A dense column in working coordinates. It is centred and scaled as it is read, so no copy is kept.
@@ -59,6 +60,7 @@ module internal Block =
     /// Adds columns · coefficients to the first `rows` entries of a predictor. The coefficients start at `top`.
     let addProduct (block: Block) (theta: float[]) (top: int) (rows: int) (predictor: float[]) : unit =
         let target = Span(predictor, 0, rows)
+        let whole = rows - rows % Vector<float>.Count
 
         for column in block.Columns do
             let slope = theta[top + column.Place] * column.Scale
@@ -68,7 +70,10 @@ module internal Block =
             else
                 let values, center = column.Values, column.Center
 
-                for row in 0 .. rows - 1 do
+                for row in 0 .. Vector<float>.Count .. whole - 1 do
+                    (Vector(predictor, row) + (Vector(values, row) - Vector center) * slope).CopyTo(predictor, row)
+
+                for row in whole .. rows - 1 do
                     predictor[row] <- predictor[row] + slope * (values[row] - center)
 
         for one in block.Strands do
@@ -86,6 +91,8 @@ module internal Block =
 
             if x.Length = 0 then
                 sum <- TensorPrimitives.Sum(ReadOnlySpan(values, 0, rows))
+            elif center = 0.0 then
+                sum <- TensorPrimitives.Dot(ReadOnlySpan(values, 0, rows), ReadOnlySpan(x, 0, rows))
             else
                 for row in 0 .. rows - 1 do
                     sum <- sum + values[row] * (x[row] - center)

@@ -12,6 +12,8 @@ public class ReferenceTests
 
     public static TheoryData<string> MixedCases => [.. Names(Samples.Local("reference/mixed.json"))];
 
+    public static TheoryData<string> SmoothCases => [.. Names(Samples.Local("reference/smooth.json"))];
+
     public static TheoryData<string, string> PublishedCases =>
         [
             .. from file in PublishedFiles
@@ -27,6 +29,10 @@ public class ReferenceTests
     [Theory]
     [MemberData(nameof(MixedCases))]
     public void Agrees_on_random_effects(string name) => Check(Samples.Local("reference/mixed.json"), name);
+
+    [Theory]
+    [MemberData(nameof(SmoothCases))]
+    public void Agrees_on_smooths(string name) => Check(Samples.Local("reference/smooth.json"), name);
 
     [Theory]
     [MemberData(nameof(PublishedCases))]
@@ -70,6 +76,14 @@ public class ReferenceTests
         )
         {
             Near((double?)expected[key], (double?)fit[key], slack * tolerance, key);
+        }
+
+        if (expected["smooths"]?.AsArray() is { } smooths)
+        {
+            var found = fit["smooths"]!.AsArray();
+            Assert.Equal(smooths.Select(want => (string?)want!["term"]), found.Select(got => (string?)got!["term"]));
+            foreach (var (want, got) in smooths.Zip(found))
+                Near((double?)want!["edf"], (double?)got!["edf"], 0.1, $"edf of {want["term"]}");
         }
 
         if (expected["coefficients"]?[0]!.AsObject().ContainsKey("robustStdError") == true)
