@@ -3,10 +3,12 @@ namespace PLreg.ClosedForm;
 /// <summary>
 /// The paper's matrices for one data set, in plain scalar code that shares no derivative with the core.
 /// Parameters are always (β, τ, λ), and responses are on the scale from 0 to 1. The log-likelihood is on the scale
-/// of the bounds, as a surface's is, and covers the rows between them.
+/// of the bounds, as a surface's is, and covers the rows between them. With random effects in these parts or with
+/// REML, it is the marginal one, and the parameters are the surface's own, less those of any inflation part.
 /// </summary>
 public sealed class ClosedFormModel
 {
+    private readonly Core.Surface surface;
     private readonly Core.Sample sample;
     private readonly double[][][] columns;
     private readonly Func<double, LinkTerms> medianLink,
@@ -17,20 +19,15 @@ public sealed class ClosedFormModel
         q;
 
     private ClosedFormModel(
-        Core.Sample sample,
-        double width,
+        Core.Surface surface,
         Func<double, LinkTerms> medianLink,
         Func<double, LinkTerms> dispersionLink,
         Func<double, GeneratorTerms> generator
     )
     {
-        (this.sample, this.width, this.medianLink, this.dispersionLink, this.generator) = (
-            sample,
-            width,
-            medianLink,
-            dispersionLink,
-            generator
-        );
+        (this.surface, this.generator) = (surface, generator);
+        (this.medianLink, this.dispersionLink) = (medianLink, dispersionLink);
+        (sample, width) = (surface.Interior, surface.Model.Bounds.Item2 - surface.Model.Bounds.Item1);
         columns = Array.ConvertAll(sample.Designs, Core.DesignModule.columns);
         (p, q) = (sample.Designs[0].Names.Length, sample.Designs[1].Names.Length);
     }
@@ -39,11 +36,18 @@ public sealed class ClosedFormModel
 
     /// <summary>The same model with other generator terms: a way to check a derivation of your own.</summary>
     public ClosedFormModel WithGenerator(Func<double, GeneratorTerms> terms) =>
-        new(sample, width, medianLink, dispersionLink, terms);
+        new(surface, medianLink, dispersionLink, terms);
 
     /// <summary>The log-likelihood, the score U and the information J.</summary>
     public Evaluation Evaluate(double[] parameters)
     {
+        if (surface.Pieces.Head.IsMarginal)
+        {
+            var found = Marginal().Evaluate(parameters, informed: true);
+            var shift = Math.Log(width) * Enumerable.Range(0, Rows).Sum(Weight);
+            return new(found.LogLikelihood - shift, found.Score, found.Information);
+        }
+
         var (size, logWidth) = (p + q + 1, Math.Log(width));
         var (total, score, lower, x) = (0.0, new double[size], new double[size * size], new double[size]);
         for (var i = 0; i < Rows; i++)
@@ -105,12 +109,22 @@ public sealed class ClosedFormModel
             ));
 
     internal static ClosedFormModel? For(Core.Surface surface) =>
-        !surface.Pieces.Head.IsMarginal
-        && GeneratorForms.Of(new Family(surface.Model.Family)) is { } generator
+        GeneratorForms.Of(new Family(surface.Model.Family)) is { } generator
         && LinkForms.Of(new Link(surface.Model.Link)) is { } median
         && LinkForms.Of(new DispersionLink(surface.Model.DispersionLink)) is { } dispersion
-            ? new(surface.Interior, surface.Model.Bounds.Item2 - surface.Model.Bounds.Item1, median, dispersion, generator)
+            ? new(surface, median, dispersion, generator)
             : null;
+
+    /// <summary>The marginal likelihood of the rows between the bounds, on the scale from 0 to 1.</summary>
+    internal MarginalForms Marginal()
+    {
+        var piece = surface.Pieces.Head;
+        var terms = piece.Rounding > 0 ? RowLaws.Rounded(generator, piece.Rounding) : generator;
+        var law = RowLaws.PowerLogit(medianLink, dispersionLink, terms);
+        var zeta = new Family(surface.Model.Family).Zeta;
+        var determinant = piece.Rounding > 0 ? RowLaws.Expected(law, medianLink, dispersionLink, zeta!.Value) : null;
+        return new(piece, sample, surface.Model.Lambda.OrNull(), law, determinant);
+    }
 
     private static void AddScaled(Span<double> sums, double factor, ReadOnlySpan<double> x)
     {
@@ -123,6 +137,14 @@ public sealed class ClosedFormModel
     /// <summary>Fills x with the row of (X, S, 1).</summary>
     private RowTerms Row(int row, double[] parameters, double[] x)
     {
+        if (surface.Pieces.Head.IsMarginal)
+        {
+            throw new PLregException(
+                ProblemKind.Unavailable,
+                "A marginal likelihood is not a sum over rows, so it has no matrices by row."
+            );
+        }
+
         if (parameters.Length != x.Length)
         {
             throw new PLregException(

@@ -14,12 +14,19 @@ public sealed class Verification
     private const string ClosedForm = "closed form",
         Differences = "finite differences";
 
-    private Verification(IReadOnlyList<Disagreement> disagreements) => Disagreements = disagreements;
+    private Verification(IReadOnlyList<Disagreement> disagreements, IReadOnlyList<string> notes) =>
+        (Disagreements, Notes) = (disagreements, notes);
 
     /// <summary>Each comparison that was made.</summary>
     public IReadOnlyList<Disagreement> Disagreements { get; }
 
-    /// <summary>The largest disagreement with the closed forms, which is rounding below about 1e-9; null if the model has none.</summary>
+    /// <summary>What a reader should know: how exact an integral can be, and any witness that the model is too large for.</summary>
+    public IReadOnlyList<string> Notes { get; }
+
+    /// <summary>
+    /// The largest disagreement with the closed forms, which without an integral is rounding below about 1e-9; null if
+    /// the model has none.
+    /// </summary>
     public double? LargestFromClosedForms => Largest(ClosedForm);
 
     /// <summary>The largest disagreement with finite differences, which are themselves good to about 1e-6 away from kinks.</summary>
@@ -45,10 +52,18 @@ public sealed class Verification
             ),
         ];
         var differenced = FiniteDifferences.Of(surface, parameters, automatic);
-        return new([
-            .. closedForm is null ? [] : AgainstClosedForms(surface, parameters, automatic, scales, closedForm),
-            .. Compare(Differences, automatic, differenced, scales),
-        ]);
+        var (found, notes) = (new List<Disagreement>(), new List<string>());
+        if (closedForm is not null && !surface.Inner.Pieces.Head.IsMarginal)
+            found.AddRange(AgainstClosedForms(surface, parameters, automatic, scales, closedForm));
+        if (surface.Inner.Pieces.Any(piece => piece.IsMarginal))
+        {
+            notes.Add(
+                "Integrals are numerical, so a disagreement of up to about 1e-3 is their own error, and more at a kink."
+            );
+            found.AddRange(AgainstMarginalForms(surface.Inner, parameters, scales, closedForm, notes));
+        }
+
+        return new([.. found, .. Compare(Differences, automatic, differenced, scales)], notes);
     }
 
     /// <summary>A line for each comparison.</summary>
@@ -70,6 +85,54 @@ public sealed class Verification
                 ]
             )
         );
+
+    private static List<Disagreement> AgainstMarginalForms(
+        Core.Surface surface,
+        double[] parameters,
+        double[] scales,
+        ClosedFormModel? closedForm,
+        List<string> notes
+    )
+    {
+        var found = new List<Disagreement>();
+        foreach (var (piece, (coefficients, variances)) in surface.Pieces.Zip(surface.Places(parameters)))
+        {
+            var isDensity = piece == surface.Pieces.Head;
+            var part = isDensity ? "the density between the bounds" : "the inflation part";
+            var forms =
+                !piece.IsMarginal ? null
+                : isDensity ? closedForm?.Marginal()
+                : new MarginalForms(piece, surface.Sample, null, RowLaws.Inflation(surface.Boundaries), null);
+            if (forms is null || forms.Obstacle is not null)
+            {
+                var why = forms?.Obstacle ?? "The paper has no closed forms for it.";
+                if (piece.IsMarginal)
+                    notes.Add($"Only differences check {part}. {why}");
+                continue;
+            }
+
+            static double[] Pick(double[] values, params int[][] places) =>
+                [.. places.SelectMany(some => some).Select(j => values[j])];
+            var (value, score, information) = piece.Evaluate(
+                piece.ByQuadrature,
+                Pick(parameters, coefficients),
+                Pick(parameters, variances)
+            );
+            Evaluation automatic = new(value, score, MarginalForms.Matrix(score.Length, (j, k) => information[j][k]));
+            var closed = forms.Evaluate(Pick(parameters, coefficients, variances), informed: false);
+            Disagreement[] all =
+            [
+                new("log-likelihood", ClosedForm, Gap(value, closed.LogLikelihood, piece.Model.TotalWeight)),
+                .. Compare(ClosedForm, automatic, closed, Pick(scales, coefficients, variances)),
+            ];
+
+            // Under Laplace's method both sides' information would be differences, which are a witness already.
+            var (count, prefix) = (piece.ByQuadrature ? 3 : 2, isDensity ? "marginal " : "inflation's marginal ");
+            found.AddRange(all.Take(count).Select(one => one with { Quantity = prefix + one.Quantity }));
+        }
+
+        return found;
+    }
 
     private static IEnumerable<Disagreement> AgainstClosedForms(
         Surface surface,

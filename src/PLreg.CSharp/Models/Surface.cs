@@ -7,7 +7,11 @@ public sealed class Surface
 {
     internal Surface(Core.Surface inner) => Inner = inner;
 
-    /// <summary>The part and the term of each parameter, in the order of a fit's coefficients.</summary>
+    /// <summary>
+    /// The part and the term of each parameter, in the order of a fit's coefficients. Each random term then has its
+    /// standard deviation, or the lower Cholesky factor of its covariance by columns. Under REML the first part has no
+    /// coefficients here.
+    /// </summary>
     public IReadOnlyList<(string Part, string Term)> Terms => [.. Inner.Terms.Select(term => term.ToValueTuple())];
 
     internal Core.Surface Inner { get; }

@@ -13,7 +13,7 @@ type Evaluation =
 
 /// A model's log-likelihood on a table, as a function of its coefficients.
 [<Sealed>]
-type Surface internal (model: Model, law: Law, prepared: Prepared) =
+type Surface internal (model: Model, law: Law, prepared: Prepared, fitted: FittedPart[] option) =
     let sample, boundaries = prepared.Sample, prepared.Boundaries
     let _, inside = Sample.interior sample
 
@@ -27,7 +27,8 @@ type Surface internal (model: Model, law: Law, prepared: Prepared) =
             create (Array.map Coordinates.unchanged stored),
             integration,
             restricted,
-            model.Lambda
+            model.Lambda,
+            fitted |> Option.map (Array.filter (fun found -> List.contains found.Part parts))
         )
 
     let density =
@@ -54,6 +55,8 @@ type Surface internal (model: Model, law: Law, prepared: Prepared) =
 
     member internal _.Model: Model = model
     member internal _.Law: Law = law
+    member internal _.Sample: Sample = sample
+    member internal _.Boundaries: Boundaries = boundaries
     member internal _.Interior: Sample = inside
     member internal _.Pieces: SurfacePiece list = pieces
 
@@ -94,23 +97,23 @@ type Surface internal (model: Model, law: Law, prepared: Prepared) =
 [<RequireQualifiedAccess>]
 module Surface =
     /// The surface that a fit maximized.
-    let ofFit (fit: Fit) : Surface = Surface(fit.Model, fit.State.Law, fit.Prepared)
+    let ofFit (fit: Fit) : Surface = Surface(fit.Model, fit.State.Law, fit.Prepared, Some fit.State.Parts)
 
     /// A model's surface, without fitting it.
     let ofModel (table: Table) (model: Model) : Result<Surface, Problem> =
         Refuse.attempt (fun () ->
             let prepared = Preparation.prepare table model
-            Surface(model, Specification.law model, prepared))
+            Surface(model, Specification.law model, prepared, None))
 
-    /// Evaluates at parameters in the order of `Surface.Terms`.
-    let evaluate (parameters: float[]) (surface: Surface) : Result<Evaluation, Problem> =
+    /// Unless `informed`, the information is not computed.
+    let internal evaluateWith (informed: bool) (parameters: float[]) (surface: Surface) : Result<Evaluation, Problem> =
         Refuse.attempt (fun () ->
             let score, information =
                 Array.zeroCreate parameters.Length, Array2D.zeroCreate parameters.Length parameters.Length
 
             let add (piece: SurfacePiece) (coefficients: int[], variances: int[]) =
                 let value, slopes, curvatures =
-                    piece.Evaluate(Design.pick coefficients parameters, Design.pick variances parameters)
+                    piece.Evaluate(informed, Design.pick coefficients parameters, Design.pick variances parameters)
 
                 let places = Array.append coefficients variances
 
@@ -126,21 +129,17 @@ module Surface =
               Score = score
               Information = information })
 
+    /// Evaluates at parameters in the order of `Surface.Terms`.
+    let evaluate (parameters: float[]) (surface: Surface) : Result<Evaluation, Problem> =
+        evaluateWith true parameters surface
+
     /// A fit's estimates, in the order of its surface's terms.
     let estimates (fit: FittedModel) : float[] =
         let skipped = if fit.Model.Restricted then fit.State.Parts[0].Names.Length else 0
 
-        /// The Cholesky factor of R Rᵀ, by reflecting R's columns, which a singular covariance survives.
-        let lower (root: float[][]) =
-            let factor = MathNet.Numerics.LinearAlgebra.Matrix<float>.Build.DenseOfColumnArrays(root).QR().R
-
-            Variances.entries root.Length
-            |> Array.map (fun (row, column) ->
-                (if factor[column, column] < 0.0 then -1.0 else 1.0) * factor[column, row] + 0.0)
-
         [| yield! List.skip skipped fit.Coefficients |> List.map _.Estimate
            for latent in fit.State.Parts |> Array.collect _.Latent do
-               yield! lower latent.Root
+               yield! SurfacePiece.LowerFactor latent.Root
 
                for estimate in latent.Estimates |> List.filter _.Effects.IsEmpty ->
                    if System.Double.IsNaN estimate.Estimate then 0.0 else estimate.Estimate |]
