@@ -69,12 +69,18 @@ module Diagnostics =
             // With J = L Lᵀ and M = L⁻¹ Δ, the n × n matrix Mᵀ M shares its eigenvalues with the small M Mᵀ.
             let squares, inverse = ByRow.outerSum point delta.Program delta.Fill, Cholesky.inverse factor
 
+            // Beside latent terms the dispersion is held though Δ has rows for it, and those must not enter.
+            let unwhitened (vector: float[]) =
+                let found = Cholesky.backward factor (Array.copy vector)
+                factor.Held |> Array.iter (fun place -> found[place] <- 0.0)
+                found
+
             let curvature, whitened =
                 Iterative.greatestEigenpair
                     pattern.Size
-                    (Array.copy >> Cholesky.backward factor >> Blocked.times squares >> Cholesky.forward factor)
+                    (unwhitened >> Blocked.times squares >> Cholesky.forward factor)
 
-            let direction = Design.pick pattern.Coefficients (Cholesky.backward factor whitened)
+            let direction = Design.pick pattern.Coefficients (unwhitened whitened)
 
             let column (value: RowEntries -> float) =
                 ByRow.map point delta.Program (fun outputs x ->
