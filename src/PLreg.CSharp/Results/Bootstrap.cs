@@ -16,6 +16,9 @@ public sealed record Bootstrap
     /// <summary>One for each coefficient.</summary>
     public IReadOnlyList<BootstrapInterval> Intervals { get; }
 
+    /// <summary>One for each standard deviation and correlation of the random effects.</summary>
+    public IReadOnlyList<RandomBootstrapInterval> Random { get; internal init; } = [];
+
     /// <summary>The number of replicates asked for.</summary>
     public int Replicates { get; }
 
@@ -50,4 +53,28 @@ public sealed record BootstrapInterval
 
     /// <summary>The percentile interval.</summary>
     public Interval Interval { get; }
+}
+
+/// <summary>The spread of a standard deviation or a correlation of random effects over bootstrap refits.</summary>
+public sealed class RandomBootstrapInterval
+{
+    internal RandomBootstrapInterval(Core.RandomBootstrapInterval source)
+    {
+        Parameter = new(source.Parameter);
+        Undefined = source.Undefined;
+        StandardError = source.StandardError.OrNull();
+        Interval = source.Interval is { } found ? PLreg.Interval.From(found.Value) : null;
+    }
+
+    /// <summary>The standard deviation or the correlation.</summary>
+    public RandomParameter Parameter { get; }
+
+    /// <summary>The number of refits that lack it and are left out: a correlation does not exist where a variance is 0.</summary>
+    public int Undefined { get; }
+
+    /// <summary>The standard deviation of the refitted estimates; null if fewer than two exist.</summary>
+    public double? StandardError { get; }
+
+    /// <summary>The percentile interval; null if fewer than two refitted estimates exist.</summary>
+    public Interval? Interval { get; }
 }

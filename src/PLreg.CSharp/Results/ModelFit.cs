@@ -135,8 +135,13 @@ public sealed class ModelFit : FittedModel
             Bridge.Pick(resampling, Core.Resampling.Parametric, Core.Resampling.Rows),
             replication.Level
         );
-        var found = Core.Intervals.bootstrap(drawn, replication.ToCore(progress, cancellation), Fit).OrThrow();
-        return new(found, resampling, level, Core.Intervals.bootstrapNotes(drawn, level, found, Fit));
+        var settings = replication.ToCore(progress, cancellation);
+        var (found, random) = Core.Intervals.bootstrapWithRandom(drawn, settings, Fit).OrThrow();
+        var notes = Core.Intervals.bootstrapNotes(drawn, level, found, Fit).Concat(Core.Intervals.randomNotes(random));
+        return new(found, resampling, level, notes)
+        {
+            Random = [.. random.Select(interval => new RandomBootstrapInterval(interval))],
+        };
     }
 
     /// <summary>The λ at which the maximized profile is within χ²₁/2 of its peak. The ends may be 0 and infinity.</summary>

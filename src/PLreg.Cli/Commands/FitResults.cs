@@ -39,27 +39,19 @@ internal sealed record FitResults(ModelFit Fit, double Level)
                     + Table(
                         2,
                         ["  Part", "Term", "Std. error", "Lower", "Upper"],
-                        Bootstrap.Intervals.Select(row =>
-                            new[]
-                            {
-                                "  " + row.Coefficient.Part,
-                                row.Coefficient.Term,
-                                Digits(row.StandardError),
-                                Digits(row.Interval.Lower),
-                                Digits(row.Interval.Upper),
-                            }
-                        )
+                        BootstrapRows(Bootstrap)
                     )
                     + NotesText(Bootstrap.Notes),
             Verification is null
                 ? null
                 : Verification
-                    + "\n"
                     + (
                         Verification.LargestFromClosedForms is { } largest
-                            ? $"Largest disagreement with the closed forms: {largest:0.0e+00}"
-                            : "The paper has no closed forms for this model."
-                    ),
+                            ? $"\nLargest disagreement with the closed forms: {largest:0.0e+00}"
+                        : Verification.Notes.Count == 0 ? "\nThe paper has no closed forms for this model."
+                        : ""
+                    )
+                    + NotesText(Verification.Notes),
         ];
         return string.Join("\n\n", sections.OfType<string>());
     }
@@ -121,6 +113,21 @@ internal sealed record FitResults(ModelFit Fit, double Level)
             "warnings",
             [.. Fit.Warnings, .. NotesOf(Effects), .. NotesOf(MeanEffects), .. Bootstrap?.Notes ?? []]
         );
+    }
+
+    private static IEnumerable<string[]> BootstrapRows(Bootstrap bootstrap)
+    {
+        static string[] Row(string part, string term, double? error, Interval? interval) =>
+            ["  " + part, term, Digits(error), Digits(interval?.Lower), Digits(interval?.Upper)];
+        static string Name(RandomParameter parameter) =>
+            $"{parameter.Group}: {parameter.Kind} of {string.Join(" and ", parameter.Terms)}";
+        return bootstrap
+            .Intervals.Select(row => Row(row.Coefficient.Part, row.Coefficient.Term, row.StandardError, row.Interval))
+            .Concat(
+                bootstrap.Random.Select(row =>
+                    Row(row.Parameter.Part, Name(row.Parameter), row.StandardError, row.Interval)
+                )
+            );
     }
 
     private static IEnumerable<string> NotesOf(IEnumerable<MarginalEffect>? effects) =>
@@ -186,6 +193,17 @@ internal sealed record FitResults(ModelFit Fit, double Level)
                     json.Number("lower", row.Interval.Lower);
                     json.Number("upper", row.Interval.Upper);
                 });
+                json.Objects("random", bootstrap.Random, row =>
+                {
+                    json.WriteString("part", row.Parameter.Part);
+                    json.WriteString("group", row.Parameter.Group);
+                    json.WriteString("kind", row.Parameter.Kind);
+                    json.Texts("terms", row.Parameter.Terms);
+                    json.Number("stdError", row.StandardError);
+                    json.Number("lower", row.Interval?.Lower);
+                    json.Number("upper", row.Interval?.Upper);
+                    json.Number("undefined", row.Undefined);
+                });
             });
         }
 
@@ -195,6 +213,7 @@ internal sealed record FitResults(ModelFit Fit, double Level)
             {
                 json.Number("closedForms", verification.LargestFromClosedForms);
                 json.Number("finiteDifferences", verification.LargestFromDifferences);
+                json.Texts("notes", verification.Notes);
             });
         }
     }

@@ -33,6 +33,25 @@ type Bootstrap =
     /// The level of the replicates' whole range. Intervals that were asked for at a higher level have only this one.
     member this.HighestLevel: float = Replicates.highestLevel (this.Replicates - this.Failed)
 
+/// The spread of a standard deviation or a correlation of random effects over bootstrap refits.
+[<Sealed>]
+type RandomBootstrapInterval internal (parameter: RandomParameter, level: float, refitted: float[]) =
+    let sorted = refitted |> Array.filter System.Double.IsFinite |> Array.sort
+    let enough = Some sorted |> Option.filter (fun values -> values.Length > 1)
+
+    /// The standard deviation or the correlation.
+    member _.Parameter: RandomParameter = parameter
+
+    /// The number of refits that lack it and are left out: a correlation does not exist where a variance is 0.
+    member _.Undefined: int = refitted.Length - sorted.Length
+
+    /// The standard deviation of the refitted estimates; None if fewer than two exist.
+    member _.StandardError: float option =
+        enough |> Option.map (fun values -> MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation values)
+
+    /// The percentile interval; None if fewer than two refitted estimates exist.
+    member _.Interval: Interval option = enough |> Option.map (Replicates.band level)
+
 /// Confidence intervals for coefficients.
 [<RequireQualifiedAccess>]
 module Intervals =
@@ -104,20 +123,41 @@ module Intervals =
           if fit.HasDoubtfulLambda then
               "The data say little about λ, or put it at an end of its range, so the bootstrap's intervals for λ and the dispersion may be too narrow." ]
 
-    /// Percentile intervals from refits with ζ held. Only `Resampling.Rows` allows for clusters; see `resamplingFor`.
-    let bootstrap (resampling: Resampling) (replication: Replication) (fit: Fit) : Result<Bootstrap, Problem> =
+    /// What a reader of the random effects' bootstrap intervals should know.
+    let internal randomNotes (intervals: RandomBootstrapInterval list) : string list =
+        [ for found in intervals do
+              let parameter = found.Parameter
+
+              let name =
+                  $"""{parameter.Kind} of {String.concat " and " parameter.Terms} by {parameter.Group} in the {parameter.Part} part"""
+
+              if found.Undefined > 0 then
+                  $"The {name} does not exist in {found.Undefined} of the replicates, where a variance is 0. Its interval comes from the others."
+
+              if parameter.StandardError.IsNone && not (System.Double.IsNaN parameter.Estimate) then
+                  $"The {name} is on its boundary, where a bootstrap's interval may be too narrow." ]
+
+    /// A refit's coefficients, and then its random effects' parameters.
+    let private refitted (fit: Fit) (solution: Solution) : float[] =
+        [| yield! Solution.coefficients solution |> Array.concat |> Design.pick fit.Places
+           for optimum in solution.Optima do
+               for latent in Array.concat (LatentEstimates.ofOptimum optimum None) do
+                   if not latent.Term.Structure.IsPenalized then
+                       for estimate in latent.Estimates -> estimate.Estimate |]
+
+    /// `bootstrap`, with an interval from the same refits for each of the fit's `Random` parameters.
+    let bootstrapWithRandom
+        (resampling: Resampling)
+        (replication: Replication)
+        (fit: Fit)
+        : Result<Bootstrap * RandomBootstrapInterval list, Problem> =
         Refuse.attempt (fun () ->
             fit.Solution |> ignore
-            let draw = sampler resampling fit
+            let draw, count = sampler resampling fit, fit.Places.Length
 
             let results =
-                Replicates.run replication fit fit.Places.Length (fun seed ->
-                    draw seed
-                    |> Replicates.refit fit
-                    |> Solution.requireOverlap
-                    |> Solution.coefficients
-                    |> Array.concat
-                    |> Design.pick fit.Places)
+                Replicates.run replication fit (count + fit.Random.Length) (fun seed ->
+                    draw seed |> Replicates.refit fit |> Solution.requireOverlap |> refitted fit)
 
             let describe (index: int) (coefficient: Coefficient) =
                 let sorted = Replicates.sortedEntry results index
@@ -128,4 +168,10 @@ module Intervals =
 
             { Intervals = List.mapi describe fit.Coefficients
               Replicates = replication.Replicates
-              Failed = replication.Replicates - results.Length })
+              Failed = replication.Replicates - results.Length },
+            [ for index, parameter in List.indexed fit.Random ->
+                  RandomBootstrapInterval(parameter, replication.Level, Replicates.sortedEntry results (count + index)) ])
+
+    /// Percentile intervals from refits with ζ held. Only `Resampling.Rows` allows for clusters; see `resamplingFor`.
+    let bootstrap (resampling: Resampling) (replication: Replication) (fit: Fit) : Result<Bootstrap, Problem> =
+        bootstrapWithRandom resampling replication fit |> Result.map fst
