@@ -12,6 +12,9 @@ type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate, walls: 
 
     let lambdaUnit = if plan = NoLambda then None else Some(Profile.UnitOf plain.Responses)
 
+    /// The maximum is no lower than that without the latent terms.
+    let hopeless = pilot.Sums.Value / plain.Objective.TotalWeight - 0.5
+
     /// Under REML the search for the modes starts from the pilot's coefficients.
     let coldModes (mixed: Mixed) =
         let modes = Array.zeroCreate mixed.Inner.Arrangement.Pattern.Size
@@ -73,7 +76,7 @@ type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate, walls: 
           FinestRounding = if mixed.Fixed.Likelihood.Kinked then Some Marginal.FinestRounding else None
           Evaluate =
             match fineness with
-            | Some fineness -> AdaptiveQuadrature(mixed, fineness).Evaluate near
+            | Some fineness -> AdaptiveQuadrature(mixed, fineness, hopeless).Evaluate near
             | None ->
                 Differencing(mixed, Marginal.GuessedErrors(mixed, pilot.Sums.Information), lambdaUnit, slopeAt).Evaluate }
 

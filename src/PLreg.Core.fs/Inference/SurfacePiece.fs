@@ -134,7 +134,7 @@ type internal SurfacePiece
         let modes = modesAt mixed theta
 
         if integration = Some Integration.Quadrature then
-            AdaptiveQuadrature(mixed, fineness mixed).Evaluate (Some(theta, modes)) Second rounding theta
+            AdaptiveQuadrature(mixed, fineness mixed, -infinity).Evaluate (Some(theta, modes)) Second rounding theta
         else
             match Laplace.evaluate mixed Second rounding (Some modes) theta with
             | None -> Sums.ofValue -infinity

@@ -8,9 +8,10 @@ open PLreg.AutoDiff
 open PLreg.AutoDiff.Lanes
 
 /// The marginal log-likelihood of one grouping factor with one or two effects, with its exact derivatives.
-/// Each step of `fineness` brings the nodes closer.
+/// Each step of `fineness` brings the nodes closer. A θ whose log-likelihood for each row is below `hopeless` counts as
+/// impossible if it would take very many nodes, as the wild steps of a search can.
 [<Sealed>]
-type internal AdaptiveQuadrature(mixed: Mixed, fineness: int) =
+type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
     /// Each step of fineness multiplies the spacing by this.
     let refinement = 0.72
 
@@ -32,6 +33,8 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int) =
     /// Nodes must resolve each row's rounded kink, so they are at most this far apart in its z. Kinks cross a lattice of
     /// two effects obliquely, and their errors then mostly cancel.
     let kinkSpacing = if (mixed.Terms |> Array.sumBy _.Order) = 1 then 0.07 else 0.25
+
+    let hopelessNodes = if (mixed.Terms |> Array.sumBy _.Order) = 1 then 500 else 1500
 
     /// Each effect's term, and its number there.
     let effects =
@@ -58,7 +61,10 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int) =
 
     /// What each row tells of each predictor. Under heavy tails the curvature can be 0 or negative where the integrand
     /// is still narrow, and the squared score shows that; the larger of the two averages about 1.3 times the information.
+    /// Under light tails a far row's squared score says nothing of the width, so it is capped.
     let sharpness =
+        let larger (a: Jet) (b: Jet) = Jet.IfLess(a, b, b, a)
+
         lazy
             model.Likelihood.Derived(
                 "sharpness",
@@ -72,7 +78,8 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int) =
                         if model.Likelihood.Kinked && part = 0 then
                             weight * model.Likelihood.ExpectedCurvature by y eta predictor
                         else
-                            weight * Jet.IfLess(curvature, slope * slope, slope * slope, curvature) / 1.3)
+                            let cap = 6.0 * larger curvature (if part = 0 then model.Likelihood.ExpectedCurvature by y eta predictor else slope * slope)
+                            weight * larger curvature (Jet.IfLess(slope * slope, cap, slope * slope, cap)) / 1.3)
             )
 
     let integrandAt (inner: RowModel) (scratch: Scratch) (rounding: float) (theta: float[]) : Integrand =
@@ -148,12 +155,12 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int) =
 
     /// The sum of some groups' logarithms, their number of nodes, and their derivatives. A higher mode that the nodes
     /// find is written into `modes`.
-    let integrate (integrand: Integrand) (weights: float[][]) (modes: float[]) (order: Order) (from: int) (count: int) =
+    let integrate (mostNodes: int) (integrand: Integrand) (weights: float[][]) (modes: float[]) (order: Order) (from: int) (count: int) =
         let all = Array.init model.Blocks.Length id
         let plain, program = model.Likelihood.Program(ValueOnly, all), model.Likelihood.Program(order, all)
 
         withSlots (plain.Slots + GroupSums.Slots(integrand, program)) (fun first ->
-            use lattice = new Lattice(effects.Length)
+            use lattice = new Lattice(effects.Length, mostNodes)
 
             let runner, sums =
                 NodeRunner(integrand, plain, first), GroupSums(integrand, order, program, slotAt first plain.Slots)
@@ -187,6 +194,8 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int) =
                     let phase = (0.25 + float group * 0.6180339887498949) % 1.0
                     let best = lattice.Cover(mode, steps, phase, sqrt (2.0 * depth) / spacing + 1.0, depth, evaluate)
 
+                    if lattice.Count >= mostNodes then totals[0] <- -infinity
+
                     if
                         abs (lattice.First[best] - mode[0]) > 3.0 * (steps[0] + abs steps[1])
                         || abs (lattice.Second[best] - mode[1]) > 3.0 * steps[2]
@@ -201,7 +210,7 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int) =
                         totals[0] + lattice.Keep(best, depth) + log cell - float effects.Length * Special.logRootTwoPi
 
                     totals[1] <- totals[1] + float lattice.Count
-                    if order <> ValueOnly && lattice.Count > 0 then sums.Add(rows, lattice)
+                    if order <> ValueOnly && lattice.Count > 0 && Double.IsFinite totals[0] then sums.Add(rows, lattice)
 
             totals[0], totals[1], sums.Total())
 
@@ -225,8 +234,11 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int) =
         then
             let integrand = integrandAt mode.Point.Model scratch rounding theta
 
+            let guess = mode.Value - 0.5 * Cholesky.logDeterminant mode.Factor
+            let mostNodes = if guess > hopeless * model.TotalWeight then Int32.MaxValue else hopelessNodes
+
             let values, nodes, sums =
-                Work.stretches model.Threads perStretch groups (integrate integrand weights modes order) |> Array.unzip3
+                Work.stretches model.Threads perStretch groups (integrate mostNodes integrand weights modes order) |> Array.unzip3
 
             Some(Array.sum values, Array.sum nodes, Array.reduce Dense.add sums, modes)
         else

@@ -7,7 +7,7 @@ open System.Buffers
 /// integrand matters, so skewness, heavy tails and a second mode all get nodes where Gauss–Hermite's would end.
 /// On such integrands the rule's error falls geometrically with its spacing. One lattice serves group after group.
 [<Sealed>]
-type internal Lattice(effects: int) =
+type internal Lattice(effects: int, mostNodes: int) =
     let reach = if effects = 1 then 50_000 else 400
     let side = 2 * reach + 1
     let cells = pown side effects
@@ -32,7 +32,7 @@ type internal Lattice(effects: int) =
     let add (i: int) (j: int) =
         let place = if effects = 1 then i + reach else (j + reach) * side + i + reach
 
-        if -reach <= min i j && max i j <= reach && not taken[place] then
+        if -reach <= min i j && max i j <= reach && not taken[place] && count < mostNodes then
             if count + 16 > places.Length then grow ()
             taken[place] <- true
             places[count] <- place
@@ -58,7 +58,7 @@ type internal Lattice(effects: int) =
     member _.Cover
         (mode: float[], steps: float[], phase: float, radius: float, depth: float, evaluate: int -> int -> unit)
         : int =
-        let other = (phase * 7.0) % 1.0
+        let other, radius = (phase * 7.0) % 1.0, if radius < float reach then radius else 1.0
         frame[0] <- mode[0] + steps[0] * phase + steps[1] * other
         frame[1] <- mode[1] + steps[2] * other
         steps.CopyTo(frame, 2)
