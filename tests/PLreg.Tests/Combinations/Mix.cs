@@ -36,10 +36,33 @@ internal sealed record Mix(int Seed, Feature[] Features)
         [None, new("bounds", study => study.OnBounds(new(0, 100)))],
     ];
 
-    public static Gen<Mix> Any { get; } =
-        from seed in Gen.Choose(1, 10_000)
-        from features in Gen.CollectToArray(Choices, choice => Gen.Elements(choice))
-        select new Mix(seed, features);
+    /// <summary>These take the place of the covariances, which random effects refuse.</summary>
+    private static readonly Feature[] RandomEffects =
+    [
+        Term("random intercept", 0, "(1 | site)"),
+        Term("crossed", 0, "(1 | site) + (1 | visit)"),
+        Term("random dispersion", 1, "(1 | site)"),
+        new("random inflation", study => Term("", study.Parts.Length > 2 ? 2 : 0, "(1 | site)").Apply(study)),
+        Both(
+            Term("random slope", 0, "(w | site)"),
+            Setting("Laplace", model => model with { Integration = Integration.Laplace })
+        ),
+        Both(Term("random intercept", 0, "(1 | site)"), Setting("REML", model => model with { Reml = true })),
+    ];
+
+    public static Gen<Mix> Any { get; } = From(Choices);
+
+    /// <summary>For each kind of random effect, the mixes that have it.</summary>
+    public static IEnumerable<Gen<Mix>> WithGroups =>
+        RandomEffects.Select((effect, kind) =>
+            From([
+                // Draws that are not used give each kind mixes of its own.
+                .. Enumerable.Repeat<Feature[]>([None, None], kind),
+                [new("sites", WithSites)],
+                .. Choices.Where(line => line.All(feature => feature.Name != "robust")),
+                [effect],
+            ])
+        );
 
     public Study Study()
     {
@@ -57,6 +80,29 @@ internal sealed record Mix(int Seed, Feature[] Features)
 
     public override string ToString() =>
         $"seed {Seed}: {string.Join(", ", Features.Select(feature => feature.Name).Except([""]))}";
+
+    private static Gen<Mix> From(Feature[][] choices) =>
+        from seed in Gen.Choose(1, 10_000)
+        from features in Gen.CollectToArray(choices, choice => Gen.Elements(choice))
+        select new Mix(seed, features);
+
+    /// <summary>Nine sites and five visits, which shift the response's logit.</summary>
+    private static Study WithSites(Study study)
+    {
+        var rows = Enumerable.Range(0, Rows);
+        static double Shift(int row) => 0.5 * Math.Sin(2 * (row / 10)) + 0.2 * Math.Cos(2 * (row % 5));
+        var shifted = study.Data.Numbers("y").Select((y, row) => Grouped.Logistic(Grouped.Logit(y) + Shift(row)));
+        return study with
+        {
+            Data = study
+                .Data.With("y", shifted)
+                .With("site", rows.Select(row => $"s{row / 10}"))
+                .With("visit", rows.Select(row => $"v{row % 5}")),
+        };
+    }
+
+    private static Feature Both(Feature first, Feature second) =>
+        new($"{first.Name}, {second.Name}", study => second.Apply(first.Apply(study)));
 
     private static Feature Setting(string name, Func<PowerLogitModel, PowerLogitModel> change) =>
         new(name, study => study with { Settings = change(study.Settings) });

@@ -49,6 +49,15 @@ internal sealed class Outcome(Study study)
         ("bootstrap of rows", o => o.Bootstrap(Resampling.Rows)),
     ];
 
+    /// <summary>What a model with random effects has besides.</summary>
+    public static (string Name, Func<Outcome, IEnumerable<double?>> Read)[] OfGroups { get; } =
+    [
+        ("variances", o => o.fit.Random.SelectMany(one => new[] { one.Estimate, one.StandardError })),
+        ("groups' effects", o => o.fit.GroupEffects().SelectMany(one => new[] { one.Estimate, one.StandardError })),
+        ("groups' influence", o => o.fit.GroupEffects().Select(one => one.Influence)),
+        ("population's means", o => o.Predicted(o.fit.Population().PredictMean)),
+    ];
+
     private Study Study => study;
 
     private double UnitOf(string term) => term == "x" ? study.UnitOfX : 1;
@@ -77,11 +86,17 @@ internal sealed class Outcome(Study study)
     private double LogLikelihood()
     {
         var weights = study.Settings.Weights is { } name ? OfRowsUsed(name) : Enumerable.Repeat(1.0, fit.RowsUsed);
-        return fit.LogLikelihood + Math.Log(study.Width) * weights.Zip(Inside()).Sum(row => row.Second ? row.First : 0);
+        var inside = weights.Zip(Inside()).Sum(row => row.Second ? row.First : 0);
+
+        // REML's flat prior is on the coefficients, so its value depends on their units, as lme4's does.
+        return fit.LogLikelihood + Math.Log(study.Width) * inside + (study.Settings.Reml ? Math.Log(study.UnitOfX) : 0);
     }
 
     private double?[] Tests()
     {
+        if (study.Settings.Reml)
+            return [];
+
         var reduced = study with { Parts = ["1" + study.Parts[0][1..], .. study.Parts[1..]] };
         var tests = fit.Test(reduced.Model.Fit(study.Data));
         return [tests.LikelihoodRatio.Statistic, tests.Wald?.Statistic, tests.Notes.Count];
@@ -100,6 +115,8 @@ internal sealed class Outcome(Study study)
                     .With("w", [0.5, 0, -1])
                     .With("t", [0, 1.0, 0])
                     .With("g", ["c", "a", "b"])
+                    .With("site", ["s1", "s7", "s1"])
+                    .With("visit", ["v0", "v0", "v3"])
             )
             .Select(y => (double?)study.OnUnitScale(y));
 
