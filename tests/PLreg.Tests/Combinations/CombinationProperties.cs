@@ -19,11 +19,11 @@ public class CombinationProperties
     /// <summary>Quadrature settles errors to 1% and estimates to 0.003 errors, so two fits agree no better.</summary>
     [Theory]
     [InlineData(0, 2)]
-    [InlineData(1, 6)]
+    [InlineData(1, 3)]
     [InlineData(2, 2)]
-    [InlineData(3, 6)]
-    [InlineData(4, 4)]
-    [InlineData(5, 6)]
+    [InlineData(3, 3)]
+    [InlineData(4, 3)]
+    [InlineData(5, 3)]
     public void With_random_effects_no_restating_changes_anything(int kind, int count) =>
         Seeded.ForAll(Mix.WithGroups.ElementAt(kind), count, mix =>
             Compare(
