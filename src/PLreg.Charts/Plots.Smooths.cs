@@ -116,6 +116,7 @@ public static partial class Plots
         var places = new LineSeries
         {
             Title = "Rows",
+            Color = OxyColors.Transparent,
             LineStyle = LineStyle.None,
             MarkerType = MarkerType.Circle,
             MarkerSize = 1.4,
