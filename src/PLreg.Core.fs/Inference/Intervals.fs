@@ -101,6 +101,13 @@ module Intervals =
         | _, Covariance.Clustered name ->
             // A cluster is drawn whole, so its rows keep their weights, which need not be whole numbers.
             let ids = Preparation.clusters fit.Prepared.Frame name
+            let lone = Cautions.withinOneCluster fit.Prepared.Sample (Array.get ids)
+
+            if lone.Length > 2 then
+                Refuse.because
+                    ProblemKind.Unavailable
+                    $"{Words.quoted lone} each rest on one cluster, and most draws of clusters would lack one of them. Leave that factor out, or use --resampling parametric."
+
             let clusters = Array.init fit.RowsUsed id |> Array.groupBy (Array.get ids) |> Array.map snd
             fun seed -> Sample.select (Array.concat (choose clusters seed)) fit.Prepared.Sample
         | _ ->
@@ -115,6 +122,12 @@ module Intervals =
         (fit: Fit)
         : string list =
         [ yield! Replicates.tooFew "bootstrap's interval" level (bootstrap.Replicates - bootstrap.Failed)
+          if 10 * bootstrap.Failed > bootstrap.Replicates then
+              $"{bootstrap.Failed} of the {bootstrap.Replicates} replicates failed, and the intervals come from the others alone. "
+              + (if resampling = Resampling.Parametric then
+                     "Their fits found no maximum, so the model may be too rich for the data."
+                 else
+                     "A draw that misses a rare level cannot be fitted: merge such levels, or use --resampling parametric.")
           if resampling = Resampling.Parametric then
               yield! Cautions.ignoresCovariance "The parametric bootstrap" fit.Model
 

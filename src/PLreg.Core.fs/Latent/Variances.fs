@@ -80,16 +80,16 @@ module internal Variances =
             Array.init effects (fun effect -> term.Codes |> Array.map (fun level -> level * effects + effect))
 
     /// The columns whitened by their cross-products, with the way back. Any covariance stays within reach.
-    let private whitened (rows: int) (term: LatentTerm) : float[][] * float[][] =
-        let columns, count = term.Values, term.Values.Length
+    let private whitened (model: RowModel) (term: LatentTerm) : float[][] * float[][] =
+        let rows, columns, count = model.Rows, term.Values, term.Values.Length
 
         let mean (a: float[]) (b: float[]) =
             let mutable sum = 0.0
 
             for row in 0 .. rows - 1 do
-                sum <- sum + Design.entry a row * Design.entry b row
+                sum <- sum + model.Weight row * Design.entry a row * Design.entry b row
 
-            sum / float rows
+            sum / model.TotalWeight
 
         if term.Structure.IsPenalized then
             columns, [| [| 1.0 / sqrt (columns |> Array.sumBy (fun column -> mean column column)) |] |]
@@ -126,7 +126,7 @@ module internal Variances =
         (firstParameter: int)
         (term: LatentTerm)
         : WorkingTerm =
-        let values, toUser = whitened model.Rows term
+        let values, toUser = whitened model term
         let size = if term.Structure.IsPenalized then toUser[0][0] else 1.0
 
         { Term = term

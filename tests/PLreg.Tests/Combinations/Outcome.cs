@@ -52,7 +52,7 @@ internal sealed class Outcome(Study study)
     /// <summary>What a model with random effects has besides.</summary>
     public static (string Name, Func<Outcome, IEnumerable<double?>> Read)[] OfGroups { get; } =
     [
-        ("variances", o => o.fit.Random.SelectMany(one => new[] { one.Estimate, one.StandardError })),
+        ("variances", o => o.fit.Random.SelectMany(one => new[] { one.Estimate, one.StandardError, one.Interval()?.Upper })),
         ("groups' effects", o => o.fit.GroupEffects().SelectMany(one => new[] { one.Estimate, one.StandardError })),
         ("groups' influence", o => o.fit.GroupEffects().Select(one => one.Influence)),
         ("population's means", o => o.Predicted(o.fit.Population().PredictMean)),

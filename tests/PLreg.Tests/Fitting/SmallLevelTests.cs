@@ -20,6 +20,15 @@ public class SmallLevelTests
     }
 
     [Fact]
+    public void A_bootstrap_that_would_lose_levels_says_so()
+    {
+        var clustered = new PowerLogitModel("y ~ x + f") { Lambda = 1, Cluster = "f" }.Fit(Data);
+        Refused(ProblemKind.Unavailable, () => clustered.Bootstrap(new(20, 1)), "one cluster", "parametric");
+        var drawn = new PowerLogitModel("y ~ lone") { Lambda = 1 }.Fit(Data).Bootstrap(Resampling.Rows, new(40, 1));
+        Assert.Contains(drawn.Notes, note => note.Contains("rare level", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void Many_coefficients_get_the_advice_that_mends_their_bias()
     {
         var model = new PowerLogitModel("y ~ x + f") { Lambda = 1 };
