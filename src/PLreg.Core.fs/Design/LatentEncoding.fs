@@ -45,7 +45,10 @@ let rec terms (variables: Variables) (columnsOf: Terms -> Design) (syntax: Laten
         let columns = Design.columns design
 
         let codes, levels =
-            if group.IsEmpty then Array.init variables.Rows id, Array.create variables.Rows [||] else grouping variables group
+            if group.IsEmpty then
+                Array.init variables.Rows id, Array.create variables.Rows [||]
+            else
+                grouping variables group
 
         [ for effects, values in
               (if correlated then

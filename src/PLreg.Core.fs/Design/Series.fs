@@ -18,7 +18,9 @@ let private intervals (levels: string[][]) (times: float[]) : float[] =
 
 let private commonStep (intervals: float[]) : float option =
     let positive = intervals |> Array.filter (fun length -> length > 0.0) |> Array.distinct
-    let divides (step: float) (length: float) = abs (length / step - round (length / step)) < slack && length / step < 1e9
+
+    let divides (step: float) (length: float) =
+        abs (length / step - round (length / step)) < slack && length / step < 1e9
 
     if positive.Length = 0 then
         None

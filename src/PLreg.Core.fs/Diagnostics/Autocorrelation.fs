@@ -12,7 +12,9 @@ let private ofLevels (values: float[]) (gaps: int[]) (step: float) (covariance: 
     let typical, known = Series.typicalGap gaps, Array.filter System.Double.IsFinite values
     let center = Array.average known
     let variance = known |> Array.averageBy (fun value -> pown (value - center) 2)
-    let pairs, observed, expected = Array.zeroCreate (mostLags + 1), Array.zeroCreate (mostLags + 1), Array.zeroCreate (mostLags + 1)
+
+    let pairs, observed, expected =
+        Array.zeroCreate (mostLags + 1), Array.zeroCreate (mostLags + 1), Array.zeroCreate (mostLags + 1)
 
     let rec pair (first: int) (second: int) (steps: int) =
         if second < values.Length && gaps[second] > 0 then
@@ -47,7 +49,9 @@ let private aroundSeries (fit: Fit) (link: Link) (index: int) (gaps: int[]) : La
     let totals, weights = Array.zeroCreate gaps.Length, Array.zeroCreate gaps.Length
 
     for row in Sample.interiorRows sample.Responses do
-        let level, weight = sample.Designs[0].Latent[index].Codes[row], sample.Weights |> Option.fold (fun _ all -> all[row]) 1.0
+        let level, weight =
+            sample.Designs[0].Latent[index].Codes[row], sample.Weights |> Option.fold (fun _ all -> all[row]) 1.0
+
         totals[level] <- totals[level] + weight * (link.Apply sample.Responses[row] - (rows.PredictorsAt row)[0])
         weights[level] <- weights[level] + weight
 
@@ -70,4 +74,5 @@ let compute (fit: Fit) : string option * Lag[] =
 
     series
     |> Option.defaultWith (fun () ->
-        None, ofLevels (Residuals.compute Residual.Quantile 1 fit.Solution) (Array.create fit.RowsUsed 1) 1.0 (fun _ -> 0.0))
+        None,
+        ofLevels (Residuals.compute Residual.Quantile 1 fit.Solution) (Array.create fit.RowsUsed 1) 1.0 (fun _ -> 0.0))

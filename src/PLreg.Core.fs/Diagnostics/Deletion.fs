@@ -27,7 +27,9 @@ module Deletion =
     let private fitWithout (rows: Set<int>) (model: Model) (prepared: Prepared) : Fit =
         match Refuse.attempt (fun () -> Fitting.fit Watch.none (Model.withoutRows rows model) prepared) with
         | Error({ Kind = ProblemKind.Collinear } as problem) ->
-            let advice = "Without those rows the same coefficients cannot be estimated, as when a level has no rows left. Fit with --drop, which leaves such a level out. "
+            let advice =
+                "Without those rows the same coefficients cannot be estimated, as when a level has no rows left. Fit with --drop, which leaves such a level out. "
+
             Problem.orRaise (Error { problem with Message = advice + problem.Message })
         | found -> Problem.orRaise found
 

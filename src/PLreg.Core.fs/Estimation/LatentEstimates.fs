@@ -102,9 +102,12 @@ module internal LatentEstimates =
                     Floor = 0.0 }
               | _ ->
                   let correlation =
-                      if rank = 0 then nan
-                      elif Array.contains (term.FirstParameter + 1) zeroed then round (Variances.autocorrelation term theta)
-                      else Variances.autocorrelation term theta
+                      if rank = 0 then
+                          nan
+                      elif Array.contains (term.FirstParameter + 1) zeroed then
+                          round (Variances.autocorrelation term theta)
+                      else
+                          Variances.autocorrelation term theta
 
                   { Effects = []
                     Estimate = correlation

@@ -1,5 +1,8 @@
 namespace PLreg.Core
 
+open System
+open System.Collections.Generic
+
 /// A model's marginal likelihood, as objectives that the searches can climb. `plain` is the same model without its
 /// latent terms, `pilot` a rough fit of that, and `walls` stop the parameters whose boundary is at infinity.
 [<Sealed>]
@@ -20,7 +23,7 @@ type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate, walls: 
         let modes = Array.zeroCreate mixed.Inner.Arrangement.Pattern.Size
 
         if mixed.Restricted then
-            Array.blit pilot.Theta 0 modes 0 mixed.Fixed.Blocks[0].Size
+            Array.Copy(pilot.Theta, modes, mixed.Fixed.Blocks[0].Size)
 
         modes
 
@@ -35,10 +38,12 @@ type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate, walls: 
         elif grouped |> Array.exists _.Structure.IsAutoregressive then
             None
         else
-            let sampled = grouped |> (if snd mixed.Components < leastGroups then Array.maxBy else Array.minBy) _.Levels.Length
+            let sampled =
+                grouped |> (if snd mixed.Components < leastGroups then Array.maxBy else Array.minBy) _.Levels.Length
+
             let levels = sampled.Levels.Length
             let wanted = max leastGroups (int (float levels * float count / float rows))
-            let chosen = System.Collections.Generic.HashSet(Start.spread (min wanted levels) levels)
+            let chosen = HashSet(Start.spread (min wanted levels) levels)
 
             Some(Lookup.where rows (fun row -> chosen.Contains sampled.Codes[row]))
             |> Option.filter (fun some -> 3 * some.Length <= rows)
@@ -51,7 +56,7 @@ type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate, walls: 
         let errors = Mixed.startFrom mixed (Array.init mixed.Fixed.Size (fun j -> 1.0 / sqrt (abs information[j, j])))
 
         for term in mixed.Terms do
-            Array.fill errors term.FirstParameter term.Parameters (1.0 / sqrt (float term.Term.Size))
+            Array.Fill(errors, 1.0 / sqrt (float term.Term.Size), term.FirstParameter, term.Parameters)
 
         errors |> Array.map (fun error -> if error > 0.0 && error < infinity then error else 1.0)
 

@@ -29,8 +29,9 @@ let rowInformation (point: ModelPoint) : float[] =
         )
 
     ByRow.columns point squares
-    |> Array.map (fun column -> Array.sum column / point.Model.TotalWeight)
-    |> Array.map (fun information -> if information > 0.0 && information < infinity then information else 1.0)
+    |> Array.map (fun column ->
+        let information = Array.sum column / point.Model.TotalWeight
+        if information > 0.0 && information < infinity then information else 1.0)
 
 /// Goes on from a summit until the information is exact, and confirms it in λ too.
 let private confirm (plan: LambdaPlan) (responses: float[]) (objective: Objective) (summit: Summit) : Summit =
@@ -156,7 +157,8 @@ let private refinement (marginal: Marginal) (plan: LambdaPlan) (fineness: int) (
         let a, b, drift = Cholesky.inverse coarse, Cholesky.inverse fine, Array.map2 (-) finer.Score iterate.Sums.Score
 
         Dense.dot drift (Cholesky.solve fine drift) < leniency * leniency * settledDistance * stage.Objective.UnitWeight
-        && Seq.init a.Size id |> Seq.forall (fun i -> abs (a[i, i] - b[i, i]) <= 2.0 * leniency * settledErrors * b[i, i])
+        && Seq.init a.Size id
+           |> Seq.forall (fun i -> abs (a[i, i] - b[i, i]) <= 2.0 * leniency * settledErrors * b[i, i])
 
     change,
     abs change < 0.5 * settledValue
@@ -242,7 +244,9 @@ let run
     let search (pilot: Iterate) =
         let information = rowInformation { Model = model; Theta = pilot.Theta; Rounding = pilot.Rounding }
         let mixed = Mixed.create model latent restricted information
-        let marginal = Marginal(plain, plan, pilot, Walls.create mixed variancePower (Mixed.startFrom mixed pilot.Theta))
+
+        let marginal =
+            Marginal(plain, plan, pilot, Walls.create mixed variancePower (Mixed.startFrom mixed pilot.Theta))
 
         if mixed.Size > mostParameters then
             Refuse.because
@@ -263,11 +267,17 @@ let run
         let isPeak (stage: Stage) = stage.Summit.Found && stage.Summit.Status <> LambdaStatus.Unbounded
 
         let bySketch () =
-            climb (Some -1) |> Option.filter isPeak |> Option.bind (moved marginal plan mixed (Some 0)) |> Option.filter isPeak
+            climb (Some -1)
+            |> Option.filter isPeak
+            |> Option.bind (moved marginal plan mixed (Some 0))
+            |> Option.filter isPeak
 
-        (if integration = Integration.Laplace then climb None
-         elif AdaptiveQuadrature.Coarsest mixed < 0 then bySketch () |> Option.orElseWith (fun () -> climb (Some 0))
-         else climb (Some 0))
+        (if integration = Integration.Laplace then
+             climb None
+         elif AdaptiveQuadrature.Coarsest mixed < 0 then
+             bySketch () |> Option.orElseWith (fun () -> climb (Some 0))
+         else
+             climb (Some 0))
         |> Option.map (pastRivals plan >> refined marginal plan 0)
 
     let optimum (stage: Stage, integral: Integral) =

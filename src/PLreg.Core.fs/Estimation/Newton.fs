@@ -255,7 +255,7 @@ module internal Iterate =
                       (part, j), abs (change / SparseVector.item j model.Blocks[part].ToUser[j]) ]
 
         let largest = sizes |> List.fold (fun most (_, size) -> max most size) 0.0
-        
+
         // A dispersion that runs away drags the first part along, so the later parts lead.
         sizes
         |> List.filter (fun (_, size) -> size > 0.05 * largest)

@@ -124,7 +124,9 @@ let private fitInflation (settings: Settings) (boundaries: Boundaries) (sample: 
 
 /// Under the log link the variance goes as σ², or as the inverse of beta's precision.
 let private variancePower (law: Law) : float option =
-    law.DispersionLink |> Option.filter ((=) DispersionLink.log) |> Option.map (fun _ -> if law.Kind.IsPowerLogitKind then 2.0 else -1.0)
+    law.DispersionLink
+    |> Option.filter ((=) DispersionLink.log)
+    |> Option.map (fun _ -> if law.Kind.IsPowerLogitKind then 2.0 else -1.0)
 
 let private requireEnough (plan: LambdaPlan) (inside: Sample) : unit =
     let rows = inside.Responses.Length
@@ -157,7 +159,14 @@ let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample
     let density, summit =
         match integration with
         | Some integration ->
-            MixedSearch.run (variancePower law) integration settings.Restricted plan terrain model (designs |> Array.map _.Latent)
+            MixedSearch.run
+                (variancePower law)
+                integration
+                settings.Restricted
+                plan
+                terrain
+                model
+                (designs |> Array.map _.Latent)
         | None ->
             Maximization.run plan terrain
             |> Option.map (fun summit ->

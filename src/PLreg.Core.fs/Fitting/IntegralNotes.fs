@@ -69,7 +69,10 @@ let private ofNoise (solution: Solution) : string list =
       | Some { Mixed = mixed } when
           mixed.Fixed.Blocks.Length > 1 && mixed.Fixed.Blocks[1].Size > 0 && Array.contains mixed.Starts[1] mixed.Zeroed
           ->
-          (if solution.Law.Kind.IsPowerLogitKind then "σ is estimated at its boundary, 0" else "The precision is estimated at its boundary, ∞")
+          (if solution.Law.Kind.IsPowerLogitKind then
+               "σ is estimated at its boundary, 0"
+           else
+               "The precision is estimated at its boundary, ∞")
           + ": the AR(1) term takes all the noise. The second part's coefficients only mark where the likelihood stops changing, "
           + "and have no errors. The fitted values equal the data, so the residuals, Υ, the pseudo R² and any λ or ζ say nothing."
       | _ -> () ]

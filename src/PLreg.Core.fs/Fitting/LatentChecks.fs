@@ -37,7 +37,9 @@ let private ofTerm (part: string) (isFirst: bool) (design: Design) (weight: floa
 
 let private ofSeries (term: LatentTerm) (gaps: int[]) : unit =
     if (Factors.present term.Codes term.Levels.Length).Length < 3 || Array.max gaps = 0 then
-        refuse term $"{term.Label} has too few times in each series for an autocorrelation. Remove it, or check its time and its groups."
+        refuse
+            term
+            $"{term.Label} has too few times in each series for an autocorrelation. Remove it, or check its time and its groups."
     elif (Series.step term).IsNone then
         Refuse.at
             ProblemKind.BadValues

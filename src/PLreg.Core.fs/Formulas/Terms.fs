@@ -97,7 +97,10 @@ type private Expansion(dot: string list) =
             match time with
             | Expression.Function(("factor" | "numFactor"), [ None, time ])
             | time -> Serial(time, group)
-        | _ -> refuse whole "needs one time and at most one grouping, as in ar1(year), ar1(week | pond) or ar1(week | site:pond)."
+        | _ ->
+            refuse
+                whole
+                "needs one time and at most one grouping, as in ar1(year), ar1(week | pond) or ar1(week | site:pond)."
 
     /// `added` is false inside something that is subtracted, where 1 removes the intercept and 0 restores it.
     let rec expand (added: bool) (expression: Expression) : int list list =

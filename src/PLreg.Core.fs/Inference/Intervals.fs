@@ -47,7 +47,7 @@ type RandomBootstrapInterval internal (parameter: RandomParameter, level: float,
 
     /// The standard deviation of the refitted estimates; None if fewer than two exist.
     member _.StandardError: float option =
-        enough |> Option.map (fun values -> MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation values)
+        enough |> Option.map MathNet.Numerics.Statistics.ArrayStatistics.StandardDeviation
 
     /// The percentile interval; None if fewer than two refitted estimates exist.
     member _.Interval: Interval option = enough |> Option.map (Replicates.band level)

@@ -107,7 +107,7 @@ type internal SurfacePiece
             | None, [||] -> None
             | None, others ->
                 let without = Array.copy theta
-                others |> Array.iter (fun term -> Array.fill without term.FirstParameter term.Parameters 0.0)
+                others |> Array.iter (fun term -> System.Array.Clear(without, term.FirstParameter, term.Parameters))
                 Some(search mixed None without)
 
         search mixed start theta

@@ -99,7 +99,10 @@ module Tests =
                       "There is no Wald test, since it is not valid for variances."
                   elif wald.IsNone then
                       "There is no Wald test, since the full fit's covariance is singular or lacks a tested parameter."
-                      + (if full.Model.Covariance.IsClustered then " A clustered covariance can test no more restrictions than it has clusters, less one." else "")
+                      + (if full.Model.Covariance.IsClustered then
+                             " A clustered covariance can test no more restrictions than it has clusters, less one."
+                         else
+                             "")
                   elif full.Model.Lambda.IsNone && reduced.Model.Lambda.IsSome then
                       "The Wald test of a value of λ is unreliable: unless the data determine λ closely, it can reject a true value a third of the time. "
                       + "Use the likelihood ratio, or λ's interval."
@@ -108,7 +111,10 @@ module Tests =
                   if full.Model.Covariance <> Covariance.Observed then
                       yield!
                           Cautions.ignoresCovariance
-                              (if wald.IsSome then "The Wald test uses the robust covariance, but the likelihood ratio" else "The likelihood ratio")
+                              (if wald.IsSome then
+                                   "The Wald test uses the robust covariance, but the likelihood ratio"
+                               else
+                                   "The likelihood ratio")
                               full.Model
                   else
                       yield!

@@ -78,7 +78,15 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
                         if model.Likelihood.Kinked && part = 0 then
                             weight * model.Likelihood.ExpectedCurvature by y eta predictor
                         else
-                            let cap = 6.0 * larger curvature (if part = 0 then model.Likelihood.ExpectedCurvature by y eta predictor else slope * slope)
+                            let cap =
+                                6.0
+                                * larger
+                                    curvature
+                                    (if part = 0 then
+                                         model.Likelihood.ExpectedCurvature by y eta predictor
+                                     else
+                                         slope * slope)
+
                             weight * larger curvature (Jet.IfLess(slope * slope, cap, slope * slope, cap)) / 1.3)
             )
 
@@ -139,7 +147,9 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
             aa <- aa + weights[a.Part][row] * x * x
             bb <- bb + weights[b.Part][row] * y * y
             if a.Part = b.Part then ab <- ab + weights[a.Part][row] * x * y
-            if a.Part = 0 then steepest <- max steepest (weights[0][row] * x * x / model.Weight row)
+
+            if a.Part = 0 then
+                steepest <- max steepest (weights[0][row] * x * x / model.Weight row)
 
         let logSize = log (max aa bb)
         let exponent = spacingExponent + logSize + crowding
@@ -155,7 +165,15 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
 
     /// The sum of some groups' logarithms, their number of nodes, and their derivatives. A higher mode that the nodes
     /// find is written into `modes`.
-    let integrate (mostNodes: int) (integrand: Integrand) (weights: float[][]) (modes: float[]) (order: Order) (from: int) (count: int) =
+    let integrate
+        (mostNodes: int)
+        (integrand: Integrand)
+        (weights: float[][])
+        (modes: float[])
+        (order: Order)
+        (from: int)
+        (count: int)
+        =
         let all = Array.init model.Blocks.Length id
         let plain, program = model.Likelihood.Program(ValueOnly, all), model.Likelihood.Program(order, all)
 
@@ -210,7 +228,9 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
                         totals[0] + lattice.Keep(best, depth) + log cell - float effects.Length * Special.logRootTwoPi
 
                     totals[1] <- totals[1] + float lattice.Count
-                    if order <> ValueOnly && lattice.Count > 0 && Double.IsFinite totals[0] then sums.Add(rows, lattice)
+
+                    if order <> ValueOnly && lattice.Count > 0 && Double.IsFinite totals[0] then
+                        sums.Add(rows, lattice)
 
             totals[0], totals[1], sums.Total())
 
@@ -238,7 +258,8 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
             let mostNodes = if guess > hopeless * model.TotalWeight then Int32.MaxValue else hopelessNodes
 
             let values, nodes, sums =
-                Work.stretches model.Threads perStretch groups (integrate mostNodes integrand weights modes order) |> Array.unzip3
+                Work.stretches model.Threads perStretch groups (integrate mostNodes integrand weights modes order)
+                |> Array.unzip3
 
             Some(Array.sum values, Array.sum nodes, Array.reduce Dense.add sums, modes)
         else

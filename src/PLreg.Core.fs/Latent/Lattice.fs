@@ -42,8 +42,8 @@ type internal Lattice(effects: int, mostNodes: int) =
 
     /// Nodes are evaluated eight at a time, so the last one is repeated.
     let pad (upTo: int) =
-        Array.fill first upTo 8 first[upTo - 1]
-        Array.fill second upTo 8 second[upTo - 1]
+        Array.Fill(first, first[upTo - 1], upTo, 8)
+        Array.Fill(second, second[upTo - 1], upTo, 8)
 
     /// Each node's first effect, second effect, and the logarithm of its integrand or, after `Keep`, its probability.
     member _.First: float[] = first

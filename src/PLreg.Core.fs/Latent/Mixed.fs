@@ -125,7 +125,7 @@ module internal Mixed =
 
         for part, block in Array.indexed mixed.Fixed.Blocks do
             if not mixed.Inner.WithFixed[part] then
-                Array.blit coefficients mixed.Fixed.Starts[part] theta mixed.Starts[part] block.Size
+                Array.Copy(coefficients, mixed.Fixed.Starts[part], theta, mixed.Starts[part], block.Size)
 
         for term in mixed.Terms do
             (Variances.start term).CopyTo(theta, term.FirstParameter)
@@ -135,7 +135,7 @@ module internal Mixed =
     /// Writes a part's fixed predictor, with its offset, into the first entries of an array.
     let writeFixedPredictor (model: RowModel) (coefficients: float[]) (part: int) (target: float[]) : float[] =
         match model.Blocks[part].Offset with
-        | Some offset -> Array.blit offset 0 target 0 model.Rows
+        | Some offset -> Array.Copy(offset, target, model.Rows)
         | None -> Array.Clear(target, 0, model.Rows)
 
         Block.addProduct model.Blocks[part] coefficients model.Starts[part] model.Rows target
@@ -258,7 +258,7 @@ module internal Mixed =
         let prior = { Precisions = Array.zeroCreate size; Lags = Array.zeroCreate (if lagged then size else 0) }
 
         for term, start in Array.zip mixed.Terms layout.TermStarts do
-            Array.fill prior.Precisions start term.Term.Size 1.0
+            Array.Fill(prior.Precisions, 1.0, start, term.Term.Size)
 
             match term.Term.Structure with
             | Autoregressive(gaps, _) ->

@@ -25,7 +25,11 @@ module internal Walls =
         let series = mixed.Terms |> Array.filter _.Term.Structure.IsAutoregressive
 
         let wall (place: int) (rate: float) (origin: float) (holds: int[]) =
-            { Place = place; Rate = rate; Origin = origin; Weight = cost / float mixed.Fixed.Rows; Holds = holds }
+            { Place = place
+              Rate = rate
+              Origin = origin
+              Weight = cost / float mixed.Fixed.Rows
+              Holds = holds }
 
         [ for term in series do
               for sign in [ 1.0; -1.0 ] do
@@ -51,10 +55,13 @@ module internal Walls =
         for wall in (if score.Length = 0 then [] else active) do
             score[wall.Place] <- score[wall.Place] - wall.Rate * height wall slope.Theta
 
-        { slope with Value = slope.Value - (active |> List.sumBy (fun wall -> height wall slope.Theta)); Score = score }
+        { slope with
+            Value = slope.Value - (active |> List.sumBy (fun wall -> height wall slope.Theta))
+            Score = score }
 
     /// The parameters that have come to rest against a wall.
     let pressed (walls: Wall list) (theta: float[]) (curvature: int -> float) : int[] =
         walls
-        |> List.filter (fun wall -> wall.Rate * wall.Rate * height wall theta > pressedShare * abs (curvature wall.Place))
+        |> List.filter (fun wall ->
+            wall.Rate * wall.Rate * height wall theta > pressedShare * abs (curvature wall.Place))
         |> held

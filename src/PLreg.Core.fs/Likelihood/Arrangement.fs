@@ -1,5 +1,7 @@
 namespace PLreg.Core
 
+open System.Collections.Generic
+
 /// Where the coefficients of some blocks stand in θ, in the pattern of their information, and in a pass's slots.
 [<NoEquality; NoComparison>]
 type internal Arrangement =
@@ -33,7 +35,7 @@ module internal Arrangement =
             |> Array.collect (fun (first, count) -> Array.init count ((+) first))
 
         // A column of an indexed term may have been made dense.
-        let dense = System.Collections.Generic.HashSet densePlaces
+        let dense = HashSet densePlaces
         Array.append (indexed |> Array.filter (dense.Contains >> not)) densePlaces
 
     /// `coupled` pairs coefficients that a prior ties together.

@@ -44,9 +44,12 @@ module internal LatentRows =
         SeriesRows(
             fitted,
             own,
-            if population then Array.create own.Levels.Length -1
-            elif fitted.Term.Levels[0].Length = 1 then Array.create own.Levels.Length (fitted.Term.Levels.Length - 1)
-            else matches (withoutTimes fitted.Term.Levels) (withoutTimes own.Levels)
+            if population then
+                Array.create own.Levels.Length -1
+            elif fitted.Term.Levels[0].Length = 1 then
+                Array.create own.Levels.Length (fitted.Term.Levels.Length - 1)
+            else
+                matches (withoutTimes fitted.Term.Levels) (withoutTimes own.Levels)
         )
 
     /// With `population`, every group counts as new.
@@ -95,12 +98,9 @@ module internal LatentRows =
         { Variables = [ Name own.Group ]
           Names = Array.create rows.Fitted.Coefficients.Length own.Label
           Columns =
-            if own.Structure.IsPenalized then
-                DenseColumns own.Values
-            elif rows.Series.IsSome then
-                IndexedColumns(neighbourStrands rows rows.Series.Value)
-            else
-                IndexedColumns(Array.mapi strand own.Values) }
+            if own.Structure.IsPenalized then DenseColumns own.Values
+            elif rows.Series.IsSome then IndexedColumns(neighbourStrands rows rows.Series.Value)
+            else IndexedColumns(Array.mapi strand own.Values) }
 
     /// How far one standard coefficient of a row's level moves that row's predictor.
     let private loading (rows: LatentRows) (row: int) (column: int) : float =

@@ -113,8 +113,9 @@ module Predict =
 
                   let unseen =
                       Lookup.where frame.Rows.Length inNewGroup
-                      |> Array.map (fun row -> term.Own.Levels[term.Own.Codes[row]])
-                      |> Array.map (fun labels -> String.concat ":" labels[.. labels.Length - (if term.Series.IsSome then 2 else 1)])
+                      |> Array.map (fun row ->
+                          let labels = term.Own.Levels[term.Own.Codes[row]]
+                          String.concat ":" labels[.. labels.Length - (if term.Series.IsSome then 2 else 1)])
                       |> Array.distinct
 
                   if unseen.Length > 0 then

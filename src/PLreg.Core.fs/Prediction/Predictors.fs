@@ -108,7 +108,8 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
 
     /// Whether a row belongs to a group or a series that was not fitted.
     member _.IsInNewGroup(row: int) : bool =
-        latent |> Array.exists (Array.exists (fun term -> LatentRows.isNew term row && not (LatentRows.isForecast term row)))
+        latent
+        |> Array.exists (Array.exists (fun term -> LatentRows.isNew term row && not (LatentRows.isForecast term row)))
 
     /// A row's distribution, averaged over the effects of any new groups.
     member this.DistributionAt(row: int) : Distribution =
@@ -182,7 +183,8 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
         // A series' own course to a new time is as uncertain as the coefficients are.
         let course (part: int) (slope: float) =
             latent[part]
-            |> Array.sumBy (fun term -> if LatentRows.isForecast term row then slope * slope * LatentRows.variance term row else 0.0)
+            |> Array.sumBy (fun term ->
+                if LatentRows.isForecast term row then slope * slope * LatentRows.variance term row else 0.0)
 
         if hasNewGroups then
             sqrt (pown (standardError gradient) 2 + Array.sum (Array.mapi course slopes))

@@ -26,11 +26,14 @@ type internal SeriesRows(fitted: FittedLatent, own: LatentTerm, lastOfSeries: in
     let step = defaultArg (Series.step fitted.Term) 1.0
 
     /// A term without variance has no autocorrelation.
-    let correlation = Some (List.last fitted.Estimates).Estimate |> Option.filter Double.IsFinite |> Option.defaultValue 0.0
+    let correlation =
+        Some (List.last fitted.Estimates).Estimate |> Option.filter Double.IsFinite |> Option.defaultValue 0.0
 
     /// The first level of each fitted level's series.
     let firsts =
-        Array.indexed fittedGaps |> Array.scan (fun first (level, gap) -> if gap = 0 then level else first) 0 |> Array.tail
+        Array.indexed fittedGaps
+        |> Array.scan (fun first (level, gap) -> if gap = 0 then level else first) 0
+        |> Array.tail
 
     /// A negative autocorrelation says nothing of a time between two steps.
     let correlationOver (interval: float) =
@@ -58,9 +61,15 @@ type internal SeriesRows(fitted: FittedLatent, own: LatentTerm, lastOfSeries: in
             match lastOfSeries[level] with
             | -1 -> between time (side -1) (side -1)
             | last ->
-                let found = Array.BinarySearch(fittedTimes, firsts[last], last - firsts[last] + 1, time + Series.slack * step)
+                let found =
+                    Array.BinarySearch(fittedTimes, firsts[last], last - firsts[last] + 1, time + Series.slack * step)
+
                 let left = if found >= 0 then found else ~~~found - 1
-                between time (side (if left < firsts[last] then -1 else left)) (side (if left < last then left + 1 else -1)))
+
+                between
+                    time
+                    (side (if left < firsts[last] then -1 else left))
+                    (side (if left < last then left + 1 else -1)))
 
     member _.Neighbours: Between[] = neighbours
 

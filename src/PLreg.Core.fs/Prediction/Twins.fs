@@ -11,7 +11,8 @@ let private levelsOf (state: FitState) (name: string) : string[] list =
       for latent in state.Parts |> Array.collect _.Latent do
           if not state.Population && not latent.Term.Structure.IsPenalized then
               for group, labels in Seq.zip (latent.Term.Group.Split ':') (Array.transpose latent.Term.Levels) do
-                  if group = Expression.label (Name name) || group.Contains $"({name})" then Array.distinct labels ]
+                  if group = Expression.label (Name name) || group.Contains $"({name})" then
+                      Array.distinct labels ]
 
 let require (state: FitState) (frame: Lookup.Frame) : unit =
     for KeyValue(name, column) in frame.Columns do

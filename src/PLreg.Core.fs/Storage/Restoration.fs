@@ -136,7 +136,11 @@ let private latentOf (term: LatentTerm) (saved: SnapshotLatent) : FittedLatent =
     then
         damaged $"{term.Label} is not described rightly"
 
-    { Term = if saved.Times.Length > 0 then { restored with Structure = Series.structure saved.Levels saved.Times } else restored
+    { Term =
+        if saved.Times.Length > 0 then
+            { restored with Structure = Series.structure saved.Levels saved.Times }
+        else
+            restored
       Groups = saved.Groups
       Coefficients = saved.Coefficients
       Root = saved.Root

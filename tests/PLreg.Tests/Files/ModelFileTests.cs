@@ -54,6 +54,26 @@ public class ModelFileTests
     }
 
     [Fact]
+    public void A_version_2_file_opens_whole()
+    {
+        var model = ModelFile.Load(Samples.Local("model-v2.json"));
+        var rows = Samples.Csv("output,year,region\n35,1980,Pacific\n35,1988,Pacific\n35,1980,Atlantis");
+        Assert.Equal(
+            (true, Integration.Laplace, "year > 1974", 240),
+            (model.Model.Reml, model.Integration, model.Model.Subset, model.RowsOutsideSubset)
+        );
+        AllNear([9.371766629, 9.429533689, 8.157121624], model.PredictQuantile(rows, 0.8), 1e-6);
+        AllNear([7.735752023, 5.413133362, 5.912639856], model.PredictMedianInterval(rows).Select(ends => ends.Lower), 1e-6);
+        AllNear(
+            [0.301752445, 0.215364971, 0.655293848, 0.539223564, 0.967509169],
+            model.Random.Select(parameter => parameter.Interval()!.Value.Upper),
+            1e-6
+        );
+        Near(3.836762566, model.Smooths[0].Edf, 1e-6);
+        Near(1.664937568, model.ConfidenceIntervals()[^1]!.Value.Upper, 1e-6);
+    }
+
+    [Fact]
     public void Damage_and_newer_versions_are_told_apart_and_reformatting_is_not_damage()
     {
         var json = ModelFile.ToJson(Samples.EngelFit);

@@ -12,10 +12,10 @@ public class GroupInferenceTests
     private static readonly Table States = TableFile.Read(StatesPath),
         Sites = Grouped.Of(20, 6);
     private static readonly PowerLogitModel Crossed = new("unemp ~ output + (1 | state) + (1 | year)")
-        {
-            Bounds = new(0, 100),
-            Lambda = 1,
-        },
+    {
+        Bounds = new(0, 100),
+        Lambda = 1,
+    },
         Gaussian = new("y ~ x + (1 | a)") { Lambda = 1 };
 
     // ranef, and the inverse of Henderson's equations, for Alabama and 1970.
