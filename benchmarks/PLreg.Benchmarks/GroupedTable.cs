@@ -32,7 +32,16 @@ internal static class GroupedTable
             var (x, time, age, item) = (Uniform(), Uniform(), Uniform(), random.Next(items.Length));
             var eta = 0.3 + 0.8 * x + (slope - 0.4) * time + 0.3 * Math.Sin(3 * age) + clinic + level + items[item];
             var odds = (Math.Pow(1 + Math.Exp(-eta), 2) - 1) * Math.Exp(-0.5 * StudentT.Sample(random, 0, 1, 5));
-            yield return [Math.Min(1 / Math.Sqrt(1 + odds), 1 - 1e-12), x, time, age, $"s{row / 10}", $"c{row / 100}", $"i{item}"];
+            yield return
+            [
+                Math.Min(1 / Math.Sqrt(1 + odds), 1 - 1e-12),
+                x,
+                time,
+                age,
+                $"s{row / 10}",
+                $"c{row / 100}",
+                $"i{item}",
+            ];
         }
     }
 }

@@ -39,7 +39,9 @@ internal static class MixedModels
                 var ours = Warm(() => Converged(beta, table), () => Converged(powerLogit, table));
                 var r = Numbers(Output("Rscript", "benchmarks/peers/mixed.R", path, beta.Formula));
                 var gap = beta.Fit(table)
-                    .Coefficients.Select((found, j) => Math.Abs((found.Estimate - r?[j + 2]) / found.StandardError ?? double.NaN))
+                    .Coefficients.Select(
+                        (found, j) => Math.Abs((found.Estimate - r?[j + 2]) / found.StandardError ?? double.NaN)
+                    )
                     .Max();
                 Row(
                     $"{rows:N0}",
@@ -59,7 +61,10 @@ internal static class MixedModels
 
     public static void Growth()
     {
-        var (small, large) = (TableFile.Read(GroupedTable.Written(100_000)), TableFile.Read(GroupedTable.Written(1_000_000)));
+        var (small, large) = (
+            TableFile.Read(GroupedTable.Written(100_000)),
+            TableFile.Read(GroupedTable.Written(1_000_000))
+        );
         (small, large) = (WithSteps(small), WithSteps(large));
         Header("Ten times the rows", "Term", "Family", "100,000 rows", "1,000,000 rows", "Ratio");
         foreach (var term in (string[])[Terms[0], "ar1(step)"])

@@ -49,19 +49,30 @@ internal static class MixedSimulation
     public static (string Term, ModelFit Fit) Outcome(int seed)
     {
         var random = new Random(seed);
-        int LogUniform(double least, double most) => (int)Math.Round(least * Math.Pow(most / least, random.NextDouble()));
+        int LogUniform(double least, double most) =>
+            (int)Math.Round(least * Math.Pow(most / least, random.NextDouble()));
         double Deviation() => Deviations[random.Next(Deviations.Length)];
-        double[] Effects(int count, double sd) => [.. Enumerable.Range(0, count).Select(_ => sd * Normal.Sample(random, 0, 1))];
+        double[] Effects(int count, double sd) =>
+            [.. Enumerable.Range(0, count).Select(_ => sd * Normal.Sample(random, 0, 1))];
 
         var (family, term) = (Families[seed % Families.Length], Terms[seed % Terms.Length]);
-        var (groups, sloped, crossed) = (LogUniform(5, 200), term == "(x | g)", term.EndsWith("h)", StringComparison.Ordinal));
+        var (groups, sloped, crossed) = (
+            LogUniform(5, 200),
+            term == "(x | g)",
+            term.EndsWith("h)", StringComparison.Ordinal)
+        );
         int[] g;
 
         // A design with no more rows than effects, or than twice the parameters, is drawn again.
         do
         {
             var largest = LogUniform(2, 30);
-            g = [.. Enumerable.Range(0, groups).SelectMany(group => Enumerable.Repeat(group, random.Next(1, largest + 1)))];
+            g =
+            [
+                .. Enumerable
+                    .Range(0, groups)
+                    .SelectMany(group => Enumerable.Repeat(group, random.Next(1, largest + 1))),
+            ];
         } while (g.Length <= Math.Max(14, (sloped ? 2 * groups : groups) + (crossed ? 6 : 0)));
 
         var (levels, slopes, others) = (
@@ -73,9 +84,10 @@ internal static class MixedSimulation
         double Draw(int row)
         {
             var center = 1 / (1 + Math.Exp(0.3 - (0.5 + slopes[g[row]]) * x[row] - levels[g[row]] - others[h[row]]));
-            var y = family == Family.Beta
-                ? Beta.Sample(random, 30 * center, 30 * (1 - center))
-                : new PowerLogitDistribution(family, center, 0.5, 1.5, null, random).Sample();
+            var y =
+                family == Family.Beta
+                    ? Beta.Sample(random, 30 * center, 30 * (1 - center))
+                    : new PowerLogitDistribution(family, center, 0.5, 1.5, null, random).Sample();
             return Math.Clamp(y, 1e-300, 1 - 1e-15);
         }
 

@@ -3,13 +3,15 @@ namespace PLreg;
 public partial class FittedModel
 {
     /// <summary>The standard deviations and correlations of the random effects, part by part.</summary>
-    public IReadOnlyList<RandomParameter> Random => [.. Inner.Random.Select(parameter => new RandomParameter(parameter))];
+    public IReadOnlyList<RandomParameter> Random =>
+        [.. Inner.Random.Select(parameter => new RandomParameter(parameter))];
 
     /// <summary>The smooths, in the formula's order.</summary>
     public IReadOnlyList<Smooth> Smooths => [.. Inner.Smooths.Select(smooth => new Smooth(smooth))];
 
     /// <summary>How the latent terms were integrated out; null if the likelihood has no integral.</summary>
-    public Integration? Integration => Inner.Integration is null ? null : Bridge.Case<Integration>(Inner.Integration.Value.Tag);
+    public Integration? Integration =>
+        Inner.Integration is null ? null : Bridge.Case<Integration>(Inner.Integration.Value.Tag);
 
     /// <summary>Each group's predicted effects: part by part, term by term and level by level.</summary>
     public IReadOnlyList<GroupEffect> GroupEffects() =>

@@ -17,7 +17,10 @@ public class BoundPartsTests
         );
 
         // The odds of a one are the same in both levels, so they are the pooled ones; the zeros are saturated.
-        var (y, isV) = (OneOne.Numbers("y"), OneOne.ToFrame().GetColumn<string>("h").Values.Select(h => h == "v").ToArray());
+        var (y, isV) = (
+            OneOne.Numbers("y"),
+            OneOne.ToFrame().GetColumn<string>("h").Values.Select(h => h == "v").ToArray()
+        );
         var odds = y.Count(value => value == 1) / (double)y.Count(value => value is > 0 and < 1);
         double LogOdds(bool level)
         {
@@ -38,7 +41,10 @@ public class BoundPartsTests
     public void Two_equal_parts_are_the_shared_one()
     {
         var table = Samples.Inflated(300);
-        SameFit(new PowerLogitModel("y ~ x | 1 | x + offset(w)").Fit(table), new PowerLogitModel("y ~ x | 1 | x + offset(w) | x + offset(w)").Fit(table));
+        SameFit(
+            new PowerLogitModel("y ~ x | 1 | x + offset(w)").Fit(table),
+            new PowerLogitModel("y ~ x | 1 | x + offset(w) | x + offset(w)").Fit(table)
+        );
     }
 
     [Fact]

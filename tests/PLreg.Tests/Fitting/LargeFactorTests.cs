@@ -13,7 +13,10 @@ public class LargeFactorTests
 
     private static readonly Table WithIndicators = Enumerable
         .Range(1, Levels - 1)
-        .Aggregate(Data, (table, level) => table.With(Indicator(level), Data.Numbers("code").Select(code => code == level ? 1.0 : 0)));
+        .Aggregate(
+            Data,
+            (table, level) => table.With(Indicator(level), Data.Numbers("code").Select(code => code == level ? 1.0 : 0))
+        );
 
     public static TheoryData<string, string, string?> Models =>
         new()
@@ -31,12 +34,21 @@ public class LargeFactorTests
     {
         var model = new PowerLogitModel("")
         {
-            Family = Family.Parse(family, family switch { "t" => 6, "pe" => 1.5, _ => null }),
+            Family = Family.Parse(
+                family,
+                family switch
+                {
+                    "t" => 6,
+                    "pe" => 1.5,
+                    _ => null,
+                }
+            ),
             Weights = "n",
             Covariance = errors is null ? Covariance.Observed : Covariance.Robust,
             Cluster = errors is null or "robust" ? null : errors,
         };
-        ModelFit Fit(string text, string levels) => (model with { Formula = text.Replace("LEVELS", levels) }).Fit(WithIndicators);
+        ModelFit Fit(string text, string levels) =>
+            (model with { Formula = text.Replace("LEVELS", levels) }).Fit(WithIndicators);
         var (dense, indexed) = (Fit(formula, $"({Indicators})"), Fit(formula, "level"));
         Assert.NotEmpty(indexed.Fit.Prepared.Sample.Designs[0].Strands);
         SameFit(dense, indexed);
@@ -49,10 +61,18 @@ public class LargeFactorTests
         Same(fit => fit.Influence(new("x")).Total);
         Same(fit => fit.Influence(new(fit.Coefficients[5].Term)).Total);
         Same(fit => fit.Residuals(family == "beta" ? Residual.Quantile : Residual.Standardized));
-        Same(fit => fit.PredictMedianInterval(WithIndicators.Select(Enumerable.Range(0, 20))).Select(ends => ends.Lower));
-        Same(fit => fit.MarginalEffects().Take(1).SelectMany(effect => new[] { effect.Estimate, effect.StandardError ?? 0 }));
+        Same(fit =>
+            fit.PredictMedianInterval(WithIndicators.Select(Enumerable.Range(0, 20))).Select(ends => ends.Lower)
+        );
+        Same(fit =>
+            fit.MarginalEffects().Take(1).SelectMany(effect => new[] { effect.Estimate, effect.StandardError ?? 0 })
+        );
         var reduced = formula.Replace("x + ", "");
-        Relative(dense.Test(Fit(reduced, $"({Indicators})")).Wald!.Statistic, indexed.Test(Fit(reduced, "level")).Wald!.Statistic, 1e-5);
+        Relative(
+            dense.Test(Fit(reduced, $"({Indicators})")).Wald!.Statistic,
+            indexed.Test(Fit(reduced, "level")).Wald!.Statistic,
+            1e-5
+        );
 
         var loaded = ModelFile.FromJson(ModelFile.ToJson(indexed));
         Assert.Equal(indexed.Summary(), loaded.Summary());
@@ -62,7 +82,10 @@ public class LargeFactorTests
     [Fact]
     public void Two_crossed_factors_equal_one_of_them_written_out()
     {
-        var table = WithIndicators.With("other", Enumerable.Range(0, Data.RowCount).Select(row => $"o{row * 7919 % 1201 % 90:00}"));
+        var table = WithIndicators.With(
+            "other",
+            Enumerable.Range(0, Data.RowCount).Select(row => $"o{row * 7919 % 1201 % 90:00}")
+        );
         var model = new PowerLogitModel("y ~ x + level + other") { Covariance = Covariance.Robust };
         SameFit((model with { Formula = $"y ~ x + {Indicators} + other" }).Fit(table), model.Fit(table));
     }
@@ -78,9 +101,17 @@ public class LargeFactorTests
         // logit y is normal, so the slope is that of least squares within the levels.
         var rows = table.Numbers("code").Zip(table.Numbers("x"), table.Numbers("y").Select(y => Math.Log(y / (1 - y))));
         var within = rows.GroupBy(row => row.First)
-            .SelectMany(level => level.Select(row => (X: row.Second - level.Average(r => r.Second), Y: row.Third - level.Average(r => r.Third))))
+            .SelectMany(level =>
+                level.Select(row =>
+                    (X: row.Second - level.Average(r => r.Second), Y: row.Third - level.Average(r => r.Third))
+                )
+            )
             .ToArray();
-        var (sxx, sxy, syy) = (within.Sum(row => row.X * row.X), within.Sum(row => row.X * row.Y), within.Sum(row => row.Y * row.Y));
+        var (sxx, sxy, syy) = (
+            within.Sum(row => row.X * row.X),
+            within.Sum(row => row.X * row.Y),
+            within.Sum(row => row.Y * row.Y)
+        );
         var variance = (syy - sxy * sxy / sxx) / within.Length;
         Near(sxy / sxx, fit["median", "x"].Estimate, 1e-8);
         Relative(Math.Sqrt(variance / sxx), fit["median", "x"].StandardError, 1e-6);
@@ -88,7 +119,11 @@ public class LargeFactorTests
         // In a normal model, Wald's statistic is n (exp(ratio / n) − 1).
         var tests = fit.Test((model with { Formula = "y ~ x" }).Fit(table));
         Assert.Equal(levels - 1, tests.Wald!.DegreesOfFreedom);
-        Relative(within.Length * (Math.Exp(tests.LikelihoodRatio.Statistic / within.Length) - 1), tests.Wald.Statistic, 1e-6);
+        Relative(
+            within.Length * (Math.Exp(tests.LikelihoodRatio.Statistic / within.Length) - 1),
+            tests.Wald.Statistic,
+            1e-6
+        );
         Assert.InRange(ModelFile.ToJson(fit).Length, 1, 400 * levels);
     }
 

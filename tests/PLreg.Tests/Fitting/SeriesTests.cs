@@ -29,7 +29,9 @@ public class SeriesTests
         Near(correlation, rho, 3 * fit.Random[1].StandardError!.Value);
         Assert.Contains(fit.Warnings, note => note.Contains("times 5 apart", StringComparison.Ordinal));
 
-        var factor = (Covariance(Places, Places, sd, rho) + sigma * sigma * Matrix<double>.Build.DenseIdentity(Places.Length)).Cholesky();
+        var factor = (
+            Covariance(Places, Places, sd, rho) + sigma * sigma * Matrix<double>.Build.DenseIdentity(Places.Length)
+        ).Cholesky();
         var (centred, jacobian) = (logits - mean, table.Numbers("y").Sum(y => Math.Log(y * (1 - y))));
         var exponent = centred * factor.Solve(centred) + factor.DeterminantLn + Places.Length * Math.Log(2 * Math.PI);
         Near(-0.5 * exponent - jacobian, fit.LogLikelihood, 1e-6);
@@ -90,7 +92,10 @@ public class SeriesTests
     public void Spellings_dates_and_the_order_of_rows_change_nothing()
     {
         var table = Drawn(0.8, 0.4).Table;
-        table = table.With("date", Places.Select(place => $"{new DateOnly(2020, 1, 1).AddDays((int)place.Time):yyyy-MM-dd}"));
+        table = table.With(
+            "date",
+            Places.Select(place => $"{new DateOnly(2020, 1, 1).AddDays((int)place.Time):yyyy-MM-dd}")
+        );
         var fit = Gaussian("y ~ ar1(time | g)").Fit(table);
         SameFit(fit, Gaussian("y ~ ar1(factor(time) + 0 | g)").Fit(table));
         SameFit(fit, Gaussian("y ~ ar1(date | g)").Fit(table.Select(Enumerable.Range(0, Places.Length).Reverse())));
@@ -143,11 +148,20 @@ public class SeriesTests
     private static PowerLogitModel Gaussian(string formula) => new(formula) { Lambda = 1 };
 
     private static Table TableOf((int Series, double Time)[] places) =>
-        new Table().With("time", places.Select(place => place.Time)).With("g", places.Select(place => $"g{place.Series}"));
+        new Table()
+            .With("time", places.Select(place => place.Time))
+            .With("g", places.Select(place => $"g{place.Series}"));
 
-    private static Matrix<double> Covariance((int Series, double Time)[] a, (int Series, double Time)[] b, double sd, double rho) =>
-        Matrix<double>.Build.Dense(a.Length, b.Length, (i, j) =>
-            a[i].Series == b[j].Series ? sd * sd * Math.Pow(rho, Math.Abs(a[i].Time - b[j].Time) / 5) : 0
+    private static Matrix<double> Covariance(
+        (int Series, double Time)[] a,
+        (int Series, double Time)[] b,
+        double sd,
+        double rho
+    ) =>
+        Matrix<double>.Build.Dense(
+            a.Length,
+            b.Length,
+            (i, j) => a[i].Series == b[j].Series ? sd * sd * Math.Pow(rho, Math.Abs(a[i].Time - b[j].Time) / 5) : 0
         );
 
     private static (Table Table, Vector<double> Logits) Drawn(double correlation, double sigma)

@@ -16,7 +16,11 @@ public class SmallLevelTests
         var clustered = new PowerLogitModel("y ~ x + f") { Lambda = 1, Cluster = "f" }.Fit(Data);
         Says(clustered, "'ff01'", "one cluster");
         Assert.DoesNotContain(clustered.Warnings, note => note.Contains("only 40", StringComparison.Ordinal));
-        Says(new PowerLogitModel("y ~ x + lone") { Covariance = Covariance.Robust }.Fit(Data), "'lonef01b' are", "one row");
+        Says(
+            new PowerLogitModel("y ~ x + lone") { Covariance = Covariance.Robust }.Fit(Data),
+            "'lonef01b' are",
+            "one row"
+        );
     }
 
     [Fact]
@@ -24,7 +28,9 @@ public class SmallLevelTests
     {
         var clustered = new PowerLogitModel("y ~ x + f") { Lambda = 1, Cluster = "f" }.Fit(Data);
         Refused(ProblemKind.Unavailable, () => clustered.Bootstrap(new(20, 1)), "one cluster", "parametric");
-        var drawn = new PowerLogitModel("y ~ lone") { Lambda = 1 }.Fit(Data).Bootstrap(Resampling.Rows, new(40, 1));
+        var drawn = new PowerLogitModel("y ~ lone") { Lambda = 1 }
+            .Fit(Data)
+            .Bootstrap(Resampling.Rows, new(40, 1));
         Assert.Contains(drawn.Notes, note => note.Contains("rare level", StringComparison.Ordinal));
     }
 
@@ -44,7 +50,12 @@ public class SmallLevelTests
 
     [Fact]
     public void A_refit_that_empties_a_level_says_so() =>
-        Refused(ProblemKind.Collinear, () => new PowerLogitModel("y ~ lone").Fit(Data).RefitWithout(8), "no rows left", "--drop");
+        Refused(
+            ProblemKind.Collinear,
+            () => new PowerLogitModel("y ~ lone").Fit(Data).RefitWithout(8),
+            "no rows left",
+            "--drop"
+        );
 
     [Theory]
     [InlineData("y ~ factor(code)")]
