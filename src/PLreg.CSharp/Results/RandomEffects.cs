@@ -31,6 +31,9 @@ public sealed class RandomParameter
     /// <summary>A confidence interval, where there is a standard error.</summary>
     public Interval? Interval(double level = 0.95) =>
         Bridge.Guard(() => inner.Interval(level)) is { } found ? PLreg.Interval.From(found.Value) : null;
+
+    /// <summary>Its name in the summary, such as "site: sd of (Intercept)".</summary>
+    public override string ToString() => inner.Label;
 }
 
 /// <summary>One group's predicted effect.</summary>

@@ -119,13 +119,11 @@ internal sealed record FitResults(ModelFit Fit, double Level)
     {
         static string[] Row(string part, string term, double? error, Interval? interval) =>
             ["  " + part, term, Digits(error), Digits(interval?.Lower), Digits(interval?.Upper)];
-        static string Name(RandomParameter parameter) =>
-            $"{parameter.Group}: {parameter.Kind} of {string.Join(" and ", parameter.Terms)}";
         return bootstrap
             .Intervals.Select(row => Row(row.Coefficient.Part, row.Coefficient.Term, row.StandardError, row.Interval))
             .Concat(
                 bootstrap.Random.Select(row =>
-                    Row(row.Parameter.Part, Name(row.Parameter), row.StandardError, row.Interval)
+                    Row(row.Parameter.Part, row.Parameter.ToString(), row.StandardError, row.Interval)
                 )
             );
     }

@@ -9,6 +9,9 @@ let private mostDivisions = 1000
 /// A time within this share of a step counts as on it.
 let slack: float = 1e-4
 
+/// Across typical gaps of more steps than this, a sign that flips at every step is not worth seeking.
+let longestAlternation: float = 10.0
+
 /// Where the levels' series start, by their labels: the last label of each is its time's.
 let private starts (levels: string[][]) (level: int) : bool =
     level = 0 || levels[level][.. levels[level].Length - 2] <> levels[level - 1][.. levels[level].Length - 2]
@@ -54,7 +57,18 @@ let typicalGap (gaps: int[]) : float =
 
 /// `series` is each row's series with each series' labels, and `names` the variables that those belong to.
 let term (variables: Variables) (time: Expression) (names: string list) (series: int[] * string[][]) : LatentTerm =
-    let (codes, labels), times, spelt = series, variables.Numbers time, variables.Groups time
+    let (codes, labels), spelt = series, variables.Groups time
+
+    let times =
+        match Refuse.attempt (fun () -> variables.Numbers time) with
+        | Error problem when spelt.Levels |> Array.forall (Spelling.number >> Option.isNone) ->
+            Refuse.at
+                problem.Kind
+                problem.Columns
+                [||]
+                $"The times of ar1() must be numbers or dates, but '{Expression.label time}' holds {Words.quoted spelt.Levels}. Number them in their order."
+        | found -> Problem.orRaise found
+
     let keys = Array.init codes.Length (fun row -> ValueTuple.Create(codes[row], times[row]))
     let order, levelOf, examples = Array.init codes.Length id, Array.zeroCreate codes.Length, ResizeArray<int>()
     Array.Sort(keys, order)

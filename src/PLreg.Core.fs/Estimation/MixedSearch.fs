@@ -1,20 +1,10 @@
-/// Maximizes a marginal likelihood: finds its peak, puts variances on their boundary, and refines the integral.
+/// Maximizes a marginal likelihood: finds its peak, and looks for a higher one where the terms are apt to have several.
 module internal PLreg.Core.MixedSearch
+
+open PLreg.Core.MixedStages
 
 /// The most parameters of a marginal likelihood, each of which costs a few evaluations of it.
 let private mostParameters = 1000
-
-/// Nodes are added until that changes the log-likelihood by less than this, and no standard error by more than this share.
-let settledValue, settledErrors = 0.002, 0.01
-
-/// Nor may finer nodes move the estimates by more than this many squared standard errors.
-let private settledDistance = 9e-6
-
-/// A column of Λ is 0 if it is within this many squared standard errors of 0, which is where Newton's steps leave it.
-let private zeroDistance = 1e-5
-
-/// λ is left alone if it is within this many squared standard errors of its peak.
-let private lambdaDistance = 1e-6
 
 /// What an average row tells of each predictor.
 let rowInformation (point: ModelPoint) : float[] =
@@ -33,95 +23,6 @@ let rowInformation (point: ModelPoint) : float[] =
         let information = Array.sum column / point.Model.TotalWeight
         if information > 0.0 && information < infinity then information else 1.0)
 
-/// Goes on from a summit until the information is exact, and confirms it in λ too.
-let private confirm (plan: LambdaPlan) (responses: float[]) (objective: Objective) (summit: Summit) : Summit =
-    match plan with
-    | FreeLambda penalized when summit.Status <> LambdaStatus.Unbounded ->
-        let profile = Profile(objective, responses, penalized)
-        let point = profile.Describe(profile.Newton.Confirm summit.Iterate)
-
-        let atPeak =
-            point.Lambda = 0.0 && point.Slope <= 0.0
-            || point.Slope * point.Slope <= lambdaDistance * objective.UnitWeight * abs point.Curvature
-
-        if atPeak || not (ProfileWalk.usable point) then
-            Maximization.ofPeak false point
-        else
-            Maximization.ofPeak
-                false
-                (profile.Describe(profile.Newton.Confirm (ProfileWalk.climb profile point).Iterate))
-    | _ ->
-        let found = Newton(objective, Second, Maximization.held plan objective).Confirm summit.Iterate
-        { summit with Iterate = found; Found = found.Converged }
-
-let private orderFor (plan: LambdaPlan) : Order = if plan = FreeLambda true then Third else Second
-
-/// The maximum of another objective, which is close to a summit.
-let private resume
-    (plan: LambdaPlan)
-    (responses: float[])
-    (objective: Objective)
-    (theta: float[])
-    (summit: Summit)
-    : Summit option =
-    Newton(objective, orderFor plan, Maximization.held plan objective).Maximize(Full, theta)
-    |> Option.map (fun found ->
-        confirm
-            plan
-            responses
-            objective
-            { summit with Iterate = { found with Iterations = found.Iterations + summit.Iterate.Iterations } })
-
-let private whereabouts (summit: Summit) : (float[] * float[]) option =
-    summit.Iterate.Sums.Neighbourhood |> Option.map (fun near -> summit.Iterate.Theta, near.Modes)
-
-/// The parameters of the columns of Λ that have gone to 0, with the autocorrelation of a term that has no variance left.
-let private vanished (mixed: Mixed) (iterate: Iterate) : int[] =
-    let theta, information = iterate.Theta, iterate.Sums.Information
-
-    [| for term in mixed.Terms do
-           for _, column in Variances.entries term.Order |> Array.indexed |> Array.groupBy (snd >> snd) do
-               let places = column |> Array.map (fun (index, _) -> term.FirstParameter + index)
-               let distance = places |> Array.sumBy (fun i -> abs information[i, i] * theta[i] * theta[i])
-
-               if
-                   distance < zeroDistance * mixed.Fixed.TotalWeight / float mixed.Fixed.Rows
-                   && places |> Array.forall (fun i -> abs theta[i] < 0.1)
-               then
-                   yield! places
-                   if term.Term.Structure.IsAutoregressive then yield term.FirstParameter + 1 |]
-
-/// Where a search stands.
-[<NoEquality; NoComparison>]
-type private Stage = { Mixed: Mixed; Fineness: int option; Objective: Objective; Summit: Summit }
-
-let private moved
-    (marginal: Marginal)
-    (plan: LambdaPlan)
-    (mixed: Mixed)
-    (fineness: int option)
-    (from: Stage)
-    : Stage option =
-    let objective = marginal.Objective(mixed, fineness, whereabouts from.Summit)
-    let vanishing = Array.except (Walls.held marginal.Walls) mixed.Zeroed
-
-    let theta =
-        from.Summit.Iterate.Theta
-        |> Array.mapi (fun place value -> if Array.contains place vanishing then 0.0 else value)
-
-    resume plan mixed.Fixed.Responses objective theta from.Summit
-    |> Option.map (fun summit -> { Mixed = mixed; Fineness = fineness; Objective = objective; Summit = summit })
-
-let rec private onBoundary (marginal: Marginal) (plan: LambdaPlan) (stage: Stage) : Stage =
-    let iterate = stage.Summit.Iterate
-    let pressed = Walls.pressed marginal.Walls iterate.Theta (fun place -> iterate.Sums.Information[place, place])
-
-    match Array.concat [ stage.Mixed.Zeroed; vanished stage.Mixed iterate; pressed ] |> Array.distinct with
-    | zeroed when zeroed.Length > stage.Mixed.Zeroed.Length ->
-        moved marginal plan { stage.Mixed with Zeroed = zeroed } stage.Fineness stage
-        |> Option.fold (fun _ -> onBoundary marginal plan) stage
-    | _ -> stage
-
 /// Moves on to a higher maximum in the smooths' variances, for as long as one is found.
 let rec private pastRivals (plan: LambdaPlan) (stage: Stage) : Stage =
     let iterate, objective = stage.Summit.Iterate, stage.Objective
@@ -138,57 +39,61 @@ let rec private pastRivals (plan: LambdaPlan) (stage: Stage) : Stage =
     |> Seq.tryFind (fun summit -> summit.Found && isHigher summit.Iterate)
     |> Option.fold (fun _ summit -> pastRivals plan { stage with Summit = summit }) stage
 
-/// How much finer nodes change the log-likelihood, and whether they leave the estimates and their errors as they are.
-let private refinement (marginal: Marginal) (plan: LambdaPlan) (fineness: int) (stage: Stage) : float * bool =
-    let iterate = stage.Summit.Iterate
+/// The correlations of typical neighbours from which a series' search may start.
+let private correlations = [ 0.1; 0.3; 0.55; 0.8; 0.95 ]
 
-    let finer =
-        marginal.Objective(stage.Mixed, Some(fineness + 1), whereabouts stage.Summit).Evaluate
-            Second
-            iterate.Rounding
-            iterate.Theta
+/// Where gaps are mostly longer than a step, the likelihood is flat around an autocorrelation of 0, and may have a peak on
+/// each side. A Newton step can land on the flat, so each side is scanned.
+let private acrossCorrelations (marginal: Marginal) (plan: LambdaPlan) (stage: Stage) (term: WorkingTerm) : Stage =
+    match term.Term.Structure with
+    | Autoregressive(gaps, _) when Series.typicalGap gaps > 1.0 || not stage.Summit.Found ->
+        let gap, place, found = Series.typicalGap gaps, term.FirstParameter + 1, stage.Summit.Iterate.Theta
+        let cold = (marginal.Terrain(stage.Mixed, None).Starts(Array.last found)).Head.Value
+        let newton = Newton(stage.Objective, Second, Array.append [| place |] (Maximization.held plan stage.Objective))
 
-    let change, held = finer.Value - iterate.Sums.Value, Maximization.held plan stage.Objective
+        let bestOnSide (sign: float) =
+            correlations
+            |> List.choose (fun correlation ->
+                newton.Maximize(
+                    Rough,
+                    Array.updateAt place (sign * System.Math.Atanh(correlation ** (1.0 / gap))) cold
+                ))
+            |> List.sortByDescending Iterate.peak
+            |> List.tryPick (fun rough ->
+                resume plan stage.Mixed.Fixed.Responses stage.Objective rough.Theta stage.Summit)
 
-    // Rounding a kink off already moves the estimates and their errors by more than is otherwise allowed.
-    let leniency = if stage.Mixed.Fixed.Likelihood.Kinked then 5.0 else 1.0
+        // A search that has not quite converged may be a little higher than one that has.
+        let merit (candidate: Stage) =
+            let summit = (onBoundary marginal plan candidate).Summit
+            summit.Iterate.Sums.Value + (if summit.Found then 0.01 * stage.Objective.UnitWeight else 0.0)
 
-    let agrees (coarse: Cholesky) (fine: Cholesky) =
-        let a, b, drift = Cholesky.inverse coarse, Cholesky.inverse fine, Array.map2 (-) finer.Score iterate.Sums.Score
+        stage
+        :: [ for sign in (if gap > Series.longestAlternation then [ 1.0 ] else [ 1.0; -1.0 ]) do
+                 for summit in Option.toList (bestOnSide sign) -> { stage with Summit = summit } ]
+        |> List.maxBy merit
+    | _ -> stage
 
-        Dense.dot drift (Cholesky.solve fine drift) < leniency * leniency * settledDistance * stage.Objective.UnitWeight
-        && Seq.init a.Size id
-           |> Seq.forall (fun i -> abs (a[i, i] - b[i, i]) <= 2.0 * leniency * settledErrors * b[i, i])
+/// If a term's first effect has almost no variance, the later columns of Λ can turn without changing the likelihood, and
+/// Newton's steps crawl along that ring. Gives the terms with their effects in order of size, if any has that trouble.
+let private pivoted (mixed: Mixed) (theta: float[]) : Mixed option =
+    let sizes (term: WorkingTerm) = Variances.factor term theta |> Array.map (fun row -> Dense.dot row row)
 
-    change,
-    abs change < 0.5 * settledValue
-    && stage.Summit.Found
-    && (Option.map2 agrees iterate.Factor (Cholesky.factor held finer.Information) |> Option.contains true)
+    let isAwkward (term: WorkingTerm) =
+        (sizes term)[0] < 0.04 * Array.max (sizes term) && Array.max (sizes term) > 0.01 * term.Unit * term.Unit
 
-let rec private refined (marginal: Marginal) (plan: LambdaPlan) (failures: int) (from: Stage) : Stage * Integral =
-    let stage = onBoundary marginal plan from
-    let iterate = stage.Summit.Iterate
+    let reorder (term: WorkingTerm) =
+        let order = Array.init term.Order id |> Array.sortByDescending (Array.get (sizes term))
 
-    match stage.Fineness with
-    | None ->
-        stage,
-        ByLaplace(
-            lazy
-                (whereabouts stage.Summit
-                 |> Option.fold
-                     (fun _ (theta, modes) -> LaplaceError.estimate stage.Mixed iterate.Rounding modes theta)
-                     nan)
-        )
-    | Some fineness ->
-        let change, settled = refinement marginal plan fineness stage
-        let failures = if stage.Summit.Found then failures else failures + 1
+        { term with
+            Values = Design.pick order term.Values
+            ToUser = Array.map (Design.pick order) term.ToUser }
 
-        // Coarse nodes can keep a search from converging, but two refinements show whether that is the cause.
-        (if settled || failures > 2 || fineness = AdaptiveQuadrature.Finest stage.Mixed then
-             None
-         else
-             moved marginal plan stage.Mixed (Some(fineness + 1)) stage)
-        |> Option.fold (fun _ -> refined marginal plan failures) (stage, ByQuadrature(fineness, change))
+    if Array.exists isAwkward mixed.Terms then
+        Some
+            { mixed with
+                Terms = mixed.Terms |> Array.map (fun term -> if isAwkward term then reorder term else term) }
+    else
+        None
 
 /// Each of a term's coefficients as a combination of its standard ones.
 let private termToUser (term: WorkingTerm) (theta: float[]) (first: int) : SparseVector[] =
@@ -254,7 +159,7 @@ let run
                 ($"With random effects or smooths a model may have {mostParameters} parameters, and this one has {mixed.Size}. "
                  + "Make the largest factor a random effect too, or use --reml, which integrates out the first part's coefficients.")
 
-        let climb (fineness: int option) =
+        let climb (mixed: Mixed) (fineness: int option) =
             let terrain = marginal.Terrain(mixed, fineness)
 
             Maximization.run plan terrain
@@ -266,19 +171,31 @@ let run
 
         let isPeak (stage: Stage) = stage.Summit.Found && stage.Summit.Status <> LambdaStatus.Unbounded
 
-        let bySketch () =
-            climb (Some -1)
-            |> Option.filter isPeak
-            |> Option.bind (moved marginal plan mixed (Some 0))
-            |> Option.filter isPeak
+        let peakOf (mixed: Mixed) =
+            let bySketch () =
+                climb mixed (Some -1)
+                |> Option.filter isPeak
+                |> Option.bind (moved marginal plan mixed (Some 0))
+                |> Option.filter isPeak
 
-        (if integration = Integration.Laplace then
-             climb None
-         elif AdaptiveQuadrature.Coarsest mixed < 0 then
-             bySketch () |> Option.orElseWith (fun () -> climb (Some 0))
-         else
-             climb (Some 0))
-        |> Option.map (pastRivals plan >> refined marginal plan 0)
+            if integration = Integration.Laplace then
+                climb mixed None
+            elif AdaptiveQuadrature.Coarsest mixed < 0 then
+                bySketch () |> Option.orElseWith (fun () -> climb mixed (Some 0))
+            else
+                climb mixed (Some 0)
+
+        peakOf mixed
+        |> Option.map (fun first ->
+            let stage =
+                pivoted mixed first.Summit.Iterate.Theta
+                |> Option.bind peakOf
+                |> Option.filter (fun other -> other.Summit.Found || not first.Summit.Found)
+                |> Option.defaultValue first
+
+            Array.fold (acrossCorrelations marginal plan) stage stage.Mixed.Terms
+            |> pastRivals plan
+            |> refined marginal plan 0)
 
     let optimum (stage: Stage, integral: Integral) =
         let mixed, iterate = stage.Mixed, stage.Summit.Iterate

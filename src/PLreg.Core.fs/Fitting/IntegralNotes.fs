@@ -4,30 +4,37 @@ module internal PLreg.Core.IntegralNotes
 /// An error of this much in a log-likelihood moves an AIC by 1.
 let private noticeableError = 0.5
 
-let private integrals (solution: Solution) : (string * Integral) list =
+let private integrals (solution: Solution) : (string * Integrated) list =
     [ for what, optimum in [ "", Some solution.Density; " for the inflation part", solution.Inflation ] do
-          for integrated in optimum |> Option.bind _.Integrated |> Option.toList -> what, integrated.Integral ]
+          for integrated in optimum |> Option.bind _.Integrated |> Option.toList -> what, integrated ]
 
 let method (solution: Solution) : Integration option =
     match integrals solution with
     | [] -> None
-    | all -> Some(if all |> List.exists (snd >> _.IsByLaplace) then Integration.Laplace else Integration.Quadrature)
+    | all ->
+        Some(
+            if all |> List.exists (snd >> _.Integral.IsByLaplace) then
+                Integration.Laplace
+            else
+                Integration.Quadrature
+        )
 
 let account (solution: Solution) : string =
-    [ for what, integral in integrals solution ->
-          (if integral.IsByLaplace then "Laplace's method" else "adaptive quadrature") + what ]
+    [ for what, integrated in integrals solution ->
+          (if integrated.Integral.IsByLaplace then "Laplace's method" else "adaptive quadrature") + what ]
     |> String.concat ", and "
 
 let private size (value: float) : string = (abs value).ToString("G2", System.Globalization.CultureInfo.InvariantCulture)
 
-let private ofIntegral (solution: Solution) (what: string, integral: Integral) : string list =
-    [ match integral with
-      | ByQuadrature(_, change) when not (abs change < MixedSearch.settledValue) ->
-          $"The quadrature{what} has not settled: its last refinement changed the log-likelihood by {size change}, and the goal is {MixedSearch.settledValue}."
+let private ofIntegral (solution: Solution) (what: string, integrated: Integrated) : string list =
+    [ match integrated.Integral with
+      | ByQuadrature(_, change) when not (abs change < MixedStages.settledValue) ->
+          $"The quadrature{what} has not settled: its last refinement changed the log-likelihood by {size change}, and the goal is {MixedStages.settledValue}."
       | ByLaplace error when abs error.Value > noticeableError ->
           let remedy =
-              if solution.Settings.Integration = Some Integration.Laplace || solution.Settings.Restricted then
-                  " For one grouping factor with one or two effects, quadrature has no such error."
+              if AdaptiveQuadrature.Suits(integrated.Mixed.Terms |> Array.map _.Term) then
+                  " Quadrature has no such error"
+                  + (if solution.Settings.Restricted then ", but needs a fit without REML." else ".")
               else
                   ""
 
@@ -43,7 +50,7 @@ let private ofBoundary (part: FittedPart) (latent: FittedLatent) : string list =
     [ if term.Structure.IsPenalized then
           ()
       elif rank = 0 then
-          $"The variance of {where} is estimated at its boundary, 0: the groups differ no more than chance makes them. "
+          $"The variance of {where} is estimated at its boundary, 0: its effects differ no more than chance makes them. "
           + "It has no standard error, and the other errors are conditional on it."
       elif rank < latent.Root.Length then
           (if rank = 1 then
@@ -60,8 +67,16 @@ let private ofSeries (latent: FittedLatent) : string list =
               $"The autocorrelation of {latent.Term.Label} is estimated at its boundary, {correlation}: each series keeps one effect"
               + (if correlation > 0.0 then ", as under a random intercept. " else " of alternating sign. ")
               + "It has no standard error, and the other errors are conditional on it."
+          elif correlation = 0.0 then
+              $"The effects of {latent.Term.Label} are uncorrelated even at the nearest times, so its autocorrelation is put at 0 and has no standard error."
           elif abs (step - 1.0) > Series.slack then
-              $"The autocorrelation of {latent.Term.Label} is that of times {Words.number step} apart, which is their common step." ]
+              $"The autocorrelation of {latent.Term.Label} is that of times {Words.number step} apart, which is their common step."
+
+          match latent.Term.Structure with
+          | Autoregressive(gaps, _) when Series.typicalGap gaps > Series.longestAlternation ->
+              $"The times of {latent.Term.Label} are typically {Series.typicalGap gaps} steps apart, so only a positive autocorrelation is sought. "
+              + "If they are regular, number them: for months, ar1(I(12 * year(date) + month(date)))."
+          | _ -> () ]
 
 /// Whether a series has taken all the noise, so that the second part's coefficients rest against their wall.
 let private ofNoise (solution: Solution) : string list =

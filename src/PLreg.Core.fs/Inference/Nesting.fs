@@ -45,7 +45,13 @@ let private requireComparable (full: Fit) (reduced: Fit) : unit =
     elif full.Model.Restricted <> reduced.Model.Restricted then
         refuse "only one of them is fitted by REML. Fit both the same way."
     elif full.Parameters <= reduced.Parameters then
-        refuse "the reduced model must have fewer parameters than the full one. Give the full model first."
+        refuse (
+            "the reduced model must have fewer parameters than the full one. Give the full model first."
+            + (if full.Smooths.IsEmpty then
+                   ""
+               else
+                   " A smooth has one variance whatever its k or basis, so compare those by AIC.")
+        )
 
 /// Gives the full part's coefficients that reproduce a column.
 let private reproducer (part: string) (responses: float[]) (design: Design) : string -> float[] -> float[] =

@@ -88,6 +88,45 @@ public class SeriesTests
         Assert.Equal("g: autocorrelation over time", fit.RefitWithout(1, 2).Changes[^1].Before.Term);
     }
 
+    [Theory]
+    [InlineData(-0.8, 2, 3)]
+    [InlineData(-0.8, 2, 1)]
+    [InlineData(0.97, 20, 41)]
+    [InlineData(0.0, 20, 41)]
+    public void The_highest_peak_is_found_however_long_the_gaps(double correlation, int usual, int other)
+    {
+        (int Series, double Time)[] places =
+        [
+            .. from series in Enumerable.Range(0, 8)
+            from visit in Enumerable.Range(0, 10)
+            select (series, 5.0 * (usual * visit + (other - usual) * (visit / 4))),
+        ];
+        var identity = Matrix<double>.Build.DenseIdentity(places.Length);
+        for (var seed = 1; seed <= 4; seed++)
+        {
+            var truth = Covariance(places, places, 0.5, correlation) + 0.09 * identity;
+            var logits =
+                truth.Cholesky().Factor * Vector<double>.Build.Random(places.Length, new Normal(new Random(seed)));
+            var fit = Gaussian("y ~ ar1(time | g)").Fit(TableOf(places).With("y", logits.Select(Logistic)));
+            var jacobian = logits.Sum(z => Math.Log(Logistic(z) * Logistic(-z)));
+            double Profiled(double near, double share)
+            {
+                var rho = Math.CopySign(Math.Pow(Math.Abs(near), 1.0 / usual), near);
+                var factor = (share * Covariance(places, places, 1, rho) + (1 - share) * identity).Cholesky();
+                var variance = logits * factor.Solve(logits) / places.Length;
+                return -0.5 * (places.Length * Math.Log(2 * Math.PI * Math.E * variance) + factor.DeterminantLn)
+                    - jacobian;
+            }
+            var grid =
+                from near in new[] { -0.8, -0.6, -0.3, 0.1, 0.3, 0.6, 0.9 }
+                from share in new[] { 0, 0.3, 0.6, 0.9 }
+                where near > 0 || usual < 10
+                select Profiled(near, share);
+            Assert.True(fit.Converged && fit.LogLikelihood > grid.Max() - 1e-3, $"Seed {seed}: {fit.Summary()}");
+            Assert.InRange(fit.Random[0].StandardError ?? 0, 0, 1);
+        }
+    }
+
     [Fact]
     public void Spellings_dates_and_the_order_of_rows_change_nothing()
     {
@@ -135,7 +174,7 @@ public class SeriesTests
     [Theory]
     [InlineData("y ~ ar1(sqrt(time) | g)", ProblemKind.BadValues, "common step")]
     [InlineData("y ~ ar1(time | time)", ProblemKind.Collinear, "too few times")]
-    [InlineData("y ~ ar1(g)", ProblemKind.BadValues, "'g'")]
+    [InlineData("y ~ ar1(g)", ProblemKind.BadValues, "numbers or dates")]
     [InlineData("y ~ ar1(time + y | g)", ProblemKind.Formula, "one time")]
     [InlineData("y ~ g:ar1(time)", ProblemKind.Formula, "by itself")]
     public void A_series_that_cannot_be_fitted_says_why(string formula, ProblemKind kind, string phrase) =>

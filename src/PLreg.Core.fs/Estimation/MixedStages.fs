@@ -1,0 +1,172 @@
+/// Takes a marginal likelihood's peak onwards: confirms it, puts parameters on their boundary, and refines the integral.
+module internal PLreg.Core.MixedStages
+
+/// Nodes are added until that changes the log-likelihood by less than this, and no standard error by more than this share.
+let settledValue, settledErrors = 0.002, 0.01
+
+/// Nor may finer nodes move the estimates by more than this many squared standard errors.
+let private settledDistance = 9e-6
+
+/// A column of Λ is 0 if it is within this many squared standard errors of 0, which is where Newton's steps leave it.
+let private zeroDistance = 1e-5
+
+/// A series has no memory if its nearest times are correlated by less than this.
+let private noMemory = 1e-3
+
+/// λ is left alone if it is within this many squared standard errors of its peak.
+let private lambdaDistance = 1e-6
+
+/// Goes on from a summit until the information is exact, and confirms it in λ too.
+let confirm (plan: LambdaPlan) (responses: float[]) (objective: Objective) (summit: Summit) : Summit =
+    match plan with
+    | FreeLambda penalized when summit.Status <> LambdaStatus.Unbounded ->
+        let profile = Profile(objective, responses, penalized)
+        let point = profile.Describe(profile.Newton.Confirm summit.Iterate)
+
+        let atPeak =
+            point.Lambda = 0.0 && point.Slope <= 0.0
+            || point.Slope * point.Slope <= lambdaDistance * objective.UnitWeight * abs point.Curvature
+
+        if atPeak || not (ProfileWalk.usable point) then
+            Maximization.ofPeak false point
+        else
+            Maximization.ofPeak
+                false
+                (profile.Describe(profile.Newton.Confirm (ProfileWalk.climb profile point).Iterate))
+    | _ ->
+        let found = Newton(objective, Second, Maximization.held plan objective).Confirm summit.Iterate
+        { summit with Iterate = found; Found = found.Converged }
+
+let private orderFor (plan: LambdaPlan) : Order = if plan = FreeLambda true then Third else Second
+
+/// The maximum of another objective, which is close to a summit.
+let resume
+    (plan: LambdaPlan)
+    (responses: float[])
+    (objective: Objective)
+    (theta: float[])
+    (summit: Summit)
+    : Summit option =
+    Newton(objective, orderFor plan, Maximization.held plan objective).Maximize(Full, theta)
+    |> Option.map (fun found ->
+        confirm
+            plan
+            responses
+            objective
+            { summit with Iterate = { found with Iterations = found.Iterations + summit.Iterate.Iterations } })
+
+let whereabouts (summit: Summit) : (float[] * float[]) option =
+    summit.Iterate.Sums.Neighbourhood |> Option.map (fun near -> summit.Iterate.Theta, near.Modes)
+
+/// The parameters of the columns of Λ that have gone to 0, with the autocorrelation of a term that has no variance left.
+let private vanished (mixed: Mixed) (iterate: Iterate) : int[] =
+    let theta, information = iterate.Theta, iterate.Sums.Information
+
+    [| for term in mixed.Terms do
+           for _, column in Variances.entries term.Order |> Array.indexed |> Array.groupBy (snd >> snd) do
+               let places = column |> Array.map (fun (index, _) -> term.FirstParameter + index)
+               let distance = places |> Array.sumBy (fun i -> abs information[i, i] * theta[i] * theta[i])
+
+               if
+                   distance < zeroDistance * mixed.Fixed.TotalWeight / float mixed.Fixed.Rows
+                   && places |> Array.forall (fun i -> abs theta[i] < 0.1)
+               then
+                   yield! places
+                   if term.Term.Structure.IsAutoregressive then yield term.FirstParameter + 1 |]
+
+/// The parameters of the series that have no memory. The likelihood is flat in such an autocorrelation unless some times
+/// are one step apart; and with one row at each time, the series is then only more noise, and its variance is put at 0.
+let private forgotten (mixed: Mixed) (theta: float[]) : int[] =
+    [| for term in mixed.Terms do
+           match term.Term.Structure with
+           | Autoregressive(gaps, _) ->
+               let shortest = gaps |> Array.filter (fun gap -> gap > 0) |> Array.min
+               let times = (Factors.present term.Term.Codes gaps.Length).Length
+
+               if abs (pown (Variances.autocorrelation term theta) shortest) < noMemory then
+                   if term.Part = 0 && mixed.Fixed.TotalWeight <= float times then
+                       yield! [ term.FirstParameter; term.FirstParameter + 1 ]
+                   elif shortest > 1 then
+                       yield term.FirstParameter + 1
+           | _ -> () |]
+
+/// Where a search stands.
+[<NoEquality; NoComparison>]
+type Stage = { Mixed: Mixed; Fineness: int option; Objective: Objective; Summit: Summit }
+
+let moved (marginal: Marginal) (plan: LambdaPlan) (mixed: Mixed) (fineness: int option) (from: Stage) : Stage option =
+    let objective = marginal.Objective(mixed, fineness, whereabouts from.Summit)
+    let theta = from.Summit.Iterate.Theta
+
+    resume plan mixed.Fixed.Responses objective theta from.Summit
+    |> Option.map (fun summit -> { Mixed = mixed; Fineness = fineness; Objective = objective; Summit = summit })
+
+let rec onBoundary (marginal: Marginal) (plan: LambdaPlan) (stage: Stage) : Stage =
+    let iterate = stage.Summit.Iterate
+    let pressed = Walls.pressed marginal.Walls iterate.Theta (fun place -> iterate.Sums.Information[place, place])
+
+    let fresh (places: int[]) = Array.except stage.Mixed.Zeroed places
+    let zeros = fresh (Array.append (vanished stage.Mixed iterate) (forgotten stage.Mixed iterate.Theta))
+    let theta = iterate.Theta |> Array.mapi (fun place value -> if Array.contains place zeros then 0.0 else value)
+
+    // A variance that goes to 0 may release another parameter from its wall.
+    match (if zeros.Length > 0 then zeros else fresh pressed) with
+    | [||] -> stage
+    | places ->
+        let start = { iterate with Theta = theta }
+
+        { stage with Summit = { stage.Summit with Iterate = start } }
+        |> moved marginal plan { stage.Mixed with Zeroed = Array.append stage.Mixed.Zeroed places } stage.Fineness
+        |> Option.fold (fun _ -> onBoundary marginal plan) stage
+
+/// How much finer nodes change the log-likelihood, and whether they leave the estimates and their errors as they are.
+let private refinement (marginal: Marginal) (plan: LambdaPlan) (fineness: int) (stage: Stage) : float * bool =
+    let iterate = stage.Summit.Iterate
+
+    let finer =
+        marginal.Objective(stage.Mixed, Some(fineness + 1), whereabouts stage.Summit).Evaluate
+            Second
+            iterate.Rounding
+            iterate.Theta
+
+    let change, held = finer.Value - iterate.Sums.Value, Maximization.held plan stage.Objective
+
+    // Rounding a kink off already moves the estimates and their errors by more than is otherwise allowed.
+    let leniency = if stage.Mixed.Fixed.Likelihood.Kinked then 5.0 else 1.0
+
+    let agrees (coarse: Cholesky) (fine: Cholesky) =
+        let a, b, drift = Cholesky.inverse coarse, Cholesky.inverse fine, Array.map2 (-) finer.Score iterate.Sums.Score
+
+        Dense.dot drift (Cholesky.solve fine drift) < leniency * leniency * settledDistance * stage.Objective.UnitWeight
+        && Seq.init a.Size id
+           |> Seq.forall (fun i -> abs (a[i, i] - b[i, i]) <= 2.0 * leniency * settledErrors * b[i, i])
+
+    change,
+    abs change < 0.5 * settledValue
+    && stage.Summit.Found
+    && (Option.map2 agrees iterate.Factor (Cholesky.factor held finer.Information) |> Option.contains true)
+
+let rec refined (marginal: Marginal) (plan: LambdaPlan) (failures: int) (from: Stage) : Stage * Integral =
+    let stage = onBoundary marginal plan from
+    let iterate = stage.Summit.Iterate
+
+    match stage.Fineness with
+    | None ->
+        stage,
+        ByLaplace(
+            lazy
+                (whereabouts stage.Summit
+                 |> Option.fold
+                     (fun _ (theta, modes) -> LaplaceError.estimate stage.Mixed iterate.Rounding modes theta)
+                     nan)
+        )
+    | Some fineness ->
+        let change, settled = refinement marginal plan fineness stage
+        let failures = if stage.Summit.Found then failures else failures + 1
+
+        // Coarse nodes can keep a search from converging, but two refinements show whether that is the cause.
+        (if settled || failures > 2 || fineness = AdaptiveQuadrature.Finest stage.Mixed then
+             None
+         else
+             moved marginal plan stage.Mixed (Some(fineness + 1)) stage)
+        |> Option.fold (fun _ -> refined marginal plan failures) (stage, ByQuadrature(fineness, change))
