@@ -49,6 +49,7 @@ let levels (schema: Schema) (frame: Frame) (name: string) : string[] option =
 
     let onlyGroups =
         List.contains (Name name) (List.collect Terms.groups schema.Parts)
+        && not (List.contains (Name name) (List.collect Terms.times schema.Parts))
         && not (schema.Parts |> List.collect Terms.covariates |> List.collect Expression.names |> List.contains name)
 
     let parsed = List.exists (parsesDates name) variables

@@ -57,17 +57,23 @@ let typicalGap (gaps: int[]) : float =
 
 /// `series` is each row's series with each series' labels, and `names` the variables that those belong to.
 let term (variables: Variables) (time: Expression) (names: string list) (series: int[] * string[][]) : LatentTerm =
-    let (codes, labels), spelt = series, variables.Groups time
+    // A long series has more times than a factor may have levels, and is then labelled by their numbers.
+    let (codes, labels), spelt = series, Refuse.attempt (fun () -> variables.Groups time) |> Result.toOption
 
     let times =
-        match Refuse.attempt (fun () -> variables.Numbers time) with
-        | Error problem when spelt.Levels |> Array.forall (Spelling.number >> Option.isNone) ->
+        match Refuse.attempt (fun () -> variables.Numbers time), spelt with
+        | Error problem, Some { Levels = words } when words |> Array.forall (Spelling.number >> Option.isNone) ->
             Refuse.at
                 problem.Kind
                 problem.Columns
                 [||]
-                $"The times of ar1() must be numbers or dates, but '{Expression.label time}' holds {Words.quoted spelt.Levels}. Number them in their order."
-        | found -> Problem.orRaise found
+                $"The times of ar1() must be numbers or dates, but '{Expression.label time}' holds {Words.quoted words}. Number them in their order."
+        | found, _ -> Problem.orRaise found
+
+    let labelOf (row: int) =
+        match spelt with
+        | Some factor -> factor.Levels[factor.Codes[row]]
+        | None -> Words.exact times[row]
 
     let keys = Array.init codes.Length (fun row -> ValueTuple.Create(codes[row], times[row]))
     let order, levelOf, examples = Array.init codes.Length id, Array.zeroCreate codes.Length, ResizeArray<int>()
@@ -77,7 +83,7 @@ let term (variables: Variables) (time: Expression) (names: string list) (series:
         if place = 0 || not (keys[place].Equals keys[place - 1]) then examples.Add row
         levelOf[row] <- examples.Count - 1
 
-    let levels = [| for row in examples -> Array.append labels[codes[row]] [| spelt.Levels[spelt.Codes[row]] |] |]
+    let levels = [| for row in examples -> Array.append labels[codes[row]] [| labelOf row |] |]
     let group = String.concat ":" names
 
     { Label = "ar1(" + Expression.label time + (if names.IsEmpty then ")" else " | " + group + ")")

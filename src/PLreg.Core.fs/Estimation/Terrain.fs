@@ -55,7 +55,9 @@ module internal Terrain =
         block.Columns |> Array.exists (fun column -> column.Values.Length > 0 && remote column)
 
     /// The rows of one level among many are far out in its indicator.
-    let private hasRemoteRow (block: Block) : bool = block.Strands.Length > 0 || reaches remoteDistance block
+    /// With thousands of levels another start wins in some and loses in others, so it is not tried.
+    let private hasRemoteRow (block: Block) : bool =
+        block.Size <= Limits.columns && (block.Strands.Length > 0 || reaches remoteDistance block)
 
     let private hasFewRows (model: RowModel) : bool = model.Rows < rowsForOneMaximum * model.Size
 

@@ -219,6 +219,12 @@ module internal Terms =
               | Serial(time, group) -> yield! time :: group
               | Smoothed smooth -> yield! smooth.Groups ]
 
+    let times (terms: Terms) : Expression list =
+        [ for term in terms.Latent do
+              match term with
+              | Serial(time, _) -> time
+              | _ -> () ]
+
     let smooths (terms: Terms) : SmoothSyntax list =
         [ for term in terms.Latent do
               match term with

@@ -27,8 +27,8 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
 
     let model, codes, groups = mixed.Fixed, mixed.Terms[0].Term.Codes, mixed.Terms[0].Term.Levels.Length
 
-    /// The groups' errors add up, so each of many must be smaller.
-    let crowding = max 0.0 (log (float groups / 100.0))
+    /// The groups' errors add up, so each of many must be smaller. What does for 10,000 groups has room to spare.
+    let crowding = Math.Clamp(log (float groups / 100.0), 0.0, 4.6)
 
     /// Nodes must resolve each row's rounded kink, so they are at most this far apart in its z. Kinks cross a lattice of
     /// two effects obliquely, and their errors then mostly cancel.

@@ -128,6 +128,18 @@ public class SeriesTests
     }
 
     [Fact]
+    public void A_series_may_have_more_times_than_a_factor_has_levels()
+    {
+        var (random, state) = (new Random(1), 0.0);
+        double Next() => (state = 0.9 * state + Normal.Sample(random, 0, 0.2)) + Normal.Sample(random, 0, 0.3);
+        var times = Enumerable.Range(0, 100_001).Select(time => (double)time).ToArray();
+        var table = new Table().With("time", times).With("y", Array.ConvertAll(times, _ => Logistic(Next())));
+        var fit = Gaussian("y ~ ar1(time)").Fit(table);
+        Near(0.9, fit.Random[1].Estimate, 3 * fit.Random[1].StandardError!.Value);
+        Assert.Empty(fit.FigureData.Factors);
+    }
+
+    [Fact]
     public void Spellings_dates_and_the_order_of_rows_change_nothing()
     {
         var table = Drawn(0.8, 0.4).Table;
