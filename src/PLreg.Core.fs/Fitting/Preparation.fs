@@ -91,7 +91,8 @@ module internal Preparation =
 
     let prepare (table: Table) (model: Model) : Prepared =
         Specification.validate model
-        let formula = Parser.parse model.Text |> Constants.inFormula (hasColumn table)
+        let written = Parser.parse model.Text
+        let formula = Constants.inFormula (hasColumn table) written
         let partNames, weighting = Specification.partNames model, Selection.weights table model
         Advice.check formula.Response
 
@@ -170,8 +171,6 @@ module internal Preparation =
 
         // A saved model has no table to tell it whether pi or T is a column.
         let constants =
-            let written = Parser.parse model.Text
-
             written.Response :: written.Parts
             |> List.collect Expression.names
             |> List.filter (fun word -> Constants.isKnown word && not (hasColumn table word))

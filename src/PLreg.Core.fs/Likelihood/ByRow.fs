@@ -56,13 +56,30 @@ module internal RowEntries =
 
     /// otherᵀ M x, where `other` has values at the same places.
     let bilinear (matrix: BlockedMatrix) (other: float[]) (x: RowEntries) : float =
-        let sum, values, entries = [| 0.0 |], x.Values, matrix.Values
+        let values, entries, pattern = x.Values, matrix.Values, matrix.Pattern
+        let dense = pattern.Border
+        let mutable sum = 0.0
 
-        eachMeeting matrix.Pattern x (fun i j entry ->
-            let product = if i = j then other[i] * values[i] else other[i] * values[j] + other[j] * values[i]
-            sum[0] <- sum[0] + entries[entry] * product)
+        // Not `eachMeeting`: sums that stay in registers are much faster.
+        for i in 0 .. values.Length - 1 do
+            let here = x.Positions[i]
 
-        sum[0]
+            if here >= 0 then
+                let start = pattern.Starts[here]
+                let mutable withValues = 0.0
+                let mutable withOther = 0.0
+
+                for j in (if i < dense then i + 1 else 0) .. (if i < dense then dense else i) - 1 do
+                    if x.Positions[j] >= 0 then
+                        let entry =
+                            entries[if i < dense then start + j - i else Pattern.entry pattern here x.Positions[j]]
+
+                        withValues <- withValues + entry * values[j]
+                        withOther <- withOther + entry * other[j]
+
+                sum <- sum + (other[i] * (withValues + entries[start] * values[i]) + values[i] * withOther)
+
+        sum
 
 /// Quantities of single rows, from a program made by `RowLikelihood.Trace`. Nothing but the result grows with the rows.
 module internal ByRow =

@@ -36,10 +36,13 @@ let private matches (table: Table) (name: string) : Column[] =
         |> Array.filter (fun column ->
             String.Equals(spell (Spelling.composed column.Name), Spelling.composed name, comparison))
 
-    Seq.allPairs [ id; Spelling.inR ] [ StringComparison.Ordinal; StringComparison.OrdinalIgnoreCase ]
-    |> Seq.map named
-    |> Seq.tryFind (Array.isEmpty >> not)
-    |> Option.defaultValue [||]
+    match table.Columns |> Array.filter (fun column -> column.Name = name) with
+    | [||] ->
+        Seq.allPairs [ id; Spelling.inR ] [ StringComparison.Ordinal; StringComparison.OrdinalIgnoreCase ]
+        |> Seq.map named
+        |> Seq.tryFind (Array.isEmpty >> not)
+        |> Option.defaultValue [||]
+    | exact -> exact
 
 let hasColumn (table: Table) (name: string) : bool = (matches table name).Length > 0
 
