@@ -20,6 +20,10 @@ module internal Walls =
     /// A wall that holds a parameter gives half of its curvature.
     let private pressedShare = 0.1
 
+    /// Rounding can hide that share, as in beta's log Γ at a huge precision. So a wall also holds a parameter that has
+    /// climbed this high on it and has less than this curvature, which is next to no information.
+    let private pressedHeight, idleCurvature = 1e-6, 5.0
+
     /// An autocorrelation can go to ±1, and a term with a level for every row can take all of the rows' own variance.
     let create (mixed: Mixed) (variancePower: float option) (start: float[]) : Wall list =
         let series = mixed.Terms |> Array.filter _.Term.Structure.IsAutoregressive
@@ -61,7 +65,10 @@ module internal Walls =
 
     /// The parameters that have come to rest against a wall.
     let pressed (walls: Wall list) (theta: float[]) (curvature: int -> float) : int[] =
-        walls
-        |> List.filter (fun wall ->
-            wall.Rate * wall.Rate * height wall theta > pressedShare * abs (curvature wall.Place))
-        |> held
+        let holds (wall: Wall) =
+            let height, curvature = height wall theta, abs (curvature wall.Place)
+
+            wall.Rate * wall.Rate * height > pressedShare * curvature
+            || height > pressedHeight && curvature < idleCurvature
+
+        walls |> List.filter holds |> held
