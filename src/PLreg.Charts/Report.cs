@@ -10,7 +10,11 @@ public static class Report
     /// <param name="fit">The fit.</param>
     /// <param name="gallery">The figures; by default those of <see cref="Gallery.Of"/>.</param>
     /// <param name="command">The command or the code that reproduces the page.</param>
-    public static string ToHtml(ModelFit fit, Gallery? gallery = null, string? command = null)
+    public static string ToHtml(ModelFit fit, Gallery? gallery = null, string? command = null) =>
+        ToHtml(fit, gallery, command, null);
+
+    /// <summary>The same page, with the model's cross-validation if that is given.</summary>
+    public static string ToHtml(ModelFit fit, Gallery? gallery, string? command, Validation? validation)
     {
         gallery ??= Gallery.Of(fit);
         using var style = new StreamReader(typeof(Report).Assembly.GetManifestResourceStream("Report.css")!);
@@ -43,6 +47,7 @@ public static class Report
             {string.Concat(description.Tables.Select(Table))}
             <h2>Fit</h2>
             {Pairs(description.Statistics.Select(pair => (pair.Label, WithMinus(pair.Text))))}
+            {Prediction(validation)}
             <h2>Plots</h2>
             {Bullets("notes", gallery.Notes)}
             <p>Numbered points are rows of the data, counted from 1.{(
@@ -57,6 +62,13 @@ public static class Report
 
             """;
     }
+
+    private static string Prediction(Validation? validation) =>
+        validation is null
+            ? ""
+            : $"<h2>Prediction</h2>\n<p>Rows are predicted by fits that left them out: {Html(validation.Method)}.</p>\n"
+                + Table(validation.Table)
+                + Bullets("notes", validation.Notes);
 
     private static string Bullets(string kind, IReadOnlyList<string> items) =>
         items.Count == 0

@@ -20,6 +20,7 @@ internal static class Tool
             new DiagnoseVerb(),
             new GroupsVerb(),
             new EnvelopeVerb(),
+            new ValidateVerb(),
             new CompareVerb(),
             new TestVerb(),
             new ProfileVerb(),

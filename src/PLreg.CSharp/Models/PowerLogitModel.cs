@@ -6,7 +6,7 @@ namespace PLreg;
 
 /// <summary>What to fit, and how. Anything that is refused throws a <see cref="PLregException"/>.</summary>
 /// <param name="Formula"><c>response ~ median | dispersion | inflation</c> in R's notation; the last two parts are optional.</param>
-public sealed record PowerLogitModel(string Formula)
+public sealed partial record PowerLogitModel(string Formula)
 {
     /// <summary>The family; normal by default.</summary>
     public Family Family { get; init; } = Family.Normal;

@@ -12,6 +12,15 @@ public sealed record Candidate
         UpsilonRank = source.UpsilonRank.OrNull();
     }
 
+    internal Candidate(Core.ValidatedCandidate source)
+        : this(source.Candidate)
+    {
+        Validation = source.Validation.IsOk ? new(source.Validation.ResultValue) : null;
+        ValidationFailure = source.Validation.IsOk ? null : source.Validation.ErrorValue.Message;
+        ValidationRank = source.Rank.OrNull();
+        LogScoreDifference = Score.From(source.Difference);
+    }
+
     /// <summary>A name such as "PL-t", "GJS-normal", "log-log-slash" or "beta".</summary>
     public string Label { get; }
 
@@ -26,4 +35,16 @@ public sealed record Candidate
 
     /// <summary>The place by Υ, from 1.</summary>
     public int? UpsilonRank { get; }
+
+    /// <summary>The scores, in a comparison by cross-validation.</summary>
+    public Validation? Validation { get; }
+
+    /// <summary>Why such a comparison has no scores of this family that compare with the others'.</summary>
+    public string? ValidationFailure { get; }
+
+    /// <summary>The place by log score, from 1.</summary>
+    public int? ValidationRank { get; }
+
+    /// <summary>The log score less the best family's, with the standard error of that difference.</summary>
+    public Score? LogScoreDifference { get; }
 }

@@ -15,6 +15,8 @@ internal sealed record FitResults(ModelFit Fit, double Level)
 
     public Bootstrap? Bootstrap { get; init; }
 
+    public Validation? Validation { get; init; }
+
     public Verification? Verification { get; init; }
 
     private string Drawn =>
@@ -42,6 +44,7 @@ internal sealed record FitResults(ModelFit Fit, double Level)
                         BootstrapRows(Bootstrap)
                     )
                     + NotesText(Bootstrap.Notes),
+            Validation?.ToString(),
             Verification is null
                 ? null
                 : Verification
@@ -204,6 +207,9 @@ internal sealed record FitResults(ModelFit Fit, double Level)
                 });
             });
         }
+
+        if (Validation is not null)
+            json.Object("validation", Validation, validation => FoldOptions.Write(json, validation));
 
         if (Verification is not null)
         {

@@ -25,6 +25,7 @@ internal sealed class FitVerb()
         "--verify",
         "Check the automatic derivatives against closed forms and finite differences."
     );
+    private readonly FoldOptions folds = new("Add the scores of cross-validation with this many folds.");
     private readonly Option<string?> save = Text("--save", "MODEL.json", "Save the model, for predict and simulate.");
     private readonly Option<string?> report = Text("--report", "REPORT.html", "Write a one-file report with plots.");
 
@@ -37,6 +38,8 @@ internal sealed class FitVerb()
             effects,
             bootstrap,
             resampling,
+            folds.Folds,
+            folds.HoldOut,
             Level,
             Seed,
             verify,
@@ -52,7 +55,8 @@ internal sealed class FitVerb()
             throw new UsageException("--resampling belongs to the bootstrap. Add --bootstrap N.");
 
         var drawn = ReadResampling(parsed);
-        var fit = Fit(parsed, terminal);
+        var (folding, model, table) = (folds.IfAsked(parsed, Seed), ReadModel(parsed), Data.Read(parsed, terminal));
+        var fit = Fit(model, table, terminal);
         var results = new FitResults(fit, parsed.Number(Level) ?? 0.95);
         if (fit.Converged)
         {
@@ -72,6 +76,7 @@ internal sealed class FitVerb()
                             : fit.Bootstrap(Replication(parsed, count), progress)
                     )
                     : null,
+                Validation = folding is null ? null : FoldOptions.Validate(model, table, folding, terminal),
                 Verification = parsed.GetValue(verify) ? fit.VerifyDerivatives() : null,
             };
         }
@@ -92,7 +97,12 @@ internal sealed class FitVerb()
         if (modelPath is not null)
             ModelFile.Save(fit, modelPath);
         if (reportPath is not null)
-            WriteReport(fit, reportPath, parsed.GetValue(Seed) ?? 1, terminal);
+        {
+            var validation =
+                results.Validation ?? FoldOptions.ForReport(model, table, folds.Read(parsed, Seed), terminal);
+            WriteReport(fit, validation, reportPath, parsed.GetValue(Seed) ?? 1, terminal);
+        }
+
         return Tool.Done;
     }
 
@@ -119,10 +129,10 @@ internal sealed class FitVerb()
         return null;
     }
 
-    private static void WriteReport(ModelFit fit, string path, int seed, Terminal terminal)
+    private static void WriteReport(ModelFit fit, Validation? validation, string path, int seed, Terminal terminal)
     {
         var gallery = terminal.WithProgress("Envelope", progress => Gallery.Of(fit, new() { Seed = seed }, progress));
-        Files.WriteAtomically(path, Report.ToHtml(fit, gallery, terminal.CommandLine));
+        Files.WriteAtomically(path, Report.ToHtml(fit, gallery, terminal.CommandLine, validation));
     }
 
     private static void RequireDistinct(params string?[] paths)

@@ -1,0 +1,113 @@
+using Microsoft.FSharp.Core;
+
+namespace PLreg;
+
+/// <summary>How well a model predicts rows that it was not fitted to.</summary>
+public sealed class Validation
+{
+    private readonly Core.Validation inner;
+
+    internal Validation(Core.Validation inner) => this.inner = inner;
+
+    /// <summary>The mean logarithm of the predicted density. Higher is better.</summary>
+    public Score LogScore => Score.From(inner.LogScore);
+
+    /// <summary>
+    /// The mean continuous ranked probability score, in the response's units. Lower is better. This and the next three
+    /// are null for a likelihood without a cdf.
+    /// </summary>
+    public Score? Crps => Score.From(inner.Crps);
+
+    /// <summary>The mean absolute error of the predicted median.</summary>
+    public Score? AbsoluteError => Score.From(inner.AbsoluteError);
+
+    /// <summary>The share of the responses that their central 50% prediction intervals hold.</summary>
+    public Score? Coverage50 => Score.From(inner.Coverage50);
+
+    /// <summary>The share that the 90% intervals hold.</summary>
+    public Score? Coverage90 => Score.From(inner.Coverage90);
+
+    /// <summary>The number of folds: that asked for, or fewer if there are not so many rows or groups.</summary>
+    public int Folds => inner.Folds;
+
+    /// <summary>The number of folds without which the model could not be fitted. Their rows are not scored.</summary>
+    public int FoldsFailed => inner.FoldsFailed;
+
+    /// <summary>"rows", the grouping that was held out whole, or "blocks of" a series' time.</summary>
+    public string HeldOut => inner.HeldOut;
+
+    /// <summary>How the rows were split, in words.</summary>
+    public string Method => inner.Method;
+
+    /// <summary>The number of rows that the model uses.</summary>
+    public int RowsUsed => inner.RowsUsed;
+
+    /// <summary>The number of rows left out for a missing value.</summary>
+    public int RowsMissing => inner.RowsMissing;
+
+    /// <summary>The rows that were scored, in order.</summary>
+    public IReadOnlyList<HeldOutRow> Rows => field ??= [.. inner.Scored.Select(row => new HeldOutRow(row))];
+
+    /// <summary>The ζ that each fold's fit chose; empty if ζ is not chosen.</summary>
+    public IReadOnlyList<double> Zetas => field ??= [.. inner.Zetas];
+
+    /// <summary>What a reader of the scores should know.</summary>
+    public IReadOnlyList<string> Notes => field ??= [.. inner.Notes];
+
+    /// <summary>The scores, written out.</summary>
+    public TextTable Table => field ??= new(inner.Table);
+
+    /// <summary>Lets a validation made in F# be reported.</summary>
+    public static implicit operator Validation(Core.Validation validation) => new(validation);
+
+    /// <summary>The method, the scores and the notes, as text.</summary>
+    public override string ToString() => inner.ToString();
+}
+
+/// <summary>A mean over the rows that were held out.</summary>
+/// <param name="Estimate">The mean, with each row counted as often as its weight says.</param>
+/// <param name="StandardError">From the spread between the rows, groups or blocks that were held out.</param>
+public readonly record struct Score(double Estimate, double StandardError)
+{
+    internal static Score From(Core.Score score) => new(score.Estimate, score.StandardError);
+
+    internal static Score? From(FSharpOption<Core.Score>? score) => score is null ? null : From(score.Value);
+}
+
+/// <summary>
+/// How one row was predicted by the fit that left out its fold. All but the log score are NaN for a likelihood without
+/// a cdf.
+/// </summary>
+public sealed class HeldOutRow
+{
+    private readonly Core.HeldOutRow inner;
+
+    internal HeldOutRow(Core.HeldOutRow inner) => this.inner = inner;
+
+    /// <summary>The row's number, counted from 1.</summary>
+    public int Row => inner.Row;
+
+    /// <summary>Its fold, counted from 1.</summary>
+    public int Fold => inner.Fold;
+
+    /// <summary>The log of the predicted density at the response, or of its probability where it has one.</summary>
+    public double LogScore => inner.LogScore;
+
+    /// <summary>The predicted median.</summary>
+    public double Median => inner.Median;
+
+    /// <summary>The continuous ranked probability score.</summary>
+    public double Crps => inner.Crps;
+
+    /// <summary>The distance of the response from the median.</summary>
+    public double AbsoluteError => inner.AbsoluteError;
+
+    /// <summary>
+    /// 1 if the central 50% prediction interval holds the response, and otherwise 0. A response that has a probability
+    /// of its own gets the share of that probability which lies between the interval's levels.
+    /// </summary>
+    public double Coverage50 => inner.Coverage50;
+
+    /// <summary>The same for the 90% interval.</summary>
+    public double Coverage90 => inner.Coverage90;
+}

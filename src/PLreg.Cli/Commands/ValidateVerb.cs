@@ -1,0 +1,60 @@
+using System.CommandLine;
+using PLreg.IO;
+
+namespace PLreg.Cli;
+
+internal sealed class ValidateVerb()
+    : FittingVerb(
+        "validate",
+        "Score the model's predictions by cross-validation.",
+        "engel.csv \"foodshare ~ log(income) | log(income)\" --family t --folds 10"
+    )
+{
+    private readonly FoldOptions folds = new("The number of folds; 10 by default.");
+    private readonly Option<bool> byRow = Options.Flag("--by-row", "Print each row's fold and scores as CSV.");
+
+    protected override IEnumerable<Option> Own => [folds.Folds, folds.HoldOut, Model.Cluster, Seed, AsJson, byRow];
+
+    protected override int Run(ParseResult parsed, Terminal terminal)
+    {
+        if (parsed.GetValue(byRow) && parsed.GetValue(AsJson))
+            throw new UsageException("--by-row prints CSV, which contradicts --json. Leave one out.");
+
+        var (model, table) = (ReadModel(parsed), Data.Read(parsed, terminal));
+        var validation = FoldOptions.Validate(model, table, folds.Read(parsed, Seed), terminal);
+        if (validation.RowsMissing > 0)
+            terminal.Notes([$"Rows left out for missing values: {validation.RowsMissing}."]);
+
+        if (parsed.GetValue(AsJson))
+        {
+            Json.Print(terminal.Output, json => FoldOptions.Write(json, validation));
+        }
+        else if (parsed.GetValue(byRow))
+        {
+            Csv.Write(
+                ["row", "fold", "median", "logScore", "crps", "absoluteError", "coverage50", "coverage90"],
+                validation.Rows.Select(row =>
+                    new object[]
+                    {
+                        row.Row,
+                        row.Fold,
+                        row.Median,
+                        row.LogScore,
+                        row.Crps,
+                        row.AbsoluteError,
+                        row.Coverage50,
+                        row.Coverage90,
+                    }
+                ),
+                terminal.Output
+            );
+            terminal.Notes(validation.Notes);
+        }
+        else
+        {
+            terminal.Output.WriteLine(validation);
+        }
+
+        return Tool.Done;
+    }
+}
