@@ -118,6 +118,18 @@ public sealed class Family
     /// <summary>The generator's d = E[Z² v(Z)²], where it is finite.</summary>
     public double? Information() => Core.GeneratorModule.information(Generator).OrThrow().OrNull();
 
+    /// <summary>The power logit log-density on jets, for likelihoods of your own. y and the median lie in (0, 1).</summary>
+    public Jet LogDensity(Jet y, Jet median, Jet sigma, Jet lambda) =>
+        Core.DistributionModule.logDensity(Generator, y, median, sigma, lambda);
+
+    /// <summary>log P(Y ≤ y) on jets.</summary>
+    public Jet LogCdf(Jet y, Jet median, Jet sigma, Jet lambda) =>
+        Core.DistributionModule.logCdf(Generator, y, median, sigma, lambda);
+
+    /// <summary>log P(lower &lt; Y ≤ upper) on jets, from the nearer tail. A limit may be 0 or 1.</summary>
+    public Jet LogProbability(Jet lower, Jet upper, Jet median, Jet sigma, Jet lambda) =>
+        Core.DistributionModule.logProbability(Generator, lower, upper, median, sigma, lambda);
+
     /// <summary>The name with any ζ, such as "t(5)".</summary>
     public override string ToString() => Zeta is null ? Name : Generator.ToString();
 

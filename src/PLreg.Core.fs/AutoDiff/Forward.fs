@@ -23,7 +23,8 @@ module internal Graph =
         | Constant _
         | Variable
         | Rounding -> [||]
-        | Apply(_, operands) -> operands
+        | Apply(_, operands)
+        | Numerical(_, operands) -> operands
         | Polynomial(_, operand)
         | Scalar(_, operand)
         | Rule(operand, _, _)
@@ -49,14 +50,24 @@ module internal Graph =
             | Apply(op, operands) -> Jet(Apply(op, Array.map copy operands))
             | Polynomial(series, x) -> Jet(Polynomial(series, copy x))
             | Scalar(scalar, x) -> Jet(Scalar(scalar, copy x))
+            | Numerical(routine, arguments) -> Jet(Numerical(routine, Array.map copy arguments))
             | Rule(value, x, slope) -> Jet(Rule(copy value, copy x, lazy (copy slope.Value)))
             | Lifted(value, alias) -> Jet(Lifted(copy value, copy alias))
             | Alias original -> Jet(Alias(copy original))
 
         copy
 
-    /// The outermost primitives of `root` that depend on `source` and on no other variable.
-    let primitivesOf (source: Jet) (root: Jet) : Jet[] =
+    /// f(x) with the kinks of f left sharp, whatever width the estimator rounds them off to.
+    let unrounded (f: Jet -> Jet) (x: Jet) : Jet =
+        let replace _ (jet: Jet) =
+            if obj.ReferenceEquals(jet, x) then Some x
+            elif jet.Node.IsRounding then Some Jet.Zero
+            else None
+
+        rewrite replace (f x)
+
+    /// The outermost primitives of `root` that depend on some of the sources and on no other variable.
+    let primitivesOf (sources: Jet[]) (root: Jet) : Jet[] =
         let onSource, onOthers = 1, 2
         let dependence = Dictionary<Jet, int>(HashIdentity.Reference)
 
@@ -67,7 +78,8 @@ module internal Graph =
                 let found =
                     match jet.Node with
                     | Variable
-                    | Rounding -> if obj.ReferenceEquals(jet, source) then onSource else onOthers
+                    | Rounding ->
+                        if Array.exists (LanguagePrimitives.PhysicalEquality jet) sources then onSource else onOthers
                     | _ -> guarded (fun () -> operands jet |> Array.fold (fun all next -> all ||| dependenceOf next) 0)
 
                 dependence[jet] <- found
@@ -145,6 +157,7 @@ type internal Forward() =
         | Apply(Op.Select, [| a; b; below; otherwise |]) ->
             if (d below).Is 0.0 && (d otherwise).Is 0.0 then zero else Jet.IfLess(a, b, d below, d otherwise)
         | Apply _
+        | Numerical _
         | Scalar _ -> invalidOp "A primitive was recorded without its derivative rule."
 
     and lifted (value: Jet) (alias: Jet) =

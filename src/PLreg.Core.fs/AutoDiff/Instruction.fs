@@ -6,7 +6,15 @@ open PLreg.Core
 /// One step of a tape. The target and the operands are slots.
 [<Struct; NoEquality; NoComparison>]
 type internal Instruction =
-    { Op: Op; Target: int; A: int; B: int; C: int; D: int; Series: float[]; Scalar: ScalarFunction }
+    { Op: Op
+      Target: int
+      A: int
+      B: int
+      C: int
+      D: int
+      Series: float[]
+      Scalar: ScalarFunction
+      Routine: Routine }
 
 /// Straight-line code for several jets. Slots hold the constants, then the inputs, then working values.
 [<NoEquality; NoComparison>]
@@ -30,6 +38,7 @@ module internal Point =
         | ScalarFunction.Atan -> atan x
         | ScalarFunction.Sin -> sin x
         | ScalarFunction.Cos -> cos x
+        | ScalarFunction.Erf -> MathNet.Numerics.SpecialFunctions.Erf x
         | ScalarFunction.LogNormalCdf -> Special.logNormalCdf x
         | _ -> Special.inverseMillsRatio x
 
@@ -46,6 +55,7 @@ module internal Point =
         | Op.Log -> log a
         | Op.Log1p -> Special.log1p a
         | Op.Polynomial -> MathNet.Numerics.Polynomial.Evaluate(a, instruction.Series)
+        | Op.Scalar when instruction.Scalar = ScalarFunction.Routine -> instruction.Routine.At(a, b, c, d)
         | Op.Scalar -> scalar instruction.Scalar a
         | _ -> a
 
@@ -130,6 +140,7 @@ module internal StrictPoint =
         match name with
         | ScalarFunction.Sin
         | ScalarFunction.Atan when a.Power < 0.0 -> a
+        | ScalarFunction.Erf when a.Power < 0.0 -> Scaled.multiply a (Scaled.ofFloat (2.0 / sqrt Math.PI))
         | ScalarFunction.InverseMillsRatio when x > 30.0 -> density ()
         | ScalarFunction.LogNormalCdf when x > 30.0 ->
             Scaled.divide (density ()) (Scaled.ofFloat -(Special.inverseMillsRatio -x))
@@ -137,7 +148,7 @@ module internal StrictPoint =
         | ScalarFunction.LogNormalCdf when x < -1e100 -> Scaled.multiply a { a with Fraction = -0.5 * a.Fraction }
         | _ -> Scaled.ofFloat (Point.scalar name x)
 
-    let private step (instruction: inref<Instruction>) (a: Scaled) (b: Scaled) (c: Scaled) : Scaled =
+    let private step (instruction: inref<Instruction>) (a: Scaled) (b: Scaled) (c: Scaled) (d: Scaled) : Scaled =
         match instruction.Op with
         | Op.Add -> Scaled.add a b
         | Op.Subtract -> Scaled.subtract a b
@@ -149,9 +160,11 @@ module internal StrictPoint =
         | Op.Log -> Scaled.log a
         | Op.Log1p when a.Power < 0.0 -> a
         | Op.Log1p when a.Power > 0.0 -> Scaled.log a
-        | Op.Scalar -> scalar instruction.Scalar a
+        | Op.Scalar when instruction.Scalar <> ScalarFunction.Routine -> scalar instruction.Scalar a
         | Op.Copy -> a
-        | _ -> Scaled.ofFloat (Point.step &instruction (Scaled.toFloat a) 0.0 0.0 0.0)
+        | _ ->
+            let plain = Scaled.toFloat
+            Scaled.ofFloat (Point.step &instruction (plain a) (plain b) (plain c) (plain d))
 
     /// The outputs, and whether each depends on the inputs by the branches that were taken.
     let run (tape: Tape) (inputs: Scaled[]) : Scaled[] * bool[] =
@@ -174,7 +187,7 @@ module internal StrictPoint =
                 slots[next.Target] <- slots[copied]
                 varies[next.Target] <- varies[copied]
             else
-                slots[next.Target] <- step &next slots[next.A] slots[next.B] slots[next.C]
-                varies[next.Target] <- varies[next.A] || varies[next.B] || varies[next.C]
+                slots[next.Target] <- step &next slots[next.A] slots[next.B] slots[next.C] slots[next.D]
+                varies[next.Target] <- varies[next.A] || varies[next.B] || varies[next.C] || varies[next.D]
 
         tape.Outputs |> Array.map (fun slot -> slots[slot]), tape.Outputs |> Array.map (fun slot -> varies[slot])

@@ -38,6 +38,15 @@ type internal ScalarFunction =
     | Cos = 2
     | LogNormalCdf = 3
     | InverseMillsRatio = 4
+    | Erf = 5
+    /// The instruction's own routine.
+    | Routine = 6
+
+/// A numerical function of up to four numbers, such as a table or an integral. Routines of one name are the same function.
+[<AbstractClass; AllowNullLiteral>]
+type internal Routine(name: string) =
+    member _.Name: string = name
+    abstract At: a: float * b: float * c: float * d: float -> float
 
 [<NoEquality; NoComparison>]
 type internal Node =
@@ -48,6 +57,7 @@ type internal Node =
     | Apply of op: Op * operands: Jet[]
     | Polynomial of coefficients: float[] * argument: Jet
     | Scalar of scalar: ScalarFunction * argument: Jet
+    | Numerical of routine: Routine * arguments: Jet[]
     /// A primitive: computed as `value`, and differentiated as `slope` times the argument's derivative.
     | Rule of value: Jet * argument: Jet * slope: Lazy<Jet>
     /// A function of `alias` alone. It is differentiated in that one variable and joined by the chain rule.
@@ -93,6 +103,12 @@ and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
     static member internal Call(op: Op, [<ParamArray>] operands: Jet[]) : Jet = Jet(Apply(op, operands))
 
     static member internal Define(value: Jet, x: Jet, slope: unit -> Jet) : Jet = Jet(Rule(value, x, lazy (slope ())))
+
+    /// A primitive of several arguments, each with its slope. The terms after the first add only their derivatives.
+    static member internal Define(value: Jet, slopes: (Jet * (unit -> Jet))[]) : Jet =
+        slopes
+        |> Array.mapi (fun index (x, slope) -> Jet.Define((if index = 0 then value else Jet.Zero), x, slope))
+        |> Array.reduce (fun a b -> Jet.Call(Op.Add, a, b))
 
     static member internal Lift(f: Jet -> Jet, x: Jet) : Jet =
         let alias = Jet(Alias x)
@@ -152,11 +168,23 @@ and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
     /// Zero, so that F# can sum jets.
     static member Zero: Jet = Jet.Of 0.0
 
+    /// One, so that F#'s pown takes jets.
+    static member One: Jet = Jet.Of 1.0
+
+    /// The quotient, so that F# can average jets.
+    static member DivideByInt(a: Jet, count: int) : Jet = a / Jet.Of(float count)
+
     /// `below` where a is less than b, else `otherwise`. The case not taken may be NaN without harm.
     static member IfLess(a: Jet, b: Jet, below: Jet, otherwise: Jet) : Jet = Jet.Call(Op.Select, a, b, below, otherwise)
 
     /// `below` where a is less than b, else `otherwise`. The case not taken may be NaN without harm.
     static member IfLess(a: Jet, b: float, below: Jet, otherwise: Jet) : Jet = Jet.IfLess(a, Jet.Of b, below, otherwise)
+
+    /// The larger; NaN if either is.
+    static member Max(a: Jet, b: Jet) : Jet = Jet.IfLess(b, a, a, Jet.IfLess(a, infinity, b, a))
+
+    /// The smaller; NaN if either is.
+    static member Min(a: Jet, b: Jet) : Jet = -Jet.Max(-a, -b)
 
     /// Σ coefficients[k] xᵏ.
     static member internal Series(coefficients: float[], x: Jet) : Jet =
@@ -186,6 +214,9 @@ and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
 
     /// The natural logarithm.
     static member Log(x: Jet) : Jet = Jet.Define(Jet.Call(Op.Log, x), x, (fun () -> 1.0 / x))
+
+    /// The logarithm to base 10.
+    static member Log10(x: Jet) : Jet = Jet.Log x / Jet.Of(Math.Log 10.0)
 
     /// log(1 + x), accurate near 0.
     static member Log1p(x: Jet) : Jet = Jet.Define(Jet.Call(Op.Log1p, x), x, (fun () -> 1.0 / (1.0 + x)))
@@ -231,6 +262,15 @@ and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
         let value = Jet.IfLess(x, 0.0, Jet.Zero, x) + Jet.Log1p(Jet.Exp -(Jet.Magnitude x))
         Jet.Define(value, x, (fun () -> Jet.Logistic x))
 
+    /// log Σ eˣ, without overflow.
+    static member LogSumExp([<ParamArray>] terms: Jet[]) : Jet =
+        let add (a: Jet) (b: Jet) =
+            let larger, smaller = Jet.IfLess(a, b, b, a), Jet.IfLess(a, b, a, b)
+            // A term of −∞ adds nothing, and its derivatives must not reach the sum.
+            Jet.IfLess(smaller, Double.MinValue, larger, larger + Jet.Log1pExp(smaller - larger))
+
+        if terms.Length = 0 then Jet.Of -infinity else Array.reduce add terms
+
     /// log(1 − eˣ) for a negative x, accurate at both ends.
     static member Log1mExp(x: Jet) : Jet =
         let value = Jet.IfLess(x, Special.logHalf, Jet.Log1p -(Jet.Exp x), Jet.Log -(Jet.Expm1 x))
@@ -265,6 +305,9 @@ and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
     /// The cosine.
     static member Cos(x: Jet) : Jet = Jet.Define(Jet(Scalar(ScalarFunction.Cos, x)), x, (fun () -> -(Jet.Sin x)))
 
+    /// The tangent.
+    static member Tan(x: Jet) : Jet = Jet.Sin x / Jet.Cos x
+
     /// The inverse tangent.
     static member Atan(x: Jet) : Jet =
         Jet.Define(Jet(Scalar(ScalarFunction.Atan, x)), x, (fun () -> 1.0 / (1.0 + x * x)))
@@ -287,6 +330,10 @@ and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
     static member NormalCdf(x: Jet) : Jet =
         Jet.Define(Jet.Exp(Jet.LogNormalCdf x), x, (fun () -> Jet.Exp(-0.5 * x * x - Special.logRootTwoPi)))
 
+    /// The error function.
+    static member Erf(x: Jet) : Jet =
+        Jet.Define(Jet(Scalar(ScalarFunction.Erf, x)), x, (fun () -> 2.0 / sqrt Math.PI * Jet.Exp(-x * x)))
+
     /// log Γ(x) for a positive x. Its derivatives are the digamma and trigamma functions.
     static member LogGamma(x: Jet) : Jet =
         // Stirling's series, after Γ(x) = Γ(x + 8) / (x (x + 1) … (x + 7)) for a small x.
@@ -300,6 +347,9 @@ and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
             stirling (t + shift) - Jet.IfLess(t, 8.0, Jet.Log(Jet.Series(rising, t)), Jet.Zero)
 
         Jet.Lift((fun t -> Jet.IfLess(t, 0.0, Jet.Of nan, shifted t)), x)
+
+    /// log B(a, b) for positive a and b.
+    static member LogBeta(a: Jet, b: Jet) : Jet = Jet.LogGamma a + Jet.LogGamma b - Jet.LogGamma(a + b)
 
     /// φ(x) = log(x / (1 − e⁻ˣ)), which is smooth at 0. Used for x ≥ 0, and just below.
     static member internal Phi(x: Jet) : Jet =

@@ -13,7 +13,7 @@ type internal Numbering(inputs: Jet[]) =
     let ofJet = Dictionary<Jet, int>(1024, HashIdentity.Reference)
     let ofConstant = Dictionary<int64, int>()
     let ofStep = Dictionary<struct (int64 * int64 * int64), int>(512)
-    let allSeries = ResizeArray<float[]>()
+    let allSeries, routines = ResizeArray<float[]>(), ResizeArray<Routine>(0)
     let mutable kinked = false
 
     let fresh step constant =
@@ -34,19 +34,42 @@ type internal Numbering(inputs: Jet[]) =
             allSeries.Count
         | index -> index + 1
 
-    let emit (op: Op) (operands: int[]) (series: float[]) (scalar: ScalarFunction) =
+    /// Below every scalar function's number.
+    let routineNumber (routine: Routine) =
+        if not (routines.Contains routine) then routines.Add routine
+        -1 - routines.IndexOf routine
+
+    let emitWith (routine: Routine) (op: Op) (operands: int[]) (series: float[]) (scalar: ScalarFunction) =
         let commutes = (op = Op.Add || op = Op.Multiply || op = Op.Chain) && operands[0] > operands[1]
         let at i = operands[if commutes && i < 2 then 1 - i else min i (operands.Length - 1)]
-        let step = { Op = op; Target = 0; A = at 0; B = at 1; C = at 2; D = at 3; Series = series; Scalar = scalar }
+
+        let step =
+            { Op = op
+              Target = 0
+              A = at 0
+              B = at 1
+              C = at 2
+              D = at 3
+              Series = series
+              Scalar = scalar
+              Routine = routine }
 
         match constants[step.A], constants[step.B], constants[step.C], constants[step.D] with
         | ValueSome a, ValueSome b, ValueSome c, ValueSome d -> constant (Point.step &step a b c d)
         | _ when op = Op.Select && step.C = step.D -> step.C
         | _ ->
-            let pair (high: int) (low: int) = (int64 high <<< 32) ||| int64 low
-            let detail = if op = Op.Polynomial then seriesNumber series else int scalar
+            let pair (high: int) (low: int) = (int64 high <<< 32) + int64 low
+
+            let detail =
+                if op = Op.Polynomial then seriesNumber series
+                elif isNull routine then int scalar
+                else routineNumber routine
+
             let key = struct (pair (int op) detail, pair step.A step.B, pair step.C step.D)
             if ofStep.TryAdd(key, steps.Count) then fresh (ValueSome step) ValueNone else ofStep[key]
+
+    let emit (op: Op) (operands: int[]) (series: float[]) (scalar: ScalarFunction) =
+        emitWith null op operands series scalar
 
     /// Horner's rule in x² on the even and the odd terms, so that a series with only one kind costs half.
     let shortSeries (series: float[]) (x: int) =
@@ -80,6 +103,8 @@ type internal Numbering(inputs: Jet[]) =
         | Polynomial(series, x) when series.Length <= 20 -> shortSeries series (number x)
         | Polynomial(series, x) -> emit Op.Polynomial [| number x |] series ScalarFunction.Atan
         | Scalar(scalar, x) -> emit Op.Scalar [| number x |] [||] scalar
+        | Numerical(routine, arguments) ->
+            emitWith routine Op.Scalar (Array.map number arguments) [||] ScalarFunction.Routine
         | Rule(value, _, _)
         | Lifted(value, _)
         | Alias value -> number value

@@ -18,7 +18,7 @@ type internal Recording(count: int, f: Jet[] -> Jet) =
         for step in tape.Instructions do
             [ int step.Op; int step.Scalar; step.Target; step.A; step.B; step.C; step.D ] |> List.iter (int64 >> add)
             if step.Op = Op.Polynomial then addAll step.Series
-            text.Append ';' |> ignore
+            text.Append(if isNull step.Routine then "" else step.Routine.Name).Append ';' |> ignore
 
         text.ToString()
 

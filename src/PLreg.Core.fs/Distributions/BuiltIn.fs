@@ -19,6 +19,8 @@ let normal () : Symmetric =
       Information = lazy Some 1.0
       Mode = lazy 0.0 }
 
+let studentKernel (zeta: Jet) (z: Jet) : Jet = -0.5 * (zeta + 1.0) * Jet.Log1p(z * z * (1.0 / zeta))
+
 let studentT (zeta: float) : Symmetric =
     let logTotal = logBeta 0.5 (0.5 * zeta)
     let logConstant = -0.5 * log zeta - logTotal
@@ -29,7 +31,7 @@ let studentT (zeta: float) : Symmetric =
         let struct (tails, _) = logBetaTails (0.5 * zeta) 0.5 logTotal logX -(log1p (1.0 / ratio))
         tails + logHalf
 
-    { LogDensity = fun z -> logConstant - 0.5 * (zeta + 1.0) * Jet.Log1p(z * z / zeta)
+    { LogDensity = fun z -> logConstant + studentKernel (Jet.Of zeta) z
       LogTail = logTail
       Sampler = Some(fun source -> gaussian source / sqrt (Gamma.Sample(source, 0.5 * zeta, 0.5 * zeta)))
       Variance = lazy (if zeta > 2.0 then Some(zeta / (zeta - 2.0)) else None)
@@ -46,12 +48,20 @@ let logistic2 () : Symmetric =
       Information = lazy Some(1.0 / 3.0)
       Mode = lazy 0.0 }
 
+/// The width that makes the power exponential's variance 1.
+let private powerWidth (zeta: Jet) : Jet = exp (0.5 * (Jet.LogGamma(1.0 / zeta) - Jet.LogGamma(3.0 / zeta)))
+
+let private powerWidthAt: float -> float = Tape.scalar powerWidth
+
+/// −|z / width|^ζ, which has no kink from ζ = 2 on.
+let powerKernel (zeta: Jet) (z: Jet) : Jet =
+    match zeta.Node with
+    | Constant value -> -(((if value < 2.0 then abs z else Jet.Magnitude z) / powerWidthAt value) ** value)
+    | _ -> -((abs z / powerWidth zeta) ** zeta)
+
 let powerExponential (zeta: float) : Symmetric =
-    let shape = 1.0 / zeta
-    // The density is proportional to exp(−|z / width|^ζ), with the width that makes the variance 1.
-    let width = exp (0.5 * (logGamma shape - logGamma (3.0 * shape)))
+    let shape, width = 1.0 / zeta, powerWidthAt zeta
     let logConstant = -log(2.0 * width) - logGamma (1.0 + shape)
-    let size (z: Jet) = if zeta < 2.0 then abs z else Jet.Magnitude z
 
     let logTail (z: float) =
         let power = (z / width) ** zeta
@@ -62,7 +72,7 @@ let powerExponential (zeta: float) : Symmetric =
     let sample (source: Random) =
         (2.0 * Seeds.uniform source - 1.0) * width * Gamma.Sample(source, 1.0 + shape, 1.0) ** shape
 
-    { LogDensity = fun z -> logConstant - (size z / width) ** zeta
+    { LogDensity = fun z -> logConstant + powerKernel (Jet.Of zeta) z
       LogTail = logTail
       Sampler = Some sample
       Variance = lazy Some 1.0
@@ -86,9 +96,18 @@ let private logSlashIntegral (a: float) : Jet -> Jet =
 
     fun x -> Jet.IfLess(x, reach, log (Jet.Series(series, x / reach)) - x, logGamma a - a * log x)
 
+/// The series needs its coefficients, and so a ζ that is known.
+let slashKernel (zeta: Jet) : Jet -> Jet =
+    let logIntegral =
+        match zeta.Node with
+        | Constant value -> logSlashIntegral (value + 0.5)
+        | _ -> Partition.logSlashIntegral (zeta + 0.5)
+
+    fun z -> logIntegral (0.5 * z * z)
+
 let slash (zeta: float) : Symmetric =
-    let logIntegral = logSlashIntegral (zeta + 0.5)
-    let logDensity (z: Jet) = log zeta - logRootTwoPi + logIntegral (0.5 * z * z)
+    let kernel = slashKernel (Jet.Of zeta)
+    let logDensity (z: Jet) = log zeta - logRootTwoPi + kernel z
     let logDensityAt = Tape.scalar logDensity
 
     let logTail (z: float) =
@@ -101,16 +120,18 @@ let slash (zeta: float) : Symmetric =
       Information = lazy KernelTable("slash", logDensity).Information
       Mode = lazy 0.0 }
 
-let hyperbolic (zeta: float) : Symmetric =
-    // z² / (1 + √(1 + z²)) is √(1 + z²) − 1 without its cancellation.
-    Symmetric.ofLogKernel "hyperbolic" (fun z -> -zeta * z * z / (1.0 + sqrt (1.0 + z * z)))
+/// z² / (1 + √(1 + z²)) is √(1 + z²) − 1 without its cancellation.
+let hyperbolicKernel (zeta: Jet) (z: Jet) : Jet = -zeta * z * z / (1.0 + sqrt (1.0 + z * z))
+
+let hyperbolic (zeta: float) : Symmetric = Symmetric.ofLogKernel "hyperbolic" (hyperbolicKernel (Jet.Of zeta))
+
+let sinhKernel (zeta: Jet) (z: Jet) : Jet =
+    let score = 2.0 / zeta * sinh z
+    // Where sinh overflows, the first term alone says so; the sum would be ∞ − ∞.
+    Jet.IfLess(z * z, 1e5, log (cosh z), Jet.Zero) - 0.5 * score * score
 
 let sinhNormal (zeta: float) : Symmetric =
-    let logDensity (z: Jet) =
-        let score = 2.0 / zeta * sinh z
-        // Where sinh overflows, the first term alone says so; the sum would be ∞ − ∞.
-        Jet.IfLess(z * z, 1e5, log (cosh z), Jet.Zero) - 0.5 * score * score + (log (2.0 / zeta) - logRootTwoPi)
-
+    let logDensity (z: Jet) = sinhKernel (Jet.Of zeta) z + (log (2.0 / zeta) - logRootTwoPi)
     let table = lazy KernelTable("sinh-normal", logDensity)
 
     { LogDensity = logDensity

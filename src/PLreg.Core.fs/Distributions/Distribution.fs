@@ -1,6 +1,7 @@
 namespace PLreg.Core
 
 open System
+open PLreg.AutoDiff
 
 /// The distribution of a bounded response: a density between the bounds, and perhaps a mass on each bound.
 [<Sealed>]
@@ -138,6 +139,23 @@ module Distribution =
     /// The logit-slash distribution.
     let logitSlash (zeta: float) (median: float) (sigma: float) : Result<Distribution, Problem> =
         gjs (Generator.slash zeta) median sigma
+
+    /// The power logit log-density on jets, for likelihoods of your own. y and the median lie in (0, 1).
+    let logDensity (generator: Generator) (y: Jet) (median: Jet) (sigma: Jet) (lambda: Jet) : Jet =
+        PowerLogit.logDensity generator.LogDensity y (log median) (log sigma) lambda
+
+    /// log P(lower < Y ≤ upper) on jets, from the nearer tail. A limit may be 0 or 1.
+    let logProbability (generator: Generator) (lower: Jet, upper: Jet) (median: Jet) (sigma: Jet) (lambda: Jet) : Jet =
+        let z (y: Jet) =
+            PowerLogit.standardize (Jet.IfLess(y * (y - 1.0), 0.0, y, Jet.Of 0.5)) (log median) (log sigma) lambda
+
+        let inside = generator.LogProbability(z lower, lower, z upper, 1.0 - upper)
+        let never = Jet.Of -infinity
+        Jet.IfLess(Jet.Zero, upper, Jet.IfLess(lower, 1.0, inside, never), never)
+
+    /// log P(Y ≤ y) on jets.
+    let logCdf (generator: Generator) (y: Jet) (median: Jet) (sigma: Jet) (lambda: Jet) : Jet =
+        logProbability generator (Jet.Zero, y) median sigma lambda
 
     /// The same shape, moved and stretched onto the support (lower, upper).
     let onSupport (lower: float, upper: float) (distribution: Distribution) : Result<Distribution, Problem> =

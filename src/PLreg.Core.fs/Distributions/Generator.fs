@@ -10,6 +10,7 @@ type Generator internal (name: string, zeta: float option, own: Recording option
     let quadrature = lazy Quadrature law.Value
     let logDensityAt = lazy Tape.scalar law.Value.LogDensity
 
+    let tails = lazy TailTable($"{name} {zeta} {own |> Option.bind _.Fingerprint}", law.Value.LogTail)
     let quartile = lazy Symmetric.quantile law.Value 0.75
 
     let rugged =
@@ -35,6 +36,27 @@ type Generator internal (name: string, zeta: float option, own: Recording option
     member internal _.Quadrature: Quadrature = quadrature.Value
     member internal _.LogDensity(z: Jet) : Jet = Jet.Lift(law.Value.LogDensity, z)
     member internal _.LogDensityAt(z: float) : float = logDensityAt.Value z
+    member internal _.Tails: TailTable = tails.Value
+
+    /// log P(a < Z < b), from the nearer tail. An end is open where its `closed` is not positive.
+    member internal this.LogProbability(a: Jet, aClosed: Jet, b: Jet, bClosed: Jet) : Jet =
+        let orElse (closed: Jet) (jet: Jet) (value: float) = Jet.IfLess(Jet.Zero, closed, jet, Jet.Of value)
+        let from, upTo = orElse aClosed a -infinity, orElse bClosed b infinity
+        let tail (z: Jet) = Jet(Numerical(tails.Value, [| z |]))
+        let first, second = tail from, tail upTo
+        let nearer, farther = Jet.IfLess(first, second, second, first), Jet.IfLess(first, second, first, second)
+        let across (yes: Jet) (no: Jet) = Jet.IfLess(from * upTo, 0.0, yes, no)
+        let top = across Jet.Zero nearer
+        let value = top + Jet.Log1p(-(across (exp nearer) Jet.Zero) - exp (farther - top))
+
+        let whole = ref value
+
+        let slope (sign: float) (closed: Jet) (z: Jet) () =
+            let logDensity = Jet.Lift(Graph.unrounded law.Value.LogDensity, z)
+            orElse closed (sign * exp (logDensity - whole.Value)) 0.0
+
+        whole.Value <- Jet.Define(value, [| a, slope -1.0 aClosed a; b, slope 1.0 bClosed b |])
+        whole.Value
 
     /// The name with ζ, such as "t(5)".
     override _.ToString() : string =
@@ -44,7 +66,11 @@ type Generator internal (name: string, zeta: float option, own: Recording option
 
 /// Generators indexed by ζ, with the range in which ζ is sought.
 [<Sealed>]
-type GeneratorFamily internal (name: string, lower: float, upper: float, make: float -> Generator) =
+type GeneratorFamily
+    internal (name: string, lower: float, upper: float, make: float -> Generator, kernel: (Jet -> Jet -> Jet) option) =
+    /// The log-kernel on jets in ζ and z, which a built-in family has.
+    member internal _.Kernel: (Jet -> Jet -> Jet) option = kernel
+
     /// The name, such as "t".
     member _.Name: string = name
 
@@ -117,19 +143,22 @@ module Generator =
 [<RequireQualifiedAccess>]
 module GeneratorFamily =
     /// Student's t, with ζ from 1 to 100.
-    let studentT: GeneratorFamily = GeneratorFamily("t", 1.0, 100.0, Generator.studentT)
+    let studentT: GeneratorFamily = GeneratorFamily("t", 1.0, 100.0, Generator.studentT, Some BuiltIn.studentKernel)
 
     /// The power exponential, with ζ from 1 to 10.
-    let powerExponential: GeneratorFamily = GeneratorFamily("pe", 1.0, 10.0, Generator.powerExponential)
+    let powerExponential: GeneratorFamily =
+        GeneratorFamily("pe", 1.0, 10.0, Generator.powerExponential, Some BuiltIn.powerKernel)
 
     /// The slash, with ζ from 0.5 to 50.
-    let slash: GeneratorFamily = GeneratorFamily("slash", 0.5, 50.0, Generator.slash)
+    let slash: GeneratorFamily = GeneratorFamily("slash", 0.5, 50.0, Generator.slash, Some BuiltIn.slashKernel)
 
     /// The hyperbolic, with ζ from 0.05 to 50.
-    let hyperbolic: GeneratorFamily = GeneratorFamily("hyperbolic", 0.05, 50.0, Generator.hyperbolic)
+    let hyperbolic: GeneratorFamily =
+        GeneratorFamily("hyperbolic", 0.05, 50.0, Generator.hyperbolic, Some BuiltIn.hyperbolicKernel)
 
     /// The sinh-normal, with ζ from 0.05 to 5.
-    let sinhNormal: GeneratorFamily = GeneratorFamily("sinh-normal", 0.05, 5.0, Generator.sinhNormal)
+    let sinhNormal: GeneratorFamily =
+        GeneratorFamily("sinh-normal", 0.05, 5.0, Generator.sinhNormal, Some BuiltIn.sinhKernel)
 
     /// Your own family, from its log-kernel in ζ and z, with the positive range in which to seek ζ.
     /// The function is called again for each ζ, and is refused if what it captures has changed since now.
@@ -150,11 +179,11 @@ module GeneratorFamily =
                 Recording.ofOne (fun _ -> Recording.refuseChanged $"The log-kernel of '{name}'" "each ζ")
                 |> Generator.ofRecording name (Some zeta)
 
-        GeneratorFamily(name, lower, upper, make)
+        GeneratorFamily(name, lower, upper, make, None)
 
     /// The same family, searched over another range.
     let within (lower: float, upper: float) (family: GeneratorFamily) : GeneratorFamily =
-        GeneratorFamily(family.Name, lower, upper, family.At)
+        GeneratorFamily(family.Name, lower, upper, family.At, family.Kernel)
 
     let internal builtIn: GeneratorFamily list = [ studentT; powerExponential; slash; hyperbolic; sinhNormal ]
 

@@ -23,9 +23,10 @@ let private parts (y: Jet) (logMedian: Jet) (logSigma: Jet) (lambda: Jet) : Jet 
 
 let standardize (y: Jet) (logMedian: Jet) (logSigma: Jet) (lambda: Jet) : Jet = fst (parts y logMedian logSigma lambda)
 
-let logDensity (generator: Generator) (y: Jet) (logMedian: Jet) (logSigma: Jet) (lambda: Jet) : Jet =
+/// `ofStandard` is the generator's log-density.
+let logDensity (ofStandard: Jet -> Jet) (y: Jet) (logMedian: Jet) (logSigma: Jet) (lambda: Jet) : Jet =
     let z, logJacobian = parts y logMedian logSigma lambda
-    generator.LogDensity z + logJacobian
+    ofStandard z + logJacobian
 
 let private partsTape: Lazy<Tape> =
     lazy Tape.trace 4 (fun x -> let z, logJacobian = parts x[0] x[1] x[2] x[3] in [| z; logJacobian |])

@@ -113,7 +113,12 @@ module internal Law =
             PowerLogit.standardize y (link.LogInverse eta[0]) (dispersionLink.LogInverse eta[1]) eta[2]
 
         let logDensity (y: Jet) (eta: Jet[]) =
-            PowerLogit.logDensity generator y (link.LogInverse eta[0]) (dispersionLink.LogInverse eta[1]) eta[2]
+            PowerLogit.logDensity
+                generator.LogDensity
+                y
+                (link.LogInverse eta[0])
+                (dispersionLink.LogInverse eta[1])
+                eta[2]
 
         let expectedCurvature (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) (other: Jet) =
             let z = standardize y eta

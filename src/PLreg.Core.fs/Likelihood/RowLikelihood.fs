@@ -24,7 +24,7 @@ type internal RowLikelihood
     let value = logDensity response (Array.copy predictors)
 
     /// Functions of the response alone, such as log y, are computed once and not in every pass.
-    let statistics = Graph.primitivesOf response value
+    let statistics = Graph.primitivesOf [| response |] value
     let statisticsProgram = lazy Program(Tape.compile [| response |] statistics)
 
     let programs = System.Collections.Concurrent.ConcurrentDictionary<struct (Order * uint64), Lazy<Program>>()

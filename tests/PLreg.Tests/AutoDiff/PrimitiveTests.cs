@@ -40,6 +40,35 @@ public class PrimitiveTests
         ["normal cdf"] = (Jet.NormalCdf, x => SpecialFunctions.Erfc(-x / Sqrt(2)) / 2, -6, 6),
         ["log normal cdf"] = (Jet.LogNormalCdf, x => Log(SpecialFunctions.Erfc(-x / Sqrt(2)) / 2), -30, 4),
         ["log gamma"] = (Jet.LogGamma, SpecialFunctions.GammaLn, 0.05, 16),
+        ["tan"] = (Jet.Tan, Tan, -1.2, 1.2),
+        ["log10"] = (Jet.Log10, Log10, 0.05, 50),
+        ["erf"] = (Jet.Erf, SpecialFunctions.Erf, -4, 4),
+        ["min and max"] = (x => Jet.Min(x * x, 9 * x) + Jet.Max(-x, Jet.Sin(x)), x => x * x + Sin(x), 0.1, 3),
+        ["log beta"] = (x => Jet.LogBeta(x, 3 * x + 1), x => SpecialFunctions.BetaLn(x, 3 * x + 1), 0.1, 6),
+        ["log sum exp"] = (
+            x => Jet.LogSumExp(x + 800, 800 - 2 * x, double.NegativeInfinity, 800) - 800,
+            x => Log(Exp(x) + Exp(-2 * x) + 1),
+            -9,
+            9
+        ),
+        ["incomplete beta"] = (
+            x => Core.Partition.logIncompleteBeta(x, 9 / x, 0.2, 0.7) - Jet.LogBeta(x, 9 / x),
+            x => Log(SpecialFunctions.BetaRegularized(x, 9 / x, 0.7) - SpecialFunctions.BetaRegularized(x, 9 / x, 0.2)),
+            0.5,
+            9
+        ),
+        ["incomplete beta from 0"] = (
+            x => Core.Partition.logIncompleteBeta(x * x, 20 * x, 0, 0.4) - Jet.LogBeta(x * x, 20 * x),
+            x => Log(SpecialFunctions.BetaRegularized(x * x, 20 * x, 0.4)),
+            0.05,
+            2
+        ),
+        ["slash integral"] = (
+            x => Core.Partition.logSlashIntegral(x, 9 * x * x),
+            x => Log(SpecialFunctions.GammaLowerIncomplete(x, 9 * x * x)) - x * Log(9 * x * x),
+            0.2,
+            6
+        ),
         ["phi"] = (Jet.Phi, x => x == 0 ? 0 : Log(x / (2 * Sinh(x / 2))) + x / 2, 0, 1),
         ["phi far out"] = (Jet.Phi, x => Log(x / (1 - Exp(-x))), 1, 2000),
         ["long series"] = (
