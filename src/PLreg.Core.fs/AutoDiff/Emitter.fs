@@ -4,14 +4,21 @@ open System
 open System.Collections.Generic
 open System.Reflection.Emit
 
-/// Runs instructions on a number of bytes of each slot. It reads slots counted from `source`, and writes those from `target`.
-type internal Kernel = delegate of source: nativeint * target: nativeint * bytes: nativeint -> unit
+/// Runs instructions on a number of bytes of each slot.
+type internal Kernel = delegate of first: nativeint * bytes: nativeint -> unit
 
-/// Turns a run of instructions into one loop of machine code, by way of the JIT compiler.
+/// One loop of a compiled tape.
+[<NoEquality; NoComparison>]
+type internal Piece =
+    | Fused of kernel: Kernel
+    /// The instruction at this place. In a loop to itself, its long chain of dependent steps overlaps with the next rows'.
+    | Slow of index: int
+
+/// Turns each run of arithmetic into one loop of machine code, by way of the JIT compiler.
 /// Values stay in registers, and only those that later loops read are stored.
 module internal Emitter =
-    /// Code depends on a run's shape and not on its constants, so every ζ of a generator shares it.
-    let private kernels = PLreg.Core.Memo<string, Kernel> 2000
+    /// The JIT compiler optimizes less in longer methods.
+    let private longestRun = 400
 
     let private compute
         (code: VectorCode)
@@ -28,17 +35,14 @@ module internal Emitter =
         | Op.Multiply -> code.Multiply(a, b)
         | Op.Divide -> code.Divide(a, b)
         | Op.Chain when guarded ->
-            code.Select(code.Or(code.Equal(a, code.Of 0.0), code.Equal(b, code.Of 0.0)), c, code.MultiplyAdd(a, b, c))
+            code.Select(code.Or(code.Equal(a, code.Zero), code.Equal(b, code.Zero)), c, code.MultiplyAdd(a, b, c))
         | Op.Chain -> code.MultiplyAdd(a, b, c)
         | Op.Select -> code.Select(code.Less(a, b), c, d)
         | Op.Sqrt -> code.Sqrt a
-        | Op.Exp -> Elementary.exp code (code.Hold a)
-        | Op.Log -> Elementary.log code (code.Hold a)
-        | Op.Log1p -> Elementary.log1p code (code.Hold a)
         | _ -> code.Hold a
 
     let private emit (constants: int) (guarded: bool) (steps: (Instruction * bool)[]) : Kernel =
-        let parameters = [| typeof<obj>; typeof<nativeint>; typeof<nativeint>; typeof<nativeint> |]
+        let parameters = [| typeof<obj>; typeof<nativeint>; typeof<nativeint> |]
         let method = DynamicMethod("tape", typeof<Void>, parameters, InitLocals = false)
         let il = method.GetILGenerator()
         let row, top = il.DeclareLocal typeof<nativeint>, il.DefineLabel()
@@ -53,8 +57,8 @@ module internal Emitter =
         let code, held = VectorCode(il, ways), Dictionary<int, Operand>()
 
         // A constant is the same vector in every row.
-        let address (origin: OpCode) (slot: int) (way: int) =
-            il.Emit origin
+        let address (slot: int) (way: int) =
+            il.Emit OpCodes.Ldarg_1
 
             if slot >= constants then
                 il.Emit(OpCodes.Ldloc, row)
@@ -69,7 +73,7 @@ module internal Emitter =
 
         let operand (slot: int) =
             let load (way: int) =
-                address OpCodes.Ldarg_1 slot way
+                address slot way
                 il.Emit(OpCodes.Ldobj, Wide.vectorType)
 
             held.GetValueOrDefault(slot, { Push = load })
@@ -84,7 +88,7 @@ module internal Emitter =
                 compute code guarded step.Op (operand step.A) (operand step.B) (operand step.C) (operand step.D)
 
             for way in 0 .. (if stored then ways - 1 else -1) do
-                address OpCodes.Ldarg_2 step.Target way
+                address step.Target way
                 held[step.Target].Push way
                 il.Emit(OpCodes.Stobj, Wide.vectorType)
 
@@ -93,18 +97,32 @@ module internal Emitter =
         il.Emit OpCodes.Add
         il.Emit OpCodes.Dup
         il.Emit(OpCodes.Stloc, row)
-        il.Emit OpCodes.Ldarg_3
+        il.Emit OpCodes.Ldarg_2
         il.Emit(OpCodes.Blt_Un, top)
         il.Emit OpCodes.Ret
-        method.CreateDelegate(typeof<Kernel>, code.Literals) :?> Kernel
+        method.CreateDelegate(typeof<Kernel>, null) :?> Kernel
 
-    /// Each step comes with whether its result is stored. Unless `guarded`, 0 · ∞ in the chain rule is NaN.
-    let compile (constants: int) (guarded: bool) (steps: (Instruction * bool)[]) : Kernel =
-        let guarded = guarded && steps |> Array.exists (fun (step, _) -> step.Op = Op.Chain)
-        let shape = Text.StringBuilder().Append(guarded).Append constants
+    /// Unless `guarded`, 0 · ∞ in the chain rule is NaN.
+    let compile (guarded: bool) (tape: Tape) : Piece[] =
+        // Working backwards tells whether anything after a run reads a step's result.
+        let live, read, pieces, run = HashSet tape.Outputs, HashSet<int>(), Stack(), Stack()
 
-        for step, stored in steps do
-            for number in [| int step.Op; step.Target; step.A; step.B; step.C; step.D; (if stored then 1 else 0) |] do
-                shape.Append(' ').Append number |> ignore
+        let close () =
+            if run.Count > 0 then
+                pieces.Push(Fused(emit tape.Constants.Length guarded (run.ToArray())))
 
-        kernels.Get(shape.ToString(), (fun () -> emit constants guarded steps))
+            run.Clear()
+            live.UnionWith read
+            read.Clear()
+
+        for index in tape.Instructions.Length - 1 .. -1 .. 0 do
+            let step = tape.Instructions[index]
+            if Tape.isSlow step.Op || run.Count = longestRun then close ()
+            let stored = live.Remove step.Target
+            if Tape.isSlow step.Op then pieces.Push(Slow index) else run.Push((step, stored))
+            read.Remove step.Target |> ignore
+            read.UnionWith [| step.A; step.B; step.C; step.D |]
+            if Tape.isSlow step.Op then close ()
+
+        close ()
+        pieces.ToArray()

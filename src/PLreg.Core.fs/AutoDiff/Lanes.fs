@@ -28,6 +28,10 @@ let inline load (slot: Slot) (row: int) : Lanes = Vector512.Load(NativePtr.add s
 let inline store (slot: Slot) (row: int) (value: Lanes) : unit = Vector512.Store(value, NativePtr.add slot row)
 let inline spread (value: float) : Lanes = Vector512.Create value
 let inline fma (a: Lanes) (b: Lanes) (c: Lanes) : Lanes = Vector512.MultiplyAddEstimate(a, b, c)
+
+let inline ifLess (a: Lanes) (b: Lanes) (below: Lanes) (otherwise: Lanes) : Lanes =
+    Vector512.ConditionalSelect(Vector512.LessThan(a, b), below, otherwise)
+
 let inline slotAt (first: Slot) (index: int) : Slot = NativePtr.add first (index * Stride)
 let inline padded (rows: int) : int = (rows + GroupRows - 1) / GroupRows * GroupRows
 let inline span (slot: Slot) (rows: int) : Span<float> = Span<float>(NativePtr.toVoidPtr slot, rows)

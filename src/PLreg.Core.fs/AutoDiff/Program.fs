@@ -3,130 +3,78 @@ namespace PLreg.AutoDiff
 #nowarn "9" // Pointers: see Lanes.
 
 open System
-open System.Collections.Generic
 open System.Runtime.Intrinsics
 open Microsoft.FSharp.NativeInterop
 open PLreg.Core
 open PLreg.AutoDiff.Lanes
 
-/// Instructions that are not emitted as code of their own.
-module private Routines =
-    /// Horner's rule in x² on the even and the odd terms, for four vectors at once: eight independent chains.
-    let series (coefficients: float[]) (target: Slot) (source: Slot) (rows: int) : unit =
-        let top = (coefficients.Length - 1) &&& ~~~1
-
-        for at in 0..GroupRows .. rows - 1 do
-            let inline square (row: int) = load source (at + row) * load source (at + row)
-            let s0, s1, s2, s3 = square 0, square 8, square 16, square 24
-            let mutable even0 = spread coefficients[top]
-            let mutable even1 = even0
-            let mutable even2 = even0
-            let mutable even3 = even0
-            let mutable odd0 = spread (if top + 1 < coefficients.Length then coefficients[top + 1] else 0.0)
-            let mutable odd1 = odd0
-            let mutable odd2 = odd0
-            let mutable odd3 = odd0
-
-            for power in top - 2 .. -2 .. 0 do
-                let even, odd = spread coefficients[power], spread coefficients[power + 1]
-                even0 <- fma even0 s0 even
-                even1 <- fma even1 s1 even
-                even2 <- fma even2 s2 even
-                even3 <- fma even3 s3 even
-                odd0 <- fma odd0 s0 odd
-                odd1 <- fma odd1 s1 odd
-                odd2 <- fma odd2 s2 odd
-                odd3 <- fma odd3 s3 odd
-
-            store target at (fma odd0 (load source at) even0)
-            store target (at + 8) (fma odd1 (load source (at + 8)) even1)
-            store target (at + 16) (fma odd2 (load source (at + 16)) even2)
-            store target (at + 24) (fma odd3 (load source (at + 24)) even3)
-
-    /// For functions without vector code, and for every step where the runtime forbids making code.
-    let laneByLane (constants: int) (step: Instruction) (first: Slot) (rows: int) : unit =
-        for row in 0 .. rows - 1 do
-            let inline at (slot: int) = NativePtr.get (slotAt first slot) (if slot < constants then 0 else row)
-
-            NativePtr.set
-                (slotAt first step.Target)
-                row
-                (Point.step &step (at step.A) (at step.B) (at step.C) (at step.D))
-
-    let hasNaN (first: Slot) (slots: int[]) (rows: int) : bool =
-        let mutable ordered = Lanes.AllBitsSet
-
-        for slot in slots do
-            let values = slotAt first slot
-
-            for vector in 0 .. rows / 8 - 1 do
-                let value = load values (8 * vector)
-                ordered <- ordered &&& Vector512.Equals(value, value)
-
-        Vector512.ExtractMostSignificantBits ordered <> 0xFFUL
-
-/// A tape ready to run on blocks of rows, one row in each SIMD lane, without allocating.
-/// Arithmetic is fused into a few loops. Each exp, log and long series has a loop to itself, where its long chain
-/// of dependent steps overlaps with the next rows'.
+/// The generated code that all tapes of one shape share, and how many rows they have run without it.
 [<Sealed>]
-type internal Program(tape: Tape) =
-    /// Runs of instructions, each with whether anything after the run reads its result.
-    let runs =
-        let live, found, run = HashSet tape.Outputs, Stack(), Stack()
-        let read = HashSet<int>()
+type private Shape(tape: Tape, guarded: bool) =
+    static let known = Memo<string, Shape> 1000
 
-        let close () =
-            if run.Count > 0 then found.Push(run.ToArray())
-            run.Clear()
-            live.UnionWith read
-            read.Clear()
+    let pieces = lazy Emitter.compile guarded tape
+    let mutable interpreted = 0L
 
-        for step in Array.rev tape.Instructions do
-            // The JIT compiler optimizes less in very long methods.
-            if Tape.isSlow step.Op || run.Count = 400 then close ()
-            run.Push((step, live.Remove step.Target))
-            read.Remove step.Target |> ignore
-            read.UnionWith [| step.A; step.B; step.C; step.D |]
-            if Tape.isSlow step.Op then close ()
+    /// A shape leaves out the constants' values, so every ζ of a generator has the same one.
+    static member Of(tape: Tape, guarded: bool) : Shape =
+        let numbers = ResizeArray<int>(6 * tape.Instructions.Length + tape.Outputs.Length + 3)
+        numbers.Add(if guarded then 1 else 0)
+        numbers.Add tape.Constants.Length
+        numbers.Add tape.Outputs.Length
+        numbers.AddRange tape.Outputs
 
-        close ()
-        found.ToArray()
+        for step in tape.Instructions do
+            numbers.Add(int step.Op)
+            numbers.Add step.Target
+            numbers.Add step.A
+            numbers.Add step.B
+            numbers.Add step.C
+            numbers.Add step.D
 
-    let kernels (guarded: bool) =
-        runs
-        |> Array.map (fun run ->
-            let step = fst run[0]
-            let inline slot (first: nativeint) (index: int) = slotAt (NativePtr.ofNativeInt first) index
+        let key = Array.zeroCreate<char>(2 * numbers.Count)
+        Buffer.BlockCopy(numbers.ToArray(), 0, key, 0, sizeof<int> * numbers.Count)
+        known.Get(String key, (fun () -> Shape(tape, guarded)))
 
-            match step.Op with
-            | Op.Polynomial ->
-                Kernel(fun first _ bytes ->
-                    Routines.series
-                        step.Series
-                        (slot first step.Target)
-                        (slot first step.A)
-                        (int bytes / sizeof<float>))
-            | op when op = Op.Scalar || not Runtime.CompilerServices.RuntimeFeature.IsDynamicCodeSupported ->
-                Kernel(fun first _ bytes ->
-                    for next, _ in run do
-                        Routines.laneByLane tape.Constants.Length next (slot first 0) (int bytes / sizeof<float>))
-            | op when Tape.isSlow op ->
-                // One kernel serves every call of a function, by counting slots from its argument and its result.
-                let kernel = Emitter.compile 0 false [| { step with Target = 0; A = 0; B = 0; C = 0; D = 0 }, true |]
+    /// Threads may lose each other's counts, which only puts off the switch.
+    member _.Run(own: Tape, patience: int64, first: Slot, rows: int) : unit =
+        if interpreted < patience then
+            interpreted <- interpreted + int64 (rows + GroupRows)
+            Interpreter.run own guarded first rows
+        else
+            for piece in pieces.Value do
+                match piece with
+                | Fused kernel -> kernel.Invoke(NativePtr.toNativeInt first, nativeint (rows * sizeof<float>))
+                | Slow index -> Interpreter.slow own.Constants.Length &own.Instructions[index] first rows
 
-                Kernel(fun first _ bytes ->
-                    kernel.Invoke(
-                        NativePtr.toNativeInt (slot first step.A),
-                        NativePtr.toNativeInt (slot first step.Target),
-                        bytes
-                    ))
-            | _ -> Emitter.compile tape.Constants.Length guarded run)
+/// A tape ready to run on blocks of rows, one row in each SIMD lane, without allocating. It is interpreted until tapes
+/// of its shape have run `patience` rows, and is then compiled. The results are the same either way.
+[<Sealed>]
+type internal Program(tape: Tape, patience: int64) =
+    let plain, guarded = Shape.Of(tape, false), lazy Shape.Of(tape, true)
 
-    let plain, guarded = kernels false, lazy (kernels true)
+    /// Infinities of both signs pass for a NaN too, which costs only time.
+    let mayHaveNaN (first: Slot) (rows: int) : bool =
+        let mutable total = Lanes.Zero
 
-    let execute (kernels: Kernel[]) (first: Slot) (rows: int) =
-        for kernel in kernels do
-            kernel.Invoke(NativePtr.toNativeInt first, NativePtr.toNativeInt first, nativeint (rows * sizeof<float>))
+        for slot in tape.Outputs do
+            let values = slotAt first slot
+            let mutable sum = Lanes.Zero
+
+            for group in 0 .. rows / GroupRows - 1 do
+                let at = NativePtr.add values (group * GroupRows)
+                sum <- sum + ((load at 0 + load at 8) + (load at 16 + load at 24))
+
+            total <- total + sum
+
+        not (Vector512.EqualsAll(total, total))
+
+    /// By a million rows, interpreting has lost about as much time as compiling takes.
+    new(tape: Tape) =
+        Program(
+            tape,
+            (if Runtime.CompilerServices.RuntimeFeature.IsDynamicCodeCompiled then 1_000_000L else Int64.MaxValue)
+        )
 
     member _.Tape: Tape = tape
     member _.Slots: int = tape.Slots
@@ -137,14 +85,18 @@ type internal Program(tape: Tape) =
     /// Sets the constants, once for any number of blocks.
     member _.Prepare(first: Slot, rounding: float) : unit =
         for slot in 0 .. tape.Constants.Length - 1 do
-            store (slotAt first slot) 0 (spread (if slot = 0 then rounding else tape.Constants[slot]))
+            let target, value = slotAt first slot, spread (if slot = 0 then rounding else tape.Constants[slot])
+            store target 0 value
+            store target 8 value
+            store target 16 value
+            store target 24 value
 
     /// Guarding the chain rule against 0 · ∞ would double its cost, so it is done only for a block that needs it.
     member _.Run(first: Slot, rows: int) : unit =
-        execute plain first (padded rows)
+        plain.Run(tape, patience, first, padded rows)
 
-        if Routines.hasNaN first tape.Outputs (padded rows) then
-            execute guarded.Value first (padded rows)
+        if mayHaveNaN first (padded rows) then
+            guarded.Value.Run(tape, patience, first, padded rows)
 
     /// Runs on whole columns of equal length.
     member this.Columns(threads: int, inputs: float[][]) : float[][] =

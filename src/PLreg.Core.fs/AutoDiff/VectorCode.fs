@@ -1,7 +1,6 @@
 namespace PLreg.AutoDiff
 
 open System
-open System.Collections.Generic
 open System.Reflection
 open System.Reflection.Emit
 open System.Runtime.Intrinsics
@@ -36,8 +35,6 @@ type internal Operand = { Push: int -> unit }
 /// so that the processor has independent work while it waits for a result.
 [<Sealed>]
 type internal VectorCode(il: ILGenerator, ways: int) =
-    let literals, places = GC.AllocateArray<float>(32, pinned = true), Dictionary<int64, int>()
-
     let keep (compute: int -> unit) : Operand =
         let locals =
             Array.init ways (fun way ->
@@ -59,34 +56,7 @@ type internal VectorCode(il: ILGenerator, ways: int) =
 
     let call (name: string) (operands: Operand[]) : Operand = keep (inlined name operands).Push
 
-    let shift (name: string) (x: Operand) (bits: int) : Operand =
-        keep (fun way ->
-            x.Push way
-            il.Emit(OpCodes.Ldc_I4, bits)
-            il.Emit(OpCodes.Call, Wide.operation name [| Wide.vectorType; typeof<int> |]))
-
-    /// The numbers that the code reads. It must be kept alive as long as the code.
-    member _.Literals: float[] = literals
-
-    /// Literals are read from memory: the JIT compiler would hold immediate ones in registers, and spill the data.
-    member _.Of(value: float) : Operand =
-        let index = places.Count
-
-        if places.TryAdd(BitConverter.DoubleToInt64Bits value, index) then
-            literals[index] <- value
-
-        let address =
-            Runtime.InteropServices.Marshal.UnsafeAddrOfPinnedArrayElement(
-                literals,
-                places[BitConverter.DoubleToInt64Bits value]
-            )
-
-        { Push =
-            fun _ ->
-                il.Emit(OpCodes.Ldc_I8, int64 address)
-                il.Emit OpCodes.Conv_I
-                il.Emit OpCodes.Ldind_R8
-                il.Emit(OpCodes.Call, Wide.operation "Create" [| typeof<float> |]) }
+    member _.Zero: Operand = inlined "get_Zero" [||]
 
     /// Computes a load or an expression once, and keeps it.
     member _.Hold(x: Operand) : Operand = keep x.Push
@@ -97,14 +67,7 @@ type internal VectorCode(il: ILGenerator, ways: int) =
     member _.Divide(a: Operand, b: Operand) : Operand = call "op_Division" [| a; b |]
     member _.MultiplyAdd(a: Operand, b: Operand, c: Operand) : Operand = call "MultiplyAddEstimate" [| a; b; c |]
     member _.Sqrt(x: Operand) : Operand = call "Sqrt" [| x |]
-    member _.And(a: Operand, b: Operand) : Operand = inlined "op_BitwiseAnd" [| a; b |]
     member _.Or(a: Operand, b: Operand) : Operand = inlined "op_BitwiseOr" [| a; b |]
-    member _.ShiftLeft(x: Operand, bits: int) : Operand = shift "op_LeftShift" x bits
-    member _.ShiftRight(x: Operand, bits: int) : Operand = shift "op_UnsignedRightShift" x bits
     member _.Less(a: Operand, b: Operand) : Operand = inlined "LessThan" [| a; b |]
     member _.Equal(a: Operand, b: Operand) : Operand = inlined "Equals" [| a; b |]
     member _.Select(mask: Operand, yes: Operand, no: Operand) : Operand = call "ConditionalSelect" [| mask; yes; no |]
-
-    /// Σ coefficients[k] xᵏ.
-    member this.Horner(coefficients: float[], x: Operand) : Operand =
-        coefficients |> Array.map this.Of |> Array.reduceBack (fun next sum -> this.MultiplyAdd(sum, x, next))
