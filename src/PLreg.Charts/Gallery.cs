@@ -35,7 +35,7 @@ public sealed record GalleryOptions
 }
 
 /// <summary>Every figure that applies to a fit.</summary>
-public sealed class Gallery
+public sealed partial class Gallery
 {
     private readonly List<Figure> figures = [];
     private readonly List<string> notes = [];
@@ -59,6 +59,7 @@ public sealed class Gallery
         options ??= new();
         var gallery = new Gallery();
         gallery.AddCovariates(fit, options);
+        gallery.AddMeans(fit);
         gallery.AddSmooths(fit);
         gallery.AddGroups(fit);
         gallery.AddDistributions(fit, [.. options.Others]);

@@ -4,7 +4,7 @@ using static PLreg.Charts.PlainText;
 namespace PLreg.Charts;
 
 /// <summary>A fit as one HTML page that works offline and prints well.</summary>
-public static class Report
+public static partial class Report
 {
     /// <summary>The page: the model in words and symbols, the estimates, the warnings and the figures.</summary>
     /// <param name="fit">The fit.</param>
@@ -45,6 +45,8 @@ public static class Report
             {Pairs(description.Facts)}
             <h2>Coefficients</h2>
             {string.Concat(description.Tables.Select(Table))}
+            {Terms(fit)}
+            {Means(gallery)}
             <h2>Fit</h2>
             {Pairs(description.Statistics.Select(pair => (pair.Label, WithMinus(pair.Text))))}
             {Prediction(validation)}

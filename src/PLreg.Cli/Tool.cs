@@ -23,6 +23,8 @@ internal static class Tool
             new ValidateVerb(),
             new CompareVerb(),
             new TestVerb(),
+            new TermsVerb(),
+            new MeansVerb(),
             new ProfileVerb(),
             new RefitVerb(),
             new PredictVerb(),

@@ -26,6 +26,9 @@ internal static class Frames
     /// <summary>NaN and null become missing cells.</summary>
     public static IVector Vector<T>(T[] values) => ArrayVectorBuilder.Instance.Create(values);
 
+    public static IVector Numbers<T>(IEnumerable<T> rows, Func<T, double?> value) =>
+        Vector([.. rows.Select(row => value(row) ?? double.NaN)]);
+
     public static IVector WriteColumn(Core.Column column) =>
         column.Cells switch
         {

@@ -6,4 +6,7 @@ namespace PLreg;
 public readonly record struct Interval(double Lower, double Upper)
 {
     internal static Interval From(Core.Interval source) => new(source.Lower, source.Upper);
+
+    internal static Interval? From(Microsoft.FSharp.Core.FSharpOption<Core.Interval>? source) =>
+        source is null ? null : From(source.Value);
 }

@@ -7,7 +7,7 @@ namespace PLreg;
 /// A fitted model with the rows it was fitted to. Results by row come in the order of <see cref="Rows"/>. In an inflated
 /// model, fitted values and σ describe the density between the bounds, and what needs that density is NaN on a bound.
 /// </summary>
-public sealed class ModelFit : FittedModel
+public sealed partial class ModelFit : FittedModel
 {
     internal ModelFit(Core.Fit fit)
         : base(fit) => Fit = fit;

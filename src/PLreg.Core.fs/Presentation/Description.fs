@@ -95,7 +95,7 @@ module internal Description =
               "Pseudo R²", Layout.decimals 4 model.PseudoR2.Value
           if model.Upsilon.IsSome then "Υ", Layout.decimals 4 model.Upsilon.Value ]
 
-    let private percent (share: float) : string = Words.number (50.0 + share * 50.0) + "%"
+    let percent (share: float) : string = Words.number (50.0 + share * 50.0) + "%"
     let private show (format: float -> string) : float option -> string = Option.fold (fun _ -> format) ""
 
     let private coefficientTables (level: float) (model: FittedModel) : TextTable list =

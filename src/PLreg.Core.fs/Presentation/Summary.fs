@@ -40,3 +40,16 @@ module Summary =
     /// The summary, with intervals at another level.
     let textAt (level: float) (model: FittedModel) : Result<string, Problem> =
         Refuse.attempt (fun () -> write level model)
+
+    let private withNotes (tables: TextTable list) (notes: string list) : string =
+        tableLines tables
+        @ [ if not notes.IsEmpty then "" ]
+        @ [ for note in notes -> "Note: " + Layout.printable note ]
+        |> List.skipWhile String.IsNullOrEmpty
+        |> String.concat "\n"
+
+    /// The tests of terms, with their notes.
+    let ofTerms (table: TermTable) : string = withNotes (TermTables.ofTerms table) table.Notes
+
+    /// Adjusted means and their contrasts, with their notes.
+    let ofMeans (means: AdjustedMeans) : string = withNotes (TermTables.ofMeans means) means.Notes

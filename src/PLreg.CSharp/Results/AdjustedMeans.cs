@@ -1,0 +1,166 @@
+using Deedle;
+
+namespace PLreg;
+
+/// <summary>Adjusted means, and the contrasts of every pair of them.</summary>
+public sealed class AdjustedMeans
+{
+    private readonly Core.AdjustedMeans inner;
+
+    private AdjustedMeans(Core.AdjustedMeans inner) =>
+        (this.inner, Means) = (inner, [.. inner.Means.Select(mean => new AdjustedMean(mean))]);
+
+    /// <summary>The part of the formula, named as a coefficient's is.</summary>
+    public string Part => inner.Part;
+
+    /// <summary>What the estimates are, such as "median", "mean" or "probability of exactly 0".</summary>
+    public string Quantity => inner.Quantity;
+
+    /// <summary>The factors whose levels are compared.</summary>
+    public IReadOnlyList<string> By => [.. inner.By];
+
+    /// <summary>The factors in each of whose levels the comparisons are made apart.</summary>
+    public IReadOnlyList<string> Within => [.. inner.Within];
+
+    /// <summary>How the contrasts allow for their number, within each combination of <see cref="Within"/>.</summary>
+    public Adjustment Adjustment => Bridge.Case<Adjustment>(inner.Adjustment.Tag);
+
+    /// <summary>The level of the intervals.</summary>
+    public double Level => inner.Level;
+
+    /// <summary>A mean for each combination of levels. The first factor changes fastest.</summary>
+    public IReadOnlyList<AdjustedMean> Means { get; }
+
+    /// <summary>The pairs (1, 2), (1, 3), …, (2, 3), …, within each combination of <see cref="Within"/>.</summary>
+    public IReadOnlyList<Contrast> Contrasts => field ??= [.. inner.Contrasts.Select(pair => new Contrast(pair))];
+
+    /// <summary>What was averaged over or held, and what else a reader should know.</summary>
+    public IReadOnlyList<string> Notes => [.. inner.Notes];
+
+    /// <summary>The tables of the means and then of the contrasts, with their numbers written out.</summary>
+    public IReadOnlyList<TextTable> Tables => [.. Core.TermTables.ofMeans(inner).Select(table => new TextTable(table))];
+
+    /// <summary>Lets means found in F# be plotted and used here.</summary>
+    public static implicit operator AdjustedMeans(Core.AdjustedMeans means) => new(means);
+
+    /// <summary>A column for each factor, and estimate, stdError, lower and upper.</summary>
+    public Frame<int, string> MeansFrame() =>
+        WithFactors(
+            [.. Means.Select(mean => mean.Levels)],
+            0,
+            [
+                ("estimate", Frames.Numbers(Means, mean => mean.Estimate)),
+                ("stdError", Frames.Numbers(Means, mean => mean.StandardError)),
+                ("lower", Frames.Numbers(Means, mean => mean.Interval?.Lower)),
+                ("upper", Frames.Numbers(Means, mean => mean.Interval?.Upper)),
+            ]
+        );
+
+    /// <summary>
+    /// A column for each of <see cref="Within"/>, and first, second, estimate, stdError, z, pValue, lower, upper,
+    /// oddsRatio, oddsRatioLower and oddsRatioUpper.
+    /// </summary>
+    public Frame<int, string> ContrastFrame()
+    {
+        var compared = By.Count;
+        string Label(IReadOnlyList<string> levels) => string.Join(':', levels.Take(compared));
+        return WithFactors(
+            [.. Contrasts.Select(pair => pair.First)],
+            compared,
+            [
+                ("first", Frames.Vector([.. Contrasts.Select(pair => Label(pair.First))])),
+                ("second", Frames.Vector([.. Contrasts.Select(pair => Label(pair.Second))])),
+                ("estimate", Frames.Numbers(Contrasts, pair => pair.Estimate)),
+                ("stdError", Frames.Numbers(Contrasts, pair => pair.StandardError)),
+                ("z", Frames.Numbers(Contrasts, pair => pair.Z)),
+                ("pValue", Frames.Numbers(Contrasts, pair => pair.PValue)),
+                ("lower", Frames.Numbers(Contrasts, pair => pair.Interval?.Lower)),
+                ("upper", Frames.Numbers(Contrasts, pair => pair.Interval?.Upper)),
+                ("oddsRatio", Frames.Numbers(Contrasts, pair => pair.OddsRatio)),
+                ("oddsRatioLower", Frames.Numbers(Contrasts, pair => pair.OddsRatioInterval?.Lower)),
+                ("oddsRatioUpper", Frames.Numbers(Contrasts, pair => pair.OddsRatioInterval?.Upper)),
+            ]
+        );
+    }
+
+    /// <summary>The tables and the notes.</summary>
+    public string Summary() => Core.Summary.ofMeans(inner);
+
+    /// <summary>A factor that has the name of one of the results gets "level." in front.</summary>
+    private Frame<int, string> WithFactors(
+        IReadOnlyList<string>[] levels,
+        int skipped,
+        (string Name, IVector Values)[] results
+    )
+    {
+        var factors = By.Concat(Within)
+            .Select((name, index) =>
+                (
+                    results.Any(result => result.Name == name) ? "level." + name : name,
+                    Frames.Vector(Array.ConvertAll(levels, row => row[index]))
+                )
+            );
+        return Frames.Create(Enumerable.Range(0, levels.Length), [.. factors.Skip(skipped), .. results]);
+    }
+}
+
+/// <summary>The fitted value at some levels, with everything else averaged on the link's scale.</summary>
+public sealed record AdjustedMean
+{
+    internal AdjustedMean(Core.AdjustedMean source)
+    {
+        (Levels, Estimate, StandardError) = ([.. source.Levels], source.Estimate, source.StandardError.OrNull());
+        Interval = PLreg.Interval.From(source.Interval);
+    }
+
+    /// <summary>A level of each factor that is compared, and then of each that the comparisons are within.</summary>
+    public IReadOnlyList<string> Levels { get; }
+
+    /// <summary>The estimate, on the response's scale for the first part.</summary>
+    public double Estimate { get; }
+
+    /// <summary>Its standard error, by the delta method.</summary>
+    public double? StandardError { get; }
+
+    /// <summary>Wald's interval on the link's scale, carried to the estimate's. It is not adjusted for multiplicity.</summary>
+    public Interval? Interval { get; }
+}
+
+/// <summary>One adjusted mean less another, on the link's scale.</summary>
+public sealed record Contrast
+{
+    internal Contrast(Core.Contrast source)
+    {
+        (First, Second, Estimate) = ([.. source.First], [.. source.Second], source.Estimate);
+        (StandardError, Z, PValue) = (source.StandardError.OrNull(), source.Z.OrNull(), source.PValue.OrNull());
+        Interval = PLreg.Interval.From(source.Interval);
+        (OddsRatio, OddsRatioInterval) = (source.OddsRatio.OrNull(), PLreg.Interval.From(source.OddsRatioInterval));
+    }
+
+    /// <summary>The first mean's levels.</summary>
+    public IReadOnlyList<string> First { get; }
+
+    /// <summary>The second mean's levels.</summary>
+    public IReadOnlyList<string> Second { get; }
+
+    /// <summary>The difference.</summary>
+    public double Estimate { get; }
+
+    /// <summary>Its standard error.</summary>
+    public double? StandardError { get; }
+
+    /// <summary>The difference over its error.</summary>
+    public double? Z { get; }
+
+    /// <summary>The two-sided p-value, adjusted.</summary>
+    public double? PValue { get; }
+
+    /// <summary>The difference's interval, adjusted.</summary>
+    public Interval? Interval { get; }
+
+    /// <summary>Under the logit link, the first mean's odds over the second's.</summary>
+    public double? OddsRatio { get; }
+
+    /// <summary>The odds ratio's interval, adjusted.</summary>
+    public Interval? OddsRatioInterval { get; }
+}

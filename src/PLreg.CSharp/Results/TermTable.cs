@@ -1,0 +1,71 @@
+using Deedle;
+
+namespace PLreg;
+
+/// <summary>A type II test of each term of a model.</summary>
+public sealed class TermTable
+{
+    private readonly Core.TermTable inner;
+
+    internal TermTable(Core.TermTable inner) =>
+        (this.inner, Terms) = (inner, [.. inner.Terms.Select(test => new TermTest(test))]);
+
+    /// <summary>The tests, part by part, in the order of the coefficients. A part's smooths come last.</summary>
+    public IReadOnlyList<TermTest> Terms { get; }
+
+    /// <summary>Why any test is missing, and what a reader of the others should know.</summary>
+    public IReadOnlyList<string> Notes => [.. inner.Notes];
+
+    /// <summary>A table for each part, with its numbers written out.</summary>
+    public IReadOnlyList<TextTable> Tables => [.. Core.TermTables.ofTerms(inner).Select(table => new TextTable(table))];
+
+    /// <summary>The columns part, term, df, wald, waldP, likelihoodRatio and likelihoodRatioP.</summary>
+    public Frame<int, string> ToFrame() =>
+        Frames.Create(
+            Enumerable.Range(0, Terms.Count),
+            [
+                ("part", Frames.Vector([.. Terms.Select(test => test.Part)])),
+                ("term", Frames.Vector([.. Terms.Select(test => test.Term)])),
+                ("df", Frames.Numbers(Terms, test => test.DegreesOfFreedom)),
+                ("wald", Frames.Numbers(Terms, test => test.Wald)),
+                ("waldP", Frames.Numbers(Terms, test => test.WaldP)),
+                ("likelihoodRatio", Frames.Numbers(Terms, test => test.LikelihoodRatio)),
+                ("likelihoodRatioP", Frames.Numbers(Terms, test => test.LikelihoodRatioP)),
+            ]
+        );
+
+    /// <summary>The tables and the notes.</summary>
+    public string Summary() => Core.Summary.ofTerms(inner);
+}
+
+/// <summary>The tests of one term in one part.</summary>
+public sealed record TermTest
+{
+    internal TermTest(Core.TermTest source)
+    {
+        (Part, Term, DegreesOfFreedom) = (source.Part, source.Term, source.DegreesOfFreedom);
+        (Wald, WaldP) = (source.Wald.OrNull(), source.WaldP.OrNull());
+        (LikelihoodRatio, LikelihoodRatioP) = (source.LikelihoodRatio.OrNull(), source.LikelihoodRatioP.OrNull());
+    }
+
+    /// <summary>The part of the formula, named as a coefficient's is.</summary>
+    public string Part { get; }
+
+    /// <summary>The term, such as "soil", "soil:water" or "s(x)".</summary>
+    public string Term { get; }
+
+    /// <summary>The number of its coefficients. For a smooth it is the test's, which need not be whole.</summary>
+    public double DegreesOfFreedom { get; }
+
+    /// <summary>Wald's χ², from the fit's covariance.</summary>
+    public double? Wald { get; }
+
+    /// <summary>That statistic's p-value.</summary>
+    public double? WaldP { get; }
+
+    /// <summary>Twice the log-likelihood that the term adds.</summary>
+    public double? LikelihoodRatio { get; }
+
+    /// <summary>That statistic's p-value.</summary>
+    public double? LikelihoodRatioP { get; }
+}

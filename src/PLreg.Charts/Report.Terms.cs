@@ -1,0 +1,35 @@
+namespace PLreg.Charts;
+
+public static partial class Report
+{
+    /// <summary>Beyond this many terms, their refits would take longer than the envelope's.</summary>
+    private const int MostRefittedTerms = 20;
+
+    /// <summary>These make 28 contrasts, which is about half a page.</summary>
+    private const int MostTabulatedLevels = 8;
+
+    private static string Terms(ModelFit fit)
+    {
+        if (!fit.Converged || fit.TestTerms(likelihoodRatios: false) is not { Terms.Count: > 0 } table)
+            return "";
+
+        var refits = table.Terms.Count <= MostRefittedTerms;
+        table = refits ? fit.TestTerms() : table;
+        return $"""
+            <h2>Tests of terms</h2>
+            <p>Each term is tested after all the others, except those that contain it (type II).{(
+                refits ? "" : " There are too many terms for likelihood ratios here; plreg terms gives them."
+            )}</p>
+            {string.Concat(table.Tables.Select(Table))}{Bullets("notes", table.Notes)}
+            """;
+    }
+
+    private static string Means(Gallery gallery)
+    {
+        static string Of(AdjustedMeans means) =>
+            means.Means.Count <= MostTabulatedLevels
+                ? string.Concat(means.Tables.Select(Table)) + Bullets("notes", means.Notes)
+                : $"<p>{PlainText.Html(means.By[0])} has {means.Means.Count} levels, which are only drawn here; plreg means lists them.</p>";
+        return gallery.Means.Count == 0 ? "" : $"<h2>Adjusted means</h2>\n{string.Concat(gallery.Means.Select(Of))}";
+    }
+}

@@ -1,0 +1,237 @@
+namespace PLreg.Core
+
+open System
+open PLreg.AutoDiff
+
+/// How a predictor's averages are reported.
+[<NoEquality; NoComparison>]
+type private MeansScale =
+    {
+        Quantity: string
+        /// The inverse link, onto the user's scale.
+        Inverse: Jet -> Jet
+        /// The value where a dispersion's link has none.
+        Floor: float
+        IsLogit: bool
+    }
+
+/// Adjusted medians, or a beta model's means, as R's emmeans defines them: other factors are averaged equally on the
+/// link's scale, and covariates are at their means.
+[<RequireQualifiedAccess>]
+module Means =
+    /// Well past any table that is read, and each mean may average over a large factor.
+    let private mostMeans = 100_000.0
+
+    /// All the pairs of about 450 levels.
+    let private mostContrasts = 100_000.0
+
+    /// Compares the combinations of these factors in the first part, with Tukey's adjustment and 95% intervals.
+    let by (factors: string seq) : MeansRequest =
+        { By = List.ofSeq factors
+          Within = []
+          At = []
+          OfPart = None
+          Adjustment = Adjustment.Tukey
+          Confidence = 0.95 }
+
+    /// Makes the comparisons apart in each combination of these factors.
+    let within (factors: string seq) (request: MeansRequest) : MeansRequest =
+        { request with Within = List.ofSeq factors }
+
+    /// Gives a covariate these numbers or dates, or a factor only these levels. Unless it is shown, they are averaged.
+    let at (column: string) (values: 'T seq) (request: MeansRequest) : MeansRequest =
+        { request with At = request.At @ [ Column.ofValues column values ] }
+
+    /// Takes the means of another part, such as "dispersion" or "zero".
+    let ofPart (part: string) (request: MeansRequest) : MeansRequest = { request with OfPart = Some part }
+
+    /// Sets how the contrasts allow for their number.
+    let withAdjustment (adjustment: Adjustment) (request: MeansRequest) : MeansRequest =
+        { request with Adjustment = adjustment }
+
+    /// Sets the level of the intervals.
+    let withLevel (level: float) (request: MeansRequest) : MeansRequest = { request with Confidence = level }
+
+    let private described (fit: Fit) : int[] =
+        Lookup.where fit.State.Parts.Length (fun index -> not fit.State.Parts[index].Part.IsSkewness)
+
+    let private predictorOf (fit: Fit) (part: string option) : int =
+        let name (index: int) = fit.State.Parts[index].Part.Name
+
+        described fit
+        |> Array.tryFind (fun index -> part |> Option.forall ((=) (name index)))
+        |> Option.defaultWith (fun () ->
+            Refuse.argument
+                $"The model has no part '{part.Value}' with means. Its parts are {Words.quoted (Seq.map name (described fit))}.")
+
+    let private variablesOf (fit: Fit) (predictor: int) : Expression list =
+        Terms.variables (ReferenceGrid.TermsOf(fit, predictor))
+
+    let private scaleOf (fit: Fit) (predictor: int) : MeansScale =
+        let law, part, (lower, upper) = fit.State.Law, fit.State.Parts[predictor].Part, fit.Model.Bounds
+        let plain = { Quantity = $"{part.Name} predictor"; Inverse = id; Floor = nan; IsLogit = false }
+
+        let ofBound (bound: float) (other: float) =
+            let given = if fit.State.Boundaries.Parts.Length > 1 then $", if not {Words.number other}" else ""
+
+            { plain with
+                Quantity = $"probability of exactly {Words.number bound}{given}"
+                Inverse = fun eta -> exp (Link.logit.LogInverse eta)
+                IsLogit = true }
+
+        match part, law.Link, law.DispersionLink with
+        | Part.Zero, _, _ -> ofBound lower upper
+        | Part.One, _, _ -> ofBound upper lower
+        | Part.Described(0, name), Some link, _ ->
+            { plain with
+                Quantity = name
+                Inverse = fun eta -> lower + (upper - lower) * exp (link.LogInverse eta)
+                IsLogit = (link = Link.logit) }
+        | Part.Described(1, name), _, Some link ->
+            { plain with Quantity = name; Inverse = link.LogInverse >> exp; Floor = 0.0 }
+        | _ -> plain
+
+    let private notAnAxis (fit: Fit) (predictor: int) (axes: GridAxis[]) (name: string) : 'T =
+        let part (index: int) = fit.State.Parts[index].Part.Name
+        let reads (variables: Expression list) = variables |> List.collect Expression.names |> List.contains name
+        let names = axes |> Array.map _.Name
+
+        let remedy =
+            match described fit |> Array.tryFind (fun other -> other <> predictor && reads (variablesOf fit other)) with
+            | _ when reads (variablesOf fit predictor) -> $" It is part of a factor there, one of {Words.quoted names}."
+            | Some other -> $" It is in the {part other} part; ask for that (--part {part other})."
+            | None when reads (Schema.variables fit.State.Schema) ->
+                " It is only in random terms, whose effects are listed by group (plreg groups)."
+            | None when names.Length = 0 -> " That part has none."
+            | None -> $"{Lookup.suggestion name names} That part has {Words.quoted names}."
+
+        Refuse.at
+            ProblemKind.UnknownColumn
+            [ name ]
+            []
+            $"'{name}' is not a factor or a covariate of the {part predictor} part's fixed terms.{remedy}"
+
+    /// The axes that are compared, and then those of `Within`.
+    let private shownAxes (fit: Fit) (predictor: int) (axes: GridAxis[]) (request: MeansRequest) : int[] =
+        let find (names: string list) =
+            let found =
+                [| for name in names ->
+                       GridAxes.tryFind name axes |> Option.defaultWith (fun () -> notAnAxis fit predictor axes name) |]
+
+            for axis, count in Array.countBy id found do
+                if count > 1 then
+                    Refuse.argument $"The request names '{axes[axis].Name}' twice. Name it once."
+
+            found
+
+        find (request.At |> List.map _.Name) |> ignore
+        let shown = find (request.By @ request.Within)
+        let cells = shown |> Array.fold (fun cells axis -> cells * float axes[axis].Labels.Length) 1.0
+
+        for axis in Design.pick shown axes do
+            if axis.Kind.IsMean then
+                Refuse.argument
+                    $"'{axis.Name}' is not a factor, so it needs values to compare: add --at {axis.Name}=A,B."
+
+        if cells > mostMeans then
+            Refuse.because
+                ProblemKind.TooLarge
+                $"That makes {Words.number cells} means, past the limit of {mostMeans}. Choose some levels (--at)."
+
+        shown
+
+    let private finite: float -> float option = Some >> Option.filter Double.IsFinite
+
+    let private meansOf (grid: ReferenceGrid) (scale: MeansScale) (level: float) : AdjustedMean list =
+        let critical, curve = Special.criticalValue level, Sensitivity.ofFormula 1 (fun eta -> scale.Inverse eta[0])
+
+        let endAt (eta: float) = defaultArg (finite (curve [| eta |]).Value) scale.Floor
+
+        List.init grid.Cells (fun cell ->
+            let eta, error = grid.Mean cell
+            let at = curve [| eta |]
+
+            { Levels = grid.Labels cell
+              Estimate = at.Value
+              StandardError = finite (abs (at.Slope 0) * error)
+              Interval =
+                finite (at.Value + error)
+                |> Option.map (fun _ ->
+                    let a, b = endAt (eta - critical * error), endAt (eta + critical * error)
+                    { Lower = min a b; Upper = max a b }) })
+
+    /// The contrasts within each run of `levels` cells.
+    let private contrastsOf
+        (grid: ReferenceGrid)
+        (isLogit: bool)
+        (request: MeansRequest)
+        (levels: int)
+        : Contrast list =
+        let critical = Multiplicity.criticalValue request.Adjustment levels request.Confidence
+        let labels = Array.init grid.Cells grid.Labels
+        let odds (value: 'T option) : 'T option = if isLogit then value else None
+
+        [ for start in 0..levels .. grid.Cells - 1 do
+              let last = start + levels - 1
+
+              let pairs =
+                  [| for first in start..last do
+                         for second in first + 1 .. last -> first, second |]
+
+              let found = pairs |> Array.map (fun (first, second) -> grid.Difference(first, second))
+              let z = found |> Array.map (fun (estimate, error) -> if error > 0.0 then estimate / error else nan)
+              let pValues = Multiplicity.pValues request.Adjustment levels z
+
+              for index, (estimate, error) in Array.indexed found do
+                  let interval =
+                      finite (critical * error)
+                      |> Option.map (fun reach -> { Lower = estimate - reach; Upper = estimate + reach })
+
+                  { First = labels[fst pairs[index]]
+                    Second = labels[snd pairs[index]]
+                    Estimate = estimate
+                    StandardError = finite error
+                    Z = finite z[index]
+                    PValue = finite pValues[index]
+                    Interval = interval
+                    OddsRatio = if isLogit then Some(exp estimate) else None
+                    OddsRatioInterval =
+                      odds interval |> Option.map (fun ends -> { Lower = exp ends.Lower; Upper = exp ends.Upper }) } ]
+
+    let private run (fit: Fit) (request: MeansRequest) : AdjustedMeans =
+        ignore fit.Solution
+        Require.level request.Confidence
+        let predictor = predictorOf fit request.OfPart
+        let named = request.By @ request.Within @ (request.At |> List.map _.Name)
+        let axes, scale = GridAxes.create fit (variablesOf fit predictor) named request.At, scaleOf fit predictor
+        let shown = shownAxes fit predictor axes request
+        let compared, apart = Array.splitAt request.By.Length shown
+
+        let grid, names =
+            ReferenceGrid(fit, predictor, axes, shown), Array.map (fun axis -> axes[axis].Name) >> List.ofArray
+
+        let levels = compared |> Array.fold (fun count axis -> count * axes[axis].Labels.Length) 1
+        let pairs = 0.5 * float grid.Cells * float (levels - 1)
+
+        AdjustedMeans(
+            { request with
+                By = names compared
+                Within = names apart
+                OfPart = Some fit.State.Parts[predictor].Part.Name },
+            scale.Quantity,
+            meansOf grid scale request.Confidence,
+            lazy (if levels < 2 || pairs > mostContrasts then [] else contrastsOf grid scale.IsLogit request levels),
+            [ yield! MeansNotes.ofGrid grid axes compared shown
+              yield! MeansNotes.ofModel fit predictor
+              if pairs > mostContrasts then
+                  $"The {Words.number pairs} contrasts are left out, being past the limit of {mostContrasts}. Choose the levels to compare (--at)." ]
+        )
+
+    /// The means and their contrasts, from the fit's own covariance.
+    let estimate (fit: Fit) (request: MeansRequest) : Result<AdjustedMeans, Problem> =
+        Refuse.attempt (fun () -> run fit request)
+
+    /// The first part's factors, each of which `by` takes as it is.
+    let factors (fit: Fit) : string list =
+        [ for axis in GridAxes.create fit (variablesOf fit 0) [] [] do
+              if axis.Kind.IsLevels then axis.Name ]

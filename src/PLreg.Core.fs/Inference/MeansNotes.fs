@@ -1,0 +1,49 @@
+/// What a reader of adjusted means should know.
+module internal PLreg.Core.MeansNotes
+
+/// What became of the covariates that are not shown.
+let private ofHidden (hidden: GridAxis list) : string list =
+    let named (test: GridAxis -> bool) (describe: GridAxis -> string) = hidden |> List.filter test |> List.map describe
+
+    let several (axis: GridAxis) = axis.Labels.Length > 1
+
+    let averaged =
+        named several (fun axis ->
+            if axis.Kind.IsLevels then $"'{axis.Name}'" else $"""'{axis.Name}' ({Words.some axis.Labels})""")
+
+    let held =
+        named (several >> not) (fun axis ->
+            $"""{axis.Name} = {axis.Labels[0]}{if axis.Kind.IsMean then " (its mean)" else ""}""")
+
+    [ if not averaged.IsEmpty then
+          $"Averaged equally, on the link's scale, over {Words.some averaged}."
+      if not held.IsEmpty then $"Held at {Words.some held}."
+      for axis in hidden do
+          if axis.Kind.IsGiven && several axis then
+              $"For means at each value of '{axis.Name}', and not their average, add --within {axis.Name}." ]
+
+let ofGrid (grid: ReferenceGrid) (axes: GridAxis[]) (by: int[]) (shown: int[]) : string list =
+    let hidden = [ 0 .. axes.Length - 1 ] |> List.except shown
+
+    [ yield! ofHidden (hidden |> List.map (Array.get axes))
+      for compared in by do
+          let name, partners = axes[compared].Name, grid.Partners(Set.singleton compared)
+
+          for other in hidden |> List.filter partners.Contains |> List.map (Array.get axes) do
+              if other.Labels.Length > 1 then
+                  $"'{name}' is averaged over its interaction with '{other.Name}', which may hide differences that depend on it. To see them, add --within {other.Name}."
+              elif other.Kind.IsMean then
+                  $"'{name}' interacts with '{other.Name}', so its differences hold only at that one's mean. For other values, add --at {other.Name}=… --within {other.Name}."
+      for axis in axes do
+          if axis.Kind = AxisKind.Given true then
+              $"'{axis.Name}' is held outside the range of the data, so the means extrapolate." ]
+
+let ofModel (fit: Fit) (predictor: int) : string list =
+    let part = fit.State.Parts[predictor]
+
+    [ if part.Latent |> Array.exists (fun latent -> not latent.Term.Structure.IsPenalized) then
+          "The random effects are at 0, so the means are those of a typical group."
+      if part.Part.IsDescribed && fit.State.Boundaries <> Inflation.none then
+          $"The means describe the responses between the bounds. The bounds' own probabilities have theirs (--part {fit.State.Boundaries.Parts.Head.Name})."
+      if part.Part.Name = "dispersion" && fit.HasDoubtfulLambda then
+          "The data say little about λ, or put it at an end of its range. σ's scale depends on λ, so these intervals are too narrow." ]

@@ -1,0 +1,71 @@
+/// Tests of terms and adjusted means as tables of text, which the tool and the report share.
+module internal PLreg.Core.TermTables
+
+open System
+
+let private show (format: float -> string) : float option -> string = Option.fold (fun _ -> format) ""
+
+let private ends (interval: Interval option) : string list =
+    [ show (Layout.digits 4) (interval |> Option.map _.Lower)
+      show (Layout.digits 4) (interval |> Option.map _.Upper) ]
+
+let ofTerms (table: TermTable) : TextTable list =
+    let hasRatios = table.Terms |> List.exists _.LikelihoodRatio.IsSome
+
+    let row (test: TermTest) =
+        [| test.Term
+           (if Double.IsNaN test.DegreesOfFreedom then
+                ""
+            else
+                Words.number (Math.Round(test.DegreesOfFreedom, 2)))
+           show (Layout.decimals 2) test.Wald
+           show Layout.pValue test.WaldP
+           if hasRatios then
+               show (Layout.decimals 2) test.LikelihoodRatio
+               show Layout.pValue test.LikelihoodRatioP |]
+
+    [ for part, tests in table.Terms |> List.groupBy _.Part ->
+          { Caption = $"Terms ({part})"
+            Header = [| "Term"; "df"; "Wald χ²"; "p-value"; if hasRatios then yield! [ "LR χ²"; "p-value" ] |]
+            Rows = List.map row tests } ]
+
+/// The tables of the means, and then those of the contrasts: one of each for each combination of `Within`.
+let ofMeans (found: AdjustedMeans) : TextTable list =
+    let compared, percents = found.By.Length, [ Description.percent -found.Level; Description.percent found.Level ]
+    let label (levels: string list) = if compared = 0 then "all" else String.Join(":", List.take compared levels)
+    let factors = String.Join(":", found.By)
+
+    let tables (caption: string) (header: string list) (rows: (string list * string list) list) =
+        [ for within, own in rows |> List.groupBy (fst >> List.skip compared) ->
+              { Caption =
+                  String.Join(", ", caption :: List.map2 (fun name level -> $"{name} = {level}") found.Within within)
+                Header = Array.ofList header
+                Rows = own |> List.map (snd >> Array.ofList) } ]
+
+    let hasOdds = found.Contrasts |> List.exists _.OddsRatio.IsSome
+
+    let adjustment =
+        match found.Adjustment with
+        | Adjustment.Tukey -> "Tukey"
+        | Adjustment.Holm -> "Holm"
+        | Adjustment.Unadjusted -> "unadjusted"
+
+    tables
+        ($"Adjusted {found.Quantity}" + (if compared = 0 then "" else $" by {factors}"))
+        ([ "Level"; "Estimate"; "Std. error" ] @ percents)
+        [ for mean in found.Means ->
+              mean.Levels,
+              [ label mean.Levels; Layout.digits 4 mean.Estimate; show (Layout.digits 4) mean.StandardError ]
+              @ ends mean.Interval ]
+    @ tables
+        $"Contrasts ({adjustment})"
+        ([ "Pair"; "Link's scale"; "Std. error"; "z"; "p-value" ] @ [ if hasOdds then "Odds ratio" ] @ percents)
+        [ for contrast in found.Contrasts ->
+              contrast.First,
+              [ $"{label contrast.First} − {label contrast.Second}"
+                Layout.digits 4 contrast.Estimate
+                show (Layout.digits 4) contrast.StandardError
+                show (Layout.decimals 2) contrast.Z
+                show Layout.pValue contrast.PValue
+                if hasOdds then show (Layout.digits 4) contrast.OddsRatio
+                yield! ends (if hasOdds then contrast.OddsRatioInterval else contrast.Interval) ] ]
