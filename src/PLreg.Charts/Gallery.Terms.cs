@@ -13,15 +13,22 @@ public sealed partial class Gallery
     {
         foreach (var (index, factor) in fit.MeansFactors.Take(MostFactorsWithMeans).Index())
         {
+            try
+            {
+                means.Add(fit.Means(factor));
+            }
+            catch (PLregException refusal)
+                when (refusal.Kind is ProblemKind.Unavailable or ProblemKind.NotConverged or ProblemKind.TooLarge)
+            {
+                notes.Add($"Not drawn: Adjusted means by {factor}. {refusal.Message}");
+                continue;
+            }
+
             Add(
                 FileName($"means-{index + 1}", factor),
                 $"Adjusted means by {factor}",
                 "Other factors are averaged equally, and covariates are at their means. Levels may differ even where their intervals overlap: the contrasts tell.",
-                () =>
-                {
-                    means.Add(fit.Means(factor));
-                    return Plots.Means(means[^1]);
-                }
+                () => Plots.Means(means[^1])
             );
         }
     }

@@ -94,10 +94,13 @@ module Means =
     let private notAnAxis (fit: Fit) (predictor: int) (axes: GridAxis[]) (name: string) : 'T =
         let part (index: int) = fit.State.Parts[index].Part.Name
         let reads (variables: Expression list) = variables |> List.collect Expression.names |> List.contains name
+        let isLabel (variable: Expression) = Spelling.folded (Expression.label variable) = Spelling.folded name
         let names = axes |> Array.map _.Name
 
         let remedy =
             match described fit |> Array.tryFind (fun other -> other <> predictor && reads (variablesOf fit other)) with
+            | _ when variablesOf fit predictor |> List.exists (fun made -> made <> Name name && isLabel made) ->
+                " It takes its value from the columns that it is made of. Name those, or make it a column of its own."
             | _ when reads (variablesOf fit predictor) -> $" It is part of a factor there, one of {Words.quoted names}."
             | Some other -> $" It is in the {part other} part; ask for that (--part {part other})."
             | None when reads (Schema.variables fit.State.Schema) ->
@@ -136,7 +139,7 @@ module Means =
         if cells > mostMeans then
             Refuse.because
                 ProblemKind.TooLarge
-                $"That makes {Words.number cells} means, past the limit of {mostMeans}. Choose some levels (--at)."
+                $"That makes {cells} means, past the limit of {mostMeans}. Choose some levels (--at)."
 
         shown
 
@@ -211,7 +214,7 @@ module Means =
             ReferenceGrid(fit, predictor, axes, shown), Array.map (fun axis -> axes[axis].Name) >> List.ofArray
 
         let levels = compared |> Array.fold (fun count axis -> count * axes[axis].Labels.Length) 1
-        let pairs = 0.5 * float grid.Cells * float (levels - 1)
+        let pairs, means = 0.5 * float grid.Cells * float (levels - 1), meansOf grid scale request.Confidence
 
         AdjustedMeans(
             { request with
@@ -219,12 +222,15 @@ module Means =
                 Within = names apart
                 OfPart = Some fit.State.Parts[predictor].Part.Name },
             scale.Quantity,
-            meansOf grid scale request.Confidence,
+            means,
             lazy (if levels < 2 || pairs > mostContrasts then [] else contrastsOf grid scale.IsLogit request levels),
             [ yield! MeansNotes.ofGrid grid axes compared shown
+              yield! MeansNotes.ofFollowers fit axes (variablesOf fit predictor)
               yield! MeansNotes.ofModel fit predictor
+              if means |> List.exists (fun mean -> Double.IsNaN mean.Estimate) then
+                  $"Some estimates are missing, since the link gives no {scale.Quantity} there. Stay nearer the data (--at), or use the log link."
               if pairs > mostContrasts then
-                  $"The {Words.number pairs} contrasts are left out, being past the limit of {mostContrasts}. Choose the levels to compare (--at)." ]
+                  $"The {pairs} contrasts are left out, being past the limit of {mostContrasts}. Choose the levels to compare (--at)." ]
         )
 
     /// The means and their contrasts, from the fit's own covariance.

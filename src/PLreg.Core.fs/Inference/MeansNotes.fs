@@ -38,6 +38,21 @@ let ofGrid (grid: ReferenceGrid) (axes: GridAxis[]) (by: int[]) (shown: int[]) :
           if axis.Kind = AxisKind.Given true then
               $"'{axis.Name}' is held outside the range of the data, so the means extrapolate." ]
 
+/// A factor such as cut(x, 3) beside x itself cannot vary while x is at its mean.
+let ofFollowers (fit: Fit) (axes: GridAxis[]) (variables: Expression list) : string list =
+    let evaluated = Variables(fit.Prepared.Frame, Map.empty, Some fit.State.Schema.Learned)
+
+    let atMeans =
+        set
+            [ for axis in axes do
+                  if axis.Kind.IsMean then axis.Name ]
+
+    [ for variable in List.distinct variables do
+          match Expression.names variable |> List.tryFind atMeans.Contains with
+          | Some name when not variable.IsName && evaluated[variable].IsCategories ->
+              $"'{Expression.label variable}' is not averaged, but has the level that the mean of '{name}' gives it. To average it, make it a column of its own."
+          | _ -> () ]
+
 let ofModel (fit: Fit) (predictor: int) : string list =
     let part = fit.State.Parts[predictor]
 

@@ -21,7 +21,7 @@ type internal ReferenceGrid(fit: Fit, predictor: int, axes: GridAxis[], shown: i
                   for name, _ in axis.Columns -> name, index ]
 
     let reads (variables: Expression list) =
-        variables |> List.collect Expression.names |> List.map (fun name -> axisOf[name]) |> set
+        variables |> List.collect Expression.names |> List.choose axisOf.TryFind |> set
 
     /// The axes along which some variables vary: those that are averaged over, and those that are shown.
     let blockOf (variables: Expression list) : int list * int list =
@@ -41,7 +41,7 @@ type internal ReferenceGrid(fit: Fit, predictor: int, axes: GridAxis[], shown: i
         if rows > mostRows then
             Refuse.because
                 ProblemKind.TooLarge
-                $"The means average over {Words.number rows} combinations of values, past the limit of {mostRows}. Choose some levels (--at)."
+                $"The means average over {rows} combinations of values, past the limit of {mostRows}. Choose some levels (--at)."
 
     let firstRows = blocks |> List.scan (fun first (hidden, own) -> first + sizeOf hidden * sizeOf own) 0
     let firstRowOf = Map(Seq.zip blocks firstRows)

@@ -79,6 +79,23 @@ public class MeansTests
     }
 
     [Fact]
+    public void AFactorThatSharesItsColumnFollowsItAndSaysSo()
+    {
+        var fit = Fit("y ~ a + z + (z > 0)");
+        Assert.Contains("'z > 0' is not averaged", fit.Means("a").Summary());
+        Expect.Refused(ProblemKind.UnknownColumn, () => fit.Means("z > 0"), "a column of its own");
+    }
+
+    [Fact]
+    public void ADispersionOutsideItsLinkIsMissingWithTheReason()
+    {
+        var model = new PowerLogitModel("y ~ a | z") { Lambda = 1, DispersionLink = DispersionLink.Identity };
+        var found = model.Fit(Trial).Means(new MeansRequest("z") { Part = "dispersion" }.At("z", -10, -900));
+        Assert.Equal((0, double.NaN), (found.Means[0].Interval!.Value.Lower, found.Means[1].Estimate));
+        Assert.Contains("gives no dispersion there", found.Summary());
+    }
+
+    [Fact]
     public void DatesAreHeldAsDates()
     {
         var start = new DateOnly(2020, 1, 1);
