@@ -31,7 +31,7 @@ internal static class PeerComparison
     );
 
     /// <summary>Debian's packages belong to the system's Python, which need not be the first on the path.</summary>
-    private static readonly string Python = Array.Find(["/usr/bin/python3", "python3"], python =>
+    public static readonly string Python = Array.Find(["/usr/bin/python3", "python3"], python =>
         Output(python, "-c", "import statsmodels") is not null
     ) ?? "python3";
 

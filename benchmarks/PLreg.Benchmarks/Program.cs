@@ -6,6 +6,7 @@ using PLreg.Benchmarks;
 [
     ("peers", PeerComparison.Fits),
     ("tool", PeerComparison.Tool),
+    ("each", ManyModels.Run),
     ("pass", Passes.Run),
     ("cross", PeerComparison.CrossProducts),
     ("threads", Scaling.Threads),

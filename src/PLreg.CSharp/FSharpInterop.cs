@@ -12,6 +12,9 @@ public static class FSharpInterop
     /// <summary>The F# fitted model behind a fitted or loaded model.</summary>
     public static Core.FittedModel ToCore(FittedModel model) => model.Inner;
 
+    /// <summary>The F# matrix behind a matrix of responses.</summary>
+    public static Core.ResponseMatrix ToCore(ResponseMatrix matrix) => matrix.Inner;
+
     /// <summary>An F# table for use here.</summary>
     public static Table FromCore(Core.Table table) => new(table, null);
 

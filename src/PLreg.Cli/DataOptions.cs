@@ -53,9 +53,8 @@ internal sealed class DataOptions
     public IEnumerable<Option> All =>
         [delimiter, decimalMark, dates, encoding, skip, noHeader, sheet, missing, fillShortRows, renameDuplicates];
 
-    public Table Read(ParseResult parsed, Terminal terminal)
-    {
-        var options = new ReadOptions
+    public ReadOptions Settings(ParseResult parsed) =>
+        new()
         {
             Delimiter = parsed.GetValue(delimiter) is [var given]
                 ? given
@@ -92,7 +91,10 @@ internal sealed class DataOptions
             FillShortRows = parsed.GetValue(fillShortRows),
             RenameDuplicates = parsed.GetValue(renameDuplicates),
         };
-        var path = parsed.GetRequiredValue(File);
+
+    public Table Read(ParseResult parsed, Terminal terminal)
+    {
+        var (path, options) = (parsed.GetRequiredValue(File), Settings(parsed));
         var table = terminal.WithProgress("Reading", _ =>
             path == "-" ? TableFile.Read(terminal.Input(), options) : TableFile.Read(path, options)
         );

@@ -22,6 +22,7 @@ internal static class Tool
             new EnvelopeVerb(),
             new ValidateVerb(),
             new CompareVerb(),
+            new EachVerb(),
             new TestVerb(),
             new TermsVerb(),
             new MeansVerb(),

@@ -5,7 +5,7 @@ using Deedle;
 namespace PLreg.IO;
 
 /// <summary>Writes frames as CSV that a spreadsheet opens safely.</summary>
-public static class Csv
+public static partial class Csv
 {
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");
 

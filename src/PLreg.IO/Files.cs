@@ -13,7 +13,7 @@ public static class Files
     internal static PLregException Bad(string message, Exception? cause = null) =>
         new(ProblemKind.BadFile, message, cause);
 
-    internal static byte[] ReadBytes(string path)
+    internal static void RequireFile(string path)
     {
         if (!File.Exists(path))
         {
@@ -23,7 +23,18 @@ public static class Files
                     : $"There is no file '{path}'. Check its name and the working folder."
             );
         }
+    }
 
+    internal static Stream OpenRead(string path)
+    {
+        var stream = Stream.Null;
+        Guard($"'{path}' cannot be read", () => stream = File.OpenRead(path));
+        return stream;
+    }
+
+    internal static byte[] ReadBytes(string path)
+    {
+        RequireFile(path);
         if (new FileInfo(path).Length > Array.MaxLength)
         {
             throw new PLregException(

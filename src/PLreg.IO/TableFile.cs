@@ -24,7 +24,7 @@ public static class TableFile
     public static Frame<int, string> ReadFrame(string path, ReadOptions? options = null) =>
         Read(path, options).ToFrame();
 
-    private static Table Parse(ArraySegment<byte> bytes, ReadOptions options, string? path)
+    internal static void RequireValid(ReadOptions options)
     {
         if (
             options.DecimalMark is not (null or '.' or ',')
@@ -37,7 +37,11 @@ public static class TableFile
                 "The decimal mark must be '.' or ',', the delimiter one of comma, semicolon, tab, '|' and space, and the lines to skip 0 or more."
             );
         }
+    }
 
+    private static Table Parse(ArraySegment<byte> bytes, ReadOptions options, string? path)
+    {
+        RequireValid(options);
         ForeignFormats.Refuse(bytes, path);
         var notes = new List<string>();
         var sheet = Workbook.Recognizes(bytes)

@@ -57,6 +57,7 @@ public sealed class Table
         var columns = Inner.ColumnNames.Contains(column.Name)
             ? Inner.Columns.Select(old => old.Name == column.Name ? column : old)
             : Inner.Columns.Append(column);
-        return new(Bridge.Guard(() => Core.TableModule.ofColumns(columns)), Keys) { Notes = Notes };
+        var table = Bridge.Guard(() => Core.TableModule.ofColumns(columns));
+        return new(new(table.Columns, table.RowCount, Inner.Keys, Inner.RowNames, null), null) { Notes = Notes };
     }
 }

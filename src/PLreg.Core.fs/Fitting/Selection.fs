@@ -129,7 +129,11 @@ module internal Selection =
         let dropped = model.Drop |> Seq.map (fun row -> row - 1) |> Seq.distinct |> Seq.toArray
         let outside, unknown, notes = model.Subset |> Option.fold (fun _ -> subset table dropped) ([||], [||], [])
         let left = Array.concat [ dropped; outside; unknown ]
-        let chosen = frame columns table.RowCount left |> (if left.Length = 0 then id else asRead)
+
+        let chosen =
+            match frame columns table.RowCount left, table.Numbers with
+            | own, Some numbers -> asRead { own with Rows = own.Rows |> Array.map (fun row -> numbers[row - 1]) }
+            | own, None -> if left.Length = 0 then own else asRead own
 
         let weighted =
             match weights with

@@ -128,13 +128,25 @@ module Column =
 
 /// Columns of equal length: what models are fitted to and predict for.
 [<Sealed>]
-type Table internal (columns: Column[], rows: int, keys: int[] option) =
+type Table internal (columns: Column[], rows: int, keys: int[] option, rowNames: Column option, numbers: int[] option) =
+    internal new(columns: Column[], rows: int, keys: int[] option) = Table(columns, rows, keys, None, None)
     internal new(columns: Column[], rows: int) = Table(columns, rows, None)
 
     /// The row keys of the frame that the table was made from. Results carry them, so that they join back onto it.
     member internal _.Keys: int[] option = keys
 
+    /// A file's first column, if it has no header. No formula can use it, but it may name samples.
+    member internal _.RowNames: Column option = rowNames
+
+    /// Each row's number in the table that this one was selected from, which messages use.
+    member internal _.Numbers: int[] option = numbers
+
     member internal _.Columns: Column[] = columns
+
+    /// The rows with these numbers, counted from 1.
+    member internal _.Select(selected: int[]) : Table =
+        let places = selected |> Array.map (fun number -> number - 1)
+        Table(columns |> Array.map _.Select(places), selected.Length, None, None, Some selected)
 
     /// The number of rows.
     member _.RowCount: int = rows

@@ -53,6 +53,17 @@ internal static class ColumnTyping
             }
         }
 
-        return new([.. columns], sheet.Rows);
+        return new([.. columns], sheet.Rows, null, Bridge.ToOption(RowNames(sheet)), null);
     }
+
+    private static Core.Column? RowNames(Sheet sheet) =>
+        sheet.Columns switch
+        {
+            [{ Name: "", Numbers: { } numbers }, ..] => new("", Core.Cells.NewNumbers(numbers)),
+            [{ Name: "" } first, ..] => new(
+                "",
+                Core.Cells.NewLabels([.. first.Codes.Take(sheet.Rows)], [.. first.Texts], null)
+            ),
+            _ => null,
+        };
 }

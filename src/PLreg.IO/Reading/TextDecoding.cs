@@ -8,16 +8,7 @@ internal static class TextDecoding
 {
     public static ArraySegment<byte> ToUtf8(ArraySegment<byte> bytes, ReadOptions options, List<string> notes)
     {
-        var (encoding, mark) = bytes.AsSpan() switch
-        {
-            [0xEF, 0xBB, 0xBF, ..] => (Encoding.UTF8, 3),
-            [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
-            [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
-            [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
-            _ when options.Encoding is { } name => (Named(name), 0),
-            _ => (Unmarked(bytes, notes), 0),
-        };
-
+        var (encoding, mark) = Detect(bytes, options, notes);
         var text = bytes[mark..];
         if (encoding.CodePage != Encoding.UTF8.CodePage)
         {
@@ -33,9 +24,39 @@ internal static class TextDecoding
         // DOS ends text with Ctrl-Z.
         text = text[..text.AsSpan().TrimEnd((byte)0x1A).Length];
         return text.AsSpan().Contains((byte)0)
-            ? throw Files.Bad("The file is not text or an Excel workbook. Unpack it, or export it as CSV.")
+            ? throw NotText()
             : text;
     }
+
+    /// <summary>Decodes a stream as it is read, judging by its first bytes.</summary>
+    public static StreamReader Open(Stream stream, ReadOnlySpan<byte> head, ReadOptions options, List<string> notes)
+    {
+        // The head may end within a character.
+        var (encoding, mark) = Detect(head.Contains((byte)0) ? head : WholeCharacters(head), options, notes);
+        if (encoding.GetString(head).Contains('\0'))
+            throw NotText();
+
+        stream.ReadExactly(new byte[mark]);
+        return new(stream, encoding is UTF8Encoding ? new UTF8Encoding(false, true) : encoding, false, 1 << 16);
+    }
+
+    private static ReadOnlySpan<byte> WholeCharacters(ReadOnlySpan<byte> head) =>
+        head[..(head.LastIndexOfAnyInRange((byte)0, (byte)0x7F) + 1)];
+
+    private static PLregException NotText() =>
+        Files.Bad("The file is not text or an Excel workbook. Unpack it, or export it as CSV.");
+
+    /// <summary>The encoding, and the length of its mark.</summary>
+    private static (Encoding, int) Detect(ReadOnlySpan<byte> bytes, ReadOptions options, List<string> notes) =>
+        bytes switch
+        {
+            [0xEF, 0xBB, 0xBF, ..] => (Encoding.UTF8, 3),
+            [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
+            [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
+            [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
+            _ when options.Encoding is { } name => (Named(name), 0),
+            _ => (Unmarked(bytes, notes), 0),
+        };
 
     private static Encoding Unmarked(ReadOnlySpan<byte> bytes, List<string> notes)
     {

@@ -29,7 +29,7 @@ internal static class Workbook
         return new(columns, count, PointMayGroup: false);
     }
 
-    private static List<string[]> Cells(ArraySegment<byte> bytes, ReadOptions options, List<string> notes)
+    public static List<string[]> Cells(ArraySegment<byte> bytes, ReadOptions options, List<string> notes)
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         try

@@ -1,0 +1,69 @@
+using Microsoft.FSharp.Core;
+
+namespace PLreg.IO;
+
+/// <summary>
+/// Opens a matrix with a response in each row, named in its first column, and a sample in each other column. Text,
+/// which may be gzipped, is read as it is fitted, so it has no limit of size. A damaged row fails only its own fit.
+/// </summary>
+public static class MatrixFile
+{
+    /// <summary>Reads a file's header. The matrix's notes say what was assumed or passed over.</summary>
+    public static ResponseMatrix Open(string path, ReadOptions? options = null)
+    {
+        Files.RequireFile(path);
+        var stream = Files.OpenRead(path);
+        return Open(stream, stream.CanSeek ? () => Files.OpenRead(path) : null, options ?? new(), path);
+    }
+
+    /// <summary>Reads a stream's header. The matrix can be fitted once, and then closes the stream.</summary>
+    public static ResponseMatrix Open(Stream stream, ReadOptions? options = null) =>
+        Open(stream, null, options ?? new(), null);
+
+    private static ResponseMatrix Open(Stream stream, Func<Stream>? reopen, ReadOptions options, string? path)
+    {
+        List<string> notes = [];
+        MatrixLines? unread = null;
+        try
+        {
+            TableFile.RequireValid(options);
+            if (options.NoHeader)
+                throw new PLregException(ProblemKind.BadArgument, "A matrix needs a header, which names its samples.");
+
+            unread = new(stream, options, path, notes);
+            var layout = MatrixLayout.Find(unread, options, notes);
+            if (reopen is not null)
+                Interlocked.Exchange(ref unread, null).Dispose();
+
+            IEnumerable<Core.MatrixRow> Rows()
+            {
+                using var lines =
+                    Interlocked.Exchange(ref unread, null)
+                    ?? new(
+                        reopen?.Invoke() ?? throw Files.Bad("The stream has been read once. Open it again."),
+                        options,
+                        path,
+                        []
+                    );
+                foreach (var line in lines.All().Skip(layout.HeaderLine + 1))
+                {
+                    if (layout.NameOf(line) is { } name)
+                        yield return new(name, () => Values(layout, line), lines.Share);
+                }
+            }
+
+            return new(new Core.ResponseMatrix(layout.Samples, Rows())) { Notes = notes };
+        }
+        catch (PLregException)
+        {
+            unread?.Dispose();
+            stream.Dispose();
+            throw;
+        }
+    }
+
+    private static FSharpResult<double[], Core.Problem> Values(MatrixLayout layout, string line) =>
+        layout.Read(line, out var values) is { } fault
+            ? FSharpResult<double[], Core.Problem>.NewError(new(Core.ProblemKind.BadValues, fault, [], []))
+            : FSharpResult<double[], Core.Problem>.NewOk(values);
+}

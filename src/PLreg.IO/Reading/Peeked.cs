@@ -1,0 +1,69 @@
+namespace PLreg.IO;
+
+/// <summary>A stream whose first bytes can be looked at before they are read, as a pipe's cannot.</summary>
+internal sealed class Peeked : Stream
+{
+    /// <summary>The number of bytes that can be looked at.</summary>
+    public const int HeadBytes = 1 << 20;
+
+    private readonly Stream inner;
+    private readonly byte[] head = new byte[HeadBytes];
+    private readonly int headLength;
+    private long position;
+
+    public Peeked(Stream inner)
+    {
+        this.inner = inner;
+        while (headLength < head.Length && Take(head.AsSpan(headLength)) is > 0 and var count)
+            headLength += count;
+    }
+
+    public ReadOnlySpan<byte> Head => head.AsSpan(0, headLength);
+
+    /// <summary>Read after the stream's own bytes.</summary>
+    public Stream Sequel { get; set; } = Null;
+
+    public override bool CanRead => true;
+
+    public override bool CanSeek => false;
+
+    public override bool CanWrite => false;
+
+    public override long Length => throw new NotSupportedException();
+
+    public override long Position
+    {
+        get => position;
+        set => throw new NotSupportedException();
+    }
+
+    public override int Read(byte[] buffer, int offset, int count)
+    {
+        var known = (int)Math.Clamp(headLength - position, 0, count);
+        if (known > 0)
+            Head.Slice((int)position, known).CopyTo(buffer.AsSpan(offset));
+        var read = known > 0 ? known : Take(buffer.AsSpan(offset, count));
+        position += read;
+        return read > 0 ? read : Sequel.Read(buffer, offset, count);
+    }
+
+    public override void Flush() { }
+
+    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
+
+    public override void SetLength(long value) => throw new NotSupportedException();
+
+    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+
+    private int Take(Span<byte> buffer)
+    {
+        try
+        {
+            return inner.Read(buffer);
+        }
+        catch (Exception error) when (error is IOException or InvalidDataException)
+        {
+            throw Files.Bad($"The matrix cannot be read: {error.Message}", error);
+        }
+    }
+}

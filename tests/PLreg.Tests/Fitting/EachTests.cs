@@ -1,0 +1,169 @@
+namespace PLreg.Tests;
+
+public class EachTests
+{
+    private const int Size = 48;
+
+    private static readonly string[] Names = [.. Enumerable.Range(1, Size).Select(i => $"S{i}")];
+
+    private static readonly Table Study = new Table()
+        .With("id", Names)
+        .With("x", Samples.Simulated(Size).Numbers("x"))
+        .With("g", Enumerable.Range(0, Size).Select(i => "abc"[i % 3].ToString()))
+        .With("site", Enumerable.Range(0, Size).Select(i => $"p{i / 6}"))
+        .With("n", Enumerable.Range(0, Size).Select(i => 1 + i % 2));
+
+    public static TheoryData<string> Kinds => [.. Models.Keys];
+
+    private static Dictionary<string, PowerLogitModel> Models =>
+        new()
+        {
+            ["plain"] = new("~ x + g | x"),
+            ["beta"] = new("~ x * g") { Family = Family.Beta, Weights = "n", Subset = "x > -0.9" },
+            ["learned"] = new("~ ns(x, 2)") { Cluster = "site", WithoutRows = [2] },
+            ["chosen"] = new("~ x") { Family = Family.StudentT(), Lambda = 1 },
+            ["random"] = new("~ s(x, k = 4) + (1 | site)") { Lambda = 1, Reml = true },
+        };
+
+    [Theory]
+    [MemberData(nameof(Kinds))]
+    public void Each_response_gets_the_fit_that_it_would_get_alone(string kind)
+    {
+        double[][] responses = [Response(1), Response(2, i => i % 7 == 0), Response(3, i => i % 3 == 1)];
+        var model = Models[kind];
+
+        // The matrix has its samples in another order.
+        var matrix = new ResponseMatrix(
+            Enumerable.Reverse(Names),
+            responses.Select((values, i) => ($"r{i}", Enumerable.Reverse(values).ToArray()))
+        );
+        foreach (var (values, found) in responses.Zip(model.FitEach(Study, matrix).Fits))
+            Same((model with { Formula = "y " + model.Formula }).Fit(Study.With("y", values)), found);
+    }
+
+    [Fact]
+    public void Each_level_gets_the_fit_of_its_rows_in_the_order_of_the_table()
+    {
+        var table = Samples.Simulated(90).Select(Enumerable.Range(0, 90).Reverse());
+        table = table.With("y", table.Numbers("y").Select((y, i) => i == 43 ? 7 : y));
+        var model = new PowerLogitModel("y ~ . - w") { Subset = "w > quantile(w, 0.1) | y > 1" };
+        var fits = model.FitEach(table, "g").Fits;
+        Assert.Equal(["a", "b", "c"], fits.Select(fit => fit.Name).Order());
+        Assert.NotEqual("a", fits[0].Name);
+        foreach (var fit in fits.Where(fit => fit.Name != "b"))
+            Same((model with { Formula = "y ~ x", Subset = $"({model.Subset}) & g == '{fit.Name}'" }).Fit(table), fit);
+        Assert.Contains("(row 44)", fits.Single(fit => !fit.Converged).Note, StringComparison.Ordinal);
+        Refused(ProblemKind.UnknownColumn, () => new PowerLogitModel("y ~ z").FitEach(table, "g"), "'z'");
+    }
+
+    [Fact]
+    public void Q_values_are_Benjamini_and_Hochbergs_for_each_term_on_any_number_of_threads()
+    {
+        (string, double[])[] responses = [.. Enumerable.Range(1, 300).Select(seed => ($"r{seed}", Response(seed)))];
+        responses[7].Item2[0] = 2;
+        var model = new PowerLogitModel("~ x + g") { Family = Family.Beta, Threads = 1 };
+        var one = model.FitEach(Study, new ResponseMatrix(Names, responses));
+        var many = (model with { Threads = 4 }).FitEach(Study, new ResponseMatrix(Names, responses));
+        Assert.Equal(responses.Select(response => response.Item1), many.Fits.Select(fit => fit.Name));
+        Assert.Equal(one.Fits.SelectMany(fit => fit.Estimates), many.Fits.SelectMany(fit => fit.Estimates));
+        foreach (var term in many.Fits.SelectMany(fit => fit.Estimates).GroupBy(row => (row.Part, row.Term)))
+        {
+            TermEstimate[] sorted = [.. term.OrderBy(row => row.PValue)];
+            double[] raised = [.. sorted.Select((row, rank) => row.PValue * 299 / (rank + 1))];
+            AllNear(raised.Select((_, rank) => raised[rank..].Min()), sorted.Select(row => row.QValue), 1e-15);
+        }
+    }
+
+    [Fact]
+    public void A_response_that_fails_has_its_reason_and_spoils_no_other()
+    {
+        var (good, zero) = (Response(1), Response(1).Select((y, i) => i == 4 ? 0 : y).ToArray());
+        double[][] responses = [zero, Response(1, _ => true), [.. good.Select(_ => 0.5)], good[1..], good];
+        var many = new PowerLogitModel("~ x").FitEach(Study, Matrix(responses));
+        foreach (var (fit, reason) in many.Fits.Zip(["(row 5)", "0 rows", "in every row", "47 values"]))
+        {
+            Assert.Equal((false, 0), (fit.Converged, fit.Estimates.Count));
+            Assert.Contains(reason, fit.Note, StringComparison.Ordinal);
+        }
+
+        Same(new PowerLogitModel("y ~ x").Fit(Study.With("y", good)), many.Fits[4]);
+        Assert.StartsWith("4 of the 5 fits failed", Assert.Single(many.Notes), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Each_response_has_the_parts_for_the_bounds_that_it_reaches()
+    {
+        double[] Bounded(double low, double high) =>
+            [.. Response(1).Select((y, i) => 100 * (i % 8 == 0 ? low : i % 8 == 1 ? high : y))];
+        double[][] responses = [Bounded(0.2, 0.8), Bounded(0, 0.8), Bounded(0.2, 1), Bounded(0, 1)];
+        string[] parts = ["", "| x", "| 1", "| x | 1"];
+        var model = new PowerLogitModel("~ x | 1 | x | 1") { Bounds = new(0, 100) };
+        foreach (var (i, found) in model.FitEach(Study, Matrix(responses)).Fits.Index())
+        {
+            Same((model with { Formula = "y ~ x | 1" + parts[i] }).Fit(Study.With("y", responses[i])), found);
+            Assert.Equal(i < 3, found.Note.Contains("left out", StringComparison.Ordinal));
+        }
+    }
+
+    [Fact]
+    public void A_fit_that_lacks_the_reference_level_says_so()
+    {
+        var matrix = Matrix([Response(1), Response(2, i => i % 3 == 0), Response(3)]);
+        var fits = new PowerLogitModel("~ g") { Family = Family.Beta }.FitEach(Study, matrix).Fits;
+        Assert.Equal(["", "The reference level of 'g' is 'b' here, and not 'a'.", ""], fits.Select(fit => fit.Note));
+    }
+
+    [Fact]
+    public void Samples_that_do_not_match_are_named()
+    {
+        var model = new PowerLogitModel("~ x");
+        ManyFits With(PowerLogitModel own, params string[] names) =>
+            own.FitEach(Study, new ResponseMatrix(names, [("r", Response(1)[..names.Length])]));
+        Refused(ProblemKind.BadValues, () => With(model, ["s-1", .. Names[1..]]), "matrix has 's-1'", "table has 'S1'");
+        Refused(ProblemKind.BadValues, () => With(model, ["S2", .. Names[1..]]), "several columns for 'S2'");
+        Assert.Equal(47, With(model with { WithoutRows = [1] }, Names[1..]).Fits[0].Observations);
+        Refused(ProblemKind.Formula, () => With(new("y ~ x"), Names), "tilde");
+        Refused(ProblemKind.Collinear, () => With(new("~ x + I(2 * x)"), Names));
+        Refused(ProblemKind.TooFewRows, () => model.FitEach(Study, Matrix([])), "no responses");
+    }
+
+    [Fact]
+    public void Responses_are_read_as_they_are_fitted_and_cancelling_stops_that()
+    {
+        using var source = new CancellationTokenSource();
+        var (read, values) = (0, Response(1));
+        IEnumerable<(string, double[])> Endless()
+        {
+            while (true)
+            {
+                if (++read == 50)
+                    source.Cancel();
+                yield return ("r", values);
+            }
+        }
+
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            new PowerLogitModel("~ x").FitEach(Study, new ResponseMatrix(Names, Endless()), null, source.Token)
+        );
+        Assert.InRange(read, 50, 50 + 32 * Environment.ProcessorCount);
+    }
+
+    private static ResponseMatrix Matrix(double[][] responses) =>
+        new(Names, responses.Select((values, i) => ($"r{i}", values)));
+
+    private static double[] Response(int seed, Func<int, bool>? isMissing = null) =>
+        [.. Grouped.Of(8, 6, seed).Numbers("y").Select((y, i) => isMissing?.Invoke(i) == true ? double.NaN : y)];
+
+    private static void Same(ModelFit alone, NamedFit found)
+    {
+        Assert.True(found.Converged, found.Note);
+        Assert.Equal(alone.Observations, found.Observations);
+        Assert.Equal(alone.Coefficients.Count + alone.Random.Count + alone.Smooths.Count, found.Estimates.Count);
+        foreach (var (want, got) in alone.Coefficients.Zip(found.Estimates))
+        {
+            Assert.Equal((want.Part, want.Term, want.Estimate), (got.Part, got.Term, got.Estimate));
+            Assert.Equal((want.StandardError ?? double.NaN, want.Z ?? double.NaN), (got.StandardError, got.Z));
+            Assert.Equal(want.PValue ?? double.NaN, got.PValue);
+        }
+    }
+}
