@@ -17,6 +17,7 @@ using PLreg.Benchmarks;
     ("mixed-simulation", MixedSimulation.Run),
     ("smooths", Smooths.Run),
     ("smooths-simulation", SmoothSimulation.Run),
+    ("coverage", Coverage.Run),
     ("stress", Stress.Run),
 ];
 
@@ -27,6 +28,9 @@ switch (args)
         return 0;
     case ["stress", .. var ranges] when ranges is [[>= '0' and <= '9', ..], ..]:
         Stress.Run(ranges);
+        return 0;
+    case ["coverage", [>= '0' and <= '9', ..] samples, .. var designs]:
+        Coverage.Run(int.Parse(samples, null), Array.ConvertAll(designs, number => int.Parse(number, null)));
         return 0;
     case [Scaling.Child, var rows]:
         Scaling.MeasureAlone(int.Parse(rows, null));

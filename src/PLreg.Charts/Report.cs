@@ -14,11 +14,27 @@ public static partial class Report
         ToHtml(fit, gallery, command, null);
 
     /// <summary>The same page, with the model's cross-validation if that is given.</summary>
-    public static string ToHtml(ModelFit fit, Gallery? gallery, string? command, Validation? validation)
+    public static string ToHtml(ModelFit fit, Gallery? gallery, string? command, Validation? validation) =>
+        Page(fit, fit.Describe(), gallery, command, validation);
+
+    /// <summary>The page of the intervals' fit, with those intervals in its tables.</summary>
+    public static string ToHtml(
+        ParameterIntervals intervals,
+        Gallery? gallery = null,
+        string? command = null,
+        Validation? validation = null
+    ) => Page(intervals.Fit, intervals.Describe(), gallery, command, validation);
+
+    private static string Page(
+        ModelFit fit,
+        Description description,
+        Gallery? gallery,
+        string? command,
+        Validation? validation
+    )
     {
         gallery ??= Gallery.Of(fit);
         using var style = new StreamReader(typeof(Report).Assembly.GetManifestResourceStream("Report.css")!);
-        var description = fit.Describe();
         var title = Html(description.Title);
         var warnings = fit.Converged
             ? description.Notes

@@ -4,9 +4,18 @@ namespace PLreg;
 public sealed class Description
 {
     private readonly Core.FittedModel model;
-    private readonly double level;
+    private readonly Core.IntervalMethod method;
+    private readonly Lazy<Core.ParameterIntervals> intervals;
 
-    internal Description(Core.FittedModel model, double level) => (this.model, this.level) = (model, level);
+    internal Description(Core.FittedModel model, double level) =>
+        (this.model, method, intervals) = (
+            model,
+            Core.IntervalMethod.Wald,
+            new(() => Bridge.Guard(() => Core.Intervals.printed(level, model)))
+        );
+
+    internal Description(Core.ParameterIntervals found) =>
+        (model, method, intervals) = (found.Model, found.Method, new(found));
 
     /// <summary>Such as "Power logit regression, t(5) generator".</summary>
     public string Title => Core.Description.title(model);
@@ -24,17 +33,17 @@ public sealed class Description
     public IReadOnlyList<string> Equations => field ??= [.. Core.ModelInWords.equations(model)];
 
     /// <summary>How the fit was made: its formula, rows, estimator and so on.</summary>
-    public IReadOnlyList<(string Label, string Text)> Facts => field ??= Pairs(Core.Description.facts(model));
+    public IReadOnlyList<(string Label, string Text)> Facts => field ??= Pairs(Core.Description.facts(method, model));
 
     /// <summary>The tables of estimates, in reading order. The first reading profiles an estimated λ.</summary>
     public IReadOnlyList<TextTable> Tables =>
-        field ??= [.. Bridge.Guard(() => Core.Description.tables(level, model)).Select(table => new TextTable(table))];
+        field ??= [.. Core.Description.tables(intervals.Value).Select(table => new TextTable(table))];
 
     /// <summary>The fit statistics that this model has.</summary>
     public IReadOnlyList<(string Label, string Text)> Statistics => field ??= Pairs(Core.Description.statistics(model));
 
     /// <summary>The fit's warnings, and what the tables lack.</summary>
-    public IReadOnlyList<string> Notes => field ??= [.. Bridge.Guard(() => Core.Description.notes(level, model))];
+    public IReadOnlyList<string> Notes => field ??= [.. Core.Description.notes(intervals.Value)];
 
     /// <summary>What a reader should know before setting another fit beside this one.</summary>
     public IReadOnlyList<string> NotesAgainst(FittedModel other) =>

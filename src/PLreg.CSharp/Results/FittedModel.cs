@@ -104,9 +104,10 @@ public partial class FittedModel
         FromCore(Core.Intervals.confidence(level, Inner).OrThrow());
 
     /// <summary>The coefficients with their <see cref="ConfidenceIntervals"/>: part, term, estimate, stdError, z, pValue, lower and upper.</summary>
-    public Frame<int, string> CoefficientFrame(double level = 0.95)
+    public Frame<int, string> CoefficientFrame(double level = 0.95) => FrameWith(ConfidenceIntervals(level));
+
+    internal Frame<int, string> FrameWith(IReadOnlyList<Interval?> intervals)
     {
-        var intervals = ConfidenceIntervals(level);
         static IVector Numbers(IEnumerable<double?> values) =>
             Frames.Vector([.. values.Select(value => value ?? double.NaN)]);
         return Frames.Create(
@@ -135,6 +136,6 @@ public partial class FittedModel
             return new Description(Inner, level);
         });
 
-    private static Interval?[] FromCore(IEnumerable<FSharpOption<Core.Interval>?> intervals) =>
+    internal static Interval?[] FromCore(IEnumerable<FSharpOption<Core.Interval>?> intervals) =>
         [.. intervals.Select(interval => interval is null ? (Interval?)null : Interval.From(interval.Value))];
 }

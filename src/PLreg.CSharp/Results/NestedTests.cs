@@ -39,3 +39,26 @@ public sealed record ChiSquaredTest
     /// <summary>The upper tail's probability.</summary>
     public double PValue { get; }
 }
+
+/// <summary>A likelihood-ratio test whose p-value comes from responses simulated under the reduced model.</summary>
+public sealed class BootstrapTest
+{
+    private readonly Core.BootstrapTest inner;
+
+    internal BootstrapTest(Core.BootstrapTest inner) => this.inner = inner;
+
+    /// <summary>Twice the difference of the log-likelihoods.</summary>
+    public double Statistic => inner.Statistic;
+
+    /// <summary>The share of the ratios that are at least as large, the observed one included.</summary>
+    public double PValue => inner.PValue;
+
+    /// <summary>The number of replicates asked for.</summary>
+    public int Replicates => inner.Replicates;
+
+    /// <summary>The number that could not be refitted and are left out.</summary>
+    public int Failed => inner.Failed;
+
+    /// <summary>What a reader of the result should know.</summary>
+    public IReadOnlyList<string> Notes => [.. inner.Notes];
+}

@@ -5,8 +5,12 @@ using static PLreg.Cli.Format;
 namespace PLreg.Cli;
 
 /// <summary>What <c>plreg fit</c> prints, as text or as JSON.</summary>
-internal sealed record FitResults(ModelFit Fit, double Level)
+internal sealed record FitResults(ParameterIntervals Intervals)
 {
+    public ModelFit Fit => Intervals.Fit;
+
+    public double Level => Intervals.Level;
+
     public Interval? LambdaInterval { get; init; }
 
     public IReadOnlyList<MarginalEffect>? Effects { get; init; }
@@ -28,7 +32,7 @@ internal sealed record FitResults(ModelFit Fit, double Level)
     {
         string?[] sections =
         [
-            Fit.Summary(Level),
+            Intervals.Summary(),
             LambdaInterval is var (lower, upper)
                 ? $"Profile interval of λ ({100 * Level:G6}%): {Digits(lower)} to {Digits(upper)}"
                 : null,
@@ -71,7 +75,8 @@ internal sealed record FitResults(ModelFit Fit, double Level)
         json.Number("zeta", Fit.Zeta);
         json.Number("lambda", Fit.Lambda);
         json.WriteString("estimator", Fit.Estimator == Estimator.MaximumLikelihood ? "ml" : "pml");
-        json.Objects("coefficients", Fit.Coefficients.Zip(Fit.ConfidenceIntervals(Level)), pair =>
+        json.WriteString("intervals", Intervals.Method.ToString().ToLowerInvariant());
+        json.Objects("coefficients", Fit.Coefficients.Zip(Intervals.Coefficients), pair =>
         {
             json.Term(pair.First);
             json.Number("estimate", pair.First.Estimate);
@@ -81,9 +86,9 @@ internal sealed record FitResults(ModelFit Fit, double Level)
             json.Number("lower", pair.Second?.Lower);
             json.Number("upper", pair.Second?.Upper);
         });
-        json.Objects("random", Fit.Random, parameter =>
+        json.Objects("random", Fit.Random.Zip(Intervals.Random), pair =>
         {
-            var interval = parameter.Interval(Level);
+            var (parameter, interval) = pair;
             json.WriteString("part", parameter.Part);
             json.WriteString("group", parameter.Group);
             json.Number("groups", parameter.Groups);
@@ -114,7 +119,7 @@ internal sealed record FitResults(ModelFit Fit, double Level)
         WriteRequested(json);
         json.Texts(
             "warnings",
-            [.. Fit.Warnings, .. NotesOf(Effects), .. NotesOf(MeanEffects), .. Bootstrap?.Notes ?? []]
+            [.. Intervals.Warnings, .. NotesOf(Effects), .. NotesOf(MeanEffects), .. Bootstrap?.Notes ?? []]
         );
     }
 

@@ -12,6 +12,15 @@ internal sealed class FitVerb()
         "engel.csv \"foodshare ~ log(income) | log(income)\" --family t --save model.json"
     )
 {
+    private readonly Option<string?> intervals = Text(
+        "--intervals",
+        "NAME",
+        "The parameters' intervals: wald (the default), profile, or calibrated, which covers best in small samples."
+    );
+    private readonly Option<int?> replicates = Whole(
+        "--replicates",
+        "The replicates for each end of a calibrated interval. More make it depend less on the seed."
+    );
     private readonly Option<bool> lambdaInterval = Flag("--lambda-interval", "Print lambda's profile interval apart.");
     private readonly Option<bool> effects = Flag("--effects", "Add the average effects on the median and the mean.");
     private readonly Option<int?> bootstrap = Whole("--bootstrap", "Add percentile intervals from this many refits.");
@@ -34,6 +43,8 @@ internal sealed class FitVerb()
             AsJson,
             Model.Covariance,
             Model.Cluster,
+            intervals,
+            replicates,
             lambdaInterval,
             effects,
             bootstrap,
@@ -54,10 +65,13 @@ internal sealed class FitVerb()
         if (parsed.GetValue(resampling) is not null && parsed.GetValue(bootstrap) is null)
             throw new UsageException("--resampling belongs to the bootstrap. Add --bootstrap N.");
 
-        var drawn = ReadResampling(parsed);
+        var (drawn, method) = (ReadResampling(parsed), parsed.Choice<IntervalMethod>(intervals));
+        if (parsed.GetValue(replicates) is not null && method != IntervalMethod.Calibrated)
+            throw new UsageException("--replicates belongs to calibrated intervals. Add --intervals calibrated.");
+
         var (folding, model, table) = (folds.IfAsked(parsed, Seed), ReadModel(parsed), Data.Read(parsed, terminal));
         var fit = Fit(model, table, terminal);
-        var results = new FitResults(fit, parsed.Number(Level) ?? 0.95);
+        var results = new FitResults(Intervals(fit, method, parsed, terminal));
         if (fit.Converged)
         {
             results = results with
@@ -100,10 +114,22 @@ internal sealed class FitVerb()
         {
             var validation =
                 results.Validation ?? FoldOptions.ForReport(model, table, folds.Read(parsed, Seed), terminal);
-            WriteReport(fit, validation, reportPath, parsed.GetValue(Seed) ?? 1, terminal);
+            WriteReport(results.Intervals, validation, reportPath, parsed.GetValue(Seed) ?? 1, terminal);
         }
 
         return Tool.Done;
+    }
+
+    /// <summary>A fit that did not converge has no profile, and its summary says why.</summary>
+    private ParameterIntervals Intervals(ModelFit fit, IntervalMethod method, ParseResult parsed, Terminal terminal)
+    {
+        var (level, seed) = (parsed.Number(Level) ?? 0.95, parsed.GetValue(Seed) ?? 1);
+        return fit.Converged && method != IntervalMethod.Wald
+            ? terminal.WithProgress(
+                "Intervals",
+                progress => fit.Intervals(method, level, seed, parsed.GetValue(replicates), progress)
+            )
+            : fit.Intervals(IntervalMethod.Wald, level);
     }
 
     private Resampling? ReadResampling(ParseResult parsed)
@@ -129,10 +155,17 @@ internal sealed class FitVerb()
         return null;
     }
 
-    private static void WriteReport(ModelFit fit, Validation? validation, string path, int seed, Terminal terminal)
+    private static void WriteReport(
+        ParameterIntervals found,
+        Validation? validation,
+        string path,
+        int seed,
+        Terminal terminal
+    )
     {
+        var fit = found.Fit;
         var gallery = terminal.WithProgress("Envelope", progress => Gallery.Of(fit, new() { Seed = seed }, progress));
-        Files.WriteAtomically(path, Report.ToHtml(fit, gallery, terminal.CommandLine, validation));
+        Files.WriteAtomically(path, Report.ToHtml(found, gallery, terminal.CommandLine, validation));
     }
 
     private static void RequireDistinct(params string?[] paths)

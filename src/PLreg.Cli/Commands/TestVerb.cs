@@ -20,10 +20,15 @@ internal sealed class TestVerb()
         "X",
         "Fixes lambda in the reduced model only, to test that value."
     );
+    private readonly Option<int?> bootstrap = Options.Whole(
+        "--bootstrap",
+        "Add the likelihood ratio's p-value from this many sets of responses drawn from the reduced model."
+    );
 
     protected override IEnumerable<Argument> Arguments => [Data.File, fullFormula, reducedFormula];
 
-    protected override IEnumerable<Option> Own => [AsJson, reducedLambda, Model.Covariance, Model.Cluster];
+    protected override IEnumerable<Option> Own =>
+        [AsJson, reducedLambda, bootstrap, Seed, Model.Covariance, Model.Cluster];
 
     protected override int Run(ParseResult parsed, Terminal terminal)
     {
@@ -37,6 +42,13 @@ internal sealed class TestVerb()
             }
         ).Fit(table);
         var tests = full.Test(reduced);
+        var simulated = parsed.GetValue(bootstrap) is { } count
+            ? terminal.WithProgress(
+                "Bootstrap",
+                progress => full.BootstrapTest(reduced, new(count, parsed.GetValue(Seed) ?? 1), progress)
+            )
+            : null;
+        string[] notes = [.. tests.Notes, .. simulated?.Notes ?? []];
         var testsLambda = full.Model.Lambda != reduced.Model.Lambda;
         (string Name, string Key, ChiSquaredTest? Test)[] both =
         [
@@ -59,7 +71,18 @@ internal sealed class TestVerb()
                     });
                 }
 
-                json.Texts("warnings", tests.Notes);
+                if (simulated is not null)
+                {
+                    json.Object("bootstrap", simulated, test =>
+                    {
+                        json.Number("statistic", test.Statistic);
+                        json.Number("pValue", test.PValue);
+                        json.Number("replicates", test.Replicates);
+                        json.Number("failed", test.Failed);
+                    });
+                }
+
+                json.Texts("warnings", notes);
             });
             return Tool.Done;
         }
@@ -92,7 +115,15 @@ internal sealed class TestVerb()
                     )
             )
         );
-        terminal.Notes(tests.Notes);
+        if (simulated is not null)
+        {
+            terminal.Output.WriteLine(
+                $"\nBootstrap p-value of the likelihood ratio: {PValue(simulated.PValue)} "
+                    + $"({simulated.Replicates} replicates, {simulated.Failed} failed)"
+            );
+        }
+
+        terminal.Notes(notes);
         return Tool.Done;
     }
 }

@@ -193,11 +193,10 @@ let run
                 |> Option.filter (fun other -> other.Summit.Found || not first.Summit.Found)
                 |> Option.defaultValue first
 
-            Array.fold (acrossCorrelations marginal plan) stage stage.Mixed.Terms
-            |> pastRivals plan
-            |> refined marginal plan 0)
+            let best = Array.fold (acrossCorrelations marginal plan) stage stage.Mixed.Terms |> pastRivals plan
+            refined marginal plan 0 best, marginal)
 
-    let optimum (stage: Stage, integral: Integral) =
+    let optimum ((stage: Stage, integral: Integral), marginal: Marginal) =
         let mixed, iterate = stage.Mixed, stage.Summit.Iterate
         let joint = Mixed.layout model mixed.Terms (Array.create model.Blocks.Length true)
 
@@ -210,7 +209,12 @@ let run
                 { Mixed = mixed
                   Integral = integral
                   Joint = joint
-                  Prior = Mixed.priorOf mixed joint iterate.Theta } },
+                  Prior = Mixed.priorOf mixed joint iterate.Theta
+                  Walls = marginal.Walls
+                  ObjectiveOf =
+                    fun coarse other ->
+                        let coarsest (fineness: int) = if coarse then AdaptiveQuadrature.Coarsest other else fineness
+                        marginal.Objective(other, Option.map coarsest stage.Fineness, None) } },
         stage.Summit
 
     Terrain.firstFit

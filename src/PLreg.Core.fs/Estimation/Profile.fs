@@ -78,14 +78,10 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
     /// λ acts through λ log y alone, so the data set its scale. Below `unit` every row is nearly log-log; at `limit`
     /// y^λ is under 1e-17 in every row, and the model has reached its limit, in which log y is symmetric.
     new(objective: Objective, responses: float[], penalized: bool) =
-        Profile(
-            objective,
-            penalized,
-            Profile.UnitOf responses,
-            40.0 / -log(TensorPrimitives.Max(ReadOnlySpan responses))
-        )
+        Profile(objective, penalized, Profile.UnitOf responses, Profile.LimitOf responses)
 
     static member UnitOf(responses: float[]) : float = 0.5 / -log(TensorPrimitives.Min(ReadOnlySpan responses))
+    static member LimitOf(responses: float[]) : float = 40.0 / -log(TensorPrimitives.Max(ReadOnlySpan responses))
 
     member _.Objective: Objective = objective
     member _.Newton: Newton = newton

@@ -37,6 +37,10 @@ type internal Integrated =
         /// The coefficients of the rows' model, which has the latent terms' columns after the fixed ones.
         Joint: LatentLayout
         Prior: Prior
+        Walls: Wall list
+        /// The marginal likelihood of the same model on other responses, or with other parameters held. Given true, it
+        /// takes the coarsest nodes.
+        ObjectiveOf: bool -> Mixed -> Objective
     }
 
 /// One maximized factor of the likelihood.

@@ -13,9 +13,17 @@ let ofSearch (solution: Solution) : string list =
           + "This happens when a remote row has a fitted median far above every response. Check that row, or fix λ (--lambda)." ]
     | _ -> []
 
+let private tooNarrow = "The dispersion's intervals are therefore too narrow"
+let private allTooSmall = "the spread, the errors and the intervals"
+
+/// A warning without what it says of the faults that profile intervals, or calibrated ones, do not have.
+let forProfiles (calibrated: bool) (warning: string) : string =
+    let kept = warning.Split(tooNarrow).[0].TrimEnd()
+    if calibrated then kept.Replace(allTooSmall, "the spread and the errors") else kept
+
 let ofLambda (solution: Solution) : string list =
     let advice (side: string) =
-        $"The dispersion's intervals are therefore too narrow: refit with λ fixed at the {side} end of its interval (--lambda), and take the widest limits of the two fits."
+        $"{tooNarrow}: use --intervals profile or calibrated, or refit with λ fixed at the {side} end of its interval (--lambda), and take the widest limits of the two fits."
 
     match solution.Status with
     | _ when solution.Failure.IsSome -> []
@@ -79,7 +87,7 @@ let ofManyCoefficients (model: Model) (solution: Solution) : string list =
     let share = float size / rows
 
     [ if size >= 20 && share > 0.1 && share < 1.0 && not model.Restricted && solution.Law.DispersionLink.IsSome then
-          $"The {solution.Law.Parts.Head} part has {size} coefficients for {Words.number rows} rows, so the spread, the errors and the intervals are about "
+          $"The {solution.Law.Parts.Head} part has {size} coefficients for {Words.number rows} rows, so {allTooSmall} are about "
           + $"{round (100.0 * (1.0 - sqrt (1.0 - share)))}%% too small. --reml allows for that, and so does a random effect in place of a factor." ]
 
 /// Settings that are allowed but may not be what was meant.

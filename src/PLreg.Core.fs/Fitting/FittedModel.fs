@@ -200,7 +200,7 @@ type FittedModel internal (state: FitState) =
                 $"from {show interval.Lower} up", "a very large value"
 
         $"λ is weakly determined: the data allow any value {range}. σ's scale depends on λ, so the dispersion's intervals are too narrow. "
-        + $"Refit with λ fixed (--lambda) at {show interval.Lower} and at {far}, and take the widest limits of the fits."
+        + $"Use --intervals profile or calibrated, or refit with λ fixed (--lambda) at {show interval.Lower} and at {far}, and take the widest limits of the fits."
 
     /// Whether the errors understate how far λ, and with it the dispersion, may be from their estimates.
     member internal _.HasDoubtfulLambda: bool =

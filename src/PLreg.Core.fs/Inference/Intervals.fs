@@ -76,6 +76,56 @@ module Intervals =
 
         wald level model |> Result.map (fun wald -> Option.fold withProfile wald model.LambdaIndex)
 
+    /// Those, with the random parameters' own.
+    let internal printed (level: float) (model: FittedModel) : ParameterIntervals =
+        let coefficients = confidence level model |> Problem.orRaise
+        let random = model.Random |> List.map (fun parameter -> parameter.Interval level)
+        ParameterIntervals(model, IntervalMethod.Wald, level, coefficients @ random, model.Warnings)
+
+    let internal byMethod
+        (method: IntervalMethod)
+        (watch: Watch)
+        (seed: int)
+        (replicates: int option)
+        (level: float)
+        (fit: Fit)
+        : Result<ParameterIntervals, Problem> =
+        let describe (found: LikelihoodIntervals.Found) =
+            ParameterIntervals(
+                fit,
+                method,
+                level,
+                List.ofArray found.Intervals,
+                IntervalNotes.warnings method found fit
+            )
+
+        Refuse.attempt (fun () ->
+            Require.level level
+
+            match method with
+            | IntervalMethod.Calibrated ->
+                IntervalNotes.requireCalibration replicates fit
+                describe (LikelihoodIntervals.calibrated watch seed replicates level fit)
+            | _ when replicates.IsSome ->
+                Refuse.argument "Only calibrated intervals have replicates. Leave their number out."
+            | IntervalMethod.Profile -> describe (LikelihoodIntervals.profile watch level fit)
+            | IntervalMethod.Wald -> printed level fit)
+
+    /// For every parameter, the values that the likelihood ratio does not reject. λ keeps its interval from `confidence`.
+    /// Under a robust covariance, each coefficient's ratio is scaled as its variance is.
+    let profile (watch: Watch) (level: float) (fit: Fit) : Result<ParameterIntervals, Problem> =
+        byMethod IntervalMethod.Profile watch 0 None level fit
+
+    /// Profile intervals that keep their level in small samples: each end has its own critical value, from a parametric
+    /// bootstrap with ζ held. The same seed gives the same result on any number of threads.
+    let calibrated (watch: Watch) (seed: int) (level: float) (fit: Fit) : Result<ParameterIntervals, Problem> =
+        byMethod IntervalMethod.Calibrated watch seed None level fit
+
+    /// `calibrated`, with a number of replicates of your choice for each end. More make the ends depend less on the seed.
+    let calibratedWith (replication: Replication) (fit: Fit) : Result<ParameterIntervals, Problem> =
+        let count = Some replication.Replicates
+        byMethod IntervalMethod.Calibrated replication.Watch replication.Seed count replication.Level fit
+
     /// The resampling that assumes no more than the model's covariance does: of rows or clusters if that is robust, and
     /// also if the likelihood cannot be drawn from.
     let resamplingFor (model: FittedModel) : Resampling =

@@ -24,6 +24,26 @@ type NestedTests =
         Notes: string list
     }
 
+/// A likelihood-ratio test whose p-value comes from responses simulated under the reduced model.
+[<Sealed>]
+type BootstrapTest internal (statistic: float, simulated: float[], replicates: int, notes: string list) =
+    /// Twice the difference of the log-likelihoods.
+    member _.Statistic: float = statistic
+
+    /// The share of the ratios that are at least as large, the observed one included.
+    member _.PValue: float =
+        float (1 + (simulated |> Array.filter (fun ratio -> ratio >= statistic)).Length)
+        / float (1 + simulated.Length)
+
+    /// The number of replicates asked for.
+    member _.Replicates: int = replicates
+
+    /// The number that could not be refitted and are left out.
+    member _.Failed: int = replicates - simulated.Length
+
+    /// What a reader of the result should know.
+    member _.Notes: string list = notes
+
 /// Hypothesis tests.
 [<RequireQualifiedAccess>]
 module Tests =
@@ -38,6 +58,12 @@ module Tests =
             |> Array.filter (fun i -> gap[i] <> 0.0 || Double.IsFinite covariance[i, i])
 
         Wald.statistic covariance tested gap subspace.Directions
+
+    let private noiseOf (solution: Solution) : float = solution.Optima |> List.sumBy _.Objective.Noise
+
+    /// Two fits of one optimum differ by rounding, which must not halve a p-value of 1 on the boundary.
+    let private beyondNoise (noise: float) (statistic: float) : float =
+        if statistic < 1e-9 + 20.0 * noise then 0.0 else statistic
 
     /// Likelihood-ratio and Wald tests. The models must be nested, and fitted to the same rows with the same ζ.
     /// To test a value of λ, fix it in the reduced model.
@@ -55,11 +81,10 @@ module Tests =
             let boundaries = variances + (if onBoundary then 1 else 0)
             let ratio = 2.0 * (full.LogLikelihood - reduced.LogLikelihood)
 
-            let noise = full.Solution.Optima |> List.sumBy _.Objective.Noise
+            let noise = noiseOf full.Solution
 
             let test (statistic: float) =
-                // Two fits of one optimum differ by rounding, which must not halve a p-value of 1 on the boundary.
-                let statistic = if statistic < 1e-9 + 20.0 * noise then 0.0 else statistic
+                let statistic = beyondNoise noise statistic
                 let tail (degrees: int) = Special.chiSquaredTail degrees statistic
 
                 { Statistic = statistic
@@ -121,3 +146,39 @@ module Tests =
                           Cautions.ignoresCovariance
                               "The full model's covariance is the one that counts, so each test"
                               reduced.Model ] })
+
+    /// The likelihood ratio of `nested`, against its own distribution and not χ²: both models are refitted, with ζ held, to
+    /// responses drawn from the reduced one. The replication's level is not used.
+    let bootstrap (replication: Replication) (full: Fit) (reduced: Fit) : Result<BootstrapTest, Problem> =
+        Refuse.attempt (fun () ->
+            Nesting.subspace full reduced |> ignore
+
+            if full.Model.Covariance <> Covariance.Observed then
+                Refuse.because
+                    ProblemKind.Unavailable
+                    ("The bootstrap test simulates from the reduced model, so it cannot allow for a robust or clustered covariance. "
+                     + "Use the Wald test, which does; or give the clusters a random effect.")
+
+            let ratio (large: Solution) (small: Solution) =
+                beyondNoise (noiseOf large) (2.0 * (Solution.logLikelihood large - Solution.logLikelihood small))
+
+            let observed, rows = ratio full.Solution reduced.Solution, Replicates.copies reduced
+            let large, small = Replicates.unweighted rows full, Replicates.unweighted rows reduced
+            Law.continuous reduced.State.Law |> ignore
+
+            let simulated =
+                Replicates.run replication full 1 (fun seed ->
+                    let drawn = Replicates.simulate reduced small seed
+                    let twin = { drawn with Designs = large.Designs; Inflation = large.Inflation }
+                    [| ratio (Replicates.refit full twin) (Replicates.refit reduced drawn) |])
+                |> Array.concat
+
+            let failed = replication.Replicates - simulated.Length
+
+            let notes =
+                [ if Array.max simulated < observed then
+                      $"No simulated ratio was as large as the observed one, so the bootstrap's p-value is the least that {simulated.Length} replicates can give."
+                  if 10 * failed > replication.Replicates then
+                      $"{failed} of the {replication.Replicates} replicates had no maximum, and the p-value comes from the others alone. The full model may be too rich for the data." ]
+
+            BootstrapTest(observed, simulated, replication.Replicates, notes))

@@ -46,8 +46,7 @@ module internal Walls =
               if block.HasIntercept && series |> Array.exists (fun term -> term.Part = 0) then
                   wall first -power start[first] (Array.init block.Size ((+) first)) ]
 
-    let private height (wall: Wall) (theta: float[]) : float =
-        wall.Weight * exp (wall.Rate * (theta[wall.Place] - wall.Origin))
+    let height (wall: Wall) (theta: float[]) : float = wall.Weight * exp (wall.Rate * (theta[wall.Place] - wall.Origin))
 
     let held (walls: Wall list) : int[] = walls |> Seq.collect _.Holds |> Array.ofSeq
 

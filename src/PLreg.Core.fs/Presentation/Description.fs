@@ -41,8 +41,26 @@ module internal Description =
         | Part.Described(1, _), _, Some link -> $"{name} ({link} link)"
         | _ -> name
 
-    /// How the fit was made, as labels with their texts.
-    let facts (model: FittedModel) : (string * string) list =
+    /// Wald's 95% intervals cover less than about 94% up to this many rows, rows for each parameter, or groups.
+    let private fewRows, fewRowsEach, fewGroups = 200.0, 20.0, 20
+
+    let private intervalsFact (method: IntervalMethod) (model: FittedModel) : string =
+        let robust, state = model.Model.Covariance <> Covariance.Observed, model.State
+
+        let isSmall =
+            model.Observations <= max fewRows (fewRowsEach * float model.Parameters)
+            || model.Random |> List.exists (fun found -> found.Groups <= fewGroups)
+
+        match method with
+        | IntervalMethod.Wald when isSmall && model.Converged && state.Law.HasCdf && not robust ->
+            "Wald; in a sample this small, --intervals calibrated covers better"
+        | IntervalMethod.Wald -> "Wald"
+        | IntervalMethod.Profile when robust -> "profile likelihood, scaled by the robust errors"
+        | IntervalMethod.Profile -> "profile likelihood"
+        | IntervalMethod.Calibrated -> "profile likelihood, calibrated by a parametric bootstrap"
+
+    /// How the fit and its intervals were made, as labels with their texts.
+    let facts (method: IntervalMethod) (model: FittedModel) : (string * string) list =
         let specification, (lower, upper) = model.Model, model.Model.Bounds
 
         let likelihood =
@@ -83,7 +101,8 @@ module internal Description =
           match specification.Covariance with
           | Covariance.Observed -> ()
           | Covariance.Robust -> "Errors", "robust"
-          | Covariance.Clustered column -> "Errors", $"robust, clustered by '{column}'" ]
+          | Covariance.Clustered column -> "Errors", $"robust, clustered by '{column}'"
+          "Intervals", intervalsFact method model ]
 
     /// The fit statistics that exist, as labels with their texts.
     let statistics (model: FittedModel) : (string * string) list =
@@ -98,7 +117,9 @@ module internal Description =
     let percent (share: float) : string = Words.number (50.0 + share * 50.0) + "%"
     let private show (format: float -> string) : float option -> string = Option.fold (fun _ -> format) ""
 
-    let private coefficientTables (level: float) (model: FittedModel) : TextTable list =
+    let private coefficientTables (intervals: ParameterIntervals) : TextTable list =
+        let model, level = intervals.Model, intervals.Level
+
         let row (coefficient: Coefficient, interval: Interval option) =
             [| coefficient.Term
                Layout.digits 5 coefficient.Estimate
@@ -117,7 +138,7 @@ module internal Description =
                       if part.Latent[smooth.Latent].Root[0][0] <> 0.0 then
                           for place, _ in smooth.Free -> part.Part.Name, part.Names[place] ]
 
-        List.zip model.Coefficients (Intervals.confidence level model |> Problem.orRaise)
+        List.zip model.Coefficients intervals.Coefficients
         |> List.filter (fun (coefficient, _) -> not (hidden.Contains(coefficient.Part, coefficient.Term)))
         |> List.groupBy (fun (coefficient, _) -> coefficient.Part)
         |> List.map (fun (part, rows) ->
@@ -125,17 +146,17 @@ module internal Description =
               Header = [| "Term"; "Estimate"; "Std. error"; "z"; "p-value"; percent -level; percent level |]
               Rows = List.map row rows })
 
-    let private randomTables (level: float) (model: FittedModel) : TextTable list =
-        let row (found: RandomParameter) =
-            let interval = found.Interval level
+    let private randomTables (intervals: ParameterIntervals) : TextTable list =
+        let level, both = intervals.Level, List.zip intervals.Model.Random intervals.Random
 
+        let row (found: RandomParameter, interval: Interval option) =
             [| found.Label
                (if Double.IsNaN found.Estimate then "none" else Layout.digits 5 found.Estimate)
                show (Layout.digits 4) found.StandardError
                show (Layout.digits 4) (interval |> Option.map _.Lower)
                show (Layout.digits 4) (interval |> Option.map _.Upper) |]
 
-        [ for part, found in List.groupBy (fun (found: RandomParameter) -> found.Part) model.Random ->
+        [ for part, found in both |> List.groupBy (fun (found, _) -> found.Part) ->
               { Caption = $"Random effects ({part})"
                 Header = [| "Parameter"; "Estimate"; "Std. error"; percent -level; percent level |]
                 Rows = List.map row found } ]
@@ -153,18 +174,19 @@ module internal Description =
                 Header = [| "Term"; "Effective df"; "χ²"; "Test df"; "p-value" |]
                 Rows = List.map row found } ]
 
-    /// The tables in reading order, with intervals at a level.
-    let tables (level: float) (model: FittedModel) : TextTable list =
-        coefficientTables level model @ smoothTables model @ randomTables level model
+    /// The tables in reading order, with these intervals.
+    let tables (intervals: ParameterIntervals) : TextTable list =
+        coefficientTables intervals @ smoothTables intervals.Model @ randomTables intervals
 
     /// The fit's warnings, and what the tables lack at this level.
-    let notes (level: float) (model: FittedModel) : string list =
-        [ yield! model.Warnings
+    let notes (intervals: ParameterIntervals) : string list =
+        let model = intervals.Model
+
+        [ yield! intervals.Warnings
           if
-              model.Converged
-              && model.Lambda.IsSome
-              && model.Model.Lambda.IsNone
-              && (model.State.LambdaInterval level).IsNone
+              intervals.Method = IntervalMethod.Wald
+              && model.Converged
+              && model.LambdaIndex |> Option.exists (fun index -> intervals.Coefficients[index].IsNone)
           then
               "The saved model does not hold λ's profile interval at this level. Fit the model again to get it." ]
 

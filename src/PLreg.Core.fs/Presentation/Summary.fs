@@ -20,26 +20,30 @@ module Summary =
 
             List.ofArray (Layout.table 1 rows) @ tableLines (List.skip alike.Length tables)
 
-    let private write (level: float) (model: FittedModel) : string =
+    /// The summary of the intervals' model, with those intervals.
+    let textWith (intervals: ParameterIntervals) : string =
+        let model = intervals.Model
+
         [ Description.title model
-          yield! Layout.table 2 [ for label, fact in Description.facts model -> [| label + ":"; fact |] ]
-          yield! tableLines (Description.tables level model)
+          yield!
+              Layout.table 2 [ for label, fact in Description.facts intervals.Method model -> [| label + ":"; fact |] ]
+          yield! tableLines (Description.tables intervals)
           ""
           String.Join("   ", [ for label, value in Description.statistics model -> label + " " + value ])
           if model.Converged then
               "Converged."
           else
               "NOT CONVERGED: the numbers above are where the search stopped."
-          for note in Description.notes level model do
+          for note in Description.notes intervals do
               "Note: " + Layout.printable note ]
         |> String.concat "\n"
 
     /// The model, the coefficient tables with 95% intervals (see `Intervals.confidence`), the fit statistics and the warnings.
-    let text (model: FittedModel) : string = write 0.95 model
+    let text (model: FittedModel) : string = textWith (Intervals.printed 0.95 model)
 
     /// The summary, with intervals at another level.
     let textAt (level: float) (model: FittedModel) : Result<string, Problem> =
-        Refuse.attempt (fun () -> write level model)
+        Refuse.attempt (fun () -> textWith (Intervals.printed level model))
 
     let private withNotes (tables: TextTable list) (notes: string list) : string =
         tableLines tables

@@ -1,0 +1,57 @@
+using Deedle;
+
+namespace PLreg;
+
+/// <summary>How confidence intervals are found.</summary>
+public enum IntervalMethod
+{
+    /// <summary>From the standard errors, and for λ from its profile. Summaries print these by default.</summary>
+    Wald,
+
+    /// <summary>The values that a likelihood ratio does not reject, by χ².</summary>
+    Profile,
+
+    /// <summary>The same, with a critical value for each end from a parametric bootstrap. For small samples.</summary>
+    Calibrated,
+}
+
+/// <summary>A confidence interval for each of a fit's parameters, all by one method.</summary>
+public sealed class ParameterIntervals
+{
+    private readonly Core.ParameterIntervals inner;
+
+    internal ParameterIntervals(ModelFit fit, Core.ParameterIntervals inner)
+    {
+        this.inner = inner;
+        Fit = fit;
+        Coefficients = FittedModel.FromCore(inner.Coefficients);
+        Random = FittedModel.FromCore(inner.Random);
+    }
+
+    /// <summary>The fit whose parameters they are.</summary>
+    public ModelFit Fit { get; }
+
+    /// <summary>How they were found.</summary>
+    public IntervalMethod Method => Bridge.Case<IntervalMethod>(inner.Method.Tag);
+
+    /// <summary>The confidence level.</summary>
+    public double Level => inner.Level;
+
+    /// <summary>One for each of the fit's coefficients. An end is infinite if the data do not bound it.</summary>
+    public IReadOnlyList<Interval?> Coefficients { get; }
+
+    /// <summary>One for each standard deviation and correlation of the random effects.</summary>
+    public IReadOnlyList<Interval?> Random { get; }
+
+    /// <summary>The fit's warnings as they apply to these intervals, and what else a reader should know.</summary>
+    public IReadOnlyList<string> Warnings => [.. inner.Warnings];
+
+    /// <summary>The fit's summary, with these intervals.</summary>
+    public string Summary() => Core.Summary.textWith(inner);
+
+    /// <summary>The pieces of the summary and the report, with these intervals.</summary>
+    public Description Describe() => new(inner);
+
+    /// <summary>The fit's <see cref="FittedModel.CoefficientFrame"/>, with these intervals.</summary>
+    public Frame<int, string> CoefficientFrame() => Fit.FrameWith(Coefficients);
+}
