@@ -18,6 +18,7 @@ using PLreg.Benchmarks;
     ("smooths", Smooths.Run),
     ("smooths-simulation", SmoothSimulation.Run),
     ("coverage", Coverage.Run),
+    ("responses", Responses.Run),
     ("stress", Stress.Run),
 ];
 

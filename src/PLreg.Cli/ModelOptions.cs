@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Globalization;
 using static PLreg.Cli.Options;
 
 namespace PLreg.Cli;
@@ -14,7 +15,7 @@ internal sealed class ModelOptions
     private readonly Option<string?> zeta = Text(
         "--zeta",
         "X",
-        "The generator's extra parameter: auto (default) or a number."
+        "The generator's extra parameter: auto (default, chosen by a search), estimate (with the rest), or a number."
     );
     private readonly Option<string?> zetaBy = Text(
         "--zeta-by",
@@ -46,6 +47,26 @@ internal sealed class ModelOptions
         "--bounds",
         "A,B",
         "The response's bounds: 0,1 by default, or such as 0,100."
+    );
+    private readonly Option<string?> rounded = Text(
+        "--rounded",
+        "STEP",
+        "The response was rounded to this step. For classes and limits, write interval(lower, upper) ~ …"
+    );
+    private readonly Option<string?> boundary = Text(
+        "--boundary",
+        "NAME",
+        "Where responses on the bounds come from: separate (default, a formula part) or ordered (the first part)."
+    );
+    private readonly Option<string?> nonlinear = Text(
+        "--nonlinear",
+        "A=0,B=1",
+        "Parameters with their starts. The first part is then arithmetic in them and the columns."
+    );
+    private readonly Option<string[]> parameter = Repeated(
+        "--parameter",
+        "FORMULA",
+        "A linear formula for such a parameter, as in \"a ~ group\"."
     );
     private readonly Option<string?> weights = Text(
         "--weights",
@@ -79,7 +100,23 @@ internal sealed class ModelOptions
     public IEnumerable<Option> OfFamily => [family, zeta, zetaBy, zetaRange, lambda];
 
     public IEnumerable<Option> Shared =>
-        [estimator, link, sigmaLink, bounds, weights, subset, drop, reference, reml, integration, threads];
+        [
+            estimator,
+            link,
+            sigmaLink,
+            bounds,
+            rounded,
+            boundary,
+            nonlinear,
+            parameter,
+            weights,
+            subset,
+            drop,
+            reference,
+            reml,
+            integration,
+            threads,
+        ];
 
     public PowerLogitModel Read(ParseResult parsed, string formula)
     {
@@ -96,6 +133,10 @@ internal sealed class ModelOptions
             Link = Link.Parse(parsed.GetValue(link) ?? "logit"),
             DispersionLink = DispersionLink.Parse(parsed.GetValue(sigmaLink) ?? "log"),
             Bounds = Pair(parsed, bounds) ?? new(0, 1),
+            Rounded = parsed.Number(rounded),
+            Boundary = parsed.Choice<Boundary>(boundary),
+            Nonlinear = [.. parsed.GetValue(nonlinear)?.Split(',').Select(ReadStart) ?? []],
+            Parameters = parsed.GetValue(parameter) ?? [],
             Weights = parsed.GetValue(weights),
             Subset = parsed.GetValue(subset),
             WithoutRows = parsed.Rows(drop),
@@ -154,10 +195,20 @@ internal sealed class ModelOptions
 
     private Family ReadFamily(ParseResult parsed)
     {
-        var automatic = string.Equals(parsed.GetValue(zeta), "auto", StringComparison.OrdinalIgnoreCase);
-        var named = Family.Parse(parsed.GetValue(family) ?? "normal", automatic ? null : parsed.Number(zeta));
-        return Pair(parsed, zetaRange) is { } range ? named.WithZetaRange(range) : named;
+        var word = parsed.GetValue(zeta)?.ToLowerInvariant();
+        var given = word is "auto" or "estimate" ? null : parsed.Number(zeta);
+        var named = Family.Parse(parsed.GetValue(family) ?? "normal", given);
+        named = Pair(parsed, zetaRange) is { } range ? named.WithZetaRange(range) : named;
+        return word == "estimate" ? named.WithZetaEstimated() : named;
     }
+
+    private static (string Name, double Start) ReadStart(string text) =>
+        text.Split('=', StringSplitOptions.TrimEntries) is [{ Length: > 0 } name, var start]
+        && double.TryParse(start, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+            ? (name, value)
+            : throw new UsageException(
+                $"--nonlinear needs each parameter with a number to start from, such as a=0,b=1.5, but has '{text}'."
+            );
 
     private Dictionary<string, string> References(ParseResult parsed)
     {

@@ -46,6 +46,12 @@ internal static class ModelJson
             ["integrationAccount"] = model.IntegrationAccount,
             ["reml"] = model.Restricted,
             ["population"] = model.Population,
+            ["zetaRange"] = Numbers(model.ZetaRange),
+            ["rounded"] = Number(model.Rounded),
+            ["ordered"] = model.Ordered,
+            ["nonlinear"] = Texts(model.Nonlinear),
+            ["starts"] = Numbers(model.Starts),
+            ["parameterFormulas"] = Texts(model.Formulas),
             ["latent"] = Items(model.Latent, term => new JsonObject
             {
                 ["part"] = term.Part,
@@ -108,6 +114,12 @@ internal static class ModelJson
             integrationAccount: (string?)model["integrationAccount"],
             restricted: (bool?)model["reml"] ?? false,
             population: (bool?)model["population"] ?? false,
+            zetaRange: Each(model["zetaRange"] ?? new JsonArray(), Value),
+            rounded: Value(model["rounded"]),
+            ordered: (bool?)model["ordered"] ?? false,
+            nonlinear: Each(model["nonlinear"] ?? new JsonArray(), Text),
+            starts: Each(model["starts"] ?? new JsonArray(), Value),
+            formulas: Each(model["parameterFormulas"] ?? new JsonArray(), Text),
             latent: Each(model["latent"] ?? new JsonArray(), term => new Core.SnapshotLatent(
                 Whole(term?["part"]),
                 Text(term?["label"]),

@@ -109,7 +109,9 @@ public sealed class ClosedFormModel
             ));
 
     internal static ClosedFormModel? For(Core.Surface surface) =>
-        GeneratorForms.Of(new Family(surface.Model.Family)) is { } generator
+        surface.Law.Plain is null
+        && !surface.Model.Family.IsShapedFamily
+        && GeneratorForms.Of(new Family(surface.Model.Family)) is { } generator
         && LinkForms.Of(new Link(surface.Model.Link)) is { } median
         && LinkForms.Of(new DispersionLink(surface.Model.DispersionLink)) is { } dispersion
             ? new(surface, median, dispersion, generator)

@@ -33,7 +33,7 @@ public enum Covariance
 /// <summary>The paper's three residuals.</summary>
 public enum Residual
 {
-    /// <summary>Φ⁻¹(F(y)): standard normal under the model. On a bound it is drawn within the bound's probability.</summary>
+    /// <summary>Φ⁻¹(F(y)): standard normal under the model. On a bound or in an interval it is drawn within the probability of that.</summary>
     Quantile,
 
     /// <summary>The signed root of twice the log-density's fall from its maximum.</summary>
@@ -61,4 +61,14 @@ public enum Integration
 
     /// <summary>Laplace's method, for any terms.</summary>
     Laplace,
+}
+
+/// <summary>Where responses on the bounds come from.</summary>
+public enum Boundary
+{
+    /// <summary>From an inflation part of the formula, with coefficients of its own.</summary>
+    Separate,
+
+    /// <summary>From the first part's predictor, through a cutpoint for each bound.</summary>
+    Ordered,
 }

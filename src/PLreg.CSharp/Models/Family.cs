@@ -1,3 +1,4 @@
+using Microsoft.FSharp.Collections;
 using Microsoft.FSharp.Core;
 using PLreg.AutoDiff;
 
@@ -26,6 +27,7 @@ public sealed class Family
         {
             Core.Family.PowerLogitFamily given => given.generator.Name,
             Core.Family.Choosing choosing => choosing.family.Name,
+            Core.Family.ShapedFamily shaped => shaped.kernel.Name,
             Core.Family.OwnFamily own => own.likelihood.Name,
             _ => "beta",
         };
@@ -79,6 +81,17 @@ public sealed class Family
             null
         );
 
+    /// <summary>Your own generator with up to four shapes, which are estimated with the rest, from a log-kernel in them and z.</summary>
+    /// <remarks>The function is called once, now.</remarks>
+    public static Family FromShapes(string name, IEnumerable<Shape> shapes, Func<Jet[], Jet, Jet> logKernel) =>
+        Of(
+            Core.ShapedKernelModule.ofLogKernel(
+                name,
+                ListModule.OfSeq(shapes.Select(own => new Core.Shape(own.Name, own.Start, own.Lower, own.Upper))),
+                FuncConvert.FromFunc(logKernel)
+            )
+        );
+
     /// <summary>A likelihood of your own.</summary>
     public static Family FromLikelihood(Likelihood likelihood) => new(Core.Family.NewOwnFamily(likelihood.ToCore()));
 
@@ -112,6 +125,9 @@ public sealed class Family
     public Family WithZetaRange(Interval range) =>
         Of(Core.GeneratorFamilyModule.within(range.Lower, range.Upper, Searched()), null);
 
+    /// <summary>The same built-in family, with ζ estimated with the rest and not chosen: it gets an error, and the AIC counts it.</summary>
+    public Family WithZetaEstimated() => Of(Core.ShapedKernelModule.ofFamily(Searched()));
+
     /// <summary>The generator's ξ = Var Z, where it is finite.</summary>
     public double? Variance() => Core.GeneratorModule.variance(Generator).OrThrow().OrNull();
 
@@ -135,6 +151,13 @@ public sealed class Family
 
     private static Family Of(Core.Generator generator) =>
         new(Core.Family.NewPowerLogitFamily(Core.GeneratorModule.validate(generator).OrThrow()));
+
+    private static Family Of(Core.ShapedKernel kernel) =>
+        Bridge.Guard(() =>
+        {
+            kernel.Validate();
+            return new Family(Core.Family.NewShapedFamily(kernel));
+        });
 
     private static Family Of(Core.GeneratorFamily family, double? zeta) =>
         zeta is { } given ? Of(family.At(given)) : new(Core.Family.NewChoosing(family, Core.ZetaCriterion.Upsilon));

@@ -29,6 +29,18 @@ public sealed partial record PowerLogitModel(string Formula)
     /// <summary>The response's bounds. Fitted values, predictions and the log-likelihood are on this scale.</summary>
     public Interval Bounds { get; init; } = new(0, 1);
 
+    /// <summary>The step to which the response was rounded, on its own scale. <c>interval(lower, upper) ~ …</c> is the general form.</summary>
+    public double? Rounded { get; init; }
+
+    /// <summary>Where responses on the bounds come from.</summary>
+    public Boundary Boundary { get; init; }
+
+    /// <summary>Parameters with their starts. If there are any, the first part is arithmetic in them and the columns, on the link's scale.</summary>
+    public IReadOnlyList<(string Name, double Start)> Nonlinear { get; init; } = [];
+
+    /// <summary>Linear formulas for some of those parameters, such as <c>half ~ strain + (1 | plate)</c>.</summary>
+    public IReadOnlyList<string> Parameters { get; init; } = [];
+
     /// <summary>A column of weights, or an expression in the columns. They count rows: a weight of 2 equals the row written twice.</summary>
     public string? Weights { get; init; }
 
@@ -101,6 +113,10 @@ public sealed partial record PowerLogitModel(string Formula)
             Cluster = (model.Covariance as Core.Covariance.Clustered)?.column,
             Integration = model.Integration is null ? null : Bridge.Case<Integration>(model.Integration.Value.Tag),
             Reml = model.Restricted,
+            Rounded = model.Rounded.OrNull(),
+            Boundary = model.Ordered ? Boundary.Ordered : Boundary.Separate,
+            Nonlinear = [.. model.Nonlinear.Select(parameter => parameter.ToValueTuple())],
+            Parameters = [.. model.Parameters],
             Threads = model.Threads,
         };
 
@@ -139,6 +155,10 @@ public sealed partial record PowerLogitModel(string Formula)
                     : null
             ),
             restricted: Reml,
+            rounded: OptionModule.OfNullable(Rounded),
+            ordered: Bridge.Pick(Boundary, false, true),
+            nonlinear: ListModule.OfSeq(Nonlinear.Select(parameter => parameter.ToTuple())),
+            parameters: ListModule.OfSeq(Parameters),
             threads: Threads
         );
 }

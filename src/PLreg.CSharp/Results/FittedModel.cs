@@ -18,7 +18,7 @@ public partial class FittedModel
     /// <summary>The generator's or the likelihood's name, such as "t" or "beta".</summary>
     public string Family => Inner.Family;
 
-    /// <summary>ζ, given or chosen, if the generator has one.</summary>
+    /// <summary>ζ, given, chosen or estimated, if the generator has one.</summary>
     public double? Zeta => Inner.Zeta.OrNull();
 
     /// <summary>Every ζ that was tried, in increasing order; empty unless ζ was chosen.</summary>
@@ -36,6 +36,9 @@ public partial class FittedModel
 
     /// <summary>The estimated parameters, part by part.</summary>
     public IReadOnlyList<Coefficient> Coefficients { get; }
+
+    /// <summary>The generator's estimated shapes.</summary>
+    public IReadOnlyList<ShapeEstimate> Shapes => [.. Inner.Shapes.Select(shape => new ShapeEstimate(shape))];
 
     /// <summary>The coefficients' covariance, with NaN in the row and column of one that has no standard error.</summary>
     public double[,] Covariance => Bridge.Guard(() => Inner.Covariance);
@@ -58,7 +61,7 @@ public partial class FittedModel
     /// <summary>The log-likelihood at the estimates, without the penalty, on the scale of the model's bounds.</summary>
     public double LogLikelihood => Inner.LogLikelihood;
 
-    /// <summary>Akaike's criterion. It counts an estimated λ, even at 0, and never ζ.</summary>
+    /// <summary>Akaike's criterion. It counts an estimated λ, even at 0, and ζ only if it was estimated with the rest.</summary>
     public double Aic => Inner.Aic;
 
     /// <summary>Schwarz's criterion, counting parameters as the AIC does.</summary>

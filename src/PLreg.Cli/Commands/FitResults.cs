@@ -99,6 +99,16 @@ internal sealed record FitResults(ParameterIntervals Intervals)
             json.Number("lower", interval?.Lower);
             json.Number("upper", interval?.Upper);
         });
+        json.Objects("shapes", Fit.Shapes, shape =>
+        {
+            var ofLink = Fit.Coefficients.Zip(Intervals.Coefficients).First(pair => pair.First == shape.Coefficient).Second;
+            Interval? interval = shape.StandardError is null || ofLink is null ? null : shape.FromLink(ofLink.Value);
+            json.WriteString("name", shape.Name);
+            json.Number("estimate", shape.Estimate);
+            json.Number("stdError", shape.StandardError);
+            json.Number("lower", interval?.Lower);
+            json.Number("upper", interval?.Upper);
+        });
         json.Objects("smooths", Fit.Smooths, smooth =>
         {
             json.WriteString("part", smooth.Part);

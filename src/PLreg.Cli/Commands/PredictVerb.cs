@@ -39,7 +39,9 @@ internal sealed class PredictVerb()
         if (parsed.GetValue(parameters))
         {
             Add("sigma", model.PredictSigma(table));
-            foreach (var part in model.Coefficients.Select(coefficient => coefficient.Part).Except(["skewness"]))
+            var parts = model.Coefficients.Select(coefficient => coefficient.Part);
+            var ofCurve = model.Model.Nonlinear.Select(parameter => parameter.Name);
+            foreach (var part in parts.Except(["skewness", "shape", "cutpoint"]).Union(ofCurve))
                 Add(part + "Predictor", model.PredictLinearPredictor(table, part));
         }
 

@@ -25,10 +25,22 @@ internal sealed class TestVerb()
         "Add the likelihood ratio's p-value from this many sets of responses drawn from the reduced model."
     );
 
+    private readonly Option<string[]> reducedParameter = Options.Repeated(
+        "--reduced-parameter",
+        "FORMULA",
+        "A nonlinear parameter's formula in the reduced model only, such as \"a ~ 1\"."
+    );
+
     protected override IEnumerable<Argument> Arguments => [Data.File, fullFormula, reducedFormula];
 
     protected override IEnumerable<Option> Own =>
-        [AsJson, reducedLambda, bootstrap, Seed, Model.Covariance, Model.Cluster];
+        [AsJson, reducedLambda, reducedParameter, bootstrap, Seed, Model.Covariance, Model.Cluster];
+
+    private static string[] Replaced(IEnumerable<string> formulas, string[] replacements)
+    {
+        static string Subject(string formula) => formula.Split('~')[0].Trim();
+        return [.. formulas.Where(own => !replacements.Select(Subject).Contains(Subject(own))), .. replacements];
+    }
 
     protected override int Run(ParseResult parsed, Terminal terminal)
     {
@@ -39,6 +51,7 @@ internal sealed class TestVerb()
             {
                 Formula = parsed.GetRequiredValue(reducedFormula),
                 Lambda = parsed.Number(reducedLambda) ?? model.Lambda,
+                Parameters = Replaced(model.Parameters, parsed.GetValue(reducedParameter) ?? []),
             }
         ).Fit(table);
         var tests = full.Test(reduced);
@@ -90,7 +103,7 @@ internal sealed class TestVerb()
         static string[] Row(string name, ModelFit fit) =>
             [
                 name,
-                fit.Model.Formula,
+                string.Join("; ", fit.Model.Parameters.Prepend(fit.Model.Formula)),
                 Digits(fit.Lambda),
                 $"{fit.Coefficients.Count + fit.Random.Count + fit.Smooths.Count(smooth => smooth.Covariates.Count > 0)}",
                 Decimals(fit.LogLikelihood, 3),

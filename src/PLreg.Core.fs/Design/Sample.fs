@@ -1,11 +1,16 @@
 namespace PLreg.Core
 
+/// The limits between which each response is known to lie. Equal limits are an exact value.
+[<NoEquality; NoComparison>]
+type internal Spans = { Lowers: float[]; Uppers: float[] }
+
 /// The numbers that a model is fitted to.
 [<NoEquality; NoComparison>]
 type internal Sample =
     {
-        /// On the scale from 0 to 1.
+        /// On the scale from 0 to 1. With spans, their midpoints: whoever replaces these must replace those too.
         Responses: float[]
+        Spans: Spans option
         Weights: float[] option
         /// The parts of the density between the bounds.
         Designs: Design[]
@@ -16,9 +21,17 @@ type internal Sample =
 module internal Sample =
     let select (rows: int[]) (sample: Sample) : Sample =
         { Responses = Design.pick rows sample.Responses
+          Spans =
+            sample.Spans
+            |> Option.map (fun spans ->
+                { Lowers = Design.pick rows spans.Lowers; Uppers = Design.pick rows spans.Uppers })
           Weights = Option.map (Design.pick rows) sample.Weights
           Designs = Array.map (Design.select rows) sample.Designs
           Inflation = Array.map (Design.select rows) sample.Inflation }
+
+    let weight (sample: Sample) (row: int) : float = sample.Weights |> Option.fold (fun _ weights -> weights[row]) 1.0
+
+    let midpoints (spans: Spans) : float[] = Array.map2 (fun a b -> a + 0.5 * (b - a)) spans.Lowers spans.Uppers
 
     let totalWeight (sample: Sample) : float =
         sample.Weights |> Option.fold (fun _ -> Array.sum) (float sample.Responses.Length)

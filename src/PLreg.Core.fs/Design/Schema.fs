@@ -5,16 +5,21 @@ namespace PLreg.Core
 type internal Schema =
     {
         Response: Expression
-        /// One for each part of the likelihood, then any for the bounds: one for both, or one for each.
+        /// One for each linear predictor that the formula describes, and one with only an offset for each column that the
+        /// likelihood reads. Then come any for the bounds: one for both, or one for each.
         Parts: Terms list
+        Curve: Curve option
         /// The columns that '.' stands for.
         Dot: string list
         Learned: Map<string, Learned>
     }
 
+    /// The number of parts that make up the first predictor.
+    member this.Width: int = this.Curve |> Option.fold (fun _ curve -> curve.Width) 1
+
 module internal Schema =
-    /// Parts that the formula leaves out are constant.
-    let create (formula: Formula) (partNames: string list) (dot: string list) : Schema =
+    /// The formula with a part for each entry of a schema. Parts that it leaves out are constant.
+    let spelledOut (partNames: string list) (columns: string list) (curve: Curve option) (formula: Formula) : Formula =
         if formula.Parts.Length > partNames.Length + 2 then
             let form = String.concat " | " (partNames @ [ "zero"; "one" ])
 
@@ -23,9 +28,20 @@ module internal Schema =
                 $"The formula has {formula.Parts.Length} parts, but its fullest form is response ~ {form}."
 
         let omitted = List.replicate (max 0 (partNames.Length - formula.Parts.Length)) (Number 1.0)
+        let described, bounds = List.splitAt partNames.Length (formula.Parts @ omitted)
+        let offsetOnly (column: Expression) = Infix(Number 0.0, [ "+", Call("offset", [ None, column ]) ])
 
+        { formula with
+            Parts =
+                (curve |> Option.fold (fun _ curve -> Curve.linearParts curve @ described.Tail) described)
+                @ List.map offsetOnly (List.map Name columns @ (curve |> Option.fold (fun _ curve -> curve.Columns) []))
+                @ bounds }
+
+    /// From a formula that is spelled out.
+    let create (formula: Formula) (curve: Curve option) (dot: string list) : Schema =
         { Response = formula.Response
-          Parts = formula.Parts @ omitted |> List.map (Terms.expand dot)
+          Parts = List.map (Terms.expand dot) formula.Parts
+          Curve = curve
           Dot = dot
           Learned = Map.empty }
 

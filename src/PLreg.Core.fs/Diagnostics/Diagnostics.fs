@@ -29,7 +29,7 @@ module Diagnostics =
     let fitted (fit: Fit) : Result<float[], Problem> =
         Refuse.attempt (fun () ->
             let link, rows = linkOf fit, Predictors.Of fit
-            rows.Column(fun eta -> rows.OnUserScale(exp (link.LogInverseAt eta[0]))))
+            rows.Column(fun eta -> rows.OnUserScale(exp (link.LogInverseAt(fit.State.Law.FirstAt eta)))))
 
     /// The fitted dispersion σ, or a beta model's precision.
     let sigma (fit: Fit) : Result<float[], Problem> = Refuse.attempt (fun () -> Forecast.sigmas (Predictors.Of fit))
@@ -38,11 +38,11 @@ module Diagnostics =
     let linearPredictor (part: string) (fit: Fit) : Result<float[], Problem> =
         Refuse.attempt (fun () -> Forecast.linearPredictors part (Predictors.Of fit))
 
-    /// Residuals, with a seed for the quantile residuals of responses on a bound.
+    /// Residuals, with a seed for the quantile residuals of responses on a bound or in an interval.
     let residualsSeeded (seed: int) (kind: Residual) (fit: Fit) : Result<float[], Problem> =
         Refuse.attempt (fun () -> Residuals.compute kind seed fit.Solution)
 
-    /// Residuals. Those of responses on a bound are drawn with seed 1.
+    /// Residuals. Those of responses on a bound or in an interval are drawn with seed 1.
     let residuals (kind: Residual) (fit: Fit) : Result<float[], Problem> = residualsSeeded 1 kind fit
 
     /// v(z), the weight with which each row enters the median's score.
@@ -91,7 +91,7 @@ module Diagnostics =
             { MaxDirection = column (fun x -> abs (RowEntries.dot x direction) / sqrt curvature)
               Total = column (fun x -> 2.0 * abs (RowEntries.bilinear inverse x.Values x)) })
 
-    /// Generalized leverage: the derivative of each fitted value in its own response. It includes an estimated λ.
+    /// Generalized leverage: the derivative of each fitted value in its own response, or in a shift of its interval. It includes an estimated λ.
     let leverage (fit: Fit) : Result<float[], Problem> =
         Refuse.attempt (fun () ->
             let solution = fit.Solution
@@ -100,11 +100,12 @@ module Diagnostics =
             let mixed = RowVectors.response solution.Law fit.Information.Expected point.Model
 
             ByRow.map point mixed.Program (fun outputs x ->
-                let covariates = Array.copy x.Values
+                let fitted, width = Array.copy x.Values, solution.Law.Width
 
-                for j in 0 .. covariates.Length - 1 do
-                    if x.Parts[j] > 0 then covariates[j] <- 0.0
+                for j in 0 .. fitted.Length - 1 do
+                    fitted[j] <-
+                        if x.Parts[j] < width then fitted[j] * outputs[outputs.Length - width + x.Parts[j]] else 0.0
 
                 mixed.Fill outputs x
-                RowEntries.bilinear inverse covariates x * outputs[outputs.Length - 1])
-            |> Solution.onAllRows solution)
+                RowEntries.bilinear inverse fitted x)
+            |> Solution.betweenBounds solution)

@@ -53,9 +53,12 @@ module Envelope =
             let shown = Lookup.where copies.Length (fun index -> not (Double.IsNaN residuals[index]))
             let rows = Predictors.OnNewGroups(fit, sample)
 
+            // Quantile residuals are normal however the responses are recorded, so exact ones serve where that is not known.
+            let record = defaultArg (Coarsening.like fit.Model sample) (Coarsening.asPoints sample)
+
             let draw (seed: int) =
                 if kind = Residual.Quantile then
-                    Replicates.simulate fit sample seed
+                    record (Replicates.draws fit sample seed)
                 else
                     let inside =
                         Forecast.draws 1 seed (fun eta -> Distribution((rows.UnitDistribution eta).Inner)) rows

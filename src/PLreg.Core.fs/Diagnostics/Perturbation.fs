@@ -25,8 +25,12 @@ module internal RowVectors =
         sqrt (total (fun x -> (x - mean) * (x - mean)) / (model.TotalWeight - 1.0))
 
     let private findTerm (law: Law) (designs: Design[]) (part: int) (term: string) : int =
-        if part >= law.Parts.Length then
+        if part > 0 && law.Parts.Length = 1 then
             Refuse.argument $"'{law.Name}' has no second part to perturb."
+        elif part = 0 && law.Curve.IsSome then
+            Refuse.because
+                ProblemKind.Unavailable
+                "In a nonlinear first part a covariate is not one column of a linear predictor, and cannot be moved as one. Perturb the case weights or the second part."
 
         let names = designs[part].Names
         let squeezed (name: string) = name.Replace(" ", "").Replace("`", "").ToLowerInvariant()
@@ -55,14 +59,14 @@ module internal RowVectors =
                 ProblemKind.UnknownColumn
                 [ term ]
                 []
-                $"The {law.Parts[part]} part has no covariate '{term}'.{Lookup.suggestion term others} {choices}")
+                $"The {law.Predictors[part].Name} part has no covariate '{term}'.{Lookup.suggestion term others} {choices}")
 
     let private movesOf (law: Law) (designs: Design[]) (scheme: Perturbation) : (int * int)[] =
         match scheme with
         | Perturbation.CaseWeights -> [||]
         | Perturbation.Median term -> [| 0, term |]
-        | Perturbation.Dispersion term -> [| 1, term |]
-        | Perturbation.Simultaneous(first, second) -> [| 0, first; 1, second |]
+        | Perturbation.Dispersion term -> [| law.Width, term |]
+        | Perturbation.Simultaneous(first, second) -> [| 0, first; law.Width, second |]
         |> Array.map (fun (part, term) -> part, findTerm law designs part term)
 
     /// The same model, in which the columns that a perturbation moves are dense: once moved, they are not 0 in any row.
@@ -120,18 +124,22 @@ module internal RowVectors =
                        spread * share |]
 
         let fill (outputs: float[]) (x: RowEntries) =
-            RowEntries.chain outputs law.Parts.Length x
+            RowEntries.chain outputs law.BeforeLambda x
 
             for entry, output, share in direct do
                 x.Values[entry] <- x.Values[entry] + share * outputs[output]
 
         { Program = law.Likelihood.Trace outputs; Fill = fill }
 
-    /// The derivatives of a row's score in its response. The program's last output is the fitted value's slope in η₁.
+    /// The derivatives of a row's score in its response. The program's last outputs are the fitted value's slopes in the first part's predictors.
     let response (law: Law) (expected: bool) (model: RowModel) : RowVectors =
         let outputs (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) =
-            let fitted = law.Link |> Option.fold (fun _ link -> exp (link.LogInverse eta[0])) eta[0]
-            Array.append (Information.mixedDerivatives law expected by y eta y) [| by fitted eta[0] |]
+            let fitted =
+                law.Link |> Option.fold (fun first link -> exp (link.LogInverse first)) (law.Likelihood.First eta)
+
+            Array.append
+                (Information.mixedDerivatives law expected by y eta y)
+                (Array.map (by fitted) eta[.. law.Width - 1])
 
         { Program = law.Likelihood.Trace outputs
           Fill = fun outputs -> RowEntries.chain outputs model.Blocks.Length }

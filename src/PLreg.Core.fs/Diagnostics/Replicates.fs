@@ -40,10 +40,19 @@ module internal Replicates =
 
     let unweighted (rows: int[]) (fit: Fit) : Sample = Sample.select rows { fit.Prepared.Sample with Weights = None }
 
-    /// Responses drawn from the fitted model, with new effects for its groups.
-    let simulate (fit: Fit) (sample: Sample) (seed: int) : Sample =
+    /// Values drawn from the fitted model, with new effects for its groups.
+    let draws (fit: Fit) (sample: Sample) (seed: int) : float[] =
         let rows = Predictors.OnNewGroups(fit, sample)
-        { sample with Responses = Forecast.draws 1 seed rows.UnitDistribution rows }
+        Forecast.draws 1 seed rows.UnitDistribution rows
+
+    /// The same, recorded as the sample's own responses were.
+    let simulate (fit: Fit) (sample: Sample) : int -> Sample =
+        match Coarsening.like fit.Model sample with
+        | Some record -> draws fit sample >> record
+        | None ->
+            Refuse.because
+                ProblemKind.Unavailable
+                "The responses' intervals overlap, so they do not show how a new response would have been recorded. Resample the rows (--resampling rows), or use a method that draws nothing."
 
     /// The same model, with ζ held, on another sample.
     let refit (fit: Fit) (sample: Sample) : Solution =

@@ -5,7 +5,7 @@ open PLreg.AutoDiff
 /// The paper's three residuals.
 [<RequireQualifiedAccess>]
 type Residual =
-    /// Φ⁻¹(F(y)): standard normal under the model. On a bound it is drawn within the bound's probability.
+    /// Φ⁻¹(F(y)): standard normal under the model. On a bound or in an interval it is drawn within the probability of that.
     | Quantile
     /// The signed root of twice the log-density's fall from its maximum.
     | Deviance
@@ -15,6 +15,11 @@ type Residual =
 /// Residuals for all of a solution's rows. Those that exist only between the bounds are NaN on them.
 module internal Residuals =
     let private powerLogitOf (what: string) (solution: Solution) : PowerLogitLaw =
+        if solution.Sample.Spans.IsSome then
+            Refuse.because
+                ProblemKind.Unavailable
+                $"{what} need exact responses, and these are intervals. Use quantile residuals."
+
         Law.requirePowerLogit what "Use quantile residuals." solution.Law
 
     let private ofStandardized
@@ -23,22 +28,32 @@ module internal Residuals =
         (f: Jet -> (Jet -> Jet -> Jet) -> Jet)
         : float[] =
         let program = solution.Law.Likelihood.Trace(fun by y eta -> [| f (law.Standardize y eta) by |])
-        Solution.onAllRows solution ((ByRow.columns solution.Density.Point program)[0])
+        Solution.betweenBounds solution ((ByRow.columns solution.Density.Point program)[0])
 
-    /// The residuals of these rows. A row that is named twice is drawn twice, if it is on a bound.
+    /// P(Y = 0) and P(Y = 1) in each row, if there are such masses.
+    let private masses (solution: Solution) : (int -> float * float) option =
+        let byRow (optimum: Optimum) (ofPredictors: float[] -> float * float) =
+            let eta = ByRow.columns optimum.Point (optimum.Model.Likelihood.Trace(fun _ _ eta -> eta))
+            fun (row: int) -> ofPredictors (eta |> Array.map (fun column -> column[row]))
+
+        if solution.Law.Observation.IsOrdered then
+            Some(byRow solution.Density (Extension.masses solution.Law))
+        else
+            solution.Inflation |> Option.map (fun inflation -> byRow inflation (Inflation.masses solution.Boundaries))
+
+    /// The residuals of these rows. A row that is named twice is drawn twice, if it is on a bound or in an interval.
     let private quantile (seed: int) (rows: int[]) (solution: Solution) : float[] =
-        let scores = Solution.onAllRows solution (Goodness.normalScores solution)
+        let ofPoints () = Solution.onAllRows solution (Goodness.normalScores solution)
 
-        match solution.Inflation with
-        | None -> Design.pick rows scores
-        | Some inflation ->
-            let eta = ByRow.columns inflation.Point (inflation.Model.Likelihood.Trace(fun _ _ eta -> eta))
-            let source = Seeds.random seed
+        match solution.Sample.Spans, masses solution with
+        | Some spans, _ -> Goodness.drawnScores seed rows solution spans
+        | _, None -> Design.pick rows (ofPoints ())
+        | _, Some massesAt ->
+            let scores, source = ofPoints (), Seeds.random seed
 
             rows
             |> Array.map (fun row ->
-                let y = solution.Sample.Responses[row]
-                let zero, one = Inflation.masses solution.Boundaries (eta |> Array.map (fun column -> column[row]))
+                let y, (zero, one) = solution.Sample.Responses[row], massesAt row
 
                 let tail (mass: float) (score: float) =
                     Special.logSumExp (log mass) (Special.log1p (-zero - one) + Special.logNormalCdf score)
@@ -71,11 +86,22 @@ module internal Residuals =
         let xi, d = need "the variance ξ" generator.Law.Variance, need "the information d" generator.Law.Information
         let point = solution.Density.Point
 
-        let program =
-            solution.Law.Likelihood.Trace(fun by y eta -> let z = law.Standardize y eta in [| by z eta[0]; z |])
+        let likelihood, width = solution.Law.Likelihood, solution.Law.Width
 
-        let toMedian (outputs: float[]) = RowEntries.chain outputs 1
-        let products, size = ByRow.outerSum point program toMedian, point.Model.Starts[1]
+        // Rows on an ordered bound have no z.
+        let inside (jet: Jet) =
+            if solution.Law.Observation.IsOrdered then
+                Observed.bySide likelihood.Further[0] (Jet.Zero, jet, Jet.Zero)
+            else
+                jet
+
+        let program =
+            likelihood.Trace(fun by y eta ->
+                let z = law.Standardize y eta
+                Array.append (eta[.. width - 1] |> Array.map (by z >> inside)) [| z |])
+
+        let toMedian (outputs: float[]) = RowEntries.chain outputs width
+        let products, size = ByRow.outerSum point program toMedian, point.Model.Starts[width]
 
         for { Prior = prior } in Option.toList solution.Density.Integrated do
             Prior.addInformation
@@ -99,12 +125,13 @@ module internal Residuals =
                 toMedian outputs x
                 let variance = xi - RowEntries.bilinear inverse x.Values x / d
                 // A row that has a parameter to itself leaves nothing to standardize by.
-                if variance > 1e-10 * xi then outputs[1] / sqrt variance else nan)
-            |> Solution.onAllRows solution
+                if variance > 1e-10 * xi then outputs[width] / sqrt variance else nan)
+            |> Solution.betweenBounds solution
 
     let compute (kind: Residual) (seed: int) (solution: Solution) : float[] =
         match kind with
-        | Residual.Quantile when solution.Inflation.IsNone -> Goodness.normalScores solution
+        | Residual.Quantile when solution.Inflation.IsNone && solution.Law.Observation = Exact ->
+            Goodness.normalScores solution
         | Residual.Quantile -> quantile seed (Array.init solution.Sample.Responses.Length id) solution
         | Residual.Deviance -> deviance solution
         | Residual.Standardized -> standardized solution

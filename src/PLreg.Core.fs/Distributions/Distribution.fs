@@ -146,10 +146,7 @@ module Distribution =
 
     /// log P(lower < Y ≤ upper) on jets, from the nearer tail. A limit may be 0 or 1.
     let logProbability (generator: Generator) (lower: Jet, upper: Jet) (median: Jet) (sigma: Jet) (lambda: Jet) : Jet =
-        let z (y: Jet) =
-            PowerLogit.standardize (Jet.IfLess(y * (y - 1.0), 0.0, y, Jet.Of 0.5)) (log median) (log sigma) lambda
-
-        let inside = generator.LogProbability(z lower, lower, z upper, 1.0 - upper)
+        let inside = PowerLogit.logProbability generator (lower, upper) (log median) (log sigma) lambda
         let never = Jet.Of -infinity
         Jet.IfLess(Jet.Zero, upper, Jet.IfLess(lower, 1.0, inside, never), never)
 

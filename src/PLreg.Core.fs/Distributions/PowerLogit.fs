@@ -28,6 +28,20 @@ let logDensity (ofStandard: Jet -> Jet) (y: Jet) (logMedian: Jet) (logSigma: Jet
     let z, logJacobian = parts y logMedian logSigma lambda
     ofStandard z + logJacobian
 
+/// A limit of an interval, or a harmless number in place of one that is 0 or 1.
+let withinBounds (limit: Jet) : Jet = Jet.IfLess(limit * (limit - 1.0), 0.0, limit, Jet.Of 0.5)
+
+/// log P(lower < Y ≤ upper), for limits in [0, 1] that differ.
+let logProbability
+    (generator: Generator)
+    (lower: Jet, upper: Jet)
+    (logMedian: Jet)
+    (logSigma: Jet)
+    (lambda: Jet)
+    : Jet =
+    let z (limit: Jet) = standardize (withinBounds limit) logMedian logSigma lambda
+    generator.LogProbability(z lower, lower, z upper, 1.0 - upper)
+
 let private partsTape: Lazy<Tape> =
     lazy Tape.trace 4 (fun x -> let z, logJacobian = parts x[0] x[1] x[2] x[3] in [| z; logJacobian |])
 

@@ -2,13 +2,6 @@ namespace PLreg.Core
 
 open PLreg.AutoDiff
 
-/// Which bounds have a probability of their own.
-type internal Boundaries =
-    { Zero: bool
-      One: bool }
-
-    member this.Parts: Part list = (if this.Zero then [ Part.Zero ] else []) @ (if this.One then [ Part.One ] else [])
-
 /// The model for exact zeros and ones: a logit, or a multinomial logit against the interior.
 module internal Inflation =
     let none: Boundaries = { Zero = false; One = false }

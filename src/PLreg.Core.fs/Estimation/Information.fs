@@ -27,20 +27,23 @@ module internal Information =
         (other: Jet)
         : Jet[] =
         let slope = by (law.Likelihood.LogDensity(y, eta)) other
-        let shiftsResidual = obj.ReferenceEquals(other, eta[0]) || obj.ReferenceEquals(other, y)
+
+        let shiftsResidual =
+            Array.append [| y |] eta[.. law.Width - 1] |> Array.exists (LanguagePrimitives.PhysicalEquality other)
 
         eta
         |> Array.mapi (fun a predictor ->
-            if a = 0 && expected && shiftsResidual then
-                -(law.Likelihood.ExpectedCurvature by y eta other)
+            if a < law.Width && expected && shiftsResidual then
+                -(law.Likelihood.ExpectedCurvature by y eta predictor other)
             else
                 by slope predictor)
 
     /// The information of the first part's coefficients, by their expected weights.
     let private expectedOf (point: ModelPoint) : BlockedMatrix =
         let likelihood = point.Model.Likelihood
-        let program = likelihood.Trace(fun by y eta -> [| sqrt (likelihood.ExpectedCurvature by y eta eta[0]) |])
-        ByRow.outerSum point program (fun outputs -> RowEntries.chain outputs 1)
+
+        ByRow.outerSum point (likelihood.Trace likelihood.ExpectedRoots) (fun outputs ->
+            RowEntries.chain outputs likelihood.Width)
 
     let private withFirstPart (size: int) (expected: BlockedMatrix) (observed: BlockedMatrix) : BlockedMatrix =
         Blocked.init observed.Pattern (fun i j -> if max i j < size then expected[i, j] else observed[i, j])
@@ -49,7 +52,9 @@ module internal Information =
     /// stays within a factor of 3 of its expectation.
     let private expectedInstead (density: Optimum) : BlockedMatrix option =
         let observed, expected, size =
-            density.Iterate.Sums.Information, expectedOf density.Point, density.Model.Starts[1]
+            density.Iterate.Sums.Information,
+            expectedOf density.Point,
+            density.Model.Starts[density.Model.Likelihood.Width]
 
         let dominates (a: BlockedMatrix) (b: BlockedMatrix) =
             Blocked.init observed.Pattern (fun i j ->
@@ -71,7 +76,7 @@ module internal Information =
 
         let matrix =
             if model.Likelihood.Kinked then
-                let expected, size = expectedOf point, model.Starts[1]
+                let expected, size = expectedOf point, model.Starts[model.Likelihood.Width]
                 Blocked.init observed.Pattern (fun i j -> if min i j < size then expected[i, j] else observed[i, j])
             else
                 observed
@@ -122,7 +127,7 @@ module internal Information =
             let matrix = joint point integrated
 
             let held =
-                [| for part in 1 .. blocks.Length - 1 do
+                [| for part in solution.Law.Width .. blocks.Length - 1 do
                        yield! Array.init blocks[part].Size ((+) point.Model.Starts[part]) |]
 
             { Matrix = matrix

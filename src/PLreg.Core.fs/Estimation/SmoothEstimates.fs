@@ -39,12 +39,12 @@ module internal SmoothEstimates =
         let sizes (design: Design) = design.Latent |> Array.scan (fun start term -> start + term.Size) design.Size
         let starts = designs |> Array.scan (fun start design -> start + Array.last (sizes design)) 0
 
+        let prefixes = Solution.parts law boundaries |> Array.map _.Prefix
+
         let byPredictor =
             [| for part in law.Predictors do
-                   match part with
-                   | Part.Described(index, _) -> written[index]
-                   | _ -> []
-               yield! Inflation.designs boundaries written[law.Parts.Length ..] |]
+                   part.Index |> Option.fold (fun _ index -> written[index]) []
+               yield! Inflation.designs boundaries written[law.Described ..] |]
 
         [| for part, design in Array.indexed designs do
                for piece in List.collect (SmoothEncoding.pieces variables) byPredictor[part] do
@@ -52,7 +52,9 @@ module internal SmoothEstimates =
 
                    let free =
                        [| for name, line in piece.Free do
-                              for place in Option.toList (Array.tryFindIndexBack ((=) name) design.Names) -> place, line |]
+                              for place in
+                                  Option.toList (Array.tryFindIndexBack ((=) (prefixes[part] + name)) design.Names) ->
+                                  place, line |]
 
                    let penalized = Array.init design.Latent[latent].Size ((+) (sizes design).[latent])
 

@@ -59,6 +59,14 @@ type internal Optimum =
 
     member this.Model: RowModel = this.Point.Model
 
+    /// The rows without any latent terms.
+    member this.Fixed: RowModel = this.Integrated |> Option.fold (fun _ found -> found.Mixed.Fixed) this.Model
+
+    /// The working coefficients of each of that model's blocks.
+    member this.Working: float[][] =
+        this.Fixed.Blocks
+        |> Array.mapi (fun part block -> Array.sub this.Point.Theta this.Model.Starts[part] block.Size)
+
 /// A law fitted to a sample. The likelihood factorizes into the interior rows' density and the inflation part.
 [<NoEquality; NoComparison>]
 type internal Solution =
@@ -66,7 +74,7 @@ type internal Solution =
         Law: Law
         Settings: Settings
         Sample: Sample
-        /// The rows strictly between the bounds, when those are not all.
+        /// The rows that the density is fitted to, when an inflation part takes others.
         Interior: int[] option
         Density: Optimum
         Status: LambdaStatus
@@ -82,10 +90,7 @@ type internal Solution =
 module internal Solution =
     /// The design of each predictor of the law, from those of the parts that the formula describes.
     let densityDesigns (law: Law) (described: Design[]) : Design[] =
-        [| for part in law.Predictors ->
-               match part with
-               | Part.Described(index, _) -> described[index]
-               | _ -> Design.intercept "lambda" |]
+        [| for part in law.Predictors -> Parts.design described part |]
 
     /// What each predictor is for, the inflation part's included.
     let parts (law: Law) (boundaries: Boundaries) : Part[] = Array.ofList (law.Predictors @ boundaries.Parts)
@@ -96,7 +101,7 @@ module internal Solution =
 
     /// The same from the designs of a formula's parts.
     let designsOfParts (law: Law) (boundaries: Boundaries) (described: Design[]) : Design[] =
-        Array.append (densityDesigns law described) (Inflation.designs boundaries described[law.Parts.Length ..])
+        Array.append (densityDesigns law described) (Inflation.designs boundaries described[law.Described ..])
 
     let requireOverlap (solution: Solution) : Solution =
         for optimum in Option.toList solution.Inflation do
@@ -114,11 +119,7 @@ module internal Solution =
     /// The user's fixed coefficients of each predictor.
     let coefficients (solution: Solution) : float[][] =
         [| for optimum in solution.Optima do
-               let blocks =
-                   optimum.Integrated |> Option.fold (fun _ found -> found.Mixed.Fixed.Blocks) optimum.Model.Blocks
-
-               for part, block in Array.indexed blocks ->
-                   Block.toUser block (Array.sub optimum.Point.Theta optimum.Model.Starts[part] block.Size) |]
+               yield! Array.map2 Block.toUser optimum.Fixed.Blocks optimum.Working |]
 
     /// On the scale from 0 to 1, and without any rounding of a kink.
     let logLikelihood (solution: Solution) : float =
@@ -142,3 +143,19 @@ module internal Solution =
             let all = Array.create solution.Sample.Responses.Length nan
             rows |> Array.iteri (fun index row -> all[row] <- values[index])
             all
+
+    /// The same for what only a density gives, which ordered boundaries leave without a value on the bounds too.
+    let betweenBounds (solution: Solution) (values: float[]) : float[] =
+        match solution.Law.Observation with
+        | Ordered _
+        | Closed ->
+            Array.map2 (fun y value -> if y > 0.0 && y < 1.0 then value else nan) solution.Sample.Responses values
+        | _ -> onAllRows solution values
+
+    /// The first part's predictor in the density's rows.
+    let firstPredictor (solution: Solution) : float[] =
+        let likelihood = solution.Law.Likelihood
+
+        (ByRow.columns
+            solution.Density.Point
+            (likelihood.Derived("first", 0, fun _ _ _ eta _ -> [| likelihood.First eta |])))[0]

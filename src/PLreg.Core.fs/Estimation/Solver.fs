@@ -24,8 +24,22 @@ let private unsettled (parts: Part list) (designs: Design[]) (optimum: Optimum) 
               if Seq.exists moves (Seq.init term.Parameters ((+) term.FirstParameter)) then
                   $"{parts[term.Part].Name} {term.Term.Label}" ]
 
+/// A replicate or a subset may lack a bound. Its cutpoint is then as far out as makes no difference, which is no failure.
+let private withoutIdleCutpoints (parts: Part list) (optimum: Optimum) (iterate: Iterate) : Iterate =
+    let starts = optimum.Integrated |> Option.fold (fun _ found -> found.Mixed.Starts) optimum.Model.Starts
+
+    let settle (own: Iterate) (index: int, part: Part) =
+        match part with
+        | Part.Cutpoint bound when
+            not (Array.contains (if bound = Part.Zero.Name then 0.0 else 1.0) optimum.Model.Data[1])
+            ->
+            { own with Step = Array.updateAt starts[index] 0.0 own.Step }
+        | _ -> own
+
+    List.fold settle iterate (List.indexed parts)
+
 let private explain (parts: Part list) (designs: Design[]) (optimum: Optimum, summit: Summit) : string option =
-    let iterate = summit.Iterate
+    let iterate = withoutIdleCutpoints parts optimum summit.Iterate
 
     if summit.Found && not (Iterate.runsAway iterate) then
         None
@@ -35,6 +49,9 @@ let private explain (parts: Part list) (designs: Design[]) (optimum: Optimum, su
     else
         let cause =
             match optimum.Integrated |> Option.map _.Integral with
+            | None when parts.Head.IsOfCurve ->
+                "This happens when the data cannot determine a parameter, as when they do not reach a plateau, or when the starts are far off. "
+                + "Try other starts, or fix or remove a parameter."
             | None ->
                 "This happens when the model fits some rows exactly, so that their dispersion goes to 0. "
                 + "Use fewer terms, above all in the second part, or merge rare levels."
@@ -128,6 +145,12 @@ let private variancePower (law: Law) : float option =
     |> Option.filter ((=) DispersionLink.log)
     |> Option.map (fun _ -> if law.Kind.IsPowerLogitKind then 2.0 else -1.0)
 
+let private requireVaried (responses: float[]) : unit =
+    if responses |> Array.forall (fun y -> y = responses[0]) then
+        Refuse.because
+            ProblemKind.ConstantResponse
+            "The response takes one value between the bounds, so there is nothing to model. Check the rows used."
+
 let private requireEnough (plan: LambdaPlan) (inside: Sample) : unit =
     let rows = inside.Responses.Length
     let parameters = (inside.Designs |> Array.sumBy _.Size) + (if plan.IsFreeLambda then 1 else 0)
@@ -137,22 +160,23 @@ let private requireEnough (plan: LambdaPlan) (inside: Sample) : unit =
             ProblemKind.TooFewRows
             $"""The model has {parameters} parameters, and only {Words.count rows "row"} between the bounds. Use more rows or fewer terms."""
 
-    if inside.Responses |> Array.forall ((=) inside.Responses[0]) then
-        Refuse.because
-            ProblemKind.ConstantResponse
-            "The response takes one value between the bounds, so there is nothing to model. Check the rows used."
+    requireVaried inside.Responses
 
 /// Separation is left to the caller, as a simulated replicate may have it without harm.
 let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample) : Solution =
     let (interior, inside), plan = Sample.interior sample, planFor law settings
     requireEnough plan inside
+
+    if law.Observation.IsOrdered then
+        requireVaried (Design.pick (Sample.interiorRows sample.Responses) sample.Responses)
+
     let integration = integrationOf settings.Integration settings.Restricted inside.Designs
     let designs = Solution.densityDesigns law inside.Designs |> storedFor integration
 
     let model =
         designs
         |> Coordinates.createAll settings.Threads [| for part in law.Predictors -> part.Name |] inside.Responses
-        |> RowModel.create settings.Threads law.Likelihood inside.Responses inside.Weights
+        |> Observed.model settings.Threads law inside
 
     let terrain = Terrain.ofModel law model
 
@@ -180,7 +204,12 @@ let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample
         CdfCheck.atEstimates law.Name density.Point tails.Continuous
     | _ -> ()
 
-    { Law = law
+    for curve in Option.toList law.Curve do
+        CurveFit.requireDetermined curve (designs |> Array.collect _.Names) model density.Working
+
+    let failure = explain law.Predictors designs (density, summit)
+
+    { Law = if failure.IsSome then law else Law.settled true (lazy density.Working) law
       Settings = settings
       Sample = sample
       Interior = interior
@@ -189,4 +218,4 @@ let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample
       Doubt = summit.Doubt
       Boundaries = boundaries
       Inflation = Option.map fst inflation
-      Failure = explain law.Predictors designs (density, summit) |> Option.orElse (Option.bind snd inflation) }
+      Failure = failure |> Option.orElse (Option.bind snd inflation) }

@@ -23,16 +23,46 @@ let private project (model: RowModel) (part: int) (target: float[]) : float[] =
 
 let private constant (model: RowModel) (part: int) (value: float) : float[] =
     match model.Blocks[part] with
+    | { Size = 0 } -> [||]
     | { Offset = None } as block when block.HasIntercept ->
         Array.init block.Size (fun j -> if j = 0 then value else 0.0)
     | _ -> project model part (Array.create model.Rows value)
 
-/// Least squares on the link's scale, and a flat line, which outliers cannot tilt.
-let private locations (link: Link) (model: RowModel) : Lazy<float[]> list =
-    let apply = link.Apply
+/// The first part's coefficients at the starts of a curve's parameters, or at one value.
+let private level (law: Law) (model: RowModel) (value: unit -> float) : float[] =
+    match law.Curve with
+    | Some curve ->
+        [ for parameter in curve.Parameters -> parameter.Start ] @ [ 0.0 ]
+        |> List.mapi (constant model)
+        |> Array.concat
+    | None -> constant model 0 (value ())
 
-    [ lazy project model 0 (model.Responses |> Array.map apply)
-      lazy constant model 0 (apply (roughMedian model.Responses)) ]
+/// The first part's coefficients by least squares.
+let private trend (law: Law) (model: RowModel) (target: float[]) : float[] =
+    match law.Curve with
+    | Some curve -> CurveFit.improve curve model target (level law model (fun () -> 0.0))
+    | None -> project model 0 target
+
+/// Each cutpoint gives its bound the share of the rows that it has, at the mean of the first predictor.
+let private cutpoint (law: Law) (model: RowModel) (location: float[]) (bound: string) : float =
+    let theta = Array.append location (Array.zeroCreate (model.Size - location.Length))
+    let program = law.Likelihood.Derived("first", 0, fun _ _ _ eta _ -> [| law.Likelihood.First eta |])
+    let center = Array.average (ByRow.columns { Model = model; Theta = theta; Rounding = 0.0 } program).[0]
+    let value, sign = if bound = Part.Zero.Name then 0.0, 1.0 else 1.0, -1.0
+    let count = Lookup.where model.Rows (fun row -> model.Data[1][row] = value) |> Array.sumBy model.Weight
+    center + sign * Link.logit.Apply((count + 0.5) / (model.TotalWeight + 1.5))
+
+/// θ from the first part's coefficients and from `guess`, which gives each of the plain law's later predictors.
+let private completed (law: Law) (model: RowModel) (location: float[]) : (int -> float) -> float[] =
+    let others =
+        [| for index, part in List.indexed law.Predictors |> List.skip law.Width ->
+               match part with
+               | Part.Column _ -> fun _ -> [||]
+               | Part.Shape shape -> fun _ -> [| fst (Shape.link shape) |]
+               | Part.Cutpoint bound -> let found = cutpoint law model location bound in fun _ -> [| found |]
+               | _ -> fun (guess: int -> float) -> constant model index (guess (index - law.Width + 1)) |]
+
+    fun guess -> Array.append location (others |> Array.collect ((|>) guess))
 
 /// How many starts are made from all the rows. Any after those are spares.
 let usual: int = 2
@@ -96,12 +126,18 @@ let private tilted (link: DispersionLink) (model: RowModel) (spare: int) (start:
         theta
 
 /// Starts for a power logit model at one λ. σ matches the residuals' median size, and is doubled while that helps.
-let powerLogit (spares: int) (law: PowerLogitLaw) (model: RowModel) : float -> Lazy<float[]> list =
-    let link, locations, generator = law.DispersionLink.Apply, locations law.Link model, law.Generator
+let powerLogit (spares: int) (whole: Law) (law: PowerLogitLaw) (model: RowModel) : float -> Lazy<float[]> list =
+    let link, apply, generator = law.DispersionLink.Apply, law.Link.Apply, law.Generator
     let others = throughFewRows spares law.Link model
 
+    // Least squares on the link's scale, and a flat line, which outliers cannot tilt.
+    let locations =
+        [ lazy trend whole model (Array.map apply model.Responses)
+          lazy level whole model (fun () -> apply (roughMedian model.Responses)) ]
+
     let complete (lambda: float) (location: float[]) =
-        let theta (sigma: float) = Array.concat [ location; constant model 1 (link sigma); [| lambda |] ]
+        let rest = completed whole model location
+        let theta (sigma: float) = rest (fun predictor -> if predictor = 1 then link sigma else lambda)
         let value (sigma: float) = (Pass.run model ValueOnly 0.0 (theta sigma)).Value
 
         let residuals =
@@ -132,18 +168,18 @@ let powerLogit (spares: int) (law: PowerLogitLaw) (model: RowModel) : float -> L
 
 /// Starts for any other likelihood. With a link, its guess is made from the responses less their trend,
 /// so that what the covariates explain is not taken for dispersion.
-let general (spares: int) (name: string) (law: GeneralLaw) (model: RowModel) : Lazy<float[]> list =
-    let parts = model.Blocks.Length
+let general (spares: int) (whole: Law) (law: GeneralLaw) (model: RowModel) : Lazy<float[]> list =
+    let parts = whole.Parts.Length + (whole.Predictors |> List.filter _.IsParameter).Length
 
-    let constants (responses: unit -> float[]) =
+    let guessed (responses: unit -> float[]) =
         let guesses = law.Start |> Option.fold (fun _ guess -> guess (responses ())) (Array.zeroCreate parts)
 
         if guesses.Length <> parts then
             Refuse.because
                 ProblemKind.BadFunction
-                $"The start of '{name}' gives {guesses.Length} values, but must give one for each of its {parts} parts."
+                $"The start of '{whole.Name}' gives {guesses.Length} values, but must give one for each of its {parts} parts and parameters."
 
-        Array.mapi (constant model) guesses
+        guesses
 
     let withTrend (location: Location) (fit: float[] -> float[]) =
         let linked = Array.map location.Link.Apply model.Responses
@@ -154,11 +190,15 @@ let general (spares: int) (name: string) (law: GeneralLaw) (model: RowModel) : L
             let theta = Array.append trend (Array.zeroCreate (model.Size - trend.Length))
             (ByRow.columns { Model = shifted; Theta = theta; Rounding = 0.0 } location.Detrended.Value)[0]
 
-        Array.concat (Array.updateAt 0 trend (constants detrended))
+        completed whole model trend (Array.get (guessed detrended))
+
+    let flat () =
+        let guesses = guessed (fun () -> Array.copy model.Responses)
+        completed whole model (level whole model (fun () -> guesses[0])) (Array.get guesses)
 
     [ for location in Option.toList law.Location do
-          lazy withTrend location (project model 0)
-      lazy Array.concat (constants (fun () -> Array.copy model.Responses))
+          lazy withTrend location (trend whole model)
+      lazy flat ()
       for location in Option.toList law.Location do
           for spare, line in List.indexed (throughFewRows spares location.Link model) do
               let tilt (start: float[]) (link: DispersionLink) = tilted link model spare start

@@ -62,13 +62,13 @@ module internal Terrain =
     let private hasFewRows (model: RowModel) : bool = model.Rows < rowsForOneMaximum * model.Size
 
     /// Whether the usual starts are known to miss maxima. The default links are spared the cost of more, and so is
-    /// a rugged density, whose maxima are too many for any search.
+    /// a rugged density, whose maxima are too many for any search. A curve has no lines through a few rows to start from.
     let private isTreacherous (law: Law) (model: RowModel) : bool =
         // Under such a link, one end of a covariate can take the dispersion near 0 and leave the other rows alone.
         let dispersionCanVanish () =
             law.DispersionLink |> Option.exists (fun link -> link <> DispersionLink.log && model.Blocks[1].Size > 1)
 
-        not (Law.hasDefaultLinks law || Law.hasRuggedDensity law)
+        not (Law.hasDefaultLinks law || Law.hasRuggedDensity law || law.Curve.IsSome)
         && model.Rows <= mostRowsForSpares
         && model.Size <= mostParametersForSpares
         && (Law.isRugged law
@@ -80,8 +80,8 @@ module internal Terrain =
         let starts =
             lazy
                 match law.Kind with
-                | PowerLogitKind powerLogit -> Start.powerLogit spares powerLogit model
-                | GeneralKind general -> let starts = Start.general spares law.Name general model in fun _ -> starts
+                | PowerLogitKind powerLogit -> Start.powerLogit spares law powerLogit model
+                | GeneralKind general -> let starts = Start.general spares law general model in fun _ -> starts
 
         { Objective = Pass.objective model
           Responses = model.Responses

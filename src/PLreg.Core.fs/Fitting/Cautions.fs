@@ -13,6 +13,31 @@ let ofSearch (solution: Solution) : string list =
           + "This happens when a remote row has a fitted median far above every response. Check that row, or fix λ (--lambda)." ]
     | _ -> []
 
+/// Under heavy tails, a narrow peak on tied responses outweighs all the other rows, and the likelihood has no maximum.
+let ofTies (model: Model) (solution: Solution) : string list =
+    [ if solution.Failure.IsSome && solution.Law.Observation <> Intervals && not model.Family.IsOwnFamily then
+          let values = solution.Sample.Responses |> Array.distinct |> Array.sort
+
+          if 10 * values.Length < 9 * solution.Sample.Responses.Length then
+              let gap = Array.pairwise values |> Array.map (fun (a, b) -> b - a) |> Array.min
+              let step = Words.number (gap * (snd model.Bounds - fst model.Bounds))
+
+              $"The response has only {values.Length} distinct values in {solution.Sample.Responses.Length} rows, and ties can make the likelihood unbounded. "
+              + $"If it was rounded, say so (--rounded {step}), which gives the likelihood a finite maximum." ]
+
+/// Shapes at an end of their range, and cutpoints of bounds that the rows lack.
+let ofConstants (solution: Solution) : string list =
+    [ for index, part in List.indexed solution.Law.Predictors do
+          match part with
+          | Part.Shape shape when solution.Failure.IsNone ->
+              for reached in Option.toList (Shape.endReached shape (solution.Density.Working[index][0])) do
+                  $"The shape '{shape.Name}' is estimated at an end of its range, {Words.number reached}. It has no standard error, and the other errors are conditional on it."
+          | Part.Cutpoint bound when
+              not (Array.contains (if bound = Part.Zero.Name then 0.0 else 1.0) solution.Sample.Responses)
+              ->
+              $"No response is left on the bound of the cutpoint '{bound}', so that is infinite. The value shown only marks where the likelihood stops changing."
+          | _ -> () ]
+
 let private tooNarrow = "The dispersion's intervals are therefore too narrow"
 let private allTooSmall = "the spread, the errors and the intervals"
 
@@ -83,7 +108,7 @@ let ofSandwich (model: Model) (solution: Solution) (clusters: int[] option) : st
 
 /// Maximum likelihood makes no allowance for the first part's coefficients, which matters when they are many.
 let ofManyCoefficients (model: Model) (solution: Solution) : string list =
-    let size, rows = solution.Sample.Designs[0].Size, solution.Density.Model.TotalWeight
+    let size, rows = solution.Density.Fixed.Starts[solution.Law.Width], solution.Density.Model.TotalWeight
     let share = float size / rows
 
     [ if size >= 20 && share > 0.1 && share < 1.0 && not model.Restricted && solution.Law.DispersionLink.IsSome then
@@ -106,7 +131,7 @@ let ofSettings (model: Model) (solution: Solution) : string list =
 
 /// For a formula that is given both to beta regression and to power logit models.
 let ofSharedOffset (schema: Schema) : string list =
-    [ if schema.Parts |> List.tryItem 1 |> Option.exists (fun part -> not part.Offsets.IsEmpty) then
+    [ if schema.Parts |> List.tryItem schema.Width |> Option.exists (fun part -> not part.Offsets.IsEmpty) then
           "The offset in the formula's second part has opposite meanings here: it raises σ, and so the spread, in a power logit model, "
           + "but raises the precision, and so lowers the spread, in beta regression. To compare like with like, make it an ordinary "
           + "term, or fit beta regression by itself with the offset reversed (precision is roughly proportional to 1/σ²)." ]

@@ -15,7 +15,7 @@ type Interval =
 /// One estimated parameter.
 type Coefficient =
     {
-        /// "median", "dispersion", "skewness", "zero" or "one"; "mean" or "precision" in a beta model.
+        /// "median", "dispersion", "shape", "cutpoint", "skewness", "zero" or "one"; "mean" or "precision" in a beta model.
         Part: string
         /// The term, named as R names it; "lambda" for the skewness.
         Term: string
@@ -79,6 +79,34 @@ type RandomParameter internal (part: string, latent: FittedLatent, estimate: Var
         let lower, upper = LatentEstimates.interval (Special.criticalValue level) estimate
         this.StandardError |> Option.map (fun _ -> { Lower = lower; Upper = upper })
 
+/// A generator's estimated shape, on its own scale. Its coefficient is on a link's scale, where its range is the whole line.
+[<Sealed>]
+type ShapeEstimate internal (shape: Shape, coefficient: Coefficient) =
+    let value, slope = Shape.at shape coefficient.Estimate
+    let atEnd = Shape.endReached shape coefficient.Estimate
+
+    /// The name, such as "zeta".
+    member _.Name: string = shape.Name
+
+    /// Its coefficient.
+    member _.Coefficient: Coefficient = coefficient
+
+    /// The estimate.
+    member _.Estimate: float = value
+
+    /// The standard error. An estimate at an end of its range has none.
+    member _.StandardError: float option =
+        if atEnd.IsSome then None else coefficient.StandardError |> Option.map ((*) slope)
+
+    /// Carries an interval of its coefficient over to its own scale.
+    member _.FromLink(interval: Interval) : Interval =
+        let at (link: float) =
+            if link = infinity then shape.Upper
+            elif link = -infinity then shape.Lower
+            else fst (Shape.at shape link)
+
+        { Lower = at interval.Lower; Upper = at interval.Upper }
+
 /// Everything that a fit found, without its data.
 [<NoEquality; NoComparison>]
 type internal FitState =
@@ -119,6 +147,9 @@ type internal FitState =
         |> Option.map (fun index ->
             Array.take index this.Parts |> Array.sumBy _.Names.Length, this.Parts[index].Coefficients[0])
 
+    /// Whether a response can be exactly on a bound.
+    member this.HasMasses: bool = this.Boundaries <> Inflation.none || this.Law.Observation.IsOrdered
+
     member this.Estimates: float[] = this.Parts |> Array.collect _.Coefficients
 
 /// A curve or a surface in a fitted model, or a random effect that is written as one.
@@ -134,7 +165,7 @@ type Smooth internal (state: FitState, fitted: FittedSmooth) =
     member _.Part: string = state.Parts[fitted.Part].Part.Name
 
     /// Its name, such as "s(x)", "s(lon,lat)" or "s(x):kinda".
-    member _.Term: string = fitted.Piece.Label
+    member _.Term: string = state.Parts[fitted.Part].Part.Prefix + fitted.Piece.Label
 
     /// The variables that it is a function of: one for a curve, two for a surface, none for a random effect.
     member _.Covariates: string list = List.map Expression.label covariates
@@ -169,7 +200,9 @@ type FittedModel internal (state: FitState) =
             let error = Some(sqrt (max 0.0 state.Covariance[place, place])) |> Option.filter Double.IsFinite
 
             let z =
-                error |> Option.filter (fun error -> error > 0.0 && not part.IsSkewness) |> Option.map ((/) estimate)
+                error
+                |> Option.filter (fun error -> error > 0.0 && not (part.IsSkewness || part.IsShape || part.IsCutpoint))
+                |> Option.map ((/) estimate)
 
             place,
             { Part = part.Name
@@ -223,7 +256,7 @@ type FittedModel internal (state: FitState) =
     /// The generator's or the likelihood's name, such as "t" or "beta".
     member _.Family: string = state.Law.Name
 
-    /// ζ, given or chosen, if the generator has one.
+    /// ζ, given, chosen or estimated, if the generator has one.
     member _.Zeta: float option =
         match state.Law.Kind with
         | PowerLogitKind law -> law.Generator.Zeta
@@ -243,6 +276,17 @@ type FittedModel internal (state: FitState) =
 
     /// The estimated parameters, part by part.
     member _.Coefficients: Coefficient list = List.ofArray coefficients
+
+    /// The generator's estimated shapes.
+    member _.Shapes: ShapeEstimate list =
+        [ for part in state.Parts do
+              match part.Part with
+              | Part.Shape shape ->
+                  ShapeEstimate(
+                      shape,
+                      coefficients |> Array.find (fun own -> own.Part = part.Part.Name && own.Term = part.Names[0])
+                  )
+              | _ -> () ]
 
     /// The standard deviations and correlations of the random effects, part by part.
     member _.Random: RandomParameter list =
@@ -284,7 +328,7 @@ type FittedModel internal (state: FitState) =
     /// The log-likelihood at the estimates, without the penalty, on the scale of the model's bounds.
     member _.LogLikelihood: float = state.LogLikelihood
 
-    /// Akaike's criterion. It counts the variances and an estimated λ, even at 0, and never ζ.
+    /// Akaike's criterion. It counts the variances and an estimated λ, even at 0, and ζ only if it was estimated with the rest.
     member this.Aic: float = 2.0 * float this.Parameters - 2.0 * state.LogLikelihood
 
     /// Schwarz's criterion, counting parameters as the AIC does.
@@ -319,6 +363,6 @@ type Fit internal (state: FitState, prepared: Prepared, solution: Solution, info
     /// The numbers of the rows used, counted from 1. Results by row come in this order.
     member _.Rows: int[] = Array.copy prepared.Frame.Rows
 
-    /// The responses of the rows used, on the scale of the model's bounds.
+    /// The responses of the rows used, on the scale of the model's bounds. An interval is given as its midpoint.
     member _.Responses: float[] =
-        Array.copy (Variables(prepared.Frame, Map.empty, Some prepared.Schema.Learned).Numbers prepared.Schema.Response)
+        Response.recorded (Variables(prepared.Frame, Map.empty, Some prepared.Schema.Learned)) prepared.Schema.Response

@@ -3,10 +3,10 @@ module internal PLreg.Core.Fitting
 
 /// What the bounds add to a log-likelihood on the scale from 0 to 1.
 let boundsShift (model: Model) (interior: RowModel) : float =
-    -interior.TotalWeight * log (snd model.Bounds - fst model.Bounds)
+    -interior.DensityWeight * log (snd model.Bounds - fst model.Bounds)
 
 let private solve (model: Model) (prepared: Prepared) : Solution =
-    Solver.fit (Specification.law model) (Specification.settings model) prepared.Boundaries prepared.Sample
+    Solver.fit (Preparation.law model prepared) (Specification.settings model) prepared.Boundaries prepared.Sample
     |> Solution.requireOverlap
 
 /// Found when it is first asked for, so that a fit whose summary nobody reads does not pay for it.
@@ -88,7 +88,9 @@ let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice opt
           Iterations = solution.Density.Iterate.Iterations
           Warnings =
             Option.toList solution.Failure
+            @ Cautions.ofTies model solution
             @ Cautions.ofSearch solution
+            @ Cautions.ofConstants solution
             @ Cautions.ofLambda solution
             @ information.Notes
             @ IntegralNotes.notes solution parts

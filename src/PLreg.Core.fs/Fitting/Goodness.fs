@@ -1,11 +1,12 @@
-/// Overall measures of fit. With an inflation part they describe the rows between the bounds.
+/// Overall measures of fit. They describe the rows between the bounds.
 module internal PLreg.Core.Goodness
 
 open System
 
-/// The interior rows' Φ⁻¹(F(y)) under the density alone.
-let normalScores (solution: Solution) : float[] =
-    let law, point = solution.Law, solution.Density.Point
+/// Φ⁻¹(F(y)) under the density alone, at a y for each of its rows.
+let private scoresAt (solution: Solution) (responses: float[]) : float[] =
+    let law, own = solution.Law, solution.Density.Point
+    let point = { own with Model = { own.Model with Data = [| responses |] } }
 
     match law.Kind with
     | PowerLogitKind powerLogit ->
@@ -22,6 +23,33 @@ let normalScores (solution: Solution) : float[] =
             let struct (below, above) = tails.LogTails row[0] row[1..]
             Special.normalScore below above)
     | GeneralKind _ -> Law.withoutCdf law
+
+/// The scores of the density's rows. They mean nothing for a row on a bound or in an interval.
+let normalScores (solution: Solution) : float[] = scoresAt solution solution.Density.Model.Responses
+
+/// For these rows, Φ⁻¹ of a uniform draw between F at the two ends of the row's interval.
+let drawnScores (seed: int) (rows: int[]) (solution: Solution) (spans: Spans) : float[] =
+    let at (limits: float[]) =
+        (limits, scoresAt solution (limits |> Array.map (fun y -> if y > 0.0 && y < 1.0 then y else 0.5)))
+        ||> Array.map2 (fun y score ->
+            if y = 0.0 then -infinity
+            elif y = 1.0 then infinity
+            else score)
+
+    let lowers, uppers, source = at spans.Lowers, at spans.Uppers, Seeds.random seed
+
+    rows
+    |> Array.map (fun row ->
+        let a, b, u = lowers[row], uppers[row], Seeds.uniform source
+
+        let tail (sign: float) =
+            Special.logSumExp
+                (log (1.0 - u) + Special.logNormalCdf (sign * a))
+                (log u + Special.logNormalCdf (sign * b))
+
+        if a = b then a
+        elif a + b > 0.0 then -(Special.normalQuantileOfLog (tail -1.0))
+        else Special.normalQuantileOfLog (tail 1.0))
 
 /// Sorted values as if each were written as often as its weight says. Fractional weights give evenly spaced quantiles.
 let private repeated (values: float[]) (weights: float[]) : float[] =
@@ -47,10 +75,21 @@ let upsilon (solution: Solution) : float option =
     if not solution.Law.HasCdf || solution.Failure.IsSome then
         None
     else
-        let residuals, model = normalScores solution, solution.Density.Model
+        let model = solution.Density.Model
+
+        let residuals, weights =
+            match solution.Sample.Spans, solution.Law.Observation with
+            | Some spans, _ ->
+                // Each counted copy of a row needs its own draw.
+                let rows = model.Weights |> Option.fold (fun all -> repeated all) (Array.init model.Rows float)
+                drawnScores 1 (Array.map int rows) solution spans, None
+            | _, Ordered _ ->
+                let inside = Sample.interiorRows solution.Sample.Responses
+                Design.pick inside (normalScores solution), Option.map (Design.pick inside) model.Weights
+            | _ -> normalScores solution, model.Weights
 
         let sorted =
-            match model.Weights with
+            match weights with
             | Some weights -> repeated residuals weights
             | None ->
                 Array.Sort residuals
@@ -74,8 +113,10 @@ let pseudoR2 (solution: Solution) : float option =
     |> Option.bind (fun link ->
         let model, apply = solution.Density.Model, link.Apply
 
-        let fitted =
-            (ByRow.columns solution.Density.Point (solution.Law.Likelihood.Trace(fun _ _ eta -> [| eta[0] |])))[0]
+        let fitted, hasBounds =
+            Solution.firstPredictor solution, solution.Law.Observation.IsOrdered || solution.Law.Observation.IsClosed
+
+        let total = if hasBounds then model.DensityWeight else model.TotalWeight
 
         let observed = Work.column model.Threads model.Rows (fun row -> apply model.Responses[row])
 
@@ -83,9 +124,10 @@ let pseudoR2 (solution: Solution) : float option =
             let mutable sum = 0.0
 
             for row in 0 .. fitted.Length - 1 do
-                sum <- sum + model.Weight row * value row
+                if not hasBounds || Observed.isPoint solution.Sample row then
+                    sum <- sum + model.Weight row * value row
 
-            sum / model.TotalWeight
+            sum / total
 
         // Measuring from the first row makes a constant predictor's spread exactly 0.
         let a, b = fitted[0] + mean (fun row -> fitted[row] - fitted[0]), mean (fun row -> observed[row])

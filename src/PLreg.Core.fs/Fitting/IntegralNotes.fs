@@ -45,7 +45,7 @@ let private ofIntegral (solution: Solution) (what: string, integrated: Integrate
 let private ofBoundary (part: FittedPart) (latent: FittedLatent) : string list =
     let term = latent.Term
     let rank = Array.transpose latent.Root |> Array.filter (Array.exists ((<>) 0.0)) |> Array.length
-    let where = $"{term.Label} in the {part.Part.Name} part"
+    let where = $"{part.Part.Prefix}{term.Label} in the {part.Part.Name} part"
 
     [ if term.Structure.IsPenalized then
           ()
@@ -80,9 +80,13 @@ let private ofSeries (latent: FittedLatent) : string list =
 
 /// Whether a series has taken all the noise, so that the second part's coefficients rest against their wall.
 let private ofNoise (solution: Solution) : string list =
+    let second = solution.Law.Width
+
     [ match solution.Density.Integrated with
       | Some { Mixed = mixed } when
-          mixed.Fixed.Blocks.Length > 1 && mixed.Fixed.Blocks[1].Size > 0 && Array.contains mixed.Starts[1] mixed.Zeroed
+          mixed.Fixed.Blocks.Length > second
+          && mixed.Fixed.Blocks[second].Size > 0
+          && Array.contains mixed.Starts[second] mixed.Zeroed
           ->
           (if solution.Law.Kind.IsPowerLogitKind then
                "σ is estimated at its boundary, 0"

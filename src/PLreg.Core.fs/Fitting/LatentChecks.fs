@@ -67,7 +67,7 @@ let private ofPart (part: string) (isFirst: bool) (weight: float) (design: Desig
                     ($"{other.Label} and {term.Label} group the rows alike, and both have {Words.quoted shared}, so their variances cannot be told apart. "
                      + "Remove one; (0 + x | g) is a slope without an intercept.")
 
-let require (model: Model) (boundaries: Boundaries) (sample: Sample) : unit =
+let require (model: Model) (parts: Part list) (boundaries: Boundaries) (sample: Sample) : unit =
     if
         model.Restricted
         || Array.append sample.Designs sample.Inflation |> Array.exists (fun design -> design.Latent.Length > 0)
@@ -81,8 +81,8 @@ let require (model: Model) (boundaries: Boundaries) (sample: Sample) : unit =
         let _, inside = Sample.interior sample
 
         if inside.Responses.Length > 0 then
-            for index, part in List.indexed (Specification.partNames model) do
-                ofPart part (index = 0) (Sample.totalWeight inside) inside.Designs[index]
+            for index, part in List.indexed parts do
+                ofPart part.Name (part.Name = parts.Head.Name) (Sample.totalWeight inside) inside.Designs[index]
 
         for part, design in Seq.zip boundaries.Parts sample.Inflation do
             ofPart part.Name false (Sample.totalWeight sample) design

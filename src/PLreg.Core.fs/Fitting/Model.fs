@@ -1,5 +1,7 @@
 namespace PLreg.Core
 
+open PLreg.AutoDiff
+
 /// Describes and fits models. The defaults are the logit and log links, and λ by penalized maximum likelihood.
 [<RequireQualifiedAccess>]
 [<CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
@@ -11,6 +13,20 @@ module Model =
     /// A power logit model whose ζ is chosen from the data.
     let choosingZeta (formula: string) (family: GeneratorFamily) (criterion: ZetaCriterion) : Model =
         Specification.create formula (Choosing(family, criterion))
+
+    /// A power logit model of a built-in family, whose ζ is estimated with the rest, within the family's range.
+    let estimatingZeta (formula: string) (family: GeneratorFamily) : Model =
+        Specification.create formula (ShapedFamily(ShapedKernel.ofFamily family))
+
+    /// A power logit model whose generator has up to four shapes, which are estimated with the rest. `logKernel shapes z` is
+    /// its log-density up to a constant, and is called once, now.
+    let estimatingShapes
+        (formula: string)
+        (name: string)
+        (shapes: Shape list)
+        (logKernel: Jet[] -> Jet -> Jet)
+        : Model =
+        Specification.create formula (ShapedFamily(ShapedKernel.ofLogKernel name shapes logKernel))
 
     /// A beta regression. The formula is `response ~ mean | precision | inflation`.
     let beta (formula: string) : Model = Specification.create formula BetaFamily
@@ -36,6 +52,20 @@ module Model =
 
     /// Sets the response's bounds. Fitted values, predictions and the log-likelihood are on that scale.
     let withBounds (lower: float, upper: float) (model: Model) : Model = { model with Bounds = lower, upper }
+
+    /// Says that the response was rounded to this step, on its own scale. `interval(lower, upper) ~ …` is the general form.
+    let withRounding (step: float) (model: Model) : Model = { model with Rounded = Some step }
+
+    /// Lets the first part's predictor give the responses on the bounds too, through a cutpoint for each.
+    let withOrderedBoundaries (model: Model) : Model = { model with Ordered = true }
+
+    /// Names parameters with their starts. The first part is then arithmetic in them and the columns, on the link's scale.
+    let withNonlinear (starts: (string * float) seq) (model: Model) : Model =
+        { model with Nonlinear = List.ofSeq starts }
+
+    /// Gives one of those parameters a linear formula, such as "half ~ strain + (1 | plate)".
+    let withParameter (formula: string) (model: Model) : Model =
+        { model with Parameters = model.Parameters @ [ formula ] }
 
     /// Names a column of weights, or an expression in the columns. They count rows: a weight of 2 equals the row written twice.
     let withWeights (column: string) (model: Model) : Model = { model with Weights = Some column }

@@ -12,7 +12,9 @@ type internal Prepared =
         /// The row keys of the whole table, if it has any.
         Keys: int[] option
         Sample: Sample
+        /// The bounds that an inflation part models.
         Boundaries: Boundaries
+        Observation: Observation
         /// Rows left out for a missing value.
         Missing: int
         /// Rows left out on request, or for a weight of 0.
@@ -24,6 +26,9 @@ type internal Prepared =
     }
 
 module internal Preparation =
+    let law (model: Model) (prepared: Prepared) : Law =
+        Specification.law model prepared.Schema.Curve prepared.Observation
+
     let private weights (variables: Variables) (frame: Frame) (expression: Expression) : float[] =
         let name, values = (Expression.label expression).Trim '`', variables.Numbers expression
         let negative = rowsWhere frame (fun row -> values[row] < 0.0)
@@ -83,6 +88,21 @@ module internal Preparation =
                         ($"""{which} of '{label}' {if one then "has" else "have"} no response between the bounds, so the {part} part cannot be estimated there. """
                          + $"Leave those rows out (--subset), merge levels, or remove '{label}' from that part.")
 
+    /// A curve's parameter may be fixed by an offset, but some parameter must be left.
+    let private requireTerms (parts: Part list) (designs: Design[]) : unit =
+        let bounds = if designs.Length > parts.Length + 1 then [ "zero"; "one" ] else [ "inflation" ]
+
+        for name, own in
+            Seq.zip
+                (List.map (fun (part: Part) -> if part.IsColumn then None else Some part.Name) parts
+                 @ List.map Some bounds)
+                designs
+            |> Seq.groupBy fst do
+            if name.IsSome && own |> Seq.forall (fun (_, design) -> design.Size = 0) then
+                Refuse.because
+                    ProblemKind.Formula
+                    $"The {name.Value} part has no terms and no intercept. Give it at least one; 1 is a constant."
+
     let private isNumeric (table: Table) (variable: Expression) : bool =
         match variable with
         | Name name -> (column table name).Cells.IsNumbers
@@ -91,9 +111,11 @@ module internal Preparation =
 
     let prepare (table: Table) (model: Model) : Prepared =
         Specification.validate model
-        let written = Parser.parse model.Text
-        let formula = Constants.inFormula (hasColumn table) written
-        let partNames, weighting = Specification.partNames model, Selection.weights table model
+
+        let written, formula, curve =
+            Specification.formulas (hasColumn table) (fun name -> List.contains name table.ColumnNames) model
+
+        let parts, weighting = Specification.described model curve, Selection.weights table model
         Advice.check formula.Response
 
         let cluster =
@@ -101,10 +123,10 @@ module internal Preparation =
             | Covariance.Clustered name -> [ name ]
             | _ -> []
 
-        let own = formula.Response :: Option.toList weighting
-        let reserved = List.collect Expression.names own @ cluster
+        let own = Response.presence formula.Response :: Option.toList weighting
+        let reserved = List.collect Expression.names own @ cluster @ Specification.columns model
         let dot = if List.exists Expression.hasDot formula.Parts then dot table formula reserved else []
-        let schema = Schema.create formula partNames dot |> Schema.withRandomSlopes (isNumeric table)
+        let schema = Schema.create formula curve dot |> Schema.withRandomSlopes (isNumeric table)
         let selection = Selection.rows table model (own @ Schema.variables schema) weighting cluster
         let frame = selection.Frame
         let variables = Variables(frame, model.References, None)
@@ -125,12 +147,19 @@ module internal Preparation =
                 $"""The model {need}, but has {Words.count frame.Rows.Length "row"} to use{why}. {remedy}"""
 
         if frame.Rows.Length = 0 then tooFew "needs data"
-        let responses = Response.onUnitScale model formula frame (variables.Numbers formula.Response)
+        let responses, spans, responseNotes = Response.read model written frame variables
+
+        let observation =
+            Response.observation
+                model
+                written
+                (if model.Ordered then Inflation.boundariesOf responses else Inflation.none)
+
         let weights = weighting |> Option.map (weights variables frame)
 
         let admit (widths: int[]) =
             let parameters =
-                Array.sum widths[.. partNames.Length - 1]
+                Array.sum widths[.. parts.Length - 1]
                 + (if Specification.isPowerLogit model && model.Lambda.IsNone then 1 else 0)
 
             if weights.IsNone && frame.Rows.Length <= parameters then
@@ -139,14 +168,10 @@ module internal Preparation =
         SmoothEncoding.learn variables frame.Rows.Length weights schema.Parts
         let designs = LatentEncoding.build variables frame.Rows.Length admit schema.Parts
 
-        for part, design in
-            Seq.zip
-                (partNames @ (if designs.Length > partNames.Length + 1 then [ "zero"; "one" ] else [ "inflation" ]))
-                designs do
-            if design.Size = 0 then
-                Refuse.because
-                    ProblemKind.Formula
-                    $"The {part} part has no terms and no intercept. Give it at least one; 1 is a constant."
+        requireTerms parts designs
+
+        for own in Option.toList curve do
+            Curve.requireDefined own frame [| for column in own.Columns -> variables.Numbers column |]
 
         for name in variables.UnusedReferences do
             Refuse.at
@@ -156,26 +181,30 @@ module internal Preparation =
                 ($"'{name}' has a reference level, but is not a factor of its own in the formula. For numbers, write factor({name}); "
                  + "inside relevel() or interaction(), set the reference there.")
 
-        let boundaries = if designs.Length > partNames.Length then Inflation.boundariesOf responses else Inflation.none
+        let boundaries = if designs.Length > parts.Length then Inflation.boundariesOf responses else Inflation.none
 
         if boundaries <> Inflation.none then
-            List.iter2 (requireInterior variables responses) partNames (List.take partNames.Length schema.Parts)
+            parts |> List.iteri (fun index part -> requireInterior variables responses part.Name schema.Parts[index])
+        elif observation.IsOrdered then
+            for part in List.skip schema.Width parts do
+                requireInterior variables responses part.Name schema.Parts[part.Index.Value]
 
         let sample =
             { Responses = responses
+              Spans = spans
               Weights = weights
-              Designs = designs[.. partNames.Length - 1]
-              Inflation = Inflation.designs boundaries designs[partNames.Length ..] }
+              Designs = designs[.. parts.Length - 1]
+              Inflation = Inflation.designs boundaries designs[parts.Length ..] }
 
-        LatentChecks.require model boundaries sample
+        LatentChecks.require model parts boundaries sample
 
         // A saved model has no table to tell it whether pi or T is a column.
         let constants =
-            written.Response :: written.Parts
-            |> List.collect Expression.names
+            formula.Response :: written.Parts @ formula.Parts
+            |> List.collect Expression.constants
             |> List.filter (fun word -> Constants.isKnown word && not (hasColumn table word))
 
-        let notes = selection.Notes @ identifiers () @ DataNotes.spellings frame @ variables.Notes
+        let notes = selection.Notes @ responseNotes @ identifiers () @ DataNotes.spellings frame @ variables.Notes
 
         { Schema =
             { schema with
@@ -184,6 +213,7 @@ module internal Preparation =
           Keys = table.Keys
           Sample = sample
           Boundaries = boundaries
+          Observation = observation
           Missing = selection.Missing
           Excluded = selection.Excluded
           OutsideSubset = selection.OutsideSubset

@@ -5,12 +5,34 @@ open System
 open System.Numerics.Tensors
 open PLreg.Core.Lookup
 
+let private isClosed (model: Model) : bool =
+    match model.Family with
+    | OwnFamily likelihood -> likelihood.IsClosed
+    | _ -> false
+
+/// Whether responses may be on the bounds without an inflation part.
+let private takesBounds (model: Model) : bool = model.Rounded.IsSome || model.Ordered || isClosed model
+
+/// Rescaling must not round an interior value onto a bound.
+let private rescaled (model: Model) (values: float[]) : float[] =
+    let lower, upper = model.Bounds
+
+    if model.Bounds = (0.0, 1.0) then
+        values
+    else
+        values
+        |> Array.map (fun y ->
+            if y = lower then 0.0
+            elif y = upper then 1.0
+            else Continuous.interior ((y - lower) / (upper - lower)))
+
 /// Counts the zeros, the ones and the values outside separately, and says what would fit them.
 let private outOfRange (model: Model) (formula: Formula) (frame: Frame) (values: float[]) : 'T =
     let lower, upper = model.Bounds
     let name, a, b = Expression.label formula.Response, Words.exact lower, Words.exact upper
     let rows (test: float -> bool) = rowsWhere frame (fun row -> test values[row])
-    let outside, zeros, ones = rows (fun y -> y < lower || y > upper), rows ((=) lower), rows ((=) upper)
+    let on (bound: float) = if takesBounds model then [||] else rows ((=) bound)
+    let outside, zeros, ones = rows (fun y -> y < lower || y > upper), on lower, on upper
     let parts = (Specification.partNames model).Length
 
     let beyond = values |> Array.filter (fun y -> y < lower || y > upper)
@@ -41,7 +63,8 @@ let private outOfRange (model: Model) (formula: Formula) (frame: Frame) (values:
           elif outside.Length > 0 then
               "Correct the values outside, leave their rows out, or set the true bounds (--bounds a,b)."
           if zeros.Length + ones.Length > 0 && formula.Parts.Length <= parts && not percentages then
-              $"To model values on the bounds, add an inflation part: {inflated}" ]
+              "If values on the bounds were rounded there, give the step (--rounded). If they are the ends of the same process, use --boundary ordered. "
+              + $"To model them apart, add an inflation part: {inflated}" ]
 
     Refuse.at
         ProblemKind.ResponseOutOfRange
@@ -49,14 +72,14 @@ let private outOfRange (model: Model) (formula: Formula) (frame: Frame) (values:
         (Array.sort (Array.concat [ zeros; ones; outside ]))
         $"""The response '{name}' must lie between {a} and {b}, but has {String.Join(", ", counts)}. {String.Join(" ", remedies)}"""
 
-let onUnitScale (model: Model) (formula: Formula) (frame: Frame) (values: float[]) : float[] =
+let private onUnitScale (model: Model) (formula: Formula) (frame: Frame) (values: float[]) : float[] =
     let (lower, upper), name = model.Bounds, Expression.label formula.Response
     let least, most = TensorPrimitives.Min(ReadOnlySpan values), TensorPrimitives.Max(ReadOnlySpan values)
 
     let inflated, touches =
         formula.Parts.Length > (Specification.partNames model).Length, least = lower || most = upper
 
-    if least < lower || most > upper || touches && not inflated then
+    if least < lower || most > upper || touches && not (inflated || takesBounds model) then
         outOfRange model formula frame values
     elif least = most && values.Length > 1 then
         Refuse.at
@@ -79,12 +102,120 @@ let onUnitScale (model: Model) (formula: Formula) (frame: Frame) (values: float[
             []
             ($"The formula's last two parts model the responses at {Words.exact lower} and at {Words.exact upper}, but '{name}' is never "
              + $"{Words.exact absent}. Keep one such part, which is then for {Words.exact present}.")
-    elif model.Bounds = (0.0, 1.0) then
-        values
     else
-        // Rescaling must not round an interior value onto a bound.
-        values
-        |> Array.map (fun y ->
-            if y = lower then 0.0
-            elif y = upper then 1.0
-            else Continuous.interior ((y - lower) / (upper - lower)))
+        rescaled model values
+
+/// The two limits of a response that is written as an interval.
+let (|Limits|_|) (response: Expression) : (Expression * Expression) option =
+    match response with
+    | Expression.Function("interval", given) ->
+        let arguments = Arguments(response, [ "lower"; "upper" ], given)
+        Some(arguments["lower"], arguments["upper"])
+    | _ -> None
+
+/// What is missing where a row has no response. A row with one limit has one, and is not passed over.
+let presence (response: Expression) : Expression =
+    match response with
+    | Limits(lower, upper) -> Call("ifelse", [ None, Call("is.na", [ None, lower ]); None, upper; None, lower ])
+    | _ -> response
+
+let private ofLimits
+    (model: Model)
+    (frame: Frame)
+    (variables: Variables)
+    (lowerOf: Expression, upperOf: Expression)
+    : Spans =
+    let (lower, upper), names = model.Bounds, [ Expression.label lowerOf; Expression.label upperOf ]
+    let a, b = Words.exact lower, Words.exact upper
+
+    let refuseWhere (kind: ProblemKind) (test: int -> bool) (message: string -> string) =
+        let rows = rowsWhere frame test
+        if rows.Length > 0 then Refuse.at kind names rows (message (Words.rows rows))
+
+    for limit, bound in [ lowerOf, a; upperOf, b ] do
+        let missing, label = variables.Numbers(Call("is.na", [ None, limit ])), Expression.label limit
+
+        refuseWhere ProblemKind.BadValues (fun row -> missing[row] = 1.0) (fun rows ->
+            $"The limit '{label}' is missing in {rows}, where the other is not. If the interval is open there, write ifelse(is.na({label}), {bound}, {label}); otherwise leave those rows out.")
+
+    let lowers, uppers = variables.Numbers lowerOf, variables.Numbers upperOf
+
+    refuseWhere ProblemKind.BadValues (fun row -> lowers[row] > uppers[row]) (fun rows ->
+        $"The lower limit '{names[0]}' is above the upper limit '{names[1]}' in {rows}. Correct those rows, or write the lower limit first.")
+
+    refuseWhere ProblemKind.ResponseOutOfRange (fun row -> lowers[row] < lower || uppers[row] > upper) (fun rows ->
+        $"The limits must lie within [{a}, {b}], but do not in {rows}. Cut them at the bounds with pmax and pmin, or set the true bounds (--bounds a,b).")
+
+    refuseWhere ProblemKind.ResponseOutOfRange (fun row -> uppers[row] = lower || lowers[row] = upper) (fun rows ->
+        $"Both limits are on one bound in {rows}, and a density gives that no probability. Give those rows the interval that they stand for, such as from {a} to the detection limit.")
+
+    { Lowers = rescaled model lowers; Uppers = rescaled model uppers }
+
+/// Refuses two accounts of the responses on the bounds.
+let private requireOneAccount (model: Model) (formula: Formula) : unit =
+    let accounts =
+        [ if Option.isSome ((|Limits|_|) formula.Response) then "an interval response"
+          if model.Rounded.IsSome then "rounding (--rounded)"
+          if model.Ordered then "ordered boundaries (--boundary ordered)"
+          if isClosed model then "a likelihood that takes the bounds"
+          if formula.Parts.Length > (Specification.partNames model).Length then
+              "an inflation part in the formula" ]
+
+    if accounts.Length > 1 then
+        Refuse.argument
+            $"The model has both {accounts[0]} and {accounts[1]}, and each by itself says how responses come to be on the bounds. Leave one out."
+
+/// What is known of each response. `seen` are the bounds that occur.
+let observation (model: Model) (formula: Formula) (seen: Boundaries) : Observation =
+    match formula.Response with
+    | Limits _ -> Intervals
+    | _ when model.Rounded.IsSome -> Intervals
+    | _ when model.Ordered && seen <> Inflation.none -> Ordered seen
+    | _ -> if isClosed model then Closed else Exact
+
+/// Recorded values on the scale from 0 to 1, with any intervals and notes.
+let ofValues (model: Model) (formula: Formula) (frame: Frame) (values: float[]) : float[] * Spans option * string list =
+    match model.Rounded with
+    | Some step ->
+        let unit = (Coarsening.unitStep model).Value
+        let responses = onUnitScale model formula frame values
+
+        if not (unit >= 1e-12 && unit < 1.0) then
+            Refuse.argument
+                $"The step of rounding is {Words.number step}, but must be positive, on the response's own scale, and less than the distance between the bounds: for whole percentages, 1 with bounds 0,100, or 0.01 without."
+
+        let offGrid = rowsWhere frame (fun row -> abs (Math.IEEERemainder(values[row], step)) > 1e-3 * step)
+        let spans = Coarsening.ofRounded unit responses
+
+        Sample.midpoints spans,
+        Some spans,
+        [ if offGrid.Length > 0 then
+              $"The response is not a multiple of the step, {Words.number step}, in {Words.rows offGrid}. Each value still stands for half a step on either side; for classes of other widths, write interval(lower, upper)." ]
+    | None ->
+        let responses = onUnitScale model formula frame values
+
+        responses,
+        None,
+        [ if model.Ordered && Inflation.boundariesOf responses = Inflation.none then
+              "No response is on a bound, so there are no cutpoints, and ordered boundaries change nothing."
+          if isClosed model && model.Bounds <> (0.0, 1.0) then
+              "The log-likelihood takes what the likelihood gives between the bounds for a density, and rescales it. If that is a probability, leave the bounds at 0 and 1." ]
+
+/// The same for a formula's response, which may be an interval.
+let read
+    (model: Model)
+    (formula: Formula)
+    (frame: Frame)
+    (variables: Variables)
+    : float[] * Spans option * string list =
+    requireOneAccount model formula
+
+    match formula.Response with
+    | Limits limits -> let spans = ofLimits model frame variables limits in Sample.midpoints spans, Some spans, []
+    | response -> ofValues model formula frame (variables.Numbers response)
+
+/// On the scale of the bounds; an interval's midpoint.
+let recorded (variables: Variables) (response: Expression) : float[] =
+    match response with
+    | Limits(lower, upper) -> Sample.midpoints { Lowers = variables.Numbers lower; Uppers = variables.Numbers upper }
+    | _ -> Array.copy (variables.Numbers response)

@@ -83,7 +83,7 @@ let notes (prepared: Prepared) (solution: Solution) (parts: FittedPart[]) (smoot
           let scores = SmoothEstimates.scores solution part
 
           for smooth in own do
-              let where = $"{smooth.Piece.Label} in the {parts[part].Part.Name} part"
+              let where = $"{parts[part].Part.Prefix}{smooth.Piece.Label} in the {parts[part].Part.Name} part"
 
               if parts[part].Latent[smooth.Latent].Root[0][0] = 0.0 then
                   onBoundary where smooth

@@ -30,6 +30,7 @@ type Covariance =
 type internal Family =
     | PowerLogitFamily of generator: Generator
     | Choosing of family: GeneratorFamily * criterion: ZetaCriterion
+    | ShapedFamily of kernel: ShapedKernel
     | BetaFamily
     | OwnFamily of likelihood: Likelihood
 
@@ -51,6 +52,10 @@ type Model =
           Covariance: Covariance
           Integration: Integration option
           Restricted: bool
+          Rounded: float option
+          Ordered: bool
+          Nonlinear: (string * float) list
+          Parameters: string list
           Threads: int }
 
     /// The formula.
@@ -72,9 +77,13 @@ module internal Specification =
           Covariance = Covariance.Observed
           Integration = None
           Restricted = false
+          Rounded = None
+          Ordered = false
+          Nonlinear = []
+          Parameters = []
           Threads = System.Environment.ProcessorCount }
 
-    let isPowerLogit (model: Model) : bool = model.Family.IsPowerLogitFamily || model.Family.IsChoosing
+    let isPowerLogit (model: Model) : bool = not (model.Family.IsBetaFamily || model.Family.IsOwnFamily)
 
     /// The paper's name for the models with this fixed λ, or with none.
     let prefix (lambda: float option) : string =
@@ -89,13 +98,65 @@ module internal Specification =
         | OwnFamily likelihood -> likelihood.Parts
         | _ -> [ "median"; "dispersion" ]
 
-    let law (model: Model) : Law =
+    /// The columns that the likelihood reads.
+    let columns (model: Model) : string list =
         match model.Family with
+        | OwnFamily likelihood -> likelihood.Columns
+        | _ -> []
+
+    /// The formula as it is written, the same with a part for each entry of its schema, and any curve.
+    /// `isColumn` tells a column from a constant such as pi, and `clashes` finds a column of exactly some name.
+    let formulas
+        (isColumn: string -> bool)
+        (clashes: string -> bool)
+        (model: Model)
+        : Formula * Formula * Curve option =
+        let read (text: string) =
+            Parser.parse text
+            |> Constants.inFormula (fun word -> List.exists (fst >> (=) word) model.Nonlinear || isColumn word)
+
+        let formula = read model.Text
+
+        let curve =
+            if model.Nonlinear.IsEmpty then
+                None
+            else
+                Some(
+                    Curve.create
+                        clashes
+                        model.Nonlinear
+                        (List.map read model.Parameters)
+                        formula.Parts.Head
+                        formula.Parts.Tail
+                )
+
+        formula, Schema.spelledOut (partNames model) (columns model) curve formula, curve
+
+    /// What each of a schema's entries before those of the bounds is for.
+    let described (model: Model) (curve: Curve option) : Part list =
+        Parts.described (partNames model) (columns model).Length curve
+
+    let private plainLaw (model: Model) : Law =
+        match model.Family with
+        | ShapedFamily kernel -> Law.shaped kernel model.Link model.DispersionLink
         | PowerLogitFamily generator -> Law.powerLogit generator model.Link model.DispersionLink
         | BetaFamily -> Law.beta model.Link model.DispersionLink
         | OwnFamily likelihood -> Law.ofLikelihood likelihood
         | Choosing(family, _) ->
             Refuse.argument $"This needs a value of zeta for the {family.Name} generator. Give one."
+
+    let law (model: Model) (curve: Curve option) (observation: Observation) : Law =
+        let plain = plainLaw model
+
+        if observation = Intervals && plain.LogProbability.IsNone then
+            Refuse.argument (
+                if model.Family.IsOwnFamily then
+                    $"Rounded and interval responses need a distribution function on jets, which '{plain.Name}' lacks. Let the likelihood read the limits as columns."
+                else
+                    "Rounded and interval responses need the tails' derivatives in a shape that is estimated, and there are none. Give the shape, or choose ζ by likelihood (--zeta-by likelihood)."
+            )
+
+        Extension.law curve observation plain
 
     let settings (model: Model) : Settings =
         { Lambda = model.Lambda
@@ -118,8 +179,18 @@ module internal Specification =
             Refuse.argument
                 "A likelihood of your own applies its links itself, so the model's links would be ignored. Leave them out."
 
+        if model.Nonlinear.IsEmpty && not model.Parameters.IsEmpty then
+            Refuse.argument
+                "A formula for a parameter needs a nonlinear first part. Name the parameters with their starts (--nonlinear a=0,b=1)."
+
+        if model.Restricted && not model.Nonlinear.IsEmpty then
+            Refuse.argument
+                "REML gives the first part's coefficients a flat prior, so in a nonlinear model its result would depend on how the curve is written. Leave it out."
+
         match model.Family with
         | PowerLogitFamily generator -> generator.Law |> ignore
+        | ShapedFamily kernel -> kernel.Validate()
+        | OwnFamily likelihood -> Likelihood.validate likelihood
         | Choosing(family, _) ->
             let lower, upper = family.Range
 

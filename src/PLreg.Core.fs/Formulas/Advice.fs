@@ -15,6 +15,7 @@ let instead (name: string) : string option =
     | "rcs"
     | "pspline" -> Some "Write s(x), or a spline with fixed degrees of freedom, such as ns(x, 4)."
     | "ar1" -> Some "Add it to a part of the formula by itself, as in y ~ x + ar1(week | pond)."
+    | "Surv" -> Some "For a censored response write interval(lower, upper), with a bound as the open end."
     | "cbind" -> Some "The response is one proportion: for cbind(a, b), write a / (a + b)."
     | "ordered"
     | "as.ordered" ->

@@ -126,6 +126,13 @@ module internal Expression =
         | Name name -> [ name ]
         | _ -> List.collect names (children expression)
 
+    /// The words that were taken for values, such as pi.
+    let rec constants (expression: Expression) : string list =
+        match expression with
+        | Constant("TRUE" | "FALSE") -> []
+        | Constant word -> [ word ]
+        | _ -> List.collect constants (children expression)
+
     /// Whether an expression is the same in every row.
     let rec isConstant (expression: Expression) : bool =
         not expression.IsName && (isSummary expression || List.forall isConstant (children expression))

@@ -129,7 +129,12 @@ module Intervals =
     /// The resampling that assumes no more than the model's covariance does: of rows or clusters if that is robust, and
     /// also if the likelihood cannot be drawn from.
     let resamplingFor (model: FittedModel) : Resampling =
-        if model.Model.Covariance = Covariance.Observed && model.State.Law.HasCdf then
+        let canRecord () =
+            match model with
+            | :? Fit as fit -> (Coarsening.like fit.Model fit.Prepared.Sample).IsSome
+            | _ -> true
+
+        if model.Model.Covariance = Covariance.Observed && model.State.Law.HasCdf && canRecord () then
             Resampling.Parametric
         else
             Resampling.Rows
@@ -183,6 +188,9 @@ module Intervals =
 
               if fit.Smooths |> List.exists (fun smooth -> not smooth.Covariates.IsEmpty) then
                   "Each replicate is drawn around the fitted smooths, and chooses their smoothness again."
+          for found in bootstrap.Intervals |> List.filter (fun found -> found.Coefficient.Part = Part.Cutpoint("").Name) do
+              if found.StandardError > 3.0 * defaultArg found.Coefficient.StandardError infinity then
+                  $"Some replicates have no response on the bound of the cutpoint '{found.Coefficient.Term}', which is infinite in those. Its error means nothing, and a far end of its interval stands for infinity."
           if fit.HasDoubtfulLambda then
               "The data say little about λ, or put it at an end of its range, so the bootstrap's intervals for λ and the dispersion may be too narrow." ]
 

@@ -17,8 +17,17 @@ let private requireComparable (full: Fit) (reduced: Fit) : unit =
 
     // A user's names say nothing sure of the functions, so the models' formulas for a row are compared.
     let kind (fit: Fit) =
-        let rows = fit.State.Law.Likelihood
-        fit.State.Law.Parts, (PLreg.AutoDiff.Recording.ofRow rows.Count (fun y eta -> rows.LogDensity(y, eta))).Key
+        let plain = fit.State.Law.Plain |> Option.fold (fun _ -> fst) fit.State.Law
+
+        plain.Parts,
+        Specification.columns fit.Model,
+        (PLreg.AutoDiff.Recording.ofRow plain.Likelihood.Count plain.LogDensity).Key
+
+    let limits (sample: Sample) = sample.Spans |> Option.map (fun spans -> spans.Lowers, spans.Uppers)
+
+    let curve (fit: Fit) =
+        fit.State.Law.Curve
+        |> Option.map (fun own -> own.Arithmetic, List.map (fun (one: CurveParameter) -> one.Name) own.Parameters)
 
     if a.Frame.Rows <> b.Frame.Rows then
         let differing =
@@ -26,11 +35,23 @@ let private requireComparable (full: Fit) (reduced: Fit) : unit =
 
         refuse $"they are not fitted to the same rows (only one has {Words.rows differing}). Leave those out of both."
     elif
-        a.Sample.Responses <> b.Sample.Responses
+        limits a.Sample <> limits b.Sample
+        && (a.Sample.Spans.IsNone || b.Sample.Spans.IsNone || full.Model.Rounded <> reduced.Model.Rounded)
+    then
+        refuse
+            "their responses are not rounded or bracketed alike, so their likelihoods, and their AICs, are of different things. Fit both the same way."
+    elif
+        limits a.Sample <> limits b.Sample
+        || a.Sample.Responses <> b.Sample.Responses
         || a.Sample.Weights <> b.Sample.Weights
         || full.Model.Bounds <> reduced.Model.Bounds
     then
         refuse "their responses, weights or bounds differ. Fit both to the same data."
+    elif a.Observation <> b.Observation then
+        refuse "they account for the responses on the bounds in different ways. Fit both the same way."
+    elif curve full <> curve reduced then
+        refuse
+            "their first parts are different curves. Give both the same curve and parameters, and restrict a parameter in the reduced one, as in h ~ 1, or h ~ 0 + offset(1) to fix it."
     elif kind full <> kind reduced then
         if names full = names reduced then
             refuse

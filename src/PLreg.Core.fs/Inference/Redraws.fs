@@ -10,6 +10,11 @@ type Draw = float[] -> Random -> float
 let ofDensity (law: Law) : Draw =
     let continuous = Law.continuous law
 
+    if law.Observation <> Exact then
+        Refuse.because
+            ProblemKind.Unavailable
+            "These replicates redraw exact responses between the bounds, not intervals or ordered boundaries. Use profile intervals."
+
     fun eta ->
         let draw = (continuous eta).Draw
         fun source -> Math.Clamp(draw source, Double.Epsilon, Math.BitDecrement 1.0)
@@ -40,7 +45,9 @@ let private drawsAt (draw: Draw) (model: RowModel) (theta: float[]) : (Random ->
         draw (columns |> Array.mapi (fun part column -> column[row] + model.Blocks[part].Shift)))
 
 let private redrawn (model: RowModel) (draws: (Random -> float)[]) (source: Random) : RowModel =
-    { model with Data = model.Likelihood.Data(1, draws |> Array.map (fun draw -> draw source)) }
+    let further = model.Data[1 .. model.Likelihood.Further.Length]
+    let responses = draws |> Array.map (fun draw -> draw source)
+    { model with Data = model.Likelihood.Data(1, Array.append [| responses |] further) }
 
 /// Latent coefficients from their prior, a smooth's too. Those with a flat prior, which come first, are as `fitted` has them.
 let private fromPrior (prior: Prior) (fitted: float[]) (source: Random) : float[] =

@@ -36,7 +36,7 @@ type Surface internal (model: Model, law: Law, prepared: Prepared, fitted: Fitte
             law.Predictors
             (Solution.densityDesigns law inside.Designs)
             model.Restricted
-            (RowModel.create model.Threads law.Likelihood inside.Responses inside.Weights)
+            (Observed.model model.Threads law inside)
 
     let pieces =
         [ density
@@ -103,7 +103,7 @@ module Surface =
     let ofModel (table: Table) (model: Model) : Result<Surface, Problem> =
         Refuse.attempt (fun () ->
             let prepared = Preparation.prepare table model
-            Surface(model, Specification.law model, prepared, None))
+            Surface(model, Preparation.law model prepared, prepared, None))
 
     /// Unless `informed`, the information is not computed.
     let internal evaluateWith (informed: bool) (parameters: float[]) (surface: Surface) : Result<Evaluation, Problem> =
@@ -164,7 +164,7 @@ module Surface =
             let point = RowVectors.withMovedDense law surface.Interior.Designs scheme (surface.Density parameters)
 
             RowVectors.perturbation law false surface.Interior.Designs point scheme
-            |> matrix point point.Model.Starts[law.Parts.Length])
+            |> matrix point point.Model.Starts[law.BeforeLambda])
 
     /// Leverage's ∂²ℓ/∂θ∂yᵀ, with y on the scale from 0 to 1: a column for each row between the bounds.
     let responseDerivatives (parameters: float[]) (surface: Surface) : Result<float[,], Problem> =

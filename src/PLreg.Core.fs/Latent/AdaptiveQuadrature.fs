@@ -27,6 +27,8 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
 
     let model, codes, groups = mixed.Fixed, mixed.Terms[0].Term.Codes, mixed.Terms[0].Term.Levels.Length
 
+    let width = model.Likelihood.Width
+
     /// The groups' errors add up, so each of many must be smaller. What does for 10,000 groups has room to spare.
     let crowding = Math.Clamp(log (float groups / 100.0), 0.0, 4.6)
 
@@ -75,15 +77,15 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
                         let slope = by (model.Likelihood.LogDensity(y, eta)) predictor
                         let curvature = if model.Likelihood.Kinked then Jet.Zero else Jet.Magnitude(by slope predictor)
 
-                        if model.Likelihood.Kinked && part = 0 then
-                            weight * model.Likelihood.ExpectedCurvature by y eta predictor
+                        if model.Likelihood.Kinked && part < width then
+                            weight * model.Likelihood.ExpectedCurvature by y eta predictor predictor
                         else
                             let cap =
                                 6.0
                                 * larger
                                     curvature
-                                    (if part = 0 then
-                                         model.Likelihood.ExpectedCurvature by y eta predictor
+                                    (if part < width then
+                                         model.Likelihood.ExpectedCurvature by y eta predictor predictor
                                      else
                                          slope * slope)
 
@@ -148,8 +150,8 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
             bb <- bb + weights[b.Part][row] * y * y
             if a.Part = b.Part then ab <- ab + weights[a.Part][row] * x * y
 
-            if a.Part = 0 then
-                steepest <- max steepest (weights[0][row] * x * x / model.Weight row)
+            if a.Part < width then
+                steepest <- max steepest (weights[a.Part][row] * x * x / model.Weight row)
 
         let logSize = log (max aa bb)
         let exponent = spacingExponent + logSize + crowding
@@ -163,7 +165,7 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
         let depth = max (depthExponent + logSize) (depthExponent - 2.0 + log (float groups))
         struct (spacing, (if fineness < 0 then depth - 1.5 * sketchSaving else depth + float fineness))
 
-    /// The sum of some groups' logarithms, their number of nodes, and their derivatives. A higher mode that the nodes
+    /// The sum of some groups' logarithms, and their derivatives. A higher mode that the nodes
     /// find is written into `modes`.
     let integrate
         (mostNodes: int)
@@ -183,7 +185,7 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
             let runner, sums =
                 NodeRunner(integrand, plain, first), GroupSums(integrand, order, program, slotAt first plain.Slots)
 
-            let mode, steps, totals = Array.zeroCreate<float> 2, Array.zeroCreate<float> 3, Array.zeroCreate<float> 2
+            let mode, steps, totals = Array.zeroCreate<float> 2, Array.zeroCreate<float> 3, Array.zeroCreate<float> 1
 
             let addValues (vectors: int) =
                 for vector in 0 .. vectors - 1 do
@@ -227,12 +229,10 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
                     totals[0] <-
                         totals[0] + lattice.Keep(best, depth) + log cell - float effects.Length * Special.logRootTwoPi
 
-                    totals[1] <- totals[1] + float lattice.Count
-
                     if order <> ValueOnly && lattice.Count > 0 && Double.IsFinite totals[0] then
                         sums.Add(rows, lattice)
 
-            totals[0], totals[1], sums.Total())
+            totals[0], sums.Total())
 
     let run (order: Order) (rounding: float) (start: float[] option) (theta: float[]) =
         use scratch = new Scratch(model.Rows)
@@ -257,11 +257,11 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
             let guess = mode.Value - 0.5 * Cholesky.logDeterminant mode.Factor
             let mostNodes = if guess > hopeless * model.TotalWeight then Int32.MaxValue else hopelessNodes
 
-            let values, nodes, sums =
+            let values, sums =
                 Work.stretches model.Threads perStretch groups (integrate mostNodes integrand weights modes order)
-                |> Array.unzip3
+                |> Array.unzip
 
-            Some(Array.sum values, Array.sum nodes, Array.reduce Dense.add sums, modes)
+            Some(Array.sum values, Array.reduce Dense.add sums, modes)
         else
             None
 
@@ -269,8 +269,8 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
         match
             run order rounding (near |> Option.map (fun (from, modes) -> Modes.carried mixed from modes theta)) theta
         with
-        | Some(value, _, _, _) when Double.IsFinite value && order = ValueOnly -> Sums.ofValue value
-        | Some(value, _, sums, modes) when Double.IsFinite value ->
+        | Some(value, _, _) when Double.IsFinite value && order = ValueOnly -> Sums.ofValue value
+        | Some(value, sums, modes) when Double.IsFinite value ->
             let size = mixed.Size
             let score, information = sums |> Array.map (fun row -> row[size]), sums |> Array.map (Array.take size)
 

@@ -28,8 +28,8 @@ let private curvature
     let observed () = -(by (by (likelihood.LogDensity(y, eta)) eta[b]) eta[a])
 
     if not likelihood.Kinked then observed ()
+    elif max a b < likelihood.Width then likelihood.ExpectedCurvature by y eta eta[a] eta[b]
     elif a <> b then Jet.Zero
-    elif a = 0 then likelihood.ExpectedCurvature by y eta eta[0]
     else Jet.IfLess(observed (), 0.0, Jet.Zero, observed ())
 
 /// The factor of the matrix whose determinant is taken.
@@ -40,13 +40,19 @@ let determinantFactor (mode: Mode) : Cholesky option =
     if likelihood.Kinked then
         let ofPart (part: int) =
             let root (by: Jet -> Jet -> Jet) (_: Jet) (y: Jet) (eta: Jet[]) (_: Jet[]) =
-                eta |> Array.mapi (fun a _ -> if a = part then sqrt (curvature likelihood by y eta a a) else Jet.Zero)
+                if part = 0 then
+                    likelihood.ExpectedRoots by y eta
+                else
+                    eta
+                    |> Array.mapi (fun a _ -> if a = part then sqrt (curvature likelihood by y eta a a) else Jet.Zero)
 
             ByRow.outerSum mode.Point (likelihood.Derived($"root {part}", 0, root)) (fun outputs ->
                 RowEntries.chain outputs outputs.Length)
 
         let matrix =
             model.Arrangement.Active
+            |> Array.map (fun part -> if part < likelihood.Width then 0 else part)
+            |> Array.distinct
             |> Array.map ofPart
             |> Array.reduce (fun a b -> { a with Values = Array.map2 (+) a.Values b.Values })
 

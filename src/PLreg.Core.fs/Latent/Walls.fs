@@ -41,14 +41,13 @@ module internal Walls =
                   wall place (2.0 * sign) (sign * start[place]) [| place |]
 
           for power in Option.toList variancePower do
-              let first, block = mixed.Starts[1], mixed.Fixed.Blocks[1]
+              let second = mixed.Fixed.Likelihood.Width
+              let first, block = mixed.Starts[second], mixed.Fixed.Blocks[second]
 
-              if block.HasIntercept && series |> Array.exists (fun term -> term.Part = 0) then
+              if block.HasIntercept && series |> Array.exists (fun term -> term.Part < second) then
                   wall first -power start[first] (Array.init block.Size ((+) first)) ]
 
     let height (wall: Wall) (theta: float[]) : float = wall.Weight * exp (wall.Rate * (theta[wall.Place] - wall.Origin))
-
-    let held (walls: Wall list) : int[] = walls |> Seq.collect _.Holds |> Array.ofSeq
 
     /// `still` are the parameters that no longer move.
     let subtract (walls: Wall list) (still: int[]) (slope: Slope) : Slope =
@@ -70,4 +69,4 @@ module internal Walls =
             wall.Rate * wall.Rate * height > pressedShare * curvature
             || height > pressedHeight && curvature < idleCurvature
 
-        walls |> List.filter holds |> held
+        walls |> List.filter holds |> Seq.collect _.Holds |> Array.ofSeq

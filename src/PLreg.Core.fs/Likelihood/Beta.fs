@@ -44,4 +44,8 @@ let likelihood (link: Link) (precisionLink: DispersionLink) : Likelihood =
             Mean = (fun () -> exp (link.LogInverseAt eta[0]))
             Draw = draw }
 
-    { numerical with Continuous = Some withClosedForms }
+    let logProbability (lower: Jet, upper: Jet) (eta: Jet[]) =
+        let a, b, _ = shapes eta
+        Partition.logIncompleteBeta a b lower upper - Jet.LogBeta(a, b)
+
+    { numerical with Continuous = Some withClosedForms; LogProbability = Some logProbability }

@@ -2,38 +2,27 @@ namespace PLreg.Core
 
 open PLreg.AutoDiff
 
-/// What a linear predictor is for.
-[<RequireQualifiedAccess>]
-type internal Part =
-    /// A predictor of the density that the formula describes, such as the median.
-    | Described of index: int * name: string
-    | Skewness
-    | Zero
-    | One
-
-    member this.Name: string =
-        match this with
-        | Described(_, name) -> name
-        | Skewness -> "skewness"
-        | Zero -> "zero"
-        | One -> "one"
-
-/// What only a power logit model has. Its predictors are η₁, η₂ and λ.
+/// What only a power logit model has. Its own predictors are η₁, η₂, any shapes, and λ.
 [<NoEquality; NoComparison>]
 type internal PowerLogitLaw =
     {
+        /// With shapes, the one at their starts or, once fitted, at their estimates.
         Generator: Generator
+        Shaped: ShapedKernel option
         Link: Link
         DispersionLink: DispersionLink
         /// z, from the response and the predictors.
         Standardize: Jet -> Jet[] -> Jet
         /// The program for z.
         Standardized: Lazy<Program>
+        /// log μ, log σ and λ, from the predictors.
+        Parameters: float[] -> struct (float * float * float)
     }
 
     /// The response at which the standardized value is z.
     member this.Response(eta: float[]) : float -> float =
-        PowerLogit.response (this.Link.LogInverseAt eta[0]) (this.DispersionLink.LogInverseAt eta[1]) eta[2]
+        let struct (logMedian, logSigma, lambda) = this.Parameters eta
+        PowerLogit.response logMedian logSigma lambda
 
 /// A link from the first predictor to a typical response.
 [<NoEquality; NoComparison>]
@@ -71,21 +60,39 @@ type internal LawKind =
     | PowerLogitKind of powerLogit: PowerLogitLaw
     | GeneralKind of general: GeneralLaw
 
-/// A response's distribution given its linear predictors.
+/// A response's distribution given its linear predictors. A *plain* law has a family's own predictors and exact responses;
+/// `Extension` makes every other from one.
 [<NoEquality; NoComparison>]
 type internal Law =
     {
         Name: string
-        /// The names of the parts that the formula describes.
+        /// The names of the formula's parts.
         Parts: string list
+        /// What each predictor is for.
+        Predictors: Part list
+        /// The log-density between the bounds.
+        LogDensity: Jet -> Jet[] -> Jet
+        /// log P(lower < Y ≤ upper), where jets can reach it.
+        LogProbability: (Jet * Jet -> Jet[] -> Jet) option
+        Observation: Observation
+        /// What a row contributes, as it was observed.
         Likelihood: RowLikelihood
+        /// The first part's predictor.
+        FirstAt: float[] -> float
+        /// The plain law, unless this is it, with the place here of each of its predictors.
+        Plain: (Law * int[]) option
+        Curve: Curve option
         Kind: LawKind
     }
 
-    /// What each predictor of the likelihood is for.
-    member this.Predictors: Part list =
-        List.mapi (fun index name -> Part.Described(index, name)) this.Parts
-        @ [ if this.Kind.IsPowerLogitKind then Part.Skewness ]
+    /// The number of predictors that make up the first part's, which is also the place of the second part's.
+    member this.Width: int = this.Likelihood.Width
+
+    /// The number of the schema's entries that belong to the density.
+    member this.Described: int = this.Predictors |> List.sumBy (fun part -> Option.count part.Index)
+
+    /// The number of predictors before λ.
+    member this.BeforeLambda: int = this.Likelihood.Count - (if this.Kind.IsPowerLogitKind then 1 else 0)
 
     /// The link of the fitted value.
     member this.Link: Link option =
@@ -108,51 +115,102 @@ module internal Law =
     /// Differentiating a likelihood takes as long as a small fit, so a law is made once for each family.
     let private made = Memo<obj, Law> 200
 
-    let private makePowerLogit (generator: Generator) (link: Link) (dispersionLink: DispersionLink) : Law =
-        let standardize (y: Jet) (eta: Jet[]) =
-            PowerLogit.standardize y (link.LogInverse eta[0]) (dispersionLink.LogInverse eta[1]) eta[2]
+    let private plain
+        (name: string)
+        (parts: string list)
+        (others: Part list)
+        (likelihood: RowLikelihood)
+        (kind: LawKind)
+        : Law =
+        { Name = name
+          Parts = parts
+          Predictors = Parts.described parts 0 None @ others
+          LogDensity = fun y eta -> likelihood.LogDensity(y, eta)
+          LogProbability = None
+          Observation = Exact
+          Likelihood = likelihood
+          FirstAt = Array.head
+          Plain = None
+          Curve = None
+          Kind = kind }
+
+    let private makePowerLogit
+        (generator: Generator)
+        (shaped: ShapedKernel option)
+        (link: Link)
+        (dispersionLink: DispersionLink)
+        : Law =
+        let shapes = shaped |> Option.fold (fun _ kernel -> List.map Part.Shape kernel.Shapes) []
+        let last = 2 + shapes.Length
+
+        let at (formula: Jet -> Jet -> Jet -> Jet) (eta: Jet[]) =
+            formula (link.LogInverse eta[0]) (dispersionLink.LogInverse eta[1]) eta[last]
+
+        let standardize (y: Jet) = at (PowerLogit.standardize y)
 
         let logDensity (y: Jet) (eta: Jet[]) =
-            PowerLogit.logDensity
-                generator.LogDensity
-                y
-                (link.LogInverse eta[0])
-                (dispersionLink.LogInverse eta[1])
-                eta[2]
+            let ofStandard (z: Jet) =
+                match shaped with
+                | Some kernel -> kernel.LogDensity(eta[2 .. last - 1], z)
+                | None -> generator.LogDensity z
 
-        let expectedCurvature (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) (other: Jet) =
+            at (PowerLogit.logDensity ofStandard y) eta
+
+        let expectedCurvature (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) (own: Jet) (other: Jet) =
+            let information =
+                match shaped with
+                | Some kernel -> kernel.Information eta[2 .. last - 1]
+                | None -> Jet.Of(defaultArg generator.Law.Information.Value infinity)
+
             let z = standardize y eta
-            defaultArg generator.Law.Information.Value infinity * by z eta[0] * by z other
+            information * by z own * by z other
 
-        let likelihood = RowLikelihood(3, logDensity, Some expectedCurvature)
+        let likelihood = RowLikelihood(last + 1, 1, Array.head, [||], logDensity, Some expectedCurvature)
 
-        { Name = generator.Name
-          Parts = [ "median"; "dispersion" ]
-          Likelihood = likelihood
-          Kind =
-            PowerLogitKind
-                { Generator = generator
-                  Link = link
-                  DispersionLink = dispersionLink
-                  Standardize = standardize
-                  Standardized = lazy likelihood.Trace(fun _ y eta -> [| standardize y eta |]) } }
+        let kind =
+            { Generator = generator
+              Shaped = shaped
+              Link = link
+              DispersionLink = dispersionLink
+              Standardize = standardize
+              Standardized = lazy likelihood.Trace(fun _ y eta -> [| standardize y eta |])
+              Parameters = fun eta -> struct (link.LogInverseAt eta[0], dispersionLink.LogInverseAt eta[1], eta[last]) }
+
+        { plain generator.Name [ "median"; "dispersion" ] (shapes @ [ Part.Skewness ]) likelihood (PowerLogitKind kind) with
+            LogProbability = if shaped.IsSome then None else Some(PowerLogit.logProbability generator >> at) }
 
     let powerLogit (generator: Generator) (link: Link) (dispersionLink: DispersionLink) : Law =
         made.Get(
             (generator.Key, link.Key, dispersionLink.Key),
-            (fun () -> makePowerLogit generator link dispersionLink)
+            (fun () -> makePowerLogit generator None link dispersionLink)
         )
+
+    let shaped (kernel: ShapedKernel) (link: Link) (dispersionLink: DispersionLink) : Law =
+        made.Get(
+            (kernel.Key, link.Key, dispersionLink.Key),
+            (fun () -> makePowerLogit kernel.First (Some kernel) link dispersionLink)
+        )
+
+    /// The law with its generator at the estimated shapes, from each predictor's coefficients.
+    let rec settled (check: bool) (coefficients: Lazy<float[][]>) (law: Law) : Law =
+        match law.Kind with
+        | PowerLogitKind({ Shaped = Some kernel } as own) ->
+            let links = Array.init kernel.Shapes.Length (fun shape -> coefficients.Value[law.Width + 1 + shape][0])
+
+            { law with
+                Kind = PowerLogitKind { own with Generator = kernel.At(links, check) }
+                Plain =
+                    law.Plain
+                    |> Option.map (fun (plain, places) ->
+                        settled false (lazy Design.pick places coefficients.Value) plain, places) }
+        | _ -> law
+
+    let location (link: Link) (likelihood: RowLikelihood) : Location =
+        { Link = link
+          Detrended = lazy likelihood.Trace(fun _ y eta -> [| exp (link.LogInverse(y - likelihood.First eta)) |]) }
 
     let private general (precisionLink: DispersionLink option) (isOwn: bool) (source: Likelihood) : Law =
         let parts = source.Parts
-
-        if
-            parts.IsEmpty
-            || List.distinct parts <> parts
-            || parts |> List.exists (fun part -> part = Part.Zero.Name || part = Part.One.Name)
-        then
-            Refuse.argument
-                $"The likelihood '{source.Name}' needs one or more distinct part names, other than zero and one."
 
         let logDensity (y: Jet) (eta: Jet[]) =
             try
@@ -160,26 +218,24 @@ module internal Law =
             with :? System.IndexOutOfRangeException ->
                 Refuse.because
                     ProblemKind.BadFunction
-                    $"The likelihood '{source.Name}' reads more linear predictors than the {parts.Length} that it names."
+                    $"The likelihood '{source.Name}' reads more linear predictors than the {source.Count} that it names, with its parameters and columns."
 
-        let likelihood = RowLikelihood(parts.Length, logDensity)
+        let likelihood = RowLikelihood(source.Count, logDensity)
 
-        let location (link: Link) =
-            { Link = link
-              Detrended = lazy likelihood.Trace(fun _ y eta -> [| exp (link.LogInverse(y - eta[0])) |]) }
+        let kind =
+            { Location = source.Link |> Option.map (fun link -> location link likelihood)
+              DispersionLink = precisionLink
+              Start = source.Start
+              Tails =
+                (source.LogTails, source.Continuous)
+                ||> Option.map2 (fun tails continuous -> { LogTails = tails; Continuous = continuous; IsOwn = isOwn }) }
 
-        { Name = source.Name
-          Parts = parts
-          Likelihood = likelihood
-          Kind =
-            GeneralKind
-                { Location = Option.map location source.Link
-                  DispersionLink = precisionLink
-                  Start = source.Start
-                  Tails =
-                    (source.LogTails, source.Continuous)
-                    ||> Option.map2 (fun tails continuous ->
-                        { LogTails = tails; Continuous = continuous; IsOwn = isOwn }) } }
+        let others =
+            List.map Part.Parameter source.Parameters
+            @ List.init source.Columns.Length ((+) parts.Length >> Part.Column)
+
+        { plain source.Name parts others likelihood (GeneralKind kind) with
+            LogProbability = source.LogProbability }
 
     /// Not remembered, since a user's start and cdf may hold on to anything.
     let ofLikelihood (likelihood: Likelihood) : Law = general None true likelihood
@@ -216,17 +272,18 @@ module internal Law =
     let withoutCdf (law: Law) : 'T =
         Refuse.because
             ProblemKind.Unavailable
-            $"This needs the distribution function of '{law.Name}'. Give the likelihood a cdf."
+            ($"This needs the distribution function of '{law.Name}'. "
+             + (if law.Observation = Closed then
+                    "A likelihood that takes responses on the bounds has none."
+                else
+                    "Give the likelihood a cdf."))
 
     /// The distribution at a row's predictors.
     let continuous (law: Law) : float[] -> Continuous =
         match law.Kind with
         | PowerLogitKind own ->
             fun eta ->
-                PowerLogit.continuous
-                    own.Generator
-                    (own.Link.LogInverseAt eta[0])
-                    (own.DispersionLink.LogInverseAt eta[1])
-                    eta[2]
+                let struct (logMedian, logSigma, lambda) = own.Parameters eta
+                PowerLogit.continuous own.Generator logMedian logSigma lambda
         | GeneralKind { Tails = Some tails } -> tails.Continuous
         | GeneralKind _ -> withoutCdf law

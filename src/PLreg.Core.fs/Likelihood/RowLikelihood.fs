@@ -10,25 +10,33 @@ type internal Order =
     /// Also the gradient of the information's entry for λ, the last predictor, which gives the slope of its penalty.
     | Third
 
-/// A row's log-density in its response and its linear predictors, with the programs differentiated from it.
+/// Minus the expected second derivative in a predictor of the first part and in another such, or in the response.
+/// It takes the differentiator, the response, the predictors and those two.
+type internal ExpectedCurvature = (Jet -> Jet -> Jet) -> Jet -> Jet[] -> Jet -> Jet -> Jet
+
+/// What a row contributes to the log-likelihood, in its response, its linear predictors and some `further` data, with the
+/// programs differentiated from it. `first` makes the first part's predictor from the leading `width` ones.
 /// This is all that the estimator knows of a model.
 [<Sealed>]
 type internal RowLikelihood
     (
         count: int,
+        width: int,
+        first: Jet[] -> Jet,
+        further: Jet[],
         logDensity: Jet -> Jet[] -> Jet,
-        expectedCurvature: ((Jet -> Jet -> Jet) -> Jet -> Jet[] -> Jet -> Jet) option
+        expectedCurvature: ExpectedCurvature option
     ) =
     let response, weight = Graph.variable (), Graph.variable ()
-    let predictors = Array.init count (fun _ -> Graph.variable ())
+    let predictors, data = Array.init count (fun _ -> Graph.variable ()), Array.append [| response |] further
     let value = logDensity response (Array.copy predictors)
 
-    /// Functions of the response alone, such as log y, are computed once and not in every pass.
-    let statistics = Graph.primitivesOf [| response |] value
-    let statisticsProgram = lazy Program(Tape.compile [| response |] statistics)
+    /// Functions of the data alone, such as log y, are computed once and not in every pass.
+    let statistics = Graph.primitivesOf data value
+    let statisticsProgram = lazy Program(Tape.compile data statistics)
 
     let programs = System.Collections.Concurrent.ConcurrentDictionary<struct (Order * uint64), Lazy<Program>>()
-    let inputs = Array.concat [ predictors; [| weight; response |]; statistics ]
+    let inputs = Array.concat [ predictors; [| weight |]; data; statistics ]
 
     let compile (order: Order) (active: int[]) =
         let forward, negated = Forward(), -weight
@@ -48,18 +56,33 @@ type internal RowLikelihood
         |> Program
 
     let derived = System.Collections.Concurrent.ConcurrentDictionary<string, Lazy<Program>>()
-    let kinked = (Tape.compile (Array.append predictors [| response |]) [| value |]).Kinked
+    let kinked = (Tape.compile (Array.append predictors data) [| value |]).Kinked
 
-    new(count: int, logDensity: Jet -> Jet[] -> Jet) = RowLikelihood(count, logDensity, None)
+    new(count: int, logDensity: Jet -> Jet[] -> Jet) = RowLikelihood(count, 1, Array.head, [||], logDensity, None)
 
     member _.Count: int = count
 
-    /// Minus the expected second derivative in the first predictor and in `other`, given the differentiator.
+    /// The number of leading predictors that make up the first part's: 1, unless that is nonlinear.
+    member _.Width: int = width
+
+    /// The first part's predictor.
+    member _.First(eta: Jet[]) : Jet = first eta
+
+    /// The variables of the data that follow the response.
+    member _.Further: Jet[] = further
+
     /// Where the model has no formula for it, the product of the two slopes stands in.
-    member _.ExpectedCurvature (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) (other: Jet) : Jet =
+    member _.ExpectedCurvature (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) (own: Jet) (other: Jet) : Jet =
         match expectedCurvature with
-        | Some expected -> expected by y eta other
-        | None -> let value = logDensity y eta in by value eta[0] * by value other
+        | Some expected -> expected by y eta own other
+        | None -> let value = logDensity y eta in by value own * by value other
+
+    /// For each of the first part's predictors, its entry in the vector whose outer product is the expected curvature.
+    member this.ExpectedRoots (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) : Jet[] =
+        Array.take width eta
+        |> Array.map (fun own ->
+            let root = sqrt (this.ExpectedCurvature by y eta own own)
+            if width = 1 then root else Jet.IfLess(by (first eta) own, 0.0, -root, root))
 
     /// At this likelihood's own variables it is the recorded formula, whose functions of the response are computed once.
     member _.LogDensity(y: Jet, eta: Jet[]) : Jet =
@@ -70,9 +93,9 @@ type internal RowLikelihood
 
     member _.Kinked: bool = kinked
 
-    /// The response, then the functions of it that the programs read.
-    member _.Data(threads: int, responses: float[]) : float[][] =
-        Array.append [| responses |] (statisticsProgram.Value.Columns(threads, [| responses |]))
+    /// The response and the further data, then the functions of them that the programs read.
+    member _.Data(threads: int, columns: float[][]) : float[][] =
+        Array.append columns (statisticsProgram.Value.Columns(threads, columns))
 
     /// Inputs: the predictors, the weight, the data. Outputs, each weighted: the value, the first derivatives,
     /// minus the upper triangle of the second by rows, and minus the third.
@@ -91,10 +114,10 @@ type internal RowLikelihood
     /// A program that is kept under a name, given the differentiator, the weight, the response, the predictors and some
     /// further inputs, which follow the data.
     member _.Derived
-        (name: string, further: int, outputs: (Jet -> Jet -> Jet) -> Jet -> Jet -> Jet[] -> Jet[] -> Jet[])
+        (name: string, extras: int, outputs: (Jet -> Jet -> Jet) -> Jet -> Jet -> Jet[] -> Jet[] -> Jet[])
         : Program =
         let compile () =
-            let forward, extra = Forward(), Array.init further (fun _ -> Graph.variable ())
+            let forward, extra = Forward(), Array.init extras (fun _ -> Graph.variable ())
 
             outputs (fun jet variable -> forward.Derivative(jet, variable)) weight response predictors extra
             |> Tape.compile (Array.append inputs extra)
@@ -107,5 +130,5 @@ type internal RowLikelihood
         let forward = Forward()
 
         outputs (fun jet variable -> forward.Derivative(jet, variable)) response predictors
-        |> Tape.compile (Array.append predictors [| weight; response |])
+        |> Tape.compile (Array.concat [ predictors; [| weight |]; data ])
         |> Program

@@ -9,13 +9,17 @@ open PLreg.AutoDiff.Lanes
 /// A row likelihood on some rows, with a block for each of its predictors. θ is all the blocks' working coefficients.
 [<NoEquality; NoComparison>]
 type internal RowModel =
-    { Likelihood: RowLikelihood
-      Data: float[][]
-      Weights: float[] option
-      TotalWeight: float
-      Blocks: Block[]
-      Arrangement: Arrangement
-      Threads: int }
+    {
+        Likelihood: RowLikelihood
+        Data: float[][]
+        Weights: float[] option
+        TotalWeight: float
+        /// The weight of the rows that contribute a density, and not a probability.
+        DensityWeight: float
+        Blocks: Block[]
+        Arrangement: Arrangement
+        Threads: int
+    }
 
     member this.Rows: int = this.Data[0].Length
     member this.Starts: int[] = this.Arrangement.Starts
@@ -32,6 +36,25 @@ type internal RowModel =
 type internal ModelPoint = { Model: RowModel; Theta: float[]; Rounding: float }
 
 module internal RowModel =
+    /// `columns` are the response and the likelihood's further data.
+    let ofColumns
+        (threads: int)
+        (likelihood: RowLikelihood)
+        (columns: float[][])
+        (weights: float[] option)
+        (blocks: Block[])
+        : RowModel =
+        let total = weights |> Option.fold (fun _ -> Array.sum) (float columns[0].Length)
+
+        { Likelihood = likelihood
+          Data = likelihood.Data(threads, columns)
+          Weights = weights
+          TotalWeight = total
+          DensityWeight = total
+          Blocks = blocks
+          Arrangement = Arrangement.create blocks
+          Threads = threads }
+
     let create
         (threads: int)
         (likelihood: RowLikelihood)
@@ -39,22 +62,16 @@ module internal RowModel =
         (weights: float[] option)
         (blocks: Block[])
         : RowModel =
-        { Likelihood = likelihood
-          Data = likelihood.Data(threads, responses)
-          Weights = weights
-          TotalWeight = weights |> Option.fold (fun _ -> Array.sum) (float responses.Length)
-          Blocks = blocks
-          Arrangement = Arrangement.create blocks
-          Threads = threads }
+        ofColumns threads likelihood [| responses |] weights blocks
 
     /// The same coordinates on fewer rows, so that coefficients carry over.
     let select (rows: int[]) (model: RowModel) : RowModel =
         model.Blocks
         |> Array.map (Block.select rows)
-        |> create
+        |> ofColumns
             model.Threads
             model.Likelihood
-            (Design.pick rows model.Responses)
+            (Array.take (1 + model.Likelihood.Further.Length) model.Data |> Array.map (Design.pick rows))
             (Option.map (Design.pick rows) model.Weights)
 
     /// Each of the user's coefficients as a combination of θ.

@@ -164,8 +164,14 @@ module Each =
             |> List.forall (fun (codes, count) -> (Factors.present (Design.pick present codes) count).Length = count)
 
         let filled (prepared: Prepared) (values: float[]) =
-            let responses = Response.onUnitScale model formula prepared.Frame values
-            Some { prepared with Sample = { prepared.Sample with Responses = responses }; Notes = [] }
+            let responses, spans, notes = Response.ofValues model formula prepared.Frame values
+            let observation = Response.observation model formula (Inflation.boundariesOf responses)
+
+            Some
+                { prepared with
+                    Sample = { prepared.Sample with Responses = responses; Spans = spans }
+                    Observation = observation
+                    Notes = notes }
 
         fun (byRow: float[]) ->
             let values = Array.init rows.Length (fun place -> byRow[rows[place] - 1])
@@ -216,7 +222,7 @@ module Each =
             // Collinear terms would fail every response.
             Coordinates.createAll
                 1
-                (Array.ofList (Specification.partNames model))
+                [| for part in Specification.described model shared.Schema.Curve -> part.Name |]
                 shared.Sample.Responses
                 shared.Sample.Designs
             |> ignore

@@ -9,6 +9,9 @@ let private reach = 5.6
 /// Over a node's spacing, a predictor moves by at most the first, and the distribution function by at most the second.
 let private longestMove, largestRise = 0.6, 0.22
 
+/// Near a pole a curve moves without limit, and no spacing would follow it.
+let private longestCurveMove = 10.0
+
 let private widestSpacing, mostHalvings = 0.8, 8
 
 /// Points with their probabilities. `spacings` are in standard deviations.
@@ -27,14 +30,37 @@ let private grid (eta: float[]) (spreads: float[]) (spacings: float[]) : (float[
     let total = nodes |> Array.sumBy (fun (_, _, weight) -> weight)
     nodes |> Array.map (fun (at, _, weight) -> at, weight / total)
 
-let private smoothSpacings (spreads: float[]) : float[] =
-    spreads |> Array.map (fun spread -> min widestSpacing (longestMove / spread))
+let private spacings (moves: float[]) : float[] =
+    moves |> Array.map (fun move -> min widestSpacing (longestMove / move))
 
-/// Nodes for quantities that change over about a unit of the predictors, such as a mean or the probability of a bound.
-let smoothNodes (eta: float[]) (spreads: float[]) : (float[] * float)[] = grid eta spreads (smoothSpacings spreads)
+/// Nodes for quantities that change over about a unit of the predictors, such as the probability of a bound.
+let smoothNodes (eta: float[]) (spreads: float[]) : (float[] * float)[] = grid eta spreads (spacings spreads)
+
+/// A curve's parameter has units of its own, so what counts is how far it moves the first predictor.
+let private spacingsFor (law: Law) (eta: float[]) (spreads: float[]) : float[] =
+    let move (part: int) (spread: float) =
+        if law.Curve.IsSome && part < law.Width && spread > 0.0 then
+            [ -2.0 .. 2.0 ]
+            |> List.map (fun u -> law.FirstAt(Array.updateAt part (eta[part] + u * spread) eta))
+            |> List.pairwise
+            |> List.map (fun (a, b) -> if Double.IsFinite(b - a) then min (abs (b - a)) longestCurveMove else 0.0)
+            |> List.max
+        else
+            spread
+
+    spacings (Array.mapi move spreads)
+
+/// Such nodes in a law's own predictors, for a mean or for ordered boundaries. Those where a curve is undefined are left out.
+let nodesFor (law: Law) (eta: float[]) (spreads: float[]) : (float[] * float)[] =
+    let kept =
+        grid eta spreads (spacingsFor law eta spreads) |> Array.filter (fst >> law.FirstAt >> Double.IsNaN >> not)
+
+    let total = Array.sumBy snd kept
+    kept |> Array.map (fun (at, weight) -> at, weight / total)
 
 /// Nodes close enough that the rows' own distributions overlap, so that their average has no ripples.
-let closeNodes (lawAt: float[] -> Continuous) (eta: float[]) (spreads: float[]) : (float[] * float)[] =
+let closeNodes (law: Law) (eta: float[]) (spreads: float[]) : (float[] * float)[] =
+    let lawAt = Law.continuous law
     let median = Continuous.interior ((lawAt eta).Quantile 0.5)
 
     let rec narrow (part: int) (halvings: int) (spacing: float) =
@@ -49,20 +75,25 @@ let closeNodes (lawAt: float[] -> Continuous) (eta: float[]) (spreads: float[]) 
         else
             spacing
 
-    grid eta spreads (smoothSpacings spreads |> Array.mapi (fun part -> narrow part 0))
+    grid eta spreads (spacingsFor law eta spreads |> Array.mapi (fun part -> narrow part 0))
 
-let continuous (lawAt: float[] -> Continuous) (eta: float[]) (spreads: float[]) : Continuous =
+let continuous (whole: Law) (eta: float[]) (spreads: float[]) : Continuous =
+    let lawAt = Law.continuous whole
+
+    // Under ordered boundaries a group counts here only as often as its responses fall between the bounds.
+    let inside (at: float[]) = let zero, one = Extension.masses whole at in 1.0 - zero - one
+
     // Under a link that must stay positive, a far node can fall outside the model; it is left out.
     let members (nodes: (float[] * float)[]) =
         let kept =
             nodes
-            |> Array.map (fun (at, weight) -> lawAt at, weight)
+            |> Array.map (fun (at, weight) -> lawAt at, weight * inside at)
             |> Array.filter (fun (law, _) -> not (Double.IsNaN(law.LogDensity 0.5)))
 
         let total = Array.sumBy snd kept
         kept |> Array.map (fun (law, weight) -> law, weight / total)
 
-    let close, smooth = lazy members (closeNodes lawAt eta spreads), lazy members (smoothNodes eta spreads)
+    let close, smooth = lazy members (closeNodes whole eta spreads), lazy members (nodesFor whole eta spreads)
 
     let average (among: Lazy<(Continuous * float)[]>) (value: Continuous -> float) =
         among.Value |> Array.sumBy (fun (law, weight) -> weight * value law)
@@ -78,14 +109,17 @@ let continuous (lawAt: float[] -> Continuous) (eta: float[]) (spreads: float[]) 
 
         struct (log below, log above)
 
-    let draw (source: Random) =
+    let rec draw (source: Random) =
         let at =
             Array.map2
                 (fun center spread -> center + spread * MathNet.Numerics.Distributions.Normal.Sample(source, 0.0, 1.0))
                 eta
                 spreads
 
-        (lawAt at).Draw source
+        if whole.Observation.IsOrdered && source.NextDouble() > inside at then
+            draw source
+        else
+            (lawAt at).Draw source
 
     { Continuous.ofTails (fun y -> log (average close (fun law -> exp (law.LogDensity y)))) logTails with
         Draw = draw

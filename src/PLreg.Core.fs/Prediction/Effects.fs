@@ -53,15 +53,21 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
 
     let isDirect = ofMedian && observed.Direct.IsSome
 
+    /// What a nonlinear first part reads.
+    let inCurve = state.Law.Curve |> Option.fold (fun _ curve -> curve.Columns) []
+
     /// The parts of the formula that move the target.
     let parts =
-        if isDirect then [ state.Schema.Parts.Head ]
-        elif not ofMedian && state.Model.Family.IsBetaFamily then List.removeAt 1 state.Schema.Parts
-        else state.Schema.Parts
+        let width, all = state.Law.Width, state.Schema.Parts
+        let ofCurve = List.take state.Law.Described all |> List.skip (state.Law.Described - inCurve.Length)
+
+        if isDirect then List.take width all @ ofCurve
+        elif not ofMedian && state.Model.Family.IsBetaFamily then List.removeAt width all
+        else all
 
     /// Each column, whether it has a slope, and the levels that it is set to.
     let columns =
-        [ for name in parts |> List.collect Terms.covariates |> List.collect Expression.names |> List.distinct do
+        [ for name in inCurve @ List.collect Terms.covariates parts |> List.collect Expression.names |> List.distinct do
               match Roles.levels state.Schema frame name, frame.Columns[name].Cells with
               // Each level's change takes a pass over all the rows.
               | Some levels, _ -> name, false, (if levels.Length > Limits.columns then [||] else levels)
@@ -83,7 +89,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
     /// `add gradient row share sensitivity` adds a row's share of the gradient, and gives its term.
     let average (rows: Predictors) (add: float[] -> int -> float -> Sensitivity -> float) : Average =
         let scale = (snd state.Model.Bounds - fst state.Model.Bounds) / state.Observations
-        let keeps, weights = kept.Length > 0 && obj.ReferenceEquals(rows, observed), fit.Prepared.Sample.Weights
+        let keeps = kept.Length > 0 && obj.ReferenceEquals(rows, observed)
 
         Work.stretches state.Model.Threads stretch rows.Rows (fun start length ->
             tally.Run(fun () ->
@@ -104,7 +110,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
                         if keeps && kept[row].IsSome then kept[row].Value else find (rows.PredictorsAt row)
 
                     if keeps then kept[row] <- ValueSome sensitivity
-                    let share = scale * (if weights.IsSome then weights.Value[row] else 1.0)
+                    let share = scale * Sample.weight fit.Prepared.Sample row
                     total <- total + share * add gradient row share sensitivity
 
                 { Value = total; Gradient = gradient }))
@@ -124,7 +130,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
             elif notUpper.Value <= 0.5 then 1.0
             else 0.0
 
-        if not ofMedian || state.Boundaries = Inflation.none then
+        if not (ofMedian && state.HasMasses) then
             Footing.Inside
         else
             match Work.column state.Model.Threads rows.Rows side with
@@ -204,7 +210,8 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
 
     let slope (name: string) =
         let movesMasses () =
-            List.skip state.Law.Parts.Length state.Schema.Parts |> List.collect Terms.columns |> List.contains name
+            state.Law.Observation.IsOrdered
+            || List.skip state.Law.Described state.Schema.Parts |> List.collect Terms.columns |> List.contains name
 
         match Covariates.stepIn name parts, observedFooting.Value with
         | Some step, _ ->

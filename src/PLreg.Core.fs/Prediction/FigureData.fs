@@ -3,8 +3,7 @@ module internal PLreg.Core.FigureData
 
 open System
 
-let private weightOf (fit: Fit) (row: int) : float =
-    fit.Prepared.Sample.Weights |> Option.fold (fun _ weights -> weights[row]) 1.0
+let private weightOf (fit: Fit) : int -> float = Sample.weight fit.Prepared.Sample
 
 /// The columns of numbers or dates that the formula does not use as factors.
 let numericCovariates (fit: Fit) : string[] =
@@ -89,7 +88,7 @@ let along (fit: Fit) (name: string) (values: float[]) : Table =
 type Marginal(fit: Fit) =
     let members, total =
         let rows = Predictors.Of fit
-        let keys, order = rows.Column(fun eta -> eta[0]), Array.init rows.Rows id
+        let keys, order = rows.Column fit.State.Law.FirstAt, Array.init rows.Rows id
         Array.Sort(keys, order)
 
         order

@@ -86,20 +86,18 @@ type private Standardized(law: PowerLogitLaw, count: int) =
     member _.Quantile: Lazy<Program> = quantileProgram
     member _.Nodes(level: int) : float[] * float[] = quantiles[level].Value
 
-/// How the density between the bounds moves with its predictors, on the scale from 0 to 1.
+/// How a plain law's density moves with its predictors, on the scale from 0 to 1.
 [<Sealed>]
-type internal Interior private (law: Law) =
-    static let made = ConditionalWeakTable<Law, Interior>()
-
+type private PlainInterior(law: Law) =
     let count = law.Likelihood.Count
-    let density (x: Jet[]) = exp (law.Likelihood.LogDensity(x[count], x[.. count - 1]))
+    let density (x: Jet[]) = exp (law.LogDensity x[count] x[.. count - 1])
     let densityTape = lazy Tape.trace (count + 1) (Sensitivity.jets (count + 1) density)
     let linked = Sensitivity.ofFormula 1 (fun eta -> exp (law.Link.Value.LogInverse eta[0]))
 
     let standardized =
         match law.Kind with
-        | PowerLogitKind powerLogit -> Some(Standardized(powerLogit, count))
-        | GeneralKind _ -> None
+        | PowerLogitKind({ Shaped = None } as powerLogit) -> Some(Standardized(powerLogit, count))
+        | _ -> None
 
     let densityProgram = lazy Program(Tape.trace (count + 1) (Sensitivity.jets count density))
 
@@ -148,17 +146,12 @@ type internal Interior private (law: Law) =
 
         if Seq.forall balanced (seq { 0 .. below.Length / 2 - 1 }) then Some(below, above) else None
 
-    static member Of(law: Law) : Interior = made.GetValue(law, (fun _ -> Interior law))
-
-    /// The inverse link of the first predictor.
     member _.Linked(eta: float[]) : Sensitivity = linked eta
 
-    /// The density at y, in the predictors, and its slope in y.
     member _.Density(eta: float[], y: float) : Sensitivity * float =
         let all = densityAt eta (inside y)
         Sensitivity.create count all.Value all.Slope (fun a b -> all.Curvature(a, b)), all.Slope count
 
-    /// The distribution function at the y where it is p. None where jets do not reach it.
     member _.Cdf(eta: float[], y: float, p: float) : Sensitivity option =
         let derivatives =
             match standardized with
@@ -191,3 +184,37 @@ type internal Interior private (law: Law) =
                 let moments = (Array.map2 (+) below above)[below.Length / 2 ..]
                 Sensitivity(count, Array.updateAt 0 (center + moments[0]) moments)
             | None -> eta |> Sensitivity.byDifferences (fun eta -> (Law.continuous law eta).Mean())
+
+/// The same for any law, by the chain rule from its plain one.
+[<Sealed>]
+type internal Interior private (law: Law) =
+    static let made = ConditionalWeakTable<Law, Interior>()
+
+    let plain = PlainInterior(law.Plain |> Option.fold (fun _ -> fst) law)
+    let first = Sensitivity.ofFormula (if law.Plain.IsSome then law.Likelihood.Count else 1) law.Likelihood.First
+
+    let inward (eta: float[]) =
+        law.Plain
+        |> Option.fold (fun _ (_, places) -> Array.updateAt 0 (law.FirstAt eta) (Design.pick places eta)) eta
+
+    let outward (eta: float[]) (found: Sensitivity) =
+        law.Plain |> Option.fold (fun own (_, places) -> Sensitivity.through (first eta) places own) found
+
+    static member Of(law: Law) : Interior = made.GetValue(law, (fun _ -> Interior law))
+
+    /// The first part's predictor.
+    member _.First(eta: float[]) : Sensitivity = first eta
+
+    /// Its inverse link.
+    member _.Linked(eta: float[]) : Sensitivity = outward eta (plain.Linked(inward eta))
+
+    /// The density at y, in the predictors, and its slope in y.
+    member _.Density(eta: float[], y: float) : Sensitivity * float =
+        let density, slope = plain.Density(inward eta, y)
+        outward eta density, slope
+
+    /// The distribution function at the y where it is p. None where jets do not reach it.
+    member _.Cdf(eta: float[], y: float, p: float) : Sensitivity option =
+        plain.Cdf(inward eta, y, p) |> Option.map (outward eta)
+
+    member _.Mean(eta: float[]) : Sensitivity = outward eta (plain.Mean(inward eta))

@@ -49,7 +49,9 @@ let private ofNewGroup
     let y, slopes = (whole.Median - lower) / (upper - lower), Array.zeroCreate eta.Length
     let lawAt = Law.continuous rows.State.Law
 
-    for density, weight in Averaged.closeNodes lawAt eta[.. count - 1] spreads[.. count - 1] do
+    for density, weight in
+        Averaged.closeNodes rows.State.Law eta[.. count - 1] spreads[.. count - 1]
+        |> Array.filter (fst >> rows.State.Law.FirstAt >> Double.IsFinite) do
         let struct (below, _) = (lawAt density).LogTails(Continuous.interior y)
 
         // Nodes whose distribution lies to one side of the median do not move it.
@@ -86,7 +88,14 @@ let compute (level: float) (rows: Predictors) : Interval[] =
 
         let lower, upper =
             if rows.Direct.IsSome then
-                onLink state.Law.Link.Value eta[0] (critical * rows.StandardError(row, [| 1.0 |]))
+                let center, slopes =
+                    if state.Law.Curve.IsNone then
+                        eta[0], [| 1.0 |]
+                    else
+                        let first = (Interior.Of state.Law).First eta in
+                        first.Value, Array.init state.Law.Width first.Slope
+
+                onLink state.Law.Link.Value center (critical * rows.StandardError(row, slopes))
             elif nearLeap row eta then
                 byInversion critical rows mixture row eta
             else

@@ -17,14 +17,30 @@ type internal Mixture(rows: Predictors) =
     let interior, bounds = Interior.Of state.Law, state.Boundaries.Parts.Length
     let nothing = Sensitivity.create bounds 0.0 (fun _ -> 0.0) (fun _ _ -> 0.0)
 
-    let mix (present: bool) (outcome: int) (eta: float[]) (inner: Sensitivity) =
-        if bounds = 0 then
-            inner
-        else
-            let mass = if present then outcomes[bounds].[outcome]eta[count..] else nothing
+    /// Under ordered boundaries, the probabilities of 0, of the interior and of 1.
+    let ordered =
+        match state.Law.Observation with
+        | Ordered boundaries ->
+            let logs (eta: Jet[]) =
+                Observed.orderedLogs boundaries (state.Law.Likelihood.First eta) (Extension.cutsOf state.Law eta)
+
+            let each (pick: Jet * Jet * Jet -> Jet) = Sensitivity.ofFormula count (logs >> pick >> exp)
+            Some(each (fun (zero, _, _) -> zero), each (fun (_, inside, _) -> inside), each (fun (_, _, one) -> one))
+        | _ -> None
+
+    /// The interior's share of `inner`, plus the probability of a bound.
+    let mix (bound: Part option) (eta: float[]) (inner: Sensitivity) =
+        match ordered with
+        | Some(zero, inside, one) ->
+            let mass = bound |> Option.fold (fun _ part -> (if part.IsZero then zero else one) eta) nothing
+            Sensitivity.mix 0 mass (inside eta) inner
+        | None when bounds = 0 -> inner
+        | None ->
+            let outcome = state.Boundaries.Parts |> List.tryFindIndex (Some >> (=) bound)
+            let mass = outcome |> Option.fold (fun _ own -> outcomes[bounds].[own]eta[count..]) nothing
             Sensitivity.mix count mass (outcomes[bounds].[bounds]eta[count..]) inner
 
-    let cdf = mix state.Boundaries.Zero 0
+    let cdf = mix (Some Part.Zero)
 
     /// P(Y = 0).
     member _.AtLower(eta: float[]) : Sensitivity = cdf eta (Sensitivity.constant 0.0)
@@ -61,12 +77,12 @@ type internal Mixture(rows: Predictors) =
                 match interior.Cdf(eta[.. count - 1], y, (0.5 - whole.MassAtLower) / share) with
                 | Some inner ->
                     let density, bend = interior.Density(eta[.. count - 1], y)
-                    Sensitivity.root y (cdf eta inner) (mix false 0 eta density) (share * bend)
+                    Sensitivity.root y (cdf eta inner) (mix None eta density) (share * bend)
                 | None -> eta |> Sensitivity.byDifferences (fun eta -> (rows.UnitDistribution eta).Median)
 
     member _.Mean(eta: float[]) : Sensitivity =
         (if state.Model.Family.IsBetaFamily then interior.Linked eta else interior.Mean eta[.. count - 1])
-        |> mix state.Boundaries.One (bounds - 1) eta
+        |> mix (Some Part.One) eta
 
     /// The standard error of a row's quantity.
     member _.StandardError(row: int, quantity: Sensitivity) : float =

@@ -21,18 +21,27 @@ module internal Forecast =
 
     let sigmas (rows: Predictors) : float[] =
         match rows.State.Law.DispersionLink with
-        | Some link -> rows.Column(fun eta -> exp (link.LogInverseAt eta[1]))
+        | Some link -> rows.Column(fun eta -> exp (link.LogInverseAt eta[rows.State.Law.Width]))
         | None ->
             Refuse.because
                 ProblemKind.Unavailable
                 $"'{rows.State.Law.Name}' names no dispersion. Use its linear predictors."
 
     let linearPredictors (part: string) (rows: Predictors) : float[] =
-        let names = rows.State.Parts |> Array.map _.Part.Name
+        let known =
+            [ rows.State.Law.Parts.Head, rows.State.Law.FirstAt
+              for index, own in Array.indexed rows.State.Parts do
+                  match own.Part with
+                  | Part.OfCurve(_, _, Some parameter) -> parameter.Name, Array.item index
+                  | Part.Described _
+                  | Part.Skewness
+                  | Part.Zero
+                  | Part.One when index > 0 -> own.Part.Name, Array.item index
+                  | _ -> () ]
 
-        match Array.tryFindIndex ((=) part) names with
-        | Some index -> rows.Column(fun eta -> eta[index])
-        | None -> Refuse.argument $"The model has no part '{part}'. Its parts are {Words.quoted names}."
+        match List.tryFind (fst >> (=) part) known with
+        | Some(_, predictor) -> rows.Column predictor
+        | None -> Refuse.argument $"The model has no part '{part}'. Its parts are {Words.quoted (List.map fst known)}."
 
     /// One draw for each row. Each stretch of rows has its own stream, so the threads do not matter.
     let draws (threads: int) (seed: int) (distribution: float[] -> Distribution) (rows: Predictors) : float[] =
@@ -54,9 +63,20 @@ module internal Forecast =
         Twins.require state frame
         let rows = Predictors(state, Schema.designs state.Schema frame, frame.Rows.Length)
 
+        for curve in Option.toList state.Law.Curve do
+            let firsts = rows.Column state.Law.FirstAt
+            let undefined = Lookup.rowsWhere frame (fun row -> not (Double.IsFinite firsts[row]))
+
+            if undefined.Length > 0 then
+                Refuse.at
+                    ProblemKind.BadValues
+                    []
+                    undefined
+                    $"'{Expression.label curve.Arithmetic}' is infinite or undefined in {Words.rows undefined}, beyond the fitted data. Leave those rows out."
+
         match state.Law.DispersionLink with
         | Some link when link <> DispersionLink.log ->
-            let logs = rows.Column(fun eta -> link.LogInverseAt eta[1])
+            let logs = rows.Column(fun eta -> link.LogInverseAt eta[state.Law.Width])
             let invalid = Lookup.rowsWhere frame (fun row -> not (Double.IsFinite logs[row]))
 
             if invalid.Length > 0 then
@@ -148,7 +168,7 @@ module Predict =
     /// The dispersion σ, or a beta model's precision.
     let sigma (table: Table) (model: FittedModel) : Result<float[], Problem> = each table model nan Forecast.sigmas
 
-    /// The linear predictor of a part, such as "median", with its offset.
+    /// The linear predictor of a part, such as "median", with its offset; or the value of a nonlinear model's parameter.
     let linearPredictor (part: string) (table: Table) (model: FittedModel) : Result<float[], Problem> =
         each table model nan (Forecast.linearPredictors part)
 
@@ -165,5 +185,18 @@ module Predict =
         each table model None (fun rows -> Array.init rows.Rows (rows.DistributionAt >> Some))
 
     /// One simulated response, the same for the same seed. The rows of a new group share its drawn effects.
+    /// A rounded response is drawn as a multiple of its step.
     let simulate (seed: int) (table: Table) (model: FittedModel) : Result<float[], Problem> =
-        each table model nan (fun rows -> Forecast.draws model.State.Model.Threads seed rows.Distribution rows)
+        // Fifteen digits take away what a step such as 0.1 leaves in the last place.
+        let rounded (step: float) (y: float) =
+            let multiple =
+                Double.Parse(
+                    (step * Math.Round(y / step)).ToString("G15", Globalization.CultureInfo.InvariantCulture),
+                    Globalization.CultureInfo.InvariantCulture
+                )
+
+            Math.Clamp(multiple, fst model.Model.Bounds, snd model.Model.Bounds)
+
+        each table model nan (fun rows ->
+            let drawn = Forecast.draws model.State.Model.Threads seed rows.Distribution rows
+            model.Model.Rounded |> Option.fold (fun all step -> Array.map (rounded step) all) drawn)

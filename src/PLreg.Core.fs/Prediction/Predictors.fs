@@ -34,7 +34,12 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
     let hasNewGroups = latent |> Array.exists (Array.exists LatentRows.hasNew)
 
     let distributionOn (lower: float) (upper: float) (eta: float[]) =
-        let atLower, atUpper = Inflation.masses state.Boundaries eta[count..]
+        let atLower, atUpper =
+            if law.Observation.IsOrdered then
+                Extension.masses law eta
+            else
+                Inflation.masses state.Boundaries eta[count..]
+
         Distribution(Law.continuous law eta[.. count - 1], lower, upper, atLower, atUpper)
 
     /// Where λ has no error the results are conditional on it.
@@ -63,7 +68,7 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
         let state = fit.State
 
         let level (part: FittedPart) (design: Design) =
-            if part.Part.IsSkewness then
+            if part.Part.Index.IsNone && not (part.Part.IsZero || part.Part.IsOne) then
                 Design([| { design.Terms[0] with Columns = Design.noColumns fit.RowsUsed } |], None)
             else
                 design
@@ -83,10 +88,10 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
     member _.State: FitState = state
     member _.Rows: int = rows
 
-    /// The law, if it makes the median the inverse link of the first predictor: a power logit law without inflation.
+    /// The law, if it makes the median the inverse link of the first predictor: a power logit law with no mass on a bound.
     member _.Direct: PowerLogitLaw option =
         match law.Kind with
-        | PowerLogitKind powerLogit when state.Boundaries = Inflation.none -> Some powerLogit
+        | PowerLogitKind powerLogit when not state.HasMasses -> Some powerLogit
         | _ -> None
 
     member _.PredictorsAt(row: int) : float[] =
@@ -119,13 +124,16 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
         | None -> distributionOn lower upper eta
         | Some spreads ->
             let masses =
-                Averaged.smoothNodes eta[count..] spreads[count..]
-                |> Array.map (fun (at, weight) -> Inflation.masses state.Boundaries at, weight)
+                if law.Observation.IsOrdered then
+                    Averaged.nodesFor law eta spreads |> Array.map (fun (at, weight) -> Extension.masses law at, weight)
+                else
+                    Averaged.smoothNodes eta[count..] spreads[count..]
+                    |> Array.map (fun (at, weight) -> Inflation.masses state.Boundaries at, weight)
 
             let mass (pick: float * float -> float) = masses |> Array.sumBy (fun (both, weight) -> weight * pick both)
 
             Distribution(
-                Averaged.continuous (Law.continuous law) eta[.. count - 1] spreads[.. count - 1],
+                Averaged.continuous law eta[.. count - 1] spreads[.. count - 1],
                 lower,
                 upper,
                 mass fst,

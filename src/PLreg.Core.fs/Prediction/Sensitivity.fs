@@ -55,20 +55,40 @@ module internal Sensitivity =
         create x.Length (f x) (fun a -> (at a 1.0 a 0.0 - at a -1.0 a 0.0) / (2.0 * step)) (fun a b ->
             (at a 1.0 b 1.0 - at a 1.0 b -1.0 - at a -1.0 b 1.0 + at a -1.0 b -1.0) / (4.0 * step * step))
 
-    /// mass + share · inner, where the first two are in the variables that follow the first `count`.
-    let mix (count: int) (mass: Sensitivity) (share: Sensitivity) (inner: Sensitivity) : Sensitivity =
+    /// mass + share · inner, where the first two are in the variables that follow the first `skipped`.
+    let mix (skipped: int) (mass: Sensitivity) (share: Sensitivity) (inner: Sensitivity) : Sensitivity =
+        let inline slope (own: Sensitivity) (a: int) = if a < skipped then 0.0 else own.Slope(a - skipped)
+
+        let inline curvature (own: Sensitivity) (a: int) (b: int) =
+            if b < skipped then 0.0 else own.Curvature(a - skipped, b - skipped)
+
         create
-            (count + mass.Count)
+            (max inner.Count (skipped + share.Count))
             (mass.Value + share.Value * inner.Value)
-            (fun a ->
-                if a < count then
-                    share.Value * inner.Slope a
-                else
-                    mass.Slope(a - count) + share.Slope(a - count) * inner.Value)
+            (fun a -> slope mass a + slope share a * inner.Value + share.Value * inner.Slope a)
             (fun a b ->
-                if a < count then share.Value * inner.Curvature(a, b)
-                elif b < count then share.Slope(a - count) * inner.Slope b
-                else mass.Curvature(a - count, b - count) + share.Curvature(a - count, b - count) * inner.Value)
+                curvature mass a b
+                + curvature share a b * inner.Value
+                + slope share a * inner.Slope b
+                + slope share b * inner.Slope a
+                + share.Value * inner.Curvature(a, b))
+
+    /// The chain rule. `outer`'s first variable is `first`, and each other is the variable at its place.
+    let through (first: Sensitivity) (places: int[]) (outer: Sensitivity) : Sensitivity =
+        let source = Array.create first.Count outer.Count
+        places |> Array.iteri (fun j place -> if j > 0 then source[place] <- j)
+        let times = Tangent.times
+
+        create
+            first.Count
+            outer.Value
+            (fun a -> times (outer.Slope 0) (first.Slope a) + outer.Slope source[a])
+            (fun a b ->
+                times (outer.Slope 0) (first.Curvature(a, b))
+                + times (outer.Curvature(0, 0)) (times (first.Slope a) (first.Slope b))
+                + times (outer.Curvature(0, source[b])) (first.Slope a)
+                + times (outer.Curvature(0, source[a])) (first.Slope b)
+                + outer.Curvature(source[a], source[b]))
 
     /// The implicit function theorem: the y that keeps F(y, x) constant, from F and ∂F/∂y in x, and ∂²F/∂y².
     let root (y: float) (cdf: Sensitivity) (density: Sensitivity) (bend: float) : Sensitivity =

@@ -74,15 +74,15 @@ module Smooths =
                 { Estimate = Dense.dot row coefficients
                   StandardError = sqrt (max 0.0 (Dense.dot row (Dense.apply covariance row))) }))
 
-    /// A median's residual is exact on the link's scale. Any other is the row's score over the average information.
+    /// A median's residual is exact on the link's scale, if every response is a point between the bounds. Any other is the row's score over the average information.
     let private residuals (fit: Fit) (part: int) : float[] =
         let solution = fit.Solution
 
         match solution.Law.Kind, solution.Law.Link with
-        | PowerLogitKind _, Some link when part = 0 ->
-            let point = solution.Density.Point
-            let eta = (ByRow.columns point (point.Model.Likelihood.Trace(fun _ _ eta -> [| eta[0] |])))[0]
-            Array.map2 (fun y eta -> link.Apply y - eta) point.Model.Responses eta |> Solution.onAllRows solution
+        | PowerLogitKind _, Some link when part = solution.Law.Width - 1 && solution.Law.Observation = Exact ->
+            (solution.Density.Model.Responses, Solution.firstPredictor solution)
+            ||> Array.map2 (fun y eta -> link.Apply y - eta)
+            |> Solution.onAllRows solution
         | _ ->
             let optimum, own = SmoothEstimates.optimumOf solution part
             let information = (MixedSearch.rowInformation optimum.Point)[own]

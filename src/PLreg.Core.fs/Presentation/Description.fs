@@ -37,8 +37,10 @@ module internal Description =
         | Part.Zero, _, _ -> $"Exactly {Words.number lower} (log odds against the interior)"
         | Part.One, _, _ -> $"Exactly {Words.number upper} (log odds against the interior)"
         | Part.Skewness, _, _ -> "Skewness (profile interval)"
-        | Part.Described(0, _), Some link, _ -> $"{name} ({link} link)"
-        | Part.Described(1, _), _, Some link -> $"{name} ({link} link)"
+        | Part.Cutpoint _, _, _ -> "Cutpoints (ordered boundaries)"
+        | Part.Parameter _, _, _ -> "Parameters"
+        | (Part.Described(0, _) | Part.OfCurve _), Some link, _ -> $"{name} ({link} link)"
+        | Part.Described(index, _), _, Some link when index = law.Width -> $"{name} ({link} link)"
         | _ -> name
 
     /// Wald's 95% intervals cover less than about 94% up to this many rows, rows for each parameter, or groups.
@@ -67,6 +69,8 @@ module internal Description =
             if specification.Restricted then "restricted maximum likelihood (REML)" else "maximum likelihood"
 
         [ "Formula", specification.Text.Trim()
+          for formula in specification.Parameters do
+              "Parameter", formula.Trim()
           for condition in Option.toList specification.Subset do
               "Subset", condition.Trim()
           "Rows",
@@ -82,6 +86,8 @@ module internal Description =
           )
           if (lower, upper) <> (0.0, 1.0) then
               "Bounds", $"{Words.number lower} to {Words.number upper}"
+          for step in Option.toList specification.Rounded do
+              "Rounded", $"to steps of {Words.number step}"
           if not model.Random.IsEmpty then
               "Groups",
               String.Join(
@@ -129,6 +135,17 @@ module internal Description =
                show (Layout.digits 4) (interval |> Option.map _.Lower)
                show (Layout.digits 4) (interval |> Option.map _.Upper) |]
 
+        // A shape is shown on its own scale.
+        let natural (coefficient: Coefficient, interval: Interval option) =
+            match model.Shapes |> List.tryFind (fun shape -> shape.Coefficient = coefficient) with
+            | Some shape ->
+                { coefficient with
+                    Term = shape.Name
+                    Estimate = shape.Estimate
+                    StandardError = shape.StandardError },
+                shape.StandardError |> Option.bind (fun _ -> Option.map shape.FromLink interval)
+            | None -> coefficient, interval
+
         // A smooth's slope says nothing by itself, unless the smooth is straight.
         let hidden =
             set
@@ -144,7 +161,7 @@ module internal Description =
         |> List.map (fun (part, rows) ->
             { Caption = heading model part
               Header = [| "Term"; "Estimate"; "Std. error"; "z"; "p-value"; percent -level; percent level |]
-              Rows = List.map row rows })
+              Rows = List.map (natural >> row) rows })
 
     let private randomTables (intervals: ParameterIntervals) : TextTable list =
         let level, both = intervals.Level, List.zip intervals.Model.Random intervals.Random
@@ -192,7 +209,11 @@ module internal Description =
 
     /// What a reader should know before setting two fits side by side.
     let comparisonNotes (other: FittedModel) (model: FittedModel) : string list =
-        if
+        let kind (own: FittedModel) = own.State.Law.Observation = Intervals, own.Model.Rounded
+
+        if kind other <> kind model then
+            [ "The models' responses are not rounded or bracketed alike, so their log-likelihoods and AICs cannot be compared." ]
+        elif
             other.Model.Text = model.Model.Text && other.Model.Family.IsBetaFamily <> model.Model.Family.IsBetaFamily
         then
             Cautions.ofSharedOffset model.State.Schema

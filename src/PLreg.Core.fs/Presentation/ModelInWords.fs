@@ -19,23 +19,38 @@ let sentences (model: FittedModel) : string =
             $"a power logit distribution with the {law.Generator} generator and skewness λ = {Layout.digits 3 model.Lambda.Value}"
         | GeneralKind _ -> $"a {model.Family} distribution"
 
+    let bounds = if schema.Parts.Length > law.Described + 1 then [ lower; upper ] else [ "on a bound" ]
+    let inCurve = law.Curve |> Option.fold (fun _ curve -> List.collect Expression.names curve.Columns) []
+
     let subjects =
-        [ for part in law.Parts do
-              $"Its {part}"
-          for place in (if schema.Parts.Length > law.Parts.Length + 1 then [ lower; upper ] else [ "on a bound" ]) do
-              $"The chance of a value exactly {place}" ]
+        [ $"Its {law.Parts.Head}", inCurve @ List.collect Terms.columns (List.take law.Width schema.Parts)
+          for part, terms in Seq.zip law.Parts.Tail (List.skip law.Width schema.Parts) do
+              $"Its {part}", Terms.columns terms
+          for place, terms in Seq.zip bounds (List.skip law.Described schema.Parts) do
+              $"The chance of a value exactly {place}", Terms.columns terms ]
 
     [ $"Between {lower} and {upper}, {response model} follows {distribution}."
-      for subject, terms in Seq.zip subjects schema.Parts do
-          match List.distinct (Terms.columns terms) with
-          | [] -> $"{subject} is the same in every row."
-          | columns -> $"{subject} depends on {listed columns}." ]
+      for subject, columns in subjects do
+          if columns.IsEmpty then
+              $"{subject} is the same in every row."
+          else
+              $"{subject} depends on {listed (List.distinct columns)}."
+      if law.Observation.IsOrdered then
+          $"The lower or higher that {law.Parts.Head} is, the likelier is a value exactly on a bound."
+      if law.Observation = Intervals then
+          "Each response is known only to lie in an interval. Predictions are of the value itself, and plots show an interval as one point." ]
     |> String.concat " "
 
 /// The terms on the right of a part's equation, each with its sign.
 let private summands (part: FittedPart) (terms: Terms) (inSmooths: string seq) : (string * string) list =
+    let bare (name: string) =
+        match part.Part with
+        | Part.OfCurve(_, _, Some { Formula = None }) -> Design.interceptName
+        | own -> name.Substring own.Prefix.Length
+
     [ for name, estimate in
-          Array.zip part.Names part.Coefficients |> Array.filter (fun (name, _) -> not (Seq.contains name inSmooths)) do
+          Array.zip (Array.map bare part.Names) part.Coefficients
+          |> Array.filter (fun (name, _) -> not (Seq.contains name inSmooths)) do
           let times = if name = Design.interceptName then "" else " × " + name
           (if estimate < 0.0 then "−" else "+"), Layout.digits 4 (abs estimate) + times
       for latent in part.Latent do
@@ -63,7 +78,7 @@ let equations (model: FittedModel) : string list =
         let link =
             match index with
             | 0 -> law.Link |> Option.map _.Name
-            | 1 -> law.DispersionLink |> Option.map _.Name
+            | _ when index = law.Width -> law.DispersionLink |> Option.map _.Name
             | _ -> None
 
         match link with
@@ -77,6 +92,20 @@ let equations (model: FittedModel) : string list =
 
           match part.Part with
           | Part.Described(index, name) -> equation (linked index name) parts[index]
-          | Part.Zero -> equation (odds lower) parts[law.Parts.Length]
+          | Part.OfCurve(index, _, Some parameter) -> equation parameter.Name parts[index]
+          | Part.OfCurve(index, name, None) ->
+              $"""{linked 0 name} = {sum (("+", Expression.label law.Curve.Value.Arithmetic) :: summands part parts[index] inSmooths)}"""
+          | Part.Parameter name -> $"{name} = {Layout.digits 4 part.Coefficients[0]}"
+          | Part.Cutpoint bound ->
+              let cut, first = part.Coefficients[0], linked 0 law.Parts.Head
+              let signed (value: float) = (if value < 0.0 then "−" else "+"), Layout.digits 4 (abs value)
+
+              if bound = Part.Zero.Name then
+                  $"""logit(P({Words.number lower})) = {sum [ signed cut; "−", first ]}"""
+              else
+                  $"""logit(P({Words.number upper})) = {sum [ "+", first; signed -cut ]}"""
+          | Part.Zero -> equation (odds lower) parts[law.Described]
           | Part.One -> equation (odds upper) (List.last parts)
+          | Part.Column _
+          | Part.Shape _
           | Part.Skewness -> () ]

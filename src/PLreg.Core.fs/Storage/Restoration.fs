@@ -46,6 +46,7 @@ let private specification (saved: Snapshot) (supplied: Model option) : Model =
     let generator (model: Model) =
         match model.Family with
         | PowerLogitFamily generator when generator.Name = saved.Family -> Some model.Family
+        | ShapedFamily kernel when kernel.Name = saved.Family -> Some model.Family
         | Choosing(family, _) when family.Name = saved.Family -> Some(PowerLogitFamily(family.At saved.Zeta))
         | _ -> None
 
@@ -54,7 +55,10 @@ let private specification (saved: Snapshot) (supplied: Model option) : Model =
           for generator in GeneratorFamily.withoutZeta do
               generator.Name, PowerLogitFamily generator
           for family in GeneratorFamily.builtIn do
-              family.Name, PowerLogitFamily(family.At saved.Zeta) ]
+              match saved.ZetaRange with
+              | [| lower; upper |] ->
+                  family.Name, ShapedFamily(ShapedKernel.ofFamily (GeneratorFamily.within (lower, upper) family))
+              | _ -> family.Name, PowerLogitFamily(family.At saved.Zeta) ]
         |> fun families -> named "family" families saved.Family
 
     let likelihood (model: Model) = Some model.Family |> Option.filter _.IsOwnFamily
@@ -73,6 +77,10 @@ let private specification (saved: Snapshot) (supplied: Model option) : Model =
         Weights = Option.ofObj saved.Weights
         Integration = Option.ofObj saved.IntegrationAsked |> Option.map (named "integration" integrations)
         Restricted = saved.Restricted
+        Rounded = Some saved.Rounded |> Option.filter (Double.IsNaN >> not)
+        Ordered = saved.Ordered
+        Nonlinear = List.ofArray (Array.zip saved.Nonlinear saved.Starts)
+        Parameters = List.ofArray saved.Formulas
         Subset = Option.ofObj saved.Subset
         Drop = List.ofArray saved.Drop
         References = Map [ for pair in saved.References -> pair[0], pair[1] ]
@@ -103,6 +111,9 @@ let private requireShapes (saved: Snapshot) : unit =
     if
         saved.Bounds.Length <> 2
         || saved.Rows.Length <> 3
+        || saved.Nonlinear.Length <> saved.Starts.Length
+        || saved.Parts.Length <> saved.Terms.Length
+        || saved.Rounded <= 0.0
         || not (all 2 saved.References && all 3 saved.ZetaCurve && hasSize size saved.Covariance)
         || not (
             saved.JointCovariance
@@ -154,17 +165,21 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
     let model, status = specification saved supplied, named "status of λ" statuses saved.LambdaStatus
     Specification.validate model
 
-    let law, boundaries =
-        Specification.law model,
-        { Zero = Array.contains Part.Zero.Name saved.Parts; One = Array.contains Part.One.Name saved.Parts }
+    let among (names: string[]) =
+        { Zero = Array.contains Part.Zero.Name names; One = Array.contains Part.One.Name names }
 
-    let learned = Map(Array.map unflatten saved.Variables)
+    let learned, boundaries = Map(Array.map unflatten saved.Variables), among saved.Parts
 
-    let formula =
-        Parser.parse saved.Formula |> Constants.inFormula (fun word -> learned.TryFind word <> Some NoColumn)
+    let _, formula, curve =
+        Specification.formulas (fun word -> learned.TryFind word <> Some NoColumn) (fun _ -> false) model
+
+    let cutpoints =
+        Array.zip saved.Parts saved.Terms |> Array.filter (fst >> (=) (Part.Cutpoint "").Name) |> Array.collect snd
+
+    let law = Specification.law model curve (Response.observation model formula (among cutpoints))
 
     let schema =
-        { Schema.create formula law.Parts (List.ofArray saved.Dot) with Learned = learned }
+        { Schema.create formula curve (List.ofArray saved.Dot) with Learned = learned }
         |> Schema.withRandomSlopes (SmoothEncoding.slopeKey >> learned.ContainsKey)
 
     let noRows =
@@ -190,8 +205,8 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
             "The function supplied is not the one that the model was fitted with: their densities differ."
 
     if
-        (designs.Length > law.Parts.Length) <> (boundaries <> Inflation.none)
-        || designs.Length > law.Parts.Length + boundaries.Parts.Length
+        (designs.Length > law.Described) <> (boundaries <> Inflation.none)
+        || designs.Length > law.Described + boundaries.Parts.Length
         || (parts |> Array.map _.Name) <> saved.Parts
         || (Solution.designsOfParts law boundaries designs |> Array.map _.Names) <> saved.Terms
         || law.Kind.IsPowerLogitKind = (status = LambdaStatus.Absent)
@@ -238,7 +253,7 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
 
     FittedModel
         { Model = if status = LambdaStatus.Fixed then Model.withLambda lambda.Value model else model
-          Law = law
+          Law = if saved.Converged then Law.settled false (lazy saved.Parameters) law else law
           Schema = if saved.Population then Schema.withoutGroups schema else schema
           Boundaries = boundaries
           Parts = fitted

@@ -58,6 +58,14 @@ type internal Snapshot =
         IntegrationAccount: string
         Restricted: bool
         Population: bool
+        /// Whether ζ was estimated, as the ends of its range; else nothing.
+        ZetaRange: float[]
+        Rounded: float
+        Ordered: bool
+        /// A nonlinear first part's parameters, their starts, and their formulas.
+        Nonlinear: string[]
+        Starts: float[]
+        Formulas: string[]
         Latent: SnapshotLatent[]
         /// For each smooth: its effective degrees of freedom, and its test's statistic, degrees of freedom and p-value.
         Smooths: float[][]
@@ -90,7 +98,8 @@ module internal Snapshot =
     let private nameIn (names: (string * 'T) list) (value: 'T) : string = names |> List.find (snd >> (=) value) |> fst
 
     let probes (law: Law) : float[] =
-        let tape = Tape.trace (law.Likelihood.Count + 1) (fun x -> [| law.Likelihood.LogDensity(x[0], x[1..]) |])
+        let law = law.Plain |> Option.fold (fun _ -> fst) law
+        let tape = Tape.trace (law.Likelihood.Count + 1) (fun x -> [| law.LogDensity x[0] x[1..] |])
 
         [| 0.05; 0.4; 0.9 |]
         |> Array.map (fun y -> (Point.run tape (Array.append [| y |] (Array.create law.Likelihood.Count 0.7)))[0])
@@ -120,6 +129,7 @@ module internal Snapshot =
           Own =
             [| match model.Family with
                | PowerLogitFamily generator when not generator.IsBuiltIn -> "generator"
+               | ShapedFamily kernel when not kernel.IsZeta -> "generator"
                | OwnFamily _ -> "likelihood"
                | _ -> ()
                if not model.Link.IsBuiltIn then "link"
@@ -156,6 +166,15 @@ module internal Snapshot =
           IntegrationAccount = state.Integral |> Option.map _.Account |> Option.toObj
           Restricted = model.Restricted
           Population = state.Population
+          ZetaRange =
+            match model.Family with
+            | ShapedFamily kernel when kernel.IsZeta -> [| kernel.Shapes.Head.Lower; kernel.Shapes.Head.Upper |]
+            | _ -> [||]
+          Rounded = defaultArg model.Rounded nan
+          Ordered = model.Ordered
+          Nonlinear = model.Nonlinear |> List.map fst |> Array.ofList
+          Starts = model.Nonlinear |> List.map snd |> Array.ofList
+          Formulas = Array.ofList model.Parameters
           Latent =
             [| for index, part in Array.indexed state.Parts do
                    for latent in part.Latent ->

@@ -14,6 +14,8 @@ public class ReferenceTests
 
     public static TheoryData<string> SmoothCases => [.. Names(Samples.Local("reference/smooth.json"))];
 
+    public static TheoryData<string> ExtendedCases => [.. Names(Samples.Local("reference/extended.json"))];
+
     public static TheoryData<string, string> PublishedCases =>
         [
             .. from file in PublishedFiles
@@ -33,6 +35,11 @@ public class ReferenceTests
     [Theory]
     [MemberData(nameof(SmoothCases))]
     public void Agrees_on_smooths(string name) => Check(Samples.Local("reference/smooth.json"), name);
+
+    [Theory]
+    [MemberData(nameof(ExtendedCases))]
+    public void Agrees_on_intervals_cutpoints_and_curves(string name) =>
+        Check(Samples.Local("reference/extended.json"), name);
 
     [Theory]
     [MemberData(nameof(PublishedCases))]

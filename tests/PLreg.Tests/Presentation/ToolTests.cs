@@ -20,7 +20,7 @@ public class ToolTests
             .Of(["fit", .. Engel, "--json", "--verify", "--effects", "--bootstrap", "20"])
             .Json.AsObject();
         Assert.Equal(
-            "n rowsUsed rowsMissing rowsExcluded rowsOutsideSubset converged family zeta lambda estimator intervals coefficients random smooths integration reml logLik aic bic pseudoR2 upsilon lambdaInterval effects meanEffects bootstrap verification warnings",
+            "n rowsUsed rowsMissing rowsExcluded rowsOutsideSubset converged family zeta lambda estimator intervals coefficients random shapes smooths integration reml logLik aic bic pseudoR2 upsilon lambdaInterval effects meanEffects bootstrap verification warnings",
             string.Join(' ', json.Select(member => member.Key))
         );
         Assert.Equal(
