@@ -152,7 +152,7 @@ let private ofLimits
     { Lowers = rescaled model lowers; Uppers = rescaled model uppers }
 
 /// Refuses two accounts of the responses on the bounds.
-let private requireOneAccount (model: Model) (formula: Formula) : unit =
+let requireOneAccount (model: Model) (formula: Formula) : unit =
     let accounts =
         [ if Option.isSome ((|Limits|_|) formula.Response) then "an interval response"
           if model.Rounded.IsSome then "rounding (--rounded)"

@@ -61,7 +61,7 @@ module Each =
         let isUsed () =
             List.collect Expression.names (formula.Response :: formula.Parts) @ cluster
             |> List.exists (fun name -> hasColumn (Table.ofColumns [ named ]) name)
-            || Option.toList model.Weights @ Option.toList model.Subset
+            || Option.toList model.Weights @ Option.toList model.Subset @ model.Parameters
                |> List.exists _.Contains(named.Name, StringComparison.OrdinalIgnoreCase)
 
         if List.exists Expression.hasDot formula.Parts && not (isUsed ()) then
@@ -100,6 +100,7 @@ module Each =
         Refuse.attempt (fun () ->
             Specification.validate model
             let formula, selection = Parser.parse model.Text, Selection.rows table model [] None [ name ]
+            Response.requireOneAccount model formula
             let rows, (codes, levels) = selection.Frame.Rows, Samples.coded selection.Frame.Columns[name]
             let members, nameless = Array.init levels.Length (fun _ -> ResizeArray<int>()), ResizeArray<int>()
             codes |> Array.iteri (fun place code -> (if code < 0 then nameless else members[code]).Add rows[place])
@@ -167,11 +168,15 @@ module Each =
             let responses, spans, notes = Response.ofValues model formula prepared.Frame values
             let observation = Response.observation model formula (Inflation.boundariesOf responses)
 
-            Some
-                { prepared with
-                    Sample = { prepared.Sample with Responses = responses; Spans = spans }
-                    Observation = observation
-                    Notes = notes }
+            // With responses on the bounds, each level must be checked for some between them.
+            if observation.IsOrdered && not factors.IsEmpty then
+                None
+            else
+                Some
+                    { prepared with
+                        Sample = { prepared.Sample with Responses = responses; Spans = spans }
+                        Observation = observation
+                        Notes = (if notes.IsEmpty then notes else List.except shared.Notes notes) }
 
         fun (byRow: float[]) ->
             let values = Array.init rows.Length (fun place -> byRow[rows[place] - 1])
@@ -203,6 +208,7 @@ module Each =
 
             let single = { model with Text = $"{name} {model.Text.TrimStart()}"; Threads = 1 }
             let formula, identifiers = Parser.parse single.Text, Samples.column table matrix.Names
+            Response.requireOneAccount single formula
             let covariates = outsideDot identifiers formula single table
 
             let having (values: float[]) =
@@ -216,7 +222,7 @@ module Each =
                     lower + (upper - lower) * float (row + 1) / float (table.RowCount + 1))
 
             let interior, _ = forBounds formula single (fun () -> standIn)
-            let shared = Preparation.prepare (having standIn) interior
+            let shared = Preparation.prepare (having standIn) { interior with Rounded = None; Ordered = false }
             let places = Samples.places identifiers shared.Frame.Rows matrix.Names
 
             // Collinear terms would fail every response.

@@ -58,13 +58,14 @@ module internal Folds =
     /// between the bounds for the density, and by outcome for the bounds' own parts.
     let private needs (model: Model) (prepared: Prepared) : int[] list =
         let variables = Variables(prepared.Frame, Map.empty, Some prepared.Schema.Learned)
-        let described = (Specification.partNames model).Length
+        let described = (Specification.described model prepared.Schema.Curve).Length
+        let hasMasses = prepared.Boundaries <> Inflation.none || prepared.Observation.IsOrdered
 
         let outcomes =
             prepared.Sample.Responses
             |> Array.map (fun y ->
-                if y = 0.0 && prepared.Boundaries.Zero then 1
-                elif y = 1.0 && prepared.Boundaries.One then 2
+                if y = 0.0 && hasMasses then 1
+                elif y = 1.0 && hasMasses then 2
                 else 0)
 
         [ outcomes

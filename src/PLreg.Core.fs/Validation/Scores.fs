@@ -96,8 +96,8 @@ module internal Scores =
     /// Gauss–Kronrod's estimate of the error is the lower rule's, and the result is some digits better.
     let private tolerance, deepest, points = 1e-5, 9, 15
 
-    /// ∫ (F(x) − [x ≥ y])² dx. Nodes are spread on the logit scale from the density's median, in units of its width there.
-    let crps (law: Distribution) (center: float) (y: float) : float =
+    /// ∫ (F(x) − [x ≥ y])² dx, outside the limits between which y lies. Nodes are spread on the logit scale from the density's median, in units of its width there.
+    let crps (law: Distribution) (center: float) (least: float, most: float) : float =
         let (lower, upper), middle = law.Support, Math.Clamp(center, 1e-15, 1.0 - 1e-15)
         let logit (share: float) = Math.Clamp(log share - Special.log1p -share, -lastLogit, lastLogit)
         let width = exp -(law.Inner.LogDensity middle) / (middle * (1.0 - middle))
@@ -136,7 +136,7 @@ module internal Scores =
 
             piece from (min 0.0 until) + piece (max 0.0 from) until
 
-        (upper - lower) * (integral true (place lower) (place y) + integral false (place y) (place upper))
+        (upper - lower) * (integral true (place lower) (place least) + integral false (place most) (place upper))
 
     /// How much of the step from P(Y < y) to P(Y ≤ y) lies within the central share `level` of the probability.
     let private coverage (level: float) (below: float) (upTo: float) : float =
@@ -146,34 +146,54 @@ module internal Scores =
         elif upTo > below then max 0.0 (min upTo most - max below least) / (upTo - below)
         else 0.0
 
+    /// An interval narrower than this share of its distance from the bounds would be lost in the difference of two tails.
+    let private narrow = 1e-6
+
+    /// log P(a < Y ≤ b), from the nearer tail.
+    let private logProbability (law: Continuous) (a: float) (b: float) : float =
+        let struct (belowA, aboveA) = if a = 0.0 then struct (-infinity, 0.0) else law.LogTails a
+        let struct (belowB, aboveB) = if b = 1.0 then struct (0.0, -infinity) else law.LogTails b
+
+        if b - a < narrow * min a (1.0 - b) then law.LogDensity(0.5 * (a + b)) + log (b - a)
+        elif belowB < aboveA then belowB + Special.log1mExp (belowA - belowB)
+        else aboveA + Special.log1mExp (aboveB - aboveA)
+
+    let private limits (sample: Sample) (row: int) : float * float =
+        match sample.Spans with
+        | Some spans -> spans.Lowers[row], spans.Uppers[row]
+        | None -> sample.Responses[row], sample.Responses[row]
+
     /// Each row's log-likelihood on the scale of the model's bounds, averaged over the effects of any new groups.
     let private logScores (rows: Predictors) (sample: Sample) : int -> float =
-        let state, count = rows.State, rows.State.Law.Likelihood.Count
-        let tape = Tape.trace (count + 1) (fun x -> [| state.Law.Likelihood.LogDensity(x[count], x[.. count - 1]) |])
-        let logWidth = log (snd state.Model.Bounds - fst state.Model.Bounds)
+        let law, count = rows.State.Law, rows.State.Law.Likelihood.Count
+        let tape = Tape.trace (count + 1) (fun x -> [| law.LogDensity x[count] x[.. count - 1] |])
+        let logWidth = log (snd rows.State.Model.Bounds - fst rows.State.Model.Bounds)
+
+        let logDensity (y: float) (eta: float[]) = (Point.run tape (Array.append eta [| y |]))[0]
+
+        let ofLaw (y: float, upper: float) (eta: float[]) =
+            let zero, one = Extension.masses law eta
+
+            match law.Observation with
+            | _ when y < upper -> logProbability (Law.continuous law eta) y upper
+            | _ when y > 0.0 && y < 1.0 -> logDensity y eta + Special.log1p (-zero - one) - logWidth
+            | Ordered _ -> log (if y = 0.0 then zero else one)
+            | Closed -> logDensity y eta
+            | _ -> 0.0
+
+        let ofInflation (y: float) (odds: float[]) =
+            (if y = 0.0 && odds.Length > 0 then odds[0]
+             elif y = 1.0 && odds.Length > 0 then Array.last odds
+             else 0.0)
+            - Array.fold Special.logSumExp 0.0 odds
+
+        let varying = Seq.indexed >> Seq.filter (fun (_, spread) -> spread > 0.0) >> Seq.toList
 
         fun row ->
-            let y, eta = sample.Responses[row], rows.PredictorsAt row
+            let eta, spreads = rows.PredictorsAt row, defaultArg (rows.SpreadsAt row) [||]
 
-            let ofDensity, ofBounds =
-                defaultArg (rows.SpreadsAt row) [||]
-                |> Seq.indexed
-                |> Seq.filter (fun (_, spread) -> spread > 0.0)
-                |> Seq.toList
-                |> List.partition (fun (part, _) -> part < count)
-
-            let logOutcome (eta: float[]) =
-                let odds = eta[count..]
-
-                (if y = 0.0 then odds[0]
-                 elif y = 1.0 then Array.last odds
-                 else 0.0)
-                - Array.fold Special.logSumExp 0.0 odds
-
-            let logDensity (eta: float[]) = (Point.run tape (Array.append eta[.. count - 1] [| y |]))[0]
-
-            overGroups ofBounds logOutcome eta
-            + (if y > 0.0 && y < 1.0 then overGroups ofDensity logDensity eta - logWidth else 0.0)
+            overGroups (varying spreads[.. count - 1]) (ofLaw (limits sample row)) eta[.. count - 1]
+            + overGroups (varying spreads[count..]) (ofInflation sample.Responses[row]) eta[count..]
 
     /// `sample` has the responses of the rows that are predicted, and `numbers` their numbers.
     let ofRows (fold: int) (numbers: int[]) (sample: Sample) (rows: Predictors) : HeldOutRow[] =
@@ -181,17 +201,32 @@ module internal Scores =
 
         Work.init rows.State.Model.Threads rows.Rows (fun row ->
             if rows.State.Law.HasCdf then
-                let law, y = rows.DistributionAt row, rows.OnUserScale sample.Responses[row]
-                let center, upTo = law.Inner.Quantile 0.5, law.Cdf y
+                let law, (a, b) = rows.DistributionAt row, limits sample row
+                let center, upTo = law.Inner.Quantile 0.5, law.Cdf(rows.OnUserScale b)
                 let median = if law.MassAtLower + law.MassAtUpper = 0.0 then rows.OnUserScale center else law.Median
 
                 let below =
-                    match sample.Responses[row] with
+                    match a with
                     | 0.0 -> 0.0
                     | 1.0 -> 1.0 - law.MassAtUpper
-                    | _ -> upTo
+                    | _ -> if a = b then upTo else law.Cdf(rows.OnUserScale a)
 
-                let half, most = coverage 0.5 below upTo, coverage 0.9 below upTo
-                HeldOutRow(numbers[row], fold, logScore row, median, crps law center y, abs (y - median), half, most)
+                // Distances are from the middle of a step of rounding, but a class has no such point.
+                let least, most =
+                    if rows.State.Model.Rounded.IsSome then
+                        rows.OnUserScale sample.Responses[row], rows.OnUserScale sample.Responses[row]
+                    else
+                        rows.OnUserScale a, rows.OnUserScale b
+
+                HeldOutRow(
+                    numbers[row],
+                    fold,
+                    logScore row,
+                    median,
+                    crps law center (least, most),
+                    max 0.0 (max (least - median) (median - most)),
+                    coverage 0.5 below upTo,
+                    coverage 0.9 below upTo
+                )
             else
                 HeldOutRow(numbers[row], fold, logScore row, nan, nan, nan, nan, nan))

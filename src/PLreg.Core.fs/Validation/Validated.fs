@@ -116,7 +116,13 @@ type Validation internal (prepared: Prepared, seed: int, split: Split, folds: Re
               + $"""{if split.HeldOut.IsRows then "row" else "fold"} could stand in for a level of a factor, or for an outcome on or off the bounds."""
           if prepared.Sample.Weights.IsSome then
               "The scores are weighted means, and a row is held out with all its weight."
-          if prepared.Boundaries <> Inflation.none then
+          if prepared.Observation = Intervals then
+              "The log score is of each interval's probability, and an interval counts as covered by the share of that which the prediction interval takes."
+          match prepared.Schema.Response with
+          | Response.Limits _ ->
+              "The CRPS and the absolute error count only what lies outside each response's interval."
+          | _ -> ()
+          if prepared.Boundaries <> Inflation.none || prepared.Observation.IsOrdered then
               "A response on a bound counts as covered by the share of the bound's probability that the interval takes, so a right model still covers 50% and 90%." ]
 
     /// Why rows that were held out have no score.
@@ -146,7 +152,7 @@ type Validation internal (prepared: Prepared, seed: int, split: Split, folds: Re
           if not this.Zetas.IsEmpty then
               $"ζ was chosen again in each fold, and ranged from {Words.number (List.min this.Zetas)} to {Words.number (List.max this.Zetas)}."
           if this.Crps.IsNone then
-              "The other scores need the likelihood's distribution function. Give it a cdf." ]
+              "The other scores need a distribution function, which this likelihood lacks." ]
 
     member internal this.Table: TextTable =
         let percent (share: float) = if Double.IsNaN share then "" else Layout.decimals 1 (100.0 * share) + "%"

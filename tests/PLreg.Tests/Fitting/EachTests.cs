@@ -21,6 +21,10 @@ public class EachTests
             ["plain"] = new("~ x + g | x"),
             ["beta"] = new("~ x * g") { Family = Family.Beta, Weights = "n", Subset = "x > -0.9" },
             ["learned"] = new("~ ns(x, 2)") { Cluster = "site", WithoutRows = [2] },
+            ["rounded"] = new("~ x + g") { Rounded = 0.01 },
+            ["ordered"] = new("~ x + g") { Boundary = Boundary.Ordered, Family = Family.Beta },
+            ["curve"] = new("~ a + b * x") { Nonlinear = [("a", 0), ("b", 1)], Parameters = ["a ~ g"] },
+            ["shaped"] = new("~ x") { Family = Family.StudentT().WithZetaEstimated(), Lambda = 1 },
             ["chosen"] = new("~ x") { Family = Family.StudentT(), Lambda = 1 },
             ["random"] = new("~ s(x, k = 4) + (1 | site)") { Lambda = 1, Reml = true },
         };
@@ -31,13 +35,17 @@ public class EachTests
     {
         double[][] responses = [Response(1), Response(2, i => i % 7 == 0), Response(3, i => i % 3 == 1)];
         var model = Models[kind];
+        if (kind is "rounded" or "ordered")
+            (responses[0][5], responses[1][8]) = (0, 1);
 
         // The matrix has its samples in another order.
         var matrix = new ResponseMatrix(
             Enumerable.Reverse(Names),
             responses.Select((values, i) => ($"r{i}", Enumerable.Reverse(values).ToArray()))
         );
-        foreach (var (values, found) in responses.Zip(model.FitEach(Study, matrix).Fits))
+        var many = model.FitEach(Study, matrix);
+        Assert.Empty(many.Notes);
+        foreach (var (values, found) in responses.Zip(many.Fits))
             Same((model with { Formula = "y " + model.Formula }).Fit(Study.With("y", values)), found);
     }
 

@@ -109,6 +109,55 @@ public class ValidationTests
         }
     }
 
+    [Theory]
+    [InlineData("rounded")]
+    [InlineData("classes")]
+    [InlineData("ordered")]
+    [InlineData("curve")]
+    [InlineData("shaped")]
+    [InlineData("closed")]
+    public void The_log_score_of_every_kind_of_model_is_the_likelihood_of_the_rows_held_out(string kind)
+    {
+        var (bounded, plain) = (Samples.Inflated(90), Samples.Simulated(90));
+        var fifths = plain.With("k", plain.Numbers("y").Select(y => Floor(5 * y))).With("n", Enumerable.Repeat(4, 90));
+        var binomial = new Likelihood("binomial", ["odds"], (y, eta) => eta[1] * (y * eta[0] - Jet.Log1pExp(eta[0])));
+        var (model, table) = kind switch
+        {
+            "rounded" => (new PowerLogitModel("round(100 * y) ~ x") { Bounds = new(0, 100), Rounded = 1 }, bounded),
+            "classes" => (new("interval(k / 5, (k + 1) / 5) ~ x") { Family = Family.Beta }, fifths),
+            "ordered" => (new("y ~ x") { Boundary = Boundary.Ordered }, bounded),
+            "curve" => (new("y ~ a + exp(b * x)") { Nonlinear = [("a", 0), ("b", 1)] }, plain),
+            "shaped" => (LogitNormal with { Family = Family.StudentT().WithZetaEstimated() }, plain),
+            _ => (
+                new("k / 4 ~ x")
+                {
+                    Family = Family.FromLikelihood(binomial with { Columns = ["n"], IncludesBounds = true }),
+                },
+                fifths
+            ),
+        };
+        var validation = model.Validate(table, new(2));
+        var held = validation.Rows.Where(row => row.Fold == 1).ToArray();
+        var fit = (model with { WithoutRows = [.. held.Select(row => row.Row)] }).Fit(table);
+        var whole = model.Surface(table).Evaluate(fit.Coefficients.Select(found => found.Estimate).ToArray());
+        Near(whole.LogLikelihood - fit.LogLikelihood, held.Sum(row => row.LogScore), 1e-6);
+        Assert.InRange(validation.Coverage90?.Estimate ?? 0.9, 0.78, 0.97);
+    }
+
+    [Fact]
+    public void A_new_groups_interval_has_its_probability_over_all_groups()
+    {
+        var (table, model) = (Of(6, 8), LogitNormal with { Formula = "round(y, 1) ~ x + (1 | a)", Rounded = 0.1 });
+        var held = model.Validate(table, new(2)).Rows.Where(row => row.Fold == 1).ToArray();
+        var fit = (model with { WithoutRows = [.. held.Select(row => row.Row)] }).Fit(table);
+        var laws = fit.PredictDistribution(table);
+        foreach (var row in held)
+        {
+            var (law, y) = (laws[row.Row - 1]!, Round(table.Numbers("y")[row.Row - 1], 1));
+            Near(law.CumulativeDistribution(y + 0.05) - law.CumulativeDistribution(y - 0.05), Exp(row.LogScore), 1e-5);
+        }
+    }
+
     [Fact]
     public void Weights_are_repeated_rows_that_stay_together()
     {
