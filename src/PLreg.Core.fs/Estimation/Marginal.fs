@@ -62,8 +62,11 @@ type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate, walls: 
 
     member _.Walls: Wall list = walls
 
-    /// Laplace's method, or else quadrature of this fineness. `near` is a θ with its modes.
-    member _.Objective(mixed: Mixed, fineness: int option, near: (float[] * float[]) option) : Objective =
+    /// Laplace's method, or else quadrature of this fineness. `near` is a θ with its modes, and `sharp` an iterate
+    /// whose information is exact.
+    member _.Objective
+        (mixed: Mixed, fineness: int option, near: (float[] * float[]) option, ?sharp: Iterate)
+        : Objective =
         let slopeAt (mixed: Mixed) (order: Order) (rounding: float) (start: float[] option) (theta: float[]) =
             let cold () =
                 near |> Option.fold (fun _ (from, modes) -> Modes.carried mixed from modes theta) (coldModes mixed)
@@ -83,21 +86,40 @@ type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate, walls: 
             match fineness with
             | Some fineness -> AdaptiveQuadrature(mixed, fineness, hopeless).Evaluate near
             | None ->
-                Differencing(mixed, Marginal.GuessedErrors(mixed, pilot.Sums.Information), lambdaUnit, slopeAt).Evaluate }
+                let known = sharp |> Option.map (fun found -> found.Theta, Blocked.toDense found.Sums.Information)
+
+                Differencing(mixed, Marginal.GuessedErrors(mixed, pilot.Sums.Information), lambdaUnit, known, slopeAt)
+                    .Evaluate }
 
     member this.Terrain(mixed: Mixed, fineness: int option) : Terrain =
         let newton = Newton(plain.Objective, Second, Maximization.held plan plain.Objective)
 
-        let start (lambda: float) (raw: Lazy<float[]>) =
+        let objective = this.Objective(mixed, fineness, None)
+
+        let plainFit (lambda: float) (raw: Lazy<float[]>) =
             let fitted =
                 if plan = NoLambda || lambda = Array.last pilot.Theta then
                     Some pilot
                 else
                     newton.Maximize(Rough, raw.Value)
 
-            Mixed.startFrom
-                mixed
-                (fitted |> Option.filter _.Converged |> Option.fold (fun _ found -> found.Theta) raw.Value)
+            fitted |> Option.filter _.Converged |> Option.fold (fun _ found -> found.Theta) raw.Value
+
+        /// Newton's steps in a smooth's variance are erratic until they are near its maximum, and each needs new differences.
+        let start (coefficients: float[]) =
+            let usual, rounding = Mixed.startFrom mixed coefficients, defaultArg objective.FinestRounding 0.0
+            let value (theta: float[]) = (objective.Evaluate ValueOnly rounding theta).Value
+
+            if
+                mixed.Terms.Length = 0
+                || SmoothScan.hasFewRows mixed
+                || not (mixed.Terms |> Array.forall _.Term.Structure.IsPenalized)
+            then
+                usual
+            else
+                SmoothScan.start mixed (plan <> NoLambda) rounding coefficients usual
+                |> Option.filter (fun scanned -> value scanned > value usual)
+                |> Option.defaultValue usual
 
         /// A start with small variances, for when the first has slid into a local maximum or found none.
         let modest (theta: float[]) =
@@ -107,12 +129,12 @@ type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate, walls: 
 
             theta
 
-        { Objective = this.Objective(mixed, fineness, None)
+        { Objective = objective
           Responses = plain.Responses
           Starts =
             fun lambda ->
-                let raw = (plain.Starts lambda).Head
-                [ lazy start lambda raw; lazy modest (start lambda raw) ]
+                let fitted = lazy plainFit lambda (plain.Starts lambda).Head
+                [ lazy start fitted.Value; lazy modest (Mixed.startFrom mixed fitted.Value) ]
           Subsample =
             fun () ->
                 Terrain.subsampleSize mixed.Fixed.Rows (mixed.Size + mixed.Inner.Arrangement.Pattern.Border)

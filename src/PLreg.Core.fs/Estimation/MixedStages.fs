@@ -94,12 +94,31 @@ let private forgotten (mixed: Mixed) (theta: float[]) : int[] =
 [<NoEquality; NoComparison>]
 type Stage = { Mixed: Mixed; Fineness: int option; Objective: Objective; Summit: Summit }
 
-let moved (marginal: Marginal) (plan: LambdaPlan) (mixed: Mixed) (fineness: int option) (from: Stage) : Stage option =
-    let objective = marginal.Objective(mixed, fineness, whereabouts from.Summit)
-    let theta = from.Summit.Iterate.Theta
+/// Goes on from a stage with another model or other nodes, at θ.
+let private movedTo
+    (marginal: Marginal)
+    (plan: LambdaPlan)
+    (mixed: Mixed)
+    (fineness: int option)
+    (theta: float[])
+    (from: Stage)
+    : Stage option =
+    let iterate = from.Summit.Iterate
+    let sharp = Some iterate |> Option.filter (fun own -> own.Sums.Neighbourhood |> Option.exists _.Sharp.IsNone)
+
+    let objective =
+        marginal.Objective(
+            mixed,
+            fineness,
+            whereabouts from.Summit |> Option.map (fun (_, modes) -> theta, modes),
+            ?sharp = sharp
+        )
 
     resume plan mixed.Fixed.Responses objective theta from.Summit
     |> Option.map (fun summit -> { Mixed = mixed; Fineness = fineness; Objective = objective; Summit = summit })
+
+let moved (marginal: Marginal) (plan: LambdaPlan) (mixed: Mixed) (fineness: int option) (from: Stage) : Stage option =
+    movedTo marginal plan mixed fineness from.Summit.Iterate.Theta from
 
 let rec onBoundary (marginal: Marginal) (plan: LambdaPlan) (stage: Stage) : Stage =
     let iterate = stage.Summit.Iterate
@@ -113,10 +132,13 @@ let rec onBoundary (marginal: Marginal) (plan: LambdaPlan) (stage: Stage) : Stag
     match (if zeros.Length > 0 then zeros else fresh pressed) with
     | [||] -> stage
     | places ->
-        let start = { iterate with Theta = theta }
-
-        { stage with Summit = { stage.Summit with Iterate = start } }
-        |> moved marginal plan { stage.Mixed with Zeroed = Array.append stage.Mixed.Zeroed places } stage.Fineness
+        stage
+        |> movedTo
+            marginal
+            plan
+            { stage.Mixed with Zeroed = Array.append stage.Mixed.Zeroed places }
+            stage.Fineness
+            theta
         |> Option.fold (fun _ -> onBoundary marginal plan) stage
 
 /// How much finer nodes change the log-likelihood, and whether they leave the estimates and their errors as they are.

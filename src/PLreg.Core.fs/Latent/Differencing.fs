@@ -22,12 +22,14 @@ type private Curved =
 
 /// Gives an exact score an information: by differences at first and at the end, and by secants in between.
 /// `errors` is a first guess at each parameter's standard error with the others held, and `lambdaUnit` is λ's scale.
+/// `inherited` is a θ with its exact information, from before some parameters were held on their boundary.
 [<Sealed>]
 type internal Differencing
     (
         mixed: Mixed,
         errors: float[],
         lambdaUnit: float option,
+        inherited: (float[] * float[][]) option,
         slopeAt: Mixed -> Order -> float -> float[] option -> float[] -> Slope option
     ) =
     /// Forward and central steps, in standard errors. The score is good to about 1e-7 of one.
@@ -227,6 +229,20 @@ type internal Differencing
                 { known with SharpAt = Some known.Slope.Theta }
             |> Option.map fst
 
+    /// The first curvature: the inherited one if that still holds here, and else by differences.
+    let opened (blank: Curved) : Curved option =
+        inherited
+        |> Option.map (fun (theta, matrix) ->
+            let information = Array.map Array.copy matrix
+            Mixed.holdingZeros mixed (Array.zeroCreate size) information
+
+            { blank with
+                Information = information
+                Tangents = Array.create size (Array.zeroCreate blank.Slope.Modes.Length)
+                SharpAt = Some theta })
+        |> Option.filter isSharp
+        |> Option.orElseWith (fun () -> refreshed blank)
+
     /// `isSharp` and `isSharpInLambda` say that sharpening would add nothing.
     let rec sums (order: Order) (isSharp: bool) (isSharpInLambda: bool) (found: Curved option) : Sums =
         match found with
@@ -256,7 +272,7 @@ type internal Differencing
               PenaltyGradient = [||]
               Tangents = [||]
               SharpAt = None }
-            |> refreshed
+            |> opened
             |> sums order false false
 
     member _.Evaluate: Order -> float -> float[] -> Sums = evaluate None
