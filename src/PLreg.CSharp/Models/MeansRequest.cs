@@ -20,7 +20,7 @@ public sealed record MeansRequest(params IReadOnlyList<string> By)
     /// <summary>Factors in each of whose combinations the comparisons are made apart.</summary>
     public IReadOnlyList<string> Within { get; init; } = [];
 
-    /// <summary>The part, such as "dispersion" or "zero"; the first by default.</summary>
+    /// <summary>The part, such as "dispersion" or "zero", or a curve's parameter; the first part by default.</summary>
     public string? Part { get; init; }
 
     /// <summary>How the contrasts allow for their number; Tukey's way by default.</summary>
@@ -40,7 +40,12 @@ public sealed record MeansRequest(params IReadOnlyList<string> By)
 
     internal Core.MeansRequest ToCore()
     {
-        var adjustment = Bridge.Pick(Adjustment, Core.Adjustment.Tukey, Core.Adjustment.Holm, Core.Adjustment.Unadjusted);
+        var adjustment = Bridge.Pick(
+            Adjustment,
+            Core.Adjustment.Tukey,
+            Core.Adjustment.Holm,
+            Core.Adjustment.Unadjusted
+        );
         var request = Core.Means.withAdjustment(adjustment, Core.Means.within(Within, Core.Means.by(By)));
         request = Given.Aggregate(request, (others, given) => Core.Means.at(given.Column, given.Values, others));
         return Core.Means.withLevel(Level, Part is null ? request : Core.Means.ofPart(Part, request));

@@ -41,7 +41,7 @@ internal sealed class MeansVerb()
     private readonly Option<string?> part = Text(
         "--part",
         "NAME",
-        "Take the means of another part, such as dispersion or zero."
+        "Take the means of another part, such as dispersion or zero, or of a nonlinear parameter."
     );
     private readonly Option<string?> plot = Text("--plot", "FILE.svg", "Draw the means with their intervals.");
 

@@ -12,6 +12,7 @@ type MeansRequest =
           Confidence: float }
 
 /// The fitted value at some levels, with everything else averaged on the link's scale.
+[<RequireQualifiedAccess>]
 type AdjustedMean =
     {
         /// A level of each of `By`, and then of each of `Within`.
@@ -25,6 +26,7 @@ type AdjustedMean =
     }
 
 /// One adjusted mean less another, on the link's scale.
+[<RequireQualifiedAccess>]
 type Contrast =
     {
         /// The first mean's levels.

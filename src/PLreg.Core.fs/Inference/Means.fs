@@ -1,19 +1,6 @@
 namespace PLreg.Core
 
 open System
-open PLreg.AutoDiff
-
-/// How a predictor's averages are reported.
-[<NoEquality; NoComparison>]
-type private MeansScale =
-    {
-        Quantity: string
-        /// The inverse link, onto the user's scale.
-        Inverse: Jet -> Jet
-        /// The value where a dispersion's link has none.
-        Floor: float
-        IsLogit: bool
-    }
 
 /// Adjusted medians, or a beta model's means, as R's emmeans defines them: other factors are averaged equally on the
 /// link's scale, and covariates are at their means.
@@ -42,7 +29,7 @@ module Means =
     let at (column: string) (values: 'T seq) (request: MeansRequest) : MeansRequest =
         { request with At = request.At @ [ Column.ofValues column values ] }
 
-    /// Takes the means of another part, such as "dispersion" or "zero".
+    /// Takes the means of another part, such as "dispersion" or "zero", or of a curve's parameter.
     let ofPart (part: string) (request: MeansRequest) : MeansRequest = { request with OfPart = Some part }
 
     /// Sets how the contrasts allow for their number.
@@ -52,58 +39,20 @@ module Means =
     /// Sets the level of the intervals.
     let withLevel (level: float) (request: MeansRequest) : MeansRequest = { request with Confidence = level }
 
-    let private described (fit: Fit) : int[] =
-        Lookup.where fit.State.Parts.Length (fun index -> not fit.State.Parts[index].Part.IsSkewness)
-
-    let private predictorOf (fit: Fit) (part: string option) : int =
-        let name (index: int) = fit.State.Parts[index].Part.Name
-
-        described fit
-        |> Array.tryFind (fun index -> part |> Option.forall ((=) (name index)))
-        |> Option.defaultWith (fun () ->
-            Refuse.argument
-                $"The model has no part '{part.Value}' with means. Its parts are {Words.quoted (Seq.map name (described fit))}.")
-
-    let private variablesOf (fit: Fit) (predictor: int) : Expression list =
-        Terms.variables (ReferenceGrid.TermsOf(fit, predictor))
-
-    let private scaleOf (fit: Fit) (predictor: int) : MeansScale =
-        let law, part, (lower, upper) = fit.State.Law, fit.State.Parts[predictor].Part, fit.Model.Bounds
-        let plain = { Quantity = $"{part.Name} predictor"; Inverse = id; Floor = nan; IsLogit = false }
-
-        let ofBound (bound: float) (other: float) =
-            let given = if fit.State.Boundaries.Parts.Length > 1 then $", if not {Words.number other}" else ""
-
-            { plain with
-                Quantity = $"probability of exactly {Words.number bound}{given}"
-                Inverse = fun eta -> exp (Link.logit.LogInverse eta)
-                IsLogit = true }
-
-        match part, law.Link, law.DispersionLink with
-        | Part.Zero, _, _ -> ofBound lower upper
-        | Part.One, _, _ -> ofBound upper lower
-        | Part.Described(0, name), Some link, _ ->
-            { plain with
-                Quantity = name
-                Inverse = fun eta -> lower + (upper - lower) * exp (link.LogInverse eta)
-                IsLogit = (link = Link.logit) }
-        | Part.Described(1, name), _, Some link ->
-            { plain with Quantity = name; Inverse = link.LogInverse >> exp; Floor = 0.0 }
-        | _ -> plain
-
-    let private notAnAxis (fit: Fit) (predictor: int) (axes: GridAxis[]) (name: string) : 'T =
-        let part (index: int) = fit.State.Parts[index].Part.Name
+    let private notAnAxis (fit: Fit) (target: MeansTarget) (axes: GridAxis[]) (name: string) : 'T =
         let reads (variables: Expression list) = variables |> List.collect Expression.names |> List.contains name
         let isLabel (variable: Expression) = Spelling.folded (Expression.label variable) = Spelling.folded name
         let names = axes |> Array.map _.Name
 
         let remedy =
-            match described fit |> Array.tryFind (fun other -> other <> predictor && reads (variablesOf fit other)) with
-            | _ when variablesOf fit predictor |> List.exists (fun made -> made <> Name name && isLabel made) ->
+            match MeansTargets.all fit.State |> List.tryFind (_.Variables >> reads) with
+            | _ when target.Variables |> List.exists (fun made -> made <> Name name && isLabel made) ->
                 " It takes its value from the columns that it is made of. Name those, or make it a column of its own."
-            | _ when reads (variablesOf fit predictor) -> $" It is part of a factor there, one of {Words.quoted names}."
-            | Some other -> $" It is in the {part other} part; ask for that (--part {part other})."
-            | None when reads (Schema.variables fit.State.Schema) ->
+            | _ when reads target.Variables -> $" It is part of a factor there, one of {Words.quoted names}."
+            | Some other -> $" It is in the {other.Name} part; ask for that (--part {other.Name})."
+            | None when
+                fit.State.Schema.Parts |> List.exists (fun terms -> reads (Terms.covariates terms @ Terms.groups terms))
+                ->
                 " It is only in random terms, whose effects are listed by group (plreg groups)."
             | None when names.Length = 0 -> " That part has none."
             | None -> $"{Lookup.suggestion name names} That part has {Words.quoted names}."
@@ -112,14 +61,14 @@ module Means =
             ProblemKind.UnknownColumn
             [ name ]
             []
-            $"'{name}' is not a factor or a covariate of the {part predictor} part's fixed terms.{remedy}"
+            $"'{name}' is not a factor or a covariate of the {target.Name} part's fixed terms.{remedy}"
 
     /// The axes that are compared, and then those of `Within`.
-    let private shownAxes (fit: Fit) (predictor: int) (axes: GridAxis[]) (request: MeansRequest) : int[] =
+    let private shownAxes (fit: Fit) (target: MeansTarget) (axes: GridAxis[]) (request: MeansRequest) : int[] =
         let find (names: string list) =
             let found =
                 [| for name in names ->
-                       GridAxes.tryFind name axes |> Option.defaultWith (fun () -> notAnAxis fit predictor axes name) |]
+                       GridAxes.tryFind name axes |> Option.defaultWith (fun () -> notAnAxis fit target axes name) |]
 
             for axis, count in Array.countBy id found do
                 if count > 1 then
@@ -145,10 +94,10 @@ module Means =
 
     let private finite: float -> float option = Some >> Option.filter Double.IsFinite
 
-    let private meansOf (grid: ReferenceGrid) (scale: MeansScale) (level: float) : AdjustedMean list =
-        let critical, curve = Special.criticalValue level, Sensitivity.ofFormula 1 (fun eta -> scale.Inverse eta[0])
+    let private meansOf (grid: ReferenceGrid) (target: MeansTarget) (level: float) : AdjustedMean list =
+        let critical, curve = Special.criticalValue level, Sensitivity.ofFormula 1 (fun eta -> target.Inverse eta[0])
 
-        let endAt (eta: float) = defaultArg (finite (curve [| eta |]).Value) scale.Floor
+        let endAt (eta: float) = defaultArg (finite (curve [| eta |]).Value) target.Floor
 
         List.init grid.Cells (fun cell ->
             let eta, error = grid.Mean cell
@@ -190,45 +139,45 @@ module Means =
                       finite (critical * error)
                       |> Option.map (fun reach -> { Lower = estimate - reach; Upper = estimate + reach })
 
-                  { First = labels[fst pairs[index]]
-                    Second = labels[snd pairs[index]]
-                    Estimate = estimate
-                    StandardError = finite error
-                    Z = finite z[index]
-                    PValue = finite pValues[index]
-                    Interval = interval
-                    OddsRatio = if isLogit then Some(exp estimate) else None
-                    OddsRatioInterval =
-                      odds interval |> Option.map (fun ends -> { Lower = exp ends.Lower; Upper = exp ends.Upper }) } ]
+                  let contrast: Contrast =
+                      { First = labels[fst pairs[index]]
+                        Second = labels[snd pairs[index]]
+                        Estimate = estimate
+                        StandardError = finite error
+                        Z = finite z[index]
+                        PValue = finite pValues[index]
+                        Interval = interval
+                        OddsRatio = odds (Some(exp estimate))
+                        OddsRatioInterval =
+                          odds interval |> Option.map (fun ends -> { Lower = exp ends.Lower; Upper = exp ends.Upper }) }
+
+                  contrast ]
 
     let private run (fit: Fit) (request: MeansRequest) : AdjustedMeans =
         ignore fit.Solution
         Require.level request.Confidence
-        let predictor = predictorOf fit request.OfPart
+        let target = MeansTargets.find fit.State request.OfPart
         let named = request.By @ request.Within @ (request.At |> List.map _.Name)
-        let axes, scale = GridAxes.create fit (variablesOf fit predictor) named request.At, scaleOf fit predictor
-        let shown = shownAxes fit predictor axes request
+        let axes = GridAxes.create fit target.Variables named request.At
+        let shown = shownAxes fit target axes request
         let compared, apart = Array.splitAt request.By.Length shown
 
         let grid, names =
-            ReferenceGrid(fit, predictor, axes, shown), Array.map (fun axis -> axes[axis].Name) >> List.ofArray
+            ReferenceGrid(fit.State, target, axes, shown), Array.map (fun axis -> axes[axis].Name) >> List.ofArray
 
         let levels = compared |> Array.fold (fun count axis -> count * axes[axis].Labels.Length) 1
-        let pairs, means = 0.5 * float grid.Cells * float (levels - 1), meansOf grid scale request.Confidence
+        let pairs, means = 0.5 * float grid.Cells * float (levels - 1), meansOf grid target request.Confidence
 
         AdjustedMeans(
-            { request with
-                By = names compared
-                Within = names apart
-                OfPart = Some fit.State.Parts[predictor].Part.Name },
-            scale.Quantity,
+            { request with By = names compared; Within = names apart; OfPart = Some target.Name },
+            target.Quantity,
             means,
-            lazy (if levels < 2 || pairs > mostContrasts then [] else contrastsOf grid scale.IsLogit request levels),
-            [ yield! MeansNotes.ofGrid grid axes compared shown
-              yield! MeansNotes.ofFollowers fit axes (variablesOf fit predictor)
-              yield! MeansNotes.ofModel fit predictor
+            lazy (if levels < 2 || pairs > mostContrasts then [] else contrastsOf grid target.IsLogit request levels),
+            [ yield! MeansNotes.ofGrid grid target.IsCurve axes compared shown
+              yield! MeansNotes.ofFollowers fit axes target.Variables
+              yield! MeansNotes.ofModel fit target
               if means |> List.exists (fun mean -> Double.IsNaN mean.Estimate) then
-                  $"Some estimates are missing, since the link gives no {scale.Quantity} there. Stay nearer the data (--at), or use the log link."
+                  $"Some estimates are missing, since the link gives no {target.Quantity} there. Stay nearer the data (--at), or use the log link."
               if pairs > mostContrasts then
                   $"The {pairs} contrasts are left out, being past the limit of {mostContrasts}. Choose the levels to compare (--at)." ]
         )
@@ -239,5 +188,5 @@ module Means =
 
     /// The first part's factors, each of which `by` takes as it is.
     let factors (fit: Fit) : string list =
-        [ for axis in GridAxes.create fit (variablesOf fit 0) [] [] do
+        [ for axis in GridAxes.create fit (MeansTargets.find fit.State None).Variables [] [] do
               if axis.Kind.IsLevels then axis.Name ]

@@ -22,15 +22,19 @@ let private ofHidden (hidden: GridAxis list) : string list =
           if axis.Kind.IsGiven && several axis then
               $"For means at each value of '{axis.Name}', and not their average, add --within {axis.Name}." ]
 
-let ofGrid (grid: ReferenceGrid) (axes: GridAxis[]) (by: int[]) (shown: int[]) : string list =
+let ofGrid (grid: ReferenceGrid) (isCurve: bool) (axes: GridAxis[]) (by: int[]) (shown: int[]) : string list =
     let hidden = [ 0 .. axes.Length - 1 ] |> List.except shown
 
     [ yield! ofHidden (hidden |> List.map (Array.get axes))
       for compared in by do
           let name, partners = axes[compared].Name, grid.Partners(Set.singleton compared)
 
-          for other in hidden |> List.filter partners.Contains |> List.map (Array.get axes) do
-              if other.Labels.Length > 1 then
+          for other in
+              hidden |> List.filter (fun axis -> isCurve || partners.Contains axis) |> List.map (Array.get axes) do
+              if isCurve && (other.Labels.Length > 1 || other.Kind.IsMean) then
+                  let values = if other.Kind.IsMean then $"--at {other.Name}=… " else ""
+                  $"In a curve, the differences by '{name}' may depend on '{other.Name}'. To see how, add {values}--within {other.Name}."
+              elif other.Labels.Length > 1 then
                   $"'{name}' is averaged over its interaction with '{other.Name}', which may hide differences that depend on it. To see them, add --within {other.Name}."
               elif other.Kind.IsMean then
                   $"'{name}' interacts with '{other.Name}', so its differences hold only at that one's mean. For other values, add --at {other.Name}=… --within {other.Name}."
@@ -53,12 +57,16 @@ let ofFollowers (fit: Fit) (axes: GridAxis[]) (variables: Expression list) : str
               $"'{Expression.label variable}' is not averaged, but has the level that the mean of '{name}' gives it. To average it, make it a column of its own."
           | _ -> () ]
 
-let ofModel (fit: Fit) (predictor: int) : string list =
-    let part = fit.State.Parts[predictor]
+let ofModel (fit: Fit) (target: MeansTarget) : string list =
+    let state, first = fit.State, fst target.Predictors.Head
+    let latent = target.Predictors |> Seq.collect (fun (predictor, _) -> state.Parts[predictor].Latent)
 
-    [ if part.Latent |> Array.exists (fun latent -> not latent.Term.Structure.IsPenalized) then
+    [ if latent |> Seq.exists (fun found -> not found.Term.Structure.IsPenalized) then
           "The random effects are at 0, so the means are those of a typical group."
-      if part.Part.IsDescribed && fit.State.Boundaries <> Inflation.none then
-          $"The means describe the responses between the bounds. The bounds' own probabilities have theirs (--part {fit.State.Boundaries.Parts.Head.Name})."
-      if part.Part.Name = "dispersion" && fit.HasDoubtfulLambda then
+      if state.HasMasses && first < state.Law.Predictors.Length then
+          "The means describe the responses between the bounds."
+          + (match state.Boundaries.Parts with
+             | bound :: _ -> $" The bounds' own probabilities have theirs (--part {bound.Name})."
+             | [] -> " For the whole response, use predictions or effects.")
+      if first = state.Law.Width && fit.HasDoubtfulLambda then
           "The data say little about λ, or put it at an end of its range. σ's scale depends on λ, so these intervals are too narrow." ]

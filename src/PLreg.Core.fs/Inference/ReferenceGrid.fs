@@ -1,17 +1,21 @@
 namespace PLreg.Core
 
-/// A weighted sum of the coefficients, plus an offset.
+/// An average on the link's scale, with its gradient in the coefficients.
 [<NoEquality; NoComparison>]
-type internal Combination = { Loads: SparseVector; Offset: float }
+type internal GridAverage = { OnLink: float; Loads: SparseVector }
 
-/// Averages one predictor over every combination of its covariates' values, for each cell of those that are shown.
-/// The whole grid can be vast, so each term is averaged over the few axes that it reads.
+/// One term's columns on the grid, or else a predictor's offset.
+[<NoEquality; NoComparison>]
+type internal GridPiece = { Predictor: int; Reads: Expression list; FirstPlace: int; Own: Design; Estimates: float[] }
+
+/// Averages a part over every combination of its covariates' values, for each cell of those that are shown. The whole
+/// grid can be vast, so each term is averaged over the few axes that it reads. Only a curve needs them all at once.
 [<Sealed>]
-type internal ReferenceGrid(fit: Fit, predictor: int, axes: GridAxis[], shown: int[]) =
+type internal ReferenceGrid(state: FitState, target: MeansTarget, axes: GridAxis[], shown: int[]) =
     /// The grids of all the terms have at most this many rows together.
     static let mostRows = 2e6
 
-    let state, terms = fit.State, ReferenceGrid.TermsOf(fit, predictor)
+    let parts = List.map snd target.Predictors
     let size (axis: int) = axes[axis].Labels.Length
     let sizeOf (some: int list) = some |> List.fold (fun total axis -> total * size axis) 1
 
@@ -25,13 +29,15 @@ type internal ReferenceGrid(fit: Fit, predictor: int, axes: GridAxis[], shown: i
 
     /// The axes along which some variables vary: those that are averaged over, and those that are shown.
     let blockOf (variables: Expression list) : int list * int list =
-        reads variables
+        reads (if target.IsCurve then target.Variables else variables)
         |> Set.toList
         |> List.filter (fun axis -> size axis > 1)
         |> List.partition (fun axis -> not (Array.contains axis shown))
 
-    let products = terms.Products @ [ for smooth in Terms.smooths terms -> [ smooth.Call ] ]
-    let blocks = [] :: terms.Offsets :: products |> List.map blockOf |> List.distinct
+    let products =
+        parts |> List.collect (fun terms -> terms.Products @ [ for smooth in Terms.smooths terms -> [ smooth.Call ] ])
+
+    let blocks = [] :: List.map _.Offsets parts @ products |> List.map blockOf |> List.distinct
 
     do
         let rows =
@@ -52,7 +58,7 @@ type internal ReferenceGrid(fit: Fit, predictor: int, axes: GridAxis[], shown: i
         | Some place -> combination / sizeOf (List.take place among) % size axis
         | None -> 0
 
-    let design =
+    let designs =
         let columns =
             [ for index, axis in Array.indexed axes do
                   let rows =
@@ -64,8 +70,8 @@ type internal ReferenceGrid(fit: Fit, predictor: int, axes: GridAxis[], shown: i
 
         let frame = Lookup.frame (Map columns) (List.last firstRows) [||]
 
-        match Refuse.attempt (fun () -> Schema.designs { state.Schema with Parts = [ terms ] } frame) with
-        | Ok designs -> designs[0]
+        match Refuse.attempt (fun () -> Schema.designs { state.Schema with Parts = parts } frame) with
+        | Ok designs -> designs
         | Error problem ->
             // The rows that it names are the grid's, which the user never sees.
             let cause =
@@ -84,41 +90,81 @@ type internal ReferenceGrid(fit: Fit, predictor: int, axes: GridAxis[], shown: i
     /// Smooths need their penalized coefficients, which follow each part's fixed ones in the joint covariance.
     let covariance, byPart =
         match state.Integral with
-        | Some integral when not terms.Latent.IsEmpty ->
+        | Some integral when parts |> List.exists (fun terms -> not terms.Latent.IsEmpty) ->
             integral.Covariance.Value,
             state.Parts
             |> Array.map (fun part -> Array.append part.Coefficients (part.Latent |> Array.collect _.Coefficients))
         | _ -> state.Covariance, state.Parts |> Array.map _.Coefficients
 
-    let coefficients, first = Array.concat byPart, Array.take predictor byPart |> Array.sumBy Array.length
-    let sum = Accumulator coefficients.Length
+    let starts = byPart |> Array.scan (fun start own -> start + own.Length) 0
+    let coefficients, sum = Array.concat byPart, Accumulator(Array.last starts)
 
-    /// Each block's shown axes, and the average of its terms in each of their cells.
-    let averages =
-        let pieces =
-            [ for index, term in Array.indexed design.Terms do
-                  term.Variables, first + design.Starts[index], Design([| term |], None)
+    let pieces =
+        [ for (predictor, terms), design in Seq.zip target.Predictors designs do
+              let piece (variables: Expression list) (first: int) (own: Design) =
+                  { Predictor = predictor
+                    Reads = variables
+                    FirstPlace = first
+                    Own = own
+                    Estimates = Array.sub coefficients first own.Size }
+
+              for index, term in Array.indexed design.Terms do
+                  piece term.Variables (starts[predictor] + design.Starts[index]) (Design([| term |], None))
+
               for smooth in state.Smooths do
                   for term in design.Latent do
                       if smooth.Part = predictor && smooth.Piece.Label = term.Label then
                           let columns = { Variables = []; Names = term.Effects; Columns = DenseColumns term.Values }
-                          [ smooth.Piece.Syntax.Call ], smooth.Places[smooth.Free.Length], Design([| columns |], None)
-              terms.Offsets, 0, Design([||], design.Offset) ]
 
-        [ for (hidden, own) as block, members in pieces |> List.groupBy (fun (variables, _, _) -> blockOf variables) do
+                          piece
+                              [ smooth.Piece.Syntax.Call ]
+                              smooth.Places[smooth.Free.Length]
+                              (Design([| columns |], None))
+
+              piece terms.Offsets 0 (Design([||], design.Offset)) ]
+
+    /// The value of some pieces in a row, and its slope in each predictor.
+    let combine: GridPiece list -> int -> float * (int -> float) =
+        let likelihood, valueOf =
+            state.Law.Likelihood, (fun (row: int) (piece: GridPiece) -> Design.predictor piece.Own piece.Estimates row)
+
+        let curve = Sensitivity.ofFormula likelihood.Count likelihood.First
+
+        fun members row ->
+            if target.IsCurve then
+                let eta = Array.zeroCreate likelihood.Count
+
+                for piece in members do
+                    eta[piece.Predictor] <- eta[piece.Predictor] + valueOf row piece
+
+                let found = curve eta
+                found.Value, found.Slope
+            else
+                List.sumBy (valueOf row) members, (fun _ -> 1.0)
+
+    /// Each block's shown axes, and the average of its terms in each of their cells.
+    let averages =
+        [ for (hidden, own) as block, members in pieces |> List.groupBy (_.Reads >> blockOf) do
               let count = sizeOf hidden
 
               let average (cell: int) =
-                  let mutable offset = 0.0
+                  let mutable total = 0.0
 
                   for row in firstRowOf[block] + cell * count .. firstRowOf[block] + (cell + 1) * count - 1 do
-                      for _, start, piece in members do
-                          Design.eachEntry piece row (fun place entry -> sum.Add(start + place, entry / float count))
+                      let value, slope = combine members row
+                      total <- total + value
 
-                          if piece.Offset.IsSome then
-                              offset <- offset + piece.Offset.Value[row] / float count
+                      for piece in members do
+                          Design.eachEntry piece.Own row (fun place entry ->
+                              if entry <> 0.0 then
+                                  sum.Add(piece.FirstPlace + place, slope piece.Predictor * entry / float count))
 
-                  { Loads = sum.Take(); Offset = offset }
+                  if not (System.Double.IsFinite total) then
+                      Refuse.because
+                          ProblemKind.Unavailable
+                          $"The {target.Name} part is infinite or undefined at some of the values that the means need. Choose others (--at)."
+
+                  { OnLink = total / float count; Loads = sum.Take() }
 
               own, Array.init (sizeOf own) average ]
 
@@ -127,29 +173,13 @@ type internal ReferenceGrid(fit: Fit, predictor: int, axes: GridAxis[], shown: i
     let entryOf (own: int list) (cell: int) =
         List.foldBack (fun axis entry -> entry * size axis + valueAt cells cell axis) own 0
 
-    /// The estimate of a signed sum of combinations, and its standard error.
-    let estimate (parts: (float * Combination) list) : float * float =
+    /// A signed sum of averages, and its standard error.
+    let estimate (signed: (float * GridAverage) list) : float * float =
         Work.check ()
-        parts |> List.iter (fun (sign, part) -> sum.Add(sign, part.Loads))
-        let loads = sum.Take()
+        signed |> List.iter (fun (sign, average) -> sum.Add(sign, average.Loads))
 
-        SparseVector.dot loads coefficients + (parts |> List.sumBy (fun (sign, part) -> sign * part.Offset)),
-        sqrt (BlockCovariance.variance covariance loads)
-
-    /// What the formula says of a predictor, with its random effects at 0.
-    static member TermsOf(fit: Fit, predictor: int) : Terms =
-        let law, written = fit.State.Law, Array.ofList fit.State.Schema.Parts
-
-        let terms =
-            match fit.State.Parts[predictor].Part with
-            | Part.Described(index, _) -> written[index]
-            | _ ->
-                (Inflation.designs fit.State.Boundaries written[law.Parts.Length ..])[predictor - law.Predictors.Length]
-
-        { terms with
-            Latent =
-                [ for smooth in Terms.smooths terms do
-                      if smooth.Kind <> RandomEffect then Smoothed smooth ] }
+        signed |> List.sumBy (fun (sign, average) -> sign * average.OnLink),
+        sqrt (BlockCovariance.variance covariance (sum.Take()))
 
     /// The number of cells. The first of the shown axes changes fastest.
     member _.Cells: int = sizeOf cells

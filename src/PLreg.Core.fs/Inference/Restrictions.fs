@@ -3,6 +3,7 @@ namespace PLreg.Core
 open System
 
 /// The hypothesis that a weighted sum of coefficients has some value.
+[<RequireQualifiedAccess>]
 type Restriction =
     {
         /// The part, the term and the weight of each coefficient in the sum.

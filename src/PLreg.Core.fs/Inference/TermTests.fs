@@ -1,6 +1,7 @@
 namespace PLreg.Core
 
 /// The tests of one term in one part.
+[<RequireQualifiedAccess>]
 type TermTest =
     {
         /// The part of the formula, named as a coefficient's is.
@@ -57,6 +58,9 @@ module TermTests =
                       [ for other, _, theirs in terms do
                             if own.IsProperSubsetOf theirs then other ] } ]
 
+    /// A term of a curve's parameter is named after it, as its coefficients are.
+    let private nameOf (fit: Fit) (term: Tested) : string = fit.State.Parts[term.Predictor].Part.Prefix + term.Label
+
     /// The models with and without a term. Neither has its relatives.
     let private pair (term: Tested) : Reduction * Reduction =
         { Of = term.Predictor; Without = set term.Relatives },
@@ -83,18 +87,20 @@ module TermTests =
 
     /// The log-likelihood of a reduced model on the fit's own rows and columns, and the noise in it.
     let private refit (fit: Fit) (threads: int) (reduction: Reduction) : float * float =
-        let full, design = fit.Solution, (designs fit)[reduction.Of]
-        let kept = design.Terms |> Array.indexed |> Array.filter (fst >> reduction.Without.Contains >> not)
-        let replace (index: int) = Array.updateAt index (Design(Array.map snd kept, design.Offset, design.Latent))
-        let inflation = reduction.Of - full.Law.Predictors.Length
+        let full, inflation = fit.Solution, reduction.Of - fit.State.Law.Predictors.Length
 
-        if kept.Length = 0 then
-            Refuse.because ProblemKind.Unavailable "Its part would have no coefficient left. Give it an intercept."
+        let replace (index: int) (all: Design[]) =
+            let kept = all[index].Terms |> Array.indexed |> Array.filter (fst >> reduction.Without.Contains >> not)
+
+            if kept.Length = 0 then
+                Refuse.because ProblemKind.Unavailable "Its part would have no coefficient left. Give it an intercept."
+
+            Array.updateAt index (Design(Array.map snd kept, all[index].Offset, all[index].Latent)) all
 
         let sample =
-            match fit.State.Parts[reduction.Of].Part with
-            | Part.Described(index, _) -> { full.Sample with Designs = replace index full.Sample.Designs }
-            | _ -> { full.Sample with Inflation = replace inflation full.Sample.Inflation }
+            match fit.State.Parts[reduction.Of].Part.Index with
+            | Some index -> { full.Sample with Designs = replace index full.Sample.Designs }
+            | None -> { full.Sample with Inflation = replace inflation full.Sample.Inflation }
 
         let restricted = full.Settings.Restricted && not (isIntegratedOut fit reduction.Of)
 
@@ -132,7 +138,7 @@ module TermTests =
 
         [ for term in terms do
               let larger, smaller = pair term
-              let name = $"'{term.Label}' in the {fit.State.Parts[term.Predictor].Part.Name} part"
+              let name = $"'{nameOf fit term}' in the {fit.State.Parts[term.Predictor].Part.Name} part"
 
               match found[larger], found[smaller] with
               | Error problem, _
@@ -177,6 +183,8 @@ module TermTests =
                      "")
           if terms |> List.exists (fun (_, test) -> test.Part = "dispersion") && fit.HasDoubtfulLambda then
               "The data say little about λ, or put it at an end of its range, so the Wald tests of the dispersion are unreliable. Use the likelihood ratios."
+          if fit.State.Law.Curve.IsSome then
+              "A curve's terms are those of its parameters' formulas (--parameter). Wald's tests depend on how the curve is written, so prefer the likelihood ratios."
           if not fit.Smooths.IsEmpty then
               "A smooth has the summary's approximate test that it is 0 everywhere, and no likelihood ratio, whose distribution is not χ²."
           if not fit.Random.IsEmpty then
@@ -199,12 +207,12 @@ module TermTests =
         let terms, all, distance = tested fit, designs fit, distances fit
         let found = watch |> Option.fold (fun _ watch -> ratios watch fit terms) [ for _ in terms -> None, None ]
 
-        let test (term: Tested) (ratio: float option, _: string option) =
+        let test (term: Tested) (ratio: float option, _: string option) : TermTest =
             let degrees, (larger, smaller) = all[term.Predictor].Terms[term.Own].Names.Length, pair term
             let wald = (distance smaller, distance larger) ||> Option.map2 (fun both theirs -> max 0.0 (both - theirs))
 
             { Part = fit.State.Parts[term.Predictor].Part.Name
-              Term = term.Label
+              Term = nameOf fit term
               DegreesOfFreedom = float degrees
               Wald = wald
               WaldP = wald |> Option.map (Special.chiSquaredTail degrees)

@@ -175,7 +175,8 @@ public class MeansTests
         Assert.Equal(18, found.ContrastFrame().RowCount);
         var points = Plots.Means(found).Series.OfType<ScatterSeries>().ToArray();
         Assert.Equal(["b = hi", "b = lo", "b = mid"], points.Select(series => series.Title));
-        Assert.Equal(found.Means.Select(mean => mean.Estimate), points.SelectMany(set => set.Points).Select(at => at.X));
+        var drawn = points.SelectMany(series => series.Points).Select(point => point.X);
+        Assert.Equal(found.Means.Select(mean => mean.Estimate), drawn);
         Assert.Contains("Highest: ", Svg.Render(Plots.Means(Fit("y ~ lot").Means("lot"))));
     }
 

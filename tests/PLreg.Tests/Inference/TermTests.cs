@@ -39,10 +39,10 @@ public class TermTests
             {
                 foreach (var (field, value) in want!.AsObject())
                 {
-                    if (field == "term")
-                        Assert.Equal((string)value!, (string)got![field]!);
+                    if (value!.AsValue().TryGetValue(out double number))
+                        Expect.Near(number, (double?)got![field], 1e-4 + 1e-3 * Math.Abs(number), field);
                     else
-                        Expect.Near((double)value!, (double?)got![field], 1e-4 + 1e-3 * Math.Abs((double)value!), field);
+                        Assert.Equal((string)value!, (string)got![field]!);
                 }
             }
         }
