@@ -57,12 +57,17 @@ internal static class Passes
             );
         }
 
-        Floor(surfaces[1]);
+        var (pass, floor) = OverFloor();
+        Console.WriteLine(
+            $"\nThe PL-t pass's exp and log alone take {1e9 * floor:F1} ns of its {1e9 * pass:F1} ns a row, "
+                + $"so it is {Ratio(pass / floor)} times that floor."
+        );
     }
 
-    /// <summary>What the PL-t pass's exponentials and logarithms would cost by themselves.</summary>
-    private static void Floor(Surface surface)
+    /// <summary>The seconds a row of the PL-t pass, and of its exponentials and logarithms by themselves.</summary>
+    public static (double Pass, double Floor) OverFloor()
     {
+        var surface = (StandardTable.PowerLogit with { Threads = 1 }).Surface(StandardTable.Create(Rows));
         var instructions = surface.Inner.Law.Likelihood.Program(Core.Order.Second, [0, 1, 2]).Tape.Instructions;
         var (exps, logs) = (
             instructions.Count(step => step.Op == Op.Exp),
@@ -86,10 +91,6 @@ internal static class Passes
             Running(x => Sum(exps + logs, k => k <= exps ? Jet.Exp(x + k) : Jet.Log(x + k))),
             Running(x => Sum(exps + logs, k => x + k))
         );
-        var (pass, floor) = (times[0] / Rows, (times[1] - times[2]) / values[0].Length);
-        Console.WriteLine(
-            $"\nThe PL-t pass has {instructions.Length} instructions, with {exps} exp and {logs} log. "
-                + $"Those alone take {1e9 * floor:F1} ns of its {1e9 * pass:F1} ns a row, so it is {Ratio(pass / floor)} times that floor."
-        );
+        return (times[0] / Rows, (times[1] - times[2]) / values[0].Length);
     }
 }

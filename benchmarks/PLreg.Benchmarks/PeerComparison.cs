@@ -147,7 +147,7 @@ internal static class PeerComparison
         Row(Time(ours), Time(numpy?[0]), Time(numpy?[1]), Ratio(ours / numpy?[0]), Ratio(ours / numpy?[1]));
     }
 
-    private static (Table Table, string Path) Written(int rows)
+    public static (Table Table, string Path) Written(int rows)
     {
         var (columns, path) = (
             StandardTable.Columns(rows),

@@ -6,6 +6,7 @@ using PLreg.Benchmarks;
 [
     ("peers", PeerComparison.Fits),
     ("tool", PeerComparison.Tool),
+    ("waits", Waits.Run),
     ("each", ManyModels.Run),
     ("pass", Passes.Run),
     ("cross", PeerComparison.CrossProducts),
@@ -32,6 +33,9 @@ switch (args)
         return 0;
     case ["coverage", [>= '0' and <= '9', ..] samples, .. var designs]:
         Coverage.Run(int.Parse(samples, null), Array.ConvertAll(designs, number => int.Parse(number, null)));
+        return 0;
+    case [Waits.Child]:
+        Waits.MeasureAlone();
         return 0;
     case [Scaling.Child, var rows]:
         Scaling.MeasureAlone(int.Parse(rows, null));

@@ -35,8 +35,7 @@ internal static class Scaling
         double[]? previous = null;
         foreach (var rows in (int[])[10_000, 100_000, 1_000_000, 10_000_000])
         {
-            var found = Numbers(Output("dotnet", typeof(Scaling).Assembly.Location, Child, $"{rows}"))
-                ?? throw new InvalidOperationException("The measurement failed.");
+            var found = Alone(rows);
             string Cell(int i) => Time(found[i]) + (previous is null ? "" : $" ({found[i] / previous[i]:F1})");
             Row(
                 $"{rows:N0}",
@@ -49,6 +48,11 @@ internal static class Scaling
             previous = found;
         }
     }
+
+    /// <summary>The seconds of the fit, Υ and all diagnostics, and the peak memory, from a new process.</summary>
+    public static double[] Alone(int rows) =>
+        Numbers(Output("dotnet", typeof(Scaling).Assembly.Location, Child, $"{rows}"))
+        ?? throw new InvalidOperationException("The measurement failed.");
 
     public static void MeasureAlone(int rows)
     {

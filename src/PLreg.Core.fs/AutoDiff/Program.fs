@@ -98,9 +98,9 @@ type internal Program(tape: Tape, patience: int64) =
         if mayHaveNaN first (padded rows) then
             guarded.Value.Run(tape, patience, first, padded rows)
 
-    /// Runs on whole columns of equal length.
+    /// Runs on whole columns of equal length. One that is not read may be empty.
     member this.Columns(threads: int, inputs: float[][]) : float[][] =
-        let rows = inputs[0].Length
+        let rows = inputs |> Array.fold (fun most column -> max most column.Length) 0
         let results = tape.Outputs |> Array.map (fun _ -> GC.AllocateUninitializedArray<float> rows)
 
         Work.stretches threads 16384 rows (fun start length ->
@@ -111,7 +111,7 @@ type internal Program(tape: Tape, patience: int64) =
                     let count = min BlockRows (start + length - at)
 
                     for i in 0 .. inputs.Length - 1 do
-                        read (this.Input(first, i)) inputs[i] at count
+                        if tape.Reads[i] then read (this.Input(first, i)) inputs[i] at count
 
                     this.Run(first, count)
 

@@ -29,7 +29,12 @@ module Diagnostics =
     let fitted (fit: Fit) : Result<float[], Problem> =
         Refuse.attempt (fun () ->
             let link, rows = linkOf fit, Predictors.Of fit
-            rows.Column(fun eta -> rows.OnUserScale(exp (link.LogInverseAt(fit.State.Law.FirstAt eta)))))
+            let values = rows.OnLanes(fun eta -> exp (link.LogInverse(fit.State.Law.Likelihood.First eta)))
+
+            for row in 0 .. values.Length - 1 do
+                values[row] <- rows.OnUserScale values[row]
+
+            values)
 
     /// The fitted dispersion σ, or a beta model's precision.
     let sigma (fit: Fit) : Result<float[], Problem> = Refuse.attempt (fun () -> Forecast.sigmas (Predictors.Of fit))
@@ -67,7 +72,7 @@ module Diagnostics =
                 (Cholesky.factor fit.Information.Held (Blocked.init pattern (fun i j -> information[i, j]))).Value
 
             // With J = L Lᵀ and M = L⁻¹ Δ, the n × n matrix Mᵀ M shares its eigenvalues with the small M Mᵀ.
-            let squares, inverse = ByRow.outerSum point delta.Program delta.Fill, Cholesky.inverse factor
+            let squares, inverse = RowForms.outerSum point delta.Program delta.Vector, Cholesky.inverse factor
 
             // Beside latent terms the dispersion is held though Δ has rows for it, and those must not enter.
             let unwhitened (vector: float[]) =
@@ -82,14 +87,19 @@ module Diagnostics =
 
             let direction = Design.pick pattern.Coefficients (unwhitened whitened)
 
-            let column (value: RowEntries -> float) =
-                ByRow.map point delta.Program (fun outputs x ->
-                    delta.Fill outputs x
-                    value x)
-                |> Solution.onAllRows solution
+            let sizes (scale: float) (values: float[]) =
+                for row in 0 .. values.Length - 1 do
+                    values[row] <- scale * abs values[row]
 
-            { MaxDirection = column (fun x -> abs (RowEntries.dot x direction) / sqrt curvature)
-              Total = column (fun x -> 2.0 * abs (RowEntries.bilinear inverse x.Values x)) })
+                Solution.onAllRows solution values
+
+            let found =
+                RowForms.columns
+                    point
+                    delta.Program
+                    [| Linear(delta.Vector, direction); Bilinear(delta.Vector, inverse, delta.Vector) |]
+
+            { MaxDirection = sizes (1.0 / sqrt curvature) found[0]; Total = sizes 2.0 found[1] })
 
     /// Generalized leverage: the derivative of each fitted value in its own response, or in a shift of its interval. It includes an estimated λ.
     let leverage (fit: Fit) : Result<float[], Problem> =
@@ -99,13 +109,7 @@ module Diagnostics =
             let point, inverse = solution.Density.Point, Cholesky.inverse (factorOf fit)
             let mixed = RowVectors.response solution.Law fit.Information.Expected point.Model
 
-            ByRow.map point mixed.Program (fun outputs x ->
-                let fitted, width = Array.copy x.Values, solution.Law.Width
+            let fitted = RowForms.chained solution.Law.Width (mixed.Program.Outputs - solution.Law.Width)
 
-                for j in 0 .. fitted.Length - 1 do
-                    fitted[j] <-
-                        if x.Parts[j] < width then fitted[j] * outputs[outputs.Length - width + x.Parts[j]] else 0.0
-
-                mixed.Fill outputs x
-                RowEntries.bilinear inverse fitted x)
+            (RowForms.columns point mixed.Program [| Bilinear(fitted, inverse, mixed.Vector) |])[0]
             |> Solution.betweenBounds solution)

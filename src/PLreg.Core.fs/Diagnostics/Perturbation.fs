@@ -14,9 +14,9 @@ type Perturbation =
     /// A term of each part, together.
     | Simultaneous of medianTerm: string * dispersionTerm: string
 
-/// A vector in θ for each row: `Fill outputs x` turns the row's working covariates into it.
+/// A vector in θ for each row, with the program that it is made from.
 [<NoEquality; NoComparison>]
-type internal RowVectors = { Program: Program; Fill: float[] -> RowEntries -> unit }
+type internal RowVectors = { Program: Program; Vector: RowVector }
 
 module internal RowVectors =
     let private standardDeviation (model: RowModel) (column: float[]) : float =
@@ -123,13 +123,8 @@ module internal RowVectors =
                        count + part,
                        spread * share |]
 
-        let fill (outputs: float[]) (x: RowEntries) =
-            RowEntries.chain outputs law.BeforeLambda x
-
-            for entry, output, share in direct do
-                x.Values[entry] <- x.Values[entry] + share * outputs[output]
-
-        { Program = law.Likelihood.Trace outputs; Fill = fill }
+        { Program = law.Likelihood.Trace outputs
+          Vector = { Parts = law.BeforeLambda; First = 0; Direct = direct } }
 
     /// The derivatives of a row's score in its response. The program's last outputs are the fitted value's slopes in the first part's predictors.
     let response (law: Law) (expected: bool) (model: RowModel) : RowVectors =
@@ -141,5 +136,4 @@ module internal RowVectors =
                 (Information.mixedDerivatives law expected by y eta y)
                 (Array.map (by fitted) eta[.. law.Width - 1])
 
-        { Program = law.Likelihood.Trace outputs
-          Fill = fun outputs -> RowEntries.chain outputs model.Blocks.Length }
+        { Program = law.Likelihood.Trace outputs; Vector = RowForms.chained model.Blocks.Length 0 }

@@ -96,12 +96,10 @@ module internal Residuals =
                 jet
 
         let program =
-            likelihood.Trace(fun by y eta ->
-                let z = law.Standardize y eta
-                Array.append (eta[.. width - 1] |> Array.map (by z >> inside)) [| z |])
+            likelihood.Trace(fun by y eta -> eta[.. width - 1] |> Array.map (by (law.Standardize y eta) >> inside))
 
-        let toMedian (outputs: float[]) = RowEntries.chain outputs width
-        let products, size = ByRow.outerSum point program toMedian, point.Model.Starts[width]
+        let toMedian = RowForms.chained width 0
+        let products, size = RowForms.outerSum point program toMedian, point.Model.Starts[width]
 
         for { Prior = prior } in Option.toList solution.Density.Integrated do
             Prior.addInformation
@@ -119,14 +117,15 @@ module internal Residuals =
                 ProblemKind.Unavailable
                 "Standardized residuals need the hat matrix, which is singular here. Use quantile residuals."
         | Some factor ->
-            let inverse = Cholesky.inverse factor
+            let hat = (RowForms.columns point program [| Bilinear(toMedian, Cholesky.inverse factor, toMedian) |])[0]
+            let z = (ByRow.columns point law.Standardized.Value)[0]
 
-            ByRow.map point program (fun outputs x ->
-                toMedian outputs x
-                let variance = xi - RowEntries.bilinear inverse x.Values x / d
+            for row in 0 .. z.Length - 1 do
+                let variance = xi - hat[row] / d
                 // A row that has a parameter to itself leaves nothing to standardize by.
-                if variance > 1e-10 * xi then outputs[width] / sqrt variance else nan)
-            |> Solution.betweenBounds solution
+                z[row] <- if variance > 1e-10 * xi then z[row] / sqrt variance else nan
+
+            Solution.betweenBounds solution z
 
     let compute (kind: Residual) (seed: int) (solution: Solution) : float[] =
         match kind with

@@ -41,6 +41,19 @@ module internal Symmetric =
     let normalScore (law: Symmetric) (z: float) : float =
         Math.CopySign(Special.normalQuantileOfLog (min Special.logHalf (law.LogTail(abs z))), z)
 
+    /// Turns each z into its normal score, in place.
+    let toNormalScores (threads: int) (law: Symmetric) (z: float[]) : unit =
+        let table = Tabulated(fun size -> if size = infinity then size else normalScore law size)
+
+        Work.stretches threads 4096 z.Length (fun start length ->
+            for row in start .. start + length - 1 do
+                z[row] <-
+                    if z.Length > Tabulated.Cost then
+                        Math.CopySign(table.At z[row], z[row])
+                    else
+                        normalScore law z[row])
+        |> ignore
+
     let quantile (law: Symmetric) (p: float) : float =
         let logTail = log (min p (1.0 - p))
 

@@ -24,13 +24,19 @@ let private lambdaInterval (solution: Solution) : float -> Interval option =
 
             Some(known.Get(level, find))
 
-let private complete (model: Model) (prepared: Prepared) (choice: ZetaChoice option) (notes: string list) : Fit =
+let private complete
+    (model: Model)
+    (prepared: Prepared)
+    (found: Solution option)
+    (choice: ZetaChoice option)
+    (notes: string list)
+    : Fit =
     let clusters =
         match model.Covariance with
         | Covariance.Clustered name -> Some(Preparation.clusters prepared.Frame name)
         | _ -> None
 
-    let solution = solve model prepared
+    let solution = found |> Option.defaultWith (fun () -> solve model prepared)
     let information, sample = Information.ofObjective solution, prepared.Sample
 
     let grouping =
@@ -109,17 +115,25 @@ let fit (watch: Watch) (model: Model) (prepared: Prepared) : Fit =
     | Choosing(family, criterion) ->
         let at (zeta: float) = { model with Family = PowerLogitFamily(family.At zeta) }
 
-        let evaluate (zeta: float) =
-            let candidate = { at zeta with Threads = 1 }
-
-            match Refuse.attempt (fun () -> solve candidate prepared |> Solution.requireConverged) with
-            | Ok solution ->
-                { Zeta = zeta
-                  Upsilon = Goodness.upsilon solution
-                  LogLikelihood = Some(Solution.logLikelihood solution + boundsShift model solution.Density.Model) }
-            | Error { Kind = ProblemKind.NotConverged } -> { Zeta = zeta; Upsilon = None; LogLikelihood = None }
+        let afresh (threads: int) (zeta: float) =
+            match
+                Refuse.attempt (fun () ->
+                    solve { at zeta with Threads = threads } prepared |> Solution.requireConverged)
+            with
+            | Ok solution -> Some solution
+            | Error { Kind = ProblemKind.NotConverged } -> None
             | Error problem -> raise (RefusalException problem)
 
-        let zeta, choice, notes = ZetaSearch.choose watch model.Threads family.Range criterion evaluate
-        complete (at zeta) prepared (Some choice) notes
-    | _ -> complete model prepared None []
+        let zeta, found, choice, notes =
+            ZetaSearch.choose
+                watch
+                model.Threads
+                { Range = family.Range
+                  Criterion = criterion
+                  Afresh = afresh
+                  Law = fun zeta -> Preparation.law (at zeta) prepared
+                  LogLikelihood =
+                    fun solution -> Solution.logLikelihood solution + boundsShift model solution.Density.Model }
+
+        complete (at zeta) prepared found (Some choice) notes
+    | _ -> complete model prepared None None []

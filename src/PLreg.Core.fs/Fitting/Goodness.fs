@@ -10,13 +10,8 @@ let private scoresAt (solution: Solution) (responses: float[]) : float[] =
 
     match law.Kind with
     | PowerLogitKind powerLogit ->
-        let z, symmetric = (ByRow.columns point powerLogit.Standardized.Value)[0], powerLogit.Generator.Law
-
-        Work.stretches point.Model.Threads 4096 z.Length (fun start length ->
-            for row in start .. start + length - 1 do
-                z[row] <- Symmetric.normalScore symmetric z[row])
-        |> ignore
-
+        let z = (ByRow.columns point powerLogit.Standardized.Value)[0]
+        Symmetric.toNormalScores point.Model.Threads powerLogit.Generator.Law z
         z
     | GeneralKind { Tails = Some tails } ->
         ByRow.map point (law.Likelihood.Trace(fun _ y eta -> Array.append [| y |] eta)) (fun row _ ->
@@ -91,9 +86,7 @@ let upsilon (solution: Solution) : float option =
         let sorted =
             match weights with
             | Some weights -> repeated residuals weights
-            | None ->
-                Array.Sort residuals
-                residuals
+            | None -> Sorting.ofScores residuals
 
         let expected = NormalScores.ofSize sorted.Length
 

@@ -1,7 +1,6 @@
 namespace PLreg.Core
 
 open System
-open System.Collections.Concurrent
 open System.Globalization
 
 /// The fit at one ζ.
@@ -24,55 +23,231 @@ type ZetaChoice =
         Curve: ZetaPoint list
     }
 
+/// How a family is fitted at one ζ. A fit that does not converge is None.
+[<NoEquality; NoComparison>]
+type internal ZetaFits =
+    {
+        Range: float * float
+        Criterion: ZetaCriterion
+        /// The global search, on a number of threads.
+        Afresh: int -> float -> Solution option
+        Law: float -> Law
+        /// On the scale of the model's bounds.
+        LogLikelihood: Solution -> float
+    }
+
+/// Υ is rough in ζ, so the range is scanned on a log scale before the lowest few dips are refined.
+/// One maximum is followed from ζ to ζ, and global searches check it at the ends of the range and at the best ζ.
 module internal ZetaSearch =
     let private scanned, basins, sections = 25, 3, 10
 
+    let private centre = scanned / 2
+
+    /// From this many rows on, rival maxima are rare and the curve is smooth. The scan then leaves its ends unchecked,
+    /// and takes every third point but around the dips.
+    let private manyRows, stride = 10_000, 3
+
+    /// A dip is refined if it could be the lowest by falling this many times the greatest step near it. Beside a jump
+    /// to another maximum that step says nothing, so Υ is also taken to fall by no more than this share.
+    let private hiddenFall, hiddenShare = 2.0, 1.0 / 3.0
+
+    /// Two fits are the same maximum if their log-likelihoods and their Υs are this near.
+    let private sameHeight, sameUpsilon = 1e-4, 1e-5
+
+    /// A fit without its rows, and with its θ if it lies on the maximum that is being followed.
+    [<NoEquality; NoComparison>]
+    type private Trial = { Point: ZetaPoint; Theta: float[] option }
+
+    let private trial (fits: ZetaFits) (zeta: float) (found: Solution option) : Trial =
+        { Point =
+            { Zeta = zeta
+              Upsilon = Option.bind Goodness.upsilon found
+              LogLikelihood = Option.map fits.LogLikelihood found }
+          Theta = found |> Option.map _.Density.Iterate.Theta }
+
+    let private loss (fits: ZetaFits) (trial: Trial) : float =
+        match fits.Criterion with
+        | ZetaCriterion.Upsilon -> defaultArg trial.Point.Upsilon infinity
+        | ZetaCriterion.Likelihood -> -(defaultArg trial.Point.LogLikelihood -infinity)
+
+    let private inOrder (trials: Trial seq) : Trial list =
+        trials |> Seq.distinctBy _.Point.Zeta |> Seq.sortBy _.Point.Zeta |> Seq.toList
+
     /// Four digits, so that the ζ which a summary prints reproduces the fit.
-    let private rounded (zeta: float) : float =
-        Double.Parse(zeta.ToString("G4", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture)
+    let private zetaAt ({ Range = lower, upper }: ZetaFits) (logZeta: float) : float =
+        let digits = (exp logZeta).ToString("G4", CultureInfo.InvariantCulture)
+        Math.Clamp(Double.Parse(digits, CultureInfo.InvariantCulture), lower, upper)
 
-    /// Υ is rough in ζ, so the range is scanned on a log scale before the lowest few dips are refined.
-    /// `evaluate` fits at one ζ; the result is the best ζ, the curve and any warnings.
-    let choose
-        (watch: Watch)
+    let private gridAt ({ Range = lower, upper }: ZetaFits) (i: int) : float =
+        log lower + log (upper / lower) * float (Math.Clamp(i, 0, scanned - 1)) / float (scanned - 1)
+
+    /// The places on the grid of the lowest dips, less those that cannot hide the least loss.
+    let private dips (fits: ZetaFits) (scan: (int * Trial)[]) : int[] =
+        let places, trials = scan |> Array.sortBy fst |> Array.unzip
+        let losses = Array.map (loss fits) trials
+        let at (i: int) = losses[Math.Clamp(i, 0, losses.Length - 1)]
+
+        let steepest (i: int) =
+            [| i - 2 .. i + 1 |] |> Array.map (fun j -> abs (at (j + 1) - at j)) |> Array.max
+
+        [| 0 .. losses.Length - 1 |]
+        |> Array.filter (fun i -> at i < infinity && at i <= min (at (i - 1)) (at (i + 1)))
+        |> Array.filter (fun i -> not (at i - hiddenFall * steepest i > Array.min losses))
+        |> Array.filter (fun i -> fits.Criterion.IsLikelihood || at i * (1.0 - hiddenShare) <= Array.min losses)
+        |> Array.sortBy (fun i -> at i, i)
+        |> Array.truncate basins
+        |> Array.map (Array.get places)
+
+    /// `next known zeta` fits at one more ζ. Each dip knows only the scan and its own fits, so threads change nothing.
+    let private refined
         (threads: int)
-        (lower: float, upper: float)
-        (criterion: ZetaCriterion)
-        (evaluate: float -> ZetaPoint)
-        : float * ZetaChoice * string list =
-        let tally, tried = Tally(watch, scanned + basins * (sections + 1)), ConcurrentDictionary<float, ZetaPoint>()
+        (fits: ZetaFits)
+        (next: Trial seq -> float -> Trial)
+        (scan: (int * Trial)[])
+        : Trial list =
+        let lowest = dips fits scan
 
-        let loss (point: ZetaPoint) =
-            match criterion with
-            | ZetaCriterion.Upsilon -> defaultArg point.Upsilon infinity
-            | ZetaCriterion.Likelihood -> -(defaultArg point.LogLikelihood -infinity)
+        Work.init threads lowest.Length (fun k ->
+            let known = ResizeArray(Array.map snd scan)
 
-        let lossAt (logZeta: float) =
-            tally.Run(fun () -> loss (tried.GetOrAdd(Math.Clamp(rounded (exp logZeta), lower, upper), evaluate)))
+            let lossAt (logZeta: float) =
+                let zeta = zetaAt fits logZeta
 
-        let gridAt (i: int) =
-            log lower + log (upper / lower) * float (Math.Clamp(i, 0, scanned - 1)) / float (scanned - 1)
+                if not (known.Exists(fun other -> other.Point.Zeta = zeta)) then
+                    known.Add(next known zeta)
 
-        let losses = Work.init threads scanned (gridAt >> lossAt)
+                loss fits (known.Find(fun other -> other.Point.Zeta = zeta))
 
-        let dips =
-            [| 0 .. scanned - 1 |]
-            |> Array.filter (fun i ->
-                losses[i] < infinity && losses[i] <= min losses[max 0 (i - 1)] losses[min (scanned - 1) (i + 1)])
-            |> Array.sortBy (fun i -> losses[i], i)
-            |> Array.truncate basins
+            Search.least sections (gridAt fits (lowest[k] - 1)) (gridAt fits (lowest[k] + 1)) lossAt |> ignore
+            known)
+        |> Seq.concat
+        |> Seq.append (Array.map snd scan)
+        |> inOrder
 
-        Work.init threads dips.Length (fun k ->
-            Search.least sections (gridAt (dips[k] - 1)) (gridAt (dips[k] + 1)) lossAt)
-        |> ignore
+    let private afresh (tally: Tally) (fits: ZetaFits) (zeta: float) : Trial =
+        { tally.Run(fun () -> trial fits zeta (fits.Afresh 1 zeta)) with Theta = None }
+
+    let private eachAfresh (tally: Tally) (threads: int) (fits: ZetaFits) (middle: Trial) : Trial list =
+        Work.init threads scanned (fun i ->
+            i, (if i = centre then middle else afresh tally fits (zetaAt fits (gridAt fits i))))
+        |> refined threads fits (fun _ -> afresh tally fits)
+
+    let private agree (origin: Solution) (one: Trial) (other: Trial) : bool =
+        let within (bar: float) (a: float option) (b: float option) =
+            Option.map2 (-) a b |> Option.exists (fun gap -> abs gap <= bar)
+
+        within (sameHeight * origin.Density.Objective.UnitWeight) one.Point.LogLikelihood other.Point.LogLikelihood
+        && within sameUpsilon one.Point.Upsilon other.Point.Upsilon
+
+    /// The curve from the maximum at the grid's centre, with global searches where that is lost or is not the highest.
+    let private followed
+        (tally: Tally)
+        (threads: int)
+        (fits: ZetaFits)
+        (origin: Solution)
+        (middle: Trial)
+        : Trial list =
+        let isLarge = origin.Density.Model.Rows >= manyRows
+
+        let onward (known: Trial seq) (zeta: float) : Trial option =
+            let path =
+                [ for one in known do
+                      for theta in Option.toList one.Theta -> log one.Point.Zeta, theta ]
+
+            let nearest = path |> List.minBy (fun (at, _) -> abs (at - log zeta)) |> snd
+
+            tally.Run(fun () ->
+                [ Continuation.predicted path (log zeta); nearest ]
+                |> List.tryPick (Continuation.follow origin (fits.Law zeta))
+                |> Option.map (Some >> trial fits zeta))
+
+        let between (known: Trial seq) (zeta: float) : Trial =
+            let below, above = inOrder known |> List.partition (fun one -> one.Point.Zeta < zeta)
+            let beside = Option.toList (List.tryLast below) @ List.truncate 1 above
+
+            (if beside |> List.forall _.Theta.IsSome then onward known zeta else None)
+            |> Option.defaultWith (fun () -> afresh tally fits zeta)
+
+        /// Follows the maximum out along the places, and comes back with global searches until one finds it too, if any does.
+        /// Only a search at the very end leaves its point trusted, since a rival is near any other.
+        let rec outward (known: Trial list) (places: int list) : (int * Trial) list * bool =
+            match places with
+            | [] -> [], isLarge
+            | place :: further ->
+                let zeta = zetaAt fits (gridAt fits place)
+
+                match onward known zeta with
+                | None -> places |> List.map (fun i -> i, afresh tally fits (zetaAt fits (gridAt fits i))), false
+                | Some own ->
+                    match outward (own :: known) further with
+                    | beyond, true -> (place, own) :: beyond, true
+                    | beyond, false ->
+                        let other = afresh tally fits zeta
+                        let found = agree origin own other
+                        (place, (if found && beyond.IsEmpty then own else other)) :: beyond, found
+
+        let by = if isLarge then stride else 1
+        let sides = [| [ centre - by .. -by .. 0 ]; [ centre + by .. by .. scanned - 1 ] |]
+
+        let coarse =
+            Work.init threads 2 (Array.get sides >> outward [ middle ] >> fst)
+            |> List.concat
+            |> List.append [ centre, middle ]
+            |> Array.ofList
+
+        let skipped =
+            [| for dip in dips fits coarse do
+                   yield! [| max 0 (dip - by + 1) .. min (scanned - 1) (dip + by - 1) |] |]
+            |> Array.except (Array.map fst coarse)
+
+        Work.init threads skipped.Length (fun k ->
+            skipped[k], between (Array.map snd coarse) (zetaAt fits (gridAt fits skipped[k])))
+        |> Array.append coarse
+        |> refined threads fits between
+
+    /// The curve and the fit at its best point, if a global search finds that too. That fit takes its place on the curve,
+    /// where its last digits can hand the lead to another.
+    let rec private confirmed
+        (threads: int)
+        (fits: ZetaFits)
+        (origin: Solution)
+        (known: (float * Solution) list)
+        (curve: Trial list)
+        : (Trial list * Solution) option =
+        let best = curve |> List.minBy (loss fits)
+        let zeta = best.Point.Zeta
+
+        match known |> List.tryFind (fst >> (=) zeta) with
+        | Some(_, solution) -> Some(curve, solution)
+        | None ->
+            fits.Afresh threads zeta
+            |> Option.map (fun solution -> trial fits zeta (Some solution), solution)
+            |> Option.filter (fst >> agree origin best)
+            |> Option.bind (fun (own, solution) ->
+                confirmed threads fits origin ((zeta, solution) :: known) (inOrder (own :: curve)))
+
+    /// The best ζ, its fit if that is at hand, the curve and any warnings.
+    let choose (watch: Watch) (threads: int) (fits: ZetaFits) : float * Solution option * ZetaChoice * string list =
+        let tally, zeta = Tally(watch, scanned + basins * (sections + 1)), zetaAt fits (gridAt fits centre)
+        let origin = tally.Run(fun () -> fits.Afresh threads zeta)
+        let middle = trial fits zeta origin
+
+        let quickly (found: Solution) =
+            followed tally threads fits found middle |> confirmed threads fits found [ zeta, found ]
+
+        let trials, solution =
+            match origin |> Option.filter Continuation.suits |> Option.bind quickly with
+            | Some(trials, solution) -> trials, Some solution
+            | None -> eachAfresh tally threads fits middle, None
 
         tally.Finish()
-        let curve = tried.Values |> Seq.sortBy _.Zeta |> Seq.toList
-        let best = (curve |> List.minBy loss).Zeta
+        let (lower, upper), curve = fits.Range, List.map _.Point trials
+        let best = (trials |> List.minBy (loss fits)).Point.Zeta
         let failed = curve |> List.filter _.LogLikelihood.IsNone |> List.map (_.Zeta >> Words.number)
 
         best,
-        { Criterion = criterion; Curve = curve },
+        solution,
+        { Criterion = fits.Criterion; Curve = curve },
         [ if best < 1.01 * lower || best > 0.99 * upper then
               $"The best ζ, {Words.number best}, is at an end of the range searched ({Words.number lower} to {Words.number upper}); a better one may lie beyond."
           if not failed.IsEmpty then

@@ -40,9 +40,13 @@ module Comparison =
                 fit.Solution |> ignore
                 fit
 
+            // A family's three models go together, while the laws that they share are still remembered.
+            let turns = Array.init models.Length id |> Array.sortBy (fun i -> i % generators.Length, i)
+
             let fits =
-                Work.init model.Threads models.Length (fun i ->
-                    tally.Run(fun () -> Refuse.attempt (fun () -> fit (snd models[i]))))
+                Work.init model.Threads models.Length (fun turn ->
+                    tally.Run(fun () -> Refuse.attempt (fun () -> fit (snd models[turns[turn]]))))
+                |> Array.permute (Array.get turns)
 
             let succeeded = fits |> Array.choose Result.toOption
 

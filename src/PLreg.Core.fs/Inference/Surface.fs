@@ -149,7 +149,7 @@ module Surface =
             Array2D.zeroCreate size point.Model.Rows, point.Model.Arrangement.Pattern.Coefficients
 
         ByRow.visit point vectors.Program 0 point.Model.Rows (fun row outputs x ->
-            vectors.Fill outputs x
+            vectors.Vector.Fill(outputs, x)
 
             for position, value in Array.zip x.Positions x.Values do
                 if position >= 0 && coefficients[position] < size then

@@ -31,8 +31,8 @@ let private lowest (size: int) (count: int) : float[] =
         moment / mass)
 
 /// David and Johnson's expansion about p = rank / (n + 1), to second order in 1 / (n + 2).
-let private expansion (size: int) (rank: int) : float =
-    let p = float rank / (float size + 1.0)
+let private expansion (size: int) (rank: float) : float =
+    let p = rank / (float size + 1.0)
     let q, m = 1.0 - p, 1.0 / (float size + 2.0)
     let x = Special.normalQuantile p
     let slope = exp (0.5 * x * x + Special.logRootTwoPi)
@@ -44,5 +44,6 @@ let private expansion (size: int) (rank: int) : float =
 /// The mean of each order statistic of a sample of this size, by its index from 0.
 let ofSize (size: int) : int -> float =
     let ends = lowest size (min integratedRanks (size / 2))
-    let lower index = if index < ends.Length then ends[index] else expansion size (index + 1)
+    let inner = if size > 2 * Tabulated.Cost then Tabulated(expansion size).At else expansion size
+    let lower index = if index < ends.Length then ends[index] else inner (float (index + 1))
     fun index -> if 2 * index < size then lower index else -(lower (size - 1 - index))

@@ -21,7 +21,7 @@ module internal Forecast =
 
     let sigmas (rows: Predictors) : float[] =
         match rows.State.Law.DispersionLink with
-        | Some link -> rows.Column(fun eta -> exp (link.LogInverseAt eta[rows.State.Law.Width]))
+        | Some link -> rows.OnLanes(fun eta -> exp (link.LogInverse eta[rows.State.Law.Width]))
         | None ->
             Refuse.because
                 ProblemKind.Unavailable

@@ -1,6 +1,7 @@
 namespace PLreg.Core
 
 open System
+open PLreg.AutoDiff
 
 /// A fitted model on some rows: their linear predictors, and the distributions that those give.
 [<Sealed>]
@@ -163,6 +164,19 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
 
     member this.Column(value: float[] -> float) : float[] =
         Work.column state.Model.Threads rows (fun row -> value (this.PredictorsAt row))
+
+    /// The same for a function on jets, which is many times quicker.
+    member _.OnLanes(value: Jet[] -> Jet) : float[] =
+        let tape, threads = Tape.trace count (fun eta -> [| value eta |]), state.Model.Threads
+
+        let predictor (part: int) =
+            // A constant still needs a column, to give the number of rows.
+            if tape.Reads[part] || not (Array.contains true tape.Reads) then
+                Work.column threads rows (fun row -> Design.predictor designs[part] coefficients[part] row)
+            else
+                [||]
+
+        (Program(tape).Columns(threads, Array.init count predictor))[0]
 
     /// The number of entries in a gradient.
     member _.Coefficients: int = Array.last starts

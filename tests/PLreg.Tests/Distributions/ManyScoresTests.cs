@@ -1,0 +1,57 @@
+using MathNet.Numerics.Distributions;
+
+namespace PLreg.Tests;
+
+/// <summary>On many rows, Υ's parts are tabulated and sorted by buckets.</summary>
+public class ManyScoresTests
+{
+    [Fact]
+    public void Scores_are_sorted_whatever_their_distribution()
+    {
+        var random = new Random(1);
+        Func<double>[] sources =
+        [
+            () => Normal.Sample(random, 0, 1),
+            () => Cauchy.Sample(random, 0, 30),
+            () => random.Next(5) - 2,
+            () => 1e-9 * random.NextDouble(),
+            () => 1.0 / (random.Next(400) - 200) * (random.Next(2) - 0.5),
+        ];
+        foreach (var source in sources)
+        {
+            double[] values = [.. Enumerable.Range(0, 5000).Select(_ => source())];
+            Assert.Equal(values.Order(), Core.Sorting.ofScores(values));
+        }
+    }
+
+    [Fact]
+    public void Tabulated_scores_are_those_of_single_values()
+    {
+        double[] z =
+        [
+            0,
+            double.NegativeInfinity,
+            .. Enumerable.Range(0, 4000).Select(i => (i % 2 == 0 ? 1 : -1) * Math.Exp(0.01 * i - 25)),
+        ];
+        foreach (var family in Samples.Generators)
+        {
+            var law = ((Core.Family.PowerLogitFamily)family.Inner).generator.Law;
+            double[] scores = [.. z];
+            Core.SymmetricModule.toNormalScores(2, law, scores);
+            Assert.Equal([0, double.NegativeInfinity], scores[..2]);
+            var singly = z.Select(one => Core.SymmetricModule.normalScore(law, one));
+            foreach (var (exact, found) in singly.Zip(scores).Skip(2))
+                Near(exact, found, 1e-12 * Math.Abs(exact) + 1e-15, $"{family}");
+        }
+    }
+
+    /// <summary>(n − r) E[X(r) of n] + r E[X(r + 1) of n] = n E[X(r) of n − 1], for any distribution.</summary>
+    [Fact]
+    public void Tabulated_order_statistics_keep_their_recurrence()
+    {
+        const int n = 20_001;
+        var (larger, smaller) = (Core.NormalScores.ofSize(n), Core.NormalScores.ofSize(n - 1));
+        for (var r = 1; r < n; r++)
+            Near(smaller.Invoke(r - 1), ((n - r) * larger.Invoke(r - 1) + r * larger.Invoke(r)) / n, 1e-6);
+    }
+}
