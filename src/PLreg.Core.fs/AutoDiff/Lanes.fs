@@ -61,8 +61,10 @@ let inline padWithLast (slot: Slot) (rows: int) : unit =
 
 /// The padding repeats the last row, so it is as valid as the data.
 let read (slot: Slot) (column: float[]) (start: int) (rows: int) : unit =
+    if rows < padded rows then
+        fill (NativePtr.add slot (padded rows - GroupRows)) GroupRows column[start + rows - 1]
+
     ReadOnlySpan(column, start, rows).CopyTo(span slot rows)
-    padWithLast slot rows
 
 /// Reads x = (column − center) · scale into a slot, and adds coefficient · x to the predictor.
 let readCovariate
@@ -87,9 +89,6 @@ let readCovariate
 
 let write (slot: Slot) (column: float[]) (start: int) (rows: int) : unit =
     (span slot rows).CopyTo(Span(column, start, rows))
-
-let copy (target: Slot) (source: Slot) (rows: int) : unit =
-    eachVector rows (fun row -> store target row (load source row))
 
 let shift (slot: Slot) (rows: int) (by: float) : unit =
     let lanes = spread by

@@ -93,6 +93,9 @@ type internal Design(terms: Term[], offset: float[] option, latent: LatentTerm[]
     /// The strands, each with the place of its term's first coefficient.
     member _.Strands: (int * Strand)[] = strands
 
+    /// Its working coordinates, which `Coordinates` keeps here for the next fit to the same design.
+    member val Coordinates: obj option = None with get, set
+
     member _.HasIntercept: bool = terms.Length > 0 && terms[0].Variables.IsEmpty
 
 module internal Design =

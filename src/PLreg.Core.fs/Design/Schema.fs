@@ -37,10 +37,13 @@ module internal Schema =
                 @ List.map offsetOnly (List.map Name columns @ (curve |> Option.fold (fun _ curve -> curve.Columns) []))
                 @ bounds }
 
+    /// Loops fit one formula many times.
+    let private expanded = Memo<Expression list * string list, Terms list> 64
+
     /// From a formula that is spelled out.
     let create (formula: Formula) (curve: Curve option) (dot: string list) : Schema =
         { Response = formula.Response
-          Parts = List.map (Terms.expand dot) formula.Parts
+          Parts = expanded.Get((formula.Parts, dot), (fun () -> List.map (Terms.expand dot) formula.Parts))
           Curve = curve
           Dot = dot
           Learned = Map.empty }

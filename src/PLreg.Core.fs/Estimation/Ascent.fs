@@ -17,10 +17,11 @@ let private sizes (information: float[][]) : float[] =
 
     information
     |> Array.mapi (fun i row ->
-        let borrowed =
-            row
-            |> Array.mapi (fun j entry -> if entry = 0.0 then 0.0 else entry * entry / max own[j] (abs entry))
-            |> Array.max
+        let mutable borrowed = 0.0
+
+        for j in 0 .. row.Length - 1 do
+            if row[j] <> 0.0 then
+                borrowed <- max borrowed (row[j] * row[j] / max own[j] (abs row[j]))
 
         if own[i] > flatCurvature * borrowed then own[i]
         elif borrowed > 0.0 then borrowed
@@ -28,7 +29,7 @@ let private sizes (information: float[][]) : float[] =
 
 /// Negative curvatures are reflected.
 let private byEigenvalues (unitWeight: float) (held: int[]) (sums: Sums) : float[] =
-    let free = Array.init sums.Score.Length id |> Array.except held
+    let free = Lookup.where sums.Score.Length (fun place -> not (Array.contains place held))
     let information = Dense.init free.Length free.Length (fun i j -> sums.Information[free[i], free[j]])
     let scales = sizes information |> Array.map (fun size -> 1.0 / sqrt (max size 1e-300))
 

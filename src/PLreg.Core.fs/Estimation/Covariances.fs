@@ -5,17 +5,35 @@ open System.Collections.Generic
 
 /// One factor of the likelihood, and where its sparse columns and its dense remainder stand among those of all factors.
 [<NoEquality; NoComparison>]
-type private Piece = { Optimum: Optimum; Factor: Cholesky; Scratch: Accumulator; FirstSparse: int; FirstDense: int }
+type private Piece =
+    { Optimum: Optimum
+      Factor: Cholesky
+      IsDense: bool
+      Scratch: Lazy<Accumulator>
+      FirstSparse: int
+      FirstDense: int }
 
 let private eliminate (piece: Piece) (vector: SparseVector) : SparseVector * SparseVector =
-    let local, rest = Cholesky.eliminate piece.Factor piece.Scratch vector
+    let local, rest =
+        if piece.IsDense then
+            SparseVector.empty, vector
+        else
+            Cholesky.eliminate piece.Factor piece.Scratch.Value vector
+
     SparseVector.shift piece.FirstSparse local, SparseVector.shift piece.FirstDense rest
 
 /// The dense remainder of a factor's inverse.
 let denseInverse (factor: Cholesky) : float[][] =
     let inverse = Cholesky.inverse factor
     let pattern, size = inverse.Pattern, inverse.Size - inverse.Pattern.Sparse
-    Dense.init size size (fun i j -> inverse.Values[Pattern.entry pattern (pattern.Sparse + i) (pattern.Sparse + j)])
+    let matrix = Dense.zeros size size
+
+    for j in 0 .. size - 1 do
+        for i in j .. size - 1 do
+            matrix[i][j] <- inverse.Values[pattern.Starts[pattern.Sparse + j] + i - j]
+            matrix[j][i] <- matrix[i][j]
+
+    matrix
 
 /// J⁻¹.
 let private observed (pieces: Piece list) : BlockCovariance =
@@ -27,7 +45,10 @@ let private observed (pieces: Piece list) : BlockCovariance =
 
     { Local = local
       Loadings = loadings
-      Core = Dense.blockDiagonal (pieces |> List.map (fun piece -> denseInverse piece.Factor)) }
+      Core =
+        match pieces |> List.map (fun piece -> denseInverse piece.Factor) with
+        | [ only ] -> only
+        | several -> Dense.blockDiagonal several }
 
 /// The rows whose scores are summed before they are squared.
 type Grouping =
@@ -148,17 +169,25 @@ let withUnknown (unknown: bool[]) (covariance: BlockCovariance) : BlockCovarianc
 /// A small covariance is written out, unless its coefficients are so correlated that the variances of their
 /// combinations would then be lost to cancellation.
 let simplified (unknown: bool[]) (covariance: BlockCovariance) : BlockCovariance =
-    let known = Lookup.where unknown.Length (fun i -> not unknown[i])
+    if
+        covariance.Size > Pattern.denseLimit
+        || covariance.Local |> Array.exists (fun local -> local.Places.Length > 0)
+    then
+        withUnknown unknown covariance
+    else
+        let matrix, known = BlockCovariance.writtenOut covariance, Lookup.where unknown.Length (fun i -> not unknown[i])
+        let isLeading = known.Length = 0 || Array.last known = known.Length - 1
+        let ofKnown = if isLeading then matrix else Design.pick known matrix |> Array.map (Design.pick known)
 
-    Some covariance
-    |> Option.filter (fun _ -> covariance.Size <= Pattern.denseLimit)
-    |> Option.filter (fun _ -> covariance.Local |> Array.forall (fun local -> local.Places.Length = 0))
-    |> Option.map BlockCovariance.writtenOut
-    |> Option.filter (fun matrix ->
-        (Dense.choleskyWithin 1e-8 known.Length (Design.pick known matrix |> Array.map (Design.pick known))).IsSome)
-    |> Option.map (Array.mapi (fun i -> Array.mapi (fun j entry -> if unknown[i] || unknown[j] then nan else entry)))
-    |> Option.map BlockCovariance.ofDense
-    |> Option.defaultWith (fun () -> withUnknown unknown covariance)
+        if (Dense.choleskyWithin 1e-8 known.Length ofKnown).IsNone then
+            withUnknown unknown covariance
+        else
+            for i in Lookup.where unknown.Length (Array.get unknown) do
+                for j in 0 .. unknown.Length - 1 do
+                    matrix[i][j] <- nan
+                    matrix[j][i] <- nan
+
+            BlockCovariance.ofDense matrix
 
 let private pieceOf (sparse: int, dense: int) (optimum: Optimum, factor: Cholesky option) : Piece * (int * int) =
     // Without a factor nothing has an error, and any stand-in keeps the places.
@@ -169,7 +198,8 @@ let private pieceOf (sparse: int, dense: int) (optimum: Optimum, factor: Cholesk
 
     { Optimum = optimum
       Factor = Option.defaultWith standIn factor
-      Scratch = Accumulator pattern.Size
+      IsDense = pattern.Sparse = 0 && pattern.Positions = Array.init pattern.Size id
+      Scratch = lazy Accumulator pattern.Size
       FirstSparse = sparse
       FirstDense = dense },
     (sparse + pattern.Sparse, dense + pattern.Size - pattern.Sparse)

@@ -47,10 +47,13 @@ module internal Terrain =
     /// Whether a row lies more than this many standard deviations out in a dense column.
     let private reaches (distance: float) (block: Block) : bool =
         let remote (column: WorkingColumn) =
-            let deviations = Array.zeroCreate column.Values.Length
+            let rows, pool = column.Values.Length, Buffers.ArrayPool<float>.Shared
+            let deviations = pool.Rent rows
             TensorPrimitives.Subtract(ReadOnlySpan column.Values, column.Center, Span deviations)
-            let spread = TensorPrimitives.Norm(ReadOnlySpan deviations) / sqrt (float deviations.Length)
-            abs (TensorPrimitives.MaxMagnitude(ReadOnlySpan deviations)) > distance * spread
+            let spread = TensorPrimitives.Norm(ReadOnlySpan(deviations, 0, rows)) / sqrt (float rows)
+            let furthest = abs (TensorPrimitives.MaxMagnitude(ReadOnlySpan(deviations, 0, rows)))
+            pool.Return deviations
+            furthest > distance * spread
 
         block.Columns |> Array.exists (fun column -> column.Values.Length > 0 && remote column)
 

@@ -168,7 +168,8 @@ module internal Preparation =
         SmoothEncoding.learn variables frame.Rows.Length weights schema.Parts
         let designs = LatentEncoding.build variables frame.Rows.Length admit schema.Parts
 
-        requireTerms parts designs
+        if designs |> Array.exists (fun design -> design.Size = 0) then
+            requireTerms parts designs
 
         for own in Option.toList curve do
             Curve.requireDefined own frame [| for column in own.Columns -> variables.Numbers column |]

@@ -202,7 +202,12 @@ let private reader (subject: string) (example: string) (text: string) : Reader =
     else
         Reader(subject, text)
 
-let parse (text: string) : Formula = (reader "formula" "y ~ x" text).Formula()
+/// Loops fit one formula many times, and reading it is a twentieth of a small fit.
+let private parsed = Memo<string, Formula> 64
+
+let parse (text: string) : Formula =
+    let read () = (reader "formula" "y ~ x" text).Formula()
+    if isNull text then read () else parsed.Get(text, read)
 
 /// An expression outside a formula, in which '|' is "or". `subject` names it in messages.
 let expression (subject: string) (example: string) (text: string) : Expression =

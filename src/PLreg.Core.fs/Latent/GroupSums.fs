@@ -134,21 +134,31 @@ type internal GroupSums(integrand: Integrand, order: Order, program: Program, fi
     let columns, weighted, deviations =
         slotAt first program.Slots, slotAt first (program.Slots + width), slotAt first (program.Slots + 2 * width)
 
-    let means, variances, third = Dense.zeros size width, Dense.zeros size width, Array.zeroCreate<float> size
+    let means, variances, third =
+        Array.zeroCreate<float>(size * width), Array.zeroCreate<float>(size * width), Array.zeroCreate<float> size
+
+    let noIntercepts = Array.zeroCreate<bool> parts
 
     /// For each node: its complete score and, for the third order, λ's row of its information; each times its probability.
     let mutable byNode = Array.zeroCreate<float> 0
     let mutable waiting = 0
 
     let flush () =
-        for i in 0..4 .. size - 1 do
-            for j in i..4 .. size - 1 do
-                CrossProducts.tile (slotAt deviations i) (slotAt deviations j) (8 * waiting) variances i (size - i) j
-
+        CrossProducts.addSquares deviations size (8 * waiting) (Span variances) width
         waiting <- 0
 
     let addBlock (vectors: int) =
-        CrossProducts.accumulate integrand.Starts program extra first columns weighted (8 * vectors) means
+        CrossProducts.accumulate
+            integrand.Starts
+            noIntercepts
+            program
+            extra
+            first
+            columns
+            weighted
+            (8 * vectors)
+            (Span means)
+
         let sums = byNode
 
         for part in 0 .. parts - 1 do
@@ -223,6 +233,6 @@ type internal GroupSums(integrand: Integrand, order: Order, program: Program, fi
         flush ()
 
         Dense.init size (size + 2) (fun i j ->
-            if j < size then means[min i j][max i j] - variances[min i j][max i j]
-            elif j = size then means[i][size]
-            else means[i][size + 1] + third[i])
+            if j < size then means[min i j * width + max i j] - variances[min i j * width + max i j]
+            elif j = size then means[i * width + size]
+            else means[i * width + size + 1] + third[i])

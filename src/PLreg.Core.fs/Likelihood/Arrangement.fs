@@ -12,6 +12,8 @@ type internal Arrangement =
         Active: int[]
         /// Where the dense columns of each active block start among all the dense columns, and then their number.
         DenseStarts: int[]
+        /// Whether each active block's first dense column is an intercept.
+        Intercepts: bool[]
         /// The place in θ of each dense column.
         DensePlaces: int[]
         /// Each strand's active block, and its number there.
@@ -75,6 +77,7 @@ module internal Arrangement =
         { Starts = starts
           Active = active
           DenseStarts = active |> Array.scan (fun start part -> start + blocks[part].Columns.Length) 0
+          Intercepts = active |> Array.map (fun part -> blocks[part].HasIntercept)
           DensePlaces = densePlaces
           Strands = strands
           Positions = positions

@@ -134,8 +134,7 @@ let private withCenteredStrands (block: Block) : Block =
         Strands = block.Strands |> Array.map (fun one -> if one.Strand.Values.Length = 0 then one else standardize one)
         ToUser = toUser }
 
-/// Refuses a design whose columns are collinear.
-let create (threads: int) (part: string) (responses: float[]) (design: Design) : Block =
+let private find (threads: int) (part: string) (responses: float[]) (design: Design) : Block =
     let block = centered (Work.threadsFor responses.Length threads) design
     let gram (block: Block) = (LeastSquares.normalEquations threads None block responses).Information
 
@@ -154,6 +153,15 @@ let create (threads: int) (part: string) (responses: float[]) (design: Design) :
     else
         let block = withCenteredStrands block
         Collinearity.requireIndependent part design block (gram block)
+        block
+
+/// Refuses a design whose columns are collinear. The result depends on the design alone, so many fits to one share it.
+let create (threads: int) (part: string) (responses: float[]) (design: Design) : Block =
+    match design.Coordinates with
+    | Some known -> known :?> Block
+    | None ->
+        let block = find threads part responses design
+        design.Coordinates <- Some block
         block
 
 /// Coordinates for each part. A part whose columns the first part has too, with the same intercept, needs no new check.

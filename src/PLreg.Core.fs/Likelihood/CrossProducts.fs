@@ -3,31 +3,44 @@ module internal PLreg.Core.CrossProducts
 
 #nowarn "9" // Pointers: see Lanes.
 
+open System
 open System.Runtime.Intrinsics
 open Microsoft.FSharp.NativeInterop
 open PLreg.AutoDiff.Lanes
 
-/// A tile reads this many slots past the last one that counts, and adds to as many columns past the last.
+/// A tile adds to this many columns past the last one that counts.
 [<Literal>]
 let Overhang = 3
 
-let inline private addSums (row: float[]) (column: int) (a: Lanes) (b: Lanes) (c: Lanes) (d: Lanes) : unit =
-    row[column] <- row[column] + Vector512.Sum a
-    row[column + 1] <- row[column + 1] + Vector512.Sum b
-    row[column + 2] <- row[column + 2] + Vector512.Sum c
-    row[column + 3] <- row[column + 3] + Vector512.Sum d
+/// Four lanes: half of `Lanes`.
+type private Half = Vector256<float>
 
-/// Adds the dot products of `height` left slots with four right slots to sums[top.., column..].
+/// The sum of each of four vectors. Both ways add in the same order.
+let inline private sumsOf (a: Half) (b: Half) (c: Half) (d: Half) : Half =
+    if X86.Avx.IsSupported then
+        let ab, cd = X86.Avx.HorizontalAdd(a, b), X86.Avx.HorizontalAdd(c, d)
+        X86.Avx.Permute2x128(ab, cd, 0x20uy) + X86.Avx.Permute2x128(ab, cd, 0x31uy)
+    else
+        let inline sum (x: Half) = (x[0] + x[1]) + (x[2] + x[3])
+        Vector256.Create(sum a, sum b, sum c, sum d)
+
+let inline private addTo (sums: Slot) (more: Half) : unit = Vector256.Store(Vector256.Load sums + more, sums)
+
+let inline private addSums (sums: Slot) (a: Lanes) (b: Lanes) (c: Lanes) (d: Lanes) : unit =
+    let inline folded (x: Lanes) = Vector512.GetLower x + Vector512.GetUpper x
+    addTo sums (sumsOf (folded a) (folded b) (folded c) (folded d))
+
+/// Adds the dot products of `height` left slots with four right ones to as many rows of `sums`, which are `width` apart.
 /// Up to sixteen sums stay in registers, so each load feeds two multiplications.
-let inline private tileOf
+let inline private wideTile
     (height: int)
     (left: Slot)
-    (right: Slot)
+    (right: nativeptr<Slot>)
     (rows: int)
-    (sums: float[][])
-    (top: int)
-    (column: int)
+    (sums: Slot)
+    (width: int)
     : unit =
+    let r0, r1, r2, r3 = NativePtr.get right 0, NativePtr.get right 1, NativePtr.get right 2, NativePtr.get right 3
     let mutable s00 = Lanes.Zero
     let mutable s01 = Lanes.Zero
     let mutable s02 = Lanes.Zero
@@ -46,8 +59,8 @@ let inline private tileOf
     let mutable s33 = Lanes.Zero
 
     for vector in 0 .. rows / 8 - 1 do
-        let a, b = NativePtr.add left (8 * vector), NativePtr.add right (8 * vector)
-        let b0, b1, b2, b3 = load b 0, load b Stride, load b (2 * Stride), load b (3 * Stride)
+        let a, at = NativePtr.add left (8 * vector), 8 * vector
+        let b0, b1, b2, b3 = load r0 at, load r1 at, load r2 at, load r3 at
         let a0 = load a 0
         s00 <- fma a0 b0 s00
         s01 <- fma a0 b1 s01
@@ -75,23 +88,145 @@ let inline private tileOf
             s32 <- fma a3 b2 s32
             s33 <- fma a3 b3 s33
 
-    addSums sums[top] column s00 s01 s02 s03
-    if height > 1 then addSums sums[top + 1] column s10 s11 s12 s13
-    if height > 2 then addSums sums[top + 2] column s20 s21 s22 s23
-    if height > 3 then addSums sums[top + 3] column s30 s31 s32 s33
+    addSums sums s00 s01 s02 s03
+    if height > 1 then addSums (NativePtr.add sums width) s10 s11 s12 s13
+    if height > 2 then addSums (NativePtr.add sums (2 * width)) s20 s21 s22 s23
+    if height > 3 then addSums (NativePtr.add sums (3 * width)) s30 s31 s32 s33
 
-let private tile1 (left: Slot) (right: Slot) rows sums top column = tileOf 1 left right rows sums top column
-let private tile2 (left: Slot) (right: Slot) rows sums top column = tileOf 2 left right rows sums top column
-let private tile3 (left: Slot) (right: Slot) rows sums top column = tileOf 3 left right rows sums top column
-let private tile4 (left: Slot) (right: Slot) rows sums top column = tileOf 4 left right rows sums top column
+/// The same sums, bit for bit, on a processor with narrower and fewer registers: up to three rows, and half the lanes at a time.
+let inline private narrowTile
+    (height: int)
+    (left: Slot)
+    (right: nativeptr<Slot>)
+    (rows: int)
+    (sums: Slot)
+    (width: int)
+    : unit =
+    let r0, r1, r2, r3 = NativePtr.get right 0, NativePtr.get right 1, NativePtr.get right 2, NativePtr.get right 3
+    let lower = NativePtr.stackalloc<Half> 12
+    let inline load (slot: Slot) (row: int) = Vector256.Load(NativePtr.add slot row)
+    let inline fma (a: Half) (b: Half) (c: Half) = Vector256.MultiplyAddEstimate(a, b, c)
 
-/// Each height has code of its own, so that a short tile does no idle work.
-let tile (left: Slot) (right: Slot) (rows: int) (sums: float[][]) (top: int) (height: int) (column: int) : unit =
-    match height with
-    | 1 -> tile1 left right rows sums top column
-    | 2 -> tile2 left right rows sums top column
-    | 3 -> tile3 left right rows sums top column
-    | _ -> tile4 left right rows sums top column
+    for half in 0..1 do
+        let mutable s00 = Half.Zero
+        let mutable s01 = Half.Zero
+        let mutable s02 = Half.Zero
+        let mutable s03 = Half.Zero
+        let mutable s10 = Half.Zero
+        let mutable s11 = Half.Zero
+        let mutable s12 = Half.Zero
+        let mutable s13 = Half.Zero
+        let mutable s20 = Half.Zero
+        let mutable s21 = Half.Zero
+        let mutable s22 = Half.Zero
+        let mutable s23 = Half.Zero
+
+        for vector in 0 .. rows / 8 - 1 do
+            let at = 8 * vector + 4 * half
+            let a0 = load left at
+            let a1 = if height > 1 then load left (at + Stride) else a0
+            let a2 = if height > 2 then load left (at + 2 * Stride) else a0
+            let b0 = load r0 at
+            s00 <- fma a0 b0 s00
+            if height > 1 then s10 <- fma a1 b0 s10
+            if height > 2 then s20 <- fma a2 b0 s20
+            let b1 = load r1 at
+            s01 <- fma a0 b1 s01
+            if height > 1 then s11 <- fma a1 b1 s11
+            if height > 2 then s21 <- fma a2 b1 s21
+            let b2 = load r2 at
+            s02 <- fma a0 b2 s02
+            if height > 1 then s12 <- fma a1 b2 s12
+            if height > 2 then s22 <- fma a2 b2 s22
+            let b3 = load r3 at
+            s03 <- fma a0 b3 s03
+            if height > 1 then s13 <- fma a1 b3 s13
+            if height > 2 then s23 <- fma a2 b3 s23
+
+        let inline finish (row: int) (a: Half) (b: Half) (c: Half) (d: Half) =
+            let kept = NativePtr.add lower (4 * row)
+
+            if half = 0 then
+                NativePtr.set kept 0 a
+                NativePtr.set kept 1 b
+                NativePtr.set kept 2 c
+                NativePtr.set kept 3 d
+            else
+                sumsOf
+                    (NativePtr.get kept 0 + a)
+                    (NativePtr.get kept 1 + b)
+                    (NativePtr.get kept 2 + c)
+                    (NativePtr.get kept 3 + d)
+                |> addTo (NativePtr.add sums (row * width))
+
+        finish 0 s00 s01 s02 s03
+        if height > 1 then finish 1 s10 s11 s12 s13
+        if height > 2 then finish 2 s20 s21 s22 s23
+
+let private wide1 (left: Slot) (right: nativeptr<Slot>) (rows: int) (sums: Slot) (width: int) : unit =
+    wideTile 1 left right rows sums width
+
+let private wide2 (left: Slot) (right: nativeptr<Slot>) (rows: int) (sums: Slot) (width: int) : unit =
+    wideTile 2 left right rows sums width
+
+let private wide3 (left: Slot) (right: nativeptr<Slot>) (rows: int) (sums: Slot) (width: int) : unit =
+    wideTile 3 left right rows sums width
+
+let private wide4 (left: Slot) (right: nativeptr<Slot>) (rows: int) (sums: Slot) (width: int) : unit =
+    wideTile 4 left right rows sums width
+
+let private narrow1 (left: Slot) (right: nativeptr<Slot>) (rows: int) (sums: Slot) (width: int) : unit =
+    narrowTile 1 left right rows sums width
+
+let private narrow2 (left: Slot) (right: nativeptr<Slot>) (rows: int) (sums: Slot) (width: int) : unit =
+    narrowTile 2 left right rows sums width
+
+let private narrow3 (left: Slot) (right: nativeptr<Slot>) (rows: int) (sums: Slot) (width: int) : unit =
+    narrowTile 3 left right rows sums width
+
+/// Adds the dot products of the slots `top` to `bottom - 1` from `left` on with the right slots from their own number up
+/// to `count`. Each height has code of its own, so that a short tile does no idle work.
+let private triangle
+    (left: Slot)
+    (right: nativeptr<Slot>)
+    (rows: int)
+    (top: int)
+    (bottom: int)
+    (count: int)
+    (sums: Slot)
+    (width: int)
+    : unit =
+    let mutable i = top
+
+    while i < bottom do
+        let height = min (bottom - i) (if Vector512.IsHardwareAccelerated then 4 else 3)
+        let mutable j = i
+
+        while j < count do
+            let a, b, target = slotAt left i, NativePtr.add right j, NativePtr.add sums (i * width + j)
+
+            match Vector512.IsHardwareAccelerated, height with
+            | true, 1 -> wide1 a b rows target width
+            | true, 2 -> wide2 a b rows target width
+            | true, 3 -> wide3 a b rows target width
+            | true, _ -> wide4 a b rows target width
+            | false, 1 -> narrow1 a b rows target width
+            | false, 2 -> narrow2 a b rows target width
+            | false, _ -> narrow3 a b rows target width
+
+            j <- j + 4
+
+        i <- i + height
+
+/// Adds the cross-products of `size` slots to the upper triangle of `sums`, whose rows are `width` apart.
+let addSquares (slots: Slot) (size: int) (rows: int) (sums: Span<float>) (width: int) : unit =
+    use target = fixed sums
+    let right = NativePtr.stackalloc<Slot>(size + Overhang)
+
+    for j in 0 .. size + Overhang - 1 do
+        NativePtr.set right j (slotAt slots (min j (size - 1)))
+
+    triangle slots right rows 0 size size target width
 
 /// The number of columns, after those of the information, in which `accumulate` sums the score and the third order.
 let extraColumns (order: Order) : int =
@@ -105,36 +240,40 @@ let inline curvatureOutput (parts: int) (a: int) (b: int) : int =
     let low, high = min a b, max a b
     1 + parts + low * parts - low * (low - 1) / 2 + high - low
 
-/// Adds a block of rows to the upper triangle of `sums`, whose last columns take the score and the third order.
-/// `starts` says where each predictor's columns start among the slots from `columns`; `weighted` is scratch.
+/// Adds a block of rows to the upper triangle of `sums`, whose last columns, before the overhang, take the score and the
+/// third order. `starts` says where each predictor's columns start among the slots from `columns`, and `intercepts`
+/// whether the first of them is known to be 1; `weighted` is scratch.
 let accumulate
     (starts: int[])
+    (intercepts: bool[])
     (program: PLreg.AutoDiff.Program)
     (extra: int)
     (first: Slot)
     (columns: Slot)
     (weighted: Slot)
     (rows: int)
-    (sums: float[][])
+    (sums: Span<float>)
     : unit =
     let parts = starts.Length - 1
     let size = starts[parts]
+    let width = size + extra + Overhang
+    let right = NativePtr.stackalloc<Slot> width
+    use target = fixed sums
 
     for a in 0 .. parts - 1 do
         if starts[a] < starts[a + 1] then
             for b in a .. parts - 1 do
+                let curvature = program.Output(first, curvatureOutput parts a b)
+
                 for j in starts[b] .. starts[b + 1] - 1 do
-                    multiply
-                        (slotAt weighted j)
-                        (program.Output(first, curvatureOutput parts a b))
-                        (slotAt columns j)
-                        rows
+                    if j = starts[b] && intercepts[b] then
+                        NativePtr.set right j curvature
+                    else
+                        multiply (slotAt weighted j) curvature (slotAt columns j) rows
+                        NativePtr.set right j (slotAt weighted j)
 
-            copy (slotAt weighted size) (program.Output(first, 1 + a)) rows
+            for j in size .. width - 1 do
+                let output = if j = size + 1 && extra > 1 then program.Outputs - parts + a else 1 + a
+                NativePtr.set right j (program.Output(first, output))
 
-            if extra > 1 then
-                copy (slotAt weighted (size + 1)) (program.Output(first, program.Outputs - parts + a)) rows
-
-            for i in starts[a] .. 4 .. starts[a + 1] - 1 do
-                for j in i..4 .. size + extra - 1 do
-                    tile (slotAt columns i) (slotAt weighted j) rows sums i (starts[a + 1] - i) j
+            triangle columns right rows starts[a] starts[a + 1] (size + extra) target width

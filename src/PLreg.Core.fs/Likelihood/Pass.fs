@@ -9,9 +9,9 @@ open Microsoft.FSharp.NativeInterop
 open PLreg.AutoDiff
 open PLreg.AutoDiff.Lanes
 
-/// The sums of one stretch of rows. Those of indexed columns are in the pattern's order.
+/// The sums of one stretch of rows, in the pattern's order.
 [<NoEquality; NoComparison>]
-type private Partial = { Value: float; Dense: float[][]; Entries: float[]; Slopes: float[][] }
+type private Partial = { mutable Value: float; Entries: float[]; Score: float[]; Third: float[] }
 
 /// Adds a · b to the entry that each row names; a row that names −1 adds nothing.
 let private scatter (sums: float[]) (places: int[]) (start: int) (rows: int) (a: Slot) (b: Slot) : unit =
@@ -51,10 +51,10 @@ let private accumulateStrands
 
     for s in 0 .. arrangement.Strands.Length - 1 do
         let a, values, positions = fst arrangement.Strands[s], slotAt strands s, arrangement.Positions[s]
-        scatter partial.Slopes[0] positions start rows values (program.Output(first, 1 + a))
+        scatter partial.Score positions start rows values (program.Output(first, 1 + a))
 
-        if partial.Slopes.Length > 1 then
-            scatter partial.Slopes[1] positions start rows values (program.Output(first, program.Outputs - parts + a))
+        if partial.Third.Length > 0 then
+            scatter partial.Third positions start rows values (program.Output(first, program.Outputs - parts + a))
 
         for b in 0 .. parts - 1 do
             multiply
@@ -87,39 +87,45 @@ let private accumulateStrands
 let private addInto (total: float[]) (more: float[]) : unit =
     TensorPrimitives.Add(ReadOnlySpan total, ReadOnlySpan more, Span total)
 
-let private combine (arrangement: Arrangement) (extra: int) (partials: Partial[]) : Sums =
-    let total, pattern, dense = partials[0], arrangement.Pattern, arrangement.Pattern.Border
-    let mutable value = total.Value
+/// Moves the dense columns' sums, in rows of this width, to their places in the pattern.
+let private unpack (pattern: Pattern) (sums: Span<float>) (width: int) (partial: Partial) : unit =
+    let dense, top = pattern.Border, pattern.Size - pattern.Border
+
+    for j in 0 .. dense - 1 do
+        let row, start = j * width, pattern.Starts[top + j]
+
+        for k in j .. dense - 1 do
+            partial.Entries[start + k - j] <- sums[row + k]
+
+        partial.Score[top + j] <- sums[row + dense]
+        if partial.Third.Length > 0 then partial.Third[top + j] <- sums[row + dense + 1]
+
+let private combine (pattern: Pattern) (order: Order) (partials: Partial[]) : Sums =
+    let total = partials[0]
 
     for index in 1 .. partials.Length - 1 do
-        value <- value + partials[index].Value
+        total.Value <- total.Value + partials[index].Value
         addInto total.Entries partials[index].Entries
-        Array.iter2 addInto total.Dense partials[index].Dense
-        Array.iter2 addInto total.Slopes partials[index].Slopes
+        addInto total.Score partials[index].Score
+        addInto total.Third partials[index].Third
 
-    let slopes (index: int) =
-        let found = Array.zeroCreate<float> pattern.Size
+    let byCoefficient (slopes: float[]) =
+        let mutable inOrder = true
 
-        for position in 0 .. pattern.Size - 1 do
-            let j = position - (pattern.Size - dense)
+        for position in 0 .. slopes.Length - 1 do
+            inOrder <- inOrder && pattern.Positions[position] = position
 
-            found[pattern.Coefficients[position]] <-
-                if j < 0 then total.Slopes[index][position] else total.Dense[j][dense + index]
+        if inOrder then slopes else Design.pick pattern.Positions slopes
 
-        found
+    let value = if Double.IsFinite total.Value then total.Value else -infinity
 
-    let value = if Double.IsFinite value then value else -infinity
-
-    if extra = 0 then
+    if order.IsValueOnly then
         Sums.ofValue value
     else
-        for j in 0 .. dense - 1 do
-            Array.Copy(total.Dense[j], j, total.Entries, pattern.Starts[pattern.Size - dense + j], dense - j)
-
         { Value = value
-          Score = slopes 0
+          Score = byCoefficient total.Score
           Information = { Pattern = pattern; Values = total.Entries }
-          PenaltyGradient = if extra > 1 then slopes 1 else [||]
+          PenaltyGradient = byCoefficient total.Third
           Neighbourhood = None }
 
 /// Also writes each row's weighted log-density into `byRow`, unless that is empty.
@@ -132,44 +138,50 @@ let runKeeping (byRow: float[]) (order: Order) (point: ModelPoint) : Sums =
     let extra = CrossProducts.extraColumns order
     let width = pattern.Border + extra + CrossProducts.Overhang
 
+    let cells, working =
+        (if extra = 0 then 0 else pattern.Border * width), 2 * pattern.Border + strands + arrangement.Active.Length
+
     let stretch (start: int) (length: int) =
-        withSlots (program.Slots + 2 * width + strands + arrangement.Active.Length) (fun first ->
+        withSlots (program.Slots + working + cells / Stride + 1) (fun first ->
             let columns, weighted, values =
                 slotAt first program.Slots,
-                slotAt first (program.Slots + width),
-                slotAt first (program.Slots + 2 * width)
+                slotAt first (program.Slots + pattern.Border),
+                slotAt first (program.Slots + 2 * pattern.Border)
+
+            let dense = slotAt first (program.Slots + working)
+            (span dense cells).Clear()
 
             let partial =
                 { Value = 0.0
-                  Dense = Dense.zeros (if extra = 0 then 0 else pattern.Border) width
-                  Entries = Array.zeroCreate (if extra = 0 then 0 else pattern.Entries)
-                  Slopes = Dense.zeros extra (pattern.Size - pattern.Border) }
-
-            let value = ref 0.0
+                  Entries = if extra > 0 then Array.zeroCreate pattern.Entries else [||]
+                  Score = if extra > 0 then Array.zeroCreate pattern.Size else [||]
+                  Third = if extra > 1 then Array.zeroCreate pattern.Size else [||] }
 
             RowModel.eachLoaded point program first start length (fun row rows ->
                 program.Run(first, rows)
-                value.Value <- value.Value + sum (program.Output(first, 0)) (padded rows)
+                partial.Value <- partial.Value + sum (program.Output(first, 0)) (padded rows)
                 if byRow.Length > 0 then write (program.Output(first, 0)) byRow row rows
 
                 if extra > 0 then
                     CrossProducts.accumulate
                         arrangement.DenseStarts
+                        arrangement.Intercepts
                         program
                         extra
                         first
                         columns
                         weighted
                         (padded rows)
-                        partial.Dense
+                        (span dense cells)
 
                     if strands > 0 then
                         loadStrands model values row rows
                         accumulateStrands arrangement program first values (slotAt values strands) row rows partial)
 
-            { partial with Value = value.Value })
+            if extra > 0 then unpack pattern (span dense cells) width partial
+            partial)
 
-    combine arrangement extra (RowModel.stretches model stretch)
+    combine pattern order (RowModel.stretches model stretch)
 
 /// `rounding` is the width over which any |x| in the likelihood is rounded off.
 let run (model: RowModel) (order: Order) (rounding: float) (theta: float[]) : Sums =

@@ -98,7 +98,11 @@ module internal RowModel =
 
         let count = max 1 (min (max 2 (min 64 affordable)) (model.Rows / 2048))
         let blocks = (model.Rows + BlockRows - 1) / BlockRows
-        Work.stretches model.Threads (max 1 ((blocks + count - 1) / count) * BlockRows) model.Rows work
+
+        if count = 1 && model.Rows > 0 then
+            [| work 0 model.Rows |]
+        else
+            Work.stretches model.Threads (max 1 ((blocks + count - 1) / count) * BlockRows) model.Rows work
 
     /// Sets what is the same in every block of rows: the constants, unit weights and intercepts.
     let prepare (point: ModelPoint) (program: Program) (first: Slot) : unit =

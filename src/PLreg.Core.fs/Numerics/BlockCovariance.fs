@@ -58,10 +58,11 @@ module internal BlockCovariance =
     /// The same covariance with every entry written out.
     let writtenOut (covariance: BlockCovariance) : float[][] =
         let size, core = covariance.Size, covariance.Core
-        let matrix = Dense.zeros size size
+        let matrix, through = Dense.zeros size size, Array.zeroCreate core.Length
 
         for i in 0 .. size - 1 do
-            let through = core |> Array.map (SparseVector.dot covariance.Loadings[i])
+            for k in 0 .. core.Length - 1 do
+                through[k] <- SparseVector.dot covariance.Loadings[i] core[k]
 
             for j in 0..i do
                 matrix[i][j] <-

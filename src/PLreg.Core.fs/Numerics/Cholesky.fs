@@ -9,38 +9,39 @@ module private Packed =
 
     /// target += multiple · source.
     let addScaled (target: float[]) (into: int) (multiple: float) (source: float[]) (from: int) (count: int) : unit =
-        let whole = count - count % Vector<float>.Count
-
-        for i in 0 .. Vector<float>.Count .. whole - 1 do
+        for vector in 0 .. count / Vector<float>.Count - 1 do
+            let i = vector * Vector<float>.Count
             Vector.StoreUnsafe(at target (into + i) + at source (from + i) * multiple, &target[into + i])
 
-        for i in whole .. count - 1 do
+        for i in count - count % Vector<float>.Count .. count - 1 do
             target[into + i] <- target[into + i] + source[from + i] * multiple
 
     /// Takes from a stretch four others, each times its own first entry.
     let subtractFour (values: float[]) (into: int) (a: int) (b: int) (c: int) (d: int) (count: int) : unit =
-        let whole, fa, fb, fc, fd = count - count % Vector<float>.Count, values[a], values[b], values[c], values[d]
+        let fa, fb, fc, fd = values[a], values[b], values[c], values[d]
 
-        for i in 0 .. Vector<float>.Count .. whole - 1 do
+        for vector in 0 .. count / Vector<float>.Count - 1 do
+            let i = vector * Vector<float>.Count
+
             let sum =
                 (at values (a + i) * fa + at values (b + i) * fb) + (at values (c + i) * fc + at values (d + i) * fd)
 
             Vector.StoreUnsafe(at values (into + i) - sum, &values[into + i])
 
-        for i in whole .. count - 1 do
+        for i in count - count % Vector<float>.Count .. count - 1 do
             let sum = (values[a + i] * fa + values[b + i] * fb) + (values[c + i] * fc + values[d + i] * fd)
             values[into + i] <- values[into + i] - sum
 
     let dot (a: float[]) (fromA: int) (b: float[]) (fromB: int) (count: int) : float =
-        let whole = count - count % Vector<float>.Count
         let mutable lanes = Vector<float>.Zero
 
-        for i in 0 .. Vector<float>.Count .. whole - 1 do
+        for vector in 0 .. count / Vector<float>.Count - 1 do
+            let i = vector * Vector<float>.Count
             lanes <- lanes + at a (fromA + i) * at b (fromB + i)
 
         let mutable sum = Vector.Sum lanes
 
-        for i in whole .. count - 1 do
+        for i in count - count % Vector<float>.Count .. count - 1 do
             sum <- sum + a[fromA + i] * b[fromB + i]
 
         sum
@@ -70,7 +71,7 @@ module internal Cholesky =
                     visit first second entry
 
     let private withIdentityRows (held: int[]) (matrix: BlockedMatrix) : float[] =
-        let pattern, values = matrix.Pattern, Array.copy matrix.Values
+        let pattern, values = matrix.Pattern, ReadOnlySpan(matrix.Values).ToArray()
 
         for coefficient in held do
             let position = pattern.Positions[coefficient]
@@ -106,7 +107,7 @@ module internal Cholesky =
                 Packed.addScaled values start -values[from earlier] values (from earlier) (size - j)
 
             let coefficient = pattern.Coefficients[j]
-            let isHeld = held.Length > 0 && Array.IndexOf(held, coefficient) >= 0
+            let isHeld = held.Length > 0 && Array.contains coefficient held
             let root = if isHeld then 1.0 else sqrt (mend coefficient values[start] matrix.Values[start])
             let scale = 1.0 / root
             usable <- root > 0.0

@@ -22,10 +22,16 @@ let squaredLength (size: int) (v: float[]) : float =
 
     sum
 
-let init (rows: int) (columns: int) (entry: int -> int -> float) : float[][] =
-    Array.init rows (fun i -> Array.init columns (entry i))
-
 let zeros (rows: int) (columns: int) : float[][] = Array.init rows (fun _ -> Array.zeroCreate columns)
+
+let inline init (rows: int) (columns: int) ([<InlineIfLambda>] entry: int -> int -> float) : float[][] =
+    let matrix = zeros rows columns
+
+    for i in 0 .. rows - 1 do
+        for j in 0 .. columns - 1 do
+            matrix[i][j] <- entry i j
+
+    matrix
 
 let apply (matrix: float[][]) (vector: float[]) : float[] = matrix |> Array.map (fun row -> dot row vector)
 
