@@ -144,7 +144,7 @@ type internal GroupSums(integrand: Integrand, order: Order, program: Program, fi
     let mutable waiting = 0
 
     let flush () =
-        CrossProducts.addSquares deviations size (8 * waiting) (Span variances) width
+        CrossProducts.addTriangle deviations deviations size (8 * waiting) (Span variances) width
         waiting <- 0
 
     let addBlock (vectors: int) =

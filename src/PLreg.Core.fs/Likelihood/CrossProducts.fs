@@ -218,15 +218,15 @@ let private triangle
 
         i <- i + height
 
-/// Adds the cross-products of `size` slots to the upper triangle of `sums`, whose rows are `width` apart.
-let addSquares (slots: Slot) (size: int) (rows: int) (sums: Span<float>) (width: int) : unit =
+/// Adds the dot products of `size` slots with as many others to the upper triangle of `sums`, whose rows are `width` apart.
+let addTriangle (left: Slot) (slots: Slot) (size: int) (rows: int) (sums: Span<float>) (width: int) : unit =
     use target = fixed sums
     let right = NativePtr.stackalloc<Slot>(size + Overhang)
 
     for j in 0 .. size + Overhang - 1 do
         NativePtr.set right j (slotAt slots (min j (size - 1)))
 
-    triangle slots right rows 0 size size target width
+    triangle left right rows 0 size size target width
 
 /// The number of columns, after those of the information, in which `accumulate` sums the score and the third order.
 let extraColumns (order: Order) : int =

@@ -108,7 +108,7 @@ module internal RowForms =
             let size, width = parts.Length, parts.Length + CrossProducts.Overhang
 
             let stretch (start: int) (length: int) =
-                let sums = Dense.zeros size width
+                let sums = Array.zeroCreate<float> (size * width)
 
                 eachBlock point program width start length (fun first own _ rows ->
                     let weighted, weight = slotAt own width, program.Input(first, model.Blocks.Length)
@@ -117,18 +117,16 @@ module internal RowForms =
                     for j in 0 .. size - 1 do
                         multiply (slotAt weighted j) (slotAt own j) weight (padded rows)
 
-                    for i in 0..4 .. size - 1 do
-                        for j in i..4 .. size - 1 do
-                            CrossProducts.tile (slotAt own i) (slotAt weighted j) (padded rows) sums i (size - i) j)
+                    CrossProducts.addTriangle own weighted size (padded rows) (System.Span sums) width)
 
                 sums
 
-            let sums = RowModel.stretches model stretch |> Array.reduce (Array.map2 (Array.map2 (+)))
+            let sums = RowModel.stretches model stretch |> Array.reduce (Array.map2 (+))
             let positions = model.Arrangement.Pattern.Positions
 
             Blocked.init model.Arrangement.Pattern (fun i j ->
                 let low, high = min positions[i] positions[j], max positions[i] positions[j]
-                if high < size then sums[low][high] else 0.0)
+                if high < size then sums[low * width + high] else 0.0)
 
     let private oneAtATime (point: ModelPoint) (program: Program) (form: RowForm) : float[] =
         ByRow.map point program (fun outputs x ->
