@@ -82,7 +82,7 @@ type internal ProfilePath(factor: LikelihoodFactor, peak: Iterate, effort: Effor
         |> List.sumBy (fun wall -> Walls.height wall theta)
 
     /// θ, the profile and its slope.
-    let fit (from: float[]) (target: float) : (float[] * float * float) option =
+    let fitWith (effort: Effort) (from: float[]) (target: float) : (float[] * float * float) option =
         match quantity.Form with
         | LambdaPosition unit ->
             Crests.atLambda factor effort factor.Objective (withLambdaAt target from)
@@ -92,6 +92,10 @@ type internal ProfilePath(factor: LikelihoodFactor, peak: Iterate, effort: Effor
         | _ ->
             Quantities.hold factor effort factor.Objective (Quantities.spring quantity error target) from
             |> Option.map (fun (crest, slope) -> crest.Theta, crest.Value, slope)
+
+    /// Where an integral is too ragged for an exact maximum, a rough one still places the end to three digits.
+    let fit (from: float[]) (target: float) =
+        fitWith effort from target |> Option.orElseWith (fun () -> fitWith Effort.Quick from target)
 
     let stationAt (from: Station) (target: float) (theta: float[], value: float, slope: float) : Station =
         let wall = wallsAt theta
