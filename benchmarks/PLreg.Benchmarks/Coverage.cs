@@ -27,13 +27,13 @@ internal static class Coverage
     public static void Run(int samples, int[] chosen)
     {
         Header(
-            $"Coverage of 95% intervals in {samples:N0} samples, in percent: Wald / profile / calibrated",
+            $"Coverage of 95% intervals in {samples:N0} samples (half as many with groups), in percent: Wald / profile / calibrated",
             ["β", "λ", "n", "β₀", "β₁", "τ₀", "τ₁", "λ", "sd", "Not converged", "No interval", "A fit", "Cost in fits"]
         );
         foreach (var (index, design) in Designs.Index())
         {
             if (chosen.Length == 0 || chosen.Contains(index + 1))
-                Study(design, samples, 1_000_000 * index);
+                Study(design, design.Grouped ? samples / 2 : samples, 1_000_000 * index);
         }
     }
 

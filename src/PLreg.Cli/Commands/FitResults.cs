@@ -102,7 +102,8 @@ internal sealed record FitResults(ParameterIntervals Intervals)
         json.Objects("shapes", Fit.Shapes, shape =>
         {
             var ofLink = Fit.Coefficients.Zip(Intervals.Coefficients).First(pair => pair.First == shape.Coefficient).Second;
-            Interval? interval = shape.StandardError is null || ofLink is null ? null : shape.FromLink(ofLink.Value);
+            var meaningless = shape.StandardError is null && Intervals.Method == IntervalMethod.Wald;
+            Interval? interval = meaningless || ofLink is null ? null : shape.FromLink(ofLink.Value);
             json.WriteString("name", shape.Name);
             json.Number("estimate", shape.Estimate);
             json.Number("stdError", shape.StandardError);

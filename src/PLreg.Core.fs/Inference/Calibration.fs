@@ -132,14 +132,14 @@ let private estimate (path: ProfilePath) (truth: float[]) (normal: float) (repli
 type Outcome = { Critical: float option; Drawn: int; Failed: int }
 
 let critical
-    (draw: Redraws.Draw)
+    (from: Redraws.Source)
     (level: float)
     (fewest: int, most: int)
     (seed: int)
     (path: ProfilePath)
     (truth: float[])
     : Outcome =
-    let source, sampler = Seeds.random seed, Redraws.sampler draw path.Factor.Optimum truth
+    let source, sampler = Seeds.random seed, Redraws.sampler from path.Factor.Optimum truth
     let normal = Special.criticalValue level
 
     let rec extend (drawn: int) (earlier: Replicate[]) =

@@ -7,7 +7,7 @@ let private exactly, closely, roughly = 1e-3, 0.03, 0.2
 
 /// A factor of the likelihood, with all that its parameters share.
 [<NoEquality; NoComparison>]
-type private Ground = { Factor: LikelihoodFactor; Peak: (Iterate * Effort) option; Draw: Lazy<Redraws.Draw> }
+type private Ground = { Factor: LikelihoodFactor; Peak: (Iterate * Effort) option; Source: Redraws.Source }
 
 /// A reported parameter.
 [<NoEquality; NoComparison>]
@@ -23,11 +23,11 @@ type private Parameter =
 [<NoEquality; NoComparison>]
 type Found = { Intervals: Interval option[]; Bootstraps: Calibration.Outcome list[] }
 
-let private groundsOf (solution: Solution) : Ground list =
+let private groundsOf (model: Model) (solution: Solution) : Ground list =
     [ for index, factor in List.indexed (Crests.factorsOf solution) ->
           { Factor = factor
             Peak = Crests.highest factor
-            Draw = lazy (if index = 0 then Redraws.ofDensity solution.Law else Redraws.ofInflation solution.Boundaries) } ]
+            Source = if index = 0 then Redraws.ofDensity model solution else Redraws.ofInflation solution.Boundaries } ]
 
 /// The coefficients of each of a factor's predictors.
 let private coefficientsOf (ground: Ground) : Parameter[][] =
@@ -62,22 +62,29 @@ let private variancesOf (ground: Ground) : Parameter list =
 /// The restricted likelihood does not depend on the first part's coefficients, so they take the full one.
 let private parametersOf (fit: Fit) : Parameter[] =
     let solution = fit.Solution
-    let grounds = groundsOf solution
+    let grounds = groundsOf fit.Model solution
     let parts = grounds |> Seq.collect coefficientsOf |> Seq.toArray
+
+    for index, part in List.indexed solution.Law.Predictors do
+        match part with
+        | Part.Shape shape ->
+            parts[index] <-
+                parts[index] |> Array.map (fun own -> { own with Quantity = Quantities.ofShape shape own.Quantity })
+        | _ -> ()
 
     if solution.Settings.Restricted then
         let full =
             Solver.fit solution.Law { solution.Settings with Restricted = false } solution.Boundaries solution.Sample
 
-        parts[0] <- (coefficientsOf (groundsOf (Solution.requireConverged full)).Head)[0]
+        parts[0] <- (coefficientsOf (groundsOf fit.Model (Solution.requireConverged full)).Head)[0]
 
     Array.append (Design.pick fit.Places (Array.concat parts)) (grounds |> Seq.collect variancesOf |> Seq.toArray)
 
-/// `endOf` finds an end from the parameter's number, its way of drawing, and that side of its profile.
+/// `endOf` finds an end from the parameter's number, the source of its responses, and that side of its profile.
 let private find
     (watch: Watch)
     (fit: Fit)
-    (endOf: int -> Lazy<Redraws.Draw> -> ProfilePath -> float option * Calibration.Outcome option)
+    (endOf: int -> Redraws.Source -> ProfilePath -> float option * Calibration.Outcome option)
     : Found =
     let parameters = Work.cancellable watch.Cancellation (fun () -> parametersOf fit)
     let estimates = [| yield! fit.Coefficients |> List.map _.Estimate; yield! fit.Random |> List.map _.Estimate |]
@@ -92,7 +99,8 @@ let private find
         | None -> None, None
         // A variance of 0 goes with any correlation.
         | Some _ when List.exists mayVanish restsOn -> Some direction, None
-        | Some(peak, effort) -> endOf index ground.Draw (ProfilePath(ground.Factor, peak, effort, quantity, direction))
+        | Some(peak, effort) ->
+            endOf index ground.Source (ProfilePath(ground.Factor, peak, effort, quantity, direction))
 
     // The penalized estimate is not quite the likelihood's peak, and a correlation may have no estimate.
     let holding (estimate: float) (lower: float) (upper: float) =
@@ -140,11 +148,11 @@ let calibrated (watch: Watch) (seed: int) (replicates: int option) (level: float
     let normal, ends = Special.criticalValue level, 2 * (fit.Coefficients.Length + fit.Random.Length)
     let seeds, allowance = Seeds.split seed ends, Calibration.allowance replicates ends
 
-    find watch fit (fun index draw path ->
+    find watch fit (fun index source path ->
         match path.Reach(normal, roughly) with
         | None -> None, None
         | Some last when last.IsLast && last.Root <= Calibration.least level -> Some(path.EndAt last), None
         | Some pilot ->
             let own = seeds[2 * index + (if path.Direction < 0.0 then 0 else 1)]
-            let outcome = Calibration.critical draw.Value level allowance own path pilot.Theta
+            let outcome = Calibration.critical source level allowance own path pilot.Theta
             path.Reach(defaultArg outcome.Critical normal, closely) |> Option.map path.EndAt, Some outcome)

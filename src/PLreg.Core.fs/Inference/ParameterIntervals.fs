@@ -54,6 +54,11 @@ module internal IntervalNotes =
                 Refuse.argument
                     $"The number of replicates for each end is {count}, but must be from {Calibration.fewest} to {mostReplicates}."
 
+        if (Coarsening.like fit.Model fit.Prepared.Sample).IsNone then
+            Refuse.because
+                ProblemKind.Unavailable
+                "The responses' intervals overlap, so they do not show how a simulated response would have been recorded. Use --intervals profile."
+
         Law.continuous fit.State.Law |> ignore
         Replicates.copies fit |> ignore
 
@@ -65,10 +70,14 @@ module internal IntervalNotes =
         let named (test: int -> bool) = Lookup.where names.Length test |> Array.map (Array.get names)
         let lost = named (fun i -> found.Intervals[i].IsNone)
 
-        let unbounded =
-            named (fun i ->
-                found.Intervals[i] |> Option.exists (fun ends -> Double.IsInfinity(ends.Upper - ends.Lower)))
+        // A shape is shown on its own scale, whose ends may be finite.
+        let shown (i: int) (ends: Interval) =
+            fit.Shapes
+            |> List.tryFind (fun shape -> List.tryItem i fit.Coefficients = Some shape.Coefficient)
+            |> Option.fold (fun _ shape -> shape.FromLink ends) ends
 
+        let isUnbounded (ends: Interval) = Double.IsInfinity(ends.Upper - ends.Lower)
+        let unbounded = named (fun i -> found.Intervals[i] |> Option.exists (shown i >> isUnbounded))
         let uncalibrated = named (fun i -> found.Bootstraps[i] |> List.exists _.Critical.IsNone)
         let bootstraps = List.concat found.Bootstraps |> List.filter _.Critical.IsSome
         let drawn, failed = bootstraps |> List.sumBy _.Drawn, bootstraps |> List.sumBy _.Failed

@@ -34,8 +34,8 @@ type internal ProfilePath(factor: LikelihoodFactor, peak: Iterate, effort: Effor
     /// Limits on the fits for one end, on those that fail, and on the steps before bisection is mixed in.
     let mostSteps, mostFailures, bisectAfter = 60, 8, 10
 
-    /// A profile that has not fallen within this many standard errors never does.
-    let remote = 1e4
+    /// A profile that has not fallen within this many standard errors never does; nor does one that is level beyond the second.
+    let remote, far = 1e4, 30.0
 
     /// A slope this small over the whole way is none, and a wall this high is what holds the quantity back.
     let flat, pressed = 0.02, 0.01
@@ -101,6 +101,8 @@ type internal ProfilePath(factor: LikelihoodFactor, peak: Iterate, effort: Effor
         let wall = wallsAt theta
         let root = sqrt (2.0 * max 0.0 (top - value - (if wall > pressed then wall else 0.0)))
 
+        let errors = distance target / (if plainError > error then plainError else error)
+
         // Beyond λ's limit only σ/λ matters, so a dispersion that has carried λ there can go on for ever.
         let isOnRidge (_, limit: float) =
             Array.last theta > 2.0 * max limit (Array.last start) && abs slope * distance target < flat
@@ -114,7 +116,8 @@ type internal ProfilePath(factor: LikelihoodFactor, peak: Iterate, effort: Effor
             target = edge
             || wall > pressed
             || Option.exists isOnRidge factor.LambdaRange
-            || distance target > remote * (if plainError > error then plainError else error) }
+            || errors > remote
+            || errors > far && abs slope * distance target < flat * root }
 
     /// Where Newton's method puts the crossing, since the root is nearly linear in the quantity.
     let crossing (critical: float) (station: Station) =
@@ -138,9 +141,9 @@ type internal ProfilePath(factor: LikelihoodFactor, peak: Iterate, effort: Effor
         let step =
             match outside with
             | Some outside ->
-                let near, far = distance inside.At, distance outside.At
-                let isUsable = aim > near && aim < far && (steps < bisectAfter || steps % 2 = 0)
-                (if isUsable then aim else 0.5 * (near + far)) - near
+                let near, away = distance inside.At, distance outside.At
+                let isUsable = aim > near && aim < away && (steps < bisectAfter || steps % 2 = 0)
+                (if isUsable then aim else 0.5 * (near + away)) - near
             | None ->
                 let longest = max (firstStep * error) (growth * distance inside.At)
                 let wanted = aim - distance inside.At

@@ -44,11 +44,19 @@ module internal Quantities =
     /// This far beyond its start, an autocorrelation's parameter stands for ±1.
     let private autocorrelationReach = 6.0
 
+    /// This far out on its link's scale, a shape is within 1e-4 of a finite end, and stands for that.
+    let private shapeReach = 9.0
+
     let private between (lower: float) (upper: float) : Interval = { Lower = lower; Upper = upper }
 
     let ofCombination (combination: SparseVector) : Quantity =
         let all = between -infinity infinity
         { Form = Combination combination; Range = all; ToUser = id; Limits = all; Chart = None }
+
+    /// Narrows the range of a shape's coefficient.
+    let ofShape (shape: Shape) (coefficient: Quantity) : Quantity =
+        let reach (limit: float) = if Double.IsFinite limit then shapeReach else infinity
+        { coefficient with Range = between -(reach shape.Lower) (reach shape.Upper) }
 
     let ofLambda (unit: float, limit: float) : Quantity =
         { Form = LambdaPosition unit
@@ -180,7 +188,9 @@ module internal Quantities =
             Crests.find factor effort (changed id (sprung spring) objective) start
             |> Option.map (fun crest ->
                 let slope = pull spring crest.Theta
-                { crest with Value = crest.Value - 0.5 * slope * slope / rateOf spring }, slope)
+                // A quick crest ends with a step that was never checked, after which a curved quantity can be far off.
+                let give = if effort = Effort.Quick then 0.0 else 0.5 * slope * slope / rateOf spring
+                { crest with Value = crest.Value - give }, slope)
         | Some chart ->
             let charted = changed chart.ToTheta (fun point sums -> chart.Carry(point, sums)) objective
             let onAngle = { spring with Quantity = ofCombination (SparseVector.single chart.Angle 1.0) }

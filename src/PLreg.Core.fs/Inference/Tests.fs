@@ -165,10 +165,11 @@ module Tests =
             let observed, rows = ratio full.Solution reduced.Solution, Replicates.copies reduced
             let large, small = Replicates.unweighted rows full, Replicates.unweighted rows reduced
             Law.continuous reduced.State.Law |> ignore
+            let simulate = Replicates.simulate reduced small
 
             let simulated =
                 Replicates.run replication full 1 (fun seed ->
-                    let drawn = Replicates.simulate reduced small seed
+                    let drawn = simulate seed
                     let twin = { drawn with Designs = large.Designs; Inflation = large.Inflation }
                     [| ratio (Replicates.refit full twin) (Replicates.refit reduced drawn) |])
                 |> Array.concat

@@ -110,20 +110,22 @@ let isPoint (sample: Sample) (row: int) : bool =
     | Some spans -> spans.Lowers[row] = spans.Uppers[row]
     | None -> sample.Responses[row] > 0.0 && sample.Responses[row] < 1.0
 
+/// The estimator's response, and the data that follow it.
+let data (law: Law) (sample: Sample) : float[][] =
+    match law.Observation with
+    | Exact -> [| sample.Responses |]
+    | Intervals -> ofSpans sample.Responses sample.Spans.Value
+    | Ordered _
+    | Closed -> [| standIns sample.Responses; sample.Responses |]
+
 /// A law's likelihood on the rows that its density is fitted to.
 let model (threads: int) (law: Law) (sample: Sample) (blocks: Block[]) : RowModel =
-    let own =
-        match law.Observation with
-        | Exact -> [| sample.Responses |]
-        | Intervals -> ofSpans sample.Responses sample.Spans.Value
-        | Ordered _
-        | Closed -> [| standIns sample.Responses; sample.Responses |]
-
     let columns =
         [| for part, block in Seq.zip law.Predictors blocks do
                if part.IsColumn then block.Offset.Value |]
 
-    let rows = RowModel.ofColumns threads law.Likelihood (Array.append own columns) sample.Weights blocks
+    let rows =
+        RowModel.ofColumns threads law.Likelihood (Array.append (data law sample) columns) sample.Weights blocks
 
     if law.Observation = Exact then
         rows

@@ -135,7 +135,7 @@ module internal Description =
                show (Layout.digits 4) (interval |> Option.map _.Lower)
                show (Layout.digits 4) (interval |> Option.map _.Upper) |]
 
-        // A shape is shown on its own scale.
+        // A shape is shown on its own scale. At an end of its range, Wald's interval means nothing.
         let natural (coefficient: Coefficient, interval: Interval option) =
             match model.Shapes |> List.tryFind (fun shape -> shape.Coefficient = coefficient) with
             | Some shape ->
@@ -143,7 +143,9 @@ module internal Description =
                     Term = shape.Name
                     Estimate = shape.Estimate
                     StandardError = shape.StandardError },
-                shape.StandardError |> Option.bind (fun _ -> Option.map shape.FromLink interval)
+                interval
+                |> Option.filter (fun _ -> shape.StandardError.IsSome || intervals.Method <> IntervalMethod.Wald)
+                |> Option.map shape.FromLink
             | None -> coefficient, interval
 
         // A smooth's slope says nothing by itself, unless the smooth is straight.

@@ -1,4 +1,5 @@
 using MathNet.Numerics.Distributions;
+using PLreg.AutoDiff;
 using static PLreg.Tests.Expect;
 
 namespace PLreg.Tests;
@@ -57,6 +58,33 @@ public class CalibrationTests
     }
 
     [Fact]
+    public void A_slope_whose_correlation_is_on_its_boundary_gets_a_modest_correction()
+    {
+        var model = Linear with { Formula = "y ~ x + (x | a)", Integration = Integration.Laplace };
+        var fit = model.Fit(Grouped.Of(8, 6, seed: 10, intercepts: 0.5));
+        Assert.Equal(-1, fit.Random[2].Estimate);
+        var (plain, found) = (fit.Intervals(IntervalMethod.Profile), fit.Intervals(IntervalMethod.Calibrated));
+        Relative(plain.Random[1]?.Upper, found.Random[1]?.Upper, 0.25);
+    }
+
+    [Fact]
+    public void A_likelihood_of_your_own_gets_its_exact_interval_once_it_has_a_cdf()
+    {
+        // −log y is exponential with rate exp(η), so twice the rate times the sum is χ² with 2n degrees of freedom.
+        var power = new Likelihood("power", ["rate"], (y, eta) => eta[0] + (Jet.Exp(eta[0]) - 1) * Jet.Log(y));
+        var data = Grouped.Of(1, 8);
+        ModelFit With(Likelihood own) => new PowerLogitModel("y ~ 1") { Family = Family.FromLikelihood(own) }.Fit(data);
+        Refused(ProblemKind.Unavailable, () => With(power).Intervals(IntervalMethod.Calibrated), "cdf");
+        Assert.NotNull(With(power).Intervals(IntervalMethod.Profile).Coefficients[0]);
+
+        var fit = With(power with { Cdf = (y, eta) => Math.Pow(y, Math.Exp(eta[0])) });
+        var found = fit.Intervals(IntervalMethod.Calibrated, replicates: 1000).Coefficients[0];
+        double Exact(double p) => Math.Log(ChiSquared.InvCDF(16, p) / (-2 * data.Numbers("y").Sum(Math.Log)));
+        Near(Exact(0.025), found?.Lower, 0.025);
+        Near(Exact(0.975), found?.Upper, 0.025);
+    }
+
+    [Fact]
     public void The_seed_decides_the_ends_and_the_threads_do_not()
     {
         IReadOnlyList<Interval?> With(int threads, int seed) =>
@@ -105,6 +133,22 @@ public class CalibrationTests
         Assert.Equal(1, Of(same.With("a", Enumerable.Range(0, 24).Select(row => $"a{row / 6}"))).PValue);
     }
 
+    [Theory]
+    [InlineData("rounded")]
+    [InlineData("ordered")]
+    [InlineData("beside zeros")]
+    [InlineData("shape")]
+    [InlineData("curve")]
+    public void With_ample_rows_the_bootstrap_test_of_any_kind_of_model_is_near_chi_squared(string kind)
+    {
+        var (model, data) = ProfileIntervalTests.Kind(kind, "x + noise");
+        data = data.With("noise", Enumerable.Range(0, data.RowCount).Select(row => Math.Sin(row * row)));
+        var (full, reduced) = (model.Fit(data), ProfileIntervalTests.Kind(kind).Model.Fit(data));
+        var found = full.BootstrapTest(reduced, new(199));
+        Assert.Equal(0, found.Failed);
+        Near(full.Test(reduced).LikelihoodRatio.PValue, found.PValue, 0.11, kind);
+    }
+
     [Fact]
     public void What_cannot_be_simulated_is_refused_with_its_reason()
     {
@@ -115,6 +159,10 @@ public class CalibrationTests
         Refused(ProblemKind.Unavailable, () => clustered.Intervals(IntervalMethod.Calibrated), "--intervals profile");
         Refused(ProblemKind.Unavailable, () => clustered.BootstrapTest(reduced, new(99)), "Wald test");
         Refused(ProblemKind.Unavailable, () => fractions.Intervals(IntervalMethod.Calibrated), "whole numbers");
+        var spans = data.With("low", data.Numbers("y").Select(y => 0.8 * y));
+        var overlapping = (Linear with { Formula = "interval(low, y) ~ x" }).Fit(spans);
+        Refused(ProblemKind.Unavailable, () => overlapping.Intervals(IntervalMethod.Calibrated), "overlap");
+        Assert.DoesNotContain(null, overlapping.Intervals(IntervalMethod.Profile).Coefficients);
         Refused(ProblemKind.NotNested, () => reduced.BootstrapTest(fit, new(99)));
         Refused(ProblemKind.BadArgument, () => fit.Intervals(IntervalMethod.Calibrated, replicates: 5), "from 24");
         Refused(ProblemKind.BadArgument, () => fit.Intervals(IntervalMethod.Profile, replicates: 99), "Only calibrated");

@@ -25,6 +25,14 @@ public class ProfileIntervalTests
         ["weights"] = ("median", Plain with { Formula = "y ~ #", Weights = "n" }),
         ["zeros"] = ("zero", Plain with { Formula = "z ~ w | 1 | #" }),
         ["beside zeros"] = ("median", Plain with { Formula = "z ~ # | 1 | w" }),
+        ["rounded"] = ("median", Plain with { Formula = "coarse ~ #", Rounded = 0.1 }),
+        ["rounded in groups"] = ("median", Plain with { Formula = "coarse ~ # + (1 | site)", Rounded = 0.1, Lambda = 1 }),
+        ["ordered"] = ("median", Plain with { Formula = "z ~ #", Boundary = Boundary.Ordered, Weights = "n" }),
+        ["shape"] = ("median", Plain with { Formula = "y ~ #", Family = Family.StudentT().WithZetaEstimated() }),
+        ["curve"] = (
+            "dispersion",
+            Plain with { Formula = "y ~ a + exp(b * x) | #", Nonlinear = [("a", -1), ("b", 0.5)], Lambda = 1 }
+        ),
         ["large factor"] = ("median", Plain with { Formula = "y ~ # + pair", Lambda = 2 }),
         ["quadrature"] = ("median", Plain with { Formula = "y ~ # + (1 | site)" }),
         ["crossed"] = ("dispersion", Plain with { Formula = "y ~ w + (1 | site) + (1 | visit) | #", Lambda = 1 }),
@@ -50,6 +58,7 @@ public class ProfileIntervalTests
             },
             data.With("y", y)
                 .With("z", y.Select((value, row) => row % 7 == 0 ? 0 : value))
+                .With("coarse", y.Select(value => Math.Round(value, 1)))
                 .With("n", rows.Select(row => 1.0 + row % 3))
                 .With("time", rows.Select(row => (double)row))
                 .With("pair", rows.Select(row => $"p{row / 3}"))
@@ -72,6 +81,30 @@ public class ProfileIntervalTests
             var held = Kind(kind, "offset(held)").Model.Fit(data.With("held", data.Numbers("x").Select(x => end * x)));
             Near(Critical, 2 * (fit.LogLikelihood - held.LogLikelihood), fit.Integration is null ? 1e-3 : 0.01, kind);
         }
+    }
+
+    [Fact]
+    public void A_curves_parameter_has_the_same_interval_on_any_scale()
+    {
+        var (model, data) = (new PowerLogitModel("y ~ x"), Grouped.Of(1, 15));
+        var slope = model.Fit(data).Intervals(IntervalMethod.Profile).Coefficients[1]!.Value;
+        var curve = model with { Formula = "y ~ c + exp(d) * x", Nonlinear = [("c", 0), ("d", 0)] };
+        var found = curve.Fit(data).Intervals(IntervalMethod.Profile).Coefficients[1];
+        Near(Math.Log(slope.Lower), found?.Lower, 1e-4);
+        Near(Math.Log(slope.Upper), found?.Upper, 1e-4);
+    }
+
+    [Fact]
+    public void A_shape_at_an_end_of_its_range_has_an_interval_up_to_that_end()
+    {
+        string[] command = ["fit", Samples.EngelPath, "foodshare ~ log(income)", "--family", "t", "--estimator", "ml"];
+        string[] estimated = [.. command, "--zeta", "estimate", "--intervals", "profile"];
+        var json = ToolRun.Of([.. estimated, "--json"]).Json;
+        var shape = json["shapes"]![0]!;
+        Assert.Equal(100, (double?)shape["upper"]);
+        var held = ToolRun.Of([.. command, "--zeta", shape["lower"]!.ToJsonString(), "--json"]).Json;
+        Near(Critical, 2 * ((double)json["logLik"]! - (double)held["logLik"]!), 1e-3);
+        Assert.Matches(@"zeta .* 100\.0\n", ToolRun.Of(estimated).Output);
     }
 
     [Fact]
