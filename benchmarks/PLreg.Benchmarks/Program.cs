@@ -8,6 +8,7 @@ using PLreg.Benchmarks;
     ("tool", PeerComparison.Tool),
     ("waits", Waits.Run),
     ("each", ManyModels.Run),
+    ("load", Loading.Run),
     ("pass", Passes.Run),
     ("cross", PeerComparison.CrossProducts),
     ("threads", Scaling.Threads),
@@ -33,6 +34,9 @@ switch (args)
         return 0;
     case ["coverage", [>= '0' and <= '9', ..] samples, .. var designs]:
         Coverage.Run(int.Parse(samples, null), Array.ConvertAll(designs, number => int.Parse(number, null)));
+        return 0;
+    case ["load", [>= '0' and <= '9', ..] rows]:
+        Loading.Run(int.Parse(rows, null));
         return 0;
     case [Waits.Child]:
         Waits.MeasureAlone();

@@ -48,7 +48,7 @@ internal sealed class DataOptions
     );
 
     public Argument<string> File { get; } =
-        new("FILE") { Description = "A CSV, TSV, write.table or Excel file, or - for standard input." };
+        new("FILE") { Description = "A CSV, TSV, write.table, Excel or Parquet file, or - for standard input." };
 
     public IEnumerable<Option> All =>
         [delimiter, decimalMark, dates, encoding, skip, noHeader, sheet, missing, fillShortRows, renameDuplicates];

@@ -5,6 +5,7 @@ namespace PLreg.IO;
 /// <summary>
 /// Opens a matrix with a response in each row, named in its first column, and a sample in each other column. Text,
 /// which may be gzipped, is read as it is fitted, so it has no limit of size. A damaged row fails only its own fit.
+/// Parquet, which needs the package PLreg.Parquet, is read whole.
 /// </summary>
 public static class MatrixFile
 {
@@ -30,7 +31,15 @@ public static class MatrixFile
             if (options.NoHeader)
                 throw new PLregException(ProblemKind.BadArgument, "A matrix needs a header, which names its samples.");
 
-            unread = new(stream, options, path, notes);
+            var source = stream.CanSeek ? stream : new Peeked(stream);
+            if (source is Peeked pipe ? ParquetFormat.Recognizes(pipe.Head) : ParquetFormat.Recognizes(source))
+            {
+                var table = reopen is null ? TableFile.Read(source, options) : TableFile.Read(path!, options);
+                stream.Dispose();
+                return TableMatrix.Of(table);
+            }
+
+            unread = new(source, options, path, notes);
             var layout = MatrixLayout.Find(unread, options, notes);
             if (reopen is not null)
                 Interlocked.Exchange(ref unread, null).Dispose();

@@ -3,6 +3,19 @@ namespace PLreg.IO;
 /// <summary>Settles what a data file leaves ambiguous. Whatever is null is detected.</summary>
 public sealed record ReadOptions
 {
+    private static readonly IReadOnlyList<string> UsualMissing =
+    [
+        "NA",
+        "N/A",
+        "n/a",
+        "#N/A",
+        "NaN",
+        "nan",
+        "NULL",
+        "null",
+        ".",
+    ];
+
     /// <summary>The character between cells: comma, semicolon, tab, bar, or a space for any run of blanks.</summary>
     public char? Delimiter { get; init; }
 
@@ -24,13 +37,15 @@ public sealed record ReadOptions
     /// <summary>A workbook's sheet, by name. The default is the first visible one that has cells.</summary>
     public string? Sheet { get; init; }
 
-    /// <summary>The texts that mean a missing value, besides an empty cell.</summary>
-    public IReadOnlyList<string> Missing { get; init; } =
-    ["NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "."];
+    /// <summary>The texts that mean a missing value, besides an empty cell. Parquet has nulls, and no such texts by default.</summary>
+    public IReadOnlyList<string> Missing { get; init; } = UsualMissing;
 
     /// <summary>Whether the cells that a short row lacks are missing values. Otherwise a short row is an error.</summary>
     public bool FillShortRows { get; init; }
 
     /// <summary>Whether a repeated header x becomes x.1, x.2 and so on. Otherwise using such a column is an error.</summary>
     public bool RenameDuplicates { get; init; }
+
+    /// <summary>The texts for a missing value that were asked for, and not there by default.</summary>
+    internal IReadOnlyList<string> GivenMissing => ReferenceEquals(Missing, UsualMissing) ? [] : Missing;
 }

@@ -4,21 +4,31 @@ namespace PLreg.IO;
 
 /// <summary>
 /// Reads CSV, TSV, R's write.table output and Excel workbooks as people save them. A column that is damaged or
-/// ambiguous is kept as text, and is an error only in a model that uses it as numbers.
+/// ambiguous is kept as text, and is an error only in a model that uses it as numbers. Parquet is read too, if the
+/// package PLreg.Parquet is installed.
 /// </summary>
 public static class TableFile
 {
-    /// <summary>Reads a file. The table's notes say what was assumed or passed over.</summary>
-    public static Table Read(string path, ReadOptions? options = null) =>
-        Parse(Files.ReadBytes(path), options ?? new(), path);
+    /// <summary>
+    /// Reads a file. The table's notes say what was assumed or passed over. A Parquet file's columns are read when
+    /// they are first used, so leave the file as it is until then.
+    /// </summary>
+    public static Table Read(string path, ReadOptions? options = null)
+    {
+        Files.RequireFile(path);
+        using var file = Files.OpenRead(path);
+
+        // A pipe gives its bytes only once.
+        if (!file.CanSeek)
+            return Parse(Rest(file, $"'{path}'"), options ?? new(), path);
+        return ParquetFormat.Recognizes(file)
+            ? ParquetFormat.Read(ParquetFormat.Unchanged(path), options ?? new())
+            : Parse(Files.ReadBytes(path), options ?? new(), path);
+    }
 
     /// <summary>Reads the rest of a stream.</summary>
-    public static Table Read(Stream stream, ReadOptions? options = null)
-    {
-        using var copy = new MemoryStream();
-        Files.Guard("The input cannot be read", () => stream.CopyTo(copy));
-        return Parse(new(copy.GetBuffer(), 0, (int)copy.Length), options ?? new(), null);
-    }
+    public static Table Read(Stream stream, ReadOptions? options = null) =>
+        Parse(Rest(stream, "The input"), options ?? new(), null);
 
     /// <summary>Reads a file as a Deedle frame, with rows keyed from 0.</summary>
     public static Frame<int, string> ReadFrame(string path, ReadOptions? options = null) =>
@@ -39,8 +49,18 @@ public static class TableFile
         }
     }
 
+    private static ArraySegment<byte> Rest(Stream stream, string name)
+    {
+        using var copy = new MemoryStream();
+        Files.Guard($"{name} cannot be read", () => stream.CopyTo(copy));
+        return new(copy.GetBuffer(), 0, (int)copy.Length);
+    }
+
     private static Table Parse(ArraySegment<byte> bytes, ReadOptions options, string? path)
     {
+        if (ParquetFormat.Recognizes(bytes))
+            return ParquetFormat.Read(bytes, options);
+
         RequireValid(options);
         ForeignFormats.Refuse(bytes, path);
         var notes = new List<string>();

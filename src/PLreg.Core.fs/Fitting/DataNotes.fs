@@ -42,9 +42,10 @@ let foreseen (table: Table) (formula: string) (reserved: string seq) : string[] 
                | _ -> () |]
 
     let hasMany (column: Column) =
-        match column.Cells with
-        | Labels(_, labels, _) -> labels.Length > 300
-        | _ -> false
+        column.IsDeferred
+        || match column.Cells with
+           | Labels(_, labels, _) -> labels.Length > 300
+           | _ -> false
 
     // What is wrong with the formula is for the fit to say.
     if Array.exists hasMany table.Columns then Refuse.attempt find |> Result.defaultValue [||] else [||]

@@ -2,27 +2,58 @@
 module internal PLreg.Core.Boxed
 
 open System
+open System.Collections.Concurrent
 open System.Globalization
 open System.Numerics
+open Microsoft.FSharp.Reflection
 
 let private invariant = CultureInfo.InvariantCulture
+
+/// For an option or a value option, what it holds, or null.
+let private opener (kind: Type) : (obj -> obj) option =
+    let generic = kind.GetGenericTypeDefinition()
+
+    if generic = typedefof<obj option> then
+        let value = kind.GetProperty "Value"
+        Some(fun cell -> value.GetValue cell)
+    elif generic = typedefof<obj voption> then
+        let isSome, value = kind.GetProperty "IsSome", kind.GetProperty "Value"
+        Some(fun cell -> if unbox (isSome.GetValue cell) then value.GetValue cell else null)
+    else
+        None
+
+/// For a union whose cases have no fields, the name of a value's case.
+let private caseNamer (kind: Type) : (obj -> string) option =
+    let cases = if FSharpType.IsUnion(kind, true) then FSharpType.GetUnionCases(kind, true) else [||]
+
+    if cases.Length > 0 && cases |> Array.forall (fun case -> case.GetFields().Length = 0) then
+        let tag, names = FSharpValue.PreComputeUnionTagReader(kind, true), cases |> Array.map _.Name
+        Some(fun cell -> names[tag cell])
+    else
+        None
+
+/// Reflection is slow, so each type is looked at once.
+type private Known<'T>() =
+    static member val ByType: ConcurrentDictionary<Type, 'T> = ConcurrentDictionary<Type, 'T>()
+
+let private once (make: Type -> 'T) (cell: obj) : 'T =
+    match Known<'T>.ByType.TryGetValue(cell.GetType()) with
+    | true, found -> found
+    | _ -> Known<'T>.ByType.GetOrAdd(cell.GetType(), make (cell.GetType()))
 
 /// The value itself, or null for each of the ways to be missing.
 let rec unwrap (cell: obj) : obj =
     match cell with
     | null
     | :? DBNull -> null
-    | :? string as text when text = "" -> null
-    | :? float as value when Double.IsNaN value -> null
+    | :? string as text -> if text = "" then null else cell
+    | :? float as value -> if Double.IsNaN value then null else cell
     | :? float32 as value when Single.IsNaN value -> null
-    | :? ValueType -> cell
-    | _ ->
-        let kind = cell.GetType()
-
-        if kind.IsGenericType && kind.GetGenericTypeDefinition() = typedefof<obj option> then
-            unwrap (kind.GetProperty("Value").GetValue cell)
-        else
-            cell
+    | _ when cell.GetType().IsGenericType ->
+        match once opener cell with
+        | Some inside -> unwrap (inside cell)
+        | None -> cell
+    | _ -> cell
 
 let private isWhole (cell: obj) : bool =
     match cell with
@@ -69,4 +100,5 @@ let label (cell: obj) : string option =
     | :? char
     | :? Enum
     | :? Guid -> Some(Convert.ToString(cell, invariant))
-    | _ -> if isNumber cell then Some(Convert.ToString(cell, invariant)) else None
+    | _ when isNumber cell -> Some(Convert.ToString(cell, invariant))
+    | _ -> once caseNamer cell |> Option.map (fun name -> name cell)

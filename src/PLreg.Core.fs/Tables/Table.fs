@@ -24,22 +24,29 @@ type internal Aside =
 
 /// A named column of numbers, text, dates or durations.
 [<Sealed>]
-type Column private (name: string, cells: Cells, aside: Aside, timeline: Lazy<Timeline>) =
+type Column private (name: string, cells: Cells, aside: Aside, timeline: Lazy<Timeline>, later: Lazy<Column> option) =
     internal new(name: string, cells: Cells, aside: Aside) =
         let labels =
             match cells with
             | Labels(_, labels, _) -> labels
             | _ -> [||]
 
-        Column(name, cells, aside, lazy Dates.read labels)
+        Column(name, cells, aside, lazy Dates.read labels, None)
 
     internal new(name: string, cells: Cells) = Column(name, cells, NoAside)
+
+    /// A column that is fetched when its cells are first needed, so that one that no model uses costs nothing.
+    internal new(name: string, rows: int, later: Lazy<Column>) =
+        Column(name, Unusable(rows, ""), NoAside, lazy later.Value.Timeline, Some later)
 
     /// The name.
     member _.Name: string = name
 
-    member internal _.Cells: Cells = cells
-    member internal _.Aside: Aside = aside
+    member internal _.Cells: Cells = if later.IsSome then later.Value.Value.Cells else cells
+    member internal _.Aside: Aside = if later.IsSome then later.Value.Value.Aside else aside
+
+    /// Whether the cells have yet to be fetched.
+    member internal _.IsDeferred: bool = later.IsSome && not later.Value.IsValueCreated
 
     /// The labels as dates or durations. All of them settle the order of day and month, whichever rows are selected.
     member internal _.Timeline: Timeline = timeline.Value
@@ -48,9 +55,10 @@ type Column private (name: string, cells: Cells, aside: Aside, timeline: Lazy<Ti
         let inline pick (values: _[]) = rows |> Array.map (fun row -> values[row])
 
         match cells, aside with
+        | _ when later.IsSome -> Column(name, rows.Length, lazy later.Value.Value.Select rows)
         | Numbers values, Written(codes, labels) -> Column(name, Numbers(pick values), Written(pick codes, labels))
         | Numbers values, _ -> Column(name, Numbers(pick values))
-        | Labels(codes, labels, doubt), _ -> Column(name, Labels(pick codes, labels, doubt), aside, timeline)
+        | Labels(codes, labels, doubt), _ -> Column(name, Labels(pick codes, labels, doubt), aside, timeline, None)
         | Unusable(_, reason), _ -> Column(name, Unusable(rows.Length, reason))
 
     /// The number of rows.
@@ -109,6 +117,12 @@ module Column =
                         $"Column '{name}' holds {kind} values. Convert them to numbers, text or dates."
                     )
                 )
+
+    let internal ofGathered (cells: Gathered) : Column =
+        match cells.Fault, cells.Numbers with
+        | Some reason, _ -> Column(cells.Name, Unusable(cells.Count, reason))
+        | None, Some values -> Column(cells.Name, Numbers values)
+        | None, None -> ofValues cells.Name cells.Others
 
     let internal select (rows: int[]) (column: Column) : Column = column.Select rows
 
@@ -175,3 +189,10 @@ module Table =
     /// A table of numeric columns. Raises an ArgumentException if their lengths differ.
     let ofNumbers (columns: (string * float[]) seq) : Table =
         columns |> Seq.map (fun (name, values) -> Column.numbers name values) |> ofColumns
+
+    /// A table with a column for each field or property of the records, or for each key if they are dictionaries.
+    /// Null, None and ValueNone are missing. Raises an ArgumentException if the items are not records.
+    let ofRecords (records: 'T seq) : Table = Rows.ofRecords records |> Seq.map Column.ofGathered |> ofColumns
+
+    /// A table of the rows that a query has yet to give. NULL is missing, and the reader is left open.
+    let ofReader (reader: Data.IDataReader) : Table = Rows.ofReader reader |> Seq.map Column.ofGathered |> ofColumns

@@ -55,6 +55,13 @@ internal sealed class Peeked : Stream
 
     public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
+    protected override void Dispose(bool disposing)
+    {
+        if (disposing)
+            inner.Dispose();
+        base.Dispose(disposing);
+    }
+
     private int Take(Span<byte> buffer)
     {
         try

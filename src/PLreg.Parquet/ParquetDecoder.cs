@@ -1,0 +1,91 @@
+using Parquet.Meta;
+
+namespace PLreg.IO;
+
+/// <summary>Lists a file's columns, and says why one cannot be read. PLreg.IO finds this class by its name.</summary>
+internal sealed class ParquetDecoder : IParquetDecoder
+{
+    public ParquetColumns Open(Func<Stream> open)
+    {
+        try
+        {
+            var groups = new RowGroups(open);
+            var fields = TopLevel(groups.Metadata.Schema).ToArray();
+            var counts = fields.CountBy(field => field.Name).ToDictionary();
+            return new(
+                groups.Rows,
+                [
+                    .. fields
+                        .DistinctBy(field => field.Name)
+                        .Select(field =>
+                            (
+                                field.Name,
+                                ParquetTypes.IsText(field),
+                                new Func<Core.Column>(() => Read(groups, field, counts[field.Name]))
+                            )
+                        ),
+                ]
+            );
+        }
+        catch (Exception error) when (error is not PLregException)
+        {
+            throw Files.Bad(
+                "The Parquet file cannot be read: it is cut short, damaged or encrypted. Copy or export it again.",
+                error
+            );
+        }
+    }
+
+    /// <summary>The schema is a tree, written depth first.</summary>
+    private static IEnumerable<SchemaElement> TopLevel(List<SchemaElement> schema)
+    {
+        var inside = 0;
+        foreach (var element in schema.Skip(1))
+        {
+            if (inside == 0)
+                yield return element;
+            inside = Math.Max(inside - 1, 0) + (element.NumChildren ?? 0);
+        }
+    }
+
+    private static Core.Column Read(RowGroups groups, SchemaElement field, int copies)
+    {
+        Core.Column Unusable(string reason) =>
+            new(field.Name, Core.Cells.NewUnusable(groups.Rows, $"Column '{field.Name}' {reason}"));
+
+        if (copies > 1)
+            return Unusable($"is in the file {copies} times. Give the columns distinct names.");
+        if (field.Type is null || field.RepetitionType == FieldRepetitionType.REPEATED)
+            return Unusable("is nested: it holds lists, maps or structs. Write what the model needs as plain columns.");
+
+        try
+        {
+            return ParquetTypes.Read(new(groups, field), field);
+        }
+        catch (UnusableColumnException refusal)
+        {
+            return Unusable(refusal.Message);
+        }
+        catch (PLregException refusal)
+        {
+            return Unusable(
+                $"cannot be fetched. {refusal.Message} A Parquet file's columns are read when they are first used, "
+                    + "so read the file again, or read it from a stream, which is copied."
+            );
+        }
+        catch (OutOfMemoryException)
+        {
+            return Unusable("cannot be read: it is damaged, or too large for the memory.");
+        }
+        catch (Exception error)
+        {
+            return Unusable(
+                $"cannot be read: it is damaged or encrypted, or its encoding is not supported ({error.Message.TrimEnd('.')}). "
+                    + "Copy or export the file again."
+            );
+        }
+    }
+}
+
+/// <summary>A column that is whole but cannot be used. The message follows the column's name.</summary>
+internal sealed class UnusableColumnException(string message) : Exception(message);

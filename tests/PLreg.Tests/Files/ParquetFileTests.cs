@@ -1,0 +1,229 @@
+using Parquet;
+using Parquet.Schema;
+using Parquet.Serialization;
+using PLreg.IO;
+
+namespace PLreg.Tests;
+
+public class ParquetFileTests
+{
+    private const string Formula = "unemp ~ log(output) + region";
+
+    private static readonly string Stored = Example("unemployment.parquet"),
+        Text = Example("unemployment.csv");
+
+    private static readonly PowerLogitModel Model = new(Formula) { Bounds = new(0, 100), Family = Family.Beta };
+
+    [Fact]
+    public void DuckDBs_file_holds_what_its_CSV_does()
+    {
+        using var stream = File.OpenRead(Stored);
+        Cells.Same(TableFile.Read(Text), TableFile.Read(Stored));
+        Cells.Same(TableFile.Read(Text), TableFile.Read(stream));
+        Assert.Equal(816, TableFile.ReadFrame(Stored).RowCount);
+    }
+
+    [Fact]
+    public void Only_the_columns_that_are_used_are_read()
+    {
+        static string Fetched(Action<Table> use)
+        {
+            var table = TableFile.Read(Stored);
+            use(table);
+            return string.Join(' ', table.Inner.Columns.Where(each => !each.IsDeferred).Select(each => each.Name));
+        }
+
+        var plain = new PowerLogitModel("unemp ~ output") { Bounds = new(0, 100), Family = Family.Beta };
+        Assert.Equal("", Fetched(table => Assert.Equal((816, 5), (table.RowCount, table.ColumnNames.Count))));
+        Assert.Equal("output", Fetched(table => plain.NotesBeforeFit(table)));
+        Assert.Equal("output unemp", Fetched(table => plain.Fit(table)));
+        Assert.Equal("year output unemp", Fetched(table => (plain with { Subset = "year > 1975" }).Fit(table)));
+        Assert.Equal("year output unemp", Fetched(table => (plain with { Weights = "year" }).Fit(table)));
+        Assert.Equal("state output unemp", Fetched(table => (plain with { Cluster = "state" }).Fit(table)));
+        Assert.Equal("region output unemp", Fetched(table => plain.FitEach(table, "region")));
+        Assert.Equal("output unemp", Fetched(table => plain.Fit(table.With("extra", new double[816]))));
+    }
+
+    [Theory]
+    [InlineData("fit", Formula, "--weights", "year", "--subset", "year > 1972", "--cluster", "state")]
+    [InlineData("fit", "unemp ~ . - state")]
+    [InlineData("test", Formula, "unemp ~ region")]
+    [InlineData("validate", Formula)]
+    [InlineData("each", "unemp ~ log(output)", "--by", "region")]
+    public void The_tool_prints_what_it_does_for_CSV(string command, params string[] rest)
+    {
+        string Run(string file) =>
+            ToolRun.Of([command, file, .. rest, "--bounds", "0,100", "--family", "beta"]).Succeeded().Output;
+        Assert.Equal(Run(Text), Run(Stored));
+    }
+
+    [Fact]
+    public void A_saved_model_predicts_for_Parquet()
+    {
+        using var scratch = new Scratch();
+        ModelFile.Save(Model.Fit(TableFile.Read(Stored)), scratch["model.json"]);
+        Assert.Equal(
+            ToolRun.Of("predict", scratch["model.json"], Text).Succeeded().Output,
+            ToolRun.Of("predict", scratch["model.json"], Stored).Succeeded().Output
+        );
+    }
+
+    [Fact]
+    public async Task A_matrix_of_responses_may_be_Parquet()
+    {
+        using var scratch = new Scratch();
+        var sites = TableFile.Read(Example("sites.csv"));
+        var columns = sites.ColumnNames.Select(name => (name, Cells.Of(sites, name))).ToArray();
+        await Write(scratch["first.parquet"], columns);
+        await Write(scratch["pandas.parquet"], [.. columns[1..], ("__index_level_0__", columns[0].Item2)]);
+
+        string Run(string matrix) =>
+            ToolRun.Of("each", Example("samples.csv"), "~ group", "--responses", matrix, "--family", "beta").Output;
+        var expected = Run(Example("sites.csv"));
+        Assert.NotEmpty(expected);
+        Assert.Equal(expected, Run(scratch["first.parquet"]));
+        Assert.Equal(expected, Run(scratch["pandas.parquet"]));
+        Refused(ProblemKind.BadFile, () => MatrixFile.Open(Stored), "'region' of the matrix holds no numbers");
+    }
+
+    [Fact]
+    public async Task A_nested_column_fails_only_a_model_that_uses_it()
+    {
+        using var stream = new MemoryStream();
+        await ParquetSerializer.SerializeAsync([new Nested(), new Nested { After = 2 }], stream);
+        stream.Position = 0;
+        var table = TableFile.Read(stream);
+        Assert.Equal(["List", "Map", "Place", "After"], table.ColumnNames);
+        Cells.Are(table, "After", 0.0, 2.0);
+        Assert.All(table.ColumnNames.Take(3), name =>
+            Refused(ProblemKind.BadValues, () => new PowerLogitModel($"After ~ {name}").Fit(table), name, "is nested")
+        );
+    }
+
+    [Fact]
+    public async Task Options_read_text_as_they_do_in_CSV()
+    {
+        using var scratch = new Scratch();
+        var path = scratch["text.parquet"];
+        await Write(path, [("x", ["1,5", "?"]), ("day", ["03/04/2021", null]), ("country", ["NA", "ZA"])]);
+        var options = new ReadOptions
+        {
+            Missing = ["?"],
+            DecimalMark = ',',
+            DateOrder = DateOrder.DayMonthYear,
+            Skip = 2,
+        };
+        var table = TableFile.Read(path, options);
+        Cells.Are(table, "x", 1.5, null);
+        Cells.Are(table, "day", "2021-04-03", null);
+        Cells.Are(table, "country", "NA", "ZA");
+        Cells.Are(TableFile.Read(path, new() { DecimalMark = ',' }), "country", "NA", "ZA");
+        Assert.StartsWith("--skip has no effect", Assert.Single(table.Notes), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task A_file_without_rows_has_its_columns()
+    {
+        using var scratch = new Scratch();
+        await Write(scratch["empty.parquet"], [("y", [])]);
+        Assert.Empty(Cells.Of(TableFile.Read(scratch["empty.parquet"]), "y"));
+    }
+
+    [Fact]
+    public void A_file_that_changes_or_goes_before_it_is_used_is_refused()
+    {
+        using var scratch = new Scratch();
+        var path = scratch["data.parquet"];
+        File.WriteAllBytes(path, File.ReadAllBytes(Stored));
+        var (used, changed, gone) = (TableFile.Read(path), TableFile.Read(path), TableFile.Read(path));
+        var before = Model.Fit(used);
+        File.AppendAllText(path, "more");
+        Refused(ProblemKind.BadValues, () => Model.Fit(changed), "has changed", "read the file again");
+        File.Delete(path);
+        Refused(ProblemKind.BadValues, () => Model.Fit(gone), "data.parquet' cannot be read");
+        SameFit(before, Model.Fit(used), 0);
+    }
+
+    [Theory]
+    [InlineData(5)]
+    [InlineData(3000)]
+    [InlineData(6943)]
+    public void A_file_that_is_cut_short_is_refused(int length) =>
+        Refused(
+            ProblemKind.BadFile,
+            () => TableFile.Read(new MemoryStream(File.ReadAllBytes(Stored)[..length])),
+            "cut short"
+        );
+
+    [Fact]
+    public void Damage_anywhere_gives_a_table_or_a_refusal()
+    {
+        var (random, whole, refused) = (new Random(1), File.ReadAllBytes(Stored), new HashSet<ProblemKind>());
+        for (var trial = 0; trial < 300; trial++)
+        {
+            byte[] bytes = [.. whole];
+            random.NextBytes(bytes.AsSpan(random.Next(5, bytes.Length - 3), 3));
+            try
+            {
+                Assert.Equal(816, TableFile.Read(new MemoryStream(bytes)).ToFrame().RowCount);
+            }
+            catch (PLregException refusal)
+            {
+                refused.Add(refusal.Kind);
+            }
+        }
+
+        Assert.Equal([ProblemKind.BadFile, ProblemKind.BadValues], refused);
+    }
+
+    [Fact]
+    public void Text_that_starts_as_Parquet_does_is_text() =>
+        Assert.Equal(["PAR1", "PAR2"], Samples.Csv("PAR1\tPAR2\n1\t2\n").ColumnNames);
+
+    [Theory]
+    [InlineData(typeof(Table))]
+    [InlineData(typeof(TableFile))]
+    [InlineData(typeof(Core.Table))]
+    public void The_other_packages_do_not_depend_on_the_sources(Type type) =>
+        Assert.DoesNotContain(type.Assembly.GetReferencedAssemblies(), used =>
+            used.Name is "Parquet" or "PLreg.Parquet" or "Microsoft.Data.Analysis"
+        );
+
+    private static string Example(string name) => Path.Combine(Samples.Root, "examples", name);
+
+    private static async Task Write(string path, (string Name, object?[] Cells)[] columns)
+    {
+        var fields = Array.ConvertAll(columns, column =>
+            new DataField(column.Name, column.Cells.Any(cell => cell is string) ? typeof(string) : typeof(double?))
+        );
+        await using var file = File.Create(path);
+        await using var writer = await ParquetWriter.CreateAsync(new(fields), file);
+        using var group = writer.CreateRowGroup();
+        foreach (var (field, (_, cells)) in fields.Zip(columns))
+        {
+            await (
+                field.ClrType == typeof(double)
+                    ? group.WriteAsync<double>(field, cells.Cast<double?>().ToArray())
+                    : group.WriteAsync(field, cells.Cast<string?>().ToArray())
+            );
+        }
+    }
+
+    private sealed class Nested
+    {
+        public List<int> List { get; set; } = [1, 2];
+
+        public Dictionary<string, int> Map { get; set; } = new() { ["a"] = 1 };
+
+        public Point Place { get; set; } = new();
+
+        public double After { get; set; }
+    }
+
+    private sealed class Point
+    {
+        public double X { get; set; }
+
+        public List<int> Inner { get; set; } = [3];
+    }
+}
