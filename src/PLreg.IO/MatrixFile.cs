@@ -1,3 +1,4 @@
+using Microsoft.FSharp.Collections;
 using Microsoft.FSharp.Core;
 
 namespace PLreg.IO;
@@ -71,8 +72,12 @@ public static class MatrixFile
         }
     }
 
+    // A collection expression would need a builder that F# Interactive's own FSharp.Core may lack.
+    private static Core.Problem Problem(string fault) =>
+        new(Core.ProblemKind.BadValues, fault, ListModule.Empty<string>(), ListModule.Empty<int>());
+
     private static FSharpResult<double[], Core.Problem> Values(MatrixLayout layout, string line) =>
         layout.Read(line, out var values) is { } fault
-            ? FSharpResult<double[], Core.Problem>.NewError(new(Core.ProblemKind.BadValues, fault, [], []))
+            ? FSharpResult<double[], Core.Problem>.NewError(Problem(fault))
             : FSharpResult<double[], Core.Problem>.NewOk(values);
 }
