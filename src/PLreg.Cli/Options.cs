@@ -52,19 +52,28 @@ internal static class Options
     /// <summary>The value of the named choice, in any case; the first is the default.</summary>
     public static T Choice<T>(this ParseResult parsed, Option<string?> option, params (string Name, T Value)[] choices)
     {
-        var given = parsed.GetValue(option) ?? choices[0].Name;
-        var index = Array.FindIndex(choices, choice => choice.Name.Equals(given, StringComparison.OrdinalIgnoreCase));
-        return index >= 0
-            ? choices[index].Value
-            : throw new UsageException(
-                $"{option.Name} cannot be '{given}'. Use one of {string.Join(", ", choices.Select(choice => choice.Name))}."
-            );
+        var names = new string[choices.Length];
+        for (var i = 0; i < names.Length; i++)
+            names[i] = choices[i].Name;
+        return choices[Chosen(parsed, option, names)].Value;
     }
 
     /// <summary>An enum's value by its name; the first is the default.</summary>
     public static T Choice<T>(this ParseResult parsed, Option<string?> option)
         where T : struct, Enum =>
-        parsed.Choice(option, [.. Enum.GetValues<T>().Select(value => (value.ToString().ToLowerInvariant(), value))]);
+        Enum.GetValues<T>()[Chosen(parsed, option, InLowerCase(Enum.GetNames<T>()))];
+
+    private static string[] InLowerCase(string[] names) => Array.ConvertAll(names, name => name.ToLowerInvariant());
+
+    /// <summary>Not generic, since generic code is compiled for each type at every start.</summary>
+    private static int Chosen(ParseResult parsed, Option<string?> option, string[] names)
+    {
+        var given = parsed.GetValue(option) ?? names[0];
+        var index = Array.FindIndex(names, name => name.Equals(given, StringComparison.OrdinalIgnoreCase));
+        return index >= 0
+            ? index
+            : throw new UsageException($"{option.Name} cannot be '{given}'. Use one of {string.Join(", ", names)}.");
+    }
 
     private static double ParseNumber(Option option, string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)

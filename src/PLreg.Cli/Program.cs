@@ -1,6 +1,8 @@
 using System.Text;
 using PLreg.Cli;
 
+Rehearsal.Start(args);
+
 var encoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 if (OperatingSystem.IsWindows())
     Console.OutputEncoding = encoding;

@@ -6,6 +6,7 @@ module internal PLreg.AutoDiff.Lanes
 
 open System
 open System.Buffers
+open System.Runtime.CompilerServices
 open System.Runtime.Intrinsics
 open Microsoft.FSharp.NativeInterop
 
@@ -23,6 +24,10 @@ let GroupRows = 32
 /// A cache line more than a block, so that slots do not compete for the same cache sets.
 [<Literal>]
 let Stride = 136
+
+/// Vector loops are optimized when they are first called. The runtime's quick first version would be many times slower.
+[<Literal>]
+let AtOnce = MethodImplOptions.AggressiveOptimization
 
 let inline load (slot: Slot) (row: int) : Lanes = Vector512.Load(NativePtr.add slot row)
 let inline store (slot: Slot) (row: int) (value: Lanes) : unit = Vector512.Store(value, NativePtr.add slot row)
@@ -51,6 +56,7 @@ let withSlots (count: int) (work: Slot -> 'T) : 'T =
     ArrayPool<float>.Shared.Return buffer
     result
 
+[<MethodImpl(AtOnce)>]
 let fill (slot: Slot) (rows: int) (value: float) : unit =
     let lanes = spread value
     eachVector rows (fun row -> store slot row lanes)
@@ -66,7 +72,14 @@ let read (slot: Slot) (column: float[]) (start: int) (rows: int) : unit =
 
     ReadOnlySpan(column, start, rows).CopyTo(span slot rows)
 
+/// Asks for the same row of the next block. The columns take turns, which hides from the processor that each is read
+/// in order. An address past a column's end does no harm.
+let inline private fetchAhead (column: Slot) (row: int) : unit =
+    if X86.Sse.IsSupported then
+        X86.Sse.Prefetch0(NativePtr.toVoidPtr (NativePtr.add column (row + BlockRows)))
+
 /// Reads x = (column − center) · scale into a slot, and adds coefficient · x to the predictor.
+[<MethodImpl(AtOnce)>]
 let readCovariate
     (slot: Slot)
     (predictor: Slot)
@@ -83,6 +96,7 @@ let readCovariate
     let centers, scales, coefficients = spread center, spread scale, spread coefficient
 
     eachVector (padded rows) (fun row ->
+        fetchAhead source row
         let x = (load source row - centers) * scales
         store slot row x
         store predictor row (fma coefficients x (load predictor row)))
@@ -90,13 +104,16 @@ let readCovariate
 let write (slot: Slot) (column: float[]) (start: int) (rows: int) : unit =
     (span slot rows).CopyTo(Span(column, start, rows))
 
+[<MethodImpl(AtOnce)>]
 let shift (slot: Slot) (rows: int) (by: float) : unit =
     let lanes = spread by
     eachVector rows (fun row -> store slot row (load slot row + lanes))
 
+[<MethodImpl(AtOnce)>]
 let multiply (target: Slot) (a: Slot) (b: Slot) (rows: int) : unit =
     eachVector rows (fun row -> store target row (load a row * load b row))
 
+[<MethodImpl(AtOnce)>]
 let sum (slot: Slot) (rows: int) : float =
     let mutable total = Lanes.Zero
 

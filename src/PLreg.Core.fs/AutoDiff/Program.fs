@@ -3,6 +3,7 @@ namespace PLreg.AutoDiff
 #nowarn "9" // Pointers: see Lanes.
 
 open System
+open System.Runtime.CompilerServices
 open System.Runtime.Intrinsics
 open Microsoft.FSharp.NativeInterop
 open PLreg.Core
@@ -54,6 +55,7 @@ type internal Program(tape: Tape, patience: int64) =
     let plain, guarded = Shape.Of(tape, false), lazy Shape.Of(tape, true)
 
     /// Infinities of both signs pass for a NaN too, which costs only time.
+    [<MethodImpl(AtOnce)>]
     let mayHaveNaN (first: Slot) (rows: int) : bool =
         let mutable total = Lanes.Zero
 
@@ -70,11 +72,7 @@ type internal Program(tape: Tape, patience: int64) =
         not (Vector512.EqualsAll(total, total))
 
     /// By a million rows, interpreting has lost about as much time as compiling takes.
-    new(tape: Tape) =
-        Program(
-            tape,
-            (if Runtime.CompilerServices.RuntimeFeature.IsDynamicCodeCompiled then 1_000_000L else Int64.MaxValue)
-        )
+    new(tape: Tape) = Program(tape, (if RuntimeFeature.IsDynamicCodeCompiled then 1_000_000L else Int64.MaxValue))
 
     member _.Tape: Tape = tape
     member _.Slots: int = tape.Slots

@@ -1,0 +1,33 @@
+using PLreg.AutoDiff;
+
+namespace PLreg.Cli;
+
+/// <summary>
+/// A small fit spends nearly all of its time loading and compiling code. So while the arguments and the file are read,
+/// other threads go through the later stages on a toy, and their results are thrown away.
+/// </summary>
+internal static class Rehearsal
+{
+    public static void Start(string[] arguments)
+    {
+        if (Environment.ProcessorCount > 1 && Suits(arguments))
+        {
+            new Thread(() => Fit().Summary()) { IsBackground = true }.Start();
+            new Thread(() => Differentiation.FDiff2(Jet.Log1pExp)(1)) { IsBackground = true }.Start();
+        }
+    }
+
+    /// <summary>Whether there is a formula to fit, and no limit on the threads.</summary>
+    public static bool Suits(string[] arguments) =>
+        Array.Exists(arguments, argument => argument.IndexOf('~') > 0)
+        && !Array.Exists(arguments, argument => argument.StartsWith("--threads", StringComparison.Ordinal));
+
+    /// <summary>It has no terms and no search for λ, which the real fit can prepare meanwhile.</summary>
+    public static ModelFit Fit()
+    {
+        var y = new double[32];
+        for (var row = 0; row < y.Length; row++)
+            y[row] = 0.5 + 0.3 * Math.Sin(row);
+        return new PowerLogitModel("y ~ 1") { Lambda = 1, Threads = 1 }.Fit(new Table().With("y", y));
+    }
+}
