@@ -20,6 +20,8 @@ public static partial class Svg
         foreach (var text in root.DescendantNodes().OfType<XText>())
             text.Value = text.Value.Replace(PlainText.Joiner, "", StringComparison.Ordinal);
 
+        UnclipLegends(root, plot);
+
         // Plots in one page share their ids. Naming a clip by its rectangle makes equal names mean equal clips.
         var names = new Dictionary<string, string>();
         foreach (var clip in root.Descendants().Where(element => element.Name.LocalName == "clipPath"))
@@ -45,8 +47,44 @@ public static partial class Svg
             }
         }
 
+        SetBaselines(root);
         GroupMarkers(root);
         return root.ToString(SaveOptions.DisableFormatting);
+    }
+
+    /// <summary>Writes the plot to an SVG file, replacing any that is there.</summary>
+    public static void Save(PlotModel plot, string path, int width = 520, int height = 360) =>
+        File.WriteAllText(path, Render(plot, width, height));
+
+    /// <summary>A legend is clipped to its measured size, which would cut its last word in a wider font.</summary>
+    private static void UnclipLegends(XElement root, PlotModel plot)
+    {
+        var corners = plot.Legends.Select(legend => legend.LegendArea.TopLeft).ToArray();
+        foreach (var box in root.Descendants(root.Name.Namespace + "clipPath").Elements())
+        {
+            var (left, top) = ((double)box.Attribute("x")!, (double)box.Attribute("y")!);
+            if (corners.Any(corner => corner.DistanceTo(new(left, top)) < 0.01))
+                box.SetAttributeValue("width", root.Attribute("width")!.Value);
+        }
+    }
+
+    /// <summary>Aligns text vertically by its position, since librsvg and others ignore dominant-baseline.</summary>
+    private static void SetBaselines(XElement root)
+    {
+        foreach (var alignment in root.Descendants().Attributes("dominant-baseline").ToArray())
+        {
+            // In ems. A line is measured as 1.1 high, of which descenders take 0.25, and digits are 0.7 high.
+            var drop = alignment.Value switch
+            {
+                "hanging" => 0.85,
+                "middle" => 0.35,
+                _ => 0,
+            };
+            var text = alignment.Parent!;
+            if (drop > 0)
+                text.SetAttributeValue("y", Math.Round(drop * (double)text.Attribute("font-size")!, 1));
+            alignment.Remove();
+        }
     }
 
     /// <summary>Writes the style of a series' markers once, which makes a scatter plot a third of the size.</summary>
@@ -81,6 +119,9 @@ public static partial class Svg
     /// <summary>OxyPlot has metrics only for Latin text in a font named exactly; other characters count as wide ones.</summary>
     private sealed class Measurer() : PdfRenderContext(1, 1, OxyColors.White)
     {
+        /// <summary>Without Arial, Linux usually draws in DejaVu Sans, which is this much wider.</summary>
+        private const double WidestFallback = 1.14;
+
         public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight)
         {
             var latin = string.Concat(
@@ -93,7 +134,8 @@ public static partial class Svg
             );
 
             // The metrics are in points, and SVG is in pixels.
-            return new(96.0 / 72 * base.MeasureText(latin, "Arial", fontSize, fontWeight).Width, 1.1 * fontSize);
+            var width = 96.0 / 72 * base.MeasureText(latin, "Arial", fontSize, fontWeight).Width;
+            return new(WidestFallback * width, 1.1 * fontSize);
         }
     }
 }
