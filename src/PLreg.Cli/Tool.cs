@@ -42,6 +42,7 @@ internal static class Tool
         };
         foreach (var verb in verbs)
             root.Add(verb.Build(terminal));
+        root.Add(Completions.Build(root, terminal));
 
         var parsed = root.Parse(
             terminal.Arguments.Count == 0 ? ["--help"] : terminal.Arguments,

@@ -1,0 +1,33 @@
+using PLreg.Cli;
+
+namespace PLreg.Tests;
+
+public class CompletionTests
+{
+    [Theory]
+    [InlineData("plreg pr", "predict profile")]
+    [InlineData("plreg --v", "--version")]
+    [InlineData("plreg fit data.csv \"y ~ x\" --zeta", "--zeta --zeta-by --zeta-range")]
+    [InlineData("plreg  fit --family s", "sinh-normal slash")]
+    [InlineData("plreg fit --estimator ", "ml pml")]
+    [InlineData("plreg predict --family ", "")]
+    [InlineData("plreg fit ", "")]
+    [InlineData("plreg fit --save mod", "")]
+    [InlineData("plreg nothing --", "")]
+    public void The_last_word_is_finished(string line, string expected) =>
+        Assert.Equal(expected, string.Join(' ', Offered(line)));
+
+    [Fact]
+    public void Each_value_offered_is_in_its_options_help()
+    {
+        var help = Offered("plreg ").SelectMany(verb => ToolRun.Of(verb, "--help").Output.Split("\n  -")).ToArray();
+        Assert.All(Completions.Choices, choice =>
+        {
+            var entry = help.First(entry => ("-" + entry).StartsWith(choice.Key + " ", StringComparison.Ordinal));
+            Assert.All(choice.Value.Split(' '), word => Assert.Matches($@"\s\(?{word}\b", entry));
+        });
+    }
+
+    private static string[] Offered(string line) =>
+        ToolRun.Of("complete", line).Succeeded().Output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+}
