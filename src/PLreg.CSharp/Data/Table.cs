@@ -12,7 +12,7 @@ public sealed class Table
     public Table()
         : this(Core.TableModule.ofColumns([]), null) { }
 
-    internal Table(Core.Table inner, int[]? keys) =>
+    internal Table(Core.Table inner, Array? keys) =>
         Inner = keys is null ? inner : new(inner.Columns, inner.RowCount, Bridge.ToOption(keys));
 
     /// <summary>The number of rows.</summary>
@@ -26,15 +26,18 @@ public sealed class Table
 
     internal Core.Table Inner { get; }
 
-    /// <summary>The source frame's row keys, which results keep so that they join back onto it.</summary>
-    internal int[]? Keys => Inner.Keys?.Value;
+    /// <summary>The source frame's row keys if they are integers, and otherwise positions from 0.</summary>
+    internal IEnumerable<int> Keys => RowKeys.Integers(Inner.Keys?.Value, Enumerable.Range(1, RowCount));
 
     /// <summary>The frame as a table.</summary>
     public static implicit operator Table(Frame<int, string> frame) => FromFrame(frame);
 
-    /// <summary>The frame as a table. Results keep integer row keys; other keys give way to positions from 0.</summary>
+    /// <summary>
+    /// The frame as a table. Results for a table keep integer row keys, and other keys give way to positions from 0.
+    /// To keep those too, pass the frame itself: see <see cref="KeyedFrames"/>.
+    /// </summary>
     public static Table FromFrame<TRowKey>(Frame<TRowKey, string> frame) =>
-        new(Frames.ReadAll(frame), (frame as Frame<int, string>)?.RowKeys.ToArray());
+        new(Frames.ReadAll(frame), frame.RowKeys.ToArray());
 
     /// <summary>This table with a column of numbers added or replaced. NaN is missing, and the values are copied.</summary>
     public Table With(string name, IEnumerable<double> values) => With(Core.ColumnModule.numbers(name, values));
@@ -47,10 +50,7 @@ public sealed class Table
 
     /// <summary>The table as a Deedle frame. A column that cannot be represented, such as one whose header is repeated, is an error.</summary>
     public Frame<int, string> ToFrame() =>
-        Frames.Create(
-            Keys ?? Enumerable.Range(0, RowCount),
-            Inner.Columns.Select(column => (column.Name, Frames.WriteColumn(column)))
-        );
+        Frames.Create(Keys, Inner.Columns.Select(column => (column.Name, Frames.WriteColumn(column))));
 
     private Table With(Core.Column column)
     {

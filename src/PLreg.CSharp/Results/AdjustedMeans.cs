@@ -86,6 +86,9 @@ public sealed class AdjustedMeans
     /// <summary>The tables and the notes.</summary>
     public string Summary() => Core.Summary.ofMeans(inner);
 
+    /// <summary>The summary.</summary>
+    public override string ToString() => Summary();
+
     /// <summary>A factor that has the name of one of the results gets "level." in front.</summary>
     private Frame<int, string> WithFactors(
         IReadOnlyList<string>[] levels,

@@ -65,7 +65,7 @@ public partial class FittedModel
     public double[] Simulate(Table data, int seed) => Core.Predict.simulate(seed, data.Inner, Inner).OrThrow();
 
     private static Frame<int, string> ByRow(Table data, IEnumerable<(string, IVector)> columns) =>
-        Frames.Create(data.Keys ?? Enumerable.Range(0, data.RowCount), columns);
+        Frames.Create(data.Keys, columns);
 
     private IEnumerable<(string, IVector)> QuantileColumns(Table data, IEnumerable<double> probabilities) =>
         probabilities

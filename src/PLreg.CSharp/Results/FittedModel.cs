@@ -131,6 +131,9 @@ public partial class FittedModel
     /// <summary>The model, the coefficient tables with their intervals, the fit statistics and the warnings.</summary>
     public string Summary(double level = 0.95) => Core.Summary.textAt(level, Inner).OrThrow();
 
+    /// <summary>The summary.</summary>
+    public override string ToString() => Summary();
+
     /// <summary>The pieces of the summary and the report, with intervals at this level, to lay out as you wish.</summary>
     public Description Describe(double level = 0.95) =>
         Bridge.Guard(() =>

@@ -20,6 +20,9 @@ public sealed partial class ModelFit : FittedModel
 
     internal Core.Fit Fit { get; }
 
+    /// <summary>The row keys of the frame that was fitted, if it was a frame.</summary>
+    internal Array? Keys => Fit.Prepared.Keys?.Value;
+
     /// <summary>Lets a fit made in F# be plotted, saved and used here.</summary>
     public static implicit operator ModelFit(Core.Fit fit) => new(fit);
 
@@ -80,7 +83,7 @@ public sealed partial class ModelFit : FittedModel
             Column(Available(Core.Diagnostics.residualsSeeded(seed, ToCore(kind), Fit)));
         var influence = Available(Core.Diagnostics.influence(perturbation.ToCore(), Fit));
         return Frames.Create(
-            Rows.Select(row => Fit.Prepared.Keys?.Value[row - 1] ?? row - 1),
+            RowKeys.Integers(Keys, Rows),
             [
                 ("row", Frames.Vector(Fit.Rows)),
                 ("fitted", Column(Available(Core.Diagnostics.fitted(Fit)))),

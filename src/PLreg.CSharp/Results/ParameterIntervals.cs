@@ -46,8 +46,15 @@ public sealed class ParameterIntervals
     /// <summary>The fit's warnings as they apply to these intervals, and what else a reader should know.</summary>
     public IReadOnlyList<string> Warnings => [.. inner.Warnings];
 
+    /// <summary>Lets intervals found in F# be reported and used here.</summary>
+    public static implicit operator ParameterIntervals(Core.ParameterIntervals intervals) =>
+        new((Core.Fit)intervals.Model, intervals);
+
     /// <summary>The fit's summary, with these intervals.</summary>
     public string Summary() => Core.Summary.textWith(inner);
+
+    /// <summary>The summary.</summary>
+    public override string ToString() => Summary();
 
     /// <summary>The pieces of the summary and the report, with these intervals.</summary>
     public Description Describe() => new(inner);

@@ -19,6 +19,9 @@ public sealed class TermTable
     /// <summary>A table for each part, with its numbers written out.</summary>
     public IReadOnlyList<TextTable> Tables => [.. Core.TermTables.ofTerms(inner).Select(table => new TextTable(table))];
 
+    /// <summary>Lets tests made in F# be used here.</summary>
+    public static implicit operator TermTable(Core.TermTable table) => new(table);
+
     /// <summary>The columns part, term, df, wald, waldP, likelihoodRatio and likelihoodRatioP.</summary>
     public Frame<int, string> ToFrame() =>
         Frames.Create(
@@ -36,6 +39,9 @@ public sealed class TermTable
 
     /// <summary>The tables and the notes.</summary>
     public string Summary() => Core.Summary.ofTerms(inner);
+
+    /// <summary>The summary.</summary>
+    public override string ToString() => Summary();
 }
 
 /// <summary>The tests of one term in one part.</summary>

@@ -1,3 +1,4 @@
+using Deedle;
 using Microsoft.FSharp.Core;
 
 namespace PLreg;
@@ -57,8 +58,30 @@ public sealed class Validation
     /// <summary>The scores, written out.</summary>
     public TextTable Table => field ??= new(inner.Table);
 
+    /// <summary>The row keys of the frame that was validated, if it was a frame.</summary>
+    internal Array? Keys => inner.Keys?.Value;
+
     /// <summary>Lets a validation made in F# be reported.</summary>
     public static implicit operator Validation(Core.Validation validation) => new(validation);
+
+    /// <summary>
+    /// The rows that were scored, with the columns row, fold, median, logScore, crps, absoluteError, coverage50 and
+    /// coverage90, under the row keys of the frame that was validated.
+    /// </summary>
+    public Frame<int, string> ToFrame() =>
+        Frames.Create(
+            RowKeys.Integers(Keys, Rows.Select(row => row.Row)),
+            [
+                ("row", Frames.Vector([.. Rows.Select(row => row.Row)])),
+                ("fold", Frames.Vector([.. Rows.Select(row => row.Fold)])),
+                ("median", Frames.Numbers(Rows, row => row.Median)),
+                ("logScore", Frames.Numbers(Rows, row => row.LogScore)),
+                ("crps", Frames.Numbers(Rows, row => row.Crps)),
+                ("absoluteError", Frames.Numbers(Rows, row => row.AbsoluteError)),
+                ("coverage50", Frames.Numbers(Rows, row => row.Coverage50)),
+                ("coverage90", Frames.Numbers(Rows, row => row.Coverage90)),
+            ]
+        );
 
     /// <summary>The method, the scores and the notes, as text.</summary>
     public override string ToString() => inner.ToString();

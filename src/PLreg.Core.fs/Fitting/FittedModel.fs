@@ -189,6 +189,7 @@ type Smooth internal (state: FitState, fitted: FittedSmooth) =
     member _.PValue: float option = finite fitted.Test.PValue
 
 /// Estimates and fit statistics, with all that prediction needs. This is what a saved model holds.
+[<StructuredFormatDisplay("{Printed}")>]
 type FittedModel internal (state: FitState) =
     /// Where each reported coefficient stands among the parameters.
     let places, coefficients =
@@ -348,6 +349,11 @@ type FittedModel internal (state: FitState) =
 
     /// What a reader of the results should know. The first reading profiles an estimated λ.
     member _.Warnings: string list = state.Warnings @ (weakLambda () |> Option.map weakLambdaNote |> Option.toList)
+
+    member internal this.Printed: string = Printing.summary "text" this
+
+    /// The summary.
+    override this.ToString() : string = this.Printed
 
 /// A fitted model with the rows it was fitted to, which diagnostics and further inference need.
 [<Sealed>]

@@ -10,7 +10,7 @@ type internal Prepared =
         Schema: Schema
         Frame: Frame
         /// The row keys of the whole table, if it has any.
-        Keys: int[] option
+        Keys: System.Array option
         Sample: Sample
         /// The bounds that an inflation part models.
         Boundaries: Boundaries

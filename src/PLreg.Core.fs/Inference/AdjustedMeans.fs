@@ -50,7 +50,7 @@ type Contrast =
     }
 
 /// Adjusted means, and the contrasts of every pair of them.
-[<Sealed>]
+[<Sealed; StructuredFormatDisplay("{Printed}")>]
 type AdjustedMeans
     internal
     (
@@ -86,3 +86,8 @@ type AdjustedMeans
 
     /// What was averaged over or held, and what else a reader should know.
     member _.Notes: string list = notes
+
+    member internal this.Printed: string = Printing.summary "ofMeans" this
+
+    /// The tables and the notes.
+    override this.ToString() : string = this.Printed

@@ -13,7 +13,7 @@ type IntervalMethod =
     | Calibrated
 
 /// A confidence interval for each of a model's parameters, all by one method.
-[<Sealed>]
+[<Sealed; StructuredFormatDisplay("{Printed}")>]
 type ParameterIntervals
     internal
     (model: FittedModel, method: IntervalMethod, level: float, intervals: Interval option list, warnings: string list) =
@@ -36,6 +36,11 @@ type ParameterIntervals
 
     /// The fit's warnings as they apply to these intervals, and what else a reader should know of them.
     member _.Warnings: string list = warnings
+
+    member internal this.Printed: string = Printing.summary "textWith" this
+
+    /// The model's summary, with these intervals.
+    override this.ToString() : string = this.Printed
 
 /// What is said of intervals from the likelihood, and which models cannot have them.
 module internal IntervalNotes =

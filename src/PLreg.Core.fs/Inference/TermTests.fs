@@ -21,13 +21,18 @@ type TermTest =
     }
 
 /// A test of each term of a model.
-[<Sealed>]
+[<Sealed; StructuredFormatDisplay("{Printed}")>]
 type TermTable internal (terms: TermTest list, notes: string list) =
     /// The tests, part by part, in the order of the coefficients. A part's smooths come last.
     member _.Terms: TermTest list = terms
 
     /// Why any test is missing, and what a reader of the others should know.
     member _.Notes: string list = notes
+
+    member internal this.Printed: string = Printing.summary "ofTerms" this
+
+    /// The tables and the notes.
+    override this.ToString() : string = this.Printed
 
 /// A fixed term, with the terms of its part that contain it. Terms are numbered within their part's design.
 [<NoEquality; NoComparison>]

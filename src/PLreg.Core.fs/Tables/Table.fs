@@ -142,12 +142,12 @@ module Column =
 
 /// Columns of equal length: what models are fitted to and predict for.
 [<Sealed>]
-type Table internal (columns: Column[], rows: int, keys: int[] option, rowNames: Column option, numbers: int[] option) =
-    internal new(columns: Column[], rows: int, keys: int[] option) = Table(columns, rows, keys, None, None)
+type Table internal (columns: Column[], rows: int, keys: Array option, rowNames: Column option, numbers: int[] option) =
+    internal new(columns: Column[], rows: int, keys: Array option) = Table(columns, rows, keys, None, None)
     internal new(columns: Column[], rows: int) = Table(columns, rows, None)
 
     /// The row keys of the frame that the table was made from. Results carry them, so that they join back onto it.
-    member internal _.Keys: int[] option = keys
+    member internal _.Keys: Array option = keys
 
     /// A file's first column, if it has no header. No formula can use it, but it may name samples.
     member internal _.RowNames: Column option = rowNames

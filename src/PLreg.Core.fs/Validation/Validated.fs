@@ -24,7 +24,7 @@ type internal FoldResult =
     }
 
 /// How well a model predicts rows that it was not fitted to.
-[<Sealed>]
+[<Sealed; StructuredFormatDisplay("{Printed}")>]
 type Validation internal (prepared: Prepared, seed: int, split: Split, folds: Result<FoldResult, Problem>[]) =
     let fitted = folds |> Array.choose Result.toOption
     let scored = fitted |> Array.collect _.Scored |> Array.sortBy _.Row
@@ -54,6 +54,7 @@ type Validation internal (prepared: Prepared, seed: int, split: Split, folds: Re
         )
 
     member internal _.Scored: HeldOutRow[] = scored
+    member internal _.Keys: Array option = prepared.Keys
 
     /// The number of folds: that asked for, or fewer if there are not so many rows or groups.
     member _.Folds: int = split.Count
@@ -170,6 +171,8 @@ type Validation internal (prepared: Prepared, seed: int, split: Split, folds: Re
                   | Some found when isShare -> [| name; percent found.Estimate; percent found.StandardError; best |]
                   | Some found -> [| name; Layout.digits 4 found.Estimate; Layout.digits 2 found.StandardError; best |]
                   | None -> () ] }
+
+    member internal this.Printed: string = this.ToString()
 
     /// The method, the scores and the notes, as text.
     override this.ToString() : string =
