@@ -36,9 +36,6 @@ public static partial class Report
         gallery ??= Gallery.Of(fit);
         using var style = new StreamReader(typeof(Report).Assembly.GetManifestResourceStream("Report.css")!);
         var title = Html(description.Title);
-        var warnings = fit.Converged
-            ? description.Notes
-            : ["The fit did not converge: the numbers below are where the search stopped.", .. description.Notes];
         return $"""
             <!DOCTYPE html>
             <html lang="en">
@@ -52,7 +49,7 @@ public static partial class Report
             </head>
             <body>
             <h1>{title}</h1>
-            {Bullets("warnings", warnings)}
+            {Warnings(fit, description)}
             <h2>Model</h2>
             <p>{Html(description.InWords)}</p>
             <div class="equations">{string.Concat(
@@ -64,7 +61,7 @@ public static partial class Report
             {Terms(fit)}
             {Means(gallery)}
             <h2>Fit</h2>
-            {Pairs(description.Statistics.Select(pair => (pair.Label, WithMinus(pair.Text))))}
+            {Statistics(description)}
             {Prediction(validation)}
             <h2>Plots</h2>
             {Bullets("notes", gallery.Notes)}
@@ -81,6 +78,17 @@ public static partial class Report
             """;
     }
 
+    internal static string Warnings(FittedModel model, Description description) =>
+        Bullets(
+            "warnings",
+            model.Converged
+                ? description.Notes
+                : ["The fit did not converge: the numbers below are where the search stopped.", .. description.Notes]
+        );
+
+    internal static string Statistics(Description description) =>
+        Pairs(description.Statistics.Select(pair => (pair.Label, WithMinus(pair.Text))));
+
     private static string Prediction(Validation? validation) =>
         validation is null
             ? ""
@@ -88,12 +96,12 @@ public static partial class Report
                 + Table(validation.Table)
                 + Bullets("notes", validation.Notes);
 
-    private static string Bullets(string kind, IReadOnlyList<string> items) =>
+    internal static string Bullets(string kind, IReadOnlyList<string> items) =>
         items.Count == 0
             ? ""
             : $"<ul class=\"{kind}\">{string.Concat(items.Select(item => $"<li>{Html(item)}</li>"))}</ul>";
 
-    private static string Pairs(IEnumerable<(string Label, string Text)> pairs) =>
+    internal static string Pairs(IEnumerable<(string Label, string Text)> pairs) =>
         $"<dl>{string.Concat(pairs.Select(pair => $"<dt>{Html(pair.Label)}</dt><dd>{Html(pair.Text)}</dd>"))}</dl>";
 
     /// <summary>A number gets a true minus sign; a hyphen in other text stays.</summary>
@@ -102,7 +110,7 @@ public static partial class Report
             ? text.Replace('-', '−')
             : text;
 
-    private static string Table(TextTable table)
+    internal static string Table(TextTable table)
     {
         var header = string.Concat(table.Header.Select(name => $"<th scope=\"col\">{Html(name)}</th>"));
         var body = table.Rows.Select(row =>
@@ -111,6 +119,6 @@ public static partial class Report
         return $"<table><caption>{Html(table.Caption)}</caption><thead><tr>{header}</tr></thead><tbody>\n{string.Concat(body)}</tbody></table>\n";
     }
 
-    private static string Figure(Figure figure) =>
-        $"<figure id=\"{figure.Name}\">{Svg.Render(figure.Plot)}<figcaption><b>{Html(figure.Title)}.</b> {Html(figure.Reading)}</figcaption></figure>";
+    internal static string Figure(Figure figure) =>
+        $"<figure id=\"{Html(figure.Name)}\">{Svg.Render(figure.Plot)}<figcaption><b>{Html(figure.Title)}.</b> {Html(figure.Reading)}</figcaption></figure>";
 }

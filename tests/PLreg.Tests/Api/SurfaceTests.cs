@@ -16,6 +16,7 @@ public class SurfaceTests
 
     [Theory]
     [InlineData("PLreg.Core")]
+    [InlineData("PLreg.FSharp")]
     [InlineData("PLreg.CSharp")]
     [InlineData("PLreg.IO")]
     [InlineData("PLreg.Charts")]
