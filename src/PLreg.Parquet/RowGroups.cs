@@ -68,33 +68,21 @@ internal sealed class RowGroups
         var chunk = chunks.GetMetadata(field)?.MetaData;
         if (chunk?.NumValues != rows)
             throw new InvalidDataException($"row group {group + 1} does not have a value for each row");
-        RequireDecodable(chunk);
 
         // The least and greatest values are not needed, and decoding them may overflow.
         chunk.Statistics = null;
         var (values, levels) = (ArrayPool<T>.Shared.Rent(rows), ArrayPool<int>.Shared.Rent(rows));
         var wanted = field.IsNullable ? levels.AsMemory(0, rows) : (Memory<int>?)null;
-        await chunks.ReadRawAsync(field, values.AsMemory(0, rows), wanted, null).ConfigureAwait(false);
+        if (values is bool[] flags)
+            BooleanPages.Read(file, chunk, flags.AsSpan(0, rows), wanted.GetValueOrDefault().Span);
+        else
+            await chunks.ReadRawAsync(field, values.AsMemory(0, rows), wanted, null).ConfigureAwait(false);
+
         var nulls = field.IsNullable ? levels.AsSpan(0, rows).Count(0) : 0;
         receive(group, values.AsSpan(0, rows - nulls), levels.AsSpan(0, nulls == 0 ? 0 : rows));
         ArrayPool<T>.Shared.Return(values, RuntimeHelpers.IsReferenceOrContainsReferences<T>());
         ArrayPool<int>.Shared.Return(levels);
         idle.Enqueue(lent);
-    }
-
-    /// <summary>Parquet.Net 6.1 reads every run-length encoded boolean as false.</summary>
-    private static void RequireDecodable(ColumnMetaData chunk)
-    {
-        // The list of encodings has those of the null levels too, which are always run-length.
-        var runLength =
-            chunk.EncodingStats?.Exists(page => page.Encoding == Encoding.RLE)
-            ?? !chunk.Encodings.Contains(Encoding.PLAIN);
-        if (chunk.Type == Parquet.Meta.Type.BOOLEAN && runLength)
-        {
-            throw new UnusableColumnException(
-                "holds booleans in run-length encoding, which cannot be read here. Write it as 0 and 1, or with data pages of version 1."
-            );
-        }
     }
 
     private async Task<(ParquetReader Reader, LentStream Stream)> Borrow(Stream file)

@@ -16,10 +16,10 @@ internal static class ParquetFormat
     /// <summary>The column in which pandas keeps an index that has no name.</summary>
     private const string PandasIndex = "__index_level_0__";
 
-    /// <summary>A header of text may start with PAR1 too, but no control character follows it.</summary>
+    /// <summary>A header of text may start with PAR1 too, but no control character follows it. A failed writer leaves PAR1 alone.</summary>
     public static bool Recognizes(ReadOnlySpan<byte> bytes) =>
         (bytes.StartsWith("PAR1"u8) || bytes.StartsWith("PARE"u8))
-        && (bytes is [_, _, _, _, < 0x20 and not (9 or 10 or 13), ..] || bytes.EndsWith("\0PARE"u8));
+        && (bytes is [_, _, _, _] or [_, _, _, _, < 0x20 and not (9 or 10 or 13), ..] || bytes.EndsWith("\0PARE"u8));
 
     /// <summary>Looks at a stream that can seek, and leaves it where it was.</summary>
     public static bool Recognizes(Stream stream)

@@ -145,6 +145,7 @@ public class ParquetFileTests
     }
 
     [Theory]
+    [InlineData(4)]
     [InlineData(5)]
     [InlineData(3000)]
     [InlineData(6943)]
@@ -155,17 +156,20 @@ public class ParquetFileTests
             "cut short"
         );
 
-    [Fact]
-    public void Damage_anywhere_gives_a_table_or_a_refusal()
+    [Theory]
+    [InlineData("examples/unemployment.parquet", 816)]
+    [InlineData("tests/PLreg.Tests/Data/parquet/flags-2.parquet", 2000)]
+    public void Damage_anywhere_gives_a_table_or_a_refusal(string file, int rows)
     {
-        var (random, whole, refused) = (new Random(1), File.ReadAllBytes(Stored), new HashSet<ProblemKind>());
-        for (var trial = 0; trial < 300; trial++)
+        var whole = File.ReadAllBytes(Path.Combine(Samples.Root, file));
+        var (random, refused) = (new Random(1), new HashSet<ProblemKind>());
+        for (var trial = 0; trial < 200; trial++)
         {
             byte[] bytes = [.. whole];
             random.NextBytes(bytes.AsSpan(random.Next(5, bytes.Length - 3), 3));
             try
             {
-                Assert.Equal(816, TableFile.Read(new MemoryStream(bytes)).ToFrame().RowCount);
+                Assert.Equal(rows, TableFile.Read(new MemoryStream(bytes)).ToFrame().RowCount);
             }
             catch (PLregException refusal)
             {

@@ -10,6 +10,7 @@ public class ParquetTypeTests
     {
         ["double"] = row => (row - 25) / 7.0,
         ["float"] = row => (row - 25) / 10.0,
+        ["flag"] = row => row % 3 == 0,
         ["a.b c"] = row => row - 25,
         ["small"] = row => row - 25,
         ["unsigned"] = row => uint.MaxValue - (uint)row,
@@ -48,12 +49,23 @@ public class ParquetTypeTests
         Refused(ProblemKind.BadValues, () => Cells.Of(table, "never"), "outside the years 1 to 9999");
     }
 
-    [Fact]
-    public void Booleans_are_read_or_refused_but_never_misread()
+    [Theory]
+    [InlineData("flags-1")]
+    [InlineData("flags-2")]
+    public void Run_length_booleans_are_read_under_every_compression(string file)
     {
-        Holds(Read("dictionary-snappy"), "flag", row => row % 3 == 0);
-        Holds(Read("plain-gzip"), "flag", row => row % 3 == 0);
-        Refused(ProblemKind.BadValues, () => Cells.Of(Read("version2-zstd"), "flag"), "run-length", "0 and 1");
+        var table = Read(file);
+        Assert.Equal(["required", "Uncompressed", "Snappy", "Gzip", "Brotli", "Zstd", "Lz4"], table.ColumnNames);
+        Assert.All(table.ColumnNames, name =>
+            Assert.Equal(
+                Enumerable.Range(0, 2000).Select(row =>
+                    name != "required" && (row % 97 == 3 || row is >= 1000 and < 1600) ? null
+                    : row % 300 < 100 || row % 300 < 200 && row % 3 == 0 ? "TRUE"
+                    : "FALSE"
+                ),
+                Cells.Of(table, name).Cast<string?>()
+            )
+        );
     }
 
     [Fact]

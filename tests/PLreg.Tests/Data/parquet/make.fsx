@@ -119,3 +119,31 @@ write "version2-zstd" (fun builder ->
     |> encoded Encoding.ByteStreamSplit [ "double"; "float"; "millis"; "time" ]
     |> encoded Encoding.DeltaByteArray [ "text"; "decimal38" ]
     |> encoded Encoding.DeltaLengthByteArray [ "oldText" ])
+
+/// Booleans in runs and in turns, with scattered nulls and whole pages of them, under each compression.
+let flags (name: string) (version: ParquetDataPageVersion) =
+    let codecs = [ "Uncompressed"; "Snappy"; "Gzip"; "Brotli"; "Zstd"; "Lz4" ]
+    let builder = (new WriterPropertiesBuilder()).DataPageVersion(version).Encoding(Encoding.Rle)
+
+    for codec in codecs do
+        builder.Compression(codec, Enum.Parse<Compression> codec) |> ignore
+
+    let properties = builder.DataPagesize(1L).WriteBatchSize(250L).DisableWritePageIndex().Build()
+    let all: Column[] = [| yield Column<bool> "required"; for codec in codecs -> Column<Nullable<bool>> codec |]
+    use file = new ParquetFileWriter(Path.Combine(__SOURCE_DIRECTORY__, name + ".parquet"), all, properties)
+    use group = file.AppendRowGroup()
+    let values = Array.init 2000 (fun row -> row % 300 < 100 || row % 300 < 200 && row % 3 = 0)
+
+    let orNull (row: int) (value: bool) =
+        if row % 97 = 3 || row >= 1000 && row < 1600 then Nullable() else Nullable value
+
+    group.NextColumn().LogicalWriter<bool>().WriteBatch values
+
+    for _ in codecs do
+        group.NextColumn().LogicalWriter<Nullable<bool>>().WriteBatch(Array.mapi orNull values)
+
+    group.Close()
+    file.Close()
+
+flags "flags-1" ParquetDataPageVersion.V1
+flags "flags-2" ParquetDataPageVersion.V2
