@@ -6,10 +6,12 @@ open PLreg.Core
 
 // x holds the two linear predictors, and then the column.
 let logProbability (share: Jet) (x: Jet[]) : Jet =
-    let a, b = exp x[1] * Jet.Logistic x[0], exp x[1] * Jet.Logistic -x[0]
-    let hits, misses = share * x[2], (1.0 - share) * x[2]
-    let ways = -log(x[2] + 1.0) - Jet.LogBeta(hits + 1.0, misses + 1.0)
-    ways + Jet.LogBeta(hits + a, misses + b) - Jet.LogBeta(a, b)
+    let precision, trials = exp x[1], x[2]
+    // log Γ(a + k) − log Γ(a) − log k!, in a form that keeps its digits for a large a.
+    let ways (a: Jet) (k: Jet) = -Jet.LogBeta(a, k + 1.0) - log (a + k)
+    let hits = ways (precision * Jet.Logistic x[0]) (share * trials)
+    let misses = ways (precision * Jet.Logistic -x[0]) ((1.0 - share) * trials)
+    hits + misses - ways precision trials
 
 Likelihood.create "beta-binomial" [ "mean"; "precision" ] logProbability
 |> Likelihood.withColumns [ "seeds" ]

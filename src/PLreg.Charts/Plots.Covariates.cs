@@ -37,6 +37,7 @@ public static partial class Plots
             )
             .Band(grid, model.PredictQuantile(along, 0.05), model.PredictQuantile(along, 0.95), 60, "5–95%")
             .Band(grid, model.PredictQuantile(along, 0.25), model.PredictQuantile(along, 0.75), 120, "25–75%")
+            .Brackets(fit, all)
             .Points(x, y, OxyColor.Parse("#444444"))
             .Line(grid, medians, 0, fit.Random.Count > 0 ? "Median over all groups" : "Median");
         foreach (var (index, rows) in without.Index())
@@ -104,6 +105,20 @@ public static partial class Plots
 
         var plot = Plot(PlainText.Label(factor), Response(fit), axis);
         plot.Series.Add(boxes);
+        return plot;
+    }
+
+    /// <summary>Draws each interval response as a line between its limits. A rounded one is shown as it was recorded.</summary>
+    private static PlotModel Brackets(this PlotModel plot, ModelFit fit, IReadOnlyList<double> across)
+    {
+        if (fit.Model.Rounded is not null || fit.FigureData.Limits is not var (lower, upper))
+            return plot;
+
+        var lines = new LineSeries { Color = OxyColor.FromAColor(70, Ink), StrokeThickness = 1 };
+        int[] wide = [.. Enumerable.Range(0, lower.Length).Where(i => lower[i] < upper[i] && double.IsFinite(across[i]))];
+        foreach (var i in wide.Where((_, place) => place % (1 + wide.Length / 600) == 0))
+            lines.Points.AddRange([new(across[i], lower[i]), new(across[i], upper[i]), DataPoint.Undefined]);
+        plot.Series.Add(lines);
         return plot;
     }
 

@@ -88,6 +88,7 @@ public static partial class Plots
                 observed,
                 i => Math.Abs(observed[i] - fitted[i])
             )
+            .Brackets(fit, fitted)
             .Rule(LineAnnotationType.LinearEquation, 1);
     }
 

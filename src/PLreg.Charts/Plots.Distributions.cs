@@ -11,28 +11,9 @@ public static partial class Plots
     /// <summary>The histogram of the responses between the bounds, with the fitted density of each model.</summary>
     public static PlotModel Histogram(ModelFit fit, params ModelFit[] others)
     {
-        var (sorted, shares) = fit.FigureData.EmpiricalCdf;
         var (lower, upper) = fit.Model.Bounds;
-        var inside = Enumerable.Range(0, sorted.Count).Where(i => sorted[i] > lower && sorted[i] < upper).ToArray();
-
-        // Freedman and Diaconis's rule, within what a small plot can show.
-        var (least, most, spread) = (
-            sorted[inside[0]],
-            sorted[inside[^1]],
-            sorted[inside[3 * inside.Length / 4]] - sorted[inside[inside.Length / 4]]
-        );
-        var edges = Grid(
-            least,
-            most,
-            1 + (int)Math.Clamp((most - least) * Math.Cbrt(inside.Length) / (2 * spread), 8, 50)
-        );
-        var (width, masses) = (edges[1] - edges[0], new double[edges.Length - 1]);
-        foreach (var i in inside)
-        {
-            masses[Math.Min(masses.Length - 1, (int)((sorted[i] - edges[0]) / width))] +=
-                shares[i] - (i == 0 ? 0 : shares[i - 1]);
-        }
-
+        var (edges, masses) = fit.FigureData.HasCutPoints ? BinsOfClasses(fit) : EvenBins(fit);
+        var width = (edges[^1] - edges[0]) / Math.Max(8, masses.Length);
         var bars = new HistogramSeries
         {
             FillColor = OxyColor.Parse("#DDDDDD"),
@@ -68,7 +49,10 @@ public static partial class Plots
             Thinning.Keep(sorted, shares).Select(i => new DataPoint(sorted[i], shares[i])).Prepend(new(sorted[0], 0))
         );
         var plot = Plot(Response(fit), "Cumulative probability");
-        plot.Series.Add(steps);
+        if (fit.FigureData.HasCutPoints)
+            plot.Points(sorted, shares, Ink, steps.Title);
+        else
+            plot.Series.Add(steps);
         var grid = Grid(sorted[0], sorted[^1], 160);
         return plot.Curves([fit, .. others], grid, (data, k) => data.MarginalCdf(grid[k]));
     }
@@ -78,11 +62,15 @@ public static partial class Plots
     {
         var (sorted, shares) = fit.FigureData.EmpiricalCdf;
         var lower = fit.Model.Bounds.Lower;
+        var atCuts = fit.FigureData.HasCutPoints;
         int[] ranks =
         [
-            .. Grid(0.01, 0.99, 60).Select(p => (int)(p * sorted.Count)).Distinct().Where(i => sorted[i] > lower),
+            .. Grid(0.01, 0.99, 60)
+                .Select(p => (int)(p * sorted.Count))
+                .Distinct()
+                .Where(i => sorted[i] > lower && !(atCuts && (shares[i] == 0 || i == sorted.Count - 1))),
         ];
-        double Midpoint(int i) => (shares[i] + (i == 0 ? 0 : shares[i - 1])) / 2;
+        double Midpoint(int i) => atCuts ? shares[i] : (shares[i] + (i == 0 ? 0 : shares[i - 1])) / 2;
         return Plot($"Empirical quantile of {Response(fit)}", "Relative quantile discrepancy")
             .Curves([fit, .. others], [.. ranks.Select(i => sorted[i])], (data, k) =>
                 (data.MarginalQuantile(Midpoint(ranks[k])) - lower) / (sorted[ranks[k]] - lower) - 1
@@ -120,6 +108,42 @@ public static partial class Plots
         }
 
         return plot;
+    }
+
+    /// <summary>Freedman and Diaconis's rule, within what a small plot can show.</summary>
+    private static double[] EvenEdges(double least, double most, double spread, double rows) =>
+        Grid(least, most, 1 + (int)Math.Clamp((most - least) * Math.Cbrt(rows) / (2 * spread), 8, 50));
+
+    private static (double[] Edges, double[] Masses) EvenBins(ModelFit fit)
+    {
+        var (sorted, shares) = fit.FigureData.EmpiricalCdf;
+        var (lower, upper) = fit.Model.Bounds;
+        var inside = Enumerable.Range(0, sorted.Count).Where(i => sorted[i] > lower && sorted[i] < upper).ToArray();
+        var spread = sorted[inside[3 * inside.Length / 4]] - sorted[inside[inside.Length / 4]];
+        var edges = EvenEdges(sorted[inside[0]], sorted[inside[^1]], spread, inside.Length);
+        var (width, masses) = (edges[1] - edges[0], new double[edges.Length - 1]);
+        foreach (var i in inside)
+        {
+            masses[Math.Min(masses.Length - 1, (int)((sorted[i] - edges[0]) / width))] +=
+                shares[i] - (i == 0 ? 0 : shares[i - 1]);
+        }
+
+        return (edges, masses);
+    }
+
+    /// <summary>Each edge moves to the nearest cut point, so that no bin splits an interval.</summary>
+    private static (double[] Edges, double[] Masses) BinsOfClasses(ModelFit fit)
+    {
+        var (cuts, shares) = fit.FigureData.EmpiricalCdf;
+        var places = Enumerable.Range(0, cuts.Count).ToArray();
+        double Quantile(double share) => cuts[places.First(i => shares[i] >= share)];
+        var even = EvenEdges(cuts[0], cuts[^1], Quantile(0.75) - Quantile(0.25), fit.RowsUsed);
+        int[] kept =
+            cuts.Count <= 13 ? places : [.. even.Select(edge => places.MinBy(i => Math.Abs(cuts[i] - edge))).Distinct()];
+        return (
+            [.. kept.Select(i => cuts[i])],
+            [.. kept.Zip(kept[1..], (from, to) => shares[to] - (from == 0 ? 0 : shares[from]))]
+        );
     }
 
     private static PlotModel Curves(

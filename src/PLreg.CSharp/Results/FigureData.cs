@@ -17,7 +17,7 @@ public enum CovariateUnit
 public sealed class FigureData
 {
     private readonly Core.Fit fit;
-    private readonly Lazy<Tuple<double[], double[]>> empirical;
+    private readonly Lazy<Tuple<double[], double[], bool>> empirical;
     private readonly Lazy<Core.FigureData.Marginal> marginal;
 
     internal FigureData(Core.Fit fit)
@@ -36,6 +36,15 @@ public sealed class FigureData
     /// <summary>The responses in increasing order, with their cumulative shares of the weight.</summary>
     public (IReadOnlyList<double> Responses, IReadOnlyList<double> Shares) EmpiricalCdf =>
         (empirical.Value.Item1.AsReadOnly(), empirical.Value.Item2.AsReadOnly());
+
+    /// <summary>
+    /// Whether <see cref="EmpiricalCdf"/> holds the cut points between intervals, where alone the shares are known.
+    /// </summary>
+    public bool HasCutPoints => empirical.Value.Item3;
+
+    /// <summary>Each row's limits, if the responses are rounded or intervals.</summary>
+    public (double[] Lower, double[] Upper)? Limits =>
+        Core.FigureData.limits(fit)?.Value is { } limits ? (limits.Item1, limits.Item2) : null;
 
     /// <summary>A numeric covariate's value in each row. NaN is missing.</summary>
     public double[] Values(string covariate) => [.. Bridge.Guard(() => Core.FigureData.covariate(fit, covariate))];

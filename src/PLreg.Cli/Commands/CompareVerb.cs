@@ -109,7 +109,9 @@ internal sealed class CompareVerb()
             notes.OfType<IEnumerable<string>>().Aggregate(Enumerable.Intersect);
 
         var best = candidates[0].Fit!;
-        yield return $"{best.RowsUsed} rows used, and {best.RowsMissing} left out for missing values. Each ζ was chosen by Υ, and the AIC does not count it.";
+        var criterion = best.FigureData.Limits is null ? "Υ" : "the likelihood";
+        yield return $"{best.RowsUsed} rows used, and {best.RowsMissing} left out for missing values. "
+            + $"Each ζ was chosen by {criterion}, and the AIC does not count it.";
         if (candidates[0].Validation is { } validation)
         {
             yield return $"The scores are from {validation.Method}. Each fold chose ζ again; the ζ and λ shown are those of all the rows.";

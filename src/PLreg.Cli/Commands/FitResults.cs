@@ -102,8 +102,7 @@ internal sealed record FitResults(ParameterIntervals Intervals)
         json.Objects("shapes", Fit.Shapes, shape =>
         {
             var ofLink = Fit.Coefficients.Zip(Intervals.Coefficients).First(pair => pair.First == shape.Coefficient).Second;
-            var meaningless = shape.StandardError is null && Intervals.Method == IntervalMethod.Wald;
-            Interval? interval = meaningless || ofLink is null ? null : shape.FromLink(ofLink.Value);
+            Interval? interval = ofLink is null ? null : shape.FromLink(ofLink.Value);
             json.WriteString("name", shape.Name);
             json.Number("estimate", shape.Estimate);
             json.Number("stdError", shape.StandardError);
@@ -134,12 +133,18 @@ internal sealed record FitResults(ParameterIntervals Intervals)
         );
     }
 
-    private static IEnumerable<string[]> BootstrapRows(Bootstrap bootstrap)
+    private IEnumerable<string[]> BootstrapRows(Bootstrap bootstrap)
     {
         static string[] Row(string part, string term, double? error, Interval? interval) =>
             ["  " + part, term, Digits(error), Digits(interval?.Lower), Digits(interval?.Upper)];
+
+        // A shape's percentiles carry over to its own scale, but its spread does not.
+        string[] OfCoefficient(BootstrapInterval row) =>
+            Fit.Shapes.FirstOrDefault(own => own.Coefficient == row.Coefficient) is { } shape
+                ? Row(row.Coefficient.Part, shape.Name, null, shape.FromLink(row.Interval))
+                : Row(row.Coefficient.Part, row.Coefficient.Term, row.StandardError, row.Interval);
         return bootstrap
-            .Intervals.Select(row => Row(row.Coefficient.Part, row.Coefficient.Term, row.StandardError, row.Interval))
+            .Intervals.Select(OfCoefficient)
             .Concat(
                 bootstrap.Random.Select(row =>
                     Row(row.Parameter.Part, row.Parameter.ToString(), row.StandardError, row.Interval)

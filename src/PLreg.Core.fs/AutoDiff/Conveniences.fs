@@ -1,5 +1,7 @@
 namespace PLreg.AutoDiff
 
+#nowarn "1204" // `<` without its constraint, which a jet cannot meet.
+
 open System
 
 /// What F# needs to treat jets as it treats other numbers. It comes last, so that the core keeps F#'s own `min` and `max`.
@@ -13,7 +15,7 @@ module Conveniences =
             unbox (Operators.max (unbox<float> a) (unbox<float> b))
         elif Type.op_Equality (typeof<'T>, typeof<float32>) then
             unbox (Operators.max (unbox<float32> a) (unbox<float32> b))
-        elif Unchecked.compare a b < 0 then
+        elif LanguagePrimitives.HashCompare.GenericLessThanIntrinsic a b then
             b
         else
             a
@@ -26,7 +28,7 @@ module Conveniences =
             unbox (Operators.min (unbox<float> a) (unbox<float> b))
         elif Type.op_Equality (typeof<'T>, typeof<float32>) then
             unbox (Operators.min (unbox<float32> a) (unbox<float32> b))
-        elif Unchecked.compare a b < 0 then
+        elif LanguagePrimitives.HashCompare.GenericLessThanIntrinsic a b then
             a
         else
             b

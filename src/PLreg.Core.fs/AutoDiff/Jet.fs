@@ -265,9 +265,10 @@ and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
     /// log Σ eˣ, without overflow.
     static member LogSumExp([<ParamArray>] terms: Jet[]) : Jet =
         let add (a: Jet) (b: Jet) =
-            let larger, smaller = Jet.IfLess(a, b, b, a), Jet.IfLess(a, b, a, b)
+            let value = Jet.Max(a, b) + Jet.Log1pExp -(Jet.Magnitude(a - b))
+            let sum = Jet.Define(value, [| a, (fun () -> Jet.Logistic(a - b)); b, (fun () -> Jet.Logistic(b - a)) |])
             // A term of −∞ adds nothing, and its derivatives must not reach the sum.
-            Jet.IfLess(smaller, Double.MinValue, larger, larger + Jet.Log1pExp(smaller - larger))
+            Jet.IfLess(a, Double.MinValue, b, Jet.IfLess(b, Double.MinValue, a, sum))
 
         if terms.Length = 0 then Jet.Of -infinity else Array.reduce add terms
 
@@ -349,7 +350,14 @@ and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
         Jet.Lift((fun t -> Jet.IfLess(t, 0.0, Jet.Of nan, shifted t)), x)
 
     /// log B(a, b) for positive a and b.
-    static member LogBeta(a: Jet, b: Jet) : Jet = Jet.LogGamma a + Jet.LogGamma b - Jet.LogGamma(a + b)
+    static member LogBeta(a: Jet, b: Jet) : Jet =
+        // The leading terms of Stirling's formula are combined first, since they cancel for a large argument.
+        let remainder (t: Jet) =
+            let near = Jet.LogGamma t - (t - 0.5) * Jet.Log t + t - Special.logRootTwoPi
+            Jet.IfLess(t, 8.0, near, Jet.Series(Special.stirlingSeries, 1.0 / t))
+
+        Special.logRootTwoPi + 0.5 * Jet.Log(1.0 / a + 1.0 / b) - a * Jet.Log1p(b / a) - b * Jet.Log1p(a / b)
+        + (Jet.Lift(remainder, a) + Jet.Lift(remainder, b) - Jet.Lift(remainder, a + b))
 
     /// φ(x) = log(x / (1 − e⁻ˣ)), which is smooth at 0. Used for x ≥ 0, and just below.
     static member internal Phi(x: Jet) : Jet =

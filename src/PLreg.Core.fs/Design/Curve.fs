@@ -193,6 +193,28 @@ module internal Curve =
           Columns = List.distinct (List.ofSeq columns)
           RoundsKinks = not (List.exists (Expression.exists isLatent) linear) }
 
+    /// Refuses a word that is neither a parameter nor a column of numbers, with the remedies that only a curve has.
+    let requireColumns (table: Table) (curve: Curve) : unit =
+        let refuse (kind: ProblemKind) (name: string) = Refuse.at kind [ name ] []
+        let isWord (label: string) = not (String.exists Char.IsAsciiDigit label) && (Spelling.logical label).IsNone
+
+        for name in curve.Columns |> List.collect Expression.names do
+            match Refuse.attempt (fun () -> Lookup.column table name) with
+            | Error { Kind = ProblemKind.UnknownColumn; Message = message } ->
+                refuse
+                    ProblemKind.UnknownColumn
+                    name
+                    $"{message} If it is a parameter, give it a start (--nonlinear {name}=1)."
+            | Ok found when List.contains (Name name) curve.Columns ->
+                match found.Cells with
+                | Labels(_, labels, _) when Array.forall isWord labels ->
+                    refuse
+                        ProblemKind.BadValues
+                        name
+                        $"'{name}' holds categories, which a curve cannot do arithmetic with. To let a parameter differ between them, give it a formula (--parameter \"{curve.Parameters.Head.Name} ~ {name}\")."
+                | _ -> ()
+            | _ -> ()
+
     /// The formula of each linear predictor.
     let linearParts (curve: Curve) : Expression list =
         [ for parameter in curve.Parameters -> defaultArg parameter.Formula (Number 1.0)

@@ -172,6 +172,10 @@ module internal Factors =
     let strays (name: string) (texts: string seq) (rows: int[]) : string =
         $"Column '{name}' should hold numbers, but has {Words.quoted (Seq.distinct texts)} in {Words.rows rows}. "
         + "Correct those cells, leave them empty, or name what means missing (--missing)."
+        + (if texts |> Seq.exists (fun text -> text.TrimStart().StartsWith '<' || text.TrimStart().StartsWith '>') then
+               " For a response beyond a detection limit, put its two limits in columns, and write interval(lower, upper)."
+           else
+               "")
 
     /// Refuses text where numbers are needed, pointing at the cells that are not numbers.
     let notNumbers (frame: Frame) (name: string) (codes: int[]) (labels: string[]) (doubt: string option) : 'T =

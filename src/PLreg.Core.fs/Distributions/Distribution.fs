@@ -144,11 +144,13 @@ module Distribution =
     let logDensity (generator: Generator) (y: Jet) (median: Jet) (sigma: Jet) (lambda: Jet) : Jet =
         PowerLogit.logDensity generator.LogDensity y (log median) (log sigma) lambda
 
-    /// log P(lower < Y ≤ upper) on jets, from the nearer tail. A limit may be 0 or 1.
+    /// log P(lower < Y ≤ upper) on jets, from the nearer tail. It is NaN unless 0 ≤ lower ≤ upper ≤ 1.
     let logProbability (generator: Generator) (lower: Jet, upper: Jet) (median: Jet) (sigma: Jet) (lambda: Jet) : Jet =
         let inside = PowerLogit.logProbability generator (lower, upper) (log median) (log sigma) lambda
         let never = Jet.Of -infinity
-        Jet.IfLess(Jet.Zero, upper, Jet.IfLess(lower, 1.0, inside, never), never)
+        let found = Jet.IfLess(Jet.Zero, upper, Jet.IfLess(lower, 1.0, inside, never), never)
+        let unless (a: Jet, b: Jet) (value: Jet) = Jet.IfLess(a, b, Jet.Of nan, value)
+        found |> unless (lower, Jet.Zero) |> unless (Jet.One, upper) |> unless (upper, lower)
 
     /// log P(Y ≤ y) on jets.
     let logCdf (generator: Generator) (y: Jet) (median: Jet) (sigma: Jet) (lambda: Jet) : Jet =

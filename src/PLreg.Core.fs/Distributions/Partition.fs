@@ -9,6 +9,9 @@ let private rule = MathNet.Numerics.Integration.GaussLegendreRule(0.0, 1.0, 12)
 /// The integral ends where the integrand has fallen by e to this power. A panel near the mode may fall by the second.
 let private depth, firstFall = 38.0, 6.0
 
+/// A panel this narrow, relative to its place, cannot be halved; and beyond this sum of shapes, rounding hides the fall.
+let private narrowest, largestShapes = 1e-14, 1e14
+
 /// The logarithm and the cumulants up to the third. `bend` is where the statistics are least linear, so that panels are short there.
 let inline private cumulants
     ([<InlineIfLambda>] statistics: float -> struct (float * float))
@@ -43,13 +46,13 @@ let inline private cumulants
         let next = if limit < u then max limit (u - width) else min limit (u + width)
         let lower = fallen next
 
-        if next <> u && lower - low > firstFall + 0.4 * low then
+        if abs (next - u) > narrowest * abs u && lower - low > firstFall + 0.4 * low then
             march limit u low (0.5 * abs (next - u))
         elif next <> u then
             addPanel u (next - u)
             if lower < depth then march limit next lower (2.0 * width)
 
-    if a > 0.0 && b >= 0.0 && a + b < 1e100 && lower < upper then
+    if a > 0.0 && b >= 0.0 && a + b < largestShapes && lower < upper then
         march lower mode 0.0 2.0
         march upper mode 0.0 2.0
 

@@ -117,6 +117,30 @@ module internal Information =
                   if solution.Status = LambdaStatus.Estimated && joint.IsNone then
                       "The information is not positive definite in λ, so λ has no standard error and the others are conditional on it." ] }
 
+    /// The information that a sandwich is made of. Expected weights hold only if the model does, so at a kink it takes the
+    /// curvature with the kink rounded off, which is a kernel estimate of the true one. n^(−1/3) is Hall and Sheather's rate.
+    let forSandwich (solution: Solution) (information: Information) : Information =
+        match information.Factor with
+        | Some factor when information.Expected ->
+            let { Model = model; Theta = theta } = solution.Density.Point
+            let rounded = (Pass.run model Second (model.TotalWeight ** (-1.0 / 3.0)) theta).Information
+            let matrix = withFirstPart model.Starts[model.Likelihood.Width] rounded information.Matrix
+
+            match Cholesky.factor factor.Held matrix with
+            | Some found ->
+                { information with
+                    Matrix = matrix
+                    Factor = Some found
+                    Notes =
+                        information.Notes
+                        @ [ "The robust errors use the curvature around the kink, averaged over the nearest rows." ] }
+            | None ->
+                { information with
+                    Notes =
+                        information.Notes
+                        @ [ "The robust errors use those weights too, and may be too small. Use --bootstrap." ] }
+        | _ -> information
+
     /// The information of the rows' model, on which diagnostics rest. Beside latent terms it holds the variances, and
     /// with them the fixed coefficients of every part but the first, as a mixed model's hat matrix does.
     let ofRows (solution: Solution) (ofObjective: Information) : Information =

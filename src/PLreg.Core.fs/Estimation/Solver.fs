@@ -38,7 +38,28 @@ let private withoutIdleCutpoints (parts: Part list) (optimum: Optimum) (iterate:
 
     List.fold settle iterate (List.indexed parts)
 
-let private explain (parts: Part list) (designs: Design[]) (optimum: Optimum, summit: Summit) : string option =
+/// Why a likelihood without latent terms may have no maximum.
+let private plainCause (law: Law) : string =
+    match law.Kind with
+    | _ when law.Curve.IsSome ->
+        "This happens when the data cannot determine a parameter, as when they do not reach a plateau, or when the starts are far off. "
+        + "Try other starts, or fix or remove a parameter."
+    | GeneralKind { DispersionLink = None } ->
+        "With a likelihood of your own, this happens when some rows are fitted exactly, when two parameters have the same effect, "
+        + "or when the maximum is on a kink that is not written with Abs. Use fewer terms, or give the likelihood a start."
+    | _ when law.Observation <> Exact ->
+        "This happens when all the rows of a level are on a bound or in the outermost class, so that its coefficient has no finite estimate, "
+        + "or all in one class, so that their dispersion goes to 0. Merge such levels, or give the factor a random effect."
+    | _ ->
+        "This happens when the model fits some rows exactly, so that their dispersion goes to 0. "
+        + "Use fewer terms, above all in the second part, or merge rare levels."
+
+let private explain
+    (plain: string)
+    (parts: Part list)
+    (designs: Design[])
+    (optimum: Optimum, summit: Summit)
+    : string option =
     let iterate = withoutIdleCutpoints parts optimum summit.Iterate
 
     if summit.Found && not (Iterate.runsAway iterate) then
@@ -49,12 +70,7 @@ let private explain (parts: Part list) (designs: Design[]) (optimum: Optimum, su
     else
         let cause =
             match optimum.Integrated |> Option.map _.Integral with
-            | None when parts.Head.IsOfCurve ->
-                "This happens when the data cannot determine a parameter, as when they do not reach a plateau, or when the starts are far off. "
-                + "Try other starts, or fix or remove a parameter."
-            | None ->
-                "This happens when the model fits some rows exactly, so that their dispersion goes to 0. "
-                + "Use fewer terms, above all in the second part, or merge rare levels."
+            | None -> plain
             | Some integral ->
                 "This happens when the data cannot tell the variances apart, or when the groups fit their rows exactly. Simplify the random terms."
                 + (if integral.IsByLaplace then
@@ -133,7 +149,7 @@ let private fitInflation (settings: Settings) (boundaries: Boundaries) (sample: 
             |> Option.defaultWith notFinite
 
         fst found,
-        explain boundaries.Parts designs found
+        explain "" boundaries.Parts designs found
         |> Option.map (fun failure ->
             failure
             + " In the inflation part, that is so when nearly every group is wholly on a bound or wholly off it.")
@@ -207,7 +223,7 @@ let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample
     for curve in Option.toList law.Curve do
         CurveFit.requireDetermined curve (designs |> Array.collect _.Names) model density.Working
 
-    let failure = explain law.Predictors designs (density, summit)
+    let failure = explain (plainCause law) law.Predictors designs (density, summit)
 
     { Law = if failure.IsSome then law else Law.settled true (lazy density.Working) law
       Settings = settings

@@ -16,13 +16,14 @@ let ofSearch (solution: Solution) : string list =
 /// Under heavy tails, a narrow peak on tied responses outweighs all the other rows, and the likelihood has no maximum.
 let ofTies (model: Model) (solution: Solution) : string list =
     [ if solution.Failure.IsSome && solution.Law.Observation <> Intervals && not model.Family.IsOwnFamily then
-          let values = solution.Sample.Responses |> Array.distinct |> Array.sort
+          let inside = solution.Sample.Responses |> Array.filter (fun y -> y > 0.0 && y < 1.0)
+          let values = inside |> Array.distinct |> Array.sort
 
-          if 10 * values.Length < 9 * solution.Sample.Responses.Length then
+          if 10 * values.Length < 9 * inside.Length && values.Length > 1 then
               let gap = Array.pairwise values |> Array.map (fun (a, b) -> b - a) |> Array.min
               let step = Words.number (gap * (snd model.Bounds - fst model.Bounds))
 
-              $"The response has only {values.Length} distinct values in {solution.Sample.Responses.Length} rows, and ties can make the likelihood unbounded. "
+              $"The response has only {values.Length} distinct values in {inside.Length} rows, and ties can make the likelihood unbounded. "
               + $"If it was rounded, say so (--rounded {step}), which gives the likelihood a finite maximum." ]
 
 /// Shapes at an end of their range, and cutpoints of bounds that the rows lack.

@@ -132,6 +132,8 @@ type internal FitState =
         OutsideSubset: int
         /// The interval of λ that summaries print, at a level. A saved model has it at 0.95 alone.
         LambdaInterval: float -> Interval option
+        /// The shapes' 95% intervals, which a saved model cannot find again.
+        SavedShapeIntervals: Interval option list
         LogLikelihood: float
         PseudoR2: Lazy<float option>
         Upsilon: Lazy<float option>

@@ -45,6 +45,8 @@ let private complete
         else
             Option.map Covariances.Clusters clusters
 
+    let bread = if grouping.IsSome then Information.forSandwich solution information else information
+
     let parts =
         let coefficients, latent = Solution.coefficients solution, LatentEstimates.ofSolution solution information
 
@@ -75,7 +77,7 @@ let private complete
             if integral.IsSome then
                 MixedCovariance.compute solution information false
             else
-                Covariances.compute solution information grouping
+                Covariances.compute solution bread grouping
           Integral = integral
           Smooths = smooths
           Population = false
@@ -87,6 +89,7 @@ let private complete
           Excluded = prepared.Excluded
           OutsideSubset = prepared.OutsideSubset
           LambdaInterval = lambdaInterval solution
+          SavedShapeIntervals = []
           LogLikelihood = Solution.logLikelihood solution + boundsShift model solution.Density.Model
           PseudoR2 = lazy Goodness.pseudoR2 solution
           Upsilon = lazy Goodness.upsilon solution
@@ -98,7 +101,7 @@ let private complete
             @ Cautions.ofSearch solution
             @ Cautions.ofConstants solution
             @ Cautions.ofLambda solution
-            @ information.Notes
+            @ bread.Notes
             @ IntegralNotes.notes solution parts
             @ SmoothNotes.notes prepared solution parts smooths
             @ Cautions.ofSandwich model solution clusters
@@ -112,7 +115,10 @@ let private complete
 
 let fit (watch: Watch) (model: Model) (prepared: Prepared) : Fit =
     match model.Family with
-    | Choosing(family, criterion) ->
+    | Choosing(family, asked) ->
+        // An interval's residual is drawn from the fitted distribution, so Υ would choose by the seed.
+        let criterion = if prepared.Observation = Intervals then ZetaCriterion.Likelihood else asked
+
         let at (zeta: float) = { model with Family = PowerLogitFamily(family.At zeta) }
 
         let afresh (threads: int) (zeta: float) =
@@ -135,5 +141,9 @@ let fit (watch: Watch) (model: Model) (prepared: Prepared) : Fit =
                   LogLikelihood =
                     fun solution -> Solution.logLikelihood solution + boundsShift model solution.Density.Model }
 
-        complete (at zeta) prepared found (Some choice) notes
+        let changed =
+            [ if criterion <> asked then
+                  "ζ is chosen by the likelihood, since the Υ of rounded or interval responses is partly random." ]
+
+        complete (at zeta) prepared found (Some choice) (changed @ notes)
     | _ -> complete model prepared None None []

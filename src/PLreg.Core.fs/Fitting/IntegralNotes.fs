@@ -38,8 +38,14 @@ let private ofIntegral (solution: Solution) (what: string, integrated: Integrate
               else
                   ""
 
+          let cause =
+              if solution.Law.Observation = Intervals then
+                  "Groups whose rows share one interval cause that, and it can spoil the errors too."
+              else
+                  "Heavy tails and small groups cause that."
+
           $"""Laplace's method{what} puts the log-likelihood about {size error.Value} too {if error.Value > 0.0 then "low" else "high"}, """
-          + $"so a difference in AIC under {size (2.0 * error.Value)} means nothing. Heavy tails and small groups cause that.{remedy}"
+          + $"so a difference in AIC under {size (2.0 * error.Value)} means nothing. {cause}{remedy}"
       | _ -> () ]
 
 let private ofBoundary (part: FittedPart) (latent: FittedLatent) : string list =

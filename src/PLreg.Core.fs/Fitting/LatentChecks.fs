@@ -8,7 +8,7 @@ let sameSplit (a: int[]) (b: int[]) : bool =
     let count (codes: int[]) = (Factors.present codes (Array.max codes + 1)).Length
     count a = count b && (Array.map2 (fun x y -> struct (x, y)) a b |> Array.distinct).Length = count a
 
-let private ofTerm (part: string) (isFirst: bool) (design: Design) (weight: float) (term: LatentTerm) : unit =
+let private ofTerm (part: string) (rival: string option) (design: Design) (weight: float) (term: LatentTerm) : unit =
     let levels = Factors.present term.Codes term.Levels.Length
 
     if levels.Length < 2 then
@@ -17,12 +17,10 @@ let private ofTerm (part: string) (isFirst: bool) (design: Design) (weight: floa
             $"""'{term.Group}' has only the level '{String.concat ":" term.Levels[levels[0]]}' in the rows that the {part} part is fitted on, and a variance needs several. Remove {term.Label}."""
 
     // Each row is then alone in its level, or has as many effects as its level has rows.
-    if max weight (float term.Codes.Length) <= float (levels.Length * term.Effects.Length) then
-        let rival = if isFirst then "the dispersion" else "the rows' own variation"
-
+    if rival.IsSome && max weight (float term.Codes.Length) <= float (levels.Length * term.Effects.Length) then
         refuse
             term
-            ($"{term.Label} has {levels.Length * term.Effects.Length} effects for {term.Codes.Length} rows, so the data cannot tell its variance from {rival}. "
+            ($"{term.Label} has {levels.Length * term.Effects.Length} effects for {term.Codes.Length} rows, so the data cannot tell its variance from {rival.Value}. "
              + "Group by something that has several rows in a level, or use fewer effects.")
 
     if Array.contains Design.interceptName term.Effects then
@@ -47,7 +45,8 @@ let private ofSeries (term: LatentTerm) (gaps: int[]) : unit =
             []
             $"The times of {term.Label} do not lie on a common step. Round them to one, as in round({term.Effects[0]})."
 
-let private ofPart (part: string) (isFirst: bool) (weight: float) (design: Design) : unit =
+/// `rival` is what an effect for each row would be confused with.
+let private ofPart (part: string) (rival: string option) (weight: float) (design: Design) : unit =
     let grouped = design.Latent |> Array.filter _.Structure.IsExchangeable
 
     for term in design.Latent do
@@ -56,7 +55,7 @@ let private ofPart (part: string) (isFirst: bool) (weight: float) (design: Desig
         | _ -> ()
 
     for index, term in Array.indexed grouped do
-        ofTerm part isFirst design weight term
+        ofTerm part rival design weight term
 
         for other in grouped[.. index - 1] do
             let shared = term.Effects |> Array.filter (fun effect -> Array.contains effect other.Effects)
@@ -80,9 +79,17 @@ let require (model: Model) (parts: Part list) (boundaries: Boundaries) (sample: 
 
         let _, inside = Sample.interior sample
 
+        let ownVariation = Some "the rows' own variation"
+
+        // A likelihood that reads its trials or its errors may have no dispersion, and then needs an effect for each row.
+        let rival (part: Part) =
+            if not (Specification.columns model).IsEmpty then None
+            elif part.Name = parts.Head.Name then Some "the dispersion"
+            else ownVariation
+
         if inside.Responses.Length > 0 then
             for index, part in List.indexed parts do
-                ofPart part.Name (part.Name = parts.Head.Name) (Sample.totalWeight inside) inside.Designs[index]
+                ofPart part.Name (rival part) (Sample.totalWeight inside) inside.Designs[index]
 
         for part, design in Seq.zip boundaries.Parts sample.Inflation do
-            ofPart part.Name false (Sample.totalWeight sample) design
+            ofPart part.Name ownVariation (Sample.totalWeight sample) design

@@ -117,6 +117,7 @@ module internal Preparation =
 
         let parts, weighting = Specification.described model curve, Selection.weights table model
         Advice.check formula.Response
+        Option.iter (Curve.requireColumns table) curve
 
         let cluster =
             match model.Covariance with

@@ -173,6 +173,33 @@ let observation (model: Model) (formula: Formula) (seen: Boundaries) : Observati
     | _ when model.Ordered && seen <> Inflation.none -> Ordered seen
     | _ -> if isClosed model then Closed else Exact
 
+/// One limit cannot tell the centre from the spread, and two cannot tell λ from those.
+let private ofFewLimits (model: Model) (spans: Spans) : string list =
+    let limits =
+        Seq.append spans.Lowers spans.Uppers
+        |> Seq.filter (fun limit -> limit > 0.0 && limit < 1.0)
+        |> Seq.distinctBy (fun limit -> round (1e9 * (log limit - Special.log1p -limit)))
+        |> Seq.truncate 3
+        |> Seq.length
+
+    if limits < 2 && spans.Lowers.Length > 1 then
+        Refuse.because
+            ProblemKind.ConstantResponse
+            "The responses say only on which side of one limit they lie, which cannot tell their centre from their spread. Use finer classes, or logistic regression."
+
+    [ if limits = 2 && Specification.isPowerLogit model && model.Lambda.IsNone then
+          "The responses have only two limits between the bounds, which say next to nothing about λ. Fix it (--lambda 1)." ]
+
+/// Many ties, all much further apart than the step, suggest that the step is too small.
+let private ofCoarserStep (step: float) (values: float[]) : string list =
+    let distinct = Array.distinct values
+
+    [ if distinct.Length >= 5 && 3 * distinct.Length <= values.Length then
+          let gap = Array.sort distinct |> Array.pairwise |> Array.map (fun (a, b) -> b - a) |> Array.min
+
+          if gap > 1.99 * step then
+              $"No two distinct responses are nearer than {Words.number gap}, but the step of rounding is {Words.number step}. Check the step (--rounded)." ]
+
 /// Recorded values on the scale from 0 to 1, with any intervals and notes.
 let ofValues (model: Model) (formula: Formula) (frame: Frame) (values: float[]) : float[] * Spans option * string list =
     match model.Rounded with
@@ -189,7 +216,9 @@ let ofValues (model: Model) (formula: Formula) (frame: Frame) (values: float[]) 
 
         Sample.midpoints spans,
         Some spans,
-        [ if offGrid.Length > 0 then
+        [ yield! ofFewLimits model spans
+          yield! ofCoarserStep step values
+          if offGrid.Length > 0 then
               $"The response is not a multiple of the step, {Words.number step}, in {Words.rows offGrid}. Each value still stands for half a step on either side; for classes of other widths, write interval(lower, upper)." ]
     | None ->
         let responses = onUnitScale model formula frame values
@@ -198,8 +227,9 @@ let ofValues (model: Model) (formula: Formula) (frame: Frame) (values: float[]) 
         None,
         [ if model.Ordered && Inflation.boundariesOf responses = Inflation.none then
               "No response is on a bound, so there are no cutpoints, and ordered boundaries change nothing."
-          if isClosed model && model.Bounds <> (0.0, 1.0) then
-              "The log-likelihood takes what the likelihood gives between the bounds for a density, and rescales it. If that is a probability, leave the bounds at 0 and 1." ]
+          if (isClosed model || not (Specification.columns model).IsEmpty) && model.Bounds <> (0.0, 1.0) then
+              "The likelihood gets the response on the scale from 0 to 1, and any columns as they are. What it gives between the bounds is taken "
+              + "for a density, and rescaled. If that is a probability, divide the response yourself, and leave the bounds at 0 and 1." ]
 
 /// The same for a formula's response, which may be an interval.
 let read
@@ -211,7 +241,9 @@ let read
     requireOneAccount model formula
 
     match formula.Response with
-    | Limits limits -> let spans = ofLimits model frame variables limits in Sample.midpoints spans, Some spans, []
+    | Limits limits ->
+        let spans = ofLimits model frame variables limits
+        Sample.midpoints spans, Some spans, ofFewLimits model spans
     | response -> ofValues model formula frame (variables.Numbers response)
 
 /// On the scale of the bounds; an interval's midpoint.

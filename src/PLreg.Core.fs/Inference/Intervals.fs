@@ -69,12 +69,34 @@ module Intervals =
                       { Lower = max least (coefficient.Estimate - critical * error)
                         Upper = coefficient.Estimate + critical * error }) ])
 
-    /// The intervals that summaries print: Wald's, and for λ its profile's. A saved model holds λ's at 0.95 alone.
-    let confidence (level: float) (model: FittedModel) : Result<Interval option list, Problem> =
-        let withProfile (wald: Interval option list) (index: int) =
-            List.updateAt index (model.State.LambdaInterval level) wald
+    /// Below this error on its link's scale, a shape's profile is as good as a parabola.
+    let private sharpShape = 0.1
 
-        wald level model |> Result.map (fun wald -> Option.fold withProfile wald model.LambdaIndex)
+    /// Each shape's place among the coefficients, and its profile interval.
+    let internal ofShapes (level: float) (model: FittedModel) : (int * Interval option) list =
+        let places = [ for shape in model.Shapes -> List.findIndex ((=) shape.Coefficient) model.Coefficients ]
+        let isSharp (shape: ShapeEstimate) = shape.Coefficient.StandardError |> Option.exists ((>) sharpShape)
+
+        let find: int -> int -> Interval option =
+            match model with
+            | _ when not model.Converged -> fun _ _ -> None
+            | _ when List.forall isSharp model.Shapes -> fun _ place -> (wald level model |> Problem.orRaise)[place]
+            | :? Fit as fit ->
+                let found = LikelihoodIntervals.profile (fun place -> List.contains place places) Watch.none level fit
+                fun _ place -> found.Intervals[place]
+            | _ when level = 0.95 -> fun shape _ -> List.tryItem shape model.State.SavedShapeIntervals |> Option.flatten
+            | _ -> fun _ _ -> None
+
+        places |> List.mapi (fun shape place -> place, find shape place)
+
+    /// The intervals that summaries print: Wald's, and for λ and any shapes their profiles'. A saved model holds those at 0.95 alone.
+    let confidence (level: float) (model: FittedModel) : Result<Interval option list, Problem> =
+        Refuse.attempt (fun () ->
+            let plain = wald level model |> Problem.orRaise
+
+            [ for index in Option.toList model.LambdaIndex -> index, model.State.LambdaInterval level ]
+            @ ofShapes level model
+            |> List.fold (fun all (index, interval) -> List.updateAt index interval all) plain)
 
     /// Those, with the random parameters' own.
     let internal printed (level: float) (model: FittedModel) : ParameterIntervals =
@@ -108,7 +130,7 @@ module Intervals =
                 describe (LikelihoodIntervals.calibrated watch seed replicates level fit)
             | _ when replicates.IsSome ->
                 Refuse.argument "Only calibrated intervals have replicates. Leave their number out."
-            | IntervalMethod.Profile -> describe (LikelihoodIntervals.profile watch level fit)
+            | IntervalMethod.Profile -> describe (LikelihoodIntervals.profile (fun _ -> true) watch level fit)
             | IntervalMethod.Wald -> printed level fit)
 
     /// For every parameter, the values that the likelihood ratio does not reject. λ keeps its interval from `confidence`.
@@ -152,7 +174,11 @@ module Intervals =
         | _ when fit.Prepared.Schema.Parts |> List.exists (fun part -> not (Terms.groups part).IsEmpty) ->
             Refuse.because
                 ProblemKind.Unavailable
-                "Drawing rows would break up the groups of the random effects. Use the parametric bootstrap, which draws new effects for them."
+                ("Drawing rows would break up the groups of the random effects. "
+                 + (if fit.State.Law.HasCdf then
+                        "Use the parametric bootstrap, which draws new effects for them."
+                    else
+                        "The parametric bootstrap needs a cdf, which this likelihood lacks. Use profile intervals."))
         | _, Covariance.Clustered name ->
             // A cluster is drawn whole, so its rows keep their weights, which need not be whole numbers.
             let ids = Preparation.clusters fit.Prepared.Frame name

@@ -130,13 +130,15 @@ let private designEffects (fit: Fit) : float[] =
         fit.Places |> Array.map (fun place -> sqrt (fit.State.Covariance[place, place] / plain[place, place]))
 
 /// λ keeps the interval that is always printed, from the profile that was maximized.
-let profile (watch: Watch) (level: float) (fit: Fit) : Found =
+let profile (wanted: int -> bool) (watch: Watch) (level: float) (fit: Fit) : Found =
     let normal, effects = Special.criticalValue level, designEffects fit
 
     find watch fit (fun index _ path ->
         let critical = normal * defaultArg (Array.tryItem index effects) 1.0
 
-        if path.Quantity.Form.IsLambdaPosition then
+        if not (wanted index) then
+            None, None
+        elif path.Quantity.Form.IsLambdaPosition then
             fit.State.LambdaInterval level |> Option.map (if path.Direction < 0.0 then _.Lower else _.Upper), None
         elif critical > 0.0 && critical < infinity then
             path.Reach(critical, exactly + 10.0 * path.Factor.Objective.Noise) |> Option.map path.EndAt, None

@@ -56,6 +56,9 @@ let private requireComparable (full: Fit) (reduced: Fit) : unit =
         if names full = names reduced then
             refuse
                 "their families or links have the same names, but are different functions. Give both the same one, or compare them by AIC."
+        elif full.Shapes.Length <> reduced.Shapes.Length then
+            refuse
+                "only one of them estimates its shapes. To test a value of a shape, see whether its interval holds that value."
         else
             refuse "their families, values of ζ or links differ. Give both the same, or compare them by AIC."
     elif full.Model.Lambda.IsSome && reduced.Model.Lambda <> full.Model.Lambda then

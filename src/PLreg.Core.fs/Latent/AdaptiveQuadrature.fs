@@ -67,6 +67,14 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
     let sharpness =
         let larger (a: Jet) (b: Jet) = Jet.IfLess(a, b, b, a)
 
+        // The cap keeps the nodes few where the dispersion runs to 0.
+        let atLeastEdge (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) (part: int) (found: Jet) =
+            match model.Likelihood.EdgeCurvature with
+            | Some edge when part < width ->
+                let cap = Jet.Of(if effects.Length = 1 then 1e4 else 1e2)
+                larger found (Jet.Min(edge by y eta eta[part] eta[part], cap))
+            | _ -> found
+
         lazy
             model.Likelihood.Derived(
                 "sharpness",
@@ -78,7 +86,13 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
                         let curvature = if model.Likelihood.Kinked then Jet.Zero else Jet.Magnitude(by slope predictor)
 
                         if model.Likelihood.Kinked && part < width then
-                            weight * model.Likelihood.ExpectedCurvature by y eta predictor predictor
+                            weight
+                            * atLeastEdge
+                                by
+                                y
+                                eta
+                                part
+                                (model.Likelihood.ExpectedCurvature by y eta predictor predictor)
                         else
                             let cap =
                                 6.0
@@ -89,7 +103,8 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
                                      else
                                          slope * slope)
 
-                            weight * larger curvature (Jet.IfLess(slope * slope, cap, slope * slope, cap)) / 1.3)
+                            let seen = larger curvature (Jet.IfLess(slope * slope, cap, slope * slope, cap)) / 1.3
+                            weight * atLeastEdge by y eta part seen)
             )
 
     let integrandAt (inner: RowModel) (scratch: Scratch) (rounding: float) (theta: float[]) : Integrand =

@@ -48,6 +48,13 @@ let private build (plain: Law) (curve: Curve option) (observation: Observation) 
                 Observed.expectedCurvature plain law observation observed (cuts eta) by y (withData eta))
         | GeneralKind _ -> None
 
+    let ofPoint: ExpectedCurvature =
+        fun by y eta own other ->
+            if plain.Kind.IsPowerLogitKind then
+                plain.Likelihood.ExpectedCurvature by y (withData eta) own other
+            else
+                Jet.Magnitude(by (by (plain.LogDensity y (withData eta)) own) other)
+
     let likelihood =
         RowLikelihood(
             count,
@@ -55,7 +62,8 @@ let private build (plain: Law) (curve: Curve option) (observation: Observation) 
             first,
             Array.append observed read,
             (fun y eta -> Observed.logLikelihood plain observation observed y (withData eta) (cuts eta)),
-            expected
+            expected,
+            ?edgeCurvature = (if observation = Intervals then Some ofPoint else None)
         )
 
     let kind =

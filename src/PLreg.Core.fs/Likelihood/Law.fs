@@ -222,6 +222,16 @@ module internal Law =
 
         let likelihood = RowLikelihood(source.Count, logDensity)
 
+        if not source.Parameters.IsEmpty then
+            let eta = Array.init source.Count (fun _ -> Graph.variable ())
+            let value = logDensity (Graph.variable ()) eta
+
+            for place, name in List.indexed source.Parameters do
+                if Forward().Derivative(value, eta[parts.Length + place]).Is 0.0 then
+                    Refuse.because
+                        ProblemKind.BadFunction
+                        $"The likelihood '{source.Name}' does not depend on its parameter '{name}', which is entry {parts.Length + place} of its array. Use it, or leave it out."
+
         let kind =
             { Location = source.Link |> Option.map (fun link -> location link likelihood)
               DispersionLink = precisionLink

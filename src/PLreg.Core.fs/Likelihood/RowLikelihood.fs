@@ -25,7 +25,8 @@ type internal RowLikelihood
         first: Jet[] -> Jet,
         further: Jet[],
         logDensity: Jet -> Jet[] -> Jet,
-        expectedCurvature: ExpectedCurvature option
+        expectedCurvature: ExpectedCurvature option,
+        ?edgeCurvature: ExpectedCurvature
     ) =
     let response, weight = Graph.variable (), Graph.variable ()
     let predictors, data = Array.init count (fun _ -> Graph.variable ()), Array.append [| response |] further
@@ -76,6 +77,9 @@ type internal RowLikelihood
         match expectedCurvature with
         | Some expected -> expected by y eta own other
         | None -> let value = logDensity y eta in by value own * by value other
+
+    /// For an interval, the curvature at its edges, which does not show while the predictor lies well within it.
+    member _.EdgeCurvature: ExpectedCurvature option = edgeCurvature
 
     /// For each of the first part's predictors, its entry in the vector whose outer product is the expected curvature.
     member this.ExpectedRoots (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) : Jet[] =

@@ -112,8 +112,34 @@ type Marginal(fit: Fit) =
         elif p = 1.0 then upper
         else at (Search.crossing 700.0 0.0 (fun u -> this.Cdf(at u) - p))
 
-/// The responses in increasing order, each with the share of the weight that is at or below it.
-let empiricalCdf (fit: Fit) : float[] * float[] =
+/// Each row's lower and upper limit on the scale of the bounds, if the responses are intervals.
+let limits (fit: Fit) : (float[] * float[]) option =
+    let lower, upper = fit.Model.Bounds
+    let onBounds = Array.map (fun limit -> if limit = 1.0 then upper else lower + (upper - lower) * limit)
+    fit.Prepared.Sample.Spans |> Option.map (fun spans -> onBounds spans.Lowers, onBounds spans.Uppers)
+
+/// The upper limits that no interval straddles, at which the share of the responses below is known.
+let private cutPoints (lowers: float[], uppers: float[]) (shares: float[]) : (float * float)[] =
+    let order = Array.init uppers.Length id |> Array.sortBy (Array.get uppers)
+    let slack = 1e-9 * (Array.max uppers - Array.min lowers)
+    let below = order |> Array.scan (fun total row -> total + shares[row]) 0.0
+    let leastLater = Array.scanBack (fun row least -> min lowers[row] least) order infinity
+
+    [| for place, row in Array.indexed order do
+           let isLastOfTies = place = order.Length - 1 || uppers[order[place + 1]] > uppers[row] + slack
+
+           if isLastOfTies && uppers[row] <= leastLater[place + 1] + slack then
+               uppers[row], below[place + 1] |]
+
+/// The responses in increasing order, each with the share of the weight that is at or below it. Intervals give their cut
+/// points, from the least limit on; where they overlap too much for that, they give their midpoints.
+let empiricalCdf (fit: Fit) : float[] * float[] * bool =
     let responses, shares = fit.Responses, Array.init fit.RowsUsed (fun row -> weightOf fit row / fit.Observations)
-    Array.Sort(responses, shares)
-    responses, Array.tail (Array.scan (+) 0.0 shares)
+
+    match limits fit |> Option.map (fun ends -> Array.min (fst ends), cutPoints ends shares) with
+    | Some(least, cuts) when cuts.Length >= 3 ->
+        let points, below = Array.unzip (if fst cuts[0] > least then Array.append [| least, 0.0 |] cuts else cuts)
+        points, below, true
+    | _ ->
+        Array.Sort(responses, shares)
+        responses, Array.tail (Array.scan (+) 0.0 shares), false

@@ -191,7 +191,17 @@ type internal Interior private (law: Law) =
     static let made = ConditionalWeakTable<Law, Interior>()
 
     let plain = PlainInterior(law.Plain |> Option.fold (fun _ -> fst) law)
-    let first = Sensitivity.ofFormula (if law.Plain.IsSome then law.Likelihood.Count else 1) law.Likelihood.First
+    let formula = Sensitivity.ofFormula (if law.Plain.IsSome then law.Likelihood.Count else 1) law.Likelihood.First
+
+    let columns =
+        [ for place, part in List.indexed law.Predictors do
+              if part.IsColumn && law.Curve.IsSome then place ]
+
+    /// At a dose of 0 the chain rule meets 0 · ∞, so the derivatives in such a column are limits from above.
+    let first (eta: float[]) =
+        match columns |> List.filter (fun place -> eta[place] = 0.0) with
+        | [] -> formula eta
+        | zeros -> Sensitivity.fromAbove zeros formula eta
 
     let inward (eta: float[]) =
         law.Plain

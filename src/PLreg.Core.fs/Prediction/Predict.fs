@@ -25,7 +25,7 @@ module internal Forecast =
         | None ->
             Refuse.because
                 ProblemKind.Unavailable
-                $"'{rows.State.Law.Name}' names no dispersion. Use its linear predictors."
+                $"'{rows.State.Law.Name}' is a likelihood of your own, which has no σ. Ask for the linear predictor of one of its parts."
 
     let linearPredictors (part: string) (rows: Predictors) : float[] =
         let known =

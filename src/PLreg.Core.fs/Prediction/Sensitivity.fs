@@ -42,6 +42,23 @@ module internal Sensitivity =
         let tape = lazy Tape.trace count (jets count f)
         fun x -> Sensitivity(count, Point.run tape.Value x[.. count - 1])
 
+    /// `f` at x, with its derivatives in the variables at `zeros` replaced by their limits as those fall to 0.
+    let fromAbove (zeros: int list) (f: float[] -> Sensitivity) (x: float[]) : Sensitivity =
+        let at (small: float) =
+            f (x |> Array.mapi (fun place value -> if List.contains place zeros then small else value))
+
+        let own, near, nearer = f x, at 1e-40, at 1e-80
+
+        let limit (places: int list) (entry: Sensitivity -> float) =
+            let before, last = entry near, entry nearer
+
+            if not (places |> List.exists (fun place -> List.contains place zeros)) then entry own
+            elif abs last > 1.01 * abs before then last * infinity
+            elif abs last < 0.99 * abs before then 0.0
+            else last
+
+        create own.Count own.Value (fun a -> limit [ a ] _.Slope(a)) (fun a b -> limit [ a; b ] _.Curvature(a, b))
+
     /// For a function that jets do not reach.
     let byDifferences (f: float[] -> float) (x: float[]) : Sensitivity =
         let step = 1e-4

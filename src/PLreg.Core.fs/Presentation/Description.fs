@@ -135,7 +135,7 @@ module internal Description =
                show (Layout.digits 4) (interval |> Option.map _.Lower)
                show (Layout.digits 4) (interval |> Option.map _.Upper) |]
 
-        // A shape is shown on its own scale. At an end of its range, Wald's interval means nothing.
+        // A shape is shown on its own scale.
         let natural (coefficient: Coefficient, interval: Interval option) =
             match model.Shapes |> List.tryFind (fun shape -> shape.Coefficient = coefficient) with
             | Some shape ->
@@ -143,9 +143,7 @@ module internal Description =
                     Term = shape.Name
                     Estimate = shape.Estimate
                     StandardError = shape.StandardError },
-                interval
-                |> Option.filter (fun _ -> shape.StandardError.IsSome || intervals.Method <> IntervalMethod.Wald)
-                |> Option.map shape.FromLink
+                Option.map shape.FromLink interval
             | None -> coefficient, interval
 
         // A smooth's slope says nothing by itself, unless the smooth is straight.
@@ -207,7 +205,9 @@ module internal Description =
               && model.Converged
               && model.LambdaIndex |> Option.exists (fun index -> intervals.Coefficients[index].IsNone)
           then
-              "The saved model does not hold λ's profile interval at this level. Fit the model again to get it." ]
+              "The saved model does not hold λ's profile interval at this level. Fit the model again to get it."
+          if model.Converged && not (model :? Fit || model.Shapes.IsEmpty) && intervals.Level <> 0.95 then
+              "A saved model holds its shapes' profile intervals at 95% alone." ]
 
     /// What a reader should know before setting two fits side by side.
     let comparisonNotes (other: FittedModel) (model: FittedModel) : string list =

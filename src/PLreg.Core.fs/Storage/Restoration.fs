@@ -199,10 +199,25 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
 
     let optional = Some >> Option.filter (Double.IsNaN >> not)
 
-    if saved.Own.Length > 0 && not (saved.Probes.Length = 3 && Array.forall2 same saved.Probes (probes law)) then
+    let notTheSame (what: string) =
         Refuse.because
             ProblemKind.BadFunction
-            "The function supplied is not the one that the model was fitted with: their densities differ."
+            $"The function supplied is not the one that the model was fitted with: their {what} differ."
+
+    let isOwn (name: string) = name <> Part.Zero.Name && name <> Part.One.Name
+
+    if Specification.columns model <> List.ofArray saved.Columns then
+        notTheSame "columns"
+
+    if
+        (model.Family.IsOwnFamily || model.Family.IsShapedFamily && saved.ZetaRange.Length = 0)
+        && Array.filter isOwn (parts |> Array.map _.Name) <> Array.filter isOwn saved.Parts
+    then
+        notTheSame "parts, parameters or shapes"
+
+    // Version 1 has only the first three probes.
+    if saved.Own.Length > 0 && not (saved.Probes.Length >= 3 && Seq.forall2 same saved.Probes (probes law)) then
+        notTheSame "densities"
 
     if
         (designs.Length > law.Described) <> (boundaries <> Inflation.none)
@@ -279,6 +294,11 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
                 | [| lower; upper |] when level = 0.95 ->
                     Some { Lower = lower; Upper = defaultArg (optional upper) infinity }
                 | _ -> None
+          SavedShapeIntervals =
+            [ for ends in saved.ShapeIntervals ->
+                  match Array.map optional ends with
+                  | [| lower; upper |] -> Some { Lower = defaultArg lower -infinity; Upper = defaultArg upper infinity }
+                  | _ -> None ]
           LogLikelihood = saved.LogLikelihood
           PseudoR2 = lazy optional saved.PseudoR2
           Upsilon = lazy optional saved.Upsilon

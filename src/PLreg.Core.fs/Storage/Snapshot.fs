@@ -33,6 +33,8 @@ type internal Snapshot =
         Own: string[]
         /// The log-density at fixed points, by which a user's own functions are recognized.
         Probes: float[]
+        /// The columns that a user's own likelihood reads.
+        Columns: string[]
         Estimator: string
         LambdaStatus: string
         Bounds: float[]
@@ -41,6 +43,8 @@ type internal Snapshot =
         OutsideSubset: int
         /// The 95% profile interval of λ, or nothing.
         LambdaInterval: float[]
+        /// The same for each shape, on its link's scale.
+        ShapeIntervals: float[][]
         Drop: int[]
         References: string[][]
         CovarianceKind: string
@@ -101,8 +105,11 @@ module internal Snapshot =
         let law = law.Plain |> Option.fold (fun _ -> fst) law
         let tape = Tape.trace (law.Likelihood.Count + 1) (fun x -> [| law.LogDensity x[0] x[1..] |])
 
-        [| 0.05; 0.4; 0.9 |]
-        |> Array.map (fun y -> (Point.run tape (Array.append [| y |] (Array.create law.Likelihood.Count 0.7)))[0])
+        // Predictors that differ show a function that reads them in another order.
+        [| for step in [ 0.0; 0.11 ] do
+               for y in [ 0.05; 0.4; 0.9 ] do
+                   let eta = Array.init law.Likelihood.Count (fun place -> 0.7 + step * float place)
+                   (Point.run tape (Array.append [| y |] eta))[0] |]
 
     let private flatten (label: string, learned: Learned) : SnapshotVariable =
         match learned with
@@ -118,6 +125,7 @@ module internal Snapshot =
 
     let take (fitted: FittedModel) : Snapshot =
         let state, model = fitted.State, fitted.Model
+        let ends: Interval option -> float[] = Option.fold (fun _ found -> [| found.Lower; found.Upper |]) [||]
 
         { Formula = model.Text
           Dot = Array.ofList state.Schema.Dot
@@ -135,16 +143,15 @@ module internal Snapshot =
                if not model.Link.IsBuiltIn then "link"
                if not model.DispersionLink.IsBuiltIn then "dispersionLink" |]
           Probes = probes state.Law
+          Columns = Array.ofList (Specification.columns model)
           Estimator = nameIn estimators fitted.Estimator
           LambdaStatus = nameIn statuses state.Status
           Bounds = [| fst model.Bounds; snd model.Bounds |]
           Weights = Option.toObj model.Weights
           Subset = Option.toObj model.Subset
           OutsideSubset = state.OutsideSubset
-          LambdaInterval =
-            [| for interval in Option.toList (state.LambdaInterval 0.95) do
-                   interval.Lower
-                   interval.Upper |]
+          LambdaInterval = ends (state.LambdaInterval 0.95)
+          ShapeIntervals = [| for _, interval in Intervals.ofShapes 0.95 fitted -> ends interval |]
           Drop = Array.ofList model.Drop
           References = [| for pair in model.References -> [| pair.Key; pair.Value |] |]
           CovarianceKind = if model.Covariance = Covariance.Observed then "observed" else "robust"

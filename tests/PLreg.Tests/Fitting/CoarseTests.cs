@@ -154,6 +154,55 @@ public class CoarseTests
         SameFit(inside.Fit(Cover), (inside with { Boundary = Boundary.Ordered }).Fit(Cover));
     }
 
+    [Fact]
+    public void Zeta_is_chosen_by_the_likelihood_and_few_limits_are_pointed_out()
+    {
+        var fit = (Rounded with { Family = Family.StudentT() }).Fit(Cover);
+        Assert.Equal((fit.Model with { Family = Family.StudentT(), ZetaCriterion = ZetaCriterion.Likelihood }).Fit(Cover).Zeta, fit.Zeta);
+        Assert.Contains("chosen by the likelihood", fit.Summary(), StringComparison.Ordinal);
+        Assert.Contains("nearer than 5", (Percent with { Rounded = 1 }).Fit(Cover).Summary(), StringComparison.Ordinal);
+        var halves = Percent with { Formula = "interval(50 * (percent > 50), 50 + 50 * (percent > 50)) ~ x" };
+        Refused(ProblemKind.ConstantResponse, () => halves.Fit(Cover), "logistic regression");
+    }
+
+    [Fact]
+    public void Quadrature_resolves_groups_that_lie_within_one_class()
+    {
+        var random = new Random(4);
+        double Draw() => MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1);
+        double[][] groups = [.. Enumerable.Range(0, 12).Select(_ => Draw()).Select(effect => Enumerable.Range(0, 5).Select(_ => Math.Round(Grouped.Logistic(effect + 0.06 * Draw()), 1)).ToArray())];
+        var table = new Table().With("y", groups.SelectMany(rows => rows)).With("g", Enumerable.Range(0, 60).Select(i => $"g{i / 5}"));
+        var fit = new PowerLogitModel("y ~ 1 + (1 | g)") { Rounded = 0.1, Lambda = 1 }.Fit(table);
+        var (center, sigma, sd) = (fit.Coefficients[0].Estimate, Math.Exp(fit.Coefficients[1].Estimate), fit.Random[0].Estimate);
+        double Cdf(double y, double eta) => MathNet.Numerics.Distributions.Normal.CDF(eta, sigma, Grouped.Logit(Math.Clamp(y, 1e-12, 1 - 1e-12)));
+        double OfGroup(double[] rows) =>
+            Enumerable.Range(-3000, 6001).Select(i => i * 0.002).Sum(u =>
+                0.002 * MathNet.Numerics.Distributions.Normal.PDF(0, 1, u)
+                * rows.Aggregate(1.0, (all, y) => all * (Cdf(y + 0.05, center + sd * u) - Cdf(y - 0.05, center + sd * u)))
+            );
+        Near(groups.Sum(rows => Math.Log(OfGroup(rows))), fit.LogLikelihood, 1e-4);
+        Relative(sd / Math.Sqrt(12), fit.Coefficients[0].StandardError, 0.05);
+    }
+
+    [Fact]
+    public void A_beta_probability_far_in_the_tail_of_a_huge_precision_is_finite_or_undefined()
+    {
+        var logIntegral = Differentiation.FDiff2(a => Core.Partition.logIncompleteBeta(a, 3 * a, 0.85, 0.95));
+        Relative(1e13 * Math.Log(0.85 * Math.Pow(0.15, 3)), logIntegral(1e13).Value, 1e-9);
+        Assert.All(Enumerable.Range(15, 30), power => Assert.True(double.IsNaN(logIntegral(Math.Pow(10, power)).Value)));
+    }
+
+    [Fact]
+    public void Figures_know_the_share_below_each_limit()
+    {
+        var (fit, percent) = (Rounded.Fit(Cover), Cover.Numbers("percent"));
+        var (cuts, shares) = fit.FigureData.EmpiricalCdf;
+        AllNear([.. cuts.Select(cut => percent.Count(y => y < cut || cut == 100) / (double)percent.Length)], [.. shares], 1e-12);
+        var bars = Charts.Plots.Histogram(fit).Series.OfType<OxyPlot.Series.HistogramSeries>().Single().Items;
+        Near(1, bars.Sum(bar => bar.Area), 1e-12);
+        Assert.All(bars, bar => Assert.Contains(bar.RangeEnd, cuts));
+    }
+
     private static Family FamilyAt(int index) => Samples.Generators.ElementAtOrDefault(index) ?? Family.Beta;
 
     private static double Total(ModelFit fit, double[] lowers, double[] uppers) =>

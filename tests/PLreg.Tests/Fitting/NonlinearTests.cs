@@ -10,6 +10,25 @@ public class NonlinearTests
         Nonlinear = [("base", -1), ("top", 3), ("half", 0)],
     };
 
+    [Fact]
+    public void A_slope_at_a_dose_of_zero_is_its_limit()
+    {
+        var table = Samples.Simulated(80);
+        table = table.With("dose", table.Numbers("x").Select((x, row) => row % 8 == 0 ? 0 : Math.Abs(x)));
+        double Effect(string formula) =>
+            new PowerLogitModel(formula) { Nonlinear = [("a", 0), ("b", 1)], Lambda = 2 }.Fit(table).MarginalEffects()[0].Estimate;
+        Assert.True(double.IsInfinity(Effect("y ~ a + b * exp(0.5 * log(dose))")));
+        Relative(Effect("y ~ a + b * dose"), Effect("y ~ a + b * exp(log(dose))"), 1e-9);
+    }
+
+    [Fact]
+    public void A_word_that_is_no_numeric_column_gets_a_curves_remedies()
+    {
+        var (table, model) = (Doses.With("kind", Enumerable.Range(0, Doses.RowCount).Select(i => i % 2 == 0 ? "p" : "q")), Saturating with { Nonlinear = [("a", 0)] });
+        Refused(ProblemKind.UnknownColumn, () => (model with { Formula = "y ~ a + b * dose" }).Fit(table), "--nonlinear b=1");
+        Refused(ProblemKind.BadValues, () => (model with { Formula = "y ~ a * kind" }).Fit(table), "a ~ kind");
+    }
+
     public static TheoryData<string, string> Lines =>
         new()
         {

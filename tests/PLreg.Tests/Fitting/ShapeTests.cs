@@ -43,6 +43,63 @@ public class ShapeTests
     }
 
     [Fact]
+    public void A_shapes_printed_interval_is_its_profiles()
+    {
+        var table = Samples.Simulated(150, family: Family.StudentT(5));
+        var model = new PowerLogitModel("y ~ x | w") { Lambda = 2 };
+        var fit = (model with { Family = Family.StudentT().WithZetaEstimated() }).Fit(table);
+        var lower = fit.Shapes[0].FromLink(fit.ConfidenceIntervals()[^1]!.Value).Lower;
+        Near(1.9207, fit.LogLikelihood - (model with { Family = Family.StudentT(lower) }).Fit(table).LogLikelihood, 0.01);
+    }
+
+    [Fact]
+    public void Robust_errors_at_a_kink_match_the_spread_under_another_density()
+    {
+        var model = new PowerLogitModel("y ~ x") { Family = Family.Parse("pe", 1), Lambda = 2, Covariance = Covariance.Robust };
+        var slopes = Enumerable.Range(1, 150).Select(seed => model.Fit(Samples.Simulated(300, seed, Family.Normal))["median", "x"]).ToArray();
+        var spread = MathNet.Numerics.Statistics.Statistics.StandardDeviation(slopes.Select(slope => slope.Estimate));
+        Relative(spread, slopes.Average(slope => slope.StandardError), 0.15);
+    }
+
+    [Fact]
+    public void A_parameter_that_is_not_read_is_refused_and_so_is_another_likelihood_on_loading()
+    {
+        static PowerLogitModel Model(int power, int column, string[] columns, string[] parameters) =>
+            new("y ~ x")
+            {
+                Family = Family.FromLikelihood(
+                    new("power", ["shape"], (y, x) => x[power] + 0.1 * x[column] + (Jet.Exp(x[power] + 0.1 * x[column]) - 1) * Jet.Log(y))
+                    {
+                        Columns = columns,
+                        Parameters = parameters,
+                    }
+                ),
+            };
+        var table = Samples.Simulated(60);
+        Refused(ProblemKind.BadFunction, () => Model(0, 2, ["w"], ["idle"]).Fit(table), "'idle'");
+        var json = ModelFile.ToJson(Model(0, 1, ["w"], []).Fit(table));
+        Refused(ProblemKind.BadFunction, () => ModelFile.FromJson(json, Model(1, 0, ["w"], [])), "densities differ");
+        Refused(ProblemKind.BadFunction, () => ModelFile.FromJson(json, Model(0, 1, ["x"], [])), "columns differ");
+        Refused(ProblemKind.BadFunction, () => ModelFile.FromJson(json, Model(0, 1, ["w"], ["more"])), "parameters");
+    }
+
+    [Fact]
+    public void Log_beta_keeps_its_digits_and_a_sum_of_equal_terms_its_derivatives()
+    {
+        foreach (var large in (double[])[8, 30, 1e6, 1e15])
+        {
+            // B(a, 2) = 1 / (a (a + 1)).
+            var (value, slope, curvature) = Differentiation.FDiff2(a => Jet.LogBeta(a, 2))(large);
+            Relative(-Math.Log(large * (large + 1)), value, 1e-13);
+            Relative(-1 / large - 1 / (large + 1), slope, 1e-12);
+            Relative(1 / (large * large) + 1 / Math.Pow(large + 1, 2), curvature, 1e-11);
+        }
+
+        var (sum, first, second) = Differentiation.FDiff2(x => Jet.LogSumExp(x, -x))(0);
+        AllNear([Math.Log(2), 0, 1], [sum, first, second], 1e-15);
+    }
+
+    [Fact]
     public void Two_shapes_of_your_own_are_recovered_and_saved()
     {
         var random = new Random(2);
