@@ -82,7 +82,10 @@ module Problem =
 
 /// Pieces of messages.
 module internal Words =
-    let number (value: float) : string = value.ToString("G6", Globalization.CultureInfo.InvariantCulture)
+    let significant (digits: int) (value: float) : string =
+        value.ToString("G" + string digits, Globalization.CultureInfo.InvariantCulture)
+
+    let number (value: float) : string = significant 6 value
 
     let exact (value: float) : string = (value + 0.0).ToString("R", Globalization.CultureInfo.InvariantCulture)
 

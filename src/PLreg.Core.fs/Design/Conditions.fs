@@ -25,10 +25,10 @@ let private textOf (value: Value) : Factor option =
 /// Text, or numbers as they were written.
 let private spelt (value: Value) : Factor option =
     match value with
-    | Stored(_, column) when column.Aside.IsWritten ->
+    | Stored(_, column) ->
         match column.Aside with
         | Written(codes, labels) -> Some { Codes = codes; Levels = labels }
-        | _ -> None
+        | _ -> textOf value
     | _ -> textOf value
 
 let private each (text: Factor) (values: float[]) : float[] = Factors.byRow text.Codes values
@@ -151,7 +151,7 @@ let isAmong (scope: Scope) (left: Operand) (values: Expression) : float[] =
         let all = HashSet(wanted |> Array.map ((+) 0.0))
         keys |> Array.map (fun key -> truth (all.Contains(key + 0.0))))
 
-let both: float[] -> float[] -> float[] = Rowwise.map2 (fun a b -> if a = 0.0 || b = 0.0 then 0.0 else a * b)
+let both: float[] -> float[] -> float[] = Rowwise.map2 Tangent.times
 let either: float[] -> float[] -> float[] = Rowwise.map2 (fun a b -> if a = 1.0 || b = 1.0 then 1.0 else a + b)
 
 /// A column as it would be read from just the rows that take it.

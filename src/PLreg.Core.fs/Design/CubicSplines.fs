@@ -79,5 +79,5 @@ let cyclic (knots: float[]) : float[][] =
 
     (Dense.eigen (Dense.init size size (fun i j -> integrals[i] * integrals[j])))[.. size - 2]
     |> Array.map (fun (_, weights) ->
-        let bends = Lanczos.combination all weights
+        let bends = Vectors.combination all weights
         integrated knots (Array.append bends [| bends[0] |]))

@@ -41,8 +41,7 @@ module internal Encoding =
         let label = Expression.label variable
 
         match variables[variable] with
-        | Scalars values
-        | Logicals values -> Numeric([| label |], lazy [| values |])
+        | Scalars values -> Numeric([| label |], lazy [| values |])
         | Basis(1, columns) -> Numeric([| label |], columns)
         | Basis(width, columns) -> Numeric(Array.init width (fun j -> label + string (j + 1)), columns)
         | Categories factor -> Indicators(label, factor, (if contrast then 1 else 0))
@@ -73,7 +72,7 @@ module internal Encoding =
     let private multiply (a: float[]) (b: float[]) : float[] =
         if a.Length = 0 then b
         elif b.Length = 0 then a
-        else Array.map2 (fun a b -> if a = 0.0 || b = 0.0 then 0.0 else a * b) a b
+        else Array.map2 Tangent.times a b
 
     let private denseColumns (coding: Coding) : float[][] =
         match coding with

@@ -52,12 +52,23 @@ module internal Schema =
 
     let covariates (schema: Schema) : string list = schema.Parts |> List.collect Terms.columns |> List.distinct
 
+    /// Evaluates variables on some rows, with what the fit learned.
+    let variablesOn (schema: Schema) (frame: Lookup.Frame) : Variables =
+        Variables(frame, Map.empty, Some schema.Learned)
+
+    /// The variables of the fixed terms that are factors.
+    let factors (variables: Variables) (schema: Schema) : (Expression * Factor) list =
+        [ for variable in schema.Parts |> Seq.collect (fun part -> List.concat part.Products) |> Seq.distinct do
+              match variables[variable] with
+              | Categories factor -> variable, factor
+              | _ -> () ]
+
     let designs (schema: Schema) (frame: Lookup.Frame) : Design[] =
-        LatentEncoding.build (Variables(frame, Map.empty, Some schema.Learned)) frame.Rows.Length ignore schema.Parts
+        LatentEncoding.build (variablesOn schema frame) frame.Rows.Length ignore schema.Parts
 
     /// The exact derivative of every column and offset of `designs` in a numeric column of the data.
     let slopes (schema: Schema) (frame: Lookup.Frame) (column: string) : Design[] =
-        LatentEncoding.slopes (Variables(frame, Map.empty, Some schema.Learned)) column frame.Rows.Length schema.Parts
+        LatentEncoding.slopes (variablesOn schema frame) column frame.Rows.Length schema.Parts
 
     /// The same formula with every row in a new group of its own, so that a table needs no grouping columns.
     let withoutGroups (schema: Schema) : Schema =

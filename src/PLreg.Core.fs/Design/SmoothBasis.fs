@@ -38,7 +38,7 @@ module internal SmoothBasis =
 
     let private mean (weights: float[] option) (values: float[]) : float =
         match weights with
-        | Some weights -> Lanczos.dot weights values / Array.sum weights
+        | Some weights -> Vectors.dot weights values / Array.sum weights
         | None -> Array.sum values / float values.Length
 
     /// The distinct points in order, as a column for each covariate. Values that differ only by rounding are one.
@@ -67,7 +67,7 @@ module internal SmoothBasis =
                 int (int64 i * (count - 1L) / int64 (mostKnots - 1))
             else
                 let first, next = int64 i * count / int64 mostKnots, int64 (i + 1) * count / int64 mostKnots
-                int first + int (float (next - first) * (float i * 0.6180339887498949 % 1.0))
+                int first + int (float (next - first) * (float i * Special.golden % 1.0))
 
         if count <= mostKnots then
             points

@@ -42,9 +42,6 @@ module internal SmoothEncoding =
         | Some(_, Basis _) -> SmoothSyntax.refuse smooth.Call "by must be a factor, or one column of numbers."
         | Some(suffix, _) -> [ piece suffix None ]
 
-    let private curved (terms: Terms) : SmoothSyntax list =
-        Terms.smooths terms |> List.filter (fun smooth -> smooth.Kind <> RandomEffect)
-
     let points (variables: Variables) (smooth: SmoothSyntax) : float[][] =
         [| for covariate in smooth.Covariates -> variables.Numbers covariate |]
 
@@ -109,7 +106,7 @@ module internal SmoothEncoding =
         [ if not terms.Intercept then "0"
           for product in terms.Products do
               product |> List.map Expression.label |> String.concat ":"
-          for smooth in curved terms do
+          for smooth in Terms.curved terms do
               Expression.label smooth.Call ]
         |> String.concat " + "
         |> (+) "lines of "
@@ -119,19 +116,19 @@ module internal SmoothEncoding =
 
     /// In x + s(x) or s(x) + s(x, z) the line in x would come twice, so the later one is left out.
     let private spanned (variables: Variables) (rows: int) (terms: Terms) : float[] =
-        let own = curved terms |> List.collect (fun smooth -> Expression.names smooth.Call) |> set
+        let own = Terms.curved terms |> List.collect (fun smooth -> Expression.names smooth.Call) |> set
         let related = terms.Products |> List.filter (List.collect Expression.names >> List.forall own.Contains)
         let design = (Encoding.build variables rows ignore [ { terms with Products = related; Offsets = [] } ])[0]
         let known = ResizeArray<float[]>()
 
         let isSpanned (column: float[]) =
-            let rest = Lanczos.remainder 1e-9 known (if column.Length = 0 then Array.create rows 1.0 else column)
+            let rest = Vectors.remainder 1e-9 known (if column.Length = 0 then Array.create rows 1.0 else column)
             Option.iter known.Add rest
             rest.IsNone
 
         design.Dense |> Array.iter (snd >> isSpanned >> ignore)
 
-        [| for smooth in curved terms do
+        [| for smooth in Terms.curved terms do
                let basis, at = basisIn variables.Learned smooth, points variables smooth
 
                for piece in pieces variables smooth do
@@ -145,7 +142,7 @@ module internal SmoothEncoding =
         let width (smooth: SmoothSyntax) =
             int64 (pieces variables smooth).Length * int64 (basisIn variables.Learned smooth).Functions.Length
 
-        let total = parts |> List.collect curved |> List.sumBy width
+        let total = parts |> List.collect Terms.curved |> List.sumBy width
 
         if total > Limits.columns || total * int64 rows > Limits.designCells then
             Refuse.because
@@ -188,7 +185,11 @@ module internal SmoothEncoding =
         requireWithinLimits variables rows parts
 
         for terms in parts do
-            if curved terms |> List.collect (pieces variables) |> List.exists (fun piece -> not piece.Free.IsEmpty) then
+            if
+                Terms.curved terms
+                |> List.collect (pieces variables)
+                |> List.exists (fun piece -> not piece.Free.IsEmpty)
+            then
                 variables.Learn(spannedKey terms, fun () -> Statistics(spanned variables rows terms))
 
     /// A part's further fixed terms, and each smooth's latent terms. With `moving`, their slopes in that column.
@@ -198,7 +199,7 @@ module internal SmoothEncoding =
         (moving: string option)
         (terms: Terms)
         : Term[] * (SmoothSyntax -> LatentTerm list) =
-        let all = curved terms |> List.collect (columns variables moving)
+        let all = Terms.curved terms |> List.collect (columns variables moving)
 
         let free =
             [| for piece, (free, _) in all do

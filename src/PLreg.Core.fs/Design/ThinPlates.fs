@@ -12,7 +12,7 @@ let private weights (dimension: int) (knots: float[][]) (times: float[] -> float
 
     // The energy is finite only for weights that are orthogonal to every plane.
     for plane in Array.append [| Array.create knots[0].Length 1.0 |] knots do
-        Lanczos.remainder 0.0 planes (vectors |> Array.map (Lanczos.dot plane)) |> Option.iter planes.Add
+        Vectors.remainder 0.0 planes (vectors |> Array.map (Vectors.dot plane)) |> Option.iter planes.Add
 
     planes |> Seq.iter (Dense.addOuter products 1.0)
     let allowed = (Dense.eigen products)[.. dimension - knots.Length - 2] |> Array.map snd
@@ -23,7 +23,7 @@ let private weights (dimension: int) (knots: float[][]) (times: float[] -> float
     |> Array.rev
     |> Array.map (fun (energy, turn) ->
         let size = sqrt (max energy (1e-15 * abs values[0]))
-        Lanczos.combination vectors (Lanczos.combination allowed turn |> Array.map (fun weight -> weight / size)))
+        Vectors.combination vectors (Vectors.combination allowed turn |> Array.map (fun weight -> weight / size)))
 
 /// Σ weightⱼ |x − knotⱼ|³ at each sorted knot, and then its second derivative at each. Running sums from both ends
 /// make that linear in the knots.
@@ -74,7 +74,7 @@ let surfaces (dimension: int) (knots: float[][]) : float[][] =
     let count = knots[0].Length
     let matrix, scratch = Dense.zeros count count, Array.zeroCreate count
     matrix |> Array.iteri (fun i -> radial knots None (knots[0][i]) (knots[1][i]) scratch)
-    weights dimension knots (fun vector -> matrix |> Array.map (Lanczos.dot vector))
+    weights dimension knots (fun vector -> matrix |> Array.map (Vectors.dot vector))
 
 /// Surfaces at some points, or their slopes in one coordinate. Each has its weights, and then a constant.
 let evaluate (slopeIn: int option) (knots: float[][]) (surfaces: float[][]) (points: float[][]) : float[][] =

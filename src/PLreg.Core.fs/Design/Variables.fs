@@ -8,8 +8,6 @@ open PLreg.Core.Lookup
 [<NoEquality; NoComparison>]
 type internal Variable =
     | Scalars of values: float[]
-    /// 0 and 1 in arithmetic; the levels FALSE and TRUE as a term.
-    | Logicals of values: float[]
     | Categories of factor: Factor
     /// Several columns, built only after their number has been checked.
     | Basis of width: int * columns: Lazy<float[][]>

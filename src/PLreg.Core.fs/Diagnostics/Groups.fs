@@ -36,10 +36,7 @@ module Groups =
     let private influences (fit: Fit) (optimum: Optimum) (firstPart: int) (designs: Design[]) : float[][] =
         let model, parts = optimum.Model, fit.State.Parts
 
-        let slopes =
-            ByRow.columns
-                optimum.Point
-                (model.Likelihood.Trace(fun by y eta -> eta |> Array.map (by (model.Likelihood.LogDensity(y, eta)))))
+        let slopes = ByRow.scores optimum.Point
 
         let starts, total =
             parts |> Array.scan (fun start part -> start + part.Names.Length) 0, Accumulator fit.State.Covariance.Size

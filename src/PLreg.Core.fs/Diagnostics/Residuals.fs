@@ -33,7 +33,7 @@ module internal Residuals =
     /// P(Y = 0) and P(Y = 1) in each row, if there are such masses.
     let private masses (solution: Solution) : (int -> float * float) option =
         let byRow (optimum: Optimum) (ofPredictors: float[] -> float * float) =
-            let eta = ByRow.columns optimum.Point (optimum.Model.Likelihood.Trace(fun _ _ eta -> eta))
+            let eta = ByRow.predictors optimum.Point
             fun (row: int) -> ofPredictors (eta |> Array.map (fun column -> column[row]))
 
         if solution.Law.Observation.IsOrdered then

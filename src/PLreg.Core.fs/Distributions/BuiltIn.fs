@@ -7,14 +7,12 @@ open MathNet.Numerics.Distributions
 open PLreg.AutoDiff
 open PLreg.Core.Special
 
-let private gaussian (source: Random) : float = Normal.Sample(source, 0.0, 1.0)
-
 let private logGamma (x: float) : float = SpecialFunctions.GammaLn x
 
 let normal () : Symmetric =
     { LogDensity = fun z -> -0.5 * z * z - logRootTwoPi
       LogTail = fun z -> logNormalCdf -z
-      Sampler = Some gaussian
+      Sampler = Some Seeds.normal
       Variance = lazy Some 1.0
       Information = lazy Some 1.0
       Mode = lazy 0.0 }
@@ -33,7 +31,7 @@ let studentT (zeta: float) : Symmetric =
 
     { LogDensity = fun z -> logConstant + studentKernel (Jet.Of zeta) z
       LogTail = logTail
-      Sampler = Some(fun source -> gaussian source / sqrt (Gamma.Sample(source, 0.5 * zeta, 0.5 * zeta)))
+      Sampler = Some(fun source -> Seeds.normal source / sqrt (Gamma.Sample(source, 0.5 * zeta, 0.5 * zeta)))
       Variance = lazy (if zeta > 2.0 then Some(zeta / (zeta - 2.0)) else None)
       Information = lazy Some((zeta + 1.0) / (zeta + 3.0))
       Mode = lazy 0.0 }
@@ -115,7 +113,7 @@ let slash (zeta: float) : Symmetric =
 
     { LogDensity = logDensity
       LogTail = logTail
-      Sampler = Some(fun source -> gaussian source / Seeds.uniform source ** (0.5 / zeta))
+      Sampler = Some(fun source -> Seeds.normal source / Seeds.uniform source ** (0.5 / zeta))
       Variance = lazy (if zeta > 1.0 then Some(zeta / (zeta - 1.0)) else None)
       Information = lazy KernelTable("slash", logDensity).Information
       Mode = lazy 0.0 }
@@ -136,7 +134,7 @@ let sinhNormal (zeta: float) : Symmetric =
 
     { LogDensity = logDensity
       LogTail = fun z -> logNormalCdf (-2.0 / zeta * sinh z)
-      Sampler = Some(fun source -> Math.Asinh(0.5 * zeta * gaussian source))
+      Sampler = Some(fun source -> Math.Asinh(0.5 * zeta * Seeds.normal source))
       Variance = lazy table.Value.Variance
       Information = lazy table.Value.Information
       Mode = lazy Math.Acosh(max 1.0 (0.5 * zeta)) }

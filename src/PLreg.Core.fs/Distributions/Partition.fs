@@ -74,8 +74,6 @@ let inline private cumulants
 let private remembered = 4096
 
 let private beta =
-    let logit (y: float) = log y - Special.log1p -y
-
     let inline logs (u: float) =
         let rest = Special.log1p (exp -(abs u)) in struct (min u 0.0 - rest, min -u 0.0 - rest)
 
@@ -85,7 +83,11 @@ let private beta =
         3,
         remembered,
         fun x ->
-            cumulants logs (x[0], (if x[1] > 0.0 then x[1] else nan)) (logit x[2], logit x[3]) (log (x[0] / x[1]), 0.0)
+            cumulants
+                logs
+                (x[0], (if x[1] > 0.0 then x[1] else nan))
+                (Special.logit x[2], Special.logit x[3])
+                (log (x[0] / x[1]), 0.0)
     )
 
 /// log ∫ t^(a−1) (1 − t)^(b−1) dt between two limits in [0, 1].

@@ -73,10 +73,7 @@ let private eachScore
     let summer (index: int) (piece: Piece) =
         let model, total = piece.Optimum.Model, Accumulator piece.Optimum.Model.Size
 
-        let program =
-            model.Likelihood.Trace(fun by y eta -> eta |> Array.map (by (model.Likelihood.LogDensity(y, eta))))
-
-        let slopes, own = ByRow.columns piece.Optimum.Point program, Array.init rows id
+        let slopes, own = ByRow.scores piece.Optimum.Point, Array.init rows id
 
         for interior in (if index = 0 then Option.toList solution.Interior else []) do
             System.Array.Fill(own, -1)
@@ -213,7 +210,7 @@ let ofOptimum (optimum: Optimum) (factor: Cholesky option) : BlockCovariance * b
 
 /// J⁻¹, or the sandwich over these groups. A parameter without an error has NaN in its row and column.
 let compute (solution: Solution) (information: Information) (grouping: Grouping option) : BlockCovariance =
-    let factors = information.Factor :: [ for optimum in Option.toList solution.Inflation -> optimum.Iterate.Factor ]
+    let factors = Information.factors solution information
     let pieces, _ = List.mapFold pieceOf (0, 0) (List.zip solution.Optima factors)
 
     grouping

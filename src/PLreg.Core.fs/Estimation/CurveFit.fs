@@ -63,18 +63,11 @@ let improve (curve: Curve) (model: RowModel) (target: float[]) (start: float[]) 
 
 /// Refuses a fit in which some change of the first part's coefficients leaves the curve as it is. `names` are theirs.
 let requireDetermined (curve: Curve) (names: string[]) (model: RowModel) (working: float[][]) : unit =
-    let own, dependent = modelOf curve model model.Responses, ResizeArray<int>()
+    let own = modelOf curve model model.Responses
     let gram = (Pass.run own Second 0.0 (Array.concat working[.. curve.Width - 1])).Information
 
-    let mend (place: int) (pivot: float) (diagonal: float) =
-        if pivot > leastPivot * diagonal then
-            pivot
-        else
-            dependent.Add place
-            infinity
-
-    match Cholesky.mended mend [||] gram with
-    | Some factor when dependent.Count > 0 && Lookup.allFinite gram.Values ->
+    match Cholesky.withoutDependent leastPivot gram with
+    | Some factor, dependent when dependent.Length > 0 && Lookup.allFinite gram.Values ->
         let found = dependent[0]
         let direction = Cholesky.backward factor (Dense.unit own.Size gram.Pattern.Positions[found])
         let moves (place: int) = abs direction[place] * sqrt gram[place, place]

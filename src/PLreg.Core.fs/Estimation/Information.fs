@@ -159,3 +159,7 @@ module internal Information =
               Held = held
               Expected = point.Model.Likelihood.Kinked
               Notes = [] }
+
+    /// The Cholesky factor for each of a solution's optima.
+    let factors (solution: Solution) (information: Information) : Cholesky option list =
+        information.Factor :: [ for optimum in Option.toList solution.Inflation -> optimum.Iterate.Factor ]

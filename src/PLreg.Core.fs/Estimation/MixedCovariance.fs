@@ -94,7 +94,7 @@ let private ofCombinations
 
 /// With `latent`, each part's latent coefficients follow its fixed ones.
 let compute (solution: Solution) (information: Information) (latent: bool) : BlockCovariance =
-    let factors = information.Factor :: [ for optimum in Option.toList solution.Inflation -> optimum.Iterate.Factor ]
+    let factors = Information.factors solution information
 
     let rowsOf (optimum: Optimum) =
         let model = optimum.Model

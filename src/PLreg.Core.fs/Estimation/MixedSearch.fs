@@ -121,11 +121,7 @@ let private jointPoint (mixed: Mixed) (joint: LatentLayout) (iterate: Iterate) :
         { block with ToUser = Array.append block.ToUser latent }
 
     { Model = { model with Blocks = Array.mapi withToUser model.Blocks }
-      Theta =
-        Mixed.sources mixed joint
-        |> Array.map (function
-            | Parameter place -> theta[place]
-            | IntegratedOut place -> modes[place])
+      Theta = Mixed.jointTheta mixed joint theta modes
       Rounding = iterate.Rounding }
 
 let private typicalLambda (plan: LambdaPlan) (plain: Terrain) : float =
@@ -198,7 +194,7 @@ let run
 
     let optimum ((stage: Stage, integral: Integral), marginal: Marginal) =
         let mixed, iterate = stage.Mixed, stage.Summit.Iterate
-        let joint = Mixed.layout model mixed.Terms (Array.create model.Blocks.Length true)
+        let joint = Mixed.jointLayout mixed
 
         { Point = jointPoint mixed joint iterate
           Objective = stage.Objective

@@ -33,8 +33,7 @@ module internal SmoothEstimates =
         (boundaries: Boundaries)
         (designs: Design[])
         : FittedSmooth[] =
-        let variables, written =
-            Variables(frame, Map.empty, Some schema.Learned), schema.Parts |> List.map Terms.smooths |> Array.ofList
+        let variables, written = Schema.variablesOn schema frame, schema.Parts |> List.map Terms.smooths |> Array.ofList
 
         let sizes (design: Design) = design.Latent |> Array.scan (fun start term -> start + term.Size) design.Size
         let starts = designs |> Array.scan (fun start design -> start + Array.last (sizes design)) 0
@@ -149,9 +148,9 @@ module internal SmoothEstimates =
             columns
             |> Array.mapi (fun i column ->
                 let weighted = weights |> Option.fold (Array.map2 (*)) column
-                Array.init (i + 1) (fun j -> Lanczos.dot weighted columns[j]))
+                Array.init (i + 1) (fun j -> Vectors.dot weighted columns[j]))
 
-        Dense.init columns.Length columns.Length (fun i j -> lower[max i j][min i j])
+        Dense.ofLower lower
 
     /// The smooths of one predictor, with the other predictors held.
     let private ofPart

@@ -28,14 +28,9 @@ let private generous (term: WorkingTerm) (now: float) (spectrum: (float * float)
 
 /// Other values of θ, given a maximum with its modes.
 let starts (mixed: Mixed) (rounding: float) (theta: float[], modes: float[]) : float[] list =
-    let layout = layoutOf mixed
+    let layout = Mixed.jointLayout mixed
 
-    let joint =
-        Mixed.sources mixed layout
-        |> Array.map (function
-            | Parameter place -> theta[place]
-            | IntegratedOut place -> modes[place])
-        |> jointAt mixed layout rounding theta
+    let joint = Mixed.jointTheta mixed layout theta modes |> jointAt mixed layout rounding theta
 
     let scans =
         [ for index, term in Array.indexed mixed.Terms do

@@ -46,9 +46,6 @@ let private spectrumOf
 [<NoEquality; NoComparison>]
 type Joint = { Layout: LatentLayout; Point: float[]; Sums: Sums; Prior: Prior; Curvature: BlockedMatrix }
 
-let layoutOf (mixed: Mixed) : LatentLayout =
-    Mixed.layout mixed.Fixed mixed.Terms (Array.create mixed.Fixed.Blocks.Length true)
-
 let jointAt (mixed: Mixed) (layout: LatentLayout) (rounding: float) (theta: float[]) (point: float[]) : Joint =
     use scratch = new Scratch(mixed.Fixed.Rows)
     let factors = mixed.Terms |> Array.map (fun term -> Variances.invertibleFactor term theta)
@@ -107,7 +104,7 @@ let hasFewRows (mixed: Mixed) : bool =
 /// A θ near the maximum of a model whose latent terms are all smooths, from its usual start. `fitted` are the coefficients
 /// of the fit without them, of which the last stays if it is λ. None where the approximation breaks down.
 let start (mixed: Mixed) (hasLambda: bool) (rounding: float) (fitted: float[]) (usual: float[]) : float[] option =
-    let layout = layoutOf mixed
+    let layout = Mixed.jointLayout mixed
     let starts, size = layout.Arrangement.Starts, layout.Arrangement.Pattern.Size
     let first = Array.zeroCreate size
 

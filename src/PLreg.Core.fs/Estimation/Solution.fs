@@ -87,6 +87,14 @@ type internal Solution =
 
     member this.Optima: Optimum list = this.Density :: Option.toList this.Inflation
 
+    member this.EstimatesLambda: bool = not (this.Status.IsAbsent || this.Status.IsFixed)
+
+    /// Whether λ's penalty had a say in the estimates.
+    member this.IsPenalized: bool = this.Settings.Penalized && this.EstimatesLambda
+
+    /// The error that the log-likelihood may have beyond rounding.
+    member this.Noise: float = this.Optima |> List.sumBy _.Objective.Noise
+
 module internal Solution =
     /// The design of each predictor of the law, from those of the parts that the formula describes.
     let densityDesigns (law: Law) (described: Design[]) : Design[] =
@@ -153,9 +161,4 @@ module internal Solution =
         | _ -> onAllRows solution values
 
     /// The first part's predictor in the density's rows.
-    let firstPredictor (solution: Solution) : float[] =
-        let likelihood = solution.Law.Likelihood
-
-        (ByRow.columns
-            solution.Density.Point
-            (likelihood.Derived("first", 0, fun _ _ _ eta _ -> [| likelihood.First eta |])))[0]
+    let firstPredictor (solution: Solution) : float[] = ByRow.firstPredictor solution.Density.Point

@@ -6,7 +6,7 @@ open System
 /// Evenly spread indices whose spacing is irregular, so that they do not fall in step with a pattern in the data.
 let spread (count: int) (among: int) : int[] =
     Array.init count (fun i ->
-        let turns = float i * 0.6180339887498949
+        let turns = float i * Special.golden
         min (among - 1) (int ((float i + turns - floor turns) * float among / float count)))
 
 /// Within a few per cent of the median for many values, and exact for few.
@@ -44,10 +44,9 @@ let private trend (law: Law) (model: RowModel) (target: float[]) : float[] =
     | None -> project model 0 target
 
 /// Each cutpoint gives its bound the share of the rows that it has, at the mean of the first predictor.
-let private cutpoint (law: Law) (model: RowModel) (location: float[]) (bound: string) : float =
+let private cutpoint (model: RowModel) (location: float[]) (bound: string) : float =
     let theta = Array.append location (Array.zeroCreate (model.Size - location.Length))
-    let program = law.Likelihood.Derived("first", 0, fun _ _ _ eta _ -> [| law.Likelihood.First eta |])
-    let center = Array.average (ByRow.columns { Model = model; Theta = theta; Rounding = 0.0 } program).[0]
+    let center = Array.average (ByRow.firstPredictor { Model = model; Theta = theta; Rounding = 0.0 })
     let value, sign = if bound = Part.Zero.Name then 0.0, 1.0 else 1.0, -1.0
     let count = Lookup.where model.Rows (fun row -> model.Data[1][row] = value) |> Array.sumBy model.Weight
     center + sign * Link.logit.Apply((count + 0.5) / (model.TotalWeight + 1.5))
@@ -59,7 +58,7 @@ let private completed (law: Law) (model: RowModel) (location: float[]) : (int ->
                match part with
                | Part.Column _ -> fun _ -> [||]
                | Part.Shape shape -> fun _ -> [| fst (Shape.link shape) |]
-               | Part.Cutpoint bound -> let found = cutpoint law model location bound in fun _ -> [| found |]
+               | Part.Cutpoint bound -> let found = cutpoint model location bound in fun _ -> [| found |]
                | _ -> fun (guess: int -> float) -> constant model index (guess (index - law.Width + 1)) |]
 
     fun guess -> Array.append location (others |> Array.collect ((|>) guess))

@@ -71,9 +71,7 @@ let ignoresCovariance (result: string) (model: Model) : string list =
 
 /// Which of a fit's results do not use its robust covariance.
 let ofCovariance (model: Model) (solution: Solution) : string list =
-    let estimatesLambda = not (solution.Status.IsAbsent || solution.Status.IsFixed)
-
-    [ if estimatesLambda && solution.Failure.IsNone then
+    [ if solution.EstimatesLambda && solution.Failure.IsNone then
           for note in ignoresCovariance "λ's interval comes from its profile, which" model do
               note + " The bootstrap's interval does not (--bootstrap)."
       if model.Covariance.IsClustered then

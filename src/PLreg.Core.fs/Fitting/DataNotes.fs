@@ -3,11 +3,8 @@ module internal PLreg.Core.DataNotes
 
 open PLreg.Core.Lookup
 
-let private factors (variables: Variables) (schema: Schema) : (Expression * Factor) list =
-    [ for variable in schema.Parts |> Seq.collect (fun part -> List.concat part.Products) |> Seq.distinct do
-          match variables[variable] with
-          | Categories factor -> variable, factor
-          | _ -> () ]
+/// A factor with more levels than this makes a fit slow enough to warn of before it starts.
+let private slowLevels = 300
 
 let private isDates (frame: Frame) (variable: Expression) : bool =
     match variable with
@@ -35,7 +32,9 @@ let foreseen (table: Table) (formula: string) (reserved: string seq) : string[] 
                match variable with
                | Name name ->
                    match (column table name).Cells with
-                   | Labels(codes, labels, None) when labels.Length > 300 && not (Column.isTimeline (column table name)) ->
+                   | Labels(codes, labels, None) when
+                       labels.Length > slowLevels && not (Column.isTimeline (column table name))
+                       ->
                        let levels = (Factors.present codes labels.Length).Length
                        yield! Option.toList (identifier (Expression.label variable) levels table.RowCount)
                    | _ -> ()
@@ -44,7 +43,7 @@ let foreseen (table: Table) (formula: string) (reserved: string seq) : string[] 
     let hasMany (column: Column) =
         column.IsDeferred
         || match column.Cells with
-           | Labels(_, labels, _) -> labels.Length > 300
+           | Labels(_, labels, _) -> labels.Length > slowLevels
            | _ -> false
 
     // What is wrong with the formula is for the fit to say.
@@ -52,7 +51,7 @@ let foreseen (table: Table) (formula: string) (reserved: string seq) : string[] 
 
 /// Factors in which most rows have a level to themselves, and dates taken as factors.
 let identifiers (variables: Variables) (frame: Frame) (schema: Schema) : string list =
-    [ for variable, factor in factors variables schema do
+    [ for variable, factor in Schema.factors variables schema do
           let label, levels = Expression.label variable, factor.Levels.Length
 
           if isDates frame variable then

@@ -31,7 +31,14 @@ type Coefficient =
 
 /// One linear predictor's estimates. A fixed λ is among them.
 [<NoEquality; NoComparison>]
-type internal FittedPart = { Part: Part; Names: string[]; Coefficients: float[]; Latent: FittedLatent[] }
+type internal FittedPart =
+    { Part: Part
+      Names: string[]
+      Coefficients: float[]
+      Latent: FittedLatent[] }
+
+    /// The fixed coefficients and then the latent ones, as the joint covariance has them.
+    member this.Joint: float[] = Array.append this.Coefficients (this.Latent |> Array.collect _.Coefficients)
 
 /// What a fit has when something is integrated out of its likelihood.
 [<NoEquality; NoComparison>]
@@ -227,7 +234,7 @@ type FittedModel internal (state: FitState) =
         |> Option.filter (fun interval -> interval.Upper > 10.0 * interval.Lower && understated interval)
 
     let weakLambdaNote (interval: Interval) =
-        let show (value: float) = value.ToString("G4", Globalization.CultureInfo.InvariantCulture)
+        let show = Words.significant 4
 
         let range, far =
             if Double.IsFinite interval.Upper then
@@ -363,6 +370,9 @@ type Fit internal (state: FitState, prepared: Prepared, solution: Solution, info
     inherit FittedModel(state)
 
     member internal _.Prepared: Prepared = prepared
+    /// The design of each predictor, on the rows used.
+    member internal _.Designs: Design[] = Solution.designs state.Law prepared.Sample
+
     member internal _.Information: Information = information.Value
 
     /// Refuses a fit that did not converge.
@@ -373,4 +383,4 @@ type Fit internal (state: FitState, prepared: Prepared, solution: Solution, info
 
     /// The responses of the rows used, on the scale of the model's bounds. An interval is given as its midpoint.
     member _.Responses: float[] =
-        Response.recorded (Variables(prepared.Frame, Map.empty, Some prepared.Schema.Learned)) prepared.Schema.Response
+        Response.recorded (Schema.variablesOn prepared.Schema prepared.Frame) prepared.Schema.Response

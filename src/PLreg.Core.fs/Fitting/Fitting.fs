@@ -31,10 +31,7 @@ let private complete
     (choice: ZetaChoice option)
     (notes: string list)
     : Fit =
-    let clusters =
-        match model.Covariance with
-        | Covariance.Clustered name -> Some(Preparation.clusters prepared.Frame name)
-        | _ -> None
+    let clusters = Specification.cluster model |> Option.map (Preparation.clusters prepared.Frame)
 
     let solution = found |> Option.defaultWith (fun () -> solve model prepared)
     let information, sample = Information.ofObjective solution, prepared.Sample

@@ -24,7 +24,7 @@ let account (solution: Solution) : string =
           (if integrated.Integral.IsByLaplace then "Laplace's method" else "adaptive quadrature") + what ]
     |> String.concat ", and "
 
-let private size (value: float) : string = (abs value).ToString("G2", System.Globalization.CultureInfo.InvariantCulture)
+let private size (value: float) : string = Words.significant 2 (abs value)
 
 let private ofIntegral (solution: Solution) (what: string, integrated: Integrated) : string list =
     [ match integrated.Integral with

@@ -26,7 +26,7 @@ let private ofTerm (part: string) (rival: string option) (design: Design) (weigh
     if Array.contains Design.interceptName term.Effects then
         for own in design.Terms do
             match own.Variables with
-            | [ Expression.Function(("factor" | "as.factor" | "C"), [ _, variable ]) ]
+            | [ Expression.Function(("factor" | "C"), [ _, variable ]) ]
             | [ variable ] when Expression.label variable = term.Group && own.Names.Length >= levels.Length - 1 ->
                 refuse
                     term

@@ -119,10 +119,7 @@ module internal Preparation =
         Advice.check formula.Response
         Option.iter (Curve.requireColumns table) curve
 
-        let cluster =
-            match model.Covariance with
-            | Covariance.Clustered name -> [ name ]
-            | _ -> []
+        let cluster = Option.toList (Specification.cluster model)
 
         let own = Response.presence formula.Response :: Option.toList weighting
         let reserved = List.collect Expression.names own @ cluster @ Specification.columns model

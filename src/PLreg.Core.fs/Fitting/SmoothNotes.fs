@@ -46,7 +46,7 @@ let private patternIn
         |> Special.chiSquaredTail (filled.Length - int edf)
 
 let private tooSmall (prepared: Prepared) (scores: float[]) (where: string) (smooth: FittedSmooth) : string list =
-    let variables, syntax = Variables(prepared.Frame, Map.empty, Some prepared.Schema.Learned), smooth.Piece.Syntax
+    let variables, syntax = Schema.variablesOn prepared.Schema prepared.Frame, smooth.Piece.Syntax
     let functions, by = smooth.Places.Length - smooth.Free.Length, SmoothEncoding.multiplier variables smooth.Piece
     let own = if by.Length = 0 then scores else Array.map2 (*) scores by
     let edf, most = smooth.Test.Edf, smooth.Places.Length

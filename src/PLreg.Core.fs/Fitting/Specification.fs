@@ -104,6 +104,12 @@ module internal Specification =
         | OwnFamily likelihood -> likelihood.Columns
         | _ -> []
 
+    /// The column of a clustered covariance.
+    let cluster (model: Model) : string option =
+        match model.Covariance with
+        | Covariance.Clustered name -> Some name
+        | _ -> None
+
     /// The formula as it is written, the same with a part for each entry of its schema, and any curve.
     /// `isColumn` tells a column from a constant such as pi, and `clashes` finds a column of exactly some name.
     let formulas

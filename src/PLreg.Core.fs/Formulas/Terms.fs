@@ -231,6 +231,10 @@ module internal Terms =
               | Smoothed smooth -> smooth
               | _ -> () ]
 
+    /// The smooths that are curves or surfaces, and not random effects.
+    let curved (terms: Terms) : SmoothSyntax list =
+        smooths terms |> List.filter (fun smooth -> smooth.Kind <> RandomEffect)
+
     let variables (terms: Terms) : Expression list = covariates terms @ terms.Offsets @ groups terms
 
     let columns (terms: Terms) : string list = variables terms |> List.collect Expression.names

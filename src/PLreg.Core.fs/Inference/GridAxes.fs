@@ -1,6 +1,7 @@
 namespace PLreg.Core
 
 open System
+open System.Collections.Generic
 
 /// Where an axis has its values from.
 [<RequireQualifiedAccess>]
@@ -38,7 +39,7 @@ module internal GridAxes =
 
     /// Each level stands on a row that has it, which keeps an id's digits and the order of day and month.
     let private ofLevels (frame: Lookup.Frame) (names: string list) (factor: Factor) (levels: string[]) : GridAxis =
-        let examples = Collections.Generic.Dictionary<string, int>()
+        let examples = Dictionary<string, int>()
         factor.Codes |> Array.iteri (fun row code -> if code >= 0 then examples[factor.Levels[code]] <- row)
         let rows = levels |> Array.map (fun level -> examples[level])
 
@@ -114,7 +115,7 @@ module internal GridAxes =
 
     /// A weight counts rows, here as everywhere.
     let private mean (fit: Fit) (values: float[]) : float =
-        let weight (row: int) = fit.Prepared.Sample.Weights |> Option.fold (fun _ weights -> weights[row]) 1.0
+        let weight = Sample.weight fit.Prepared.Sample
         let rows = Lookup.where values.Length (fun row -> not (Double.IsNaN values[row]))
         let total = Array.sumBy weight rows
         rows |> Array.sumBy (fun row -> weight row / total * values[row])
@@ -141,7 +142,7 @@ module internal GridAxes =
     let create (fit: Fit) (variables: Expression list) (named: string list) (at: Column list) : GridAxis[] =
         let schema, frame = fit.State.Schema, fit.Prepared.Frame
         let variables = List.distinct variables
-        let evaluated = Variables(frame, Map.empty, Some schema.Learned)
+        let evaluated = Schema.variablesOn schema frame
         let reads (variable: Expression) = List.distinct (Expression.names variable)
         let readers = variables |> List.collect reads |> List.countBy id |> Map
         let spellings (name: string) = List.distinct [ name; frame.Columns[name].Name; Expression.label (Name name) ]
@@ -184,7 +185,7 @@ module internal GridAxes =
         let ofOwn (name: string) =
             { ofColumn fit (givenTo (spellings name) readers.Keys) name with Aliases = spellings name }
 
-        let seen = Collections.Generic.HashSet<string>()
+        let seen = HashSet<string>()
 
         [| for variable in variables do
                match ofMade variable with

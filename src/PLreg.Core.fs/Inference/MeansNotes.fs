@@ -44,7 +44,7 @@ let ofGrid (grid: ReferenceGrid) (isCurve: bool) (axes: GridAxis[]) (by: int[]) 
 
 /// A factor such as cut(x, 3) beside x itself cannot vary while x is at its mean.
 let ofFollowers (fit: Fit) (axes: GridAxis[]) (variables: Expression list) : string list =
-    let evaluated = Variables(fit.Prepared.Frame, Map.empty, Some fit.State.Schema.Learned)
+    let evaluated = Schema.variablesOn fit.State.Schema fit.Prepared.Frame
 
     let atMeans =
         set

@@ -30,8 +30,7 @@ module internal MeansTargets =
             | Some index -> written[index]
             | None -> (Inflation.designs state.Boundaries written[law.Described ..])[predictor - law.Predictors.Length]
 
-        let curved = Terms.smooths terms |> List.filter (fun smooth -> smooth.Kind <> RandomEffect)
-        { terms with Latent = List.map Smoothed curved }
+        { terms with Latent = List.map Smoothed (Terms.curved terms) }
 
     /// The predictors of the first part. A curve's columns follow any that the likelihood itself reads.
     let private ofFirstPart (law: Law) : int list =

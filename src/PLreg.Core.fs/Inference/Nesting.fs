@@ -17,7 +17,7 @@ let private requireComparable (full: Fit) (reduced: Fit) : unit =
 
     // A user's names say nothing sure of the functions, so the models' formulas for a row are compared.
     let kind (fit: Fit) =
-        let plain = fit.State.Law.Plain |> Option.fold (fun _ -> fst) fit.State.Law
+        let plain = fit.State.Law.Base
 
         plain.Parts,
         Specification.columns fit.Model,
@@ -147,7 +147,7 @@ let private ofPart (part: Part) (responses: float[]) (large: Design) (small: Des
 
 /// The number of variances that the reduced model sets to 0. Each of its latent terms must lie within one of the full model's.
 let variancesDropped (full: Fit) (reduced: Fit) : int =
-    let terms (fit: Fit) = Solution.designs fit.State.Law fit.Prepared.Sample |> Array.map _.Latent
+    let terms (fit: Fit) = fit.Designs |> Array.map _.Latent
     let variances (term: LatentTerm) = if term.Structure.IsPenalized then 1 else term.Effects.Length
 
     let within (small: LatentTerm) (large: LatentTerm) =
@@ -181,10 +181,9 @@ let private isWhole (part: Subspace) : bool =
 
 let subspace (full: Fit) (reduced: Fit) : Subspace =
     requireComparable full reduced
-    let designs (fit: Fit) = Solution.designs fit.State.Law fit.Prepared.Sample
 
     let parts =
-        Array.zip3 full.State.Parts (designs full) (designs reduced)
+        Array.zip3 full.State.Parts full.Designs reduced.Designs
         |> Array.map (fun (part, large, small) ->
             match reduced.Model.Lambda with
             | Some lambda when part.Part.IsSkewness -> { Origin = [| lambda |]; Shared = [||]; Directions = [||] }

@@ -91,9 +91,7 @@ type internal ReferenceGrid(state: FitState, target: MeansTarget, axes: GridAxis
     let covariance, byPart =
         match state.Integral with
         | Some integral when parts |> List.exists (fun terms -> not terms.Latent.IsEmpty) ->
-            integral.Covariance.Value,
-            state.Parts
-            |> Array.map (fun part -> Array.append part.Coefficients (part.Latent |> Array.collect _.Coefficients))
+            integral.Covariance.Value, state.Parts |> Array.map _.Joint
         | _ -> state.Covariance, state.Parts |> Array.map _.Coefficients
 
     let starts = byPart |> Array.scan (fun start own -> start + own.Length) 0

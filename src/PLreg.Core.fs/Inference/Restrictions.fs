@@ -63,8 +63,8 @@ module Restrictions =
         let basis, withValues = ResizeArray<float[]>(), ResizeArray<float[]>()
 
         Lookup.where rows.Length (fun index ->
-            let rest = Lanczos.remainder dependence basis rows[index]
-            let whole = Lanczos.remainder dependence withValues (Array.append rows[index] [| values[index] |])
+            let rest = Vectors.remainder dependence basis rows[index]
+            let whole = Vectors.remainder dependence withValues (Array.append rows[index] [| values[index] |])
 
             if rest.IsNone && whole.IsSome then
                 Refuse.argument

@@ -19,7 +19,7 @@ type internal SurfacePiece
     /// Finer than most fits need, so that derivatives are exact to about 1e-4. At a kink the nodes are close already.
     let fineness (mixed: Mixed) =
         if model.Likelihood.Kinked then 3
-        elif (mixed.Terms |> Array.sumBy _.Order) = 1 then 7
+        elif mixed.Effects = 1 then 7
         else 4
 
     /// Laplace's information is central differences of its score: over this share of a coefficient's error, and this

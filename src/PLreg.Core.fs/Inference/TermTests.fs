@@ -44,10 +44,8 @@ type private Reduction = { Of: int; Without: Set<int> }
 /// Type II tests: each term is tested after all the others, except those that contain it.
 [<RequireQualifiedAccess>]
 module TermTests =
-    let private designs (fit: Fit) : Design[] = Solution.designs fit.State.Law fit.Prepared.Sample
-
     let private tested (fit: Fit) : Tested list =
-        [ for predictor, design in Array.indexed (designs fit) do
+        [ for predictor, design in Array.indexed fit.Designs do
               // A smooth's unpenalized columns are tested with the rest of it.
               let terms =
                   [ for index, term in Array.indexed design.Terms do
@@ -73,7 +71,7 @@ module TermTests =
 
     /// Wald's statistic for the terms that a reduction leaves out. Those of nested hypotheses subtract.
     let private distances (fit: Fit) : Reduction -> float option =
-        let all, estimates, known = designs fit, fit.State.Estimates, Memo<Reduction, float option> Limits.terms
+        let all, estimates, known = fit.Designs, fit.State.Estimates, Memo<Reduction, float option> Limits.terms
         let starts = all |> Array.scan (fun start design -> start + design.Size) 0
 
         let find (reduction: Reduction) =
@@ -120,7 +118,7 @@ module TermTests =
                     sample
                 |> Solution.requireConverged
 
-        Solution.logLikelihood solution, solution.Optima |> List.sumBy _.Objective.Noise
+        Solution.logLikelihood solution, solution.Noise
 
     /// Each term's ratio, or None, with what there is to say of it.
     let private ratios (watch: Watch) (fit: Fit) (terms: Tested list) : (float option * string option) list =
@@ -136,7 +134,7 @@ module TermTests =
             |> Map
 
         let cause =
-            if fit.Solution.Settings.Penalized && not (fit.LambdaStatus.IsAbsent || fit.LambdaStatus.IsFixed) then
+            if fit.Solution.IsPenalized then
                 "The penalized estimator allows that; use maximum likelihood (--estimator ml) for this test."
             else
                 "The larger fit is only a local maximum."
@@ -171,7 +169,7 @@ module TermTests =
         [ if terms.IsEmpty && fit.Smooths.IsEmpty then
               "The model has no fixed terms to test, beyond its intercepts."
           for term, test in terms do
-              let design = (designs fit)[term.Predictor]
+              let design = fit.Designs[term.Predictor]
 
               let keepsAllLevels () =
                   match fit.State.Schema.Learned.TryFind term.Label with
@@ -209,7 +207,7 @@ module TermTests =
 
     let private table (watch: Watch option) (fit: Fit) : TermTable =
         ignore fit.Solution
-        let terms, all, distance = tested fit, designs fit, distances fit
+        let terms, all, distance = tested fit, fit.Designs, distances fit
         let found = watch |> Option.fold (fun _ watch -> ratios watch fit terms) [ for _ in terms -> None, None ]
 
         let test (term: Tested) (ratio: float option, _: string option) : TermTest =

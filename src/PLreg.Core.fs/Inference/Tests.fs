@@ -59,8 +59,6 @@ module Tests =
 
         Wald.statistic covariance tested gap subspace.Directions
 
-    let private noiseOf (solution: Solution) : float = solution.Optima |> List.sumBy _.Objective.Noise
-
     /// Two fits of one optimum differ by rounding, which must not halve a p-value of 1 on the boundary.
     let private beyondNoise (noise: float) (statistic: float) : float =
         if statistic < 1e-9 + 20.0 * noise then 0.0 else statistic
@@ -71,9 +69,7 @@ module Tests =
         Refuse.attempt (fun () ->
             let subspace = Nesting.subspace full reduced
 
-            let penalized =
-                [ full.Solution; reduced.Solution ]
-                |> List.exists (fun fit -> fit.Settings.Penalized && not (fit.Status.IsAbsent || fit.Status.IsFixed))
+            let penalized = [ full.Solution; reduced.Solution ] |> List.exists _.IsPenalized
 
             let degrees, variances = full.Parameters - reduced.Parameters, Nesting.variancesDropped full reduced
             let testsLatent = degrees > full.Places.Length - reduced.Places.Length
@@ -81,7 +77,7 @@ module Tests =
             let boundaries = variances + (if onBoundary then 1 else 0)
             let ratio = 2.0 * (full.LogLikelihood - reduced.LogLikelihood)
 
-            let noise = noiseOf full.Solution
+            let noise = full.Solution.Noise
 
             let test (statistic: float) =
                 let statistic = beyondNoise noise statistic
@@ -160,7 +156,7 @@ module Tests =
                      + "Use the Wald test, which does; or give the clusters a random effect.")
 
             let ratio (large: Solution) (small: Solution) =
-                beyondNoise (noiseOf large) (2.0 * (Solution.logLikelihood large - Solution.logLikelihood small))
+                beyondNoise large.Noise (2.0 * (Solution.logLikelihood large - Solution.logLikelihood small))
 
             let observed, rows = ratio full.Solution reduced.Solution, Replicates.copies reduced
             let large, small = Replicates.unweighted rows full, Replicates.unweighted rows reduced

@@ -34,9 +34,9 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
 
     /// Nodes must resolve each row's rounded kink, so they are at most this far apart in its z. Kinks cross a lattice of
     /// two effects obliquely, and their errors then mostly cancel.
-    let kinkSpacing = if (mixed.Terms |> Array.sumBy _.Order) = 1 then 0.07 else 0.25
+    let kinkSpacing = if mixed.Effects = 1 then 0.07 else 0.25
 
-    let hopelessNodes = if (mixed.Terms |> Array.sumBy _.Order) = 1 then 500 else 1500
+    let hopelessNodes = if mixed.Effects = 1 then 500 else 1500
 
     /// Each effect's term, and its number there.
     let effects =
@@ -226,7 +226,7 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
                         runner.Run(rows, lattice, from, upTo, false, addValues)
 
                     // Each group's lattice has a phase of its own, so that their errors cancel.
-                    let phase = (0.25 + float group * 0.6180339887498949) % 1.0
+                    let phase = (0.25 + float group * Special.golden) % 1.0
                     let best = lattice.Cover(mode, steps, phase, sqrt (2.0 * depth) / spacing + 1.0, depth, evaluate)
 
                     if lattice.Count >= mostNodes then totals[0] <- -infinity
@@ -311,11 +311,10 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
         && terms |> Seq.sumBy _.Effects.Length <= 2
 
     /// With two effects a sketch has a third of the nodes, and is good enough to find the peak.
-    static member Coarsest(mixed: Mixed) : int =
-        if (mixed.Terms |> Array.sumBy _.Order) = 1 || mixed.Fixed.Likelihood.Kinked then 0 else -1
+    static member Coarsest(mixed: Mixed) : int = if mixed.Effects = 1 || mixed.Fixed.Likelihood.Kinked then 0 else -1
 
     /// The finest that is tried, with some twenty times as many nodes as at first.
-    static member Finest(mixed: Mixed) : int = if (mixed.Terms |> Array.sumBy _.Order) = 1 then 9 else 5
+    static member Finest(mixed: Mixed) : int = if mixed.Effects = 1 then 9 else 5
 
     /// `near` is a θ with its modes, from which the search for these starts.
     member _.Evaluate(near: (float[] * float[]) option) : Order -> float -> float[] -> Sums = evaluate near

@@ -63,13 +63,7 @@ type internal Differencing
             let modes = Array.copy known.Slope.Modes
 
             for j in 0 .. size - 1 do
-                if move[j] <> 0.0 then
-                    Numerics.Tensors.TensorPrimitives.MultiplyAdd(
-                        ReadOnlySpan known.Tangents[j],
-                        move[j],
-                        ReadOnlySpan modes,
-                        Span modes
-                    )
+                if move[j] <> 0.0 then Vectors.addScaled modes move[j] known.Tangents[j]
 
             modes
         else

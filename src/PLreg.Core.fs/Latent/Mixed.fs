@@ -1,61 +1,7 @@
 namespace PLreg.Core
 
 open System
-open System.Buffers
 open System.Numerics.Tensors
-
-/// Lends arrays of at least a length and of arbitrary content, until it is disposed.
-[<Sealed>]
-type internal Scratch(length: int) =
-    let lent = ResizeArray<float[]>()
-
-    member _.Rent() : float[] =
-        lent.Add(ArrayPool<float>.Shared.Rent length)
-        lent[lent.Count - 1]
-
-    interface IDisposable with
-        member _.Dispose() = lent |> Seq.iter ArrayPool<float>.Shared.Return
-
-/// The normal prior of the coefficients that are integrated out, by its innovations: each uᵢ − lagᵢ uᵢ₋₁ has this
-/// precision, which is 0 for a flat prior. The lags are empty if all are 0.
-[<NoEquality; NoComparison>]
-type internal Prior = { Precisions: float[]; Lags: float[] }
-
-module internal Prior =
-    let inline lag (prior: Prior) (i: int) : float = if prior.Lags.Length = 0 then 0.0 else prior.Lags[i]
-
-    let inline innovation (prior: Prior) (u: float[]) (i: int) : float =
-        if lag prior i = 0.0 then u[i] else u[i] - prior.Lags[i] * u[i - 1]
-
-    /// Adds the slope of the prior's logarithm.
-    let addScore (prior: Prior) (u: float[]) (score: float[]) : unit =
-        for i in 0 .. u.Length - 1 do
-            let pull = prior.Precisions[i] * innovation prior u i
-            score[i] <- score[i] - pull
-            if lag prior i <> 0.0 then score[i - 1] <- score[i - 1] + prior.Lags[i] * pull
-
-    let addInformation (prior: Prior) (matrix: BlockedMatrix) : unit =
-        let pattern, values = matrix.Pattern, matrix.Values
-
-        for i in 0 .. matrix.Size - 1 do
-            let here, precision = pattern.Positions[i], prior.Precisions[i]
-            values[pattern.Starts[here]] <- values[pattern.Starts[here]] + precision
-
-            if lag prior i <> 0.0 then
-                let before = pattern.Positions[i - 1]
-                let between = Pattern.entry pattern here before
-
-                values[pattern.Starts[before]] <-
-                    values[pattern.Starts[before]] + precision * prior.Lags[i] * prior.Lags[i]
-
-                values[between] <- values[between] - precision * prior.Lags[i]
-
-    /// Half the logarithm of the determinant of the precision.
-    let logConstant (prior: Prior) : float =
-        if prior.Lags.Length = 0 then
-            0.0
-        else
-            prior.Precisions |> Array.sumBy (fun precision -> if precision > 1.0 then 0.5 * log precision else 0.0)
 
 /// The coefficients of a row model that has the latent terms' columns after the fixed ones of some parts.
 [<NoEquality; NoComparison>]
@@ -89,6 +35,9 @@ type internal Mixed =
 
     member this.Size: int = Array.last this.Starts
 
+    /// The number of a group's effects, if all the terms have one grouping.
+    member this.Effects: int = this.Terms |> Array.sumBy _.Order
+
 /// Where a coefficient of the rows' model comes from.
 [<Struct>]
 type internal Source =
@@ -108,6 +57,13 @@ module internal Mixed =
                        Parameter(mixed.Starts[part] + j)
                    else
                        IntegratedOut(mixed.Inner.Arrangement.Starts[part] + j - outer) |]
+
+    /// The coefficients of that layout, from a θ and its modes.
+    let jointTheta (mixed: Mixed) (joint: LatentLayout) (theta: float[]) (modes: float[]) : float[] =
+        sources mixed joint
+        |> Array.map (function
+            | Parameter place -> theta[place]
+            | IntegratedOut place -> modes[place])
 
     /// The fixed coefficients in the order of the fixed model, with 0 for those that are integrated out.
     let fixedTheta (mixed: Mixed) (theta: float[]) : float[] =
@@ -229,6 +185,10 @@ module internal Mixed =
                   | _ -> () ]
 
         { WithFixed = withFixed; Arrangement = Arrangement.createWith coupled blocks; TermStarts = starts }
+
+    /// The layout that has every part's fixed coefficients.
+    let jointLayout (mixed: Mixed) : LatentLayout =
+        layout mixed.Fixed mixed.Terms (Array.create mixed.Fixed.Blocks.Length true)
 
     /// The row model of a layout's coefficients, at θ. `allocate` gives arrays with room for the rows.
     let modelOf

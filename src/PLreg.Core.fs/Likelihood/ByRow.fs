@@ -109,6 +109,19 @@ module internal ByRow =
 
         results
 
+    /// Each predictor as a column.
+    let predictors (point: ModelPoint) : float[][] = columns point (point.Model.Likelihood.Trace(fun _ _ eta -> eta))
+
+    /// The first part's predictor, which may be a curve.
+    let firstPredictor (point: ModelPoint) : float[] =
+        let likelihood = point.Model.Likelihood
+        (columns point (likelihood.Derived("first", 0, fun _ _ _ eta _ -> [| likelihood.First eta |])))[0]
+
+    /// The unweighted slope of the log-density in each predictor, as a column.
+    let scores (point: ModelPoint) : float[][] =
+        let likelihood = point.Model.Likelihood
+        columns point (likelihood.Trace(fun by y eta -> eta |> Array.map (by (likelihood.LogDensity(y, eta)))))
+
     /// Calls `visit row outputs x` on a stretch of rows, in order. The buffers are reused, and their values may be overwritten.
     let visit
         (point: ModelPoint)

@@ -20,7 +20,7 @@ module internal CdfCheck =
             ProblemKind.BadFunction
             $"The cdf of '{name}', with the linear predictors at {predictors}, {fault}"
 
-    let private logit (y: float) : float = Math.Clamp(log y - Special.log1p -y, lowest, highest)
+    let private logit (y: float) : float = Math.Clamp(Special.logit y, lowest, highest)
 
     let private cdfAt (law: Continuous) (u: float) : float =
         let struct (below, _) = law.LogTails(Special.logistic u)
@@ -102,7 +102,7 @@ module internal CdfCheck =
     /// Checks the rows with the least and the greatest response and value of each predictor.
     let atEstimates (name: string) (point: ModelPoint) (lawAt: float[] -> Continuous) : unit =
         let model = point.Model
-        let predictors = ByRow.columns point (model.Likelihood.Trace(fun _ _ eta -> eta)) |> Array.map Array.get
+        let predictors = ByRow.predictors point |> Array.map Array.get
 
         let extremes (value: int -> float) =
             let mutable least = 0

@@ -40,9 +40,6 @@ let orthogonalized (part: string) (design: Design) (rows: int) (block: Block) : 
     let count, places = block.Columns.Length, block.Columns |> Array.map _.Place
     let columns, combinations = Array.zeroCreate<float[]> count, Array.init count (Dense.unit count)
 
-    let subtract (share: float) (source: float[]) (target: float[]) =
-        TensorPrimitives.MultiplyAdd(ReadOnlySpan source, -share, ReadOnlySpan target, Span target)
-
     for j, old in Array.indexed block.Columns do
         let column = Array.init rows (fun row -> (Design.entry old.Values row - old.Center) * old.Scale)
         let before = sqrt (Dense.dot column column / float rows)
@@ -51,8 +48,8 @@ let orthogonalized (part: string) (design: Design) (rows: int) (block: Block) : 
         for _ in 1..2 do
             for i in 0 .. j - 1 do
                 let share = TensorPrimitives.Dot(ReadOnlySpan columns[i], ReadOnlySpan column) / float rows
-                subtract share columns[i] column
-                subtract share combinations[i] combinations[j]
+                Vectors.addScaled column -share columns[i]
+                Vectors.addScaled combinations[j] -share combinations[i]
 
         let after = sqrt (Dense.dot column column / float rows)
 
@@ -90,20 +87,11 @@ let orthogonalized (part: string) (design: Design) (rows: int) (block: Block) : 
 let requireIndependent (part: string) (design: Design) (block: Block) (gram: BlockedMatrix) : unit =
     // Beside the other levels of a factor, an intercept keeps only its reference level's share of the rows,
     // so a true pivot can be as small as 1 / rows, while rounding leaves about 1e-14.
-    let tolerance, dependent = 1e-11, ResizeArray<int>()
+    let factor, dependent = Cholesky.withoutDependent 1e-11 gram
 
-    let mend (place: int) (pivot: float) (diagonal: float) =
-        if pivot > tolerance * diagonal then
-            pivot
-        else
-            dependent.Add place
-            infinity
-
-    let factor = (Cholesky.mended mend [||] gram).Value
-
-    if dependent.Count > 0 then
+    if dependent.Length > 0 then
         // An empty cell explains itself, so it is named before anything else.
         let empty = dependent |> Seq.filter (fun place -> gram[place, place] = 0.0) |> Seq.sort |> Seq.tryHead
         let found = defaultArg empty dependent[0]
-        let combination = Cholesky.backward factor (Dense.unit block.Size gram.Pattern.Positions[found])
+        let combination = Cholesky.backward factor.Value (Dense.unit block.Size gram.Pattern.Positions[found])
         refuse part design block (combination |> Array.findIndexBack (fun share -> abs share > 1e-6)) combination

@@ -88,6 +88,9 @@ type internal Law =
     /// The number of predictors that make up the first part's, which is also the place of the second part's.
     member this.Width: int = this.Likelihood.Width
 
+    /// The plain law, which may be this one.
+    member this.Base: Law = this.Plain |> Option.fold (fun _ -> fst) this
+
     /// The number of the schema's entries that belong to the density.
     member this.Described: int = this.Predictors |> List.sumBy (fun part -> Option.count part.Index)
 

@@ -108,7 +108,7 @@ module internal RowForms =
             let size, width = parts.Length, parts.Length + CrossProducts.Overhang
 
             let stretch (start: int) (length: int) =
-                let sums = Array.zeroCreate<float> (size * width)
+                let sums = Array.zeroCreate<float>(size * width)
 
                 eachBlock point program width start length (fun first own _ rows ->
                     let weighted, weight = slotAt own width, program.Input(first, model.Blocks.Length)

@@ -53,10 +53,7 @@ module Each =
 
     /// '.' does not stand for the column that names the fits or the samples.
     let private outsideDot (named: Column) (formula: Formula) (model: Model) (table: Table) : Table =
-        let cluster =
-            match model.Covariance with
-            | Covariance.Clustered name -> [ name ]
-            | _ -> []
+        let cluster = Option.toList (Specification.cluster model)
 
         let isUsed () =
             List.collect Expression.names (formula.Response :: formula.Parts) @ cluster
@@ -152,17 +149,12 @@ module Each =
     /// The shared design with a response in the rows that have one; None where the rows need a design of their own.
     let private onShared (formula: Formula) (model: Model) (shared: Prepared) : float[] -> Prepared option =
         let plain, rows = isPlain shared, shared.Frame.Rows
-        let variables = Variables(shared.Frame, Map.empty, Some shared.Schema.Learned)
-
-        let factors =
-            [ for variable in shared.Schema.Parts |> Seq.collect (_.Products >> List.concat) |> Seq.distinct do
-                  match variables[variable] with
-                  | Categories factor -> factor.Codes, factor.Levels.Length
-                  | _ -> () ]
+        let factors = Schema.factors (Schema.variablesOn shared.Schema shared.Frame) shared.Schema |> List.map snd
 
         let keepsLevels (present: int[]) =
             factors
-            |> List.forall (fun (codes, count) -> (Factors.present (Design.pick present codes) count).Length = count)
+            |> List.forall (fun { Codes = codes; Levels = levels } ->
+                (Factors.present (Design.pick present codes) levels.Length).Length = levels.Length)
 
         let filled (prepared: Prepared) (values: float[]) =
             let responses, spans, notes = Response.ofValues model formula prepared.Frame values

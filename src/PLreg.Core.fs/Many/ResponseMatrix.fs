@@ -1,7 +1,6 @@
 namespace PLreg.Core
 
 open System.Collections.Generic
-open PLreg.Core.Lookup
 
 /// One response of a matrix. Its values are read on the thread that fits it.
 [<NoEquality; NoComparison>]
@@ -43,90 +42,3 @@ module ResponseMatrix =
         match responses with
         | :? IReadOnlyCollection<string * float[]> as all -> ofSequence samples all.Count responses
         | _ -> ofSequence samples 0 responses
-
-/// Matches a matrix's samples with the rows of a table.
-module internal Samples =
-    /// Each row's value, numbered in the order of first appearance or −1 if it is missing; and the values as text.
-    let coded (column: Column) : int[] * string[] =
-        match column.Cells, column.Aside with
-        | Labels(codes, labels, _), _
-        | _, Written(codes, labels) ->
-            Column.encode (codes |> Seq.map (fun code -> if code < 0 then null else labels[code]))
-        | Numbers values, _ ->
-            Column.encode (
-                values |> Seq.map (fun value -> if System.Double.IsNaN value then null else Words.exact value)
-            )
-        | Unusable(_, reason), _ -> Refuse.at ProblemKind.BadValues [ column.Name ] [] reason
-
-    /// Each sample's place among the names, or −1. R's read.csv may have renamed the matrix's headers.
-    let private find (names: string[]) (samples: string[]) : int[] =
-        (Spelling.find names samples, Spelling.find (Array.map Spelling.inR names) samples)
-        ||> Array.map2 (fun plain renamed -> if plain >= 0 then plain else renamed)
-
-    let private repeated (keys: int seq) : int[] =
-        [| for key, count in Seq.countBy id keys do
-               if key >= 0 && count > 1 then key |]
-
-    /// The column that names the samples: the first, or the row names that R writes before it.
-    let column (table: Table) (samples: string[]) : Column =
-        let rowsOf (column: Column) =
-            let codes, names = coded column
-            find names samples |> Array.map (fun code -> if code < 0 then -1 else System.Array.IndexOf(codes, code))
-
-        let matches = rowsOf >> Array.sumBy (fun row -> if row < 0 then 0 else 1)
-
-        match Array.tryHead table.Columns, table.RowNames with
-        | None, None ->
-            Refuse.because ProblemKind.UnknownColumn "The table has no columns. Its first must name the samples."
-        | Some only, None
-        | None, Some only -> only
-        | Some first, Some rowNames when first.Cells.IsUnusable || matches rowNames > matches first -> rowNames
-        | Some first, Some rowNames when matches rowNames = samples.Length && rowsOf rowNames <> rowsOf first ->
-            Refuse.at
-                ProblemKind.BadValues
-                [ first.Name ]
-                []
-                ($"Both the table's row names and its column '{first.Name}' could name the samples, in different orders. "
-                 + "Remove the row names, or give them a header if they are the samples' names.")
-        | Some first, _ -> first
-
-    /// For each row of the table, its sample's place in the matrix. It is −1 only in rows that are not among those `used`.
-    let places (column: Column) (used: int[]) (samples: string[]) : int[] =
-        let codes, names = coded column
-
-        let found, subject =
-            find names samples, (if column.Name = "" then "the row names" else $"column '{column.Name}'")
-
-        let refuse (rows: int[]) (message: string) = Refuse.at ProblemKind.BadValues [ column.Name ] rows message
-        let placeOf = Array.create names.Length -1
-        found |> Array.iteri (fun place code -> if code >= 0 then placeOf[code] <- place)
-
-        let places = codes |> Array.map (fun code -> if code < 0 then -1 else placeOf[code])
-
-        let nameless, absent =
-            used |> Array.filter (fun row -> places[row - 1] < 0) |> Array.partition (fun row -> codes[row - 1] < 0)
-
-        let unknown = where samples.Length (fun place -> found[place] < 0) |> Array.map (Array.get samples)
-        let shown (texts: string seq) = Words.quoted (Seq.map Spelling.revealed texts)
-
-        if (repeated codes).Length > 0 then
-            refuse
-                [||]
-                $"The samples are named by {subject}, where {shown (Design.pick (repeated codes) names)} is repeated. Put a column with one name for each sample first."
-        elif (repeated found).Length > 0 then
-            refuse
-                [||]
-                $"The matrix has several columns for {shown (Design.pick (repeated found) names)}. Keep one for each sample."
-        elif unknown.Length + absent.Length + nameless.Length > 0 then
-            let lacking = absent |> Array.map (fun row -> names[codes[row - 1]])
-
-            [ $"The matrix's samples do not match the table's, in {subject}."
-              if unknown.Length > 0 then
-                  $"Only the matrix has {shown unknown}.{suggestion unknown[0] lacking}"
-              if absent.Length > 0 then $"Only the table has {shown lacking}."
-              if nameless.Length > 0 then $"The table has no name in {Words.rows nameless}."
-              "Name them alike; rows that the matrix lacks can be left out (--subset, --drop)." ]
-            |> String.concat " "
-            |> refuse (Array.sort (Array.append absent nameless))
-        else
-            places

@@ -128,6 +128,20 @@ module internal Cholesky =
         let mend = OptimizedClosures.FSharpFunc<int, float, float, float>.Adapt mend
         factorize (fun coefficient pivot diagonal -> mend.Invoke(coefficient, pivot, diagonal)) held matrix
 
+    /// The factor without the columns whose pivot falls below `tolerance` of its diagonal entry, and their coefficients.
+    let withoutDependent (tolerance: float) (matrix: BlockedMatrix) : Cholesky option * int[] =
+        let dependent = ResizeArray<int>()
+
+        let mend (coefficient: int) (pivot: float) (diagonal: float) =
+            if pivot > tolerance * diagonal then
+                pivot
+            else
+                dependent.Add coefficient
+                infinity
+
+        let factor = mended mend [||] matrix
+        factor, dependent.ToArray()
+
     /// The factor, unless a pivot falls below `tolerance` of its diagonal entry.
     let within (tolerance: float) (held: int[]) (matrix: BlockedMatrix) : Cholesky option =
         factorize

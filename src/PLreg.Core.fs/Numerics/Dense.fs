@@ -33,6 +33,9 @@ let inline init (rows: int) (columns: int) ([<InlineIfLambda>] entry: int -> int
 
     matrix
 
+/// The symmetric matrix with this lower triangle.
+let ofLower (lower: float[][]) : float[][] = init lower.Length lower.Length (fun i j -> lower[max i j][min i j])
+
 let apply (matrix: float[][]) (vector: float[]) : float[] = matrix |> Array.map (fun row -> dot row vector)
 
 /// A Bᵀ.
@@ -119,8 +122,6 @@ let solve (factor: float[][]) (b: float[]) : float[] =
     x
 
 let unit (size: int) (index: int) : float[] = Array.init size (fun i -> if i = index then 1.0 else 0.0)
-
-let inverse (factor: float[][]) : float[][] = Array.init factor.Length (unit factor.Length >> solve factor)
 
 /// Eigenvalues and eigenvectors of a symmetric matrix, least first.
 let eigen (matrix: float[][]) : (float * float[])[] =

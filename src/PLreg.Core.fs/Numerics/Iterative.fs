@@ -3,10 +3,6 @@ module internal PLreg.Core.Iterative
 
 open System
 
-let private addScaled (target: float[]) (multiple: float) (source: float[]) : unit =
-    for i in 0 .. target.Length - 1 do
-        target[i] <- target[i] + multiple * source[i]
-
 /// The greatest eigenvalue of a positive semidefinite matrix with its unit eigenvector, by Lanczos's method.
 /// It restarts from its best vector, so that the basis stays small.
 let greatestEigenpair (size: int) (times: float[] -> float[]) : float * float[] =
@@ -25,7 +21,7 @@ let greatestEigenpair (size: int) (times: float[] -> float[]) : float * float[] 
                 for i in 0..last do
                     let share = Dense.dot basis[i] next
                     projected[last][i] <- projected[last][i] + share
-                    addScaled next -share basis[i]
+                    Vectors.addScaled next -share basis[i]
 
             let rest = sqrt (Dense.dot next next)
 
@@ -37,11 +33,10 @@ let greatestEigenpair (size: int) (times: float[] -> float[]) : float * float[] 
 
         let rest, count = extend (), basis.Count
 
-        let value, weights =
-            Dense.init count count (fun i j -> projected[max i j][min i j]) |> Dense.eigen |> Array.last
+        let value, weights = Dense.ofLower (Array.take count projected) |> Dense.eigen |> Array.last
 
         let vector = Array.zeroCreate size
-        weights |> Array.iteri (fun i weight -> addScaled vector weight basis[i])
+        weights |> Array.iteri (fun i weight -> Vectors.addScaled vector weight basis[i])
 
         if rest * abs weights[count - 1] <= 1e-10 * value || count < basisLimit || round = restarts then
             value, vector
@@ -69,11 +64,11 @@ let solve (times: float[] -> float[]) (diagonal: float[]) (b: float[]) : float[]
             if count > 2000 || not (length > 0.0 && Double.IsFinite length) then
                 None
             else
-                addScaled x length direction
-                addScaled residual -length product
+                Vectors.addScaled x length direction
+                Vectors.addScaled residual -length product
                 let next = scaled ()
                 let nextSize = Dense.dot residual next
-                addScaled next (nextSize / size) direction
+                Vectors.addScaled next (nextSize / size) direction
                 step (count + 1) next nextSize
 
     step 0 (scaled ()) first

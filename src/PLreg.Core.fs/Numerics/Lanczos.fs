@@ -1,38 +1,10 @@
 /// The greatest eigenvalues of a large symmetric matrix, by the band Lanczos method with full orthogonalization.
 module internal PLreg.Core.Lanczos
 
-open System
-open System.Numerics.Tensors
+open PLreg.Core.Vectors
 
 /// Several starts find the repeated eigenvalues that points on a regular grid have.
 let private band = 3
-
-let dot (a: float[]) (b: float[]) : float = TensorPrimitives.Dot(ReadOnlySpan a, ReadOnlySpan b)
-
-let private addScaled (target: float[]) (multiple: float) (source: float[]) : unit =
-    TensorPrimitives.MultiplyAdd(ReadOnlySpan source, multiple, ReadOnlySpan target, Span target)
-
-/// The sum of each vector times its weight.
-let combination (vectors: float[][]) (weights: float[]) : float[] =
-    let sum = Array.zeroCreate vectors[0].Length
-    Array.iter2 (addScaled sum) weights vectors
-    sum
-
-/// What is left of a vector beside an orthonormal basis, at unit length, unless that is less than a share of it.
-let remainder (share: float) (basis: float[] seq) (vector: float[]) : float[] option =
-    let rest = Array.copy vector
-
-    for _ in 1..2 do
-        for known in basis do
-            addScaled rest -(dot known rest) known
-
-    let length = sqrt (dot rest rest)
-
-    if length > share * sqrt (dot vector vector) then
-        TensorPrimitives.Divide(ReadOnlySpan rest, length, Span rest)
-        Some rest
-    else
-        None
 
 /// The `count` eigenvalues of greatest size, with their vectors. `times` applies the matrix, of order `size`.
 let greatest (count: int) (size: int) (times: float[] -> float[]) : (float * float[])[] =
@@ -51,9 +23,7 @@ let greatest (count: int) (size: int) (times: float[] -> float[]) : (float * flo
         let lower = Array.init dimension (fun i -> Array.init (i + 1) (fun j -> dot basis[i] images[j]))
 
         let pairs =
-            Dense.eigen (Dense.init dimension dimension (fun i j -> lower[max i j][min i j]))
-            |> Array.sortBy (fun (value, _) -> -(abs value))
-            |> Array.take count
+            Dense.eigen (Dense.ofLower lower) |> Array.sortBy (fun (value, _) -> -(abs value)) |> Array.take count
 
         let found = pairs |> Array.map (fun (value, weights) -> value, combination (basis.ToArray()) weights)
 

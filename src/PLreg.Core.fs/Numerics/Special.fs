@@ -8,6 +8,9 @@ let logRootTwoPi: float = 0.91893853320467274178
 
 let logHalf: float = -0.69314718055994530942
 
+/// The multiples of this number have fractions that spread as evenly as any can.
+let golden: float = 0.6180339887498949
+
 let log1p (x: float) : float =
     let sum = 1.0 + x
     if sum > 0.0 && sum < 1e16 then log sum + (x - (sum - 1.0)) / sum else log sum
@@ -17,6 +20,8 @@ let expm1 (x: float) : float = if abs x < 0.5 then 2.0 * sinh (0.5 * x) * exp (0
 let log1pExp (x: float) : float = max x 0.0 + log1p (exp -(abs x))
 
 let logistic (x: float) : float = exp -(log1pExp -x)
+
+let logit (p: float) : float = log p - log1p -p
 
 /// log(1 − eˣ), which turns the logarithm of a probability into that of its complement.
 let log1mExp (x: float) : float = if x > logHalf then log -(expm1 x) else log1p -(exp x)

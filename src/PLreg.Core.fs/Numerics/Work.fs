@@ -76,6 +76,8 @@ module internal Seeds =
         let source = random seed
         Array.init count (fun _ -> source.Next())
 
+    let normal (source: Random) : float = MathNet.Numerics.Distributions.Normal.Sample(source, 0.0, 1.0)
+
     /// A uniform draw that is neither 0 nor 1.
     let rec uniform (source: Random) : float =
         let u = source.NextDouble()

@@ -110,11 +110,7 @@ let continuous (whole: Law) (eta: float[]) (spreads: float[]) : Continuous =
         struct (log below, log above)
 
     let rec draw (source: Random) =
-        let at =
-            Array.map2
-                (fun center spread -> center + spread * MathNet.Numerics.Distributions.Normal.Sample(source, 0.0, 1.0))
-                eta
-                spreads
+        let at = Array.map2 (fun center spread -> center + spread * Seeds.normal source) eta spreads
 
         if whole.Observation.IsOrdered && source.NextDouble() > inside at then
             draw source

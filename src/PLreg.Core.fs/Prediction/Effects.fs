@@ -252,7 +252,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
             let aside =
                 match change with
                 | Some(change, None) ->
-                    let size = change.Estimate.ToString("G4", Globalization.CultureInfo.InvariantCulture)
+                    let size = Words.significant 4 change.Estimate
 
                     Some
                         $"'{name}' has only two values, so its change says more than its slope: from {levels[0]} to {levels[1]} the {target} changes by {size} on average."

@@ -190,7 +190,7 @@ type private PlainInterior(law: Law) =
 type internal Interior private (law: Law) =
     static let made = ConditionalWeakTable<Law, Interior>()
 
-    let plain = PlainInterior(law.Plain |> Option.fold (fun _ -> fst) law)
+    let plain = PlainInterior(law.Base)
     let formula = Sensitivity.ofFormula (if law.Plain.IsSome then law.Likelihood.Count else 1) law.Likelihood.First
 
     let columns =

@@ -79,6 +79,9 @@ module internal LatentRows =
                let near = series.Neighbours[rows.Own.Codes[row]]
                max near.Left near.Right >= 0)
 
+    /// Whether a row belongs to a group or a series that was not fitted.
+    let isInNewGroup (rows: LatentRows) (row: int) : bool = isNew rows row && not (isForecast rows row)
+
     let private neighbourStrands (rows: LatentRows) (series: SeriesRows) : Strand[] =
         let near = Design.pick rows.Own.Codes series.Neighbours
 
@@ -124,7 +127,7 @@ module internal LatentRows =
         if hasNew rows then
             let order = rows.Fitted.Root.Length
 
-            let normal () = MathNet.Numerics.Distributions.Normal.Sample(source, 0.0, 1.0)
+            let normal () = Seeds.normal source
 
             let drawn =
                 match rows.Series with

@@ -26,9 +26,7 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
             own
             latent
 
-    let coefficients =
-        state.Parts
-        |> Array.map (fun part -> Array.append part.Coefficients (part.Latent |> Array.collect _.Coefficients))
+    let coefficients = state.Parts |> Array.map _.Joint
 
     let starts = designs |> Array.scan (fun start design -> start + design.Size) 0
     let covariance = state.Integral |> Option.fold (fun _ integral -> integral.Covariance) (lazy state.Covariance)
@@ -83,8 +81,7 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
         Predictors({ fit.State with Population = true }, sample.Responses.Length, Solution.designs fit.State.Law sample)
 
     /// The rows that a fit was made on.
-    static member Of(fit: Fit) : Predictors =
-        Predictors(fit.State, fit.RowsUsed, Solution.designs fit.State.Law fit.Prepared.Sample)
+    static member Of(fit: Fit) : Predictors = Predictors(fit.State, fit.RowsUsed, fit.Designs)
 
     member _.State: FitState = state
     member _.Rows: int = rows
@@ -97,6 +94,8 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
 
     member _.PredictorsAt(row: int) : float[] =
         Array.init designs.Length (fun part -> Design.predictor designs[part] coefficients[part] row)
+
+    member _.HasNewGroups: bool = hasNewGroups
 
     /// The latent terms of each part.
     member _.Latent: LatentRows[][] = latent
@@ -114,8 +113,7 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
 
     /// Whether a row belongs to a group or a series that was not fitted.
     member _.IsInNewGroup(row: int) : bool =
-        latent
-        |> Array.exists (Array.exists (fun term -> LatentRows.isNew term row && not (LatentRows.isForecast term row)))
+        latent |> Array.exists (Array.exists (fun term -> LatentRows.isInNewGroup term row))
 
     /// A row's distribution, averaged over the effects of any new groups.
     member this.DistributionAt(row: int) : Distribution =

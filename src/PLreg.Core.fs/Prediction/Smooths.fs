@@ -96,11 +96,11 @@ module Smooths =
 
             requireShape smooth
             let piece, frame = smooth.Fitted.Piece, fit.Prepared.Frame
-            let variables = Variables(frame, Map.empty, Some fit.State.Schema.Learned)
+            let variables = Schema.variablesOn fit.State.Schema frame
             let by, rest = SmoothEncoding.multiplier variables piece, residuals fit smooth.Fitted.Part
             let rows = Lookup.where rest.Length (fun row -> Design.entry by row <> 0.0 && not (Double.IsNaN rest[row]))
             let points = SmoothEncoding.points variables piece.Syntax |> Array.map (Design.pick rows)
-            let heights = columnsAt smooth points ||> Lanczos.combination
+            let heights = columnsAt smooth points ||> Vectors.combination
 
             rows
             |> Array.mapi (fun index row ->
@@ -110,7 +110,7 @@ module Smooths =
 
     /// Says which rows lie beyond the values that a smooth was fitted on. A cycle has no beyond.
     let internal rangeNotes (state: FitState) (frame: Lookup.Frame) : string list =
-        let variables = Variables(frame, Map.empty, Some state.Schema.Learned)
+        let variables = Schema.variablesOn state.Schema frame
 
         let show (covariate: Expression) (value: float) =
             match covariate with

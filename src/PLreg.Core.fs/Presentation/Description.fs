@@ -121,7 +121,11 @@ module internal Description =
           if model.Upsilon.IsSome then "Υ", Layout.decimals 4 model.Upsilon.Value ]
 
     let percent (share: float) : string = Words.number (50.0 + share * 50.0) + "%"
-    let private show (format: float -> string) : float option -> string = Option.fold (fun _ -> format) ""
+
+    /// An interval's two cells.
+    let ends (interval: Interval option) : string list =
+        [ Layout.orBlank (Layout.digits 4) (interval |> Option.map _.Lower)
+          Layout.orBlank (Layout.digits 4) (interval |> Option.map _.Upper) ]
 
     let private coefficientTables (intervals: ParameterIntervals) : TextTable list =
         let model, level = intervals.Model, intervals.Level
@@ -129,11 +133,10 @@ module internal Description =
         let row (coefficient: Coefficient, interval: Interval option) =
             [| coefficient.Term
                Layout.digits 5 coefficient.Estimate
-               show (Layout.digits 4) coefficient.StandardError
-               show (Layout.decimals 2) coefficient.Z
-               show Layout.pValue coefficient.PValue
-               show (Layout.digits 4) (interval |> Option.map _.Lower)
-               show (Layout.digits 4) (interval |> Option.map _.Upper) |]
+               Layout.orBlank (Layout.digits 4) coefficient.StandardError
+               Layout.orBlank (Layout.decimals 2) coefficient.Z
+               Layout.orBlank Layout.pValue coefficient.PValue
+               yield! ends interval |]
 
         // A shape is shown on its own scale.
         let natural (coefficient: Coefficient, interval: Interval option) =
@@ -169,9 +172,8 @@ module internal Description =
         let row (found: RandomParameter, interval: Interval option) =
             [| found.Label
                (if Double.IsNaN found.Estimate then "none" else Layout.digits 5 found.Estimate)
-               show (Layout.digits 4) found.StandardError
-               show (Layout.digits 4) (interval |> Option.map _.Lower)
-               show (Layout.digits 4) (interval |> Option.map _.Upper) |]
+               Layout.orBlank (Layout.digits 4) found.StandardError
+               yield! ends interval |]
 
         [ for part, found in both |> List.groupBy (fun (found, _) -> found.Part) ->
               { Caption = $"Random effects ({part})"
@@ -182,9 +184,9 @@ module internal Description =
         let row (smooth: Smooth) =
             [| smooth.Term
                (if Double.IsNaN smooth.Edf then "" else Layout.decimals 2 smooth.Edf)
-               show (Layout.decimals 2) smooth.Statistic
-               show (Layout.decimals 2) smooth.DegreesOfFreedom
-               show Layout.pValue smooth.PValue |]
+               Layout.orBlank (Layout.decimals 2) smooth.Statistic
+               Layout.orBlank (Layout.decimals 2) smooth.DegreesOfFreedom
+               Layout.orBlank Layout.pValue smooth.PValue |]
 
         [ for part, found in List.groupBy (fun (smooth: Smooth) -> smooth.Part) model.Smooths ->
               { Caption = $"Smooths ({part})"

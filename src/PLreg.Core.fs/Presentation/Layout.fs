@@ -29,6 +29,10 @@ module internal Layout =
     /// A user's text must not move a terminal's cursor.
     let printable (text: string) : string = text |> String.map (fun c -> if Char.IsControl c then '\uFFFD' else c)
 
+    let note (text: string) : string = "Note: " + printable text
+
+    let orBlank (format: float -> string) (value: float option) : string = value |> Option.fold (fun _ -> format) ""
+
     /// Aligns the first `labels` columns to the left and the others to the right.
     let table (labels: int) (rows: string[] seq) : string[] =
         let rows = rows |> Seq.map (Array.map printable) |> Seq.toArray

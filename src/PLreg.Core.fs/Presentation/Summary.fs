@@ -35,7 +35,7 @@ module Summary =
           else
               "NOT CONVERGED: the numbers above are where the search stopped."
           for note in Description.notes intervals do
-              "Note: " + Layout.printable note ]
+              Layout.note note ]
         |> String.concat "\n"
 
     /// The model, the coefficient tables with 95% intervals (see `Intervals.confidence`), the fit statistics and the warnings.
@@ -46,9 +46,7 @@ module Summary =
         Refuse.attempt (fun () -> textWith (Intervals.printed level model))
 
     let private withNotes (tables: TextTable list) (notes: string list) : string =
-        tableLines tables
-        @ [ if not notes.IsEmpty then "" ]
-        @ [ for note in notes -> "Note: " + Layout.printable note ]
+        tableLines tables @ [ if not notes.IsEmpty then "" ] @ [ for note in notes -> Layout.note note ]
         |> List.skipWhile String.IsNullOrEmpty
         |> String.concat "\n"
 

@@ -3,12 +3,6 @@ module internal PLreg.Core.TermTables
 
 open System
 
-let private show (format: float -> string) : float option -> string = Option.fold (fun _ -> format) ""
-
-let private ends (interval: Interval option) : string list =
-    [ show (Layout.digits 4) (interval |> Option.map _.Lower)
-      show (Layout.digits 4) (interval |> Option.map _.Upper) ]
-
 let ofTerms (table: TermTable) : TextTable list =
     let hasRatios = table.Terms |> List.exists _.LikelihoodRatio.IsSome
 
@@ -18,11 +12,11 @@ let ofTerms (table: TermTable) : TextTable list =
                 ""
             else
                 Words.number (Math.Round(test.DegreesOfFreedom, 2)))
-           show (Layout.decimals 2) test.Wald
-           show Layout.pValue test.WaldP
+           Layout.orBlank (Layout.decimals 2) test.Wald
+           Layout.orBlank Layout.pValue test.WaldP
            if hasRatios then
-               show (Layout.decimals 2) test.LikelihoodRatio
-               show Layout.pValue test.LikelihoodRatioP |]
+               Layout.orBlank (Layout.decimals 2) test.LikelihoodRatio
+               Layout.orBlank Layout.pValue test.LikelihoodRatioP |]
 
     [ for part, tests in table.Terms |> List.groupBy _.Part ->
           { Caption = $"Terms ({part})"
@@ -55,8 +49,10 @@ let ofMeans (found: AdjustedMeans) : TextTable list =
         ([ "Level"; "Estimate"; "Std. error" ] @ percents)
         [ for mean in found.Means ->
               mean.Levels,
-              [ label mean.Levels; Layout.digits 4 mean.Estimate; show (Layout.digits 4) mean.StandardError ]
-              @ ends mean.Interval ]
+              [ label mean.Levels
+                Layout.digits 4 mean.Estimate
+                Layout.orBlank (Layout.digits 4) mean.StandardError ]
+              @ Description.ends mean.Interval ]
     @ tables
         $"Contrasts ({adjustment})"
         ([ "Pair"; "Link's scale"; "Std. error"; "z"; "p-value" ] @ [ if hasOdds then "Odds ratio" ] @ percents)
@@ -64,8 +60,8 @@ let ofMeans (found: AdjustedMeans) : TextTable list =
               contrast.First,
               [ $"{label contrast.First} − {label contrast.Second}"
                 Layout.digits 4 contrast.Estimate
-                show (Layout.digits 4) contrast.StandardError
-                show (Layout.decimals 2) contrast.Z
-                show Layout.pValue contrast.PValue
-                if hasOdds then show (Layout.digits 4) contrast.OddsRatio
-                yield! ends (if hasOdds then contrast.OddsRatioInterval else contrast.Interval) ] ]
+                Layout.orBlank (Layout.digits 4) contrast.StandardError
+                Layout.orBlank (Layout.decimals 2) contrast.Z
+                Layout.orBlank Layout.pValue contrast.PValue
+                if hasOdds then Layout.orBlank (Layout.digits 4) contrast.OddsRatio
+                yield! Description.ends (if hasOdds then contrast.OddsRatioInterval else contrast.Interval) ] ]

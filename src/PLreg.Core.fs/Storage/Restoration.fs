@@ -229,8 +229,10 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
     then
         damaged "its coefficients do not match its formula and family"
 
+    let byPredictor = Solution.designsOfParts law boundaries designs
+
     let fitted =
-        Solution.designsOfParts law boundaries designs
+        byPredictor
         |> Array.mapi (fun index design ->
             let latent = saved.Latent |> Array.filter (fun term -> term.Part = index)
 
@@ -246,7 +248,7 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
               Latent = Array.map2 latentOf design.Latent latent })
 
     let smooths =
-        Solution.designsOfParts law boundaries designs
+        byPredictor
         |> Array.mapi (fun index design -> Design(design.Terms, None, fitted[index].Latent |> Array.map _.Term))
         |> SmoothEstimates.locate schema noRows law boundaries
 

@@ -102,7 +102,7 @@ module internal Snapshot =
     let private nameIn (names: (string * 'T) list) (value: 'T) : string = names |> List.find (snd >> (=) value) |> fst
 
     let probes (law: Law) : float[] =
-        let law = law.Plain |> Option.fold (fun _ -> fst) law
+        let law = law.Base
         let tape = Tape.trace (law.Likelihood.Count + 1) (fun x -> [| law.LogDensity x[0] x[1..] |])
 
         // Predictors that differ show a function that reads them in another order.
@@ -155,10 +155,7 @@ module internal Snapshot =
           Drop = Array.ofList model.Drop
           References = [| for pair in model.References -> [| pair.Key; pair.Value |] |]
           CovarianceKind = if model.Covariance = Covariance.Observed then "observed" else "robust"
-          Cluster =
-            match model.Covariance with
-            | Covariance.Clustered column -> column
-            | _ -> null
+          Cluster = Option.toObj (Specification.cluster model)
           ZetaCriterion = state.Choice |> Option.map (fun choice -> nameIn criteria choice.Criterion) |> Option.toObj
           ZetaCurve =
             [| for choice in Option.toList state.Choice do

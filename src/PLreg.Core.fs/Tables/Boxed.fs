@@ -15,7 +15,7 @@ let private opener (kind: Type) : (obj -> obj) option =
 
     if generic = typedefof<obj option> then
         let value = kind.GetProperty "Value"
-        Some(fun cell -> value.GetValue cell)
+        Some value.GetValue
     elif generic = typedefof<obj voption> then
         let isSome, value = kind.GetProperty "IsSome", kind.GetProperty "Value"
         Some(fun cell -> if unbox (isSome.GetValue cell) then value.GetValue cell else null)

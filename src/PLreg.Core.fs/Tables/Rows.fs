@@ -68,11 +68,11 @@ module internal Rows =
                       if property.GetIndexParameters().Length = 0 && not (isNull (property.GetGetMethod())) then
                           yield property ]
 
-        [ for property in properties -> property.Name, (fun (item: obj) -> property.GetValue item)
+        [ for property in properties -> property.Name, (property.GetValue: obj -> obj)
           for field in inOrder (kind.GetFields visible) do
               // F# keeps a mutable record field in a public field named X@.
               if not (field.Name.EndsWith '@') then
-                  yield field.Name, (fun (item: obj) -> field.GetValue item) ]
+                  yield field.Name, field.GetValue ]
         |> List.distinctBy fst
 
     let private notRecords (kind: Type) : 'T =

@@ -57,7 +57,7 @@ module internal Folds =
     /// Ways of coding the rows, such that a fit needs a row of every code but −1: the cells of each term's factors,
     /// between the bounds for the density, and by outcome for the bounds' own parts.
     let private needs (model: Model) (prepared: Prepared) : int[] list =
-        let variables = Variables(prepared.Frame, Map.empty, Some prepared.Schema.Learned)
+        let variables = Schema.variablesOn prepared.Schema prepared.Frame
         let described = (Specification.described model prepared.Schema.Curve).Length
         let hasMasses = prepared.Boundaries <> Inflation.none || prepared.Observation.IsOrdered
 

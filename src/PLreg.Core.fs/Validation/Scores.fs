@@ -99,7 +99,7 @@ module internal Scores =
     /// ∫ (F(x) − [x ≥ y])² dx, outside the limits between which y lies. Nodes are spread on the logit scale from the density's median, in units of its width there.
     let crps (law: Distribution) (center: float) (least: float, most: float) : float =
         let (lower, upper), middle = law.Support, Math.Clamp(center, 1e-15, 1.0 - 1e-15)
-        let logit (share: float) = Math.Clamp(log share - Special.log1p -share, -lastLogit, lastLogit)
+        let logit (share: float) = Math.Clamp(Special.logit share, -lastLogit, lastLogit)
         let width = exp -(law.Inner.LogDensity middle) / (middle * (1.0 - middle))
         let width = if Double.IsNaN width then 1.0 else Math.Clamp(width, 1e-12, 1.0)
         let place (x: float) = Math.Asinh((logit ((x - lower) / (upper - lower)) - logit middle) / width)

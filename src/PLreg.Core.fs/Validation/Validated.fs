@@ -182,7 +182,7 @@ type Validation internal (prepared: Prepared, seed: int, split: Split, folds: Re
           ""
           yield! Layout.table 1 (table.Header :: table.Rows)
           for note in this.Notes do
-              "Note: " + Layout.printable note ]
+              Layout.note note ]
         |> String.concat "\n"
 
 /// One family in a comparison by cross-validation.

@@ -1,6 +1,7 @@
 namespace PLreg.Core
 
 open System
+open System.Collections.Generic
 open PLreg.Core.Lookup
 
 /// Cross-validation. Each fold's fit starts again from the table, so it learns its own knots, centres, smoothness, λ and ζ.
@@ -43,7 +44,7 @@ module Validation =
                   Refusals = List.rev refusals
                   Zeta = fit.ZetaChoice |> Option.bind (fun _ -> fit.Zeta) }
             | Error problem ->
-                let refused = Collections.Generic.HashSet problem.Rows
+                let refused = HashSet problem.Rows
 
                 match places |> Array.filter (fun place -> not (refused.Contains prepared.Frame.Rows[place])) with
                 | [||] -> { Scored = [||]; Refusals = List.rev (problem :: refusals); Zeta = None }

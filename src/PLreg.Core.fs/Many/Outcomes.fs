@@ -1,0 +1,149 @@
+namespace PLreg.Core
+
+open System
+open System.Collections.Generic
+
+/// Makes equal values one object, so that many fits share their labels and their notes.
+[<Sealed>]
+type internal Pool<'T when 'T: equality>() =
+    let known = Collections.Concurrent.ConcurrentDictionary<'T, 'T>()
+    member _.Share(value: 'T) : 'T = known.GetOrAdd(value, value)
+
+/// Reduces fits to outcomes, on any thread.
+[<Sealed>]
+type internal Outcomes() =
+    let labels, notes, references = Pool<string * string>(), Pool<string>(), Pool<(string * string) list>()
+
+    let estimate (part: string, term: string) (value: float) (error: float option) (p: float option) : TermEstimate =
+        { Label = labels.Share(part, term)
+          Value = value
+          Error = defaultArg error nan
+          P = defaultArg p nan
+          Q = nan }
+
+    let firstSentence (text: string) =
+        match text.IndexOf(". ", StringComparison.Ordinal) with
+        | -1 -> text
+        | stop -> text.Substring(0, stop + 1)
+
+    let failed (name: string) (kind: ProblemKind) (reason: string) =
+        { Name = name
+          Estimates = [||]
+          Observations = nan
+          Note = notes.Share reason
+          References = []
+          Failure = Some kind }
+
+    // The state's warnings lack the one on λ's interval, which would take longer than the fit.
+    let reduce (name: string) (fit: Fit, own: string list) =
+        fit.Solution |> ignore
+
+        let chosen = if fit.ZetaChoice.IsSome then [ $"ζ = {Words.number fit.Zeta.Value} was chosen." ] else []
+
+        { Name = name
+          Estimates =
+            [| for found in fit.Coefficients do
+                   estimate (found.Part, found.Term) found.Estimate found.StandardError found.PValue
+               for found in fit.Random do
+                   estimate (found.Part, found.Label) found.Estimate found.StandardError None
+               for found in fit.Smooths do
+                   estimate (found.Part, found.Term) nan None found.PValue |]
+          Observations = fit.Observations
+          Note = notes.Share(String.concat " " (chosen @ own @ List.map firstSentence fit.State.Warnings))
+          References =
+            references.Share
+                [ for KeyValue(label, learned) in fit.State.Schema.Learned do
+                      match learned with
+                      | Levels levels -> label, levels[0]
+                      | _ -> () ]
+          Failure = None }
+
+    /// `fit` gives a fit with any further notes. Whatever goes wrong in it spoils no other fit.
+    member _.Of(name: string, fit: unit -> Fit * string list) : Outcome =
+        try
+            reduce name (fit ())
+        with
+        | :? RefusalException as refusal -> failed name refusal.Problem.Kind refusal.Message
+        | error when not (error :? OperationCanceledException || error :? OutOfMemoryException) ->
+            failed
+                name
+                ProblemKind.NotConverged
+                $"An internal error ({error.GetType().Name}: {error.Message}). Please report it with these data."
+
+module internal Outcomes =
+    /// Benjamini and Hochberg's step-up adjustment.
+    let qValues (pValues: float[]) : float[] =
+        let sorted, order, adjusted = Array.copy pValues, Array.init pValues.Length id, Array.zeroCreate pValues.Length
+        Array.Sort(sorted, order)
+        let mutable least = 1.0
+
+        for rank in sorted.Length .. -1 .. 1 do
+            least <- min least (sorted[rank - 1] * float sorted.Length / float rank)
+            adjusted[order[rank - 1]] <- least
+
+        adjusted
+
+    /// The estimates are not yet shared with anyone, and a copy would double the memory.
+    let private setQValues (outcomes: Outcome[]) : unit =
+        let byTerm = Dictionary<string * string, ResizeArray<struct (int * int)>>(HashIdentity.Reference)
+
+        for fit in 0 .. outcomes.Length - 1 do
+            let estimates = outcomes[fit].Estimates
+
+            for place in 0 .. estimates.Length - 1 do
+                if not (Double.IsNaN estimates[place].P) then
+                    if not (byTerm.ContainsKey estimates[place].Label) then
+                        byTerm[estimates[place].Label] <- ResizeArray()
+
+                    byTerm[estimates[place].Label].Add(struct (fit, place))
+
+        for places in byTerm.Values do
+            Array.init places.Count (fun i -> let struct (fit, place) = places[i] in outcomes[fit].Estimates[place].P)
+            |> qValues
+            |> Array.iteri (fun i q ->
+                let struct (fit, place) = places[i]
+                outcomes[fit].Estimates[ place ] <- { outcomes[fit].Estimates[place] with Q = q })
+
+    /// Where a fit lacks the level that most fits compare with, its coefficients mean something else.
+    let private withReferenceNotes (outcomes: Outcome[]) : Outcome[] =
+        let kinds = Dictionary<(string * string) list, int>(HashIdentity.Reference)
+
+        for outcome in outcomes do
+            kinds[outcome.References] <- kinds.GetValueOrDefault outcome.References + 1
+
+        let usual =
+            [ for KeyValue(references, count) in kinds do
+                  for reference in references -> reference, count ]
+            |> List.groupBy fst
+            |> List.sortBy (fun (_, counts) -> List.sumBy snd counts)
+            |> List.map fst
+            |> Map
+
+        outcomes
+        |> Array.map (fun outcome ->
+            match outcome.References |> List.filter (fun (factor, level) -> usual[factor] <> level) with
+            | [] -> outcome
+            | unusual ->
+                let notes =
+                    [ for factor, level in unusual ->
+                          $"The reference level of '{factor}' is '{level}' here, and not '{usual[factor]}'." ]
+
+                { outcome with Note = (String.concat " " (notes @ [ outcome.Note ])).TrimEnd() })
+
+    /// A fault of the model itself, which every fit shares, is an error of the whole.
+    let collect (notes: string list) (outcomes: Outcome[]) : ManyFits =
+        let failures = outcomes |> Array.filter _.Failure.IsSome
+
+        match outcomes[0].Failure with
+        | Some(ProblemKind.Formula | ProblemKind.UnknownColumn | ProblemKind.BadArgument | ProblemKind.BadFunction as kind) when
+            failures.Length = outcomes.Length && failures |> Array.forall (fun other -> other.Note = outcomes[0].Note)
+            ->
+            Refuse.because kind outcomes[0].Note
+        | _ -> setQValues outcomes
+
+        ManyFits(
+            Array.map NamedFit (withReferenceNotes outcomes),
+            [ yield! notes
+              if failures.Length > 0 then
+                  $"{failures.Length} of the {outcomes.Length} fits failed. The first is '{failures[0].Name}': {failures[0].Note}" ]
+        )
