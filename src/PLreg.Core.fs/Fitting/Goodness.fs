@@ -76,7 +76,7 @@ let upsilon (solution: Solution) : float option =
             match solution.Sample.Spans, solution.Law.Observation with
             | Some spans, _ ->
                 // Each counted copy of a row needs its own draw.
-                let rows = model.Weights |> Option.fold (fun all -> repeated all) (Array.init model.Rows float)
+                let rows = model.Weights |> Option.fold repeated (Array.init model.Rows float)
                 drawnScores 1 (Array.map int rows) solution spans, None
             | _, Ordered _ ->
                 let inside = Sample.interiorRows solution.Sample.Responses

@@ -71,8 +71,7 @@ module internal Rows =
         [ for property in properties -> property.Name, (property.GetValue: obj -> obj)
           for field in inOrder (kind.GetFields visible) do
               // F# keeps a mutable record field in a public field named X@.
-              if not (field.Name.EndsWith '@') then
-                  yield field.Name, field.GetValue ]
+              if not (field.Name.EndsWith '@') then yield field.Name, field.GetValue ]
         |> List.distinctBy fst
 
     let private notRecords (kind: Type) : 'T =
