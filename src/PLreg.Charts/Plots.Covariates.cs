@@ -109,7 +109,7 @@ public static partial class Plots
     }
 
     /// <summary>Draws each interval response as a line between its limits. A rounded one is shown as it was recorded.</summary>
-    private static PlotModel Brackets(this PlotModel plot, ModelFit fit, IReadOnlyList<double> across)
+    private static PlotModel Brackets(this PlotModel plot, ModelFit fit, double[] across)
     {
         if (fit.Model.Rounded is not null || fit.FigureData.Limits is not var (lower, upper))
             return plot;
