@@ -46,7 +46,7 @@ internal static class Coverage
 
         // The first rounds compile and warm the code, so the quickest counts.
         var (fits, fitting) = Timed(FitAll);
-        for (var spent = 0.0; spent < 4; )
+        for (var spent = 0.0; spent < 4;)
         {
             var seconds = Timed(FitAll).Seconds;
             (spent, fitting) = (spent + seconds, Math.Min(fitting, seconds));

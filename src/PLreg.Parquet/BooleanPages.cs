@@ -12,7 +12,7 @@ internal static class BooleanPages
     {
         file.Position = chunk.DataPageOffset;
         using var input = new BinaryReader(file, System.Text.Encoding.UTF8, leaveOpen: true);
-        for (var left = chunk.NumValues; left > 0; )
+        for (var left = chunk.NumValues; left > 0;)
         {
             var page = Next(input, chunk.Codec, nullable: !levels.IsEmpty);
             var present = page.Rows;

@@ -13,7 +13,8 @@ public sealed class ResponseMatrix
                 responses.TryGetNonEnumeratedCount(out var count) ? count : 0,
                 responses.Select(response => response.ToTuple())
             )
-        ) { }
+        )
+    { }
 
     internal ResponseMatrix(Core.ResponseMatrix inner) => Inner = inner;
 

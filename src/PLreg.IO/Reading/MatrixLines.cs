@@ -29,9 +29,9 @@ internal sealed class MatrixLines : IDisposable
         var bytes = awaitsMark ? Unpacked(raw) : raw;
         IsWorkbook = !awaitsMark && Workbook.Recognizes(bytes.Head);
         reader = IsWorkbook ? Sheet(bytes, options, notes) : TextDecoding.Open(bytes, bytes.Head, options, notes);
-        for (var skipped = 0; skipped < options.Skip && ReadLine() is not null; )
+        for (var skipped = 0; skipped < options.Skip && ReadLine() is not null;)
             skipped++;
-        for (var size = 0L; first.Count < Layout.SampleRows && (size < Peeked.HeadBytes || first.Count < 20); )
+        for (var size = 0L; first.Count < Layout.SampleRows && (size < Peeked.HeadBytes || first.Count < 20);)
         {
             if (Next() is not { } line)
                 break;
