@@ -30,6 +30,13 @@ public static partial class Report
             means.Means.Count <= MostTabulatedLevels
                 ? string.Concat(means.Tables.Select(Table)) + Bullets("notes", means.Notes)
                 : $"<p>{PlainText.Html(means.By[0])} has {means.Means.Count} levels, which are only drawn here; plreg means lists them.</p>";
-        return gallery.Means.Count == 0 ? "" : $"<h2>Adjusted means</h2>\n{string.Concat(gallery.Means.Select(Of))}";
+        if (gallery.Means.Count == 0)
+            return "";
+
+        return $"""
+            <h2>Adjusted means</h2>
+            <p>These intervals are Wald's, at 95%. For another level, use plreg means.</p>
+            {string.Concat(gallery.Means.Select(Of))}
+            """;
     }
 }

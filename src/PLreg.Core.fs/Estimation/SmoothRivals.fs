@@ -8,6 +8,10 @@ open PLreg.Core.SmoothScan
 /// Another peak of a scan is worth a climb if it is no further than this below the one at hand.
 let private nearness = 2.0
 
+/// A smooth that gains less than this on its straight line is also tried as one. The scan cannot tell which is higher:
+/// it holds the dispersion, and has REML's determinant.
+let private faint = 6.0
+
 /// The highest other peak in ψ of the likelihood's Gaussian approximation, which `spectrum` gives at the factor `now`.
 let private otherPeak (term: WorkingTerm) (psi: float) (now: float) (spectrum: (float * float)[]) : float option =
     let heights = grid |> Array.map (height term now spectrum)
@@ -40,6 +44,9 @@ let starts (mixed: Mixed) (rounding: float) (theta: float[], modes: float[]) : f
     [ for term, now, found in scans do
           for psi in Option.toList (otherPeak term theta[term.FirstParameter] now found) do
               Array.updateAt term.FirstParameter psi theta
+      for term, now, found in scans do
+          if abs theta[term.FirstParameter] > grid[1] && height term now found theta[term.FirstParameter] < faint then
+              Array.updateAt term.FirstParameter 0.0 theta
       if hasFewRows mixed && not scans.IsEmpty then
           scans
           |> List.fold

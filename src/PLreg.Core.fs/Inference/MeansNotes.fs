@@ -68,5 +68,12 @@ let ofModel (fit: Fit) (target: MeansTarget) : string list =
           + (match state.Boundaries.Parts with
              | bound :: _ -> $" The bounds' own probabilities have theirs (--part {bound.Name})."
              | [] -> " For the whole response, use predictions or effects.")
+      match fit.Model.Covariance with
+      | Covariance.Clustered name ->
+          let clusters = Preparation.clusters fit.Prepared.Frame name
+
+          if (Cautions.withinOneCluster fit.Prepared.Sample (Array.get clusters)).Length > 0 then
+              "Some levels lie within one cluster. The errors and tests of their means and contrasts are far too small: do not use those."
+      | _ -> ()
       if first = state.Law.Width && fit.HasDoubtfulLambda then
           "The data say little about λ, or put it at an end of its range. σ's scale depends on λ, so these intervals are too narrow." ]

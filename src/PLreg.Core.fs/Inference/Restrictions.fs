@@ -82,7 +82,15 @@ module Restrictions =
         elif restrictions.Length = 0 || restrictions.Length > Limits.columns then
             Refuse.argument $"A test takes from 1 to {Limits.columns} restrictions, but has {restrictions.Length}."
 
-        let sums, values = Array.map (weightsOf model) restrictions, restrictions |> Array.map _.Value
+        // Each is scaled to a largest weight of 1, so that no square overflows.
+        let given = Array.map (weightsOf model) restrictions
+        let sizes = given |> Array.map (fun sum -> sum.Values |> Array.map abs |> Array.max)
+
+        let sums =
+            (given, sizes)
+            ||> Array.map2 (fun sum size -> { sum with Values = sum.Values |> Array.map (fun weight -> weight / size) })
+
+        let values = (restrictions, sizes) ||> Array.map2 (fun restriction size -> restriction.Value / size)
         let used = sums |> Array.collect _.Places |> Array.distinct
         let rows = sums |> Array.map (fun sum -> used |> Array.map (fun place -> SparseVector.item place sum))
         let kept, estimates = independent rows values, Dense.apply rows (Design.pick used state.Estimates)
@@ -107,8 +115,8 @@ module Restrictions =
             { Statistic = statistic
               DegreesOfFreedom = kept.Length
               PValue = Special.chiSquaredTail kept.Length statistic },
-            List.ofArray estimates,
-            [ for sum in sums -> sqrt (BlockCovariance.variance state.Covariance sum) ],
+            List.ofArray (Array.map2 (*) sizes estimates),
+            [ for sum, size in Array.zip sums sizes -> size * sqrt (BlockCovariance.variance state.Covariance sum) ],
             [ if state.Lambda |> Option.exists (fun (place, _) -> Array.contains place used) then
                   "The Wald test of a value of λ is unreliable. Use the likelihood ratio, or λ's interval."
               if

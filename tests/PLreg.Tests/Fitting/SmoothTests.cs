@@ -52,6 +52,14 @@ public class SmoothTests
     }
 
     [Fact]
+    public void A_faint_wave_does_not_hide_a_higher_straight_line()
+    {
+        var table = TableFile.Read(Samples.Local("smooths/faint.csv"));
+        var (smooth, line) = (Gaussian("a + x + s(z)", false).Fit(table), Gaussian("a + x + z", false).Fit(table));
+        Near(line.LogLikelihood, smooth.LogLikelihood, 1e-6);
+    }
+
+    [Fact]
     public void A_smooth_is_no_column_to_perturb() =>
         Refused(
             ProblemKind.Unavailable,

@@ -159,6 +159,12 @@ public class TermTests
         Expect.Near(contrast.Estimate, test.Estimates[1], 1e-12);
         Expect.Near(contrast.StandardError, test.StandardErrors[1], 1e-12);
 
+        foreach (var weight in (double[])[1e-200, 1e200])
+        {
+            var scaled = fit.TestRestrictions(new Restriction(("mean", "blo", weight)));
+            Expect.Relative(fit["mean", "blo"].PValue, scaled.Wald.PValue, 1e-9);
+        }
+
         using var scratch = new Scratch();
         ModelFile.Save(fit, scratch["model.json"]);
         var slope = fit["mean", "z"];
