@@ -31,6 +31,12 @@ module internal Selection =
             else
                 read table "weights' expression" "n / 2" text)
 
+    let private conditionOf (table: Table) : string -> Expression = read table "subset" "x > 0"
+
+    /// The subset and the weights, if the model has them.
+    let expressions (table: Table) (model: Model) : Expression list =
+        List.choose id [ Option.map (conditionOf table) model.Subset; weights table model ]
+
     let private learning (frame: Frame) : Scope = Evaluator.scope frame Map.empty None None
 
     let private asRead (frame: Frame) : Frame =
@@ -88,7 +94,7 @@ module internal Selection =
         truths, notes
 
     let private subset (table: Table) (dropped: int[]) (text: string) : int[] * int[] * string list =
-        let condition = read table "subset" "x > 0" text
+        let condition = conditionOf table text
 
         let columns =
             try

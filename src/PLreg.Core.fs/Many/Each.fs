@@ -89,7 +89,8 @@ module Each =
 
     let private responsesIn (formula: Formula) (model: Model) (table: Table) : float[] =
         let resolved = Constants.inFormula (hasColumn table) formula
-        let frame = (Selection.rows table model [ resolved.Response ] (Selection.weights table model) []).Frame
+        let weights = Selection.weights table model
+        let frame = (Selection.rows table model (resolved.Response :: Option.toList weights) weights []).Frame
         if frame.Rows.Length = 0 then [||] else Variables(frame, Map.empty, None).Numbers resolved.Response
 
     /// One fit for each value of a column, in the order of their first rows. The subset is settled on the whole table.
@@ -185,6 +186,33 @@ module Each =
                         (Design.pick present values)
                 | _ -> None
 
+    /// The response has a name only because a formula needs one. The design is shared, so nothing else may read it.
+    let private requireUnread (response: string) (formula: Formula) (model: Model) (table: Table) : unit =
+        let alone = Table.ofColumns [ Column(response, Numbers [||]) ]
+
+        [ yield! List.collect Expression.names (formula.Parts @ Selection.expressions table model)
+          yield! Option.toList (Specification.cluster model) @ Specification.columns model
+          for text in model.Parameters do
+              yield! List.collect Expression.names (Parser.parse text).Parts ]
+        |> List.filter (hasColumn alone)
+        |> List.iter (fun name ->
+            Refuse.at
+                ProblemKind.UnknownColumn
+                [ name ]
+                []
+                ($"There is no column '{name}'. Terms, weights and the subset come from the table of samples, and cannot read "
+                 + "the matrix. To leave out some of a response's values, make them missing there."))
+
+    /// A matrix's reader knows its samples by name, and not by their rows in the table.
+    let private namingSamples (identifiers: Column) (fit: unit -> 'T) : 'T =
+        try
+            fit ()
+        with :? RefusalException as refusal when not refusal.Problem.Rows.IsEmpty ->
+            let codes, names = Samples.coded identifiers
+            let samples = [ for row in refusal.Problem.Rows -> names[codes[row - 1]] ]
+            let subject = if samples.Length = 1 then "The sample is" else "The samples are"
+            Refuse.because refusal.Problem.Kind $"{refusal.Message} {subject} {Words.quoted samples}."
+
     /// One fit for each response of a matrix, whose samples are matched by name with the table's first column. The formula starts at `~`.
     let response (matrix: ResponseMatrix) (watch: Watch) (table: Table) (model: Model) : Result<ManyFits, Problem> =
         Refuse.attempt (fun () ->
@@ -201,6 +229,7 @@ module Each =
             let single = { model with Text = $"{name} {model.Text.TrimStart()}"; Threads = 1 }
             let formula, identifiers = Parser.parse single.Text, Samples.column table matrix.Names
             Response.requireOneAccount single formula
+            requireUnread name formula single table
             let covariates = outsideDot identifiers formula single table
 
             let having (values: float[]) =
@@ -253,7 +282,7 @@ module Each =
                     watch
                     model.Threads
                     (fun (row: MatrixRow) -> row.Share)
-                    (fun row -> outcomes.Of(row.Name, fun () -> fit row))
+                    (fun row -> outcomes.Of(row.Name, fun () -> namingSamples identifiers (fun () -> fit row)))
                     matrix.Rows
             with
             | [||] ->
@@ -265,4 +294,5 @@ module Each =
                 |> Outcomes.collect
                     [ yield! shared.Notes
                       if shared.Missing > 0 then
-                          $"Samples left out for missing covariates: {shared.Missing}." ])
+                          $"Samples left out for missing covariates: {shared.Missing}."
+                      yield! Outcomes.ambiguousNames found ])

@@ -130,13 +130,26 @@ module internal Outcomes =
 
                 { outcome with Note = (String.concat " " (notes @ [ outcome.Note ])).TrimEnd() })
 
+    /// Notes on names that do not tell the fits apart.
+    let ambiguousNames (outcomes: Outcome[]) : string list =
+        let blank, named = outcomes |> Array.map _.Name |> Array.partition String.IsNullOrWhiteSpace
+
+        let repeated =
+            [ for name, count in Array.countBy id named do
+                  if count > 1 then name ]
+
+        [ if blank.Length > 0 then
+              $"Responses without a name: {blank.Length}. The results keep the matrix's order."
+          if not repeated.IsEmpty then
+              $"Several responses are named {Words.quoted repeated}. Each has a fit of its own, in the matrix's order." ]
+
     /// A fault of the model itself, which every fit shares, is an error of the whole.
     let collect (notes: string list) (outcomes: Outcome[]) : ManyFits =
         let failures = outcomes |> Array.filter _.Failure.IsSome
 
         match outcomes[0].Failure with
         | Some(ProblemKind.Formula | ProblemKind.UnknownColumn | ProblemKind.BadArgument | ProblemKind.BadFunction as kind) when
-            failures.Length = outcomes.Length && failures |> Array.forall (fun other -> other.Note = outcomes[0].Note)
+            failures.Length = outcomes.Length && failures |> Array.forall (fun other -> other.Failure = Some kind)
             ->
             Refuse.because kind outcomes[0].Note
         | _ -> setQValues outcomes

@@ -114,6 +114,52 @@ public class EachTests
     }
 
     [Fact]
+    public void Levels_take_weights_beside_an_inflation_part()
+    {
+        var table = Study.With("y", Response(1).Select((y, i) => i % 6 == 0 ? 0 : y));
+        var model = new PowerLogitModel("y ~ x | 1 | 1") { Weights = "n + (x > 0)", Lambda = 1 };
+        var fits = model.FitEach(table, "g").Fits;
+        Same((model with { Subset = "g == 'a'" }).Fit(table), fits[0]);
+        Same((model with { Formula = "y ~ x", Subset = "g == 'b'" }).Fit(table), fits[1]);
+    }
+
+    [Fact]
+    public void Only_the_fit_reads_a_matrixs_response()
+    {
+        var (model, matrix) = (new PowerLogitModel("~ x"), Matrix([Response(1)]));
+        PowerLogitModel[] reading =
+        [
+            new("~ x | log(Response)"),
+            model with { Subset = "response > 0.5" },
+            model with { Weights = "response" },
+            model with { Cluster = "response" },
+            new("~ a + b * x") { Nonlinear = [("a", 0), ("b", 1)], Parameters = ["a ~ response"] },
+        ];
+        foreach (var own in reading)
+            Refused(ProblemKind.UnknownColumn, () => own.FitEach(Study, matrix), "cannot read the matrix");
+        Assert.True((model with { Subset = "g != 'response'" }).FitEach(Study, matrix).Fits[0].Converged);
+    }
+
+    [Fact]
+    public void Faults_name_the_sample_and_notes_the_names_that_repeat()
+    {
+        double[] beyond = [.. Response(1).Select((y, i) => i == 6 ? 1.5 : y)];
+        var matrix = new ResponseMatrix(Names, [("r", beyond), ("r", Response(2)), ("", Response(3))]);
+        var many = new PowerLogitModel("~ x").FitEach(Study, matrix);
+        Assert.EndsWith("The sample is 'S7'.", many.Fits[0].Note, StringComparison.Ordinal);
+        Assert.Contains(many.Notes, note => note.Contains("Several responses are named 'r'", StringComparison.Ordinal));
+        Assert.Contains(many.Notes, note => note.Contains("without a name: 1", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void A_reference_level_that_no_fit_has_is_one_error()
+    {
+        var model = new PowerLogitModel("y ~ site") { ReferenceLevels = new Dictionary<string, string> { ["site"] = "q" } };
+        var table = Study.With("y", Response(1)).With("half", Enumerable.Range(0, Size).Select(i => i / 24));
+        Refused(ProblemKind.BadArgument, () => model.FitEach(table, "half"), "no level 'q'");
+    }
+
+    [Fact]
     public void A_fit_that_lacks_the_reference_level_says_so()
     {
         var matrix = Matrix([Response(1), Response(2, i => i % 3 == 0), Response(3)]);
