@@ -59,7 +59,7 @@ let inline private cumulants
     let m = sums |> Array.map (fun sum -> sum / sums[0])
     let s, t = m[1], m[2]
 
-    [| a * s0 + b * t0 + log sums[0]
+    [| a * s0 + b * t0 + (if a + b < largestShapes then log sums[0] else nan)
        s0 + s
        t0 + t
        m[3] - s * s

@@ -20,6 +20,7 @@ public class SurfaceTests
     [InlineData("PLreg.CSharp")]
     [InlineData("PLreg.IO")]
     [InlineData("PLreg.Charts")]
+    [InlineData("PLreg.DataAnalysis")]
     public void The_surface_is_its_snapshot(string name)
     {
         var path = Path.Combine(Samples.Root, "tests", "PLreg.Tests", "Api", name);

@@ -137,10 +137,15 @@ public class DerivativeProperties
             var surface = new PowerLogitModel("y ~ x | w") { Family = Family.StudentT(5), Threads = 1 }.Surface(
                 Samples.Simulated(1000).Select(Enumerable.Range(0, rows).Select(i => i % 1000))
             );
-            surface.Evaluate([0, 1, 0, 0, 2]);
-            var before = GC.GetAllocatedBytesForCurrentThread();
-            surface.Evaluate([0, 1, 0, 0, 2]);
-            return GC.GetAllocatedBytesForCurrentThread() - before;
+            long OnePass(int round)
+            {
+                var before = GC.GetAllocatedBytesForCurrentThread();
+                surface.Evaluate([0, 1, 0, 0, 2]);
+                return GC.GetAllocatedBytesForCurrentThread() - before;
+            }
+
+            // One pass records the tape, and another may be the one that compiles it.
+            return Enumerable.Range(0, 4).Min(OnePass);
         }
 
         // Both sizes are cut into the same number of stretches. One object for each block of 128 rows would add 73,000 bytes.

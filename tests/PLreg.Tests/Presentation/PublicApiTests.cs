@@ -1,4 +1,6 @@
 using System.Reflection;
+using System.Reflection.Metadata;
+using System.Reflection.PortableExecutable;
 using System.Runtime.CompilerServices;
 using PLreg.Charts;
 
@@ -9,10 +11,11 @@ public class PublicApiTests
 {
     private static readonly string[] Libraries = ["PLreg.Core", "PLreg.CSharp", "PLreg.IO", "PLreg.Charts"];
 
+    /// <summary>Jets are part of the C# API, and a notebook shows F#'s results too.</summary>
     [Theory]
-    [InlineData("PLreg.Cli")]
-    [InlineData("PLreg.Charts")]
-    public void The_tool_and_the_charts_use_the_public_CSharp_API_alone(string client)
+    [InlineData("PLreg.Cli", "Jet")]
+    [InlineData("PLreg.Charts", "AdjustedMeans Fit FittedModel ParameterIntervals Problem Table TermTable Validation")]
+    public void The_tool_and_the_charts_use_the_public_CSharp_API_alone(string client, string coreTypes)
     {
         var friends = Libraries
             .SelectMany(library => Assembly.Load(library).GetCustomAttributes<InternalsVisibleToAttribute>())
@@ -20,7 +23,14 @@ public class PublicApiTests
             .ToArray();
         Assert.Contains("PLreg.Tests", friends);
         Assert.DoesNotContain(client, friends, StringComparer.OrdinalIgnoreCase);
-        Assert.DoesNotContain(Assembly.Load(client).GetReferencedAssemblies(), used => used.Name == "PLreg.Core");
+
+        using var file = new PEReader(File.OpenRead(Assembly.Load(client).Location));
+        var metadata = file.GetMetadataReader();
+        var used = metadata
+            .TypeReferences.Select(metadata.GetTypeReference)
+            .Where(type => metadata.GetString(type.Namespace) is "PLreg.Core" or "PLreg.AutoDiff")
+            .Select(type => metadata.GetString(type.Name));
+        Assert.Equal(coreTypes.Split(' '), used.Order(StringComparer.Ordinal));
     }
 
     [Fact]
