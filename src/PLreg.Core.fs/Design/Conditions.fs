@@ -65,9 +65,7 @@ let private inNumbers (scope: Scope) (left: Operand) (right: Operand) (test: flo
     let numbers (expression: Expression, value: Value) (other: Value) =
         match expression, value with
         | Infix(Number _, [ _, Number _; _, Number _ ]), _ when isDates other ->
-            Refuse.because
-                ProblemKind.Formula
-                $"'{Expression.label expression}' is arithmetic. Put a date in quotes, as in '2021-03-04'."
+            Expression.refuse expression "is arithmetic. Put a date in quotes, as in '2021-03-04'."
         | _, Text text when not (isDates other) && Array.forall (labelValue >> Option.isSome) text.Levels ->
             each text (Array.map (labelValue >> Option.get) text.Levels)
         | _, Text _ when not (isDates other) && Array.contains false (scope.Absent(expression, other)) ->

@@ -159,3 +159,6 @@ module internal Encoding =
                     Some(terms.Offsets |> List.map variables.Numbers |> List.reduce (Array.map2 (+)))
 
             Design(Array.append first (Array.map2 (term rows) (Array.ofList terms.Products) codings), offset))
+
+    /// The fixed terms of one part.
+    let ofPart (variables: Variables) (rows: int) (terms: Terms) : Design = (build variables rows ignore [ terms ])[0]

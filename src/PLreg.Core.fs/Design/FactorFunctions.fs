@@ -160,7 +160,7 @@ let private breaksOf (scope: Scope) (call: Expression) (arguments: Arguments) (x
     | [| count |] when Double.IsInteger count && count >= 2.0 && count <= float Limits.levels ->
         match scope.Recall(label, learn (int count)) with
         | Statistics breaks -> breaks
-        | _ -> scope.Damaged label
+        | _ -> Learned.lacking label
     | given -> Array.sort given
 
 let cut (scope: Scope) (call: Expression) (arguments: Arguments) : Value =

@@ -18,7 +18,7 @@ let steps (scope: Scope) (expression: Expression) (first: float) (last: float) (
     let count = floor ((last - first) / step + 1e-10) + 1.0
 
     if not (count >= 1.0 && count <= float longestList) then
-        Refuse.because ProblemKind.Formula $"'{Expression.label expression}' must give from 1 to {longestList} values."
+        Expression.refuse expression $"must give from 1 to {longestList} values."
 
     let bounded = if step > 0.0 then min last else max last
     Numeric(Arithmetic.plain (Array.init (int count) (fun k -> bounded (first + float k * step))))

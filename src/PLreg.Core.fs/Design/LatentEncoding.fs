@@ -95,12 +95,11 @@ let private attach
 
 /// Counts the fixed columns of all parts, lets `admit` refuse those numbers, and then builds every term.
 let build (variables: Variables) (rows: int) (admit: int[] -> unit) (parts: Terms list) : Design[] =
-    let columnsOf (effects: Terms) = (Encoding.build variables rows ignore [ effects ])[0]
+    let columnsOf = Encoding.ofPart variables rows
     Array.map2 (attach variables rows None columnsOf) (Array.ofList parts) (Encoding.build variables rows admit parts)
 
 /// The derivative of every column and offset in a numeric column of the data.
 let slopes (variables: Variables) (column: string) (rows: int) (parts: Terms list) : Design[] =
-    let columnsOf (terms: Terms) =
-        Slopes.ofPart variables column rows terms ((Encoding.build variables rows ignore [ terms ])[0])
+    let columnsOf = Slopes.ofPart variables column rows
 
     [| for part in parts -> attach variables rows (Some column) columnsOf part (columnsOf part) |]

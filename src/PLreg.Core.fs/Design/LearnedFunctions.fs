@@ -70,7 +70,7 @@ let summary (name: string) (scope: Scope) (call: Expression) (arguments: Argumen
     | Statistics values when Conditions.isDates value && not (List.contains name [ "sd"; "var"; "sum" ]) ->
         Dated(Arithmetic.plain values)
     | Statistics values -> Numeric(Arithmetic.plain values)
-    | _ -> scope.Damaged label
+    | _ -> Learned.lacking label
 
 let scale (scope: Scope) (call: Expression) (arguments: Arguments) : Value =
     let label, x = Expression.label call, scope.Numbers arguments["x"]
@@ -92,7 +92,7 @@ let scale (scope: Scope) (call: Expression) (arguments: Arguments) : Value =
     match scope.Recall(label, learn) with
     | Scaling(center, spread) ->
         Numeric(Arithmetic.unary (fun value -> (value - center) / spread) (fun _ -> 1.0 / spread) x)
-    | _ -> scope.Damaged label
+    | _ -> Learned.lacking label
 
 /// `columns` gives the basis for 0, and its derivative for 1.
 let private basis (width: int) (x: Dual) (columns: int -> float[] -> float[][]) : Value =
@@ -127,7 +127,7 @@ let poly (scope: Scope) (call: Expression) (arguments: Arguments) : Value =
             match scope.Recall(label, learn) with
             | Polynomials(centers, norms) when centers.Length = degree && norms.Length = degree + 1 ->
                 (if derivative = 0 then Bases.polynomials else Bases.polynomialSlopes) centers norms values
-            | _ -> scope.Damaged label)
+            | _ -> Learned.lacking label)
 
 /// The knots with the boundary ones. The inner ones are given, or are at quantiles: df less the `fewest` columns.
 let private knots (scope: Scope) (call: Expression) (arguments: Arguments) (x: Dual) (fewest: int) : float[] =
@@ -164,11 +164,11 @@ let private knots (scope: Scope) (call: Expression) (arguments: Arguments) (x: D
         | _ -> arguments.Refuse "Boundary.knots must be two numbers."
 
     match scope.Recall(label, learn) with
-    | Knots knots when knots.Length <> inner + 2 || knots <> Array.sort knots -> scope.Damaged label
+    | Knots knots when knots.Length <> inner + 2 || knots <> Array.sort knots -> Learned.lacking label
     | Knots knots when knots[0] = knots[1] || knots[inner] = knots[inner + 1] ->
         arguments.Refuse "tied values put a knot on the boundary. Use a smaller df, or other knots."
     | Knots knots -> knots
-    | _ -> scope.Damaged label
+    | _ -> Learned.lacking label
 
 let naturalSpline (scope: Scope) (call: Expression) (arguments: Arguments) : Value =
     if arguments.Flag("intercept", false) then

@@ -19,6 +19,11 @@ type internal Learned =
     /// A word such as pi was not a column's name.
     | NoColumn
 
+module internal Learned =
+    /// Only a damaged file can give a model that has not learned what its formula needs.
+    let lacking (label: string) : 'T =
+        Refuse.because ProblemKind.BadFile $"The model does not hold what '{label}' needs. Fit and save it again."
+
 /// What an expression gives: one value for each row, or one for all.
 [<NoEquality; NoComparison>]
 type internal Value =
@@ -71,12 +76,9 @@ type internal Scope
     member _.Note(note: string) : unit = notes.Add note
     member _.UnusedReferences: string list = references.Keys |> Seq.except referenced |> Seq.toList
 
-    member _.Damaged(label: string) : 'T =
-        Refuse.because ProblemKind.BadFile $"The model does not hold what '{label}' needs. Fit and save it again."
-
-    member this.Recall(label: string, learn: unit -> Learned) : Learned =
+    member _.Recall(label: string, learn: unit -> Learned) : Learned =
         if not (learned.ContainsKey label) then
-            learned[label] <- if fitted.IsSome then this.Damaged label else learn ()
+            learned[label] <- if fitted.IsSome then Learned.lacking label else learn ()
 
         learned[label]
 
@@ -88,9 +90,7 @@ type internal Scope
     /// Values that are not one for each row, such as c(1, 2).
     member this.List(expression: Expression) : Value =
         if not (Expression.isConstant expression) then
-            Refuse.because
-                ProblemKind.Formula
-                $"'{Expression.label expression}' must be fixed values here, such as c(1, 2) or c('a', 'b'), and not a column."
+            Expression.refuse expression "must be fixed values here, such as c(1, 2) or c('a', 'b'), and not a column."
 
         within true (fun () -> this.Value expression)
 
@@ -147,7 +147,7 @@ type internal Scope
         | _ -> compute (Array.create rows nan)
 
     member this.AsNumbers(expression: Expression, value: Value) : Dual =
-        let refuse (reason: string) = Refuse.because ProblemKind.Formula $"'{Expression.label expression}' {reason}"
+        let refuse (reason: string) = Expression.refuse expression reason
 
         match value with
         | Numeric numbers
@@ -249,7 +249,7 @@ type internal Scope
 
         match this.Recall(label, learn) with
         | Levels levels -> Factors.conform frame label levels used
-        | _ -> this.Damaged label
+        | _ -> Learned.lacking label
 
     /// Where a value is missing or undefined.
     member this.Absent(expression: Expression, value: Value) : bool[] =

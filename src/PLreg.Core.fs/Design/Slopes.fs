@@ -25,9 +25,8 @@ let ofTerm
         | [] -> still
         | moving -> List.reduce add moving
 
-/// `design` is the part's own.
-let ofPart (variables: Variables) (column: string) (rows: int) (terms: Terms) (design: Design) : Design =
-    let still = Design.noColumns rows
+let ofPart (variables: Variables) (column: string) (rows: int) (terms: Terms) : Design =
+    let design, still = Encoding.ofPart variables rows terms, Design.noColumns rows
 
     let products =
         (Array.ofList terms.Products, Encoding.codings variables terms)

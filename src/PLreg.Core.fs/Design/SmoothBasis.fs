@@ -109,7 +109,7 @@ module internal SmoothBasis =
         | Some knots when
             smooth.Kind = Cyclic && (values[0] < knots[0] - 1e-12 || Array.last values > Array.last knots + 1e-12)
             ->
-            SmoothSyntax.refuse
+            Expression.refuseIn
                 smooth.Call
                 "the first and last knots are the ends of the cycle, and the data must lie between them."
         | Some([| _; _ |] as ends) -> spread (distinct [| Array.append ends values |]).[0]
@@ -120,14 +120,14 @@ module internal SmoothBasis =
 
         match given with
         | Some knots when not (Lookup.allFinite knots && knots |> Array.pairwise |> Array.forall (fun (a, b) -> a < b)) ->
-            SmoothSyntax.refuse smooth.Call "the knots must be increasing numbers."
+            Expression.refuseIn smooth.Call "the knots must be increasing numbers."
         | Some [| _; _ |] when smooth.Kind = Cyclic -> defaultArg smooth.Dimension 10
         | Some knots when
             knots.Length < least
             || knots.Length > SmoothSyntax.largestDimension
             || smooth.Dimension |> Option.exists ((<>) knots.Length)
             ->
-            SmoothSyntax.refuse
+            Expression.refuseIn
                 smooth.Call
                 $"there must be k knots, from {least} to {SmoothSyntax.largestDimension}, or else the two ends of a cycle."
         | Some knots -> knots.Length

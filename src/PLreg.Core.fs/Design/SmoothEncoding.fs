@@ -39,7 +39,7 @@ module internal SmoothEncoding =
         | None -> [ piece "" None ]
         | Some(suffix, Categories factor) ->
             [ for level, name in Array.indexed factor.Levels -> piece (suffix + name) (Some level) ]
-        | Some(_, Basis _) -> SmoothSyntax.refuse smooth.Call "by must be a factor, or one column of numbers."
+        | Some(_, Basis _) -> Expression.refuseIn smooth.Call "by must be a factor, or one column of numbers."
         | Some(suffix, _) -> [ piece suffix None ]
 
     let points (variables: Variables) (smooth: SmoothSyntax) : float[][] =
@@ -48,10 +48,7 @@ module internal SmoothEncoding =
     let basisIn (learned: Map<string, Learned>) (smooth: SmoothSyntax) : SmoothBasis =
         match learned.TryFind(Expression.label smooth.Call) with
         | Some(Smoothing basis) when basis.Centers.Length = smooth.Covariates.Length -> basis
-        | _ ->
-            Refuse.because
-                ProblemKind.BadFile
-                $"The model does not hold what '{smooth.Label}' needs. Fit and save it again."
+        | _ -> Learned.lacking smooth.Label
 
     /// What a piece is multiplied by in each row; empty if that is always 1.
     let multiplier (variables: Variables) (piece: SmoothPiece) : float[] =
@@ -118,7 +115,7 @@ module internal SmoothEncoding =
     let private spanned (variables: Variables) (rows: int) (terms: Terms) : float[] =
         let own = Terms.curved terms |> List.collect (fun smooth -> Expression.names smooth.Call) |> set
         let related = terms.Products |> List.filter (List.collect Expression.names >> List.forall own.Contains)
-        let design = (Encoding.build variables rows ignore [ { terms with Products = related; Offsets = [] } ])[0]
+        let design = Encoding.ofPart variables rows { terms with Products = related; Offsets = [] }
         let known = ResizeArray<float[]>()
 
         let isSpanned (column: float[]) =
@@ -158,7 +155,7 @@ module internal SmoothEncoding =
             not (holds (fun () -> variables.Numbers(covariate).Length > 0))
             && holds (fun () -> variables[covariate].IsCategories)
         then
-            SmoothSyntax.refuse
+            Expression.refuseIn
                 smooth.Call
                 $"'{label}' is a factor, and a smooth needs numbers. Write s(x, by = {label}) for a curve in each level, or (1 | {label}) for a random effect."
 

@@ -77,12 +77,11 @@ type internal Variables(frame: Frame, references: Map<string, string>, fitted: M
     member _.Groups(expression: Expression) : Factor =
         let plain = Evaluator.scope frame Map.empty None None
         let factor = plain.Factor expression
-        let codes = plain.Spread factor.Codes
 
-        if Array.contains -1 codes then
-            plain.Undefined(expression, fun row -> codes[row] < 0)
+        if Array.contains -1 factor.Codes then
+            plain.Undefined(expression, fun row -> factor.Codes[row] < 0)
 
-        Factors.withoutUnused { factor with Codes = codes }
+        Factors.withoutUnused factor
 
     /// A variable of a term, computed once however many terms use it.
     member _.Item

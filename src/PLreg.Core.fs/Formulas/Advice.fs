@@ -56,7 +56,7 @@ let instead (name: string) : string option =
     | _ -> None
 
 let unsupported (expression: Expression) (remedy: string) : 'T =
-    Refuse.because ProblemKind.Formula $"'{Expression.label expression}' is not supported. {remedy}"
+    Expression.refuse expression $"is not supported. {remedy}"
 
 /// Refuses the first such function, before its arguments are looked for among the columns.
 let rec check (expression: Expression) : unit =

@@ -5,7 +5,7 @@ open System
 /// A call's arguments, matched to its parameters by name and then by position.
 [<Sealed>]
 type internal Arguments(call: Expression, parameters: string list, given: (string option * Expression) list) =
-    let refuse (reason: string) : 'T = Refuse.because ProblemKind.Formula $"In '{Expression.label call}', {reason}"
+    let refuse (reason: string) : 'T = Expression.refuseIn call reason
 
     let bound =
         let named = given |> List.choose (fun (key, value) -> key |> Option.map (fun key -> key, value))

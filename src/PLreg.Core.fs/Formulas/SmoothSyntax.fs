@@ -30,9 +30,6 @@ type internal SmoothSyntax =
 module internal SmoothSyntax =
     let largestDimension: int = 500
 
-    let refuse (call: Expression) (reason: string) : 'T =
-        Refuse.because ProblemKind.Formula $"In '{Expression.label call}', {reason}"
-
     let isCall (expression: Expression) : bool =
         match expression with
         | Expression.Function("s", _) -> true
@@ -56,7 +53,7 @@ module internal SmoothSyntax =
                 | Quoted("fs" | "sz") -> " For a curve in each level, write g + s(x, by = g)."
                 | _ -> ""
 
-            refuse
+            Expression.refuseIn
                 call
                 $"bs must be \"tp\" (thin plate), \"cr\" (cubic), \"cc\" (cyclic) or \"re\" (a random effect).{nearest}"
 
@@ -65,10 +62,10 @@ module internal SmoothSyntax =
         | None
         | Some(Signed("-", Number 1.0)) -> None
         | Some(Number k) when Double.IsInteger k && k <= float largestDimension -> Some(int k)
-        | Some _ -> refuse call $"k must be a whole number up to {largestDimension}."
+        | Some _ -> Expression.refuseIn call $"k must be a whole number up to {largestDimension}."
 
     let private validated (smooth: SmoothSyntax) : SmoothSyntax =
-        let refuse, count = refuse smooth.Call, smooth.Covariates.Length
+        let refuse, count = Expression.refuseIn smooth.Call, smooth.Covariates.Length
 
         match smooth.Kind with
         | RandomEffect when smooth.By.IsSome || smooth.Knots.IsSome || smooth.Dimension.IsSome ->
@@ -89,12 +86,14 @@ module internal SmoothSyntax =
 
         for name, count in arguments |> List.choose fst |> List.countBy id do
             if name = "fx" || name = "df" || name = "sp" then
-                refuse call "the data choose the smoothness. For fixed degrees of freedom, write ns(x, 4)."
+                Expression.refuseIn call "the data choose the smoothness. For fixed degrees of freedom, write ns(x, 4)."
             elif count > 1 || not (List.contains name [ "k"; "bs"; "by"; "knots" ]) then
-                refuse call "the arguments can only be the variables, k, bs, by and knots, each once."
+                Expression.refuseIn call "the arguments can only be the variables, k, bs, by and knots, each once."
 
         if variables.IsEmpty || List.exists Expression.isConstant variables || List.distinct variables <> variables then
-            refuse call "a smooth needs different columns for its variables, and names for the rest: s(x, z, k = 20)."
+            Expression.refuseIn
+                call
+                "a smooth needs different columns for its variables, and names for the rest: s(x, z, k = 20)."
 
         List.iter (snd >> Advice.check) arguments
         let kind = kindOf call (named "bs")
@@ -113,5 +112,8 @@ module internal SmoothSyntax =
     let withSlopes (isNumeric: Expression -> bool) (smooth: SmoothSyntax) : SmoothSyntax =
         match List.partition isNumeric smooth.Groups with
         | _ when smooth.Groups.Length < 2 -> smooth
-        | _, [] -> refuse smooth.Call "every variable is a number. Write factor(g) for the one that holds the groups."
+        | _, [] ->
+            Expression.refuseIn
+                smooth.Call
+                "every variable is a number. Write factor(g) for the one that holds the groups."
         | slopes, groups -> { smooth with Covariates = slopes; Groups = groups }

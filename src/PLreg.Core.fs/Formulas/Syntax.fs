@@ -2,18 +2,6 @@ namespace PLreg.Core
 
 open System
 
-/// Limits on a model's size, well above real use. Each is checked before the memory is taken.
-module internal Limits =
-    let formulaLength: int = 50_000
-    let formulaNesting: int = 100
-    let terms: int = 2_000
-    let levels: int = 100_000
-    let coefficients: int = 1_000_000
-    let covarianceOrder: int = 20_000
-    let columns: int = 2_000
-    let designCells: int64 = 2_000_000_000L
-    let degree: int = 100
-
 [<NoComparison>]
 type internal Expression =
     | Number of value: float
@@ -119,6 +107,13 @@ module internal Expression =
                 if List.contains operator [ ":"; "/"; "%%"; "%/%" ] then operator else " " + operator + " "
 
             label first + String.Join("", rest |> List.map (fun (operator, next) -> spaced operator + label next))
+
+    let refuse (expression: Expression) (reason: string) : 'T =
+        Refuse.because ProblemKind.Formula $"'{label expression}' {reason}"
+
+    /// Refuses something about a call's arguments.
+    let refuseIn (call: Expression) (reason: string) : 'T =
+        Refuse.because ProblemKind.Formula $"In '{label call}', {reason}"
 
     /// The columns that an expression reads.
     let rec names (expression: Expression) : string list =

@@ -31,9 +31,6 @@ type private Expansion(dot: string list) =
     let mutable intercept = true
     let mutable work = 0L
 
-    let refuse (expression: Expression) (reason: string) : 'T =
-        Refuse.because ProblemKind.Formula $"'{Expression.label expression}' {reason}"
-
     let tooMany () : 'T =
         Refuse.because
             ProblemKind.TooLarge
@@ -71,16 +68,16 @@ type private Expansion(dot: string list) =
     /// A term for each grouping that `groups` expands to: `a/b` is `a` and `a:b`.
     let grouped (whole: Expression) (effects: Expression) (correlated: bool) (groups: Expression) =
         if List.exists (fun side -> isCondition side || Expression.hasDot side) [ effects; groups ] then
-            refuse whole "is read as random effects, (effects | group). For 'or', write I(a | b)."
+            Expression.refuse whole "is read as random effects, (effects | group). For 'or', write I(a | b)."
 
         let own, levels = Expansion([]).Of effects, Expansion([]).Of groups
 
         if not (own.Offsets.IsEmpty && own.Latent.IsEmpty && levels.Offsets.IsEmpty && levels.Latent.IsEmpty) then
-            refuse whole "cannot hold an offset or another random term. Add that to the formula by itself."
+            Expression.refuse whole "cannot hold an offset or another random term. Add that to the formula by itself."
         elif levels.Products.IsEmpty then
-            refuse whole "needs a grouping column after the bar, as in (1 | site)."
+            Expression.refuse whole "needs a grouping column after the bar, as in (1 | site)."
         elif own.Products.IsEmpty && not own.Intercept then
-            refuse whole "has no effects before the bar. Write 1 for an intercept."
+            Expression.refuse whole "has no effects before the bar. Write 1 for an intercept."
 
         [ for group in levels.Products -> Grouped(own, group, correlated) ]
 
@@ -98,7 +95,7 @@ type private Expansion(dot: string list) =
             | Expression.Function(("factor" | "numFactor"), [ None, time ])
             | time -> Serial(time, group)
         | _ ->
-            refuse
+            Expression.refuse
                 whole
                 "needs one time and at most one grouping, as in ar1(year), ar1(week | pond) or ar1(week | site:pond)."
 
@@ -111,7 +108,9 @@ type private Expansion(dot: string list) =
         | Number _
         | Constant _
         | Quoted _ ->
-            refuse expression "is not a term. Write arithmetic inside I(), and a column's name in `backticks`."
+            Expression.refuse
+                expression
+                "is not a term. Write arithmetic inside I(), and a column's name in `backticks`."
         | Dot -> dot |> Seq.map (Name >> variable) |> distinct
         | Call("offset", [ None, value ]) when added ->
             Advice.check value
@@ -120,7 +119,7 @@ type private Expansion(dot: string list) =
         | Expression.Function("ar1", arguments) when added ->
             latent.Add(serial expression arguments)
             []
-        | Call("offset", _) -> refuse expression "must be added to the formula, with one argument."
+        | Call("offset", _) -> Expression.refuse expression "must be added to the formula, with one argument."
         | Expression.Function("s", arguments) when added ->
             latent.Add(Smoothed(SmoothSyntax.parse expression arguments))
             []
@@ -130,12 +129,14 @@ type private Expansion(dot: string list) =
             latent.AddRange(grouped expression effects (bar = "|") groups)
             []
         | Parenthesized(Infix(_, (("|" | "||"), _) :: _)) ->
-            refuse expression "must be added to the formula, with one bar: (effects | group). For 'or', write I(a | b)."
+            Expression.refuse
+                expression
+                "must be added to the formula, with one bar: (effects | group). For 'or', write I(a | b)."
         | Parenthesized inner when isCondition inner -> [ variable inner ]
         | _ when isCondition expression ->
             // R reads y ~ a + x > 0 as one comparison, which is seldom what is meant.
             if List.exists joinsTerms (Expression.children expression) then
-                refuse expression "is one condition. Put the condition in parentheses, or inside I()."
+                Expression.refuse expression "is one condition. Put the condition in parentheses, or inside I()."
 
             [ variable expression ]
         | Parenthesized inner
@@ -146,7 +147,7 @@ type private Expansion(dot: string list) =
         | Power(operand, Number order) when order >= 1.0 && Double.IsInteger order ->
             let terms = factor added operand
             [ 2 .. int (min order (float terms.Length)) ] |> List.fold (fun all _ -> cross terms all) terms
-        | Power _ -> refuse expression "needs a whole order of interaction. Write a power as I(x^0.5)."
+        | Power _ -> Expression.refuse expression "needs a whole order of interaction. Write a power as I(x^0.5)."
         | Infix(first, (("+" | "-"), _) :: _ & rest) -> sum added (("+", first) :: rest)
         | Infix(first, rest) ->
             let combine left (operator, next) =
@@ -157,7 +158,7 @@ type private Expansion(dot: string list) =
                 | "*" -> distinct (left @ right @ cross left right)
                 | "/" -> distinct (left @ cross [ List.concat left ] right)
                 | "%in%" -> cross left [ List.concat right ]
-                | _ -> refuse expression "is arithmetic. Write it inside I()."
+                | _ -> Expression.refuse expression "is arithmetic. Write it inside I()."
 
             List.fold combine (factor added first) rest
 
@@ -180,11 +181,11 @@ type private Expansion(dot: string list) =
         let terms = expand added expression
 
         if Expression.exists SmoothSyntax.isCall expression then
-            refuse
+            Expression.refuse
                 expression
                 "cannot be part of an interaction. For a curve in each level of g, write g + s(x, by = g)."
         elif offsets.Count + latent.Count > before || terms.IsEmpty then
-            refuse
+            Expression.refuse
                 expression
                 "cannot be part of an interaction. Write arithmetic inside I(), and add an offset or a random term by itself."
 

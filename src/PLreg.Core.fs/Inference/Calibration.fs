@@ -8,8 +8,11 @@ module internal PLreg.Core.Calibration
 
 open System
 
-/// The fewest replicates for an end, and how many are added at a time.
-let fewest, private batch = 24, 8
+/// The fewest replicates for an end.
+let fewest: int = 24
+
+/// How many are added at a time.
+let private batch = 8
 
 /// No more are added once the critical value has this standard error, which is 2.5% of an end's distance at 95%.
 let private precise = 0.05

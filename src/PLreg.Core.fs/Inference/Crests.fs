@@ -47,8 +47,6 @@ module internal Crests =
 
     /// The density's factor, and then the inflation part's.
     let factorsOf (solution: Solution) : LikelihoodFactor list =
-        let estimatesLambda = not (solution.Status.IsAbsent || solution.Status.IsFixed)
-
         [ for index, optimum in List.indexed solution.Optima ->
               let responses = optimum.Model.Responses
 
@@ -58,7 +56,7 @@ module internal Crests =
                   | Some integrated -> integrated.ObjectiveOf false { integrated.Mixed with Zeroed = [||] }
                   | None -> optimum.Objective
                 LambdaRange =
-                  if index = 0 && estimatesLambda then
+                  if index = 0 && solution.EstimatesLambda then
                       Some(Profile.UnitOf responses, Profile.LimitOf responses)
                   else
                       None

@@ -131,7 +131,7 @@ module internal GridAxes =
             let values = Roles.measure frame name
             let known = values |> Array.filter (Double.IsNaN >> not)
 
-            match given, Covariates.twoValues known with
+            match given, Roles.twoValues known with
             | Some given, _ ->
                 let at, (least, most) = givenNumbers name column given, (Array.min known, Array.max known)
                 ofNumbers name column (AxisKind.Given(Array.min at < least || Array.max at > most)) at

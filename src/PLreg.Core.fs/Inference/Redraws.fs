@@ -80,7 +80,7 @@ let private fromPrior (prior: Prior) (fitted: float[]) (source: Random) : float[
             if prior.Precisions[i] = 0.0 then
                 fitted[i]
             else
-                MathNet.Numerics.Distributions.Normal.Sample(source, 0.0, 1.0) / sqrt prior.Precisions[i]
+                Seeds.normal source / sqrt prior.Precisions[i]
                 + (if Prior.lag prior i = 0.0 then 0.0 else prior.Lags[i] * drawn[i - 1])
 
     drawn

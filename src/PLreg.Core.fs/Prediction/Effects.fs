@@ -71,7 +71,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
               match Roles.levels state.Schema frame name, frame.Columns[name].Cells with
               // Each level's change takes a pass over all the rows.
               | Some levels, _ -> name, false, (if levels.Length > Limits.columns then [||] else levels)
-              | None, Numbers values -> name, true, defaultArg (Covariates.twoValues values) [||]
+              | None, Numbers values -> name, true, defaultArg (Roles.twoValues values) [||]
               | None, _ -> name, true, [||] ]
 
     let slopes = columns |> List.filter (fun (_, hasSlope, _) -> hasSlope) |> List.length
@@ -213,7 +213,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
             state.Law.Observation.IsOrdered
             || List.skip state.Law.Described state.Schema.Parts |> List.collect Terms.columns |> List.contains name
 
-        match Covariates.stepIn name parts, observedFooting.Value with
+        match Roles.stepIn name parts, observedFooting.Value with
         | Some step, _ ->
             Error $"'{Expression.label step}' is a step in it, so it has no slope. Make the step a column of its own."
             |> describe name None

@@ -59,7 +59,7 @@ let private ofNewGroup
             if y <= 0.0 || y >= 1.0 || weight < 1e-5 || not (exp below > 1e-6 && exp below < 1.0 - 1e-6) then
                 Sensitivity.constant (
                     if y >= 1.0 then 1.0
-                    elif y <= 0.0 || System.Double.IsNaN below then 0.0
+                    elif y <= 0.0 || Double.IsNaN below then 0.0
                     else exp below
                 )
             else
@@ -92,7 +92,7 @@ let compute (level: float) (rows: Predictors) : Interval[] =
                     if state.Law.Curve.IsNone then
                         eta[0], [| 1.0 |]
                     else
-                        let first = (Interior.Of state.Law).First eta in
+                        let first = (Interior.Of state.Law).First eta
                         first.Value, Array.init state.Law.Width first.Slope
 
                 onLink state.Law.Link.Value center (critical * rows.StandardError(row, slopes))

@@ -114,8 +114,7 @@ module Smooths =
 
         let show (covariate: Expression) (value: float) =
             match covariate with
-            | Name name when Column.isTimeline frame.Columns[name] ->
-                (if frame.Columns[name].Timeline.IsDuration then Dates.durationText else Dates.dateText) value
+            | Name name when Column.isTimeline frame.Columns[name] -> Dates.textOn frame.Columns[name].Timeline value
             | _ -> Words.number value
 
         [ for syntax in state.Smooths |> Seq.map _.Piece.Syntax |> Seq.distinctBy _.Label do

@@ -2,10 +2,6 @@ namespace PLreg.Core
 
 open System
 
-/// Text under a caption. Each row has a cell for each heading, and its first cell names it.
-[<NoEquality; NoComparison>]
-type internal TextTable = { Caption: string; Header: string[]; Rows: string[] list }
-
 /// What is said of a fit. The summary and the report both show all the facts, tables, statistics and notes given here.
 module internal Description =
     /// Such as "Power logit regression, t(5) generator".
@@ -120,13 +116,6 @@ module internal Description =
               "Pseudo R²", Layout.decimals 4 model.PseudoR2.Value
           if model.Upsilon.IsSome then "Υ", Layout.decimals 4 model.Upsilon.Value ]
 
-    let percent (share: float) : string = Words.number (50.0 + share * 50.0) + "%"
-
-    /// An interval's two cells.
-    let ends (interval: Interval option) : string list =
-        [ Layout.orBlank (Layout.digits 4) (interval |> Option.map _.Lower)
-          Layout.orBlank (Layout.digits 4) (interval |> Option.map _.Upper) ]
-
     let private coefficientTables (intervals: ParameterIntervals) : TextTable list =
         let model, level = intervals.Model, intervals.Level
 
@@ -136,7 +125,7 @@ module internal Description =
                Layout.orBlank (Layout.digits 4) coefficient.StandardError
                Layout.orBlank (Layout.decimals 2) coefficient.Z
                Layout.orBlank Layout.pValue coefficient.PValue
-               yield! ends interval |]
+               yield! Layout.ends interval |]
 
         // A shape is shown on its own scale.
         let natural (coefficient: Coefficient, interval: Interval option) =
@@ -163,7 +152,7 @@ module internal Description =
         |> List.groupBy (fun (coefficient, _) -> coefficient.Part)
         |> List.map (fun (part, rows) ->
             { Caption = heading model part
-              Header = [| "Term"; "Estimate"; "Std. error"; "z"; "p-value"; percent -level; percent level |]
+              Header = [| "Term"; "Estimate"; "Std. error"; "z"; "p-value"; yield! Layout.endHeadings level |]
               Rows = List.map (natural >> row) rows })
 
     let private randomTables (intervals: ParameterIntervals) : TextTable list =
@@ -173,11 +162,11 @@ module internal Description =
             [| found.Label
                (if Double.IsNaN found.Estimate then "none" else Layout.digits 5 found.Estimate)
                Layout.orBlank (Layout.digits 4) found.StandardError
-               yield! ends interval |]
+               yield! Layout.ends interval |]
 
         [ for part, found in both |> List.groupBy (fun (found, _) -> found.Part) ->
               { Caption = $"Random effects ({part})"
-                Header = [| "Parameter"; "Estimate"; "Std. error"; percent -level; percent level |]
+                Header = [| "Parameter"; "Estimate"; "Std. error"; yield! Layout.endHeadings level |]
                 Rows = List.map row found } ]
 
     let private smoothTables (model: FittedModel) : TextTable list =

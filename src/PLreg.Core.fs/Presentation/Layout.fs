@@ -3,6 +3,10 @@ namespace PLreg.Core
 open System
 open System.Globalization
 
+/// Text under a caption. Each row has a cell for each heading, and its first cell names it.
+[<NoEquality; NoComparison>]
+type internal TextTable = { Caption: string; Header: string[]; Rows: string[] list }
+
 /// Plain-text layout.
 module internal Layout =
     let digits (count: int) (value: float) : string =
@@ -32,6 +36,15 @@ module internal Layout =
     let note (text: string) : string = "Note: " + printable text
 
     let orBlank (format: float -> string) (value: float option) : string = value |> Option.fold (fun _ -> format) ""
+
+    /// The headings of an interval's two cells.
+    let endHeadings (level: float) : string list =
+        [ for share in [ -level; level ] -> Words.number (50.0 + share * 50.0) + "%" ]
+
+    /// An interval's two cells.
+    let ends (interval: Interval option) : string list =
+        [ orBlank (digits 4) (interval |> Option.map _.Lower)
+          orBlank (digits 4) (interval |> Option.map _.Upper) ]
 
     /// Aligns the first `labels` columns to the left and the others to the right.
     let table (labels: int) (rows: string[] seq) : string[] =

@@ -25,7 +25,7 @@ let ofTerms (table: TermTable) : TextTable list =
 
 /// The tables of the means, and then those of the contrasts: one of each for each combination of `Within`.
 let ofMeans (found: AdjustedMeans) : TextTable list =
-    let compared, percents = found.By.Length, [ Description.percent -found.Level; Description.percent found.Level ]
+    let compared, percents = found.By.Length, Layout.endHeadings found.Level
     let label (levels: string list) = if compared = 0 then "all" else String.Join(":", List.take compared levels)
     let factors = String.Join(":", found.By)
 
@@ -52,7 +52,7 @@ let ofMeans (found: AdjustedMeans) : TextTable list =
               [ label mean.Levels
                 Layout.digits 4 mean.Estimate
                 Layout.orBlank (Layout.digits 4) mean.StandardError ]
-              @ Description.ends mean.Interval ]
+              @ Layout.ends mean.Interval ]
     @ tables
         $"Contrasts ({adjustment})"
         ([ "Pair"; "Link's scale"; "Std. error"; "z"; "p-value" ] @ [ if hasOdds then "Odds ratio" ] @ percents)
@@ -64,4 +64,4 @@ let ofMeans (found: AdjustedMeans) : TextTable list =
                 Layout.orBlank (Layout.decimals 2) contrast.Z
                 Layout.orBlank Layout.pValue contrast.PValue
                 if hasOdds then Layout.orBlank (Layout.digits 4) contrast.OddsRatio
-                yield! Description.ends (if hasOdds then contrast.OddsRatioInterval else contrast.Interval) ] ]
+                yield! Layout.ends (if hasOdds then contrast.OddsRatioInterval else contrast.Interval) ] ]

@@ -13,6 +13,8 @@ let private named (what: string) (names: (string * 'T) list) (name: string) : 'T
     |> Option.map snd
     |> Option.defaultWith (fun () -> damaged $"'{name}' is not a known {what}")
 
+let private optional (value: float) : float option = if Double.IsNaN value then None else Some value
+
 let private unflatten (variable: SnapshotVariable) : string * Learned =
     let numbers, half = variable.Numbers, variable.Numbers.Length / 2
 
@@ -77,7 +79,7 @@ let private specification (saved: Snapshot) (supplied: Model option) : Model =
         Weights = Option.ofObj saved.Weights
         Integration = Option.ofObj saved.IntegrationAsked |> Option.map (named "integration" integrations)
         Restricted = saved.Restricted
-        Rounded = Some saved.Rounded |> Option.filter (Double.IsNaN >> not)
+        Rounded = optional saved.Rounded
         Ordered = saved.Ordered
         Nonlinear = List.ofArray (Array.zip saved.Nonlinear saved.Starts)
         Parameters = List.ofArray saved.Formulas
@@ -197,7 +199,6 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
     let same (a: float) (b: float) =
         abs (a - b) <= 1e-8 * (1.0 + abs a) || not (Double.IsFinite a || Double.IsFinite b)
 
-    let optional = Some >> Option.filter (Double.IsNaN >> not)
 
     let notTheSame (what: string) =
         Refuse.because

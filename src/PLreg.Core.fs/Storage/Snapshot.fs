@@ -87,12 +87,16 @@ type internal Snapshot =
     }
 
 module internal Snapshot =
-    let estimators = [ "pml", Estimator.PenalizedMaximumLikelihood; "ml", Estimator.MaximumLikelihood ]
-    let criteria = [ "upsilon", ZetaCriterion.Upsilon; "likelihood", ZetaCriterion.Likelihood ]
+    let estimators: (string * Estimator) list =
+        [ "pml", Estimator.PenalizedMaximumLikelihood; "ml", Estimator.MaximumLikelihood ]
 
-    let integrations = [ "quadrature", Integration.Quadrature; "laplace", Integration.Laplace ]
+    let criteria: (string * ZetaCriterion) list =
+        [ "upsilon", ZetaCriterion.Upsilon; "likelihood", ZetaCriterion.Likelihood ]
 
-    let statuses =
+    let integrations: (string * Integration) list =
+        [ "quadrature", Integration.Quadrature; "laplace", Integration.Laplace ]
+
+    let statuses: (string * LambdaStatus) list =
         [ "absent", LambdaStatus.Absent
           "fixed", LambdaStatus.Fixed
           "estimated", LambdaStatus.Estimated
@@ -112,16 +116,18 @@ module internal Snapshot =
                    (Point.run tape (Array.append [| y |] eta))[0] |]
 
     let private flatten (label: string, learned: Learned) : SnapshotVariable =
+        let ofNumbers (kind: string) (numbers: float[]) =
+            { Label = label; Kind = kind; Levels = [||]; Numbers = numbers }
+
         match learned with
-        | Levels levels -> { Label = label; Kind = "levels"; Levels = levels; Numbers = [||] }
-        | Scaling(center, scale) -> { Label = label; Kind = "scale"; Levels = [||]; Numbers = [| center; scale |] }
-        | Polynomials(centers, norms) ->
-            { Label = label; Kind = "poly"; Levels = [||]; Numbers = Array.append centers norms }
-        | Knots knots -> { Label = label; Kind = "ns"; Levels = [||]; Numbers = knots }
-        | Smoothing basis -> { Label = label; Kind = "smooth"; Levels = [||]; Numbers = SmoothBasis.toNumbers basis }
-        | Statistics values -> { Label = label; Kind = "summary"; Levels = [||]; Numbers = values }
-        | HeldDates -> { Label = label; Kind = "dates"; Levels = [||]; Numbers = [||] }
-        | NoColumn -> { Label = label; Kind = "constant"; Levels = [||]; Numbers = [||] }
+        | Levels levels -> { ofNumbers "levels" [||] with Levels = levels }
+        | Scaling(center, scale) -> ofNumbers "scale" [| center; scale |]
+        | Polynomials(centers, norms) -> ofNumbers "poly" (Array.append centers norms)
+        | Knots knots -> ofNumbers "ns" knots
+        | Smoothing basis -> ofNumbers "smooth" (SmoothBasis.toNumbers basis)
+        | Statistics values -> ofNumbers "summary" values
+        | HeldDates -> ofNumbers "dates" [||]
+        | NoColumn -> ofNumbers "constant" [||]
 
     let take (fitted: FittedModel) : Snapshot =
         let state, model = fitted.State, fitted.Model

@@ -185,4 +185,9 @@ module internal Dates =
     /// The ISO text of a date, to the millisecond, or null if there is no such date.
     let dateText (days: float) : string = toDateTime days |> Option.map ofDateTime |> Option.toObj
 
-    let durationText (days: float) : string = (span days).ToString("c", CultureInfo.InvariantCulture)
+    /// Some days as a date or as a duration, whichever a timeline holds.
+    let textOn (timeline: Timeline) (days: float) : string =
+        if timeline.IsDuration then
+            (span days).ToString("c", CultureInfo.InvariantCulture)
+        else
+            dateText days
