@@ -243,7 +243,7 @@ type FittedModel internal (state: FitState) =
                 $"from {show interval.Lower} up", "a very large value"
 
         $"λ is weakly determined: the data allow any value {range}. σ's scale depends on λ, so the dispersion's intervals are too narrow. "
-        + $"Use --intervals profile or calibrated, or refit with λ fixed (--lambda) at {show interval.Lower} and at {far}, and take the widest limits of the fits."
+        + $"Ask for profile or calibrated intervals (plreg fit --intervals), or refit with λ fixed (--lambda) at {show interval.Lower} and at {far}, and take the widest limits of the fits."
 
     /// Whether the errors understate how far λ, and with it the dispersion, may be from their estimates.
     member internal _.HasDoubtfulLambda: bool =

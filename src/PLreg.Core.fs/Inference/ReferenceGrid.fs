@@ -58,6 +58,25 @@ type internal ReferenceGrid(state: FitState, target: MeansTarget, axes: GridAxis
         | Some place -> combination / sizeOf (List.take place among) % size axis
         | None -> 0
 
+    /// A factor that is made of several columns, and alone reads them, can be compared in the combinations that occur.
+    let adviceOn (labels: string list) : string =
+        let variables = List.distinct target.Variables
+        let columnsOf (variable: Expression) = set (Expression.names variable)
+
+        let standsAlone (made: Expression) =
+            variables
+            |> List.forall (fun other -> other = made || (Set.intersect (columnsOf other) (columnsOf made)).IsEmpty)
+
+        variables
+        |> List.tryFind (fun made ->
+            List.contains (Expression.label made) labels && (columnsOf made).Count > 1 && standsAlone made)
+        |> Option.map Expression.label
+        |> function
+            | Some label ->
+                let quote = if label.Contains '"' || label.Contains '`' then "'" else "\""
+                $", or compare the combinations that occur (--by {quote}{label}{quote})"
+            | None -> ""
+
     let designs =
         let columns =
             [ for index, axis in Array.indexed axes do
@@ -81,11 +100,13 @@ type internal ReferenceGrid(state: FitState, target: MeansTarget, axes: GridAxis
                     ""
                 )
 
+            let advice = if problem.Kind = ProblemKind.UnseenLevel then adviceOn problem.Columns else ""
+
             Refuse.at
                 ProblemKind.Unavailable
                 problem.Columns
                 []
-                $"The model does not hold at every combination of values that the means need; choose others (--at). {cause}"
+                $"The model does not hold at every combination of values that the means need; choose others (--at){advice}. {cause}"
 
     /// Smooths need their penalized coefficients, which follow each part's fixed ones in the joint covariance.
     let covariance, byPart =

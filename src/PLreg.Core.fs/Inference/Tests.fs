@@ -63,6 +63,18 @@ module Tests =
     let private beyondNoise (noise: float) (statistic: float) : float =
         if statistic < 1e-9 + 20.0 * noise then 0.0 else statistic
 
+    /// Whether Laplace's error is in only one of two integrals. On a normal integrand it has none, and nothing needs to cancel.
+    let private integralsDiffer (full: Fit) (reduced: Fit) : bool =
+        let noise = full.Solution.Noise + reduced.Solution.Noise
+
+        let errs (optimum: Optimum) =
+            match optimum.Integrated with
+            | Some { Integral = ByLaplace error } -> not (abs error.Value <= noise)
+            | _ -> false
+
+        Option.map2 (<>) full.Integration reduced.Integration = Some true
+        && List.exists errs (full.Solution.Optima @ reduced.Solution.Optima)
+
     /// Likelihood-ratio and Wald tests. The models must be nested, and fitted to the same rows with the same ζ.
     /// To test a value of λ, fix it in the reduced model.
     let nested (full: Fit) (reduced: Fit) : Result<NestedTests, Problem> =
@@ -104,9 +116,7 @@ module Tests =
                   elif boundaries > 1 then
                       $"{boundaries} parameters are on their boundary, so the p-value comes from a binomial mixture of χ² with {degrees - boundaries} to {degrees} "
                       + "degrees of freedom. That is exact only if their estimates are independent."
-                  if
-                      full.Integration.IsSome && reduced.Integration.IsSome && full.Integration <> reduced.Integration
-                  then
+                  if integralsDiffer full reduced then
                       "One model is integrated by quadrature and the other by Laplace's method, whose error then enters the ratio. Use --integration laplace for both, so that it cancels."
                   if ratio < -1e-6 - 20.0 * noise then
                       let cause =
@@ -148,6 +158,7 @@ module Tests =
     let bootstrap (replication: Replication) (full: Fit) (reduced: Fit) : Result<BootstrapTest, Problem> =
         Refuse.attempt (fun () ->
             Nesting.subspace full reduced |> ignore
+            Nesting.variancesDropped full reduced |> ignore
 
             if full.Model.Covariance <> Covariance.Observed then
                 Refuse.because

@@ -81,6 +81,24 @@ public class GroupInferenceTests
         Relative(1 - (ChiSquared.CDF(1, slope.Statistic) + ChiSquared.CDF(2, slope.Statistic)) / 2, slope.PValue, 1e-6);
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Two_ways_to_integrate_are_noted_unless_Laplaces_is_exact(bool normal)
+    {
+        var (model, table) = (normal ? Gaussian : Gaussian with { Family = Family.StudentT(4) }, Grouped.Of(20, 6, ofB: 0.3));
+        var (full, reduced) = ((model with { Formula = "y ~ x + (1 | a) + (1 | b)" }).Fit(table), model.Fit(table));
+        Assert.NotEqual(full.Integration, reduced.Integration);
+        Assert.Equal(!normal, full.Test(reduced).Notes.Any(note => note.Contains("--integration laplace")));
+    }
+
+    [Fact]
+    public void The_bootstrap_test_needs_nested_random_terms()
+    {
+        var (full, other) = (Gaussian.Fit(Sites), (Gaussian with { Formula = "y ~ (1 | b)" }).Fit(Sites));
+        Refused(ProblemKind.NotNested, () => full.BootstrapTest(other, new(9)), "(1 | b)");
+    }
+
     [Fact]
     public void The_bootstrap_draws_new_effects_and_has_intervals_for_their_spread()
     {

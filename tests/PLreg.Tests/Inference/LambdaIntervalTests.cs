@@ -34,6 +34,13 @@ public class LambdaIntervalTests
     }
 
     [Fact]
+    public void The_advice_names_the_command_that_has_its_option()
+    {
+        var run = ToolRun.Of("terms", Path, Model.Formula).Succeeded();
+        Assert.Matches(@"weakly determined.*\(plreg fit --intervals\)", run.Output + run.Error);
+    }
+
+    [Fact]
     public void A_saved_model_keeps_the_interval_and_never_shows_Walds_in_its_place()
     {
         var fit = Model.Fit(Data);

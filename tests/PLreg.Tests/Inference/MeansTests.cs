@@ -78,6 +78,18 @@ public class MeansTests
         Assert.DoesNotContain(" in row", refusal.Message);
     }
 
+    [Theory]
+    [InlineData("y ~ interaction(a, b)", true)]
+    [InlineData("y ~ interaction(a, b) + a:x", false)]
+    public void AMissingCombinationSuggestsTheWholeFactorWhereThatWorks(string formula, bool works)
+    {
+        string[] command = ["means", Samples.Local("terms/plots.csv"), formula, "--subset", "a != 'p' | b != 'lo'"];
+        var refusal = ToolRun.Of([.. command, "--by", "a"]).Error;
+        Assert.Contains("every combination", refusal);
+        Assert.Equal(works, refusal.Contains("--by \"interaction(a, b)\"", StringComparison.Ordinal));
+        Assert.Equal(works, ToolRun.Of([.. command, "--by", "interaction(a, b)"]).Status == 0);
+    }
+
     [Fact]
     public void AFactorThatSharesItsColumnFollowsItAndSaysSo()
     {
