@@ -38,7 +38,7 @@ public static class TableFile
     {
         if (
             options.DecimalMark is not (null or '.' or ',')
-            || options.Delimiter is not (null or ',' or ';' or '\t' or '|' or ' ')
+            || options.Delimiter is { } delimiter && !Delimiters.All.Contains(delimiter)
             || options.Skip < 0
         )
         {

@@ -5,20 +5,11 @@ namespace PLreg.IO;
 /// <summary>Splits UTF-8 text into columns.</summary>
 internal static class DelimitedText
 {
-    private static readonly char[] Delimiters = ['\t', ';', ',', '|', ' '];
-
     public static Sheet Read(ArraySegment<byte> text, ReadOptions options, List<string> notes)
     {
         var (declared, skipped) = (options.Delimiter, options.Skip ?? 0);
-        var firstLine = Encoding.UTF8.GetString(text[..LineEnd(text, 0)]).TrimStart('"');
-        if (
-            firstLine.StartsWith("sep=", StringComparison.OrdinalIgnoreCase)
-            && firstLine.Length > 4
-            && Delimiters.Contains(firstLine[4])
-        )
-        {
-            (declared, skipped) = (declared ?? firstLine[4], Math.Max(1, skipped));
-        }
+        if (Delimiters.Declared(Encoding.UTF8.GetString(text[..LineEnd(text, 0)])) is { } named)
+            (declared, skipped) = (declared ?? named, Math.Max(1, skipped));
 
         for (var line = 0; line < skipped && text.Count > 0; line++)
             text = text[LineEnd(text, 0)..];
@@ -66,7 +57,7 @@ internal static class DelimitedText
         var readings = (
             declared is { } given
                 ? [given]
-                : Delimiters.Where(delimiter => delimiter == ',' || text.AsSpan(0, end).Contains((byte)delimiter))
+                : Delimiters.All.Where(delimiter => delimiter == ',' || text.AsSpan(0, end).Contains((byte)delimiter))
         )
             .Select(delimiter =>
                 (

@@ -5,8 +5,6 @@ namespace PLreg.IO;
 /// <summary>Where a matrix's header is and how its numbers are written, as its first lines show.</summary>
 internal sealed class MatrixLayout
 {
-    private const string Delimiters = "\t;,| ";
-
     private readonly char delimiter;
     private readonly char decimalMark;
     private readonly bool isMarkGiven;
@@ -40,15 +38,13 @@ internal sealed class MatrixLayout
 
     public static MatrixLayout Find(MatrixLines lines, ReadOptions options, List<string> notes)
     {
-        var declared = lines.First is [var top, ..] && top.TrimStart('"') is ['s' or 'S', _, _, '=', var named, ..]
-            ? named
-            : (char?)null;
+        var declared = lines.First is [var top, ..] ? Delimiters.Declared(top) : null;
         var given = lines.IsWorkbook ? '\t' : options.Delimiter ?? declared;
 
         // A wrong delimiter leaves cells that are no numbers.
         var reading =
             Delimiters
-                .Where(delimiter => delimiter == given || given is null && lines.First.Any(Has(delimiter)))
+                .All.Where(delimiter => delimiter == given || given is null && lines.First.Any(Has(delimiter)))
                 .Select(delimiter => Reading.Of(lines.First, delimiter, options))
                 .MaxBy(found => found?.ShareOfNumbers(options))
             ?? throw Files.Bad(

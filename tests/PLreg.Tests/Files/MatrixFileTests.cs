@@ -14,6 +14,7 @@ public class MatrixFileTests
     [InlineData("\"1\" \"2\" \"3\"\n\"a\" 0.25 0.5 NA\n\"b é\"   0.125 NA 0.001")]
     [InlineData("Study 7;;;\n;;;\nsite;1;2;3\na;0,25;0.5;\n;;;\nb é;0,125;;1E-3\n")]
     [InlineData("# made by hand\n#ID\t1\t2\t3\t\na\t25%\t50%\t\t\nb é\t12.5%\t\t0.1%\t\n")]
+    [InlineData("sex=F,1,2,3\na,0.25,0.5,\nb é,0.125,,0.001\n")]
     [InlineData("sep=,\nsite,1,2,3\na,\"0,25\",\"0,5\",\nb é,\"0,125\",,\"0,001\"\n")]
     public void A_matrix_is_read_as_people_save_it(string text)
     {
