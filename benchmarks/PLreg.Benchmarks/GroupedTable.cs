@@ -10,7 +10,7 @@ internal static class GroupedTable
     /// <summary>The path of the table, written as CSV.</summary>
     public static string Written(int rows)
     {
-        var path = $"{Directory.CreateDirectory(PeerComparison.Folder).FullName}/grouped-{rows}.csv";
+        var path = PeerComparison.PathOf($"grouped-{rows}.csv");
         using var file = new StreamWriter(path);
         IO.Csv.Write(Names, Rows(rows), file);
         return path;

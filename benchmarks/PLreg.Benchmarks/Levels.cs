@@ -102,7 +102,7 @@ internal static class Levels
         random.Shuffle(codes);
         double Shifted(double y, int code) => y / (y + (1 - y) * Math.Exp(-effects[code]));
 
-        var path = $"{Directory.CreateDirectory(PeerComparison.Folder).FullName}/levels-{rows}-{levels}.csv";
+        var path = PeerComparison.PathOf($"levels-{rows}-{levels}.csv");
         using var file = new StreamWriter(path);
         IO.Csv.Write(
             ["y", "x1", "x2", "x3", "x4", "x5", "g"],

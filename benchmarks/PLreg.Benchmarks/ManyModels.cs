@@ -67,8 +67,8 @@ internal static class ManyModels
     /// <summary>Beta responses with means from 0.08 to 0.92 and precisions from 10 to 100. A tenth have effects.</summary>
     private static (string Samples, string Matrix) Written()
     {
-        var (random, folder) = (new Random(1), Directory.CreateDirectory(PeerComparison.Folder).FullName);
-        var (samples, matrix) = ($"{folder}/samples.csv", $"{folder}/matrix.csv");
+        var random = new Random(1);
+        var (samples, matrix) = (PeerComparison.PathOf("samples.csv"), PeerComparison.PathOf("matrix.csv"));
         int[] ages = [.. Enumerable.Range(0, Samples).Select(_ => random.Next(20, 80))];
         File.WriteAllLines(
             samples,

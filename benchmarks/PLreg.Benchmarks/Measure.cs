@@ -73,6 +73,8 @@ internal static class Measure
             _ => $"{ratio:F1}",
         };
 
+    public static string Code(string term) => $"`{term.Replace("|", "\\|", StringComparison.Ordinal)}`";
+
     public static void Header(string title, params string[] columns)
     {
         Console.WriteLine($"\n{title}\n");

@@ -83,8 +83,6 @@ internal static class MixedModels
     private static Table WithSteps(Table table) =>
         table.With("step", Enumerable.Range(0, table.RowCount).Select(row => (double)row));
 
-    private static string Code(string term) => $"`{term.Replace("|", "\\|", StringComparison.Ordinal)}`";
-
     private static (PowerLogitModel Beta, PowerLogitModel PowerLogit) Models(string term) =>
         (
             new("y ~ x + time + " + term) { Family = Family.Beta, Integration = Integration.Laplace },

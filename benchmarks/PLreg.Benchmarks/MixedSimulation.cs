@@ -28,7 +28,7 @@ internal static class MixedSimulation
         {
             var found = some.Select(result => result.Fit).Where(fit => fit.Converged).ToArray();
             Row(
-                $"`{some.Key.Replace("|", "\\|", StringComparison.Ordinal)}`",
+                Code(some.Key),
                 $"{some.Count():N0}",
                 $"{found.Length:N0}",
                 $"{found.Count(fit => fit.Random.Any(parameter => parameter.StandardError is null))}",

@@ -147,12 +147,11 @@ internal static class PeerComparison
         Row(Time(ours), Time(numpy?[0]), Time(numpy?[1]), Ratio(ours / numpy?[0]), Ratio(ours / numpy?[1]));
     }
 
+    public static string PathOf(string file) => $"{Directory.CreateDirectory(Folder).FullName}/{file}";
+
     public static (Table Table, string Path) Written(int rows)
     {
-        var (columns, path) = (
-            StandardTable.Columns(rows),
-            $"{Directory.CreateDirectory(Folder).FullName}/table-{rows}.csv"
-        );
+        var (columns, path) = (StandardTable.Columns(rows), PathOf($"table-{rows}.csv"));
         StandardTable.Write(columns, path);
         return (StandardTable.Of(columns), path);
     }

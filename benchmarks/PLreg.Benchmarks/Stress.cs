@@ -67,7 +67,7 @@ internal static class Stress
         var outcome = new Outcome(problem, Converged: true, Warns(fit), gain > LeastGain);
         if (outcome is { Beaten: true, Warned: false })
         {
-            var path = $"{Directory.CreateDirectory(PeerComparison.Folder).FullName}/stress-{number}.csv";
+            var path = PeerComparison.PathOf($"stress-{number}.csv");
             StandardTable.Write(problem.Columns, path);
             Console.WriteLine($"Beaten silently by {gain:F3}: {Path.GetFileName(path)}, {problem}");
         }

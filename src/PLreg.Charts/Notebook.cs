@@ -1,6 +1,7 @@
 using Deedle;
 using Microsoft.FSharp.Core;
 using OxyPlot;
+using static PLreg.Charts.Markup;
 using static PLreg.Charts.PlainText;
 
 namespace PLreg.Charts;
@@ -37,40 +38,37 @@ internal static class Notebook
             .. Both<AdjustedMeans, Core.AdjustedMeans>(means => means, means => Tables(means.Tables, means.Notes)),
             .. Both<Validation, Core.Validation>(validation => validation, Scores),
             .. Both<Table, Core.Table>(FSharpInterop.FromCore, Data),
-            Of<TextTable>(Report.Table),
+            Of<TextTable>(Markup.Table),
             Of<IFrame>(frame => FrameHtml.Of((dynamic)frame)),
             (typeof(Series<,>), series => Styled(FrameHtml.Of((dynamic)series))),
             Of<PlotModel>(plot => Svg.Render(plot)),
-            Of<Figure>(Report.Figure),
-            Of<Gallery>(all => Report.Bullets("notes", all.Notes) + string.Concat(all.Figures.Select(Report.Figure))),
+            Of<Figure>(Markup.Figure),
+            Of<Gallery>(all => Bullets("notes", all.Notes) + string.Concat(all.Figures.Select(Markup.Figure))),
         ];
 
     private static string Fit(FittedModel model, Description description) =>
         $"<p><b>{Html(description.Title)}</b></p>"
-        + Report.Warnings(model, description)
-        + Report.Pairs(description.Facts)
+        + Warnings(model, description)
+        + Pairs(description.Facts)
         + Tables(description.Tables, [])
-        + Report.Statistics(description);
+        + Statistics(description);
 
     private static string Intervals(ParameterIntervals intervals) => Fit(intervals.Fit, intervals.Describe());
 
     private static string Scores(Validation validation) =>
         $"<p>{Html(validation.Method)}</p>" + Tables([validation.Table], validation.Notes);
 
-    private static string Tables(IEnumerable<TextTable> tables, IReadOnlyList<string> notes) =>
-        string.Concat(tables.Select(Report.Table)) + Report.Bullets("notes", notes);
-
     /// <summary>A table may hold a column that no frame can, which is an error only in a model that uses it.</summary>
     private static string Data(Table table)
     {
         try
         {
-            return FrameHtml.Of(table.ToFrame()) + Report.Bullets("notes", table.Notes);
+            return FrameHtml.Of(table.ToFrame()) + Bullets("notes", table.Notes);
         }
         catch (PLregException refusal)
         {
             return $"<p>{table.RowCount} rows of {Html(string.Join(", ", table.ColumnNames))}</p>"
-                + Report.Bullets("notes", [refusal.Message, .. table.Notes]);
+                + Bullets("notes", [refusal.Message, .. table.Notes]);
         }
     }
 
@@ -81,7 +79,7 @@ internal static class Notebook
 
     private static (Type, Func<object, string>) OrProblem<T>(Func<T, string> write) =>
         Of<FSharpResult<T, Core.Problem>>(result =>
-            result.IsOk ? write(result.ResultValue) : Report.Bullets("warnings", [result.ErrorValue.Message])
+            result.IsOk ? write(result.ResultValue) : Bullets("warnings", [result.ErrorValue.Message])
         );
 
     /// <summary>A C# type, its F# counterpart, and the result in which an F# function returns that.</summary>

@@ -1,7 +1,6 @@
 using MathNet.Numerics.Distributions;
 using OxyPlot;
 using OxyPlot.Annotations;
-using OxyPlot.Axes;
 using OxyPlot.Series;
 using static PLreg.Charts.Drawing;
 
@@ -65,17 +64,7 @@ public static partial class Plots
         if (bars.Points.Count > 0)
             plot.Series.Add(bars);
         plot.Points([.. drawn.Select(i => groups[i].Estimate)], [.. drawn.Select(i => i + 1.0)]);
-        if (count > MostNamedGroups)
-        {
-            return plot.Points([groups[0].Estimate], [1], Color(2), $"Lowest: {LevelName(groups[0], 24)}")
-                .Points([groups[^1].Estimate], [count], Color(1), $"Highest: {LevelName(groups[^1], 24)}");
-        }
-
-        var names = (LinearAxis)plot.Axes[1];
-        (names.Minimum, names.Maximum, names.MajorStep, names.MinorStep) = (0.4, count + 0.6, 1, 1);
-        (names.FontSize, names.TitleFontSize) = (count <= 14 ? 13 : 10.5, plot.DefaultFontSize);
-        names.LabelFormatter = rank => LevelName(groups[Math.Clamp((int)Math.Round(rank), 1, count) - 1], 22);
-        return plot;
+        return plot.NamedLines(count, i => groups[i].Estimate, (i, most) => LevelName(groups[i], most));
     }
 
     internal static PlotModel GroupNormality(IReadOnlyList<GroupEffect> all, RandomParameter effect)
@@ -137,6 +126,27 @@ public static partial class Plots
                 ProblemKind.Unavailable,
                 "The standard deviation is estimated at 0, so every group's effect is 0."
             );
+    }
+
+    /// <summary>Names each line, counted from the bottom, or only the lowest and the highest of many.</summary>
+    private static PlotModel NamedLines(
+        this PlotModel plot,
+        int count,
+        Func<int, double> estimate,
+        Func<int, int, string> shortName
+    )
+    {
+        if (count > MostNamedGroups)
+        {
+            return plot.Points([estimate(0)], [1], Color(2), $"Lowest: {shortName(0, 24)}")
+                .Points([estimate(count - 1)], [count], Color(1), $"Highest: {shortName(count - 1, 24)}");
+        }
+
+        var names = plot.Axes[1];
+        (names.Minimum, names.Maximum, names.MajorStep, names.MinorStep) = (0.4, count + 0.6, 1, 1);
+        (names.FontSize, names.TitleFontSize) = (count <= 14 ? 13 : 10.5, plot.DefaultFontSize);
+        names.LabelFormatter = height => shortName(Math.Clamp((int)Math.Round(height), 1, count) - 1, 22);
+        return plot;
     }
 
     private static int[] DrawnRanks(int count) =>

@@ -1,5 +1,4 @@
 using OxyPlot;
-using OxyPlot.Axes;
 using OxyPlot.Series;
 using static PLreg.Charts.Drawing;
 
@@ -61,17 +60,7 @@ public static partial class Plots
             plot.Series.Add(points);
         }
 
-        if (ranked)
-        {
-            return plot.Points([all[0].Estimate], [1], Color(2), $"Lowest: {Name(all[0].Levels, 24)}")
-                .Points([all[^1].Estimate], [count], Color(1), $"Highest: {Name(all[^1].Levels, 24)}");
-        }
-
-        var names = (LinearAxis)plot.Axes[1];
-        (names.Minimum, names.Maximum, names.MajorStep, names.MinorStep) = (0.4, count + 0.6, 1, 1);
-        (names.FontSize, names.TitleFontSize) = (count <= 14 ? 13 : 10.5, plot.DefaultFontSize);
-        names.LabelFormatter = height =>
-            Name(all[count - Math.Clamp((int)Math.Round(height), 1, count)].Levels.Take(named), 22);
-        return plot;
+        AdjustedMean OnLine(int line) => all[ranked ? line : count - 1 - line];
+        return plot.NamedLines(count, i => OnLine(i).Estimate, (i, most) => Name(OnLine(i).Levels.Take(named), most));
     }
 }

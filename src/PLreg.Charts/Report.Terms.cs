@@ -1,3 +1,5 @@
+using static PLreg.Charts.Markup;
+
 namespace PLreg.Charts;
 
 public static partial class Report
@@ -20,7 +22,7 @@ public static partial class Report
             <p>Each term is tested after all the others, except those that contain it (type II).{(
                 refits ? "" : " There are too many terms for likelihood ratios here; plreg terms gives them."
             )}</p>
-            {string.Concat(table.Tables.Select(Table))}{Bullets("notes", table.Notes)}
+            {Tables(table.Tables, table.Notes)}
             """;
     }
 
@@ -28,7 +30,7 @@ public static partial class Report
     {
         static string Of(AdjustedMeans means) =>
             means.Means.Count <= MostTabulatedLevels
-                ? string.Concat(means.Tables.Select(Table)) + Bullets("notes", means.Notes)
+                ? Tables(means.Tables, means.Notes)
                 : $"<p>{PlainText.Html(means.By[0])} has {means.Means.Count} levels, which are only drawn here; plreg means lists them.</p>";
         if (gallery.Means.Count == 0)
             return "";

@@ -1,4 +1,4 @@
-using System.Globalization;
+using static PLreg.Charts.Markup;
 using static PLreg.Charts.PlainText;
 
 namespace PLreg.Charts;
@@ -57,7 +57,7 @@ public static partial class Report
             )}</div>
             {Pairs(description.Facts)}
             <h2>Coefficients</h2>
-            {string.Concat(description.Tables.Select(Table))}
+            {Tables(description.Tables, [])}
             {Terms(fit)}
             {Means(gallery)}
             <h2>Fit</h2>
@@ -69,7 +69,7 @@ public static partial class Report
                 fit.RowsUsed > Thinning.Most ? " The points are thinned, with the extremes kept." : ""
             )}</p>
             <div class="figures">
-            {string.Join('\n', gallery.Figures.Select(Figure))}
+            {string.Join('\n', gallery.Figures.Select(Markup.Figure))}
             </div>
             {(command is null ? "" : $"<h2>To reproduce</h2>\n<pre>{Html(command)}</pre>")}
             </body>
@@ -78,47 +78,9 @@ public static partial class Report
             """;
     }
 
-    internal static string Warnings(FittedModel model, Description description) =>
-        Bullets(
-            "warnings",
-            model.Converged
-                ? description.Notes
-                : ["The fit did not converge: the numbers below are where the search stopped.", .. description.Notes]
-        );
-
-    internal static string Statistics(Description description) =>
-        Pairs(description.Statistics.Select(pair => (pair.Label, WithMinus(pair.Text))));
-
     private static string Prediction(Validation? validation) =>
         validation is null
             ? ""
             : $"<h2>Prediction</h2>\n<p>Rows are predicted by fits that left them out: {Html(validation.Method)}.</p>\n"
-                + Table(validation.Table)
-                + Bullets("notes", validation.Notes);
-
-    internal static string Bullets(string kind, IReadOnlyList<string> items) =>
-        items.Count == 0
-            ? ""
-            : $"<ul class=\"{kind}\">{string.Concat(items.Select(item => $"<li>{Html(item)}</li>"))}</ul>";
-
-    internal static string Pairs(IEnumerable<(string Label, string Text)> pairs) =>
-        $"<dl>{string.Concat(pairs.Select(pair => $"<dt>{Html(pair.Label)}</dt><dd>{Html(pair.Text)}</dd>"))}</dl>";
-
-    /// <summary>A number gets a true minus sign; a hyphen in other text stays.</summary>
-    private static string WithMinus(string text) =>
-        text == "-Inf" || double.TryParse(text.TrimStart('<'), CultureInfo.InvariantCulture, out _)
-            ? text.Replace('-', '−')
-            : text;
-
-    internal static string Table(TextTable table)
-    {
-        var header = string.Concat(table.Header.Select(name => $"<th scope=\"col\">{Html(name)}</th>"));
-        var body = table.Rows.Select(row =>
-            $"<tr><th scope=\"row\">{Html(row[0])}</th>{string.Concat(row.Skip(1).Select(cell => $"<td>{Html(WithMinus(cell))}</td>"))}</tr>\n"
-        );
-        return $"<table><caption>{Html(table.Caption)}</caption><thead><tr>{header}</tr></thead><tbody>\n{string.Concat(body)}</tbody></table>\n";
-    }
-
-    internal static string Figure(Figure figure) =>
-        $"<figure id=\"{Html(figure.Name)}\">{Svg.Render(figure.Plot)}<figcaption><b>{Html(figure.Title)}.</b> {Html(figure.Reading)}</figcaption></figure>";
+                + Tables([validation.Table], validation.Notes);
 }

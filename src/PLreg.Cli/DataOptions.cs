@@ -99,23 +99,6 @@ internal sealed class DataOptions
             path == "-" ? TableFile.Read(terminal.Input(), options) : TableFile.Read(path, options)
         );
         terminal.Notes(table.Notes);
-        terminal.Notes(Foreseen(parsed, table));
         return table;
-    }
-
-    /// <summary>A fit with an identifier among its terms is slow, so the fit's own note would come too late.</summary>
-    private static IReadOnlyList<string> Foreseen(ParseResult parsed, Table table)
-    {
-        var command = parsed.CommandResult.Command;
-        var formula = command.Arguments.OfType<Argument<string>>().FirstOrDefault(given => given.Name == "FORMULA");
-        if (formula is null)
-            return [];
-
-        var cluster = command.Options.OfType<Option<string?>>().FirstOrDefault(option => option.Name == "--cluster");
-        var model = new PowerLogitModel(parsed.GetRequiredValue(formula))
-        {
-            Cluster = cluster is null ? null : parsed.GetValue(cluster),
-        };
-        return model.NotesBeforeFit(table);
     }
 }

@@ -39,6 +39,12 @@ internal static class Json
     public static void Interval(this Utf8JsonWriter json, string name, Interval? interval) =>
         json.Items(name, interval is var (lower, upper) ? new[] { lower, upper } : null, end => json.Value(end));
 
+    public static void Ends(this Utf8JsonWriter json, Interval? interval)
+    {
+        json.Number("lower", interval?.Lower);
+        json.Number("upper", interval?.Upper);
+    }
+
     public static void Texts(this Utf8JsonWriter json, string name, IEnumerable<string> texts) =>
         json.Items(name, texts, json.WriteStringValue);
 
@@ -68,6 +74,30 @@ internal static class Json
         json.WriteString("part", coefficient.Part);
         json.WriteString("term", coefficient.Term);
     }
+
+    public static void Validation(this Utf8JsonWriter json, Validation validation)
+    {
+        json.Number("folds", validation.Folds);
+        json.Number("foldsFailed", validation.FoldsFailed);
+        json.WriteString("heldOut", validation.HeldOut);
+        json.Number("rowsUsed", validation.RowsUsed);
+        json.Number("rowsMissing", validation.RowsMissing);
+        json.Number("rowsScored", validation.Rows.Count);
+        json.Score("logScore", validation.LogScore);
+        json.Score("crps", validation.Crps);
+        json.Score("absoluteError", validation.AbsoluteError);
+        json.Score("coverage50", validation.Coverage50);
+        json.Score("coverage90", validation.Coverage90);
+        json.Items("zetas", validation.Zetas, json.WriteNumberValue);
+        json.Texts("warnings", validation.Notes);
+    }
+
+    public static void Score(this Utf8JsonWriter json, string name, Score? score) =>
+        json.Object(name, score, found =>
+        {
+            json.Number("estimate", found?.Estimate);
+            json.Number("stdError", found?.StandardError);
+        });
 
     private static void Items<T>(this Utf8JsonWriter json, string name, IEnumerable<T>? items, Action<T> write)
     {

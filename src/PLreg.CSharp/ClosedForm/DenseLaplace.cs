@@ -71,10 +71,7 @@ internal sealed class DenseLaplace(
         {
             reader.Read(row, parameters, modes);
             foreach (var one in row.Summands.Where(one => one.Parameter >= 0))
-            {
-                var sharpness = Max(Abs(reader.Curvature[one.Part, one.Part]), Pow(reader.Slopes[one.Part], 2));
-                squares[one.Parameter] += row.Weight * one.X * one.X * sharpness;
-            }
+                squares[one.Parameter] += row.Weight * one.X * one.X * reader.Sharpness(one.Part);
         }
 
         return [.. squares.Select(square => Step / Sqrt(square > 0 ? square : rows.Length))];

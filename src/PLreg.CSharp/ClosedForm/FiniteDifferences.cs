@@ -4,7 +4,7 @@ namespace PLreg.ClosedForm;
 internal static class FiniteDifferences
 {
     /// <summary>An integral's value has errors of its own, so its steps are longer: this many standard errors.</summary>
-    internal const double MarginalStep = 0.02;
+    private const double MarginalStep = 0.02;
 
     // Fourth-order stencils; λ at its boundary can only be stepped upward.
     private static readonly (int Steps, double Weight)[] Central = [(-2, 1), (-1, -8), (1, 8), (2, -1)];

@@ -63,7 +63,7 @@ internal sealed class GroupIntegral(LatentRow[] rows, RowReader reader, double[]
         return value;
     }
 
-    /// <summary>Directions of about one standard deviation. Under heavy tails the squared slope shows what the curvature misses.</summary>
+    /// <summary>Directions of about one standard deviation.</summary>
     private Matrix<double>? Axes()
     {
         var precision = Matrix<double>.Build.DenseIdentity(places.Length);
@@ -75,8 +75,7 @@ internal sealed class GroupIntegral(LatentRow[] rows, RowReader reader, double[]
                 var loading = Vector<double>.Build.Dense(places.Length);
                 foreach (var one in part)
                     loading[Array.IndexOf(places, one.Effect)] += one.ByEffect(parameters);
-                var sharpness = Max(Abs(reader.Curvature[part.Key, part.Key]), Pow(reader.Slopes[part.Key], 2));
-                precision += row.Weight * sharpness * loading.OuterProduct(loading);
+                precision += row.Weight * reader.Sharpness(part.Key) * loading.OuterProduct(loading);
             }
         }
 

@@ -77,6 +77,9 @@ internal sealed class RowReader(RowLaw law, int parts)
 
     public double[,] Curvature { get; } = new double[parts, parts];
 
+    /// <summary>In one predictor. Under heavy tails the squared slope shows what the curvature misses.</summary>
+    public double Sharpness(int part) => Math.Max(Math.Abs(Curvature[part, part]), Math.Pow(Slopes[part], 2));
+
     /// <summary>The row's log-density, without its weight.</summary>
     public double Read(LatentRow row, double[] parameters, double[] effects)
     {

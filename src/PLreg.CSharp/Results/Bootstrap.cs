@@ -63,7 +63,7 @@ public sealed class RandomBootstrapInterval
         Parameter = new(source.Parameter);
         Undefined = source.Undefined;
         StandardError = source.StandardError.OrNull();
-        Interval = source.Interval is { } found ? PLreg.Interval.From(found.Value) : null;
+        Interval = PLreg.Interval.From(source.Interval);
     }
 
     /// <summary>The standard deviation or the correlation.</summary>

@@ -1,5 +1,4 @@
 using Deedle;
-using Microsoft.FSharp.Core;
 
 namespace PLreg;
 
@@ -100,33 +99,18 @@ public partial class FittedModel
 
     /// <summary>Each coefficient's estimate ± a multiple of its error, or null where it has no error. λ's is cut off at 0.</summary>
     public IReadOnlyList<Interval?> WaldIntervals(double level = 0.95) =>
-        FromCore(Core.Intervals.wald(level, Inner).OrThrow());
+        [.. Core.Intervals.wald(level, Inner).OrThrow().Select(Interval.From)];
 
     /// <summary>The intervals that summaries print: Wald's, and for λ its profile's. A saved model holds λ's at 0.95 alone.</summary>
     public IReadOnlyList<Interval?> ConfidenceIntervals(double level = 0.95) =>
-        FromCore(Core.Intervals.confidence(level, Inner).OrThrow());
+        [.. Core.Intervals.confidence(level, Inner).OrThrow().Select(Interval.From)];
 
     /// <summary>The coefficients with their <see cref="ConfidenceIntervals"/>: part, term, estimate, stdError, z, pValue, lower and upper.</summary>
     public Frame<int, string> CoefficientFrame(double level = 0.95) => FrameWith(ConfidenceIntervals(level));
 
-    internal Frame<int, string> FrameWith(IReadOnlyList<Interval?> intervals)
-    {
-        static IVector Numbers(IEnumerable<double?> values) =>
-            Frames.Vector([.. values.Select(value => value ?? double.NaN)]);
-        return Frames.Create(
-            Enumerable.Range(0, Coefficients.Count),
-            [
-                ("part", Frames.Vector([.. Coefficients.Select(coefficient => coefficient.Part)])),
-                ("term", Frames.Vector([.. Coefficients.Select(coefficient => coefficient.Term)])),
-                ("estimate", Frames.Vector([.. Coefficients.Select(coefficient => coefficient.Estimate)])),
-                ("stdError", Numbers(Coefficients.Select(coefficient => coefficient.StandardError))),
-                ("z", Numbers(Coefficients.Select(coefficient => coefficient.Z))),
-                ("pValue", Numbers(Coefficients.Select(coefficient => coefficient.PValue))),
-                ("lower", Numbers(intervals.Select(interval => interval?.Lower))),
-                ("upper", Numbers(intervals.Select(interval => interval?.Upper))),
-            ]
-        );
-    }
+    /// <summary>Wald's test that all these linear restrictions hold, from the model's own covariance.</summary>
+    public RestrictionTest TestRestrictions(params IEnumerable<Restriction> restrictions) =>
+        new(Core.Restrictions.test(restrictions.Select(restriction => restriction.ToCore()), Inner).OrThrow());
 
     /// <summary>The model, the coefficient tables with their intervals, the fit statistics and the warnings.</summary>
     public string Summary(double level = 0.95) => Core.Summary.textAt(level, Inner).OrThrow();
@@ -142,6 +126,18 @@ public partial class FittedModel
             return new Description(Inner, level);
         });
 
-    internal static Interval?[] FromCore(IEnumerable<FSharpOption<Core.Interval>?> intervals) =>
-        [.. intervals.Select(interval => interval is null ? (Interval?)null : Interval.From(interval.Value))];
+    internal Frame<int, string> FrameWith(IReadOnlyList<Interval?> intervals) =>
+        Frames.Create(
+            Enumerable.Range(0, Coefficients.Count),
+            [
+                ("part", Frames.Vector([.. Coefficients.Select(coefficient => coefficient.Part)])),
+                ("term", Frames.Vector([.. Coefficients.Select(coefficient => coefficient.Term)])),
+                ("estimate", Frames.Numbers(Coefficients, coefficient => coefficient.Estimate)),
+                ("stdError", Frames.Numbers(Coefficients, coefficient => coefficient.StandardError)),
+                ("z", Frames.Numbers(Coefficients, coefficient => coefficient.Z)),
+                ("pValue", Frames.Numbers(Coefficients, coefficient => coefficient.PValue)),
+                ("lower", Frames.Numbers(intervals, interval => interval?.Lower)),
+                ("upper", Frames.Numbers(intervals, interval => interval?.Upper)),
+            ]
+        );
 }

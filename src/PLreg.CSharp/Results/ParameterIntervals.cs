@@ -24,8 +24,8 @@ public sealed class ParameterIntervals
     {
         this.inner = inner;
         Fit = fit;
-        Coefficients = FittedModel.FromCore(inner.Coefficients);
-        Random = FittedModel.FromCore(inner.Random);
+        Coefficients = [.. inner.Coefficients.Select(Interval.From)];
+        Random = [.. inner.Random.Select(Interval.From)];
     }
 
     /// <summary>The fit whose parameters they are.</summary>

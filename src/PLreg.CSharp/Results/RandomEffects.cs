@@ -29,8 +29,7 @@ public sealed class RandomParameter
     public double? StandardError => inner.StandardError.OrNull();
 
     /// <summary>A confidence interval, where there is a standard error.</summary>
-    public Interval? Interval(double level = 0.95) =>
-        Bridge.Guard(() => inner.Interval(level)) is { } found ? PLreg.Interval.From(found.Value) : null;
+    public Interval? Interval(double level = 0.95) => PLreg.Interval.From(Bridge.Guard(() => inner.Interval(level)));
 
     /// <summary>Its name in the summary, such as "site: sd of (Intercept)".</summary>
     public override string ToString() => inner.Label;

@@ -36,10 +36,3 @@ public sealed class RestrictionTest
     /// <summary>What a reader of the results should know.</summary>
     public IReadOnlyList<string> Notes { get; }
 }
-
-public partial class FittedModel
-{
-    /// <summary>Wald's test that all these linear restrictions hold, from the model's own covariance.</summary>
-    public RestrictionTest TestRestrictions(params IEnumerable<Restriction> restrictions) =>
-        new(Core.Restrictions.test(restrictions.Select(restriction => restriction.ToCore()), Inner).OrThrow());
-}

@@ -19,8 +19,8 @@ internal sealed class CompareVerb()
 
     protected override int Run(ParseResult parsed, Terminal terminal)
     {
-        var folding = folds.IfAsked(parsed, Seed, Seed, Model.Cluster);
-        var (model, table) = (ReadModel(parsed), Data.Read(parsed, terminal));
+        var folding = folds.IfAsked(parsed, ReadSeed(parsed), Seed, Model.Cluster);
+        var (model, table) = ReadModelAndData(parsed, terminal);
         var candidates = terminal.WithProgress("Comparing", progress =>
             folding is null ? model.CompareFamilies(table, progress) : model.ValidateFamilies(table, folding, progress)
         );
@@ -54,8 +54,8 @@ internal sealed class CompareVerb()
             return;
 
         json.Number("validationRank", candidate.ValidationRank);
-        FoldOptions.Write(json, "logScoreDifference", candidate.LogScoreDifference);
-        json.Object("validation", candidate.Validation, validation => FoldOptions.Write(json, validation!));
+        json.Score("logScoreDifference", candidate.LogScoreDifference);
+        json.Object("validation", candidate.Validation, json.Validation);
         json.WriteString("validationFailure", candidate.ValidationFailure);
     }
 

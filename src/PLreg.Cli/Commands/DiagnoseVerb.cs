@@ -18,7 +18,7 @@ internal sealed class DiagnoseVerb()
     {
         var fit = Announced(Fit(parsed, terminal), terminal);
         Csv.Write(
-            fit.Diagnostics(diagnostics.Perturbation(parsed), parsed.GetValue(Seed) ?? 1, reason =>
+            fit.Diagnostics(diagnostics.Perturbation(parsed), ReadSeed(parsed), reason =>
                 terminal.Notes([reason])
             ),
             terminal.Output

@@ -28,7 +28,7 @@ internal sealed class EachVerb()
         if (path == "-" && parsed.GetRequiredValue(Data.File) == "-")
             throw new UsageException("FILE and --responses cannot both be standard input. Name a file for one.");
 
-        var (model, table) = (ReadModel(parsed), Data.Read(parsed, terminal));
+        var (model, table) = ReadModelAndData(parsed, terminal);
         var matrix = path is null ? null : Open(path, Data.Settings(parsed), terminal);
         var many = terminal.WithProgress("Fitting", progress =>
             matrix is null ? model.FitEach(table, column!, progress) : model.FitEach(table, matrix, progress)

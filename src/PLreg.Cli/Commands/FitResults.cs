@@ -83,8 +83,7 @@ internal sealed record FitResults(ParameterIntervals Intervals)
             json.Number("stdError", pair.First.StandardError);
             json.Number("z", pair.First.Z);
             json.Number("pValue", pair.First.PValue);
-            json.Number("lower", pair.Second?.Lower);
-            json.Number("upper", pair.Second?.Upper);
+            json.Ends(pair.Second);
         });
         json.Objects("random", Fit.Random.Zip(Intervals.Random), pair =>
         {
@@ -96,8 +95,7 @@ internal sealed record FitResults(ParameterIntervals Intervals)
             json.Texts("terms", parameter.Terms);
             json.Number("estimate", parameter.Estimate);
             json.Number("stdError", parameter.StandardError);
-            json.Number("lower", interval?.Lower);
-            json.Number("upper", interval?.Upper);
+            json.Ends(interval);
         });
         json.Objects("shapes", Fit.Shapes, shape =>
         {
@@ -106,8 +104,7 @@ internal sealed record FitResults(ParameterIntervals Intervals)
             json.WriteString("name", shape.Name);
             json.Number("estimate", shape.Estimate);
             json.Number("stdError", shape.StandardError);
-            json.Number("lower", interval?.Lower);
-            json.Number("upper", interval?.Upper);
+            json.Ends(interval);
         });
         json.Objects("smooths", Fit.Smooths, smooth =>
         {
@@ -212,8 +209,7 @@ internal sealed record FitResults(ParameterIntervals Intervals)
                 {
                     json.Term(row.Coefficient);
                     json.Number("stdError", row.StandardError);
-                    json.Number("lower", row.Interval.Lower);
-                    json.Number("upper", row.Interval.Upper);
+                    json.Ends(row.Interval);
                 });
                 json.Objects("random", bootstrap.Random, row =>
                 {
@@ -222,15 +218,14 @@ internal sealed record FitResults(ParameterIntervals Intervals)
                     json.WriteString("kind", row.Parameter.Kind);
                     json.Texts("terms", row.Parameter.Terms);
                     json.Number("stdError", row.StandardError);
-                    json.Number("lower", row.Interval?.Lower);
-                    json.Number("upper", row.Interval?.Upper);
+                    json.Ends(row.Interval);
                     json.Number("undefined", row.Undefined);
                 });
             });
         }
 
         if (Validation is not null)
-            json.Object("validation", Validation, validation => FoldOptions.Write(json, validation));
+            json.Object("validation", Validation, json.Validation);
 
         if (Verification is not null)
         {

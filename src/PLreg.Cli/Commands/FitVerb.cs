@@ -12,6 +12,9 @@ internal sealed class FitVerb()
         "engel.csv \"foodshare ~ log(income) | log(income)\" --family t --save model.json"
     )
 {
+    /// <summary>Beyond this many rows, scoring them all would take longer than the rest of a report.</summary>
+    private const int MostRowsUnasked = 20_000;
+
     private readonly Option<string?> intervals = Text(
         "--intervals",
         "NAME",
@@ -69,7 +72,8 @@ internal sealed class FitVerb()
         if (parsed.GetValue(replicates) is not null && method != IntervalMethod.Calibrated)
             throw new UsageException("--replicates belongs to calibrated intervals. Add --intervals calibrated.");
 
-        var (folding, model, table) = (folds.IfAsked(parsed, Seed), ReadModel(parsed), Data.Read(parsed, terminal));
+        var folding = folds.IfAsked(parsed, ReadSeed(parsed));
+        var (model, table) = ReadModelAndData(parsed, terminal);
         var fit = Fit(model, table, terminal);
         var results = new FitResults(Intervals(fit, method, parsed, terminal));
         if (fit.Converged)
@@ -90,7 +94,7 @@ internal sealed class FitVerb()
                             : fit.Bootstrap(Replication(parsed, count), progress)
                     )
                     : null,
-                Validation = folding is null ? null : FoldOptions.Validate(model, table, folding, terminal),
+                Validation = folding is null ? null : Validate(model, table, folding, terminal),
                 Verification = parsed.GetValue(verify) ? fit.VerifyDerivatives() : null,
             };
         }
@@ -113,8 +117,8 @@ internal sealed class FitVerb()
         if (reportPath is not null)
         {
             var validation =
-                results.Validation ?? FoldOptions.ForReport(model, table, folds.Read(parsed, Seed), terminal);
-            WriteReport(results.Intervals, validation, reportPath, parsed.GetValue(Seed) ?? 1, terminal);
+                results.Validation ?? TryValidate(model, table, folds.Read(parsed, ReadSeed(parsed)), terminal);
+            WriteReport(results.Intervals, validation, reportPath, ReadSeed(parsed), terminal);
         }
 
         return Tool.Done;
@@ -123,7 +127,7 @@ internal sealed class FitVerb()
     /// <summary>A fit that did not converge has no profile, and its summary says why.</summary>
     private ParameterIntervals Intervals(ModelFit fit, IntervalMethod method, ParseResult parsed, Terminal terminal)
     {
-        var (level, seed) = (parsed.Number(Level) ?? 0.95, parsed.GetValue(Seed) ?? 1);
+        var (level, seed) = (ReadLevel(parsed), ReadSeed(parsed));
         return fit.Converged && method != IntervalMethod.Wald
             ? terminal.WithProgress(
                 "Intervals",
@@ -152,6 +156,24 @@ internal sealed class FitVerb()
         if (results.Fit.LambdaStatus is not (LambdaStatus.Fixed or LambdaStatus.Absent))
             return results.Fit.LambdaInterval(results.Level);
         terminal.Notes(["λ is not estimated in this model, so it has no interval."]);
+        return null;
+    }
+
+    /// <summary>A report has the scores unasked, so it goes on without them where they cannot be had.</summary>
+    private static Validation? TryValidate(PowerLogitModel model, Table table, Folding folding, Terminal terminal)
+    {
+        var reason = $"Beyond {MostRowsUnasked} rows, ask for it with --folds 10.";
+        try
+        {
+            if (table.RowCount <= MostRowsUnasked)
+                return Validate(model, table, folding, terminal);
+        }
+        catch (PLregException refusal)
+        {
+            reason = refusal.Message;
+        }
+
+        terminal.Notes([$"The report has no cross-validation. {reason}"]);
         return null;
     }
 

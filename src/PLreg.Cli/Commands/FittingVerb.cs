@@ -32,6 +32,9 @@ internal abstract class FittingVerb(string name, string description, string exam
     protected static ModelFit Fit(PowerLogitModel model, Table table, Terminal terminal) =>
         terminal.WithProgress("Fitting", progress => model.Fit(table, progress));
 
+    protected static Validation Validate(PowerLogitModel model, Table table, Folding folding, Terminal terminal) =>
+        terminal.WithProgress("Validating", progress => model.Validate(table, folding, progress));
+
     /// <summary>For commands whose output has no room for the fit's own warnings.</summary>
     protected static ModelFit Announced(ModelFit fit, Terminal terminal)
     {
@@ -47,9 +50,25 @@ internal abstract class FittingVerb(string name, string description, string exam
 
     protected PowerLogitModel ReadModel(ParseResult parsed) => Model.Read(parsed, parsed.GetRequiredValue(Formula));
 
-    protected ModelFit Fit(ParseResult parsed, Terminal terminal) =>
-        Fit(ReadModel(parsed), Data.Read(parsed, terminal), terminal);
+    protected (PowerLogitModel Model, Table Table) ReadModelAndData(ParseResult parsed, Terminal terminal)
+    {
+        var (model, table) = (ReadModel(parsed), Data.Read(parsed, terminal));
+
+        // A fit with an identifier among its terms is slow, so the fit's own note would come too late.
+        terminal.Notes(model.NotesBeforeFit(table));
+        return (model, table);
+    }
+
+    protected ModelFit Fit(ParseResult parsed, Terminal terminal)
+    {
+        var (model, table) = ReadModelAndData(parsed, terminal);
+        return Fit(model, table, terminal);
+    }
+
+    protected int ReadSeed(ParseResult parsed) => parsed.GetValue(Seed) ?? 1;
+
+    protected double ReadLevel(ParseResult parsed) => parsed.Number(Level) ?? 0.95;
 
     protected Replication Replication(ParseResult parsed, int replicates) =>
-        new(replicates, parsed.GetValue(Seed) ?? 1) { Level = parsed.Number(Level) ?? 0.95 };
+        new(replicates, ReadSeed(parsed)) { Level = ReadLevel(parsed) };
 }

@@ -19,15 +19,15 @@ internal sealed class GroupsVerb()
             Announced(Fit(parsed, terminal), terminal)
                 .GroupEffects()
                 .Select(effect =>
-                    new object[]
+                    new object?[]
                     {
                         effect.Part,
                         effect.Group,
                         effect.Level,
                         effect.Term,
                         effect.Estimate,
-                        effect.StandardError ?? double.NaN,
-                        effect.Influence ?? double.NaN,
+                        effect.StandardError,
+                        effect.Influence,
                     }
                 ),
             terminal.Output

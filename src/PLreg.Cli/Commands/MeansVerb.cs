@@ -77,8 +77,7 @@ internal sealed class MeansVerb()
             json.Texts("levels", mean.Levels);
             json.Number("estimate", mean.Estimate);
             json.Number("stdError", mean.StandardError);
-            json.Number("lower", mean.Interval?.Lower);
-            json.Number("upper", mean.Interval?.Upper);
+            json.Ends(mean.Interval);
         });
         json.Objects("contrasts", means.Contrasts, contrast =>
         {
@@ -88,8 +87,7 @@ internal sealed class MeansVerb()
             json.Number("stdError", contrast.StandardError);
             json.Number("z", contrast.Z);
             json.Number("pValue", contrast.PValue);
-            json.Number("lower", contrast.Interval?.Lower);
-            json.Number("upper", contrast.Interval?.Upper);
+            json.Ends(contrast.Interval);
             json.Number("oddsRatio", contrast.OddsRatio);
             json.Number("oddsRatioLower", contrast.OddsRatioInterval?.Lower);
             json.Number("oddsRatioUpper", contrast.OddsRatioInterval?.Upper);
@@ -137,7 +135,7 @@ internal sealed class MeansVerb()
             Within = Items(within, parsed.GetValue(within)),
             Part = parsed.GetValue(part),
             Adjustment = parsed.Choice(adjust, Adjustments),
-            Level = parsed.Number(Level) ?? 0.95,
+            Level = ReadLevel(parsed),
         };
         foreach (var text in parsed.GetValue(at) ?? [])
         {

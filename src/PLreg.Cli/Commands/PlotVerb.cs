@@ -49,13 +49,13 @@ internal sealed class PlotVerb()
 
     protected override int Run(ParseResult parsed, Terminal terminal)
     {
-        var (model, table) = (ReadModel(parsed), Data.Read(parsed, terminal));
+        var (model, table) = ReadModelAndData(parsed, terminal);
         var fit = Announced(Fit(model, table, terminal), terminal);
         var options = new GalleryOptions
         {
             Residual = parsed.Choice<Residual>(diagnostics.Residual),
             Replicates = parsed.GetValue(diagnostics.Replicates),
-            Seed = parsed.GetValue(Seed) ?? 1,
+            Seed = ReadSeed(parsed),
             Perturbation = diagnostics.Perturbation(parsed),
             Covariates = parsed.GetValue(along) is { Length: > 0 } named ? named : null,
             Without = parsed.Rows(without),

@@ -58,7 +58,7 @@ internal sealed class TestVerb()
         var simulated = parsed.GetValue(bootstrap) is { } count
             ? terminal.WithProgress(
                 "Bootstrap",
-                progress => full.BootstrapTest(reduced, new(count, parsed.GetValue(Seed) ?? 1), progress)
+                progress => full.BootstrapTest(reduced, new(count, ReadSeed(parsed)), progress)
             )
             : null;
         string[] notes = [.. tests.Notes, .. simulated?.Notes ?? []];

@@ -20,14 +20,14 @@ internal sealed class ValidateVerb()
         if (parsed.GetValue(byRow) && parsed.GetValue(AsJson))
             throw new UsageException("--by-row prints CSV, which contradicts --json. Leave one out.");
 
-        var (model, table) = (ReadModel(parsed), Data.Read(parsed, terminal));
-        var validation = FoldOptions.Validate(model, table, folds.Read(parsed, Seed), terminal);
+        var (model, table) = ReadModelAndData(parsed, terminal);
+        var validation = Validate(model, table, folds.Read(parsed, ReadSeed(parsed)), terminal);
         if (validation.RowsMissing > 0)
             terminal.Notes([$"Rows left out for missing values: {validation.RowsMissing}."]);
 
         if (parsed.GetValue(AsJson))
         {
-            Json.Print(terminal.Output, json => FoldOptions.Write(json, validation));
+            Json.Print(terminal.Output, json => json.Validation(validation));
         }
         else if (parsed.GetValue(byRow))
         {
