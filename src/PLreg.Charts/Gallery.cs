@@ -94,7 +94,9 @@ public sealed partial class Gallery
     private void AddCovariates(ModelFit fit, GalleryOptions options)
     {
         var factors = fit.FigureData.Factors;
-        List<string> all = [.. fit.FigureData.Covariates.Where(name => !OnlyGroups(fit, name))];
+
+        // A factor that only names groups is shown by their effects.
+        List<string> all = [.. fit.FigureData.Covariates.Except(fit.FigureData.Groupings)];
         var population = fit.Random.Count > 0 ? " over the whole population of groups" : "";
         foreach (var (index, name) in (options.Covariates ?? all.Take(4)).Index())
         {
@@ -130,17 +132,6 @@ public sealed partial class Gallery
             }
         }
     }
-
-    /// <summary>A factor that only names groups is shown by their effects.</summary>
-    private static bool OnlyGroups(ModelFit fit, string column) =>
-        fit.FigureData.Factors.Contains(column)
-        && fit.Random.Any(parameter => parameter.Group.Contains(column, StringComparison.Ordinal))
-        && !fit
-            .Coefficients.Select(coefficient => coefficient.Term)
-            .Concat(fit.Random.SelectMany(parameter => parameter.Terms))
-            .Except(["(Intercept)", "lambda"])
-            .SelectMany(term => term.Split(':', '(', '`'))
-            .Any(piece => piece.StartsWith(column, StringComparison.Ordinal));
 
     private void AddSmooths(ModelFit fit)
     {

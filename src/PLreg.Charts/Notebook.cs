@@ -1,4 +1,5 @@
 using Deedle;
+using Microsoft.FSharp.Collections;
 using Microsoft.FSharp.Core;
 using OxyPlot;
 using static PLreg.Charts.Markup;
@@ -38,6 +39,14 @@ internal static class Notebook
             .. Both<AdjustedMeans, Core.AdjustedMeans>(means => means, means => Tables(means.Tables, means.Notes)),
             .. Both<Validation, Core.Validation>(validation => validation, Scores),
             .. Both<Table, Core.Table>(FSharpInterop.FromCore, Data),
+            .. Both<ManyFits, Core.ManyFits>(many => many, Many),
+            Of<NamedFit>(AsPrinted),
+            Of<Core.NamedFit>(AsPrinted),
+            Of<IEnumerable<GroupEffect>>(Records),
+            .. Listed<Core.GroupEffect>(Records),
+            Of<IEnumerable<Candidate>>(Families),
+            .. Listed<Core.Candidate>(all => Families(all.Select(one => (Candidate)one))),
+            .. Listed<Core.ValidatedCandidate>(all => Families(all.Select(one => (Candidate)one))),
             Of<TextTable>(Markup.Table),
             Of<IFrame>(frame => FrameHtml.Of((dynamic)frame)),
             (typeof(Series<,>), series => Styled(FrameHtml.Of((dynamic)series))),
@@ -57,6 +66,38 @@ internal static class Notebook
 
     private static string Scores(Validation validation) =>
         $"<p>{Html(validation.Method)}</p>" + Tables([validation.Table], validation.Notes);
+
+    private static string Many(ManyFits many) => FrameHtml.Of(many.ToFrame()) + Bullets("notes", many.Notes);
+
+    private static string AsPrinted(object result) =>
+        $"<pre>{string.Join('\n', $"{result}".Split('\n').Select(Html))}</pre>";
+
+    private static string Records<T>(IEnumerable<T> records) => Data(records.ToTable());
+
+    /// <summary>Every family, with the columns in which any has a value.</summary>
+    private static string Families(IEnumerable<Candidate> candidates)
+    {
+        Candidate[] all = [.. candidates];
+        var rows = all.Select(row => new
+        {
+            model = row.Label,
+            zeta = row.Fit?.Zeta,
+            lambda = row.Fit?.Lambda,
+            logLik = row.Fit?.LogLikelihood,
+            aic = row.Fit?.Aic,
+            aicRank = row.AicRank,
+            upsilon = row.Fit?.Upsilon,
+            upsilonRank = row.UpsilonRank,
+            logScore = row.Validation?.LogScore.Estimate,
+            validationRank = row.ValidationRank,
+            toBest = row.LogScoreDifference?.Estimate,
+            stdError = row.LogScoreDifference?.StandardError,
+        });
+        var failures = all.Where(row => (row.Failure ?? row.ValidationFailure) is not null)
+            .Select(row => $"{row.Label} failed. {row.Failure ?? row.ValidationFailure}");
+        return FrameHtml.Of(FrameModule.DropEmptyColumns(rows.ToTable().ToFrame()), all.Length)
+            + Bullets("notes", [.. failures]);
+    }
 
     /// <summary>A table may hold a column that no frame can, which is an error only in a model that uses it.</summary>
     private static string Data(Table table)
@@ -81,6 +122,10 @@ internal static class Notebook
         Of<FSharpResult<T, Core.Problem>>(result =>
             result.IsOk ? write(result.ResultValue) : Bullets("warnings", [result.ErrorValue.Message])
         );
+
+    /// <summary>Any sequence of an F# type, and the result in which an F# function returns a list of it.</summary>
+    private static (Type, Func<object, string>)[] Listed<TCore>(Func<IEnumerable<TCore>, string> write) =>
+        [Of(write), OrProblem<FSharpList<TCore>>(write)];
 
     /// <summary>A C# type, its F# counterpart, and the result in which an F# function returns that.</summary>
     private static (Type, Func<object, string>)[] Both<T, TCore>(Func<TCore, T> convert, Func<T, string> write) =>

@@ -1,5 +1,6 @@
 namespace PLreg.Core
 
+open System
 open System.ComponentModel
 open Deedle
 open Microsoft.FSharp.Reflection
@@ -31,12 +32,23 @@ type AnyData =
     /// A table's results stay an array.
     static member Keyed(_: PLreg.Table, values: 'T[]) : 'T[] = values
 
-    /// A frame's results get its row keys.
-    static member Keyed(frame: Frame<'Key, string>, values: 'T[]) : Series<'Key, 'T> = Series(frame.RowKeys, values)
+    /// A frame's results get its row keys. Deedle takes NaN and None for missing, but not an interval of NaN.
+    static member Keyed(frame: Frame<'Key, string>, values: 'T[]) : Series<'Key, 'T> =
+        let isPresent (value: 'T) =
+            match box value with
+            | :? Interval as interval -> not (Double.IsNaN interval.Lower && Double.IsNaN interval.Upper)
+            | _ -> true
+
+        let series = Series(frame.RowKeys, values)
+
+        if typeof<'T> = typeof<Interval> then
+            Series.mapAll (fun _ -> Option.filter isPresent) series
+        else
+            series
 
     /// So do those of a frame's rows.
     static member Keyed(rows: Series<'Key, ObjectSeries<string>>, values: 'T[]) : Series<'Key, 'T> =
-        Series(Frame.ofRows(rows).RowKeys, values)
+        AnyData.Keyed(Frame.ofRows rows, values)
 
 /// Chooses among the members of `AnyData` by the type of the data.
 [<RequireQualifiedAccess; EditorBrowsable(EditorBrowsableState.Never)>]

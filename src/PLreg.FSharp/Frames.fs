@@ -8,6 +8,9 @@ open Deedle
 type private Keyed = PLreg.KeyedFrames
 type private Interop = PLreg.FSharpInterop
 
+/// What the classes below throw on bad input.
+type PLregException = PLreg.PLregException
+
 /// Reads a data file as a frame or a table.
 type TableFile = PLreg.IO.TableFile
 
@@ -154,9 +157,19 @@ module Each =
     let inline by (name: string) (watch: Watch) (data: ^Data) (model: Model) : Result<ManyFits, Problem> =
         Each.by name watch (AnyData.table data) model
 
-    /// Fits the model to each response of a matrix, whose samples the data's first column names.
+    /// Fits the model to each response of a matrix, whose samples a column or a frame's row keys name.
     let inline response (matrix: ^Matrix) (watch: Watch) (data: ^Data) (model: Model) : Result<ManyFits, Problem> =
         Each.response (AnyData.matrix matrix) watch (AnyData.table data) model
+
+    /// A row for each estimate: name, part, term, estimate, stdError, z, pValue, qValue, n, converged and note. A failed fit has one.
+    let frame (fits: ManyFits) : Frame<int, string> = PLreg.ManyFits.op_Implicit(fits).ToFrame()
+
+/// The groups of a model with random effects.
+[<RequireQualifiedAccess>]
+module Groups =
+    /// A row for each predicted effect: part, group, level, term, estimate, stdError and influence.
+    let frame (model: FittedModel) : Result<Frame<int, string>, Problem> =
+        Shell.attempt (fun () -> Interop.FromCore(model).GroupFrame())
 
 /// The log-likelihood as a function of the coefficients.
 [<RequireQualifiedAccess>]

@@ -7,8 +7,7 @@ public static class Files
     /// Writes a file whole or not at all: a failure or a crash leaves any earlier content as it was.
     /// A read-only file is refused, and a pipe or a device is written to and not replaced.
     /// </summary>
-    public static void WriteAtomically(string path, string text) =>
-        Guard($"'{path}' cannot be written", () => Writing.Write(path, System.Text.Encoding.UTF8.GetBytes(text)));
+    public static void WriteAtomically(string path, string text) => Writing.Write(path, text);
 
     internal static PLregException Bad(string message, Exception? cause = null) =>
         new(ProblemKind.BadFile, message, cause);

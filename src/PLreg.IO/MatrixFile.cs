@@ -22,6 +22,15 @@ public static class MatrixFile
     public static ResponseMatrix Open(Stream stream, ReadOptions? options = null) =>
         Open(stream, null, options ?? new(), null);
 
+    /// <summary>A response's values, unless it has a fault.</summary>
+    internal static FSharpResult<double[], Core.Problem> Values(string? fault, double[] values) =>
+        fault is null
+            ? FSharpResult<double[], Core.Problem>.NewOk(values)
+            : FSharpResult<double[], Core.Problem>.NewError(
+                // A collection expression would need a builder that F# Interactive's own FSharp.Core may lack.
+                new(Core.ProblemKind.BadValues, fault, ListModule.Empty<string>(), ListModule.Empty<int>())
+            );
+
     private static ResponseMatrix Open(Stream stream, Func<Stream>? reopen, ReadOptions options, string? path)
     {
         List<string> notes = [];
@@ -37,7 +46,7 @@ public static class MatrixFile
             {
                 var table = reopen is null ? TableFile.Read(source, options) : TableFile.Read(path!, options);
                 stream.Dispose();
-                return TableMatrix.Of(table);
+                return TableMatrix.Of(table, options);
             }
 
             unread = new(source, options, path, notes);
@@ -72,12 +81,6 @@ public static class MatrixFile
         }
     }
 
-    // A collection expression would need a builder that F# Interactive's own FSharp.Core may lack.
-    private static Core.Problem Problem(string fault) =>
-        new(Core.ProblemKind.BadValues, fault, ListModule.Empty<string>(), ListModule.Empty<int>());
-
     private static FSharpResult<double[], Core.Problem> Values(MatrixLayout layout, string line) =>
-        layout.Read(line, out var values) is { } fault
-            ? FSharpResult<double[], Core.Problem>.NewError(Problem(fault))
-            : FSharpResult<double[], Core.Problem>.NewOk(values);
+        Values(layout.Read(line, out var values), values);
 }

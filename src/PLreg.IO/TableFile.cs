@@ -30,9 +30,23 @@ public static class TableFile
     public static Table Read(Stream stream, ReadOptions? options = null) =>
         Parse(Rest(stream, "The input"), options ?? new(), null);
 
-    /// <summary>Reads a file as a Deedle frame, with rows keyed from 0.</summary>
-    public static Frame<int, string> ReadFrame(string path, ReadOptions? options = null) =>
-        Read(path, options).ToFrame();
+    /// <summary>Reads a file as a Deedle frame, with rows keyed from 0. Every column must be one that can be read.</summary>
+    public static Frame<int, string> ReadFrame(string path, ReadOptions? options = null)
+    {
+        var table = Read(path, options);
+        try
+        {
+            return table.ToFrame();
+        }
+        catch (PLregException refusal)
+        {
+            throw new PLregException(
+                refusal.Kind,
+                $"{refusal.Message} Or use TableFile.Read in place of ReadFrame: its table needs only the columns that a model uses.",
+                refusal
+            );
+        }
+    }
 
     internal static void RequireValid(ReadOptions options)
     {

@@ -2,12 +2,27 @@ using System.Runtime.InteropServices;
 
 namespace PLreg.IO;
 
-/// <summary>Writes a file without ever replacing what is not an ordinary, writable one.</summary>
+/// <summary>
+/// Writes a file without ever replacing what is not an ordinary, writable one. PLreg.Charts compiles this too, so that it
+/// need not install the readers.
+/// </summary>
 internal static class Writing
 {
     private static readonly TimeSpan ReaderWait = TimeSpan.FromSeconds(3);
 
-    public static void Write(string path, byte[] content)
+    public static void Write(string path, string text)
+    {
+        try
+        {
+            Write(path, System.Text.Encoding.UTF8.GetBytes(text));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new PLregException(ProblemKind.BadFile, $"'{path}' cannot be written: {error.Message}", error);
+        }
+    }
+
+    private static void Write(string path, byte[] content)
     {
         var file = new FileInfo(path);
         if (Directory.Exists(path))

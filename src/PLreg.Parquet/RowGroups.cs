@@ -69,6 +69,14 @@ internal sealed class RowGroups
         if (chunk?.NumValues != rows)
             throw new InvalidDataException($"row group {group + 1} does not have a value for each row");
 
+        if (typeof(T) == typeof(ReadOnlyMemory<byte>) && chunk.Encodings.Contains(Encoding.BYTE_STREAM_SPLIT))
+        {
+            throw new UnusableColumnException(
+                "has the encoding BYTE_STREAM_SPLIT, which is not read for decimals and other values stored as bytes. "
+                    + "Export the file with another encoding, or the column as doubles."
+            );
+        }
+
         // The least and greatest values are not needed, and decoding them may overflow.
         chunk.Statistics = null;
         var (values, levels) = (ArrayPool<T>.Shared.Rent(rows), ArrayPool<int>.Shared.Rent(rows));

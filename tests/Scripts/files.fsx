@@ -44,6 +44,8 @@ module Checks =
     same "A private record's columns" expected.ColumnNames (Table.ofRecords hidden).ColumnNames
     same "A private record" (estimates expected) (estimates (Table.ofRecords hidden))
     same "An anonymous record" (estimates expected) (estimates anonymous)
+    same "Maps" [ "x"; "y" ] (Table.ofRecords [ Map [ ("x", 1.0) ]; Map [ ("y", 0.5) ] ]).ColumnNames
+    same "A dict" [ "x" ] (Table.ofRecords [ dict [ ("x", 1.0) ] ]).ColumnNames
     same "Rows with None" 39 cover.RowsUsed
 
     let fromText =

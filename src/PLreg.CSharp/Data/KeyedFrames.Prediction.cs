@@ -36,7 +36,11 @@ public static partial class KeyedFrames
         this FittedModel model,
         Frame<TKey, string> data,
         double level = 0.95
-    ) => new(data.RowKeys, model.PredictMedianInterval(Table.FromFrame(data), level));
+    ) =>
+        new Series<TKey, Interval>(
+            data.RowKeys,
+            model.PredictMedianInterval(Table.FromFrame(data), level)
+        ).SelectOptional(row => row.Value.Value is { Lower: double.NaN, Upper: double.NaN } ? default : row.Value);
 
     /// <inheritdoc cref="FittedModel.PredictMean"/>
     public static Series<TKey, double> PredictMean<TKey>(this FittedModel model, Frame<TKey, string> data) =>

@@ -50,7 +50,7 @@ public static partial class KeyedFrames
         CancellationToken cancellation = default
     ) => model.FitEach(Table.FromFrame(data), by, progress, cancellation);
 
-    /// <summary>Fits the model to each response of a matrix, whose samples the frame's first column names.</summary>
+    /// <summary>Fits the model to each response of a matrix, whose samples a column or the row keys name.</summary>
     public static ManyFits FitEach<TKey>(
         this PowerLogitModel model,
         Frame<TKey, string> data,
@@ -76,7 +76,7 @@ public static partial class KeyedFrames
         Action<string>? unavailable = null
     )
     {
-        var keys = RowKeys.InFitted(data, fit.Keys, fit.Rows);
+        var keys = RowKeys.InFitted(data, fit.Fit.Prepared, fit.Rows);
         return fit.Diagnostics(perturbation, seed, unavailable).IndexRowsWith(keys);
     }
 
@@ -85,7 +85,7 @@ public static partial class KeyedFrames
     {
         T[] all = [.. values];
         return all.Length == fit.RowsUsed
-            ? new(RowKeys.InFitted(data, fit.Keys, fit.Rows), all)
+            ? new(RowKeys.InFitted(data, fit.Fit.Prepared, fit.Rows), all)
             : throw new PLregException(
                 ProblemKind.BadArgument,
                 $"There are {all.Length} values, and the fit used {fit.RowsUsed} rows. Give one for each row used."
@@ -96,5 +96,5 @@ public static partial class KeyedFrames
     public static Frame<TKey, string> ToFrame<TKey>(this Validation validation, Frame<TKey, string> data) =>
         validation
             .ToFrame()
-            .IndexRowsWith(RowKeys.InFitted(data, validation.Keys, [.. validation.Rows.Select(row => row.Row)]));
+            .IndexRowsWith(RowKeys.InFitted(data, validation.Prepared, [.. validation.Rows.Select(row => row.Row)]));
 }

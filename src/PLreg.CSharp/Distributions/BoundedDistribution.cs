@@ -32,6 +32,9 @@ public class BoundedDistribution : IContinuousDistribution
     /// <summary>The probability of exactly the upper bound.</summary>
     public double MassAtUpper => inner.MassAtUpper;
 
+    /// <summary>Lets a distribution made in F# be plotted.</summary>
+    public static implicit operator BoundedDistribution(Core.Distribution distribution) => new(distribution, null);
+
     /// <summary>The mean.</summary>
     public double Mean => inner.Mean;
 

@@ -8,6 +8,16 @@ namespace PLreg;
 /// <param name="DispersionTerm">A term of the dispersion part.</param>
 public readonly record struct Perturbation(string? MedianTerm = null, string? DispersionTerm = null)
 {
+    /// <summary>Lets F#'s perturbation be given to a plot.</summary>
+    public static implicit operator Perturbation(Core.Perturbation perturbation) =>
+        perturbation switch
+        {
+            Core.Perturbation.Median one => new(MedianTerm: one.term),
+            Core.Perturbation.Dispersion one => new(DispersionTerm: one.term),
+            Core.Perturbation.Simultaneous both => new(both.medianTerm, both.dispersionTerm),
+            _ => default,
+        };
+
     internal Core.Perturbation ToCore() =>
         (MedianTerm, DispersionTerm) switch
         {

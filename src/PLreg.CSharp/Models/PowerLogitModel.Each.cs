@@ -14,8 +14,9 @@ public sealed partial record PowerLogitModel
     ) => new(Core.Each.by(by, Bridge.Watch(progress, cancellation), data.Inner, ToCore()).OrThrow());
 
     /// <summary>
-    /// Fits the model to each response of a matrix, whose samples are matched by name with the table's first column.
-    /// The formula starts at <c>~</c>. Missing values are left out for each response.
+    /// Fits the model to each response of a matrix, whose samples are matched by name with the table's first column,
+    /// or else with its row keys or the one column that has their names. The formula starts at <c>~</c>. Missing values
+    /// are left out for each response.
     /// </summary>
     public ManyFits FitEach(
         Table samples,

@@ -47,4 +47,10 @@ public sealed record Candidate
 
     /// <summary>The log score less the best family's, with the standard error of that difference.</summary>
     public Score? LogScoreDifference { get; }
+
+    /// <summary>Lets a comparison made in F# be shown.</summary>
+    public static implicit operator Candidate(Core.Candidate candidate) => new(candidate);
+
+    /// <summary>Lets a comparison by cross-validation made in F# be shown.</summary>
+    public static implicit operator Candidate(Core.ValidatedCandidate candidate) => new(candidate);
 }

@@ -29,6 +29,9 @@ public sealed record Envelope
 
     /// <summary>What a reader of the band should know.</summary>
     public IReadOnlyList<string> Notes { get; internal init; } = [];
+
+    /// <summary>Lets an envelope made in F# be plotted.</summary>
+    public static implicit operator Envelope(Core.Envelope envelope) => new(envelope);
 }
 
 /// <summary>One ordered residual with the band in which the model expects it.</summary>

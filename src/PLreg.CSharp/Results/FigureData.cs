@@ -33,6 +33,9 @@ public sealed class FigureData
     /// <summary>The covariates that are used as factors. The others are numeric.</summary>
     public IReadOnlyList<string> Factors => field ??= [.. Covariates.Except(Core.FigureData.numericCovariates(fit))];
 
+    /// <summary>The factors that only name the groups of random effects, and are in no other term.</summary>
+    public IReadOnlyList<string> Groupings => field ??= [.. Factors.Intersect(Core.FigureData.groupings(fit))];
+
     /// <summary>The responses in increasing order, with their cumulative shares of the weight.</summary>
     public (IReadOnlyList<double> Responses, IReadOnlyList<double> Shares) EmpiricalCdf =>
         (empirical.Value.Item1.AsReadOnly(), empirical.Value.Item2.AsReadOnly());

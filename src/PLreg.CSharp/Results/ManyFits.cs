@@ -1,10 +1,14 @@
+using Deedle;
+
 namespace PLreg;
 
 /// <summary>One model, fitted many times.</summary>
 public sealed class ManyFits
 {
+    private readonly Core.ManyFits inner;
+
     internal ManyFits(Core.ManyFits source) =>
-        (Fits, Notes) = ([.. source.Fits.Select(fit => new NamedFit(fit))], [.. source.Notes]);
+        (inner, Fits, Notes) = (source, [.. source.Fits.Select(fit => new NamedFit(fit))], [.. source.Notes]);
 
     /// <summary>The fits, in the order of the input.</summary>
     public IReadOnlyList<NamedFit> Fits { get; }
@@ -14,6 +18,35 @@ public sealed class ManyFits
 
     /// <summary>Lets fits made in F# be written as CSV.</summary>
     public static implicit operator ManyFits(Core.ManyFits fits) => new(fits);
+
+    /// <summary>
+    /// A row for each estimate, with the columns name, part, term, estimate, stdError, z, pValue, qValue, n, converged
+    /// and note. A fit that failed has one row.
+    /// </summary>
+    public Frame<int, string> ToFrame()
+    {
+        var rows = Fits.SelectMany(fit => fit.Estimates.DefaultIfEmpty(), (fit, found) => (Fit: fit, Found: found))
+            .ToArray();
+        return Frames.Create(
+            Enumerable.Range(0, rows.Length),
+            [
+                ("name", Frames.Vector([.. rows.Select(row => row.Fit.Name)])),
+                ("part", Frames.Vector([.. rows.Select(row => row.Found?.Part)])),
+                ("term", Frames.Vector([.. rows.Select(row => row.Found?.Term)])),
+                ("estimate", Frames.Numbers(rows, row => row.Found?.Estimate)),
+                ("stdError", Frames.Numbers(rows, row => row.Found?.StandardError)),
+                ("z", Frames.Numbers(rows, row => row.Found?.Z)),
+                ("pValue", Frames.Numbers(rows, row => row.Found?.PValue)),
+                ("qValue", Frames.Numbers(rows, row => row.Found?.QValue)),
+                ("n", Frames.Numbers(rows, row => row.Fit.Observations)),
+                ("converged", Frames.Vector([.. rows.Select(row => row.Fit.Converged)])),
+                ("note", Frames.Vector([.. rows.Select(row => row.Fit.Note)])),
+            ]
+        );
+    }
+
+    /// <summary>The first fits' estimates and the notes, as text.</summary>
+    public override string ToString() => inner.ToString();
 }
 
 /// <summary>One among many fits.</summary>
@@ -37,6 +70,9 @@ public sealed class NamedFit
 
     /// <summary>Why the fit failed, or else the first sentence of each of its warnings. It may be empty.</summary>
     public string Note => inner.Note;
+
+    /// <summary>The estimates and the note, as text.</summary>
+    public override string ToString() => inner.ToString();
 }
 
 /// <summary>One estimate of one among many fits. What does not exist is NaN.</summary>

@@ -28,6 +28,9 @@ public sealed class RandomParameter
     /// <summary>The standard error. An estimate on its boundary has none.</summary>
     public double? StandardError => inner.StandardError.OrNull();
 
+    /// <summary>Lets an F# fit's groups be plotted.</summary>
+    public static implicit operator RandomParameter(Core.RandomParameter parameter) => new(parameter);
+
     /// <summary>A confidence interval, where there is a standard error.</summary>
     public Interval? Interval(double level = 0.95) => PLreg.Interval.From(Bridge.Guard(() => inner.Interval(level)));
 

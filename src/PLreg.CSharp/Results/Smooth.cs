@@ -33,6 +33,9 @@ public sealed class Smooth
 
     internal Core.Smooth Inner { get; }
 
+    /// <summary>Lets an F# fit's smooth be plotted.</summary>
+    public static implicit operator Smooth(Core.Smooth smooth) => new(smooth);
+
     /// <summary>
     /// The smooth at some points, given as an array of values for each of its covariates. Dates are days since 1970.
     /// </summary>

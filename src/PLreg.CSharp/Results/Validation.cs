@@ -58,8 +58,7 @@ public sealed class Validation
     /// <summary>The scores, written out.</summary>
     public TextTable Table => field ??= new(inner.Table);
 
-    /// <summary>The row keys of the frame that was validated, if it was a frame.</summary>
-    internal Array? Keys => inner.Keys?.Value;
+    internal Core.Prepared Prepared => inner.Prepared;
 
     /// <summary>Lets a validation made in F# be reported.</summary>
     public static implicit operator Validation(Core.Validation validation) => new(validation);
@@ -70,7 +69,7 @@ public sealed class Validation
     /// </summary>
     public Frame<int, string> ToFrame() =>
         Frames.Create(
-            RowKeys.Integers(Keys, Rows.Select(row => row.Row)),
+            RowKeys.Integers(Prepared.Keys?.Value, Rows.Select(row => row.Row)),
             [
                 ("row", Frames.Vector([.. Rows.Select(row => row.Row)])),
                 ("fold", Frames.Vector([.. Rows.Select(row => row.Fold)])),

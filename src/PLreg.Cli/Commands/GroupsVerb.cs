@@ -14,24 +14,7 @@ internal sealed class GroupsVerb()
 
     protected override int Run(ParseResult parsed, Terminal terminal)
     {
-        Csv.Write(
-            ["part", "group", "level", "term", "estimate", "stdError", "influence"],
-            Announced(Fit(parsed, terminal), terminal)
-                .GroupEffects()
-                .Select(effect =>
-                    new object?[]
-                    {
-                        effect.Part,
-                        effect.Group,
-                        effect.Level,
-                        effect.Term,
-                        effect.Estimate,
-                        effect.StandardError,
-                        effect.Influence,
-                    }
-                ),
-            terminal.Output
-        );
+        Csv.Write(Announced(Fit(parsed, terminal), terminal).GroupFrame(), terminal.Output);
         return Tool.Done;
     }
 }

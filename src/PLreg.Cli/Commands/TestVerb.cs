@@ -45,6 +45,7 @@ internal sealed class TestVerb()
     protected override int Run(ParseResult parsed, Terminal terminal)
     {
         var (model, table) = (Model.Read(parsed, parsed.GetRequiredValue(fullFormula)), Data.Read(parsed, terminal));
+        terminal.Notes(model.NotesBeforeFit(table));
         var full = Announced(Fit(model, table, terminal), terminal);
         var reduced = (
             full.Model with

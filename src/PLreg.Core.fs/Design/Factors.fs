@@ -188,13 +188,16 @@ module internal Factors =
             | found -> found
 
         let rows = words |> Array.map (Array.get frame.Rows)
+        let hasDecimalComma (label: string) = (Spelling.number (label.Replace(',', '.'))).IsSome
 
         let cause =
             match doubt with
             | Some reason -> reason
-            | None when words.Length > 0 -> strays name (words |> Seq.map (fun row -> labels[codes[row]])) rows
+            | None when not (words |> Array.forall (fun row -> hasDecimalComma labels[codes[row]])) ->
+                strays name (words |> Seq.map (fun row -> labels[codes[row]])) rows
             | None ->
-                $"Column '{name}' holds numbers as text, such as {Words.quoted (Seq.truncate 3 labels)}. Convert them to numbers."
+                $"Column '{name}' holds numbers as text, such as {Words.quoted (Seq.truncate 3 labels)}. Convert them to numbers, "
+                + "or for a Parquet file name their decimal mark (--decimal, or ReadOptions.DecimalMark)."
 
         Refuse.at
             ProblemKind.BadValues

@@ -211,9 +211,11 @@ module Each =
             let codes, names = Samples.coded identifiers
             let samples = [ for row in refusal.Problem.Rows -> names[codes[row - 1]] ]
             let subject = if samples.Length = 1 then "The sample is" else "The samples are"
-            Refuse.because refusal.Problem.Kind $"{refusal.Message} {subject} {Words.quoted samples}."
+            let stop = if refusal.Message.EndsWith '.' || refusal.Message.EndsWith '?' then "" else "."
+            Refuse.because refusal.Problem.Kind $"{refusal.Message}{stop} {subject} {Words.quoted samples}."
 
-    /// One fit for each response of a matrix, whose samples are matched by name with the table's first column. The formula starts at `~`.
+    /// One fit for each response of a matrix, whose samples are matched by name with the table's first column,
+    /// or else with its row keys or the one column that has their names. The formula starts at `~`.
     let response (matrix: ResponseMatrix) (watch: Watch) (table: Table) (model: Model) : Result<ManyFits, Problem> =
         Refuse.attempt (fun () ->
             if not (model.Text.TrimStart().StartsWith '~') then
@@ -227,7 +229,7 @@ module Each =
                 Seq.initInfinite (fun count -> "response" + String('_', count)) |> Seq.find (hasColumn table >> not)
 
             let single = { model with Text = $"{name} {model.Text.TrimStart()}"; Threads = 1 }
-            let formula, identifiers = Parser.parse single.Text, Samples.column table matrix.Names
+            let formula, (identifiers, naming) = Parser.parse single.Text, Samples.column table matrix.Names
             Response.requireOneAccount single formula
             requireUnread name formula single table
             let covariates = outsideDot identifiers formula single table
@@ -292,7 +294,7 @@ module Each =
             | found ->
                 found
                 |> Outcomes.collect
-                    [ yield! shared.Notes
+                    [ yield! naming @ shared.Notes
                       if shared.Missing > 0 then
                           $"Samples left out for missing covariates: {shared.Missing}."
                       yield! Outcomes.ambiguousNames found ])

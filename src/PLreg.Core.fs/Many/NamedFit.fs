@@ -47,8 +47,30 @@ type internal Outcome =
         Failure: ProblemKind option
     }
 
+module internal Outcome =
+    /// A line for each estimate of these fits, and then their notes.
+    let lines (outcomes: Outcome seq) : string list =
+        let p (value: float) = if Double.IsNaN value then "" else Layout.pValue value
+
+        let rows =
+            [ for outcome in outcomes do
+                  if outcome.Failure.IsSome then [| outcome.Name; "failed"; ""; ""; ""; ""; "" |]
+
+                  for found in outcome.Estimates do
+                      [| outcome.Name
+                         found.Part
+                         found.Term
+                         Layout.digits 4 found.Estimate
+                         Layout.digits 4 found.StandardError
+                         p found.PValue
+                         p found.QValue |] ]
+
+        [ yield! Layout.table 3 ([| "Name"; "Part"; "Term"; "Estimate"; "Std. error"; "p-value"; "q-value" |] :: rows)
+          for outcome in outcomes do
+              if outcome.Note <> "" then Layout.note $"{outcome.Name}: {outcome.Note}" ]
+
 /// One among many fits.
-[<Sealed>]
+[<Sealed; StructuredFormatDisplay("{Printed}")>]
 type NamedFit internal (outcome: Outcome) =
     /// The level or the response.
     member _.Name: string = outcome.Name
@@ -65,11 +87,29 @@ type NamedFit internal (outcome: Outcome) =
     /// Why the fit failed, or else the first sentence of each of its warnings. It may be empty.
     member _.Note: string = outcome.Note
 
+    member internal _.Outcome: Outcome = outcome
+    member internal this.Printed: string = this.ToString()
+
+    /// The estimates and the note, as text.
+    override _.ToString() : string = String.concat "\n" (Outcome.lines [ outcome ])
+
 /// One model, fitted many times.
-[<Sealed>]
+[<Sealed; StructuredFormatDisplay("{Printed}")>]
 type ManyFits internal (fits: NamedFit[], notes: string list) =
     /// The fits, in the order of the input.
     member _.Fits: IReadOnlyList<NamedFit> = Array.AsReadOnly fits
 
     /// What a reader of all the results should know.
     member _.Notes: string list = notes
+
+    member internal this.Printed: string = this.ToString()
+
+    /// The first fits' estimates and the notes, as text.
+    override _.ToString() : string =
+        let shown = fits |> Array.truncate 5 |> Array.map _.Outcome
+
+        [ Words.count fits.Length "fit"
+          + (if shown.Length < fits.Length then $", of which the first {shown.Length}:" else ":")
+          yield! Outcome.lines shown
+          yield! List.map Layout.note notes ]
+        |> String.concat "\n"

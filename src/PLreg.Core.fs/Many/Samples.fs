@@ -25,20 +25,26 @@ module internal Samples =
         [| for key, count in Seq.countBy id keys do
                if key >= 0 && count > 1 then key |]
 
-    /// The column that names the samples: the first, or the row names that R writes before it.
-    let column (table: Table) (samples: string[]) : Column =
-        let rowsOf (column: Column) =
+    /// Each sample's first row in a column, or −1.
+    let private rowsOf (samples: string[]) (column: Column) : int[] =
+        if column.Cells.IsUnusable then
+            Array.create samples.Length -1
+        else
             let codes, names = coded column
             find names samples |> Array.map (fun code -> if code < 0 then -1 else System.Array.IndexOf(codes, code))
 
-        let matches = rowsOf >> Array.sumBy (fun row -> if row < 0 then 0 else 1)
+    let private matches (samples: string[]) (column: Column) : int =
+        rowsOf samples column |> Array.sumBy (fun row -> if row < 0 then 0 else 1)
+
+    let private subjectOf (column: Column) : string =
+        if column.Name = "" then "the row names" else $"column '{column.Name}'"
+
+    /// The first column, or the row names that R writes before it.
+    let private leading (table: Table) (samples: string[]) : Column option =
+        let rowsOf, matches = rowsOf samples, matches samples
 
         match Array.tryHead table.Columns, table.RowNames with
-        | None, None ->
-            Refuse.because ProblemKind.UnknownColumn "The table has no columns. Its first must name the samples."
-        | Some only, None
-        | None, Some only -> only
-        | Some first, Some rowNames when first.Cells.IsUnusable || matches rowNames > matches first -> rowNames
+        | Some first, Some rowNames when first.Cells.IsUnusable || matches rowNames > matches first -> Some rowNames
         | Some first, Some rowNames when matches rowNames = samples.Length && rowsOf rowNames <> rowsOf first ->
             Refuse.at
                 ProblemKind.BadValues
@@ -46,15 +52,46 @@ module internal Samples =
                 []
                 ($"Both the table's row names and its column '{first.Name}' could name the samples, in different orders. "
                  + "Remove the row names, or give them a header if they are the samples' names.")
-        | Some first, _ -> first
+        | first, rowNames -> Option.orElse rowNames first
+
+    /// The column that names the samples, with a note if it is not the leading one. One that has half of the names was
+    /// meant to have them all, so that a slip in it is reported, and no other column stands in for it.
+    let column (table: Table) (samples: string[]) : Column * string list =
+        let names (column: Column) = 2 * matches samples column >= samples.Length
+
+        let keys =
+            match table.Keys with
+            | Some(:? (string[]) as keys) -> Some(Column.text "" keys)
+            | _ -> None
+
+        match leading table samples with
+        | Some first when names first -> first, []
+        | _ when Option.exists names keys -> keys.Value, [ "The samples are named by the frame's row keys." ]
+        | first ->
+            let others = table.Columns |> Array.filter names |> Array.sortBy (matches samples >> (~-))
+            let whole = others |> Array.filter (fun other -> matches samples other = samples.Length)
+
+            match Array.tryHead others, first with
+            | _ when (Array.distinctBy (rowsOf samples) whole).Length > 1 ->
+                let rivals = [ for other in whole -> other.Name ]
+
+                Refuse.at
+                    ProblemKind.BadValues
+                    rivals
+                    []
+                    $"The columns {Words.quoted rivals} could each name the samples, in different orders. Put the one that does first."
+            | Some best, _ ->
+                best,
+                [ $"The samples are named by {subjectOf best}, since the first column does not match the matrix." ]
+            | None, Some first -> first, []
+            | None, None ->
+                Refuse.because ProblemKind.UnknownColumn "The table has no columns. Its first must name the samples."
 
     /// For each row of the table, its sample's place in the matrix. It is −1 only in rows that are not among those `used`.
     let places (column: Column) (used: int[]) (samples: string[]) : int[] =
         let codes, names = coded column
 
-        let found, subject =
-            find names samples, (if column.Name = "" then "the row names" else $"column '{column.Name}'")
-
+        let found, subject = find names samples, subjectOf column
         let refuse (rows: int[]) (message: string) = Refuse.at ProblemKind.BadValues [ column.Name ] rows message
         let placeOf = Array.create names.Length -1
         found |> Array.iteri (fun place code -> if code >= 0 then placeOf[code] <- place)

@@ -13,6 +13,14 @@ let numericCovariates (fit: Fit) : string[] =
     |> List.filter (Roles.levels schema fit.Prepared.Frame >> Option.isNone)
     |> Array.ofList
 
+/// The columns that only name the groups of random effects.
+let groupings (fit: Fit) : string list =
+    let names (variables: Terms -> Expression list) =
+        fit.State.Schema.Parts |> List.collect variables |> List.collect Expression.names
+
+    names Terms.groups
+    |> List.except (names (fun part -> Terms.covariates part @ part.Offsets @ Terms.times part))
+
 let private find (kind: string) (names: string seq) (name: string) : string =
     let first (comparison: StringComparison) = names |> Seq.tryFind (fun other -> other.Equals(name, comparison))
 

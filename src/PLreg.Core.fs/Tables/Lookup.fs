@@ -58,6 +58,9 @@ let column (table: Table) (name: string) : Column =
     | [||] ->
         refuse
             $"There is no column '{name}'.{suggestion name table.ColumnNames} The columns are {Words.quoted table.ColumnNames}."
+    | several when several |> Array.forall (fun other -> other.Name = several[0].Name) ->
+        refuse
+            $"There are {several.Length} columns named '{several[0].Name}'. Give them distinct names, as with 'as' in a query."
     | several ->
         let names = Words.quoted (several |> Seq.map _.Name)
 

@@ -46,7 +46,17 @@ module internal Rows =
 
         while reader.Read() do
             for place in 0 .. columns.Length - 1 do
-                columns[place].Add(reader.GetValue place)
+                let column = columns[place]
+
+                // Providers throw all kinds of exception for a value that has no .NET type.
+                try
+                    column.Add(if column.Fault.IsSome then null else reader.GetValue place)
+                with error when not (error :? OperationCanceledException || error :? OutOfMemoryException) ->
+                    column.Add null
+
+                    column.Fault <-
+                        Some
+                            $"Column '{column.Name}' cannot be read in row {column.Count} ({error.Message.TrimEnd '.'}). Cast it to a number or to text in the query."
 
         columns
 
@@ -102,9 +112,18 @@ module internal Rows =
 
         Seq.map fst readers, add
 
+    /// Whether this is a sequence of keys with values, as a Map and every generic dictionary is.
+    let private hasPairs (kind: Type) : bool =
+        let isOf (definition: Type) (own: Type) = own.IsGenericType && own.GetGenericTypeDefinition() = definition
+
+        Seq.append [ kind ] (kind.GetInterfaces())
+        |> Seq.exists (fun own ->
+            isOf typedefof<obj seq> own && isOf typedefof<KeyValuePair<obj, obj>> own.GenericTypeArguments[0])
+
     /// A key that a row lacks is missing in it.
     let private byKeys () : Gathered seq * (obj -> unit) =
         let columns, rows = OrderedDictionary<string, Gathered>(), ref 0
+        let paired = Collections.Concurrent.ConcurrentDictionary<Type, bool>()
 
         let fill (column: Gathered) =
             while column.Count < rows.Value do
@@ -127,6 +146,10 @@ module internal Rows =
             | :? Collections.IDictionary as pairs ->
                 for key in pairs.Keys do
                     put (string key) pairs[key]
+            | :? Collections.IEnumerable as pairs when paired.GetOrAdd(item.GetType(), hasPairs) ->
+                for pair in pairs do
+                    let read (name: string) = pair.GetType().GetProperty(name).GetValue pair
+                    put (string (read "Key")) (read "Value")
             | _ -> notRecords (item.GetType())
 
             rows.Value <- rows.Value + 1
@@ -136,10 +159,7 @@ module internal Rows =
 
     let ofRecords (records: 'T seq) : Gathered seq =
         let gatherer (kind: Type) =
-            let isKeyed =
-                typeof<seq<KeyValuePair<string, obj>>>.IsAssignableFrom kind
-                || typeof<Collections.IDictionary>.IsAssignableFrom kind
-
+            let isKeyed = hasPairs kind || typeof<Collections.IDictionary>.IsAssignableFrom kind
             if isKeyed then typeof<obj>, byKeys () else kind, byMembers kind
 
         // Where the sequence does not say its items' type, the first item does.

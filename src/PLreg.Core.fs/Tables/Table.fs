@@ -190,7 +190,7 @@ module Table =
     let ofNumbers (columns: (string * float[]) seq) : Table =
         columns |> Seq.map (fun (name, values) -> Column.numbers name values) |> ofColumns
 
-    /// A table with a column for each field or property of the records, or for each key if they are dictionaries.
+    /// A table with a column for each field or property of the records, or for each key if they are dictionaries or maps.
     /// Null, None and ValueNone are missing. Raises an ArgumentException if the items are not records.
     let ofRecords (records: 'T seq) : Table = Rows.ofRecords records |> Seq.map Column.ofGathered |> ofColumns
 

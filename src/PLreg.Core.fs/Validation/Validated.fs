@@ -54,7 +54,7 @@ type Validation internal (prepared: Prepared, seed: int, split: Split, folds: Re
         )
 
     member internal _.Scored: HeldOutRow[] = scored
-    member internal _.Keys: Array option = prepared.Keys
+    member internal _.Prepared: Prepared = prepared
 
     /// The number of folds: that asked for, or fewer if there are not so many rows or groups.
     member _.Folds: int = split.Count

@@ -58,6 +58,9 @@ internal sealed class MatrixLayout
         return new(reading, options, options.DecimalMark ?? (lines.IsWorkbook ? '.' : DecimalMark(reading)));
     }
 
+    public static string NoNumber(string sample, ReadOnlySpan<char> cell) =>
+        $"Sample '{sample}' has '{Shortened(cell)}', which is no number. Correct it, or name what means missing (--missing) or the decimal mark (--decimal).";
+
     /// <summary>Null for a line without a cell.</summary>
     public string? NameOf(string line)
     {
@@ -90,7 +93,7 @@ internal sealed class MatrixLayout
                 if (missing.Contains(cell))
                     continue;
                 if (Parse(cell) is not { } parsed)
-                    return $"Sample '{Samples[sampleOf[column]]}' has '{Shortened(cell)}', which is no number. Correct it, or name what means missing (--missing) or the decimal mark (--decimal).";
+                    return NoNumber(Samples[sampleOf[column]], cell);
                 value = parsed;
             }
 

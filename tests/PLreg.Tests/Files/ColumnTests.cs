@@ -86,8 +86,10 @@ public class ColumnTests
     public void The_tool_names_an_id_before_it_fits(string formula, bool named, params string[] options)
     {
         // The bounds stop the fit, which would be slow.
-        var run = ToolRun.Of(["fit", Samples.Local("faults/id-column.csv"), formula, "--bounds", "2,3", .. options]);
-        Assert.Equal(named, run.Error.StartsWith("note: 'id' looks like an identifier", StringComparison.Ordinal));
+        string[] rest = [Samples.Local("faults/id-column.csv"), formula, "--bounds", "2,3", .. options];
+        Assert.All([ToolRun.Of(["fit", .. rest]), ToolRun.Of(["test", .. rest, "y ~ 1"])], run =>
+            Assert.Equal(named, run.Error.StartsWith("note: 'id' looks like an identifier", StringComparison.Ordinal))
+        );
     }
 
     [Fact]

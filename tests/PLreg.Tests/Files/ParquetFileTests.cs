@@ -87,6 +87,49 @@ public class ParquetFileTests
     }
 
     [Fact]
+    public async Task A_word_in_a_matrix_fails_only_its_response()
+    {
+        using var scratch = new Scratch();
+        var sites = TableFile.Read(Example("sites.csv"));
+        var columns = sites.ColumnNames.Select(name => (name, Cells: Cells.Of(sites, name))).ToArray();
+        columns[1].Cells = [.. columns[1].Cells.Select((cell, row) => row == 1 ? "low" : row == 2 ? "NA" : $"{cell}")];
+        await Write(scratch["first.parquet"], columns);
+        await Write(scratch["pandas.parquet"], [.. columns[1..], ("__index_level_0__", columns[0].Cells)]);
+        using (var text = new StreamWriter(scratch["text.csv"]))
+        {
+            var rows = Enumerable.Range(0, sites.RowCount).Select(row => columns.Select(column => column.Cells[row]));
+            Csv.Write(sites.ColumnNames, rows, text);
+        }
+
+        string Run(string matrix) =>
+            ToolRun.Of("each", Example("samples.csv"), "~ group", "--responses", scratch[matrix]).Succeeded().Output;
+        var expected = Run("text.csv");
+        Assert.Contains("has 'low', which is no number", expected, StringComparison.Ordinal);
+        Assert.Equal([expected, expected], [Run("first.parquet"), Run("pandas.parquet")]);
+    }
+
+    [Fact]
+    public async Task Numbers_as_text_are_refused_with_the_option_that_reads_them()
+    {
+        using var scratch = new Scratch();
+        var (path, model) = (scratch["text.parquet"], new PowerLogitModel("y ~ 1") { Family = Family.Beta });
+        foreach (var mark in ".,")
+        {
+            await Write(path, [("y", [.. Enumerable.Range(1, 9).Select(digit => $"0{mark}{digit}")])]);
+            Refused(ProblemKind.BadValues, () => model.Fit(TableFile.Read(path)), "numbers as text", "--decimal");
+            Assert.Equal(9, model.Fit(TableFile.Read(path, new() { DecimalMark = mark })).RowsUsed);
+        }
+    }
+
+    [Fact]
+    public void A_column_that_cannot_be_decoded_names_its_encoding_and_sends_a_frames_reader_to_the_table()
+    {
+        var path = Samples.Local("parquet/split-decimal.parquet");
+        var refusal = Refused(ProblemKind.BadValues, () => TableFile.ReadFrame(path), "_SPLIT", "TableFile.Read ");
+        Assert.DoesNotContain('`', refusal.Message);
+    }
+
+    [Fact]
     public async Task A_nested_column_fails_only_a_model_that_uses_it()
     {
         using var stream = new MemoryStream();

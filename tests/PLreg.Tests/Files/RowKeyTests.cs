@@ -67,6 +67,41 @@ public class RowKeyTests
     }
 
     [Fact]
+    public void The_same_keys_do_not_pass_off_other_rows()
+    {
+        var frame = Plain.ToFrame();
+        var (fit, validation) = (Model.Fit(frame), Model.Validate(frame));
+        (Frame<int, string> Other, string Cause)[] others =
+        [
+            (frame.SortRows("y").IndexRowsOrdinally(), "differs"),
+            (Plain.With("x", Plain.Numbers("x").Select(x => 10 * x)).ToFrame(), "'x' differs"),
+            (new Table().With("q", new double[Rows]).ToFrame(), "lacks the response's column 'y'"),
+        ];
+        foreach (var (other, cause) in others)
+        {
+            Refused(ProblemKind.BadArgument, () => fit.Diagnostics(other), cause, "Pass the frame that was fitted");
+            Refused(ProblemKind.BadArgument, () => fit.ByRow(other, fit.Residuals()), cause);
+            Refused(ProblemKind.BadArgument, () => validation.ToFrame(other), cause);
+        }
+
+        var responses = new Table().With("y", Plain.Numbers("y")).With("added", new double[Rows]);
+        Assert.Equal(Rows - 2, fit.Diagnostics(responses.ToFrame()).RowCount);
+    }
+
+    [Fact]
+    public void A_frame_is_the_fitted_one_though_a_subset_made_numbers_of_its_text()
+    {
+        var lines = Enumerable
+            .Range(0, 30)
+            .Select(i => $"{0.3 + 0.2 * Math.Sin(i)},{(i == 4 ? "?" : i / 4.0)},g{i % 2}");
+        var table = Samples.Csv("y,x,g\n" + string.Join('\n', lines));
+        var fit = (Model with { Formula = "Y ~ x + g" }).Fit(table);
+        Assert.Equal(29, fit.Diagnostics(table.ToFrame()).RowCount);
+        var relabelled = table.With("g", Enumerable.Range(0, 30).Select(i => $"g{i / 15}")).ToFrame();
+        Refused(ProblemKind.BadArgument, () => fit.Diagnostics(relabelled), "'g' differs");
+    }
+
+    [Fact]
     public void Every_method_that_takes_a_table_takes_a_keyed_frame()
     {
         var keyed = typeof(KeyedFrames).GetMethods().Select(method => method.Name).ToList();
@@ -103,6 +138,7 @@ public class RowKeyTests
         Same(all, plain.PredictMean(Plain), fit.Predict(frame).GetColumn<double>("mean"));
         Same(all, plain.PredictQuantile(Plain, 0.9), fit.PredictQuantiles(frame, 0.9).GetColumn<double>("q0.9"));
         Assert.Equal(plain.PredictMedianInterval(Plain, 0.8)[7], fit.PredictMedianInterval(frame, 0.8)[key(7)]);
+        Assert.Equal(fit.PredictMedian(frame).Observations.Count(), fit.PredictMedianInterval(frame).ValueCount);
         Assert.Equal(plain.PredictDistribution(Plain)[7]!.Mean, fit.PredictDistribution(frame)[key(7)]!.Mean);
 
         Assert.Equal(all.Except([3, 5]), fit.Rows);

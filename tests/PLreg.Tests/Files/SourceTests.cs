@@ -68,10 +68,28 @@ public sealed class SourceTests : IDisposable
     }
 
     [Fact]
+    public void A_value_that_the_provider_cannot_give_spoils_only_its_column()
+    {
+        var reader = System.Reflection.DispatchProxy.Create<System.Data.IDataReader, Overflowing>();
+        var table = reader.ToTable();
+        Cells.Are(table, "c1", 1.0, 2.0, 3.0);
+        Refused(ProblemKind.BadValues, () => Cells.Of(table, "c0"), "'c0' cannot be read in row 2 (Too wide)", "Cast");
+    }
+
+    [Fact]
+    public void Maps_are_dictionaries()
+    {
+        static Microsoft.FSharp.Collections.FSharpMap<string, double> Row(string key) => new([Tuple.Create(key, 0.5)]);
+        Cells.Are(new[] { Row("x"), Row("y") }.ToTable(), "y", null, 0.5);
+        Cells.Are(new object[] { Row("x") }.ToTable(), "x", 0.5);
+        Cells.Are(new IReadOnlyDictionary<string, double>[] { Row("x") }.ToTable(), "x", 0.5);
+    }
+
+    [Fact]
     public void A_query_that_gives_no_table_is_refused()
     {
         Assert.Empty(Cells.Of(Query("select 1 x where 0"), "x"));
-        Refused(ProblemKind.UnknownColumn, () => Cells.Of(Query("select 1 x, 2 x"), "x"), "distinct names");
+        Refused(ProblemKind.UnknownColumn, () => Cells.Of(Query("select 1 x, 2 x"), "x"), "2 columns named 'x'");
         Refused(ProblemKind.BadArgument, () => Query("create table t (x)"), "no columns");
 
         using var command = new SqliteCommand("select 1", database);
@@ -181,4 +199,20 @@ public sealed class SourceTests : IDisposable
         DateOnly? Date,
         bool? Done
     );
+
+    /// <summary>A reader of three rows, whose first column fails in the second.</summary>
+    public class Overflowing : System.Reflection.DispatchProxy
+    {
+        private int row;
+
+        protected override object? Invoke(System.Reflection.MethodInfo? targetMethod, object?[]? args) =>
+            targetMethod!.Name switch
+            {
+                "get_IsClosed" => false,
+                "get_FieldCount" => 2,
+                "GetName" => $"c{args![0]}",
+                "Read" => ++row <= 3,
+                _ => args is [0] && row == 2 ? throw new OverflowException("Too wide.") : row,
+            };
+    }
 }

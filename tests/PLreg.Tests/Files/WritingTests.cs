@@ -17,6 +17,17 @@ public class WritingTests
     }
 
     [Fact]
+    public void A_missing_folder_is_refused_by_every_writer()
+    {
+        using var scratch = new Scratch();
+        var (path, plot) = (scratch["absent/file"], Charts.Plots.Leverage(Samples.EngelFit));
+        Action[] writers = [() => Charts.Svg.Save(plot, path), () => ModelFile.Save(Samples.EngelFit, path)];
+        Assert.All(writers, write =>
+            Assert.Contains("Create the folder", Assert.Throws<PLregException>(write).Message, StringComparison.Ordinal)
+        );
+    }
+
+    [Fact]
     public void A_replaced_file_keeps_its_permissions()
     {
         if (OperatingSystem.IsWindows())

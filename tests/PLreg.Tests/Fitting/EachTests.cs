@@ -202,6 +202,45 @@ public class EachTests
         Assert.InRange(read, 50, 50 + 32 * Environment.ProcessorCount);
     }
 
+    [Fact]
+    public void Samples_are_named_by_row_keys_or_a_later_column_if_not_by_the_first()
+    {
+        var (model, matrix) = (new PowerLogitModel("~ .") { Lambda = 1 }, Matrix([Response(1)]));
+        var plain = new Table().With("x", Study.Numbers("x"));
+        var alone = (model with { Formula = "y ~ x" }).Fit(plain.With("y", Response(1)));
+        var keyed = model.FitEach(Deedle.FrameExtensions.IndexRowsWith(plain.ToFrame(), Names), matrix);
+        var later = model.FitEach(plain.With("id", Names), matrix);
+        Assert.All([keyed, later], many => Same(alone, many.Fits[0]));
+        Assert.Contains("row keys", Assert.Single(keyed.Notes), StringComparison.Ordinal);
+        Assert.Contains("column 'id'", Assert.Single(later.Notes), StringComparison.Ordinal);
+
+        var (reversed, slipped) = (Enumerable.Reverse(Names), Names.Select(name => name == "S3" ? "s-3" : name));
+        PLregException Refusal(Table table, string cause) =>
+            Refused(ProblemKind.BadValues, () => model.FitEach(table, matrix), cause);
+        Refusal(plain.With("id", Names).With("pair", reversed), "'id', 'pair' could each name");
+        Refusal(plain.With("id", slipped), "Only the matrix has 'S3'");
+        Refused(
+            ProblemKind.BadValues,
+            () => new PowerLogitModel("~ x").FitEach(Study.With("id", slipped).With("pair", reversed), matrix),
+            "in column 'id'"
+        );
+    }
+
+    [Fact]
+    public void Many_fits_print_and_make_a_frame()
+    {
+        double[] bounded = [.. Response(2).Select((y, i) => i == 3 ? 0 : y)];
+        var many = new PowerLogitModel("~ x") { Lambda = 1 }.FitEach(Study, Matrix([Response(1), bounded]));
+        Assert.EndsWith(". The sample is 'S4'.", many.Fits[1].Note, StringComparison.Ordinal);
+        Assert.Matches(@"(?s)^2 fits:.*r0 +median +x .*r1 +failed.*Note: r1: ", many.ToString());
+        Assert.Matches(@"r0 +median +x ", many.Fits[0].ToString());
+
+        var (direct, framed) = (new StringWriter(), new StringWriter());
+        IO.Csv.Write(many, direct);
+        IO.Csv.Write(many.ToFrame(), framed);
+        Assert.Equal(direct.ToString(), framed.ToString(), ignoreCase: true);
+    }
+
     private static ResponseMatrix Matrix(double[][] responses) =>
         new(Names, responses.Select((values, i) => ($"r{i}", values)));
 

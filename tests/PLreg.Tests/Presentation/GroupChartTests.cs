@@ -21,6 +21,16 @@ public class GroupChartTests
     private static ModelFit Fit(Table table) => new PowerLogitModel("y ~ x + (1 | g)") { Lambda = 1 }.Fit(table);
 
     [Fact]
+    public void A_factor_that_only_names_groups_gets_no_box_plot()
+    {
+        var table = Grouped(6, 1);
+        var fit = new PowerLogitModel("y ~ gdp + (1 | g)") { Lambda = 1 }.Fit(table.With("gdp", table.Numbers("x")));
+        Assert.DoesNotContain(Gallery.Of(fit, new() { Replicates = 19 }).Figures, one => one.Title == "Response by g");
+        Assert.Equal(["g"], fit.FigureData.Groupings);
+        Assert.Empty(new PowerLogitModel("y ~ (1 | g) | g") { Lambda = 1 }.Fit(table).FigureData.Groupings);
+    }
+
+    [Fact]
     public void Few_groups_are_named_in_the_order_of_their_effects()
     {
         var fit = Fit(Grouped(5, 1));

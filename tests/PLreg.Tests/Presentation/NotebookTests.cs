@@ -75,6 +75,24 @@ public class NotebookTests
     }
 
     [Fact]
+    public void Groups_many_fits_and_comparisons_show_as_tables()
+    {
+        var (table, watch) = (Grouped.Of(6, 8), Core.WatchModule.none);
+        var (core, plain) = (FSharpInterop.ToCore(table), new PowerLogitModel("y ~ x") { Lambda = 1 });
+        var fit = (plain with { Formula = "y ~ x + (1 | a)" }).Fit(table);
+        var (effects, many) = (Core.Groups.effects(fit.Fit), Core.Each.by("b", watch, core, plain.ToCore()));
+        var families = Core.Comparison.families(watch, core, plain.ToCore());
+        var candidates = families.ResultValue.Select(one => (Candidate)one).ToArray();
+        void Has(int rows, params object[] results) =>
+            Assert.All(results, result => Assert.Equal(rows + 1, Shown(result).Descendants("tr").Count()));
+
+        Has(6, effects, effects.ResultValue, fit.GroupEffects(), fit.GroupFrame());
+        Has(15, many, many.ResultValue, (ManyFits)many.ResultValue);
+        Has(candidates.Length, families, families.ResultValue, candidates);
+        Assert.Contains("Std. error", Shown(many.ResultValue.Fits[0]).Value, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void A_long_frame_shows_its_ends()
     {
         var frame = new Table()

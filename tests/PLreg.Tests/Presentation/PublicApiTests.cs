@@ -14,7 +14,11 @@ public class PublicApiTests
     /// <summary>Jets are part of the C# API, and a notebook shows F#'s results too.</summary>
     [Theory]
     [InlineData("PLreg.Cli", "Jet")]
-    [InlineData("PLreg.Charts", "AdjustedMeans Fit FittedModel ParameterIntervals Problem Table TermTable Validation")]
+    [InlineData(
+        "PLreg.Charts",
+        "AdjustedMeans Candidate Fit FittedModel GroupEffect ManyFits NamedFit ParameterIntervals Problem Table TermTable "
+            + "ValidatedCandidate Validation"
+    )]
     public void The_tool_and_the_charts_use_the_public_CSharp_API_alone(string client, string coreTypes)
     {
         var friends = Libraries
