@@ -44,33 +44,28 @@ internal static class DelimitedText
             ? from + found + (text[(from + found)..].StartsWith("\r\n"u8) ? 2 : 1)
             : text.Length;
 
-    private static (char Delimiter, List<string[]> Sample, Layout Layout) Sniff(
-        ArraySegment<byte> text,
-        char? declared,
-        ReadOptions options
-    )
+    private static Reading Sniff(ArraySegment<byte> text, char? declared, ReadOptions options)
     {
         var end = 0;
         for (var line = 0; line < Layout.SampleRows && end < text.Count; line++)
             end = LineEnd(text, end);
 
-        var readings = (
-            declared is { } given
-                ? [given]
-                : Delimiters.All.Where(delimiter => delimiter == ',' || text.AsSpan(0, end).Contains((byte)delimiter))
-        )
-            .Select(delimiter =>
-                (
-                    Delimiter: delimiter,
-                    Sample: Body.Split(Quoting.Normalize(text[..end], delimiter, out _), Quoting.Rewritten(delimiter))
-                )
-            )
-            .Select(reading =>
-                (reading.Delimiter, reading.Sample, Layout: Layout.Find(reading.Sample, options)!)
-            )
-            .Where(reading => reading.Layout is not null)
-            .ToArray();
-        if (readings.Length == 0)
+        Reading? best = null;
+        foreach (var delimiter in declared?.ToString() ?? Delimiters.All)
+        {
+            if (declared is null && delimiter != ',' && !text.AsSpan(0, end).Contains((byte)delimiter))
+                continue;
+
+            var sample = Body.Split(Quoting.Normalize(text[..end], delimiter, out _), Quoting.Rewritten(delimiter));
+            if (Layout.Find(sample, options) is not { } layout)
+                continue;
+
+            var reading = new Reading(delimiter, sample, layout);
+            if (best is null || reading.Beats(best))
+                best = reading;
+        }
+
+        if (best is null)
         {
             throw Files.Bad(
                 "The file has no header and no rows. Check that it is the right file, and any lines skipped."
@@ -78,26 +73,32 @@ internal static class DelimitedText
         }
 
         if (declared is not null)
-            return readings[0];
+            return best;
 
-        // A wrong delimiter that occurs in the cells leaves the header unsplit, or takes a row of data for it.
-        static int Merit(char delimiter, Layout layout) =>
-            layout.Names.Length < 2 || layout.Names.Count(NumberText.IsNumber) == layout.Names.Length ? 0
-            : layout.Agreement < 0.5 ? (delimiter == ' ' ? 0 : 1)
-            : layout.IsHeadless ? (layout.HeaderRow < 0 ? 6 : 3)
-            : (layout.HasRowNames && layout.Names.Length == 2 ? 2 : 4) + (delimiter == ' ' ? 0 : 1);
-
-        var best = readings.MaxBy(reading => (Merit(reading.Delimiter, reading.Layout), -reading.Layout.HeaderRow));
         var decimalCommas =
             best.Delimiter == ','
             && !best.Layout.IsHeadless
             && (best.Layout.HasRowNames || best.Layout.HeaderRow > 0)
             && best.Sample.Skip(1).All(row => row.Length < 2 || NumberText.IsNumber(string.Join(',', row)));
-        if (Merit(best.Delimiter, best.Layout) > 0 && !decimalCommas)
+        if (best.Merit > 0 && !decimalCommas)
             return best;
 
         // One column. If its cells are numbers with commas, the comma is not a delimiter.
         var whole = Sniff(text, '\t', options);
         return whole.Layout.Names is [var name] && !name.Contains(',') ? whole : Sniff(text, ',', options);
+    }
+
+    /// <summary>The first rows, as one delimiter splits them.</summary>
+    private sealed record Reading(char Delimiter, List<string[]> Sample, Layout Layout)
+    {
+        /// <summary>A wrong delimiter that occurs in the cells leaves the header unsplit, or takes a row of data for it.</summary>
+        public int Merit =>
+            Layout.Names.Length < 2 || Layout.Names.All(NumberText.IsNumber) ? 0
+            : Layout.Agreement < 0.5 ? (Delimiter == ' ' ? 0 : 1)
+            : Layout.IsHeadless ? (Layout.HeaderRow < 0 ? 6 : 3)
+            : (Layout.HasRowNames && Layout.Names.Length == 2 ? 2 : 4) + (Delimiter == ' ' ? 0 : 1);
+
+        public bool Beats(Reading other) =>
+            Merit > other.Merit || Merit == other.Merit && Layout.HeaderRow < other.Layout.HeaderRow;
     }
 }

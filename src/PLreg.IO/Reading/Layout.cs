@@ -17,39 +17,39 @@ internal sealed record Layout(int HeaderRow, string[] Names, bool HasRowNames, d
     public static Layout? Find(IReadOnlyList<string[]> rows, ReadOptions options)
     {
         var headerIsFirst = options.Skip is not null || options.NoHeader;
-        int Filled(int row) => rows[row].Count(cell => cell.Length > 0);
-        var present = Enumerable.Range(0, rows.Count).Where(row => Filled(row) > 0).ToArray();
+        var present = rows.Select((cells, index) => new Line(index, cells)).Where(line => line.Filled > 0).ToArray();
         if (present.Length == 0)
             return null;
 
-        var width = present.CountBy(row => rows[row].Length).MaxBy(group => (group.Value, group.Key)).Key;
-        var fullest = present.Max(row => Math.Min(width, Filled(row)));
-        bool IsComment(int row) =>
-            rows[row][0].StartsWith('#') && (rows[row].Length != width || 2 * Filled(row) <= fullest || width == 1);
-        bool IsData(int row) =>
-            rows[row].Length >= width
-            && Filled(row) <= width
-            && 2 * Filled(row) > fullest
-            && rows[row].Any(NumberText.IsNumber);
+        var width = CommonestWidth(present);
+        var fullest = Math.Min(width, Greatest(present, line => line.Filled).Filled);
+        bool IsComment(Line line) =>
+            line.Cells[0].StartsWith('#') && (line.Cells.Length != width || 2 * line.Filled <= fullest || width == 1);
+        bool IsData(Line line) =>
+            line.Cells.Length >= width
+            && line.Filled <= width
+            && 2 * line.Filled > fullest
+            && line.Cells.Any(NumberText.IsNumber);
 
-        var above = present.TakeWhile(row => IsComment(row) || !IsData(row)).ToArray();
-        var plausible = above.Where(row => !IsComment(row) && 2 * Filled(row) >= fullest).ToArray();
-        var header =
+        var above = present.TakeWhile(line => IsComment(line) || !IsData(line)).ToArray();
+        var plausible = above.Where(line => !IsComment(line) && 2 * line.Filled >= fullest).ToArray();
+        var header = (
             headerIsFirst || above.Length == present.Length && plausible.Length == 0 ? present[0]
             : plausible.Length == 0 ? present[above.Length]
             : width == 1
             && above.Length < present.Length
             && plausible is [var title, var next]
-            && !IsMissingOrStray(rows[next][0], rows[title][0])
+            && !IsMissingOrStray(next.Cells[0], title.Cells[0])
                 ? next
-            : plausible.MaxBy(row => rows[row].Length > width ? 0 : Filled(row));
+            : Greatest(plausible, line => line.Cells.Length > width ? 0 : line.Filled)
+        ).Index;
 
-        var data = present.Where(row => row > header).Select(row => rows[row]).ToArray();
+        var data = present.Where(line => line.Index > header).Select(line => line.Cells).ToArray();
         if (options.NoHeader || options.Skip is null && IsLikeData(rows[header], data, options))
         {
             var count = rows[header].Length;
             string[] numbered = [.. Enumerable.Range(1, count).Select(j => $"V{j}")];
-            var agreement = data.Append(rows[header]).Average(row => row.Length == count ? 1.0 : 0);
+            var agreement = (data.Count(row => row.Length == count) + 1.0) / (data.Length + 1);
             return new(header - 1, numbered, false, agreement) { IsHeadless = true };
         }
 
@@ -67,7 +67,7 @@ internal sealed record Layout(int HeaderRow, string[] Names, bool HasRowNames, d
             header,
             names,
             rowNames,
-            data.Length == 0 ? 1 : data.Average(row => row.Length == names.Length ? 1.0 : 0)
+            data.Length == 0 ? 1 : (double)data.Count(row => row.Length == names.Length) / data.Length
         );
     }
 
@@ -97,6 +97,24 @@ internal sealed record Layout(int HeaderRow, string[] Names, bool HasRowNames, d
         }
     }
 
+    /// <summary>Of two that are as common, the greater.</summary>
+    private static int CommonestWidth(Line[] lines) =>
+        Greatest(lines, line => (long)lines.Count(other => other.Cells.Length == line.Cells.Length) << 32 | (uint)line.Cells.Length)
+            .Cells.Length;
+
+    /// <summary>The first of the greatest. LINQ over numbers is not compiled ahead of time, and would slow the tool's start.</summary>
+    private static Line Greatest(Line[] lines, Func<Line, long> measure)
+    {
+        var (best, most) = (lines[0], long.MinValue);
+        foreach (var line in lines)
+        {
+            if (measure(line) is var own && own > most)
+                (best, most) = (line, own);
+        }
+
+        return best;
+    }
+
     /// <summary>Whether a row holds only numbers, or a fraction and otherwise only what its columns hold further down.</summary>
     private static bool IsLikeData(string[] row, string[][] below, ReadOptions options)
     {
@@ -119,4 +137,9 @@ internal sealed record Layout(int HeaderRow, string[] Names, bool HasRowNames, d
     /// <summary>In a file of one column, the second of two words is the header only if the first reads like a title.</summary>
     private static bool IsMissingOrStray(string second, string first) =>
         !first.Contains(' ') || new ReadOptions().Missing.Contains(second);
+
+    private sealed record Line(int Index, string[] Cells)
+    {
+        public int Filled { get; } = Cells.Count(cell => cell.Length > 0);
+    }
 }
