@@ -1,10 +1,9 @@
 /// exp, log and series on blocks of rows, within 2 units in the last place. The runtime's own are calls that pass their
-/// vectors through memory and start unoptimized, which costs about twice as much and varies from run to run.
+/// vectors through memory, which costs about twice as much.
 module internal PLreg.AutoDiff.Elementary
 
 #nowarn "9" // Pointers: see Lanes.
 
-open System.Runtime.CompilerServices
 open System.Runtime.Intrinsics
 open Microsoft.FSharp.NativeInterop
 open PLreg.AutoDiff.Lanes
@@ -54,7 +53,6 @@ let inline private expBeyond (k: Lanes) (x: Lanes) : Lanes =
     let middle = fma (fma top square (pair 40320.0 362880.0)) square (pair 720.0 5040.0)
     fma (fma (fma middle square (pair 24.0 120.0)) square (pair 2.0 6.0)) square rest + spread 1.0
 
-[<MethodImpl(AtOnce)>]
 let private expOfAny (target: Slot) (source: Slot) (rows: int) : unit =
     eachVector rows (fun row ->
         let above = ifLess (load source row) (spread -746.0) (spread -746.0) (load source row)
@@ -65,7 +63,6 @@ let private expOfAny (target: Slot) (source: Slot) (rows: int) : unit =
         let other = k - (half - spread Rounder) + spread Rounder
         store target row (expBeyond k within * (half <<< 52) * (other <<< 52)))
 
-[<MethodImpl(AtOnce)>]
 let exp (target: Slot) (source: Slot) (rows: int) : unit =
     let inline short (x: Lanes) =
         let rounded = octaves x
@@ -93,7 +90,6 @@ let inline private logOfNormal (bias: Lanes) (x: Lanes) : Lanes =
 let inline private isNormal (x: Lanes) : bool =
     Vector512.GreaterThanAll(x, spread 1e-300) && Vector512.LessThanAll(x, spread infinity)
 
-[<MethodImpl(AtOnce)>]
 let private logOfAny (target: Slot) (source: Slot) (rows: int) : unit =
     eachVector rows (fun row ->
         let x, least = load source row, spread 1e-300
@@ -102,12 +98,10 @@ let private logOfAny (target: Slot) (source: Slot) (rows: int) : unit =
         let undefined = Vector512.ConditionalSelect(Vector512.Equals(x, Lanes.Zero), spread -infinity, spread nan)
         store target row (ifLess Lanes.Zero x finite undefined))
 
-[<MethodImpl(AtOnce)>]
 let log (target: Slot) (source: Slot) (rows: int) : unit =
     whileOrdinary target source rows isNormal (fun x -> logOfNormal (spread (Whole + 1023.0)) x) logOfAny
 
 /// Puts back what rounding took from 1 + x; where that is NaN, the logarithm alone is right.
-[<MethodImpl(AtOnce)>]
 let log1p (target: Slot) (source: Slot) (rows: int) : unit =
     let lost = NativePtr.stackalloc<float> BlockRows
 
@@ -123,7 +117,6 @@ let log1p (target: Slot) (source: Slot) (rows: int) : unit =
         let x = load lost row in store target row (load target row + (Vector512.Equals(x, x) &&& x)))
 
 /// Horner's rule in x² on the even and the odd terms, for four vectors at once: eight independent chains.
-[<MethodImpl(AtOnce)>]
 let series (coefficients: float[]) (target: Slot) (source: Slot) (rows: int) : unit =
     let top = (coefficients.Length - 1) &&& ~~~1
 

@@ -4,7 +4,6 @@ module internal PLreg.AutoDiff.Interpreter
 
 #nowarn "9" // Pointers: see Lanes.
 
-open System.Runtime.CompilerServices
 open System.Runtime.Intrinsics
 open Microsoft.FSharp.NativeInterop
 open PLreg.AutoDiff.Lanes
@@ -41,41 +40,32 @@ let inline private apply
 
 // Each loop is a function of its own: the JIT compiler stops inlining in a long one, and rare ones are never compiled.
 
-[<MethodImpl(AtOnce)>]
 let private add (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
     apply constants &step first rows (fun a b _ _ at -> load a at + load b at)
 
-[<MethodImpl(AtOnce)>]
 let private subtract (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
     apply constants &step first rows (fun a b _ _ at -> load a at - load b at)
 
-[<MethodImpl(AtOnce)>]
 let private product (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
     apply constants &step first rows (fun a b _ _ at -> load a at * load b at)
 
-[<MethodImpl(AtOnce)>]
 let private divide (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
     apply constants &step first rows (fun a b _ _ at -> load a at / load b at)
 
-[<MethodImpl(AtOnce)>]
 let private chain (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
     apply constants &step first rows (fun a b c _ at -> fma (load a at) (load b at) (load c at))
 
-[<MethodImpl(AtOnce)>]
 let private guardedChain (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
     apply constants &step first rows (fun a b c _ at ->
         let zero = Vector512.Equals(load a at, Lanes.Zero) ||| Vector512.Equals(load b at, Lanes.Zero)
         Vector512.ConditionalSelect(zero, load c at, fma (load a at) (load b at) (load c at)))
 
-[<MethodImpl(AtOnce)>]
 let private select (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
     apply constants &step first rows (fun a b c d at -> ifLess (load a at) (load b at) (load c at) (load d at))
 
-[<MethodImpl(AtOnce)>]
 let private root (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
     apply constants &step first rows (fun a _ _ _ at -> Vector512.Sqrt(load a at))
 
-[<MethodImpl(AtOnce)>]
 let private repeat (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
     apply constants &step first rows (fun a _ _ _ at -> load a at)
 

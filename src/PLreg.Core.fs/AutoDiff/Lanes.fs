@@ -6,7 +6,6 @@ module internal PLreg.AutoDiff.Lanes
 
 open System
 open System.Buffers
-open System.Runtime.CompilerServices
 open System.Runtime.Intrinsics
 open Microsoft.FSharp.NativeInterop
 
@@ -24,10 +23,6 @@ let GroupRows = 32
 /// A cache line more than a block, so that slots do not compete for the same cache sets.
 [<Literal>]
 let Stride = 136
-
-/// Vector loops are optimized when they are first called. The runtime's quick first version would be many times slower.
-[<Literal>]
-let AtOnce = MethodImplOptions.AggressiveOptimization
 
 let inline load (slot: Slot) (row: int) : Lanes = Vector512.Load(NativePtr.add slot row)
 let inline store (slot: Slot) (row: int) (value: Lanes) : unit = Vector512.Store(value, NativePtr.add slot row)
@@ -56,7 +51,6 @@ let withSlots (count: int) (work: Slot -> 'T) : 'T =
     ArrayPool<float>.Shared.Return buffer
     result
 
-[<MethodImpl(AtOnce)>]
 let fill (slot: Slot) (rows: int) (value: float) : unit =
     let lanes = spread value
     eachVector rows (fun row -> store slot row lanes)
@@ -79,7 +73,6 @@ let inline private fetchAhead (column: Slot) (row: int) : unit =
         X86.Sse.Prefetch0(NativePtr.toVoidPtr (NativePtr.add column (row + BlockRows)))
 
 /// Reads x = (column − center) · scale into a slot, and adds coefficient · x to the predictor.
-[<MethodImpl(AtOnce)>]
 let readCovariate
     (slot: Slot)
     (predictor: Slot)
@@ -104,16 +97,13 @@ let readCovariate
 let write (slot: Slot) (column: float[]) (start: int) (rows: int) : unit =
     (span slot rows).CopyTo(Span(column, start, rows))
 
-[<MethodImpl(AtOnce)>]
 let shift (slot: Slot) (rows: int) (by: float) : unit =
     let lanes = spread by
     eachVector rows (fun row -> store slot row (load slot row + lanes))
 
-[<MethodImpl(AtOnce)>]
 let multiply (target: Slot) (a: Slot) (b: Slot) (rows: int) : unit =
     eachVector rows (fun row -> store target row (load a row * load b row))
 
-[<MethodImpl(AtOnce)>]
 let sum (slot: Slot) (rows: int) : float =
     let mutable total = Lanes.Zero
 

@@ -55,7 +55,6 @@ type internal Program(tape: Tape, patience: int64) =
     let plain, guarded = Shape.Of(tape, false), lazy Shape.Of(tape, true)
 
     /// Infinities of both signs pass for a NaN too, which costs only time.
-    [<MethodImpl(AtOnce)>]
     let mayHaveNaN (first: Slot) (rows: int) : bool =
         let mutable total = Lanes.Zero
 

@@ -13,10 +13,10 @@ let private flatCurvature, leastEscape = 1e-8, 0.1
 /// The size of each parameter's curvature. One that is 0, as at the saddle of a · exp(b · x), takes its size from the
 /// parameters that it meets.
 let private sizes (information: float[][]) : float[] =
-    let own = information |> Array.mapi (fun i row -> abs row[i])
+    let own = Array.init information.Length (fun i -> abs (information[i][i]))
 
-    information
-    |> Array.mapi (fun i row ->
+    Array.init own.Length (fun i ->
+        let row = information[i]
         let mutable borrowed = 0.0
 
         for j in 0 .. row.Length - 1 do
@@ -30,27 +30,36 @@ let private sizes (information: float[][]) : float[] =
 /// Negative curvatures are reflected.
 let private byEigenvalues (unitWeight: float) (held: int[]) (sums: Sums) : float[] =
     let free = Lookup.where sums.Score.Length (fun place -> not (Array.contains place held))
-    let information = Dense.init free.Length free.Length (fun i j -> sums.Information[free[i], free[j]])
-    let scales = sizes information |> Array.map (fun size -> 1.0 / sqrt (max size 1e-300))
+    let matrix = Dense.zeros free.Length free.Length
 
-    let score, step =
-        free |> Array.mapi (fun i place -> scales[i] * sums.Score[place]), Array.zeroCreate sums.Score.Length
+    for i in 0 .. free.Length - 1 do
+        for j in 0..i do
+            matrix[i][j] <- sums.Information[free[i], free[j]]
+            matrix[j][i] <- matrix[i][j]
 
-    let scaled =
-        Dense.init free.Length free.Length (fun i j ->
-            Math.Clamp(scales[i] * information[i][j] * scales[j], -1e100, 1e100))
+    let scales = sizes matrix |> Array.map (fun size -> 1.0 / sqrt (max size 1e-300))
 
-    for curvature, direction in Dense.eigen scaled do
-        let newton = Dense.dot direction score / max (abs curvature) flatCurvature
+    for i in 0 .. free.Length - 1 do
+        for j in 0..i do
+            matrix[i][j] <- Math.Clamp(scales[i] * matrix[i][j] * scales[j], -1e100, 1e100)
+            matrix[j][i] <- matrix[i][j]
+
+    let length (curvature: float) (slope: float) =
+        let newton = slope / max (abs curvature) flatCurvature
 
         // At a saddle the score is 0, and only the curvature shows the way out.
-        let length =
-            if curvature < -flatCurvature then
-                Math.CopySign(max (abs newton) (leastEscape * sqrt unitWeight), newton)
-            else
-                newton
+        if curvature < -flatCurvature then
+            Math.CopySign(max (abs newton) (leastEscape * sqrt unitWeight), newton)
+        else
+            newton
 
-        free |> Array.iteri (fun i place -> step[place] <- step[place] + scales[i] * length * direction[i])
+    let scaled, step =
+        Array.init free.Length (fun i -> scales[i] * sums.Score[free[i]]), Array.zeroCreate sums.Score.Length
+
+    Spectral.transform length matrix scaled
+
+    for i in 0 .. free.Length - 1 do
+        step[free[i]] <- scales[i] * scaled[i]
 
     step
 

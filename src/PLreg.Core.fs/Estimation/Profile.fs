@@ -1,8 +1,5 @@
 namespace PLreg.Core
 
-open System
-open System.Numerics.Tensors
-
 /// The fit at one λ.
 [<NoEquality; NoComparison>]
 type internal ProfilePoint =
@@ -80,8 +77,8 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
     new(objective: Objective, responses: float[], penalized: bool) =
         Profile(objective, penalized, Profile.UnitOf responses, Profile.LimitOf responses)
 
-    static member UnitOf(responses: float[]) : float = 0.5 / -log(TensorPrimitives.Min(ReadOnlySpan responses))
-    static member LimitOf(responses: float[]) : float = 40.0 / -log(TensorPrimitives.Max(ReadOnlySpan responses))
+    static member UnitOf(responses: float[]) : float = 0.5 / -log((Extent.ofValues responses).Least)
+    static member LimitOf(responses: float[]) : float = 40.0 / -log((Extent.ofValues responses).Most)
 
     member _.Objective: Objective = objective
     member _.Newton: Newton = newton
@@ -115,7 +112,9 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
         match attempt 1.0 with
         | Some found when found.Converged -> describe found
         | first ->
-            match attempt 0.0 |> Option.orElse first with
+            let usedTangent = origin.Converged && distance <> 0.0
+
+            match (if usedTangent then attempt 0.0 else None) |> Option.orElse first with
             | Some found -> describe found
             | None ->
                 let lost = { origin with Converged = false; Theta = Array.updateAt last lambda origin.Theta }

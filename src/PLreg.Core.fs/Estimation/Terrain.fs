@@ -1,7 +1,6 @@
 namespace PLreg.Core
 
 open System
-open System.Numerics.Tensors
 
 /// An objective, with all that a search for its highest maximum needs to know about the model behind it.
 /// If the model has a λ, that is the last entry of θ.
@@ -47,13 +46,8 @@ module internal Terrain =
     /// Whether a row lies more than this many standard deviations out in a dense column.
     let private reaches (distance: float) (block: Block) : bool =
         let remote (column: WorkingColumn) =
-            let rows, pool = column.Values.Length, Buffers.ArrayPool<float>.Shared
-            let deviations = pool.Rent rows
-            TensorPrimitives.Subtract(ReadOnlySpan column.Values, column.Center, Span deviations)
-            let spread = TensorPrimitives.Norm(ReadOnlySpan(deviations, 0, rows)) / sqrt (float rows)
-            let furthest = abs (TensorPrimitives.MaxMagnitude(ReadOnlySpan(deviations, 0, rows)))
-            pool.Return deviations
-            furthest > distance * spread
+            let extent = Extent.about column.Center column.Values
+            Extent.furthest column.Center extent > distance * sqrt (extent.Squares / float column.Values.Length)
 
         block.Columns |> Array.exists (fun column -> column.Values.Length > 0 && remote column)
 

@@ -49,7 +49,7 @@ let forProfiles (calibrated: bool) (warning: string) : string =
 
 let ofLambda (solution: Solution) : string list =
     let advice (side: string) =
-        $"{tooNarrow}: use --intervals profile or calibrated, or refit with λ fixed at the {side} end of its interval (--lambda), and take the widest limits of the two fits."
+        $"{tooNarrow}: ask for profile or calibrated intervals (plreg fit --intervals), or refit with λ fixed at the {side} end of its interval (--lambda), and take the widest limits of the two fits."
 
     match solution.Status with
     | _ when solution.Failure.IsSome -> []

@@ -2,7 +2,6 @@
 module internal PLreg.Core.Response
 
 open System
-open System.Numerics.Tensors
 open PLreg.Core.Lookup
 
 let private isClosed (model: Model) : bool =
@@ -74,7 +73,7 @@ let private outOfRange (model: Model) (formula: Formula) (frame: Frame) (values:
 
 let private onUnitScale (model: Model) (formula: Formula) (frame: Frame) (values: float[]) : float[] =
     let (lower, upper), name = model.Bounds, Expression.label formula.Response
-    let least, most = TensorPrimitives.Min(ReadOnlySpan values), TensorPrimitives.Max(ReadOnlySpan values)
+    let { Least = least; Most = most } = Extent.ofValues values
 
     let inflated, touches =
         formula.Parts.Length > (Specification.partNames model).Length, least = lower || most = upper

@@ -2,7 +2,6 @@
 module internal PLreg.Core.Coordinates
 
 open System
-open System.Numerics.Tensors
 
 let private workingStrands (design: Design) : WorkingStrand[] =
     [| for index, term in Array.indexed design.Terms do
@@ -49,16 +48,15 @@ let private centered (threads: int) (design: Design) : Block =
         if column.Length = 0 then
             0.0, 1.0
         else
-            let values = ReadOnlySpan column
-            let least, most = TensorPrimitives.Min values, TensorPrimitives.Max values
+            let extent = Extent.ofValues column
 
             let center =
                 if design.HasIntercept then
-                    Math.Clamp(TensorPrimitives.Sum values / float column.Length, least, most)
+                    Math.Clamp(extent.Sum / float column.Length, extent.Least, extent.Most)
                 else
                     0.0
 
-            center, scaleFor center (max (most - center) (center - least))
+            center, scaleFor center (Extent.furthest center extent)
 
     Work.init threads design.Dense.Length (Array.get design.Dense >> standardize) |> Array.unzip ||> scaled design
 

@@ -85,6 +85,9 @@ module internal RowModel =
         model.Blocks
         |> Array.mapi (fun part block -> Block.toUser block theta[model.Starts[part] .. model.Starts[part + 1] - 1])
 
+    /// With fewer rows, a pass is over before another thread can help.
+    let private fewestToShare = 768
+
     /// Splits the rows by their number and the model's size alone, so that sums do not depend on the threads.
     /// Each stretch has sums of its own, so a large information means few of them.
     let stretches (model: RowModel) (work: int -> int -> 'T) : 'T[] =
@@ -96,7 +99,7 @@ module internal RowModel =
             else
                 4_000_000 / (1 + pattern.Entries)
 
-        let count = max 1 (min (max 2 (min 64 affordable)) (model.Rows / 2048))
+        let count = max (if model.Rows < fewestToShare then 1 else 2) (min (min 64 affordable) (model.Rows / 2048))
         let blocks = (model.Rows + BlockRows - 1) / BlockRows
 
         if count = 1 && model.Rows > 0 then

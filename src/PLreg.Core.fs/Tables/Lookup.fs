@@ -2,7 +2,6 @@
 module internal PLreg.Core.Lookup
 
 open System
-open System.Numerics.Tensors
 
 let private distance (a: string) (b: string) : int =
     let next (previous: int[]) (i: int) =
@@ -68,7 +67,7 @@ let column (table: Table) (name: string) : Column =
             $"'{name}' matches {several.Length} columns: {names}. Spell it exactly, or give the columns distinct names."
 
 let allFinite (values: float[]) : bool =
-    Double.IsFinite(TensorPrimitives.Sum(ReadOnlySpan values)) || Array.forall Double.IsFinite values
+    Double.IsFinite((Extent.ofValues values).Sum) || Array.forall Double.IsFinite values
 
 /// The indices that satisfy a test.
 let inline where (count: int) ([<InlineIfLambda>] test: int -> bool) : int[] =
