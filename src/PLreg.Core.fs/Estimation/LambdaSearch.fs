@@ -1,4 +1,4 @@
-/// The global maximum of a profile over λ ≥ 0.
+/// Searches the whole range of λ for the highest peak of a profile.
 module internal PLreg.Core.LambdaSearch
 
 open PLreg.Core.ProfileWalk

@@ -23,8 +23,10 @@ module Tuning =
     /// The longest step of a climb, over which the profile is still nearly quadratic; and the same from a rough fit.
     let climbStep, approachStep = 0.5, 0.35
 
-    /// The approach to a peak turns to exact fits once a step promises less than this, or after two steps.
-    let nearPeak: float = 1e-4
+    /// The approach to a peak turns to exact fits once a step promises less than the first, or after so many steps.
+    /// Noise or a kink spoils the slopes of rough fits sooner.
+    let approachEnd (objective: Objective) : float * int =
+        if objective.Noise = 0.0 && objective.FinestRounding.IsNone then 1e-8, 3 else 1e-4, 2
 
     /// The errors of a rough and of an exact value: a smaller fall does not show that a peak was overshot.
     let roughError, exactError = 0.05, 1e-6
@@ -175,8 +177,10 @@ let climb (profile: Profile) (start: ProfilePoint) : ProfilePoint =
 
         let target = Math.Clamp(point.Position + move, 0.0, profile.Top)
 
+        let nearPeak, mostRough = Tuning.approachEnd profile.Objective
+
         let last =
-            earlier.Length = 2 || abs ((target - point.Position) * point.Slope) < Tuning.nearPeak * unitWeight profile
+            earlier.Length = mostRough || abs ((target - point.Position) * point.Slope) < nearPeak * unitWeight profile
 
         match profile.MoveTo(point, target, (if last then Full else Rough)) with
         | next when next.Value >= point.Value - Tuning.roughError * unitWeight profile ->
