@@ -52,27 +52,27 @@ public sealed class ManyFits
 /// <summary>One among many fits.</summary>
 public sealed class NamedFit
 {
-    private readonly Core.NamedFit inner;
+    internal NamedFit(Core.NamedFit inner) => Inner = inner;
 
-    internal NamedFit(Core.NamedFit inner) => this.inner = inner;
+    internal Core.NamedFit Inner { get; }
 
     /// <summary>The level or the response.</summary>
-    public string Name => inner.Name;
+    public string Name => Inner.Name;
 
     /// <summary>The estimates; none if the fit failed.</summary>
-    public IReadOnlyList<TermEstimate> Estimates => [.. inner.Estimates.Select(found => new TermEstimate(found))];
+    public IReadOnlyList<TermEstimate> Estimates => [.. Inner.Estimates.Select(found => new TermEstimate(found))];
 
     /// <summary>The number of rows used, each counted as often as its weight says. NaN if the fit failed.</summary>
-    public double Observations => inner.Observations;
+    public double Observations => Inner.Observations;
 
     /// <summary>Whether a maximum was reached.</summary>
-    public bool Converged => inner.Converged;
+    public bool Converged => Inner.Converged;
 
     /// <summary>Why the fit failed, or else the first sentence of each of its warnings. It may be empty.</summary>
-    public string Note => inner.Note;
+    public string Note => Inner.Note;
 
     /// <summary>The estimates and the note, as text.</summary>
-    public override string ToString() => inner.ToString();
+    public override string ToString() => Inner.ToString();
 }
 
 /// <summary>One estimate of one among many fits. What does not exist is NaN.</summary>

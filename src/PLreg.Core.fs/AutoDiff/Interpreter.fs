@@ -75,6 +75,12 @@ let private laneByLane (constants: int) (step: inref<Instruction>) (first: Slot)
         let value = Point.step &step (at step.A) (at step.B) (at step.C) (at step.D)
         NativePtr.set (slotAt first step.Target) row value
 
+/// Most routines read one number, as a tail's table does.
+let private lookUp (routine: Routine) (target: Slot) (source: Slot) (rows: int) : unit =
+    for row in 0 .. rows - 1 do
+        let x = NativePtr.get source row
+        NativePtr.set target row (routine.At(x, x, x, x))
+
 /// An instruction that has a loop to itself even beside generated code.
 let slow (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
     let target, source = slotAt first step.Target, slotAt first step.A
@@ -84,6 +90,8 @@ let slow (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) :
     | Op.Log -> Elementary.log target source rows
     | Op.Log1p -> Elementary.log1p target source rows
     | Op.Polynomial -> Elementary.series step.Series target source rows
+    | Op.Scalar when not (isNull step.Routine) && step.A = step.B && step.A = step.C && step.A = step.D ->
+        lookUp step.Routine target source rows
     | _ -> laneByLane constants &step first rows
 
 /// Unless `guarded`, 0 · ∞ in the chain rule is NaN.

@@ -95,11 +95,8 @@ type internal Program(tape: Tape, patience: int64) =
         if mayHaveNaN first (padded rows) then
             guarded.Value.Run(tape, patience, first, padded rows)
 
-    /// Runs on whole columns of equal length. One that is not read may be empty.
-    member this.Columns(threads: int, inputs: float[][]) : float[][] =
-        let rows = inputs |> Array.fold (fun most column -> max most column.Length) 0
-        let results = tape.Outputs |> Array.map (fun _ -> GC.AllocateUninitializedArray<float> rows)
-
+    /// Runs on whole columns of this many rows. An input that is not read may be empty, and a result may overwrite an input.
+    member this.Fill(threads: int, rows: int, inputs: float[][], results: float[][]) : unit =
         Work.stretches threads 16384 rows (fun start length ->
             withSlots tape.Slots (fun first ->
                 this.Prepare(first, 0.0)
@@ -116,4 +113,9 @@ type internal Program(tape: Tape, patience: int64) =
                         write (this.Output(first, i)) results[i] at count))
         |> ignore
 
+    /// The same, into new columns.
+    member this.Columns(threads: int, inputs: float[][]) : float[][] =
+        let rows = inputs |> Array.fold (fun most column -> max most column.Length) 0
+        let results = tape.Outputs |> Array.map (fun _ -> GC.AllocateUninitializedArray<float> rows)
+        this.Fill(threads, rows, inputs, results)
         results

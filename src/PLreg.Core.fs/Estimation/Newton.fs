@@ -62,6 +62,9 @@ module internal NewtonTuning =
     /// The widths to which a kink is rounded off. Each stage starts from the last one's optimum.
     let roundings: float list = [ 1e-1; 2e-2; 3e-3; 3e-4; 3e-5; 1e-6; 1e-7; 1e-8 ]
 
+    /// On this many rows, mild kinks blend into a smooth sum. So many steps are then tried before any stages.
+    let rowsThatBlend, blendedSteps = 10_000, 10
+
 /// Safeguarded Newton steps in the entries of θ that are not held.
 [<Sealed>]
 type internal Newton(objective: Objective, order: Order, held: int[]) =
@@ -213,10 +216,20 @@ type internal Newton(objective: Objective, order: Order, held: int[]) =
                 |> Option.bind (fun from ->
                     solve tolerance NewtonTuning.stageSteps rounding from.Iterations None from.Theta)
 
-            List.fold
-                stage
-                (solve (fun _ -> 1e-4) NewtonTuning.stageSteps NewtonTuning.roundings.Head 0 near start)
-                NewtonTuning.roundings.Tail
+            let inStages () =
+                List.fold
+                    stage
+                    (solve (fun _ -> 1e-4) NewtonTuning.stageSteps NewtonTuning.roundings.Head 0 near start)
+                    NewtonTuning.roundings.Tail
+
+            // Between cusps the likelihood is convex, so they never pass for smooth.
+            let directly () =
+                solve full 0 (List.last NewtonTuning.roundings) 0 near start
+                |> Option.filter _.Factor.IsSome
+                |> Option.map (climb full NewtonTuning.blendedSteps)
+                |> Option.filter _.Converged
+
+            (if objective.Rows >= NewtonTuning.rowsThatBlend then directly () else None) |> Option.orElseWith inStages
 
     /// Goes on from a maximum until its information is exact and confirms it.
     member _.Confirm(found: Iterate) : Iterate =

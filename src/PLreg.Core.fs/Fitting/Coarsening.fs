@@ -6,10 +6,14 @@ open System
 /// A limit within this share of a step from a bound is on it, and is apart only by rounding.
 let private slack = 1e-9
 
+let private below (step: float) (center: float) : float =
+    let lower = center - 0.5 * step in if lower < slack * step then 0.0 else lower
+
+let private above (step: float) (center: float) : float =
+    let upper = center + 0.5 * step in if upper > 1.0 - slack * step then 1.0 else upper
+
 /// The interval of one step around a value, cut at the bounds.
-let around (step: float) (center: float) : float * float =
-    let lower, upper = center - 0.5 * step, center + 0.5 * step
-    (if lower < slack * step then 0.0 else lower), (if upper > 1.0 - slack * step then 1.0 else upper)
+let around (step: float) (center: float) : float * float = below step center, above step center
 
 let private spans (limits: (float * float)[]) : Spans =
     let lowers, uppers = Array.unzip limits
@@ -18,7 +22,8 @@ let private spans (limits: (float * float)[]) : Spans =
 let unitStep (model: Model) : float option =
     model.Rounded |> Option.map (fun step -> step / (snd model.Bounds - fst model.Bounds))
 
-let ofRounded (step: float) (values: float[]) : Spans = spans (Array.map (around step) values)
+let ofRounded (step: float) (values: float[]) : Spans =
+    { Lowers = Array.map (below step) values; Uppers = Array.map (above step) values }
 
 /// Each row keeps the grid that its own interval lies on.
 let private onGrid (step: float) (seen: Spans) (row: int) (y: float) : float * float =

@@ -86,7 +86,9 @@ let upsilon (solution: Solution) : float option =
         let sorted =
             match weights with
             | Some weights -> repeated residuals weights
-            | None -> Sorting.ofScores residuals
+            | None ->
+                Sorting.sortScores model.Threads residuals
+                residuals
 
         let expected = NormalScores.ofSize sorted.Length
 

@@ -2,6 +2,7 @@
 module internal PLreg.Core.Response
 
 open System
+open System.Collections.Generic
 open PLreg.Core.Lookup
 
 let private isClosed (model: Model) : bool =
@@ -191,7 +192,12 @@ let private ofFewLimits (model: Model) (spans: Spans) : string list =
 
 /// Many ties, all much further apart than the step, suggest that the step is too small.
 let private ofCoarserStep (step: float) (values: float[]) : string list =
-    let distinct = Array.distinct values
+    let seen = HashSet<float>()
+
+    for value in values do
+        seen.Add value |> ignore
+
+    let distinct = Seq.toArray seen
 
     [ if distinct.Length >= 5 && 3 * distinct.Length <= values.Length then
           let gap = Array.sort distinct |> Array.pairwise |> Array.map (fun (a, b) -> b - a) |> Array.min
@@ -210,7 +216,7 @@ let ofValues (model: Model) (formula: Formula) (frame: Frame) (values: float[]) 
             Refuse.argument
                 $"The step of rounding is {Words.number step}, but must be positive, on the response's own scale, and less than the distance between the bounds: for whole percentages, 1 with bounds 0,100, or 0.01 without."
 
-        let offGrid = rowsWhere frame (fun row -> abs (Math.IEEERemainder(values[row], step)) > 1e-3 * step)
+        let offGrid = rowsWhere frame (fun row -> abs (values[row] / step - round (values[row] / step)) > 1e-3)
         let spans = Coarsening.ofRounded unit responses
 
         Sample.midpoints spans,

@@ -89,8 +89,13 @@ let private ofSpans (midpoints: float[]) (spans: Spans) : float[][] =
             elif b - a < narrow * min spread (min a (1.0 - b)) then b - a
             else 0.0)
 
+    let hasNarrow = widths |> Array.exists (fun width -> width > 0.0 && width < 1.0)
+
     let limits (own: float[]) =
-        Array.map3 (fun width limit midpoint -> if width > 0.0 then midpoint else limit) widths own midpoints
+        if hasNarrow then
+            Array.map3 (fun width limit midpoint -> if width > 0.0 then midpoint else limit) widths own midpoints
+        else
+            own
 
     [| midpoints; limits spans.Lowers; limits spans.Uppers; widths |]
 

@@ -2,63 +2,101 @@
 module internal PLreg.Core.Sorting
 
 open System
+open System.Buffers
 
 /// With fewer values the runtime's sort is as quick.
 let private fewest = 2000
 
-/// Buckets are spread evenly up to this far from 0, and the outermost take all beyond.
+/// Bands are spread evenly up to this far from 0, and the outermost take all beyond.
 let private reach = 4.0
 
 /// A fuller bucket, as ties make, is not sorted by insertion.
 let private fullest = 24
 
-let ofScores (values: float[]) : float[] =
+/// The values are first dealt into this many bands, so that each band can be sorted within the processor's cache.
+let private bands = 256
+
+/// Which of `count` equal steps up from `lower` holds a value. A NaN goes to the first.
+let inline private stepOf (lower: float) (scale: float) (count: int) (value: float) : int =
+    let place = (value - lower) * scale
+
+    if place >= float (count - 1) then count - 1
+    elif place > 0.0 then int place
+    else 0
+
+/// Sorts a stretch whose values lie evenly over about this width.
+let private sortBand (lower: float) (width: float) (values: float[]) (first: int) (count: int) : unit =
+    let source, ends, scale =
+        ArrayPool<float>.Shared.Rent count, ArrayPool<int>.Shared.Rent count, float count / width
+
+    Array.Copy(values, first, source, 0, count)
+    let mutable start = first
+    let mutable crowded = false
+    Array.Clear(ends, 0, count)
+
+    for index in 0 .. count - 1 do
+        let bucket = stepOf lower scale count source[index]
+        ends[bucket] <- ends[bucket] + 1
+
+    for bucket in 0 .. count - 1 do
+        let size = ends[bucket]
+        crowded <- crowded || size > fullest
+        ends[bucket] <- start
+        start <- start + size
+
+    for index in 0 .. count - 1 do
+        let bucket = stepOf lower scale count source[index]
+        values[ends[bucket]] <- source[index]
+        ends[bucket] <- ends[bucket] + 1
+
+    ArrayPool<float>.Shared.Return source
+    ArrayPool<int>.Shared.Return ends
+    if crowded then Array.Sort(values, first, count)
+
+    for index in first + 1 .. first + count - 1 do
+        let value = values[index]
+        let mutable place = index
+
+        while place > first && values[place - 1] > value do
+            values[place] <- values[place - 1]
+            place <- place - 1
+
+        values[place] <- value
+
+/// Moves each value to its band, and gives where the bands start. Each swap puts one value in its place.
+let private deal (values: float[]) : int[] =
+    let inline bandOf (value: float) = stepOf -reach (0.5 * float bands / reach) bands value
+    let counts = Array.zeroCreate<int> bands
+
+    for value in values do
+        counts[bandOf value] <- counts[bandOf value] + 1
+
+    let starts = Array.scan (+) 0 counts
+    let next = Array.copy starts
+    let mutable unsettled = true
+
+    // Following one displaced value after another would wait for each in turn, so they are left for the next round.
+    while unsettled do
+        unsettled <- false
+
+        for band in 0 .. bands - 1 do
+            for index in next[band] .. starts[band + 1] - 1 do
+                let value = values[index]
+                let home = bandOf value
+                values[index] <- values[next[home]]
+                values[next[home]] <- value
+                next[home] <- next[home] + 1
+                unsettled <- true
+
+    starts
+
+/// In place.
+let sortScores (threads: int) (values: float[]) : unit =
     if values.Length < fewest then
-        Array.sort values
+        Array.Sort values
     else
-        let buckets = values.Length
-        let scale, top = 0.5 * float buckets / reach, float (buckets - 1)
+        let starts, width = deal values, 2.0 * reach / float bands
 
-        // A NaN goes to the first.
-        let inline bucketOf (value: float) =
-            let place = (value + reach) * scale
-
-            if place >= top then buckets - 1
-            elif place > 0.0 then int place
-            else 0
-
-        let ends, sorted = Array.zeroCreate<int> buckets, GC.AllocateUninitializedArray<float> values.Length
-        let crowded = ResizeArray<int>()
-
-        for value in values do
-            let bucket = bucketOf value
-            ends[bucket] <- ends[bucket] + 1
-
-        let mutable start = 0
-
-        for bucket in 0 .. buckets - 1 do
-            let count = ends[bucket]
-            if count > fullest then crowded.Add bucket
-            ends[bucket] <- start
-            start <- start + count
-
-        for value in values do
-            let bucket = bucketOf value
-            sorted[ends[bucket]] <- value
-            ends[bucket] <- ends[bucket] + 1
-
-        for bucket in crowded do
-            let first = if bucket = 0 then 0 else ends[bucket - 1]
-            Array.Sort(sorted, first, ends[bucket] - first)
-
-        for index in 1 .. sorted.Length - 1 do
-            let value = sorted[index]
-            let mutable place = index
-
-            while place > 0 && sorted[place - 1] > value do
-                sorted[place] <- sorted[place - 1]
-                place <- place - 1
-
-            sorted[place] <- value
-
-        sorted
+        Work.init (Work.threadsFor values.Length threads) bands (fun band ->
+            sortBand (float band * width - reach) width values starts[band] (starts[band + 1] - starts[band]))
+        |> ignore

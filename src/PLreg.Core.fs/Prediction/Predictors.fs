@@ -174,7 +174,10 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
             else
                 [||]
 
-        (Program(tape).Columns(threads, Array.init count predictor))[0]
+        let columns = Array.init count predictor
+        let result = columns |> Array.find (fun column -> column.Length = rows)
+        Program(tape).Fill(threads, rows, columns, [| result |])
+        result
 
     /// The number of entries in a gradient.
     member _.Coefficients: int = Array.last starts

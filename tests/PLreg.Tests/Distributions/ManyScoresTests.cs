@@ -17,10 +17,12 @@ public class ManyScoresTests
             () => 1e-9 * random.NextDouble(),
             () => 1.0 / (random.Next(400) - 200) * (random.Next(2) - 0.5),
         ];
-        foreach (var source in sources)
+        foreach (var (source, count) in sources.SelectMany(own => new[] { (own, 5000), (own, 60_001) }))
         {
-            double[] values = [.. Enumerable.Range(0, 5000).Select(_ => source())];
-            Assert.Equal(values.Order(), Core.Sorting.ofScores(values));
+            double[] values = [.. Enumerable.Range(0, count).Select(_ => source())];
+            double[] expected = [.. values.Order()];
+            Core.Sorting.sortScores(3, values);
+            Assert.Equal(expected, values);
         }
     }
 

@@ -21,6 +21,22 @@ public class SearchTests
         Near(0.7, Fit(curve)["b", "x"].Estimate, 0.1);
     }
 
+    [Theory]
+    [InlineData(1.0)]
+    [InlineData(1.2)]
+    [InlineData(1.6)]
+    public void Kinks_on_many_rows_have_the_maximum_that_the_stages_find(double zeta)
+    {
+        // Weights leave the rows too few to skip the stages.
+        var table = Samples.Simulated(2000).With("copies", Enumerable.Repeat(5.0, 2000));
+        var model = new PowerLogitModel("y ~ x | w") { Family = Family.PowerExponential(zeta) };
+        var staged = (model with { Weights = "copies" }).Fit(table);
+        var direct = model.Fit(table.Select(Enumerable.Range(0, 10_000).Select(row => row % 2000)));
+        Assert.True(staged.Converged && direct.Converged);
+        Near(staged.LogLikelihood, direct.LogLikelihood, 1e-4);
+        Near(staged["median", "x"].Estimate, direct["median", "x"].Estimate, 1e-6);
+    }
+
     [Fact]
     public void A_fit_that_is_cancelled_after_its_start_stops()
     {
