@@ -32,7 +32,7 @@ public static partial class Csv
         if (!fit.Converged)
             return text.Append(name).Append(",,,,,,,").Append(ending);
 
-        foreach (var row in fit.Inner.AsStored)
+        foreach (var row in fit.Inner.Outcome.Estimates)
         {
             text.Append(name).Append(',').Append(Text(row.Part)).Append(',').Append(Text(row.Term));
             ReadOnlySpan<double> values = [row.Estimate, row.StandardError, row.Z, row.PValue, row.QValue];

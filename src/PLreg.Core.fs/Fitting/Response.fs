@@ -192,6 +192,7 @@ let private ofFewLimits (model: Model) (spans: Spans) : string list =
 
 /// Many ties, all much further apart than the step, suggest that the step is too small.
 let private ofCoarserStep (step: float) (values: float[]) : string list =
+    // Array.distinct would allocate for every row, and the distinct values are few.
     let seen = HashSet<float>()
 
     for value in values do

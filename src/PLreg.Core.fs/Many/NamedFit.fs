@@ -75,9 +75,6 @@ type NamedFit internal (outcome: Outcome) =
     /// The level or the response.
     member _.Name: string = outcome.Name
 
-    /// For a writer of millions of lines, which must not change them.
-    member internal _.AsStored: TermEstimate[] = outcome.Estimates
-
     /// The estimates; none if the fit failed.
     member _.Estimates: IReadOnlyList<TermEstimate> = Array.AsReadOnly outcome.Estimates
 

@@ -98,14 +98,20 @@ internal sealed record Layout(int HeaderRow, string[] Names, bool HasRowNames, d
     }
 
     /// <summary>Of two that are as common, the greater.</summary>
-    private static int CommonestWidth(Line[] lines) =>
-        Greatest(lines, line => (long)lines.Count(other => other.Cells.Length == line.Cells.Length) << 32 | (uint)line.Cells.Length)
-            .Cells.Length;
+    private static int CommonestWidth(Line[] lines)
+    {
+        var (counts, commonest) = (new int[Greatest(lines, line => line.Cells.Length).Cells.Length + 1], 0);
+        foreach (var line in lines)
+            counts[line.Cells.Length]++;
+        for (var width = 1; width < counts.Length; width++)
+            commonest = counts[width] >= counts[commonest] ? width : commonest;
+        return commonest;
+    }
 
     /// <summary>The first of the greatest. LINQ over numbers is not compiled ahead of time, and would slow the tool's start.</summary>
-    private static Line Greatest(Line[] lines, Func<Line, long> measure)
+    private static Line Greatest(Line[] lines, Func<Line, int> measure)
     {
-        var (best, most) = (lines[0], long.MinValue);
+        var (best, most) = (lines[0], int.MinValue);
         foreach (var line in lines)
         {
             if (measure(line) is var own && own > most)
