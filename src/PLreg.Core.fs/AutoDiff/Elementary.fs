@@ -102,6 +102,7 @@ let log (target: Slot) (source: Slot) (rows: int) : unit =
     whileOrdinary target source rows isNormal (fun x -> logOfNormal (spread (Whole + 1023.0)) x) logOfAny
 
 /// Puts back what rounding took from 1 + x; where that is NaN, the logarithm alone is right.
+[<System.Runtime.CompilerServices.SkipLocalsInit>]
 let log1p (target: Slot) (source: Slot) (rows: int) : unit =
     let lost = NativePtr.stackalloc<float> BlockRows
 

@@ -7,12 +7,10 @@ open System.Reflection.Emit
 /// Runs instructions on a number of bytes of each slot.
 type internal Kernel = delegate of first: nativeint * bytes: nativeint -> unit
 
-/// One loop of a compiled tape.
-[<NoEquality; NoComparison>]
-type internal Piece =
-    | Fused of kernel: Kernel
-    /// The instruction at this place. In a loop to itself, its long chain of dependent steps overlaps with the next rows'.
-    | Slow of index: int
+/// One loop of compiled code: a kernel, or where that is null the slow instruction at this place. In a loop to itself,
+/// its long chain of dependent steps overlaps with the next rows'.
+[<Struct; NoEquality; NoComparison>]
+type internal Piece = { Fused: Kernel; Slow: int }
 
 /// Turns each run of arithmetic into one loop of machine code, by way of the JIT compiler.
 /// Values stay in registers, and only those that later loops read are stored.
@@ -23,25 +21,37 @@ module internal Emitter =
     let private compute
         (code: VectorCode)
         (guarded: bool)
-        (op: Op)
+        (step: Instruction)
         (a: Operand)
         (b: Operand)
         (c: Operand)
         (d: Operand)
         : Operand =
-        match op with
+        let signed (minus: ChainForm) (x: Operand) = if ChainForm.has minus step.Form then code.Negate x else x
+
+        let chain () =
+            if step.Form = ChainForm.Product then
+                code.Multiply(a, b)
+            else
+                code.MultiplyAdd(signed ChainForm.MinusProduct a, b, signed ChainForm.MinusAddend c)
+
+        match step.Op with
         | Op.Add -> code.Add(a, b)
         | Op.Subtract -> code.Subtract(a, b)
         | Op.Multiply -> code.Multiply(a, b)
         | Op.Divide -> code.Divide(a, b)
         | Op.Chain when guarded ->
-            code.Select(code.Or(code.Equal(a, code.Zero), code.Equal(b, code.Zero)), c, code.MultiplyAdd(a, b, c))
-        | Op.Chain -> code.MultiplyAdd(a, b, c)
+            code.Select(
+                code.Or(code.Equal(a, code.Zero), code.Equal(b, code.Zero)),
+                signed ChainForm.MinusAddend c,
+                chain ()
+            )
+        | Op.Chain -> chain ()
         | Op.Select -> code.Select(code.Less(a, b), c, d)
         | Op.Sqrt -> code.Sqrt a
         | _ -> code.Hold a
 
-    let private emit (constants: int) (guarded: bool) (steps: (Instruction * bool)[]) : Kernel =
+    let private emit (short: int) (guarded: bool) (steps: (Instruction * bool)[]) : Kernel =
         let parameters = [| typeof<obj>; typeof<nativeint>; typeof<nativeint> |]
         let method = DynamicMethod("tape", typeof<Void>, parameters, InitLocals = false)
         let il = method.GetILGenerator()
@@ -56,17 +66,17 @@ module internal Emitter =
 
         let code, held = VectorCode(il, ways), Dictionary<int, Operand>()
 
-        // A constant is the same vector in every row.
+        // A short slot is the same vector in every row.
         let address (slot: int) (way: int) =
             il.Emit OpCodes.Ldarg_1
 
-            if slot >= constants then
+            if slot >= short then
                 il.Emit(OpCodes.Ldloc, row)
                 il.Emit OpCodes.Add
 
             il.Emit(
                 OpCodes.Ldc_I4,
-                slot * Lanes.Stride * sizeof<float> + (if slot >= constants then way * Wide.bytes else 0)
+                slot * Lanes.Stride * sizeof<float> + (if slot >= short then way * Wide.bytes else 0)
             )
 
             il.Emit OpCodes.Add
@@ -85,7 +95,7 @@ module internal Emitter =
 
         for step, stored in steps do
             held[step.Target] <-
-                compute code guarded step.Op (operand step.A) (operand step.B) (operand step.C) (operand step.D)
+                compute code guarded step (operand step.A) (operand step.B) (operand step.C) (operand step.D)
 
             for way in 0 .. (if stored then ways - 1 else -1) do
                 address step.Target way
@@ -103,23 +113,23 @@ module internal Emitter =
         method.CreateDelegate(typeof<Kernel>, null) :?> Kernel
 
     /// Unless `guarded`, 0 · ∞ in the chain rule is NaN.
-    let compile (guarded: bool) (tape: Tape) : Piece[] =
+    let compile (guarded: bool) (code: Code) : Piece[] =
         // Working backwards tells whether anything after a run reads a step's result.
-        let live, read, pieces, run = HashSet tape.Outputs, HashSet<int>(), Stack(), Stack()
+        let live, read, pieces, run = HashSet code.Kept, HashSet<int>(), Stack(), Stack()
 
         let close () =
             if run.Count > 0 then
-                pieces.Push(Fused(emit tape.Constants.Length guarded (run.ToArray())))
+                pieces.Push { Fused = emit code.Short guarded (run.ToArray()); Slow = -1 }
 
             run.Clear()
             live.UnionWith read
             read.Clear()
 
-        for index in tape.Instructions.Length - 1 .. -1 .. 0 do
-            let step = tape.Instructions[index]
+        for index in code.Steps.Length - 1 .. -1 .. 0 do
+            let step = code.Steps[index]
             if Tape.isSlow step.Op || run.Count = longestRun then close ()
             let stored = live.Remove step.Target
-            if Tape.isSlow step.Op then pieces.Push(Slow index) else run.Push((step, stored))
+            if Tape.isSlow step.Op then pieces.Push { Fused = null; Slow = index } else run.Push((step, stored))
             read.Remove step.Target |> ignore
             read.UnionWith [| step.A; step.B; step.C; step.D |]
             if Tape.isSlow step.Op then close ()

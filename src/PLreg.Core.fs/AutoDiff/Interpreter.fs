@@ -8,26 +8,26 @@ open System.Runtime.Intrinsics
 open Microsoft.FSharp.NativeInterop
 open PLreg.AutoDiff.Lanes
 
-/// A constant fills only one group of rows, which serves for every group.
-let inline private advance (constants: int) (slot: int) : int = if slot < constants then 0 else GroupRows
+/// The first `short` slots have only one group of rows, which serves for every group.
+let inline private advance (short: int) (slot: int) : int = if slot < short then 0 else GroupRows
 
 /// Stores `compute a b c d at` for each vector of the block.
 let inline private apply
-    (constants: int)
+    (short: int)
     (step: inref<Instruction>)
     (first: Slot)
     (rows: int)
     ([<InlineIfLambda>] compute: Slot -> Slot -> Slot -> Slot -> int -> Lanes)
     : unit =
-    let byA, byB = advance constants step.A, advance constants step.B
-    let byC, byD = advance constants step.C, advance constants step.D
+    let byA, byB = advance short step.A, advance short step.B
+    let byC, byD = advance short step.C, advance short step.D
     let mutable a = slotAt first step.A
     let mutable b = slotAt first step.B
     let mutable c = slotAt first step.C
     let mutable d = slotAt first step.D
     let mutable target = slotAt first step.Target
 
-    for _ in 1 .. rows / GroupRows do
+    for _ in 1 .. padded rows / GroupRows do
         store target 0 (compute a b c d 0)
         store target 8 (compute a b c d 8)
         store target 16 (compute a b c d 16)
@@ -38,40 +38,47 @@ let inline private apply
         d <- NativePtr.add d byD
         target <- NativePtr.add target GroupRows
 
+let inline private signBit (minus: ChainForm) (form: ChainForm) : Lanes =
+    spread (if ChainForm.has minus form then -0.0 else 0.0)
+
 // Each loop is a function of its own: the JIT compiler stops inlining in a long one, and rare ones are never compiled.
 
-let private add (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
-    apply constants &step first rows (fun a b _ _ at -> load a at + load b at)
+let private add (short: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
+    apply short &step first rows (fun a b _ _ at -> load a at + load b at)
 
-let private subtract (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
-    apply constants &step first rows (fun a b _ _ at -> load a at - load b at)
+let private subtract (short: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
+    apply short &step first rows (fun a b _ _ at -> load a at - load b at)
 
-let private product (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
-    apply constants &step first rows (fun a b _ _ at -> load a at * load b at)
+let private product (short: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
+    apply short &step first rows (fun a b _ _ at -> load a at * load b at)
 
-let private divide (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
-    apply constants &step first rows (fun a b _ _ at -> load a at / load b at)
+let private divide (short: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
+    apply short &step first rows (fun a b _ _ at -> load a at / load b at)
 
-let private chain (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
-    apply constants &step first rows (fun a b c _ at -> fma (load a at) (load b at) (load c at))
+let private chain (short: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
+    let product, addend = signBit ChainForm.MinusProduct step.Form, signBit ChainForm.MinusAddend step.Form
+    apply short &step first rows (fun a b c _ at -> fma (load a at ^^^ product) (load b at) (load c at ^^^ addend))
 
-let private guardedChain (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
-    apply constants &step first rows (fun a b c _ at ->
+let private guardedChain (short: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
+    let product, addend = signBit ChainForm.MinusProduct step.Form, signBit ChainForm.MinusAddend step.Form
+
+    apply short &step first rows (fun a b c _ at ->
         let zero = Vector512.Equals(load a at, Lanes.Zero) ||| Vector512.Equals(load b at, Lanes.Zero)
-        Vector512.ConditionalSelect(zero, load c at, fma (load a at) (load b at) (load c at)))
+        let rest = load c at ^^^ addend
+        Vector512.ConditionalSelect(zero, rest, fma (load a at ^^^ product) (load b at) rest))
 
-let private select (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
-    apply constants &step first rows (fun a b c d at -> ifLess (load a at) (load b at) (load c at) (load d at))
+let private select (short: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
+    apply short &step first rows (fun a b c d at -> ifLess (load a at) (load b at) (load c at) (load d at))
 
-let private root (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
-    apply constants &step first rows (fun a _ _ _ at -> Vector512.Sqrt(load a at))
+let private root (short: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
+    apply short &step first rows (fun a _ _ _ at -> Vector512.Sqrt(load a at))
 
-let private repeat (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
-    apply constants &step first rows (fun a _ _ _ at -> load a at)
+let private repeat (short: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
+    apply short &step first rows (fun a _ _ _ at -> load a at)
 
-let private laneByLane (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
+let private laneByLane (short: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
     for row in 0 .. rows - 1 do
-        let inline at (slot: int) = NativePtr.get (slotAt first slot) (if slot < constants then 0 else row)
+        let inline at (slot: int) = NativePtr.get (slotAt first slot) (if slot < short then 0 else row)
         let value = Point.step &step (at step.A) (at step.B) (at step.C) (at step.D)
         NativePtr.set (slotAt first step.Target) row value
 
@@ -82,7 +89,7 @@ let private lookUp (routine: Routine) (target: Slot) (source: Slot) (rows: int) 
         NativePtr.set target row (routine.At(x, x, x, x))
 
 /// An instruction that has a loop to itself even beside generated code.
-let slow (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
+let slow (short: int) (step: inref<Instruction>) (first: Slot) (rows: int) : unit =
     let target, source = slotAt first step.Target, slotAt first step.A
 
     match step.Op with
@@ -92,23 +99,24 @@ let slow (constants: int) (step: inref<Instruction>) (first: Slot) (rows: int) :
     | Op.Polynomial -> Elementary.series step.Series target source rows
     | Op.Scalar when not (isNull step.Routine) && step.A = step.B && step.A = step.C && step.A = step.D ->
         lookUp step.Routine target source rows
-    | _ -> laneByLane constants &step first rows
+    | _ -> laneByLane short &step first rows
 
 /// Unless `guarded`, 0 · ∞ in the chain rule is NaN.
-let run (tape: Tape) (guarded: bool) (first: Slot) (rows: int) : unit =
-    let constants, steps = tape.Constants.Length, tape.Instructions
+let run (code: Code) (guarded: bool) (first: Slot) (rows: int) : unit =
+    let short, steps = code.Short, code.Steps
 
     for index in 0 .. steps.Length - 1 do
         let step = &steps[index]
 
         match step.Op with
-        | Op.Add -> add constants &step first rows
-        | Op.Subtract -> subtract constants &step first rows
-        | Op.Multiply -> product constants &step first rows
-        | Op.Divide -> divide constants &step first rows
-        | Op.Chain when guarded -> guardedChain constants &step first rows
-        | Op.Chain -> chain constants &step first rows
-        | Op.Select -> select constants &step first rows
-        | Op.Sqrt -> root constants &step first rows
-        | Op.Copy -> repeat constants &step first rows
-        | _ -> slow constants &step first rows
+        | Op.Add -> add short &step first rows
+        | Op.Subtract -> subtract short &step first rows
+        | Op.Multiply -> product short &step first rows
+        | Op.Divide -> divide short &step first rows
+        | Op.Chain when guarded -> guardedChain short &step first rows
+        | Op.Chain when step.Form = ChainForm.Product -> product short &step first rows
+        | Op.Chain -> chain short &step first rows
+        | Op.Select -> select short &step first rows
+        | Op.Sqrt -> root short &step first rows
+        | Op.Copy -> repeat short &step first rows
+        | _ -> slow short &step first rows

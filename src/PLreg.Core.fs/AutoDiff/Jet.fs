@@ -245,7 +245,10 @@ and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
         | _ -> Jet.Exp(power * Jet.Log x)
 
     /// 1 / (1 + e⁻ˣ).
-    static member Logistic(x: Jet) : Jet =
+    static member Logistic(x: Jet) : Jet = fst (Jet.LogisticSides x)
+
+    /// That, and 1 less that.
+    static member internal LogisticSides(x: Jet) : Jet * Jet =
         let small = Jet.Exp -(Jet.Magnitude x)
         let large = 1.0 / (1.0 + small)
         // Both p and 1 − p are formed directly, so that p(1 − p) keeps its digits in either tail.
@@ -255,7 +258,7 @@ and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
         and q () =
             Jet.Define(Jet.IfLess(x, 0.0, large, small * large), x, (fun () -> -(p () * q ())))
 
-        p ()
+        p (), q ()
 
     /// log(1 + eˣ), without overflow.
     static member Log1pExp(x: Jet) : Jet =
@@ -337,17 +340,27 @@ and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
 
     /// log Γ(x) for a positive x. Its derivatives are the digamma and trigamma functions.
     static member LogGamma(x: Jet) : Jet =
-        // Stirling's series, after Γ(x) = Γ(x + 8) / (x (x + 1) … (x + 7)) for a small x.
-        let rising = [| 0.0; 5040.0; 13068.0; 13132.0; 6769.0; 1960.0; 322.0; 28.0; 1.0 |]
+        // Stirling's series, after Γ(x) = Γ(x + 8) / (x (x + 1) … (x + 7)) for a small x. That product is a quartic in x (x + 7).
+        let rising = [| 0.0; 720.0; 252.0; 28.0; 1.0 |]
+
+        /// A series in 1 / t, whose derivative is another.
+        let rec inInverse (series: float[]) (t: Jet) =
+            let slope () =
+                inInverse
+                    (Array.init (series.Length + 1) (fun k -> if k = 0 then 0.0 else float (1 - k) * series[k - 1]))
+                    t
+
+            Jet.Define(Jet.Series(series, 1.0 / t), t, slope)
 
         let stirling (t: Jet) =
-            (t - 0.5) * Jet.Log t - t + Special.logRootTwoPi + Jet.Series(Special.stirlingSeries, 1.0 / t)
+            let leading = Jet.Define((t - 0.5) * Jet.Log t - t, t, (fun () -> Jet.Log t + inInverse [| 0.0; -0.5 |] t))
+            leading + Special.logRootTwoPi + inInverse Special.stirlingSeries t
 
         let shifted (t: Jet) =
-            let shift = Jet.IfLess(t, 8.0, Jet.Of 8.0, Jet.IfLess(t, infinity, Jet.Zero, Jet.Of nan))
-            stirling (t + shift) - Jet.IfLess(t, 8.0, Jet.Log(Jet.Series(rising, t)), Jet.Zero)
+            let shift = Jet.IfLess(t, 8.0, Jet.IfLess(t, 0.0, Jet.Of nan, Jet.Of 8.0), Jet.Zero)
+            stirling (t + shift) - Jet.Log(Jet.IfLess(t, 8.0, Jet.Series(rising, t * (t + 7.0)), Jet.One))
 
-        Jet.Lift((fun t -> Jet.IfLess(t, 0.0, Jet.Of nan, shifted t)), x)
+        Jet.Lift(shifted, x)
 
     /// log B(a, b) for positive a and b.
     static member LogBeta(a: Jet, b: Jet) : Jet =
@@ -361,6 +374,7 @@ and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
 
     /// φ(x) = log(x / (1 − e⁻ˣ)), which is smooth at 0. Used for x ≥ 0, and just below.
     static member internal Phi(x: Jet) : Jet =
+        // Below ¼, what is left out of this and of its derivatives is less than the rounding of the other formula.
         let taylor =
             [| 0.0
                0.5
@@ -372,14 +386,13 @@ and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
                0.0
                1.0 / 9676800.0
                0.0
-               -1.0 / 479001600.0
-               0.0
-               691.0 / 15692092416000.0
-               0.0
-               -1.0 / 1046139494400.0 |]
+               -1.0 / 479001600.0 |]
 
-        // The cap changes nothing above 1e-300, and keeps 0 · ∞ out of the derivatives.
-        let excess (t: Jet) = 1.0 / (Jet.Exp(Jet.IfLess(t, 700.0, t, Jet.Of 700.0)) - 1.0)
+        // The cap changes nothing above 1e-300, and keeps exp from overflowing.
+        let rec excess (t: Jet) =
+            let value = 1.0 / (Jet.Exp(Jet.IfLess(t, 700.0, t, Jet.Of 700.0)) - 1.0)
+            Jet.Define(value, t, (fun () -> let e = excess t in -(Jet.Call(Op.Chain, e, e, e))))
+
         let near (t: Jet) (series: float[]) (far: Jet) = Jet.IfLess(t * t, 0.0625, Jet.Series(series, t), far)
         let slope (t: Jet) = near t (Jet.SeriesSlope taylor) (1.0 / t - excess t)
         Jet.Define(near x taylor (Jet.Log(x + x * excess x)), x, (fun () -> Jet.Lift(slope, x)))

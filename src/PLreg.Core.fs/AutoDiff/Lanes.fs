@@ -34,6 +34,7 @@ let inline ifLess (a: Lanes) (b: Lanes) (below: Lanes) (otherwise: Lanes) : Lane
 
 let inline slotAt (first: Slot) (index: int) : Slot = NativePtr.add first (index * Stride)
 let inline padded (rows: int) : int = (rows + GroupRows - 1) / GroupRows * GroupRows
+let inline inVectors (rows: int) : int = (rows + 7) &&& ~~~7
 let inline span (slot: Slot) (rows: int) : Span<float> = Span<float>(NativePtr.toVoidPtr slot, rows)
 
 let inline eachVector (rows: int) ([<InlineIfLambda>] body: int -> unit) : unit =

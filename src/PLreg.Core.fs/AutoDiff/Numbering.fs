@@ -1,90 +1,31 @@
 namespace PLreg.AutoDiff
 
-open System
 open System.Collections.Generic
 open PLreg.Core
 
-/// Numbers the distinct values of a graph, so that equal steps are taken once and constant ones not at all.
-/// Value 0 is the rounding width; the inputs follow.
+/// Turns graphs of jets into numbered steps.
 [<Sealed>]
-type internal Numbering(inputs: Jet[]) =
-    let steps = ResizeArray<Instruction voption>(512)
-    let constants = ResizeArray<float voption>(512)
-    let ofJet = Dictionary<Jet, int>(1024, HashIdentity.Reference)
-    let ofConstant = Dictionary<int64, int>()
-    let ofStep = Dictionary<struct (int64 * int64 * int64), int>(512)
-    let allSeries, routines = ResizeArray<float[]>(), ResizeArray<Routine>(0)
+type internal Numbering(inputs: Jet[], isSteady: int -> bool) =
+    let steps = Steps inputs.Length
+    let signs, ofJet = Signs steps, Dictionary<Jet, Signed>(512, HashIdentity.Reference)
     let mutable kinked = false
 
-    let fresh step constant =
-        steps.Add step
-        constants.Add constant
-        steps.Count - 1
-
-    let constant (value: float) =
-        let bits = BitConverter.DoubleToInt64Bits value
-        if ofConstant.TryAdd(bits, steps.Count) then fresh ValueNone (ValueSome value) else ofConstant[bits]
-
-    let seriesNumber (series: float[]) =
-        match
-            allSeries.FindIndex(fun other -> MemoryExtensions.SequenceEqual(ReadOnlySpan other, ReadOnlySpan series))
-        with
-        | -1 ->
-            allSeries.Add series
-            allSeries.Count
-        | index -> index + 1
-
-    /// Below every scalar function's number.
-    let routineNumber (routine: Routine) =
-        if not (routines.Contains routine) then routines.Add routine
-        -1 - routines.IndexOf routine
-
-    let emitWith (routine: Routine) (op: Op) (operands: int[]) (series: float[]) (scalar: ScalarFunction) =
-        let commutes = (op = Op.Add || op = Op.Multiply || op = Op.Chain) && operands[0] > operands[1]
-        let at i = operands[if commutes && i < 2 then 1 - i else min i (operands.Length - 1)]
-
-        let step =
-            { Op = op
-              Target = 0
-              A = at 0
-              B = at 1
-              C = at 2
-              D = at 3
-              Series = series
-              Scalar = scalar
-              Routine = routine }
-
-        match constants[step.A], constants[step.B], constants[step.C], constants[step.D] with
-        | ValueSome a, ValueSome b, ValueSome c, ValueSome d -> constant (Point.step &step a b c d)
-        | _ when op = Op.Select && step.C = step.D -> step.C
-        | _ ->
-            let pair (high: int) (low: int) = (int64 high <<< 32) + int64 low
-
-            let detail =
-                if op = Op.Polynomial then seriesNumber series
-                elif isNull routine then int scalar
-                else routineNumber routine
-
-            let key = struct (pair (int op) detail, pair step.A step.B, pair step.C step.D)
-            if ofStep.TryAdd(key, steps.Count) then fresh (ValueSome step) ValueNone else ofStep[key]
-
-    let emit (op: Op) (operands: int[]) (series: float[]) (scalar: ScalarFunction) =
-        emitWith null op operands series scalar
-
     /// Horner's rule in x² on the even and the odd terms, so that a series with only one kind costs half.
-    let shortSeries (series: float[]) (x: int) =
-        let step (op: Op) (operands: int[]) = emit op operands [||] ScalarFunction.Atan
-        let square = step Op.Multiply [| x; x |]
+    let shortSeries (series: float[]) (x: Signed) : Signed =
+        let square = signs.Multiply(x, x)
 
-        let half (parity: int) =
-            match [ for k in parity..2 .. series.Length - 1 -> series[k] ] |> List.rev |> List.skipWhile ((=) 0.0) with
-            | [] -> constant 0.0
-            | top :: rest ->
-                rest |> List.fold (fun sum next -> step Op.Chain [| sum; square; constant next |]) (constant top)
+        let horner (lowest: int) =
+            let mutable sum = signs.Constant 0.0
 
-        step Op.Chain [| half 1; x; half 0 |]
+            for k in series.Length - 1 .. -1 .. lowest do
+                if (k - lowest) % 2 = 0 then
+                    sum <- signs.Chain(sum, square, signs.Constant series[k])
 
-    let rec number (jet: Jet) : int =
+            sum
+
+        signs.Chain(horner 1, x, horner 0)
+
+    let rec number (jet: Jet) : Signed =
         match ofJet.TryGetValue jet with
         | true, found -> found
         | _ ->
@@ -92,39 +33,47 @@ type internal Numbering(inputs: Jet[]) =
             ofJet[jet] <- found
             found
 
-    and visit (jet: Jet) =
+    and settled (jet: Jet) : int = signs.Settle(number jet)
+
+    and apply (op: Op) (x: Jet[]) : Signed =
+        match op with
+        | Op.Add -> signs.Add(number x[0], number x[1])
+        | Op.Subtract -> signs.Add(number x[0], (number x[1]).Flipped)
+        | Op.Multiply -> signs.Multiply(number x[0], number x[1])
+        | Op.Divide -> signs.Divide(number x[0], number x[1])
+        | Op.Chain -> signs.Chain(number x[0], number x[1], number x[2])
+        | Op.Select -> signs.Select(number x[0], number x[1], number x[2], number x[3])
+        | _ -> signs.Take(Instruction.unary op (settled x[0]))
+
+    and visit (jet: Jet) : Signed =
         match jet.Node with
-        | Constant value -> constant value
+        | Constant value -> signs.Constant value
         | Rounding ->
             kinked <- true
-            0
+            { Value = 0; Negated = false }
         | Variable -> Refuse.because ProblemKind.BadFunction "A jet was used outside the function that received it."
-        | Apply(op, operands) -> emit op (Array.map number operands) [||] ScalarFunction.Atan
+        | Apply(op, operands) -> apply op operands
         | Polynomial(series, x) when series.Length <= 20 -> shortSeries series (number x)
-        | Polynomial(series, x) -> emit Op.Polynomial [| number x |] series ScalarFunction.Atan
-        | Scalar(scalar, x) -> emit Op.Scalar [| number x |] [||] scalar
+        | Polynomial(series, x) -> signs.Take { Instruction.unary Op.Polynomial (settled x) with Series = series }
+        | Scalar(scalar, x) -> signs.Take { Instruction.unary Op.Scalar (settled x) with Scalar = scalar }
         | Numerical(routine, arguments) ->
-            emitWith routine Op.Scalar (Array.map number arguments) [||] ScalarFunction.Routine
+            let at (place: int) = settled arguments[min place (arguments.Length - 1)]
+
+            signs.Take
+                { Instruction.binary Op.Scalar (at 0) (at 1) with
+                    C = at 2
+                    D = at 3
+                    Scalar = ScalarFunction.Routine
+                    Routine = routine }
         | Rule(value, _, _)
         | Lifted(value, _)
         | Alias value -> number value
 
     do
-        fresh ValueNone ValueNone |> ignore
+        for index in 0 .. inputs.Length - 1 do
+            let value = if isSteady index then steps.Steady(index + 1) else index + 1
+            ofJet[inputs[index]] <- { Value = value; Negated = false }
 
-        for input in inputs do
-            ofJet[input] <- fresh ValueNone ValueNone
-
-    member _.Steps: ResizeArray<Instruction voption> = steps
-    member _.Constants: ResizeArray<float voption> = constants
+    member _.Steps: Steps = steps
     member _.Kinked: bool = kinked
-
-    /// A constant's slot is shorter than a block, so a constant output is copied to a slot of its own.
-    member _.Output(jet: Jet) : int =
-        let value = number jet
-
-        if constants[value].IsSome then
-            let copy = Unchecked.defaultof<Instruction>
-            fresh (ValueSome { copy with Op = Op.Copy; A = value; B = value; C = value; D = value }) ValueNone
-        else
-            value
+    member _.Number(jet: Jet) : int = settled jet

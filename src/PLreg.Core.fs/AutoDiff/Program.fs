@@ -9,66 +9,94 @@ open Microsoft.FSharp.NativeInterop
 open PLreg.Core
 open PLreg.AutoDiff.Lanes
 
-/// The generated code that all tapes of one shape share, and how many rows they have run without it.
+/// The generated code that all code of one shape shares, and how many rows that has run without it.
 [<Sealed>]
-type private Shape(tape: Tape, guarded: bool) =
+type private Shape(code: Code, guarded: bool) =
     static let known = Memo<string, Shape> 1000
 
-    let pieces = lazy Emitter.compile guarded tape
+    let pieces = lazy Emitter.compile guarded code
     let mutable interpreted = 0L
 
     /// A shape leaves out the constants' values, so every ζ of a generator has the same one.
-    static member Of(tape: Tape, guarded: bool) : Shape =
-        let numbers = ResizeArray<int>(6 * tape.Instructions.Length + tape.Outputs.Length + 3)
+    static member Of(code: Code, guarded: bool) : Shape =
+        let numbers = ResizeArray<int>(6 * code.Steps.Length + code.Kept.Length + 3)
         numbers.Add(if guarded then 1 else 0)
-        numbers.Add tape.Constants.Length
-        numbers.Add tape.Outputs.Length
-        numbers.AddRange tape.Outputs
+        numbers.Add code.Short
+        numbers.Add code.Kept.Length
 
-        for step in tape.Instructions do
-            numbers.Add(int step.Op)
+        for slot in code.Kept do
+            numbers.Add slot
+
+        for step in code.Steps do
+            numbers.Add(int step.Op <<< 8 ||| int step.Form)
             numbers.Add step.Target
-            numbers.Add step.A
-            numbers.Add step.B
-            numbers.Add step.C
-            numbers.Add step.D
+            Instruction.eachOperand step numbers.Add
 
         let key = Array.zeroCreate<char>(2 * numbers.Count)
         Buffer.BlockCopy(numbers.ToArray(), 0, key, 0, sizeof<int> * numbers.Count)
-        known.Get(String key, (fun () -> Shape(tape, guarded)))
+        known.Get(String key, (fun () -> Shape(code, guarded)))
 
     /// Threads may lose each other's counts, which only puts off the switch.
-    member _.Run(own: Tape, patience: int64, first: Slot, rows: int) : unit =
+    member _.Run(own: Code, patience: int64, first: Slot, rows: int) : unit =
         if interpreted < patience then
-            interpreted <- interpreted + int64 (rows + GroupRows)
+            interpreted <- interpreted + int64 (padded rows + GroupRows)
             Interpreter.run own guarded first rows
         else
             for piece in pieces.Value do
-                match piece with
-                | Fused kernel -> kernel.Invoke(NativePtr.toNativeInt first, nativeint (rows * sizeof<float>))
-                | Slow index -> Interpreter.slow own.Constants.Length &own.Instructions[index] first rows
+                if isNull piece.Fused then
+                    Interpreter.slow own.Short &own.Steps[piece.Slow] first rows
+                else
+                    piece.Fused.Invoke(NativePtr.toNativeInt first, nativeint (rows * sizeof<float>))
 
-/// A tape ready to run on blocks of rows, one row in each SIMD lane, without allocating. It is interpreted until tapes
-/// of its shape have run `patience` rows, and is then compiled. The results are the same either way.
+/// Code that is interpreted until code of its shape has run `patience` rows, and is then compiled.
 [<Sealed>]
-type internal Program(tape: Tape, patience: int64) =
-    let plain, guarded = Shape.Of(tape, false), lazy Shape.Of(tape, true)
+type private Runner(code: Code, patience: int64) =
+    let plain, guarded = Shape.Of(code, false), lazy Shape.Of(code, true)
 
     /// Infinities of both signs pass for a NaN too, which costs only time.
     let mayHaveNaN (first: Slot) (rows: int) : bool =
         let mutable total = Lanes.Zero
 
-        for slot in tape.Outputs do
+        for slot in code.Kept do
             let values = slotAt first slot
-            let mutable sum = Lanes.Zero
+            let mutable sum = load values (rows - 8)
+            let mutable other = Lanes.Zero
 
-            for group in 0 .. rows / GroupRows - 1 do
-                let at = NativePtr.add values (group * GroupRows)
-                sum <- sum + ((load at 0 + load at 8) + (load at 16 + load at 24))
+            for pair in 0 .. rows / 16 - 1 do
+                sum <- sum + load values (16 * pair)
+                other <- other + load values (16 * pair + 8)
 
-            total <- total + sum
+            total <- total + (sum + other)
 
         not (Vector512.EqualsAll(total, total))
+
+    /// Guarding the chain rule against 0 · ∞ would double its cost, so it is done only for a block that needs it.
+    member _.Run(first: Slot, rows: int) : unit =
+        plain.Run(code, patience, first, rows)
+        if mayHaveNaN first rows then guarded.Value.Run(code, patience, first, rows)
+
+/// A tape ready to run on blocks of rows, one row in each SIMD lane, without allocating.
+/// The results are the same whether it is interpreted or compiled.
+[<Sealed>]
+type internal Program(tape: Tape, patience: int64) =
+    let main = Runner({ Short = tape.FirstInput; Steps = tape.Instructions; Kept = tape.Outputs }, patience)
+
+    let steady =
+        let isRead = Array.zeroCreate<bool> tape.Slots
+
+        for step in tape.Instructions do
+            Instruction.eachOperand step (fun slot -> isRead[slot] <- true)
+
+        tape.Prologue |> Array.map _.Target |> Array.filter (Array.get isRead)
+
+    let prologue = Runner({ Short = tape.Constants.Length; Steps = tape.Prologue; Kept = steady }, patience)
+
+    let fillGroup (slot: Slot) (value: float) : unit =
+        let lanes = spread value
+        store slot 0 lanes
+        store slot 8 lanes
+        store slot 16 lanes
+        store slot 24 lanes
 
     /// By a million rows, interpreting has lost about as much time as compiling takes.
     new(tape: Tape) = Program(tape, (if RuntimeFeature.IsDynamicCodeCompiled then 1_000_000L else Int64.MaxValue))
@@ -76,24 +104,24 @@ type internal Program(tape: Tape, patience: int64) =
     member _.Tape: Tape = tape
     member _.Slots: int = tape.Slots
     member _.Outputs: int = tape.Outputs.Length
-    member _.Input(first: Slot, index: int) : Slot = slotAt first (tape.Constants.Length + index)
+    member _.Input(first: Slot, index: int) : Slot = slotAt first (tape.FirstInput + index)
     member _.Output(first: Slot, index: int) : Slot = slotAt first tape.Outputs[index]
 
-    /// Sets the constants, once for any number of blocks.
+    /// Sets the constants and the steady values, once for any number of blocks. Each steady input must have its first group.
     member _.Prepare(first: Slot, rounding: float) : unit =
         for slot in 0 .. tape.Constants.Length - 1 do
-            let target, value = slotAt first slot, spread (if slot = 0 then rounding else tape.Constants[slot])
-            store target 0 value
-            store target 8 value
-            store target 16 value
-            store target 24 value
+            fillGroup (slotAt first slot) (if slot = 0 then rounding else tape.Constants[slot])
 
-    /// Guarding the chain rule against 0 · ∞ would double its cost, so it is done only for a block that needs it.
-    member _.Run(first: Slot, rows: int) : unit =
-        plain.Run(tape, patience, first, padded rows)
+        if steady.Length > 0 then prologue.Run(first, 8)
 
-        if mayHaveNaN first (padded rows) then
-            guarded.Value.Run(tape, patience, first, padded rows)
+        for slot in steady do
+            fillGroup (slotAt first slot) (NativePtr.read (slotAt first slot))
+
+    /// Gives outputs for the rows and their padding.
+    member _.Run(first: Slot, rows: int) : unit = main.Run(first, padded rows)
+
+    /// Gives outputs only up to the end of the last row's vector.
+    member _.RunVectors(first: Slot, rows: int) : unit = main.Run(first, inVectors rows)
 
     /// Runs on whole columns of this many rows. An input that is not read may be empty, and a result may overwrite an input.
     member this.Fill(threads: int, rows: int, inputs: float[][], results: float[][]) : unit =

@@ -16,7 +16,9 @@ type internal Recording(count: int, f: Jet[] -> Jet) =
         addAll tape.Constants
 
         for step in tape.Instructions do
-            [ int step.Op; int step.Scalar; step.Target; step.A; step.B; step.C; step.D ] |> List.iter (int64 >> add)
+            [ int step.Op; int step.Form; int step.Scalar; step.Target; step.A; step.B; step.C; step.D ]
+            |> List.iter (int64 >> add)
+
             if step.Op = Op.Polynomial then addAll step.Series
             text.Append(if isNull step.Routine then "" else step.Routine.Name).Append ';' |> ignore
 

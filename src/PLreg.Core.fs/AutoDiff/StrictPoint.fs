@@ -42,7 +42,8 @@ module internal Scaled =
         elif a.Power > b.Power then create (a.Fraction + times b.Fraction (b.Power - a.Power)) a.Power
         else create (b.Fraction + times a.Fraction (a.Power - b.Power)) b.Power
 
-    let subtract (a: Scaled) (b: Scaled) : Scaled = add a { b with Fraction = -b.Fraction }
+    let negate (x: Scaled) : Scaled = { x with Fraction = 0.0 - x.Fraction }
+    let subtract (a: Scaled) (b: Scaled) : Scaled = add a (negate b)
 
     let sqrt (x: Scaled) : Scaled =
         let half = floor (0.5 * x.Power)
@@ -76,13 +77,19 @@ module internal StrictPoint =
         | ScalarFunction.LogNormalCdf when x < -1e100 -> Scaled.multiply a { a with Fraction = -0.5 * a.Fraction }
         | _ -> Scaled.ofFloat (Point.scalar name x)
 
+    let private signed (minus: ChainForm) (form: ChainForm) (x: Scaled) : Scaled =
+        if ChainForm.has minus form then Scaled.negate x else x
+
     let private step (instruction: inref<Instruction>) (a: Scaled) (b: Scaled) (c: Scaled) (d: Scaled) : Scaled =
         match instruction.Op with
         | Op.Add -> Scaled.add a b
         | Op.Subtract -> Scaled.subtract a b
         | Op.Multiply -> Scaled.multiply a b
         | Op.Divide -> Scaled.divide a b
-        | Op.Chain -> Scaled.add (Scaled.multiply a b) c
+        | Op.Chain ->
+            Scaled.add
+                (signed ChainForm.MinusProduct instruction.Form (Scaled.multiply a b))
+                (signed ChainForm.MinusAddend instruction.Form c)
         | Op.Sqrt -> Scaled.sqrt a
         | Op.Exp -> Scaled.exp (Scaled.toFloat a)
         | Op.Log -> Scaled.log a
@@ -112,7 +119,7 @@ module internal StrictPoint =
                 | _ -> -1
 
             if copied >= 0 then
-                slots[next.Target] <- slots[copied]
+                slots[next.Target] <- signed ChainForm.MinusAddend next.Form slots[copied]
                 varies[next.Target] <- varies[copied]
             else
                 slots[next.Target] <- step &next slots[next.A] slots[next.B] slots[next.C] slots[next.D]

@@ -67,6 +67,7 @@ type internal VectorCode(il: ILGenerator, ways: int) =
     member _.Divide(a: Operand, b: Operand) : Operand = call "op_Division" [| a; b |]
     member _.MultiplyAdd(a: Operand, b: Operand, c: Operand) : Operand = call "MultiplyAddEstimate" [| a; b; c |]
     member _.Sqrt(x: Operand) : Operand = call "Sqrt" [| x |]
+    member _.Negate(x: Operand) : Operand = inlined "op_UnaryNegation" [| x |]
     member _.Or(a: Operand, b: Operand) : Operand = inlined "op_BitwiseOr" [| a; b |]
     member _.Less(a: Operand, b: Operand) : Operand = inlined "LessThan" [| a; b |]
     member _.Equal(a: Operand, b: Operand) : Operand = inlined "Equals" [| a; b |]

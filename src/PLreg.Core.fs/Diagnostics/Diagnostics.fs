@@ -29,7 +29,7 @@ module Diagnostics =
     let fitted (fit: Fit) : Result<float[], Problem> =
         Refuse.attempt (fun () ->
             let link, rows = linkOf fit, Predictors.Of fit
-            let values = rows.OnLanes(fun eta -> exp (link.LogInverse(fit.State.Law.Likelihood.First eta)))
+            let values = rows.OnLanes(fun eta -> link.Inverse(fit.State.Law.Likelihood.First eta))
 
             for row in 0 .. values.Length - 1 do
                 values[row] <- rows.OnUserScale values[row]

@@ -129,8 +129,7 @@ module internal RowVectors =
     /// The derivatives of a row's score in its response. The program's last outputs are the fitted value's slopes in the first part's predictors.
     let response (law: Law) (expected: bool) (model: RowModel) : RowVectors =
         let outputs (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) =
-            let fitted =
-                law.Link |> Option.fold (fun first link -> exp (link.LogInverse first)) (law.Likelihood.First eta)
+            let fitted = law.Link |> Option.fold (fun first link -> link.Inverse first) (law.Likelihood.First eta)
 
             Array.append
                 (Information.mixedDerivatives law expected by y eta y)

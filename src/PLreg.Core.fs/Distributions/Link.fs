@@ -25,8 +25,19 @@ type LinkFunction internal (name: string, logInverse: Jet -> Jet, link: Lazy<flo
 
 /// The link between a median, or a beta mean, and its linear predictor.
 [<Sealed>]
-type Link internal (name: string, logInverse: Jet -> Jet, link: Lazy<float -> float>, own: Recording option) =
+type Link
+    internal
+    (name: string, logInverse: Jet -> Jet, link: Lazy<float -> float>, own: Recording option, ?sides: Jet -> Jet * Jet)
+    =
     inherit LinkFunction(name, logInverse, link, own)
+
+    /// μ and 1 − μ, each to all its digits.
+    member internal this.Sides(eta: Jet) : Jet * Jet =
+        match sides with
+        | Some direct -> direct eta
+        | None -> let logMu = this.LogInverse eta in exp logMu, -Jet.Expm1 logMu
+
+    member internal this.Inverse(eta: Jet) : Jet = fst (this.Sides eta)
 
 /// The link between a dispersion, or a beta precision, and its linear predictor.
 [<Sealed>]
@@ -60,7 +71,14 @@ module Link =
         Link(name, logInverse, lazy link, None)
 
     /// log(μ / (1 − μ)).
-    let logit: Link = define "logit" (fun mu -> log (mu / (1.0 - mu))) (fun eta -> -(Jet.Log1pExp -eta))
+    let logit: Link =
+        Link(
+            "logit",
+            (fun eta -> -(Jet.Log1pExp -eta)),
+            lazy (fun mu -> log (mu / (1.0 - mu))),
+            None,
+            Jet.LogisticSides
+        )
 
     /// Φ⁻¹(μ).
     let probit: Link = define "probit" Special.normalQuantile Jet.LogNormalCdf

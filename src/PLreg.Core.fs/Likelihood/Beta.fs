@@ -9,7 +9,7 @@ let likelihood (link: Link) (precisionLink: DispersionLink) : Likelihood =
     /// μφ, (1 − μ)φ and their sum.
     let shapes (eta: Jet[]) =
         let precision = exp (precisionLink.LogInverse eta[1])
-        let mean, rest = exp (link.LogInverse eta[0]), -Jet.Expm1(link.LogInverse eta[0])
+        let mean, rest = link.Sides eta[0]
         mean * precision, rest * precision, precision
 
     let logDensity (y: Jet) (eta: Jet[]) =

@@ -36,6 +36,10 @@ type internal Block =
 
     member this.HasIntercept: bool = this.Columns.Length > 0 && this.Columns[0].Values.Length = 0
 
+    /// Whether the predictor is the same in every row.
+    member this.IsSteady: bool =
+        this.Offset.IsNone && this.Strands.Length = 0 && this.Columns.Length = (if this.HasIntercept then 1 else 0)
+
 module internal Block =
     let select (rows: int[]) (block: Block) : Block =
         { block with

@@ -93,7 +93,7 @@ let inline private wideTile
     if height > 2 then addSums (NativePtr.add sums (2 * width)) s20 s21 s22 s23
     if height > 3 then addSums (NativePtr.add sums (3 * width)) s30 s31 s32 s33
 
-/// The same sums, bit for bit, on a processor with narrower and fewer registers: up to three rows, and half the lanes at a time.
+/// The same on a processor with narrower and fewer registers, for up to three rows.
 let inline private narrowTile
     (height: int)
     (left: Slot)
@@ -103,65 +103,52 @@ let inline private narrowTile
     (width: int)
     : unit =
     let r0, r1, r2, r3 = NativePtr.get right 0, NativePtr.get right 1, NativePtr.get right 2, NativePtr.get right 3
-    let lower = NativePtr.stackalloc<Half> 12
-    let inline load (slot: Slot) (row: int) = Vector256.Load(NativePtr.add slot row)
     let inline fma (a: Half) (b: Half) (c: Half) = Vector256.MultiplyAddEstimate(a, b, c)
+    let mutable s00 = Half.Zero
+    let mutable s01 = Half.Zero
+    let mutable s02 = Half.Zero
+    let mutable s03 = Half.Zero
+    let mutable s10 = Half.Zero
+    let mutable s11 = Half.Zero
+    let mutable s12 = Half.Zero
+    let mutable s13 = Half.Zero
+    let mutable s20 = Half.Zero
+    let mutable s21 = Half.Zero
+    let mutable s22 = Half.Zero
+    let mutable s23 = Half.Zero
+    let mutable at = 0n
 
-    for half in 0..1 do
-        let mutable s00 = Half.Zero
-        let mutable s01 = Half.Zero
-        let mutable s02 = Half.Zero
-        let mutable s03 = Half.Zero
-        let mutable s10 = Half.Zero
-        let mutable s11 = Half.Zero
-        let mutable s12 = Half.Zero
-        let mutable s13 = Half.Zero
-        let mutable s20 = Half.Zero
-        let mutable s21 = Half.Zero
-        let mutable s22 = Half.Zero
-        let mutable s23 = Half.Zero
+    // Counting in bytes of native width leaves no address to compute.
+    while at < nativeint (rows * sizeof<float>) do
+        let inline ahead (slot: Slot) (slots: int) : Half =
+            Vector256.Load(NativePtr.ofNativeInt (NativePtr.toNativeInt slot + at + nativeint (slots * Stride * 8)))
 
-        for vector in 0 .. rows / 8 - 1 do
-            let at = 8 * vector + 4 * half
-            let a0 = load left at
-            let a1 = if height > 1 then load left (at + Stride) else a0
-            let a2 = if height > 2 then load left (at + 2 * Stride) else a0
-            let b0 = load r0 at
-            s00 <- fma a0 b0 s00
-            if height > 1 then s10 <- fma a1 b0 s10
-            if height > 2 then s20 <- fma a2 b0 s20
-            let b1 = load r1 at
-            s01 <- fma a0 b1 s01
-            if height > 1 then s11 <- fma a1 b1 s11
-            if height > 2 then s21 <- fma a2 b1 s21
-            let b2 = load r2 at
-            s02 <- fma a0 b2 s02
-            if height > 1 then s12 <- fma a1 b2 s12
-            if height > 2 then s22 <- fma a2 b2 s22
-            let b3 = load r3 at
-            s03 <- fma a0 b3 s03
-            if height > 1 then s13 <- fma a1 b3 s13
-            if height > 2 then s23 <- fma a2 b3 s23
+        let a0 = ahead left 0
+        let a1 = if height > 1 then ahead left 1 else a0
+        let a2 = if height > 2 then ahead left 2 else a0
+        let b0 = ahead r0 0
+        s00 <- fma a0 b0 s00
+        if height > 1 then s10 <- fma a1 b0 s10
+        if height > 2 then s20 <- fma a2 b0 s20
+        let b1 = ahead r1 0
+        s01 <- fma a0 b1 s01
+        if height > 1 then s11 <- fma a1 b1 s11
+        if height > 2 then s21 <- fma a2 b1 s21
+        let b2 = ahead r2 0
+        s02 <- fma a0 b2 s02
+        if height > 1 then s12 <- fma a1 b2 s12
+        if height > 2 then s22 <- fma a2 b2 s22
+        let b3 = ahead r3 0
+        s03 <- fma a0 b3 s03
+        if height > 1 then s13 <- fma a1 b3 s13
+        if height > 2 then s23 <- fma a2 b3 s23
+        at <- at + 32n
 
-        let inline finish (row: int) (a: Half) (b: Half) (c: Half) (d: Half) =
-            let kept = NativePtr.add lower (4 * row)
+    addTo sums (sumsOf s00 s01 s02 s03)
+    if height > 1 then addTo (NativePtr.add sums width) (sumsOf s10 s11 s12 s13)
 
-            if half = 0 then
-                NativePtr.set kept 0 a
-                NativePtr.set kept 1 b
-                NativePtr.set kept 2 c
-                NativePtr.set kept 3 d
-            else
-                sumsOf
-                    (NativePtr.get kept 0 + a)
-                    (NativePtr.get kept 1 + b)
-                    (NativePtr.get kept 2 + c)
-                    (NativePtr.get kept 3 + d)
-                |> addTo (NativePtr.add sums (row * width))
-
-        finish 0 s00 s01 s02 s03
-        if height > 1 then finish 1 s10 s11 s12 s13
-        if height > 2 then finish 2 s20 s21 s22 s23
+    if height > 2 then
+        addTo (NativePtr.add sums (2 * width)) (sumsOf s20 s21 s22 s23)
 
 let private wide1 (left: Slot) (right: nativeptr<Slot>) (rows: int) (sums: Slot) (width: int) : unit =
     wideTile 1 left right rows sums width
@@ -243,6 +230,7 @@ let inline curvatureOutput (parts: int) (a: int) (b: int) : int =
 /// Adds a block of rows to the upper triangle of `sums`, whose last columns, before the overhang, take the score and the
 /// third order. `starts` says where each predictor's columns start among the slots from `columns`, and `intercepts`
 /// whether the first of them is known to be 1; `weighted` is scratch.
+[<System.Runtime.CompilerServices.SkipLocalsInit>]
 let accumulate
     (starts: int[])
     (intercepts: bool[])

@@ -210,7 +210,7 @@ module internal Law =
 
     let location (link: Link) (likelihood: RowLikelihood) : Location =
         { Link = link
-          Detrended = lazy likelihood.Trace(fun _ y eta -> [| exp (link.LogInverse(y - likelihood.First eta)) |]) }
+          Detrended = lazy likelihood.Trace(fun _ y eta -> [| link.Inverse(y - likelihood.First eta) |]) }
 
     let private general (precisionLink: DispersionLink option) (isOwn: bool) (source: Likelihood) : Law =
         let parts = source.Parts

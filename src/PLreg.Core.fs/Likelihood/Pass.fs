@@ -132,8 +132,7 @@ let private combine (pattern: Pattern) (order: Order) (partials: Partial[]) : Su
 let runKeeping (byRow: float[]) (order: Order) (point: ModelPoint) : Sums =
     let model, arrangement = point.Model, point.Model.Arrangement
 
-    let program, pattern, strands =
-        model.Likelihood.Program(order, arrangement.Active), arrangement.Pattern, arrangement.Strands.Length
+    let program, pattern, strands = RowModel.program model order, arrangement.Pattern, arrangement.Strands.Length
 
     let extra = CrossProducts.extraColumns order
     let width = pattern.Border + extra + CrossProducts.Overhang
@@ -158,8 +157,12 @@ let runKeeping (byRow: float[]) (order: Order) (point: ModelPoint) : Sums =
                   Third = if extra > 1 then Array.zeroCreate pattern.Size else [||] }
 
             RowModel.eachLoaded point program first start length (fun row rows ->
-                program.Run(first, rows)
-                partial.Value <- partial.Value + sum (program.Output(first, 0)) (padded rows)
+                program.RunVectors(first, rows)
+
+                for output in 0 .. (if rows < inVectors rows then program.Outputs - 1 else -1) do
+                    (span (program.Output(first, output)) (inVectors rows)).Slice(rows).Clear()
+
+                partial.Value <- partial.Value + sum (program.Output(first, 0)) (inVectors rows)
                 if byRow.Length > 0 then write (program.Output(first, 0)) byRow row rows
 
                 if extra > 0 then
@@ -171,7 +174,7 @@ let runKeeping (byRow: float[]) (order: Order) (point: ModelPoint) : Sums =
                         first
                         columns
                         weighted
-                        (padded rows)
+                        (inVectors rows)
                         (span dense cells)
 
                     if strands > 0 then

@@ -10,6 +10,26 @@ type internal Order =
     /// Also the gradient of the information's entry for λ, the last predictor, which gives the slope of its penalty.
     | Third
 
+/// Which of a likelihood's programs is wanted.
+[<Struct; NoEquality; NoComparison>]
+type internal Variant =
+    {
+        Order: Order
+        /// The predictors in which derivatives are taken.
+        Active: int[]
+        /// A bit for each predictor that is the same in every row.
+        Steady: uint64
+        /// Otherwise the weight is not read, and the padding's outputs are not 0.
+        Weighted: bool
+    }
+
+    member this.Matches(other: Variant) : bool =
+        this.Order = other.Order
+        && this.Steady = other.Steady
+        && this.Weighted = other.Weighted
+        && (this.Order.IsValueOnly
+            || System.MemoryExtensions.SequenceEqual(System.ReadOnlySpan this.Active, System.ReadOnlySpan other.Active))
+
 /// Minus the expected second derivative in a predictor of the first part and in another such, or in the response.
 /// It takes the differentiator, the response, the predictors and those two.
 type internal ExpectedCurvature = (Jet -> Jet -> Jet) -> Jet -> Jet[] -> Jet -> Jet -> Jet
@@ -36,25 +56,33 @@ type internal RowLikelihood
     let statistics = Graph.primitivesOf data value
     let statisticsProgram = lazy Program(Tape.compile data statistics)
 
-    let programs = System.Collections.Concurrent.ConcurrentDictionary<struct (Order * uint64), Lazy<Program>>()
-    let inputs = Array.concat [ predictors; [| weight |]; data; statistics ]
+    let inputs = Array.concat [| predictors; [| weight |]; data; statistics |]
 
-    let compile (order: Order) (active: int[]) =
-        let forward, negated = Forward(), -weight
+    /// A likelihood has only a few, so they are searched in turn.
+    let mutable programs: (Variant * Lazy<Program>) list = []
+
+    let compile ({ Order = order; Active = active } as variant: Variant) =
+        let forward, factor = Forward(), (if variant.Weighted then weight else Jet.One)
         let by (jet: Jet) (index: int) = forward.Derivative(jet, predictors[index])
-        let weighted (factor: Jet) (jet: Jet) = Jet.Call(Op.Chain, factor, jet, Jet.Zero)
+        let weighted (jet: Jet) = Jet.Call(Op.Chain, factor, jet, Jet.Zero)
 
-        [| yield weighted weight value
+        [| yield weighted value
            if order <> ValueOnly then
-               for a in active -> weighted weight (by value a)
+               for a in active -> weighted (by value a)
 
                for a in active do
                    for b in active do
-                       if b >= a then yield weighted negated (by (by value b) a)
+                       if b >= a then yield -(weighted (by (by value b) a))
            if order = Third then
-               for a in active -> weighted negated (by (by (by value (count - 1)) (count - 1)) a) |]
-        |> Tape.compile inputs
+               for a in active -> -(weighted (by (by (by value (count - 1)) (count - 1)) a)) |]
+        |> Tape.withSteady (fun input -> input < min count 64 && variant.Steady >>> input &&& 1UL = 1UL) inputs
         |> Program
+
+    let rec find (variant: Variant) (known: (Variant * Lazy<Program>) list) : Lazy<Program> =
+        match known with
+        | (other, program) :: _ when variant.Matches other -> program
+        | _ :: rest -> find variant rest
+        | [] -> null
 
     let derived = System.Collections.Concurrent.ConcurrentDictionary<string, Lazy<Program>>()
     let kinked = (Tape.compile (Array.append predictors data) [| value |]).Kinked
@@ -103,17 +131,20 @@ type internal RowLikelihood
 
     /// Inputs: the predictors, the weight, the data. Outputs, each weighted: the value, the first derivatives,
     /// minus the upper triangle of the second by rows, and minus the third.
-    /// Derivatives are taken in the `active` predictors alone.
-    member _.Program(order: Order, active: int[]) : Program =
-        let mutable mask = 0UL
+    member _.Program(variant: Variant) : Program =
+        let add () =
+            if isNull (find variant programs) then
+                programs <- (variant, lazy (compile variant)) :: programs
 
-        if order <> ValueOnly && active.Length < count then
-            for a in active do
-                mask <- mask * 31UL + uint64 (a + 1)
+            find variant programs
 
-        match programs.TryGetValue(struct (order, mask)) with
-        | true, found -> found.Value
-        | _ -> programs.GetOrAdd(struct (order, mask), lazy (compile order active)).Value
+        match find variant programs with
+        | null -> (lock inputs add).Value
+        | known -> known.Value
+
+    /// The program for any rows.
+    member this.Program(order: Order, active: int[]) : Program =
+        this.Program { Order = order; Active = active; Steady = 0UL; Weighted = true }
 
     /// A program that is kept under a name, given the differentiator, the weight, the response, the predictors and some
     /// further inputs, which follow the data.

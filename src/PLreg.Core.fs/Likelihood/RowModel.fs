@@ -107,9 +107,36 @@ module internal RowModel =
         else
             Work.stretches model.Threads (max 1 ((blocks + count - 1) / count) * BlockRows) model.Rows work
 
-    /// Sets what is the same in every block of rows: the constants, unit weights and intercepts.
+    /// The program that a pass needs.
+    let program (model: RowModel) (order: Order) : Program =
+        let mutable steady = 0UL
+
+        for part in 0 .. min 64 model.Blocks.Length - 1 do
+            if model.Blocks[part].IsSteady then steady <- steady ||| (1UL <<< part)
+
+        model.Likelihood.Program
+            { Order = order
+              Active = model.Arrangement.Active
+              Steady = steady
+              Weighted = model.Weights.IsSome }
+
+    /// A predictor without its offset and its covariates.
+    let private level (point: ModelPoint) (part: int) : float =
+        let block = point.Model.Blocks[part]
+
+        if block.HasIntercept then
+            block.Shift + point.Theta[point.Model.Starts[part] + block.Columns[0].Place]
+        else
+            block.Shift
+
+    /// Sets what is the same in every block of rows: the constants, steady predictors, unit weights and intercepts.
     let prepare (point: ModelPoint) (program: Program) (first: Slot) : unit =
         let model, arrangement = point.Model, point.Model.Arrangement
+
+        for part in 0 .. model.Blocks.Length - 1 do
+            if model.Blocks[part].IsSteady then
+                fill (program.Input(first, part)) BlockRows (level point part)
+
         program.Prepare(first, point.Rounding)
         fill (program.Input(first, model.Blocks.Length)) BlockRows 1.0
 
@@ -146,13 +173,12 @@ module internal RowModel =
         for part in 0 .. parts - 1 do
             let block, predictor, top = model.Blocks[part], program.Input(first, part), model.Starts[part]
             let intercepts = if block.HasIntercept then 1 else 0
-            let level = if intercepts = 1 then block.Shift + theta[top + block.Columns[0].Place] else block.Shift
 
             match block.Offset with
             | Some offset ->
                 read predictor offset start rows
-                shift predictor full level
-            | None -> fill predictor full level
+                shift predictor full (level point part)
+            | None -> if not block.IsSteady then fill predictor full (level point part)
 
             for j in intercepts .. block.Columns.Length - 1 do
                 let column = block.Columns[j]

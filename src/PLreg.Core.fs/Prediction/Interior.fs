@@ -92,7 +92,7 @@ type private PlainInterior(law: Law) =
     let count = law.Likelihood.Count
     let density (x: Jet[]) = exp (law.LogDensity x[count] x[.. count - 1])
     let densityTape = lazy Tape.trace (count + 1) (Sensitivity.jets (count + 1) density)
-    let linked = Sensitivity.ofFormula 1 (fun eta -> exp (law.Link.Value.LogInverse eta[0]))
+    let linked = Sensitivity.ofFormula 1 (fun eta -> law.Link.Value.Inverse eta[0])
 
     let standardized =
         match law.Kind with
