@@ -17,12 +17,15 @@ module internal Walls =
     /// The likelihood nears its limit as n · exp(−`Rate` · θ), so a weight of this over n costs 2 √(this) of it.
     let private cost = 1e-7
 
+    /// Beta's log Γ loses digits in proportion to the precision, so its wall stands this far in front, on the log scale.
+    let private beforeRounding = 4.0
+
     /// A wall that holds a parameter gives half of its curvature.
     let private pressedShare = 0.1
 
     /// Rounding can hide that share, as in beta's log Γ at a huge precision. So a wall also holds a parameter that has
     /// climbed this high on it and has less than this curvature, which is next to no information.
-    let private pressedHeight, idleCurvature = 1e-6, 5.0
+    let private pressedHeight, idleCurvature = 5e-5, 5.0
 
     /// An autocorrelation can go to ±1, and a term with a level for every row can take all of the rows' own variance.
     let create (mixed: Mixed) (variancePower: float option) (start: float[]) : Wall list =
@@ -45,7 +48,8 @@ module internal Walls =
               let first, block = mixed.Starts[second], mixed.Fixed.Blocks[second]
 
               if block.HasIntercept && series |> Array.exists (fun term -> term.Part < second) then
-                  wall first -power start[first] (Array.init block.Size ((+) first)) ]
+                  let origin = if power < 0.0 then start[first] - beforeRounding else start[first]
+                  wall first -power origin (Array.init block.Size ((+) first)) ]
 
     let height (wall: Wall) (theta: float[]) : float = wall.Weight * exp (wall.Rate * (theta[wall.Place] - wall.Origin))
 

@@ -171,6 +171,18 @@ public class SeriesTests
     }
 
     [Fact]
+    public void Rounding_at_a_huge_precision_does_not_decide_whether_a_fit_converges()
+    {
+        var model = new PowerLogitModel("unemp ~ scale(output) + ar1(year | state)") { Family = Family.Beta };
+        foreach (var step in Enumerable.Range(0, 30))
+        {
+            var fit = (model with { Bounds = new(0, 100 + step * 1e-3) }).Fit(Unemployment);
+            Assert.True(fit.Converged, $"Step {step}");
+            Assert.Null(fit.Coefficients[2].StandardError);
+        }
+    }
+
+    [Fact]
     public void An_autocorrelation_of_1_is_a_random_intercept()
     {
         var table = new Table()
