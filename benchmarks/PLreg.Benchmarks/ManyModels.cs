@@ -15,7 +15,7 @@ internal static class ManyModels
     public static void Run()
     {
         var (samples, matrix) = Written();
-        var tool = PeerComparison.PublishedTool.Value;
+        var (tool, results) = (PeerComparison.PublishedTool.Value, PeerComparison.PathOf("results.csv"));
         var peer = Numbers(
             Output(PeerComparison.Python, "benchmarks/peers/statsmodels_each.py", samples, matrix, $"{PeerResponses}")
         );
@@ -35,12 +35,11 @@ internal static class ManyModels
             foreach (var threads in new[] { Environment.ProcessorCount, 1 }.Distinct())
             {
                 string[] options = ["--responses", matrix, "--family", family, "--threads", $"{threads}"];
-                var printed = "";
-                var seconds = Once(() =>
-                    printed = Output(tool, ["each", samples, "~ group + age", .. options])
-                        ?? throw new InvalidOperationException("The fits failed.")
-                );
-                var lines = printed.Split('\n');
+                // Reading a pipe here would take a core from the fits.
+                string[] command = ["-c", "\"$@\" > \"$0\"", results, tool, "each", samples, "~ group + age", .. options];
+                void Fit() => _ = Output("sh", command) ?? throw new InvalidOperationException("The fits failed.");
+                var seconds = Median(Enumerable.Range(0, 3).Select(_ => Once(Fit)));
+                var lines = File.ReadAllLines(results);
                 Row(
                     family == "beta" ? "Beta" : "PL-normal",
                     $"{threads}",

@@ -1,5 +1,5 @@
+using System.Buffers;
 using System.Globalization;
-using System.Text;
 using Microsoft.FSharp.Core;
 
 namespace PLreg.IO;
@@ -7,7 +7,10 @@ namespace PLreg.IO;
 public static partial class Csv
 {
     /// <summary>Each core writes out this many fits at a time, since digits take a tenth of a fit's time.</summary>
-    private const int FitsInPiece = 512;
+    private const int FitsInPiece = 256;
+
+    /// <summary>A comma and the longest of doubles.</summary>
+    private const int LongestNumber = 32;
 
     /// <summary>
     /// Writes a line for each estimate, with name, part, term, estimate, stdError, z, pValue, qValue, n, converged and
@@ -16,36 +19,63 @@ public static partial class Csv
     public static void Write(ManyFits fits, TextWriter output)
     {
         output.Write("name,part,term,estimate,stdError,z,pValue,qValue,n,converged,note\n");
-        StringBuilder[] buffers = [.. Enumerable.Range(0, Environment.ProcessorCount).Select(_ => new StringBuilder())];
-        foreach (var pieces in fits.Fits.Chunk(FitsInPiece).Chunk(buffers.Length))
+        var pieces = (fits.Fits.Count + FitsInPiece - 1) / FitsInPiece;
+        var buffers = new ArrayBufferWriter<char>[Math.Min(pieces, 2 * Environment.ProcessorCount)];
+        for (var first = 0; first < pieces; first += buffers.Length)
         {
-            var written = FuncConvert.FromFunc((int i) => pieces[i].Aggregate(buffers[i].Clear(), AppendFit));
-            foreach (var text in Core.Work.init(pieces.Length, pieces.Length, written))
-                output.Write(text);
+            var fill = FuncConvert.FromFunc((int i) => Piece(fits.Fits, first + i, buffers[i] ??= new()));
+            foreach (var text in Core.Work.init(Environment.ProcessorCount, Math.Min(buffers.Length, pieces - first), fill))
+                output.Write(text.WrittenSpan);
         }
     }
 
-    private static StringBuilder AppendFit(StringBuilder text, NamedFit fit)
+    private static ArrayBufferWriter<char> Piece(IReadOnlyList<NamedFit> fits, int piece, ArrayBufferWriter<char> text)
     {
-        var name = Cell(fit.Name);
-        var ending = $",{Cell(fit.Observations)},{(fit.Converged ? "true" : "false")},{Text(fit.Note)}\n";
+        text.ResetWrittenCount();
+        for (var fit = piece * FitsInPiece; fit < Math.Min(fits.Count, (piece + 1) * FitsInPiece); fit++)
+            AppendFit(text, fits[fit]);
+        return text;
+    }
+
+    private static void AppendFit(ArrayBufferWriter<char> text, NamedFit fit)
+    {
+        var (name, note) = (Text(fit.Name ?? ""), Text(fit.Note));
         if (!fit.Converged)
-            return text.Append(name).Append(",,,,,,,").Append(ending);
-
-        foreach (var row in fit.Inner.Outcome.Estimates)
         {
-            text.Append(name).Append(',').Append(Text(row.Part)).Append(',').Append(Text(row.Term));
-            ReadOnlySpan<double> values = [row.Estimate, row.StandardError, row.Z, row.PValue, row.QValue];
-            foreach (var value in values)
-            {
-                _ = double.IsFinite(value)
-                    ? text.Append(CultureInfo.InvariantCulture, $",{value + 0.0}")
-                    : text.Append(',').Append(Cell(value));
-            }
-
-            text.Append(ending);
+            Append(text, $"{name},,,,,,,,{Cell(fit.Observations)},false,{note}\n");
+            return;
         }
 
-        return text;
+        var ending = $",{Cell(fit.Observations)},true,{note}\n";
+        foreach (var row in fit.Inner.Outcome.Estimates)
+        {
+            Append(text, name);
+            Append(text, ",");
+            Append(text, Text(row.Part));
+            Append(text, ",");
+            Append(text, Text(row.Term));
+            AppendNumber(text, row.Estimate);
+            AppendNumber(text, row.StandardError);
+            AppendNumber(text, row.Z);
+            AppendNumber(text, row.PValue);
+            AppendNumber(text, row.QValue);
+            Append(text, ending);
+        }
+    }
+
+    private static void Append(ArrayBufferWriter<char> text, string more)
+    {
+        more.CopyTo(text.GetSpan(more.Length));
+        text.Advance(more.Length);
+    }
+
+    private static void AppendNumber(ArrayBufferWriter<char> text, double value)
+    {
+        var room = text.GetSpan(LongestNumber);
+        room[0] = ',';
+        if (double.IsFinite(value) && (value + 0.0).TryFormat(room[1..], out var length, default, CultureInfo.InvariantCulture))
+            text.Advance(1 + length);
+        else
+            Append(text, "," + Cell(value));
     }
 }

@@ -39,7 +39,7 @@ internal sealed class StoredColumn(RowGroups groups, SchemaElement field)
     private double[] Values<T>(Func<T, double> number)
         where T : struct
     {
-        var column = GC.AllocateUninitializedArray<double>(groups.Rows);
+        var column = Core.Fresh.column(groups.Rows);
         groups.Read<T>(field, (group, values, levels) =>
         {
             var rows = groups.Of(group, column);

@@ -4,19 +4,32 @@ open System
 open System.Collections.Generic
 open System.Reflection.Emit
 
-/// Runs instructions on a number of bytes of each slot.
-type internal Kernel = delegate of first: nativeint * bytes: nativeint -> unit
+/// Runs instructions on a number of bytes of each slot. Gives the sum of the results that it made, which is NaN if one is.
+type internal Kernel = delegate of first: nativeint * bytes: nativeint -> float
 
 /// One loop of compiled code: a kernel, or where that is null the slow instruction at this place. In a loop to itself,
 /// its long chain of dependent steps overlaps with the next rows'.
 [<Struct; NoEquality; NoComparison>]
 type internal Piece = { Fused: Kernel; Slow: int }
 
+/// What becomes of a step's value beyond its own loop.
+type internal Fate =
+    | Dropped
+    | Stored
+    | Result
+
 /// Turns each run of arithmetic into one loop of machine code, by way of the JIT compiler.
 /// Values stay in registers, and only those that later loops read are stored.
 module internal Emitter =
     /// The JIT compiler optimizes less in longer methods.
     let private longestRun = 400
+
+    let private mostWays = 2
+
+    /// A kernel may run past its last row, but not past this many.
+    let reach (rows: int) : int =
+        let step = mostWays * Wide.bytes / sizeof<float>
+        (rows + step - 1) &&& -step
 
     let private compute
         (code: VectorCode)
@@ -51,18 +64,14 @@ module internal Emitter =
         | Op.Sqrt -> code.Sqrt a
         | _ -> code.Hold a
 
-    let private emit (short: int) (guarded: bool) (steps: (Instruction * bool)[]) : Kernel =
+    let private emit (short: int) (guarded: bool) (steps: (Instruction * Fate)[]) : Kernel =
         let parameters = [| typeof<obj>; typeof<nativeint>; typeof<nativeint> |]
-        let method = DynamicMethod("tape", typeof<Void>, parameters, InitLocals = false)
+        let method = DynamicMethod("tape", typeof<float>, parameters, InitLocals = false)
         let il = method.GetILGenerator()
         let row, top = il.DeclareLocal typeof<nativeint>, il.DefineLabel()
 
         // A long run has independent work of its own, and no registers to spare.
-        let ways =
-            (if steps.Length <= 12 then 4
-             elif steps.Length <= 60 then 2
-             else 1)
-            / (if Wide.bytes < 64 && steps.Length <= 60 then 2 else 1)
+        let ways = if steps.Length <= (if Wide.bytes < 64 then 12 else 60) then mostWays else 1
 
         let code, held = VectorCode(il, ways), Dictionary<int, Operand>()
 
@@ -88,19 +97,23 @@ module internal Emitter =
 
             held.GetValueOrDefault(slot, { Push = load })
 
+        let total = il.DeclareLocal Wide.vectorType
+        code.Zero.Push 0
+        il.Emit(OpCodes.Stloc, total)
         il.Emit OpCodes.Ldc_I4_0
         il.Emit OpCodes.Conv_I
         il.Emit(OpCodes.Stloc, row)
         il.MarkLabel top
 
-        for step, stored in steps do
+        for step, fate in steps do
             held[step.Target] <-
                 compute code guarded step (operand step.A) (operand step.B) (operand step.C) (operand step.D)
 
-            for way in 0 .. (if stored then ways - 1 else -1) do
+            for way in 0 .. (if fate.IsDropped then -1 else ways - 1) do
                 address step.Target way
                 held[step.Target].Push way
                 il.Emit(OpCodes.Stobj, Wide.vectorType)
+                if fate.IsResult then code.AddTo(total, held[step.Target], way)
 
         il.Emit(OpCodes.Ldloc, row)
         il.Emit(OpCodes.Ldc_I4, ways * Wide.bytes)
@@ -109,6 +122,7 @@ module internal Emitter =
         il.Emit(OpCodes.Stloc, row)
         il.Emit OpCodes.Ldarg_2
         il.Emit(OpCodes.Blt_Un, top)
+        code.PushSum total
         il.Emit OpCodes.Ret
         method.CreateDelegate(typeof<Kernel>, null) :?> Kernel
 
@@ -116,6 +130,8 @@ module internal Emitter =
     let compile (guarded: bool) (code: Code) : Piece[] =
         // Working backwards tells whether anything after a run reads a step's result.
         let live, read, pieces, run = HashSet code.Kept, HashSet<int>(), Stack(), Stack()
+
+        let results = HashSet code.Kept
 
         let close () =
             if run.Count > 0 then
@@ -128,8 +144,14 @@ module internal Emitter =
         for index in code.Steps.Length - 1 .. -1 .. 0 do
             let step = code.Steps[index]
             if Tape.isSlow step.Op || run.Count = longestRun then close ()
-            let stored = live.Remove step.Target
-            if Tape.isSlow step.Op then pieces.Push { Fused = null; Slow = index } else run.Push((step, stored))
+
+            let fate =
+                match results.Remove step.Target, live.Remove step.Target with
+                | true, _ -> Result
+                | _, true -> Stored
+                | _ -> Dropped
+
+            if Tape.isSlow step.Op then pieces.Push { Fused = null; Slow = index } else run.Push((step, fate))
             read.Remove step.Target |> ignore
             read.UnionWith [| step.A; step.B; step.C; step.D |]
             if Tape.isSlow step.Op then close ()

@@ -395,7 +395,8 @@ and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
 
         let near (t: Jet) (series: float[]) (far: Jet) = Jet.IfLess(t * t, 0.0625, Jet.Series(series, t), far)
         let slope (t: Jet) = near t (Jet.SeriesSlope taylor) (1.0 / t - excess t)
-        Jet.Define(near x taylor (Jet.Log(x + x * excess x)), x, (fun () -> Jet.Lift(slope, x)))
+        // At λ = 0 the logarithm would get NaN in every row, which takes its slow way.
+        Jet.Define(near x taylor (Jet.Log(near x [| 1.0 |] (x + x * excess x))), x, (fun () -> Jet.Lift(slope, x)))
 
     static member internal SeriesSlope(coefficients: float[]) : float[] =
         Array.init (coefficients.Length - 1) (fun k -> float (k + 1) * coefficients[k + 1])

@@ -44,12 +44,28 @@ let inline eachVector (rows: int) ([<InlineIfLambda>] body: int -> unit) : unit 
         body row
         row <- row + 8
 
+/// Each thread keeps its small buffers, which is quicker than a pool and needs no code to be compiled at the start.
+type private Spare =
+    [<ThreadStatic; DefaultValue>]
+    static val mutable private buffers: Collections.Generic.Stack<float[]>
+
+    /// A megabyte.
+    static member Largest: int = 1 <<< 17
+
+    static member Take(length: int) : float[] =
+        if isNull Spare.buffers then Spare.buffers <- Collections.Generic.Stack()
+        let kept = if Spare.buffers.Count > 0 then Spare.buffers.Pop() else [||]
+        if kept.Length >= length then kept else Array.zeroCreate (min Spare.Largest (2 * length))
+
+    static member Keep(buffer: float[]) : unit = Spare.buffers.Push buffer
+
 /// Lends aligned slots of arbitrary content.
 let withSlots (count: int) (work: Slot -> 'T) : 'T =
-    let buffer = ArrayPool<float>.Shared.Rent(count * Stride + 8)
+    let length = count * Stride + 8
+    let buffer = if length <= Spare.Largest then Spare.Take length else ArrayPool<float>.Shared.Rent length
     use start = fixed &buffer[0]
     let result = work (NativePtr.ofNativeInt ((NativePtr.toNativeInt start + 63n) &&& ~~~63n))
-    ArrayPool<float>.Shared.Return buffer
+    if length <= Spare.Largest then Spare.Keep buffer else ArrayPool<float>.Shared.Return buffer
     result
 
 let fill (slot: Slot) (rows: int) (value: float) : unit =
@@ -60,55 +76,40 @@ let inline padWithLast (slot: Slot) (rows: int) : unit =
     for row in rows .. padded rows - 1 do
         NativePtr.set slot row (NativePtr.get slot (rows - 1))
 
-/// The padding repeats the last row, so it is as valid as the data.
-let read (slot: Slot) (column: float[]) (start: int) (rows: int) : unit =
-    if rows < padded rows then
-        fill (NativePtr.add slot (padded rows - GroupRows)) GroupRows column[start + rows - 1]
-
-    ReadOnlySpan(column, start, rows).CopyTo(span slot rows)
-
 /// Asks for the same row of the next block. The columns take turns, which hides from the processor that each is read
 /// in order. An address past a column's end does no harm.
-let inline private fetchAhead (column: Slot) (row: int) : unit =
+let inline fetchAhead (column: Slot) (row: int) : unit =
     if X86.Sse.IsSupported then
         X86.Sse.Prefetch0(NativePtr.toVoidPtr (NativePtr.add column (row + BlockRows)))
 
-/// Reads x = (column − center) · scale into a slot, and adds coefficient · x to the predictor.
-let readCovariate
-    (slot: Slot)
-    (predictor: Slot)
-    (column: float[])
-    (start: int)
-    (rows: int)
-    (center: float)
-    (scale: float)
-    (coefficient: float)
-    : unit =
-    use pinned = fixed ReadOnlySpan(column, start, rows)
-    if rows < padded rows then read slot column start rows
-    let source = if rows < padded rows then slot else pinned
-    let centers, scales, coefficients = spread center, spread scale, spread coefficient
+/// The padding repeats the last row, so it is as valid as the data.
+let read (slot: Slot) (column: float[]) (start: int) (rows: int) : unit =
+    let source = ReadOnlySpan(column, start, rows)
 
-    eachVector (padded rows) (fun row ->
-        fetchAhead source row
-        let x = (load source row - centers) * scales
-        store slot row x
-        store predictor row (fma coefficients x (load predictor row)))
+    if rows = BlockRows then
+        use pinned = fixed source
+
+        eachVector BlockRows (fun row ->
+            fetchAhead pinned row
+            store slot row (load pinned row))
+    else
+        if rows < padded rows then
+            fill (NativePtr.add slot (padded rows - GroupRows)) GroupRows column[start + rows - 1]
+
+        source.CopyTo(span slot rows)
 
 let write (slot: Slot) (column: float[]) (start: int) (rows: int) : unit =
     (span slot rows).CopyTo(Span(column, start, rows))
-
-let shift (slot: Slot) (rows: int) (by: float) : unit =
-    let lanes = spread by
-    eachVector rows (fun row -> store slot row (load slot row + lanes))
 
 let multiply (target: Slot) (a: Slot) (b: Slot) (rows: int) : unit =
     eachVector rows (fun row -> store target row (load a row * load b row))
 
 let sum (slot: Slot) (rows: int) : float =
-    let mutable total = Lanes.Zero
+    let mutable even = if rows % 16 = 0 then Lanes.Zero else load slot (rows - 8)
+    let mutable odd = Lanes.Zero
 
-    for vector in 0 .. rows / 8 - 1 do
-        total <- total + load slot (8 * vector)
+    for pair in 0 .. rows / 16 - 1 do
+        even <- even + load slot (16 * pair)
+        odd <- odd + load slot (16 * pair + 8)
 
-    Vector512.Sum total
+    Vector512.Sum(even + odd)

@@ -17,6 +17,21 @@ type private Shape(code: Code, guarded: bool) =
     let pieces = lazy Emitter.compile guarded code
     let mutable interpreted = 0L
 
+    /// The results that no kernel sums.
+    let ofSlowSteps =
+        code.Kept
+        |> Array.filter (fun slot ->
+            let last = code.Steps |> Array.tryFindIndexBack (fun step -> step.Target = slot)
+            last |> Option.exists (fun index -> Tape.isSlow code.Steps[index].Op))
+
+    static let total (slots: int[]) (first: Slot) (rows: int) : float =
+        let mutable all = 0.0
+
+        for slot in slots do
+            all <- all + sum (slotAt first slot) rows
+
+        all
+
     /// A shape leaves out the constants' values, so every ζ of a generator has the same one.
     static member Of(code: Code, guarded: bool) : Shape =
         let numbers = ResizeArray<int>(6 * code.Steps.Length + code.Kept.Length + 3)
@@ -36,44 +51,34 @@ type private Shape(code: Code, guarded: bool) =
         Buffer.BlockCopy(numbers.ToArray(), 0, key, 0, sizeof<int> * numbers.Count)
         known.Get(String key, (fun () -> Shape(code, guarded)))
 
-    /// Threads may lose each other's counts, which only puts off the switch.
-    member _.Run(own: Code, patience: int64, first: Slot, rows: int) : unit =
+    /// Gives whether a result may be NaN. Threads may lose each other's counts, which only puts off the switch.
+    member _.Run(own: Code, patience: int64, first: Slot, rows: int) : bool =
         if interpreted < patience then
             interpreted <- interpreted + int64 (padded rows + GroupRows)
             Interpreter.run own guarded first rows
+            Double.IsNaN(total own.Kept first rows)
         else
+            let rows = Emitter.reach rows
+            let mutable sum = 0.0
+
             for piece in pieces.Value do
                 if isNull piece.Fused then
                     Interpreter.slow own.Short &own.Steps[piece.Slow] first rows
                 else
-                    piece.Fused.Invoke(NativePtr.toNativeInt first, nativeint (rows * sizeof<float>))
+                    sum <- sum + piece.Fused.Invoke(NativePtr.toNativeInt first, nativeint (rows * sizeof<float>))
+
+            Double.IsNaN(if ofSlowSteps.Length = 0 then sum else sum + total ofSlowSteps first rows)
 
 /// Code that is interpreted until code of its shape has run `patience` rows, and is then compiled.
 [<Sealed>]
 type private Runner(code: Code, patience: int64) =
     let plain, guarded = Shape.Of(code, false), lazy Shape.Of(code, true)
 
-    /// Infinities of both signs pass for a NaN too, which costs only time.
-    let mayHaveNaN (first: Slot) (rows: int) : bool =
-        let mutable total = Lanes.Zero
-
-        for slot in code.Kept do
-            let values = slotAt first slot
-            let mutable sum = load values (rows - 8)
-            let mutable other = Lanes.Zero
-
-            for pair in 0 .. rows / 16 - 1 do
-                sum <- sum + load values (16 * pair)
-                other <- other + load values (16 * pair + 8)
-
-            total <- total + (sum + other)
-
-        not (Vector512.EqualsAll(total, total))
-
     /// Guarding the chain rule against 0 · ∞ would double its cost, so it is done only for a block that needs it.
+    /// Infinities of both signs pass for a NaN too, which costs only time.
     member _.Run(first: Slot, rows: int) : unit =
-        plain.Run(code, patience, first, rows)
-        if mayHaveNaN first rows then guarded.Value.Run(code, patience, first, rows)
+        if plain.Run(code, patience, first, rows) then
+            guarded.Value.Run(code, patience, first, rows) |> ignore
 
 /// A tape ready to run on blocks of rows, one row in each SIMD lane, without allocating.
 /// The results are the same whether it is interpreted or compiled.
@@ -144,6 +149,6 @@ type internal Program(tape: Tape, patience: int64) =
     /// The same, into new columns.
     member this.Columns(threads: int, inputs: float[][]) : float[][] =
         let rows = inputs |> Array.fold (fun most column -> max most column.Length) 0
-        let results = tape.Outputs |> Array.map (fun _ -> GC.AllocateUninitializedArray<float> rows)
+        let results = tape.Outputs |> Array.map (fun _ -> Fresh.column rows)
         this.Fill(threads, rows, inputs, results)
         results

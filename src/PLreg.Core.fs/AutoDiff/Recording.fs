@@ -1,6 +1,5 @@
 namespace PLreg.AutoDiff
 
-open System
 open System.Runtime.ExceptionServices
 open PLreg.Core
 
@@ -8,22 +7,6 @@ open PLreg.Core
 /// What the function raised is raised again wherever the recording is used.
 [<Sealed>]
 type internal Recording(count: int, f: Jet[] -> Jet) =
-    static let spell (tape: Tape) : string =
-        let text = Text.StringBuilder()
-        let add (number: int64) = text.Append(number).Append ' ' |> ignore
-        let addAll (numbers: float[]) = numbers |> Array.iter (BitConverter.DoubleToInt64Bits >> add)
-        [ tape.Constants.Length; tape.Reads.Length; tape.Outputs[0] ] |> List.iter (int64 >> add)
-        addAll tape.Constants
-
-        for step in tape.Instructions do
-            [ int step.Op; int step.Form; int step.Scalar; step.Target; step.A; step.B; step.C; step.D ]
-            |> List.iter (int64 >> add)
-
-            if step.Op = Op.Polynomial then addAll step.Series
-            text.Append(if isNull step.Routine then "" else step.Routine.Name).Append ';' |> ignore
-
-        text.ToString()
-
     let inputs = Array.init count (fun _ -> Graph.variable ())
 
     let outcome =
@@ -33,7 +16,7 @@ type internal Recording(count: int, f: Jet[] -> Jet) =
             if isNull (box value) then
                 Refuse.because ProblemKind.BadFunction "A function on jets returned null. Return a jet."
 
-            Ok(value, spell (Tape.compile inputs [| value |]))
+            Ok(value, Tape.spell (Tape.compile inputs [| value |]))
         with failure ->
             Error(ExceptionDispatchInfo.Capture failure)
 

@@ -29,11 +29,21 @@ type internal Signs(steps: Steps) =
         | ValueSome step when step.Op = Op.Subtract -> (take Op.Subtract step.B step.A).Value
         | _ -> (take Op.Subtract (steps.Constant 0.0) x.Value).Value
 
+    /// As the two cases of |x| are.
+    let areOpposite (a: int) (b: int) : bool =
+        let negates (one: int) (other: int) =
+            steps[one]
+            |> ValueOption.exists (fun step -> step.Op = Op.Subtract && is 0.0 (plain step.A) && step.B = other)
+
+        negates a b || negates b a
+
     /// The value with its sign taken in, where possible by the step that gives it.
     member _.Settle(x: Signed) : int =
         match steps[x.Value] with
         | ValueSome step when x.Negated && step.Op = Op.Chain ->
             steps.Take { step with Form = ChainForm.negated step.Form }
+        | ValueSome step when x.Negated && step.Op = Op.Select && areOpposite step.C step.D ->
+            steps.Take { step with C = step.D; D = step.C }
         | _ -> divisor x
 
     member _.Constant(number: float) : Signed = plain (steps.Constant number)

@@ -177,6 +177,26 @@ module internal Tape =
     /// Any jet can be named as an input, which cuts the graph there.
     let compile (inputs: Jet[]) (outputs: Jet[]) : Tape = withSteady (fun _ -> false) inputs outputs
 
+    /// Every step and constant of a tape without a prologue. Tapes that are spelled alike compute the same.
+    let spell (tape: Tape) : string =
+        let text = Text.StringBuilder()
+        let add (number: int64) = text.Append(number).Append ' ' |> ignore
+        let addAll (numbers: float[]) = numbers |> Array.iter (BitConverter.DoubleToInt64Bits >> add)
+
+        [ tape.Constants.Length; tape.Reads.Length; tape.Outputs.Length; yield! tape.Outputs ]
+        |> List.iter (int64 >> add)
+
+        addAll tape.Constants
+
+        for step in tape.Instructions do
+            [ int step.Op; int step.Form; int step.Scalar; step.Target; step.A; step.B; step.C; step.D ]
+            |> List.iter (int64 >> add)
+
+            if step.Op = Op.Polynomial then addAll step.Series
+            text.Append(if isNull step.Routine then "" else step.Routine.Name).Append ';' |> ignore
+
+        text.ToString()
+
     /// Compiles a function of several variables.
     let trace (variables: int) (f: Jet[] -> Jet[]) : Tape =
         let inputs = Array.init variables (fun _ -> Graph.variable ())

@@ -72,3 +72,12 @@ type internal VectorCode(il: ILGenerator, ways: int) =
     member _.Less(a: Operand, b: Operand) : Operand = inlined "LessThan" [| a; b |]
     member _.Equal(a: Operand, b: Operand) : Operand = inlined "Equals" [| a; b |]
     member _.Select(mask: Operand, yes: Operand, no: Operand) : Operand = call "ConditionalSelect" [| mask; yes; no |]
+
+    /// Adds one way of an operand to a running total.
+    member _.AddTo(total: LocalBuilder, x: Operand, way: int) : unit =
+        (inlined "op_Addition" [| { Push = fun _ -> il.Emit(OpCodes.Ldloc, total) }; x |]).Push way
+        il.Emit(OpCodes.Stloc, total)
+
+    /// Puts the sum of a total's lanes on the stack.
+    member _.PushSum(total: LocalBuilder) : unit =
+        (inlined "Sum" [| { Push = fun _ -> il.Emit(OpCodes.Ldloc, total) } |]).Push 0

@@ -117,15 +117,15 @@ module internal Residuals =
                 ProblemKind.Unavailable
                 "Standardized residuals need the hat matrix, which is singular here. Use quantile residuals."
         | Some factor ->
-            let hat = (RowForms.columns point program [| Bilinear(toMedian, Cholesky.inverse factor, toMedian) |])[0]
-            let z = (ByRow.columns point law.Standardized.Value)[0]
+            let values = (RowForms.columns point program [| Bilinear(toMedian, Cholesky.inverse factor, toMedian) |])[0]
 
-            for row in 0 .. z.Length - 1 do
-                let variance = xi - hat[row] / d
+            values
+            |> ByRow.update point law.Standardized.Value (fun hat z ->
+                let variance = xi - hat / d
                 // A row that has a parameter to itself leaves nothing to standardize by.
-                z[row] <- if variance > 1e-10 * xi then z[row] / sqrt variance else nan
+                if variance > 1e-10 * xi then z / sqrt variance else nan)
 
-            Solution.betweenBounds solution z
+            Solution.betweenBounds solution values
 
     let compute (kind: Residual) (seed: int) (solution: Solution) : float[] =
         match kind with

@@ -15,7 +15,7 @@ let private flatCurvature, leastEscape = 1e-8, 0.1
 let private sizes (information: float[][]) : float[] =
     let own = Array.init information.Length (fun i -> abs (information[i][i]))
 
-    Array.init own.Length (fun i ->
+    let borrowing (i: int) =
         let row = information[i]
         let mutable borrowed = 0.0
 
@@ -25,7 +25,16 @@ let private sizes (information: float[][]) : float[] =
 
         if own[i] > flatCurvature * borrowed then own[i]
         elif borrowed > 0.0 then borrowed
-        else max (Array.max own) 1e-300)
+        else max (Array.max own) 1e-300
+
+    // What is borrowed is at most an entry of the row, so it seldom needs to be found.
+    Array.init own.Length (fun i ->
+        let mutable total = 0.0
+
+        for entry in information[i] do
+            total <- total + abs entry
+
+        if own[i] > flatCurvature * total then own[i] else borrowing i)
 
 /// Negative curvatures are reflected.
 let private byEigenvalues (unitWeight: float) (held: int[]) (sums: Sums) : float[] =

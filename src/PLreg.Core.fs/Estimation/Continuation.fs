@@ -2,6 +2,8 @@
 /// That takes a few passes and no global search, so the maximum that it reaches may not be the highest.
 module internal PLreg.Core.Continuation
 
+open PLreg.AutoDiff
+
 /// Latent terms have a search in stages, an unbounded λ has no peak to follow, and with spare starts rival maxima are likely.
 let suits (solution: Solution) : bool =
     solution.Density.Integrated.IsNone
@@ -12,7 +14,13 @@ let suits (solution: Solution) : bool =
 /// The maximum of `law` near `start`, on the rows and in the coordinates of a solution that suits. None if there is none.
 let follow (origin: Solution) (law: Law) (start: float[]) : Solution option =
     let own, settings = origin.Density.Model, origin.Settings
-    let data = law.Likelihood.Data(own.Threads, Array.take (1 + own.Likelihood.Further.Length) own.Data)
+
+    let data =
+        if Tape.spell law.Likelihood.Statistics = Tape.spell own.Likelihood.Statistics then
+            own.Data
+        else
+            law.Likelihood.Data(own.Threads, Array.take (1 + own.Likelihood.Further.Length) own.Data)
+
     let model = { own with Likelihood = law.Likelihood; Data = data }
     let objective, last = Pass.objective model, start.Length - 1
 

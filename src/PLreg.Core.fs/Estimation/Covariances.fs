@@ -37,11 +37,20 @@ let denseInverse (factor: Cholesky) : float[][] =
 
 /// J⁻¹.
 let private observed (pieces: Piece list) : BlockCovariance =
-    let local, loadings =
-        pieces
-        |> List.map (fun piece -> RowModel.toUser piece.Optimum.Model |> Array.map (eliminate piece))
-        |> Array.concat
-        |> Array.unzip
+    let size = pieces |> List.sumBy _.Optimum.Model.Size
+    let local, loadings = Array.create size SparseVector.empty, Array.zeroCreate size
+    let mutable place = 0
+
+    for piece in pieces do
+        for combination in RowModel.toUser piece.Optimum.Model do
+            if piece.IsDense then
+                loadings[place] <- SparseVector.shift piece.FirstDense combination
+            else
+                let own, rest = eliminate piece combination
+                local[place] <- own
+                loadings[place] <- rest
+
+            place <- place + 1
 
     { Local = local
       Loadings = loadings
@@ -195,7 +204,7 @@ let private pieceOf (sparse: int, dense: int) (optimum: Optimum, factor: Cholesk
 
     { Optimum = optimum
       Factor = Option.defaultWith standIn factor
-      IsDense = pattern.Sparse = 0 && pattern.Positions = Array.init pattern.Size id
+      IsDense = pattern.Sparse = 0 && Pattern.isInOrder pattern
       Scratch = lazy Accumulator pattern.Size
       FirstSparse = sparse
       FirstDense = dense },

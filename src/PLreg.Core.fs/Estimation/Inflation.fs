@@ -7,7 +7,8 @@ module internal Inflation =
     let none: Boundaries = { Zero = false; One = false }
 
     let boundariesOf (responses: float[]) : Boundaries =
-        { Zero = Array.contains 0.0 responses; One = Array.contains 1.0 responses }
+        let { Least = least; Most = most } = Extent.ofValues responses
+        { Zero = least = 0.0; One = most = 1.0 }
 
     let private logProbability (boundaries: Boundaries) (y: Jet) (eta: Jet[]) : Jet =
         let first, last = eta[0], Array.last eta

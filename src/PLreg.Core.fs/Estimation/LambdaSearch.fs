@@ -67,8 +67,11 @@ let typicalLambda (terrain: Terrain) : float = 1.0 / -log(Start.roughMedian terr
 let private scanFrom (terrain: Terrain) (profile: Profile) : ProfilePoint[] option =
     let typical = typicalLambda terrain
 
-    [ typical; 0.0; 10.0 * typical ]
-    |> Seq.collect terrain.Starts
+    seq {
+        yield! terrain.Starts typical
+        yield! terrain.Starts 0.0
+        yield! terrain.Starts(10.0 * typical)
+    }
     |> Terrain.firstFit profile.Newton
     |> Option.map (profile.Describe >> scan profile 0.0)
 

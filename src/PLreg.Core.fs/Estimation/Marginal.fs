@@ -13,7 +13,7 @@ type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate, walls: 
     /// A subsample needs this many groups to stand for all.
     let leastGroups = 30
 
-    let lambdaUnit = if plan = NoLambda then None else Some(Profile.UnitOf plain.Responses)
+    let lambdaUnit = if plan = NoLambda then None else Some(fst (Profile.RangeOf plain.Responses))
 
     /// The maximum is no lower than that without the latent terms.
     let hopeless = pilot.Sums.Value / plain.Objective.TotalWeight - 0.5

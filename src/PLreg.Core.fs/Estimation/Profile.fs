@@ -75,10 +75,13 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
     /// λ acts through λ log y alone, so the data set its scale. Below `unit` every row is nearly log-log; at `limit`
     /// y^λ is under 1e-17 in every row, and the model has reached its limit, in which log y is symmetric.
     new(objective: Objective, responses: float[], penalized: bool) =
-        Profile(objective, penalized, Profile.UnitOf responses, Profile.LimitOf responses)
+        let unit, limit = Profile.RangeOf responses
+        Profile(objective, penalized, unit, limit)
 
-    static member UnitOf(responses: float[]) : float = 0.5 / -log((Extent.ofValues responses).Least)
-    static member LimitOf(responses: float[]) : float = 40.0 / -log((Extent.ofValues responses).Most)
+    /// The unit and the limit.
+    static member RangeOf(responses: float[]) : float * float =
+        let extent = Extent.ofValues responses
+        0.5 / -log(extent.Least), 40.0 / -log(extent.Most)
 
     member _.Objective: Objective = objective
     member _.Newton: Newton = newton

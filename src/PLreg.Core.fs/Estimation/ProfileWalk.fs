@@ -91,10 +91,13 @@ let scan (profile: Profile) (depth: float) (anchor: ProfilePoint) : ProfilePoint
                 walk direction from target (failures + 1)
 
     // Going uphill first raises the best value early, which lets the other side take long steps.
-    for direction in (if anchor.Slope > 0.0 then [ 1.0; -1.0 ] else [ -1.0; 1.0 ]) do
-        walk direction anchor anchor.Position 0
+    let uphill = if anchor.Slope > 0.0 then 1.0 else -1.0
+    walk uphill anchor anchor.Position 0
+    walk -uphill anchor anchor.Position 0
 
-    points |> Seq.sortBy _.Position |> Seq.toArray
+    // A point that was lost stands at its target too, so no two positions are equal.
+    points.Sort(fun a b -> compare a.Position b.Position)
+    points.ToArray()
 
 /// The scanned points that have a peak beside them, leaving out those that cannot come within `margin` of the best.
 let candidates (margin: float) (points: ProfilePoint[]) : ProfilePoint list =

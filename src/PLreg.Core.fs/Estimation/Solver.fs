@@ -36,7 +36,7 @@ let private withoutIdleCutpoints (parts: Part list) (optimum: Optimum) (iterate:
             { own with Step = Array.updateAt starts[index] 0.0 own.Step }
         | _ -> own
 
-    List.fold settle iterate (List.indexed parts)
+    if parts |> List.exists _.IsCutpoint then List.fold settle iterate (List.indexed parts) else iterate
 
 /// Why a likelihood without latent terms may have no maximum.
 let private plainCause (law: Law) : string =

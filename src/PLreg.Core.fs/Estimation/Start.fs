@@ -12,8 +12,7 @@ let spread (count: int) (among: int) : int[] =
 /// Within a few per cent of the median for many values, and exact for few.
 let roughMedian (values: float[]) : float =
     let some = if values.Length > 255 then Design.pick (spread 255 values.Length) values else Array.copy values
-    Array.Sort some
-    some[some.Length / 2]
+    Sorting.select (some.Length / 2) some
 
 let private project (model: RowModel) (part: int) (target: float[]) : float[] =
     let block = model.Blocks[part]
@@ -182,10 +181,13 @@ let general (spares: int) (whole: Law) (law: GeneralLaw) (model: RowModel) : Laz
 
     let withTrend (location: Location) (fit: float[] -> float[]) =
         let linked = Array.map location.Link.Apply model.Responses
-        let trend, level = fit linked, Array.average linked
+        let trend, level = fit linked, Extent.sum linked / float linked.Length
 
         let detrended () =
-            let shifted = { model with Data = [| linked |> Array.map ((+) level) |] }
+            for row in 0 .. linked.Length - 1 do
+                linked[row] <- linked[row] + level
+
+            let shifted = { model with Data = [| linked |] }
             let theta = Array.append trend (Array.zeroCreate (model.Size - trend.Length))
             (ByRow.columns { Model = shifted; Theta = theta; Rounding = 0.0 } location.Detrended.Value)[0]
 

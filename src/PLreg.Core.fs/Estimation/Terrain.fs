@@ -99,5 +99,12 @@ module internal Terrain =
 
     /// A rough fit from the first start that leads to a maximum, or else from the first at which the likelihood is finite.
     let firstFit (newton: Newton) (starts: Lazy<float[]> seq) : Iterate option =
-        let fits = starts |> Seq.choose (fun start -> newton.Maximize(Rough, start.Value)) |> Seq.cache
-        fits |> Seq.tryFind _.Converged |> Option.orElseWith (fun () -> Seq.tryHead fits)
+        use remaining = starts.GetEnumerator()
+        let mutable found: Iterate option = None
+
+        while not (found |> Option.exists _.Converged) && remaining.MoveNext() do
+            match newton.Maximize(Rough, remaining.Current.Value) with
+            | Some fit when fit.Converged || found.IsNone -> found <- Some fit
+            | _ -> ()
+
+        found

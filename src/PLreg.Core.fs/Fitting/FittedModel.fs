@@ -202,26 +202,27 @@ type Smooth internal (state: FitState, fitted: FittedSmooth) =
 type FittedModel internal (state: FitState) =
     /// Where each reported coefficient stands among the parameters.
     let places, coefficients =
-        [| for part in state.Parts do
-               for term, value in Array.zip part.Names part.Coefficients -> part.Part, term, value |]
-        |> Array.indexed
-        |> Array.filter (fun (_, (part, _, _)) -> not (part.IsSkewness && state.Status = LambdaStatus.Fixed))
-        |> Array.map (fun (place, (part, term, estimate)) ->
-            let error = Some(sqrt (max 0.0 state.Covariance[place, place])) |> Option.filter Double.IsFinite
+        let places, coefficients = ResizeArray<int>(), ResizeArray<Coefficient>()
+        let mutable first = 0
 
-            let z =
-                error
-                |> Option.filter (fun error -> error > 0.0 && not (part.IsSkewness || part.IsShape || part.IsCutpoint))
-                |> Option.map ((/) estimate)
+        for { Part = part; Names = names; Coefficients = estimates } in state.Parts do
+            for j in 0 .. (if part.IsSkewness && state.Status.IsFixed then -1 else names.Length - 1) do
+                let error = sqrt (max 0.0 state.Covariance[first + j, first + j])
+                let hasError, z = Double.IsFinite error, estimates[j] / error
+                let isTested = hasError && error > 0.0 && not (part.IsSkewness || part.IsShape || part.IsCutpoint)
+                places.Add(first + j)
 
-            place,
-            { Part = part.Name
-              Term = term
-              Estimate = estimate
-              StandardError = error
-              Z = z
-              PValue = z |> Option.map (fun z -> 2.0 * Special.normalCdf -(abs z)) })
-        |> Array.unzip
+                coefficients.Add
+                    { Part = part.Name
+                      Term = names[j]
+                      Estimate = estimates[j]
+                      StandardError = if hasError then Some error else None
+                      Z = if isTested then Some z else None
+                      PValue = if isTested then Some(2.0 * Special.normalCdf -(abs z)) else None }
+
+            first <- first + names.Length
+
+        places.ToArray(), coefficients.ToArray()
 
     /// λ's 95% interval, if it spans a factor of ten and reaches much further than λ's standard error suggests.
     let weakLambda () =

@@ -11,18 +11,18 @@ let private solve (model: Model) (prepared: Prepared) : Solution =
 
 /// Found when it is first asked for, so that a fit whose summary nobody reads does not pay for it.
 let private lambdaInterval (solution: Solution) : float -> Interval option =
-    let known = Memo<float, Interval> 16
+    match solution.Status with
+    | LambdaStatus.Absent
+    | LambdaStatus.Fixed -> fun _ -> None
+    | _ when solution.Failure.IsSome -> fun _ -> None
+    | _ ->
+        let known = lazy Memo<float, Interval option> 16
 
-    fun level ->
-        match solution.Status with
-        | LambdaStatus.Absent
-        | LambdaStatus.Fixed -> None
-        | _ when solution.Failure.IsSome -> None
-        | _ ->
+        fun level ->
             let find () =
-                let lower, upper = LambdaInterval.quick level solution in { Lower = lower; Upper = upper }
+                let lower, upper = LambdaInterval.quick level solution in Some { Lower = lower; Upper = upper }
 
-            Some(known.Get(level, find))
+            known.Value.Get(level, find)
 
 let private complete
     (model: Model)
@@ -100,7 +100,7 @@ let private complete
             @ Cautions.ofLambda solution
             @ bread.Notes
             @ IntegralNotes.notes solution parts
-            @ SmoothNotes.notes prepared solution parts smooths
+            @ (if smooths.Length = 0 then [] else SmoothNotes.notes prepared solution parts smooths)
             @ Cautions.ofSandwich model solution clusters
             @ Cautions.ofManyCoefficients model solution
             @ Cautions.ofSettings model solution

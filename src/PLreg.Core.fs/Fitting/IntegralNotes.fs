@@ -5,8 +5,10 @@ module internal PLreg.Core.IntegralNotes
 let private noticeableError = 0.5
 
 let private integrals (solution: Solution) : (string * Integrated) list =
-    [ for what, optimum in [ "", Some solution.Density; " for the inflation part", solution.Inflation ] do
-          for integrated in optimum |> Option.bind _.Integrated |> Option.toList -> what, integrated ]
+    let named (what: string) (optimum: Optimum) =
+        optimum.Integrated |> Option.map (fun integrated -> what, integrated) |> Option.toList
+
+    named "" solution.Density @ List.collect (named " for the inflation part") (Option.toList solution.Inflation)
 
 let method (solution: Solution) : Integration option =
     match integrals solution with

@@ -132,7 +132,7 @@ module internal Selection =
                     [ row ]
                     $"Row {row} cannot be left out: the rows are numbered from 1 to {table.RowCount}."
 
-        let dropped = model.Drop |> Seq.map (fun row -> row - 1) |> Seq.distinct |> Seq.toArray
+        let dropped = Array.ofList model.Drop |> Array.map (fun row -> row - 1) |> Array.distinct
         let outside, unknown, notes = model.Subset |> Option.fold (fun _ -> subset table dropped) ([||], [||], [])
         let left = Array.concat [ dropped; outside; unknown ]
 

@@ -20,14 +20,15 @@ let private withinPart = precedence.Tail
 /// As in R, '!' takes a whole comparison.
 let private withinNegation = withinPart.Tail
 
-let private signs =
-    Map
-        [ '=', "To compare, write '=='."
-          '$', "Name a column by itself, without its table."
-          '[', "Name a column by itself; to choose rows, give a subset (--subset)."
-          '%', "Put a name with symbols in `backticks`."
-          '“', "Use straight quotes."
-          '‘', "Use straight quotes." ]
+let private adviceOnSign (sign: char) : string option =
+    match sign with
+    | '=' -> Some "To compare, write '=='."
+    | '$' -> Some "Name a column by itself, without its table."
+    | '[' -> Some "Name a column by itself; to choose rows, give a subset (--subset)."
+    | '%' -> Some "Put a name with symbols in `backticks`."
+    | '“'
+    | '‘' -> Some "Use straight quotes."
+    | _ -> None
 
 let private words = Map [ "and", "'&'"; "or", "'|'"; "AND", "'&'"; "OR", "'|'"; "in", "%in% c(…)"; "not", "'!'" ]
 
@@ -72,8 +73,8 @@ type private Reader(subject: string, text: string) =
         let hint =
             if position >= text.Length then
                 $"but the {subject} ends."
-            elif signs.ContainsKey next then
-                $"but found '{next}'. {signs[next]}"
+            elif (adviceOnSign next).IsSome then
+                $"but found '{next}'. {(adviceOnSign next).Value}"
             elif words.ContainsKey word then
                 $"but found '{word}'. Write {words[word]}."
             elif Expression.continuesName next then

@@ -55,11 +55,7 @@ module internal Crests =
                   match optimum.Integrated with
                   | Some integrated -> integrated.ObjectiveOf false { integrated.Mixed with Zeroed = [||] }
                   | None -> optimum.Objective
-                LambdaRange =
-                  if index = 0 && solution.EstimatesLambda then
-                      Some(Profile.UnitOf responses, Profile.LimitOf responses)
-                  else
-                      None
+                LambdaRange = if index = 0 && solution.EstimatesLambda then Some(Profile.RangeOf responses) else None
                 Diagonals =
                   [| for integrated in Option.toList optimum.Integrated do
                          for term in integrated.Mixed.Terms do

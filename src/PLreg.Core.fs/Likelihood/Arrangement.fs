@@ -85,4 +85,22 @@ module internal Arrangement =
             positions |> Array.mapi (fun s own -> Array.init s (fun other -> Array.map2 meet own positions[other]))
           Pattern = pattern }
 
-    let create (blocks: Block[]) : Arrangement = createWith [] blocks
+    let private ofDenseBlocks = Memo<string, Arrangement> 100
+
+    /// Without strands an arrangement depends only on the blocks' shapes, so many fits share one.
+    let create (blocks: Block[]) : Arrangement =
+        let isInOrder (block: Block) =
+            let mutable inOrder = block.Strands.Length = 0 && block.Columns.Length = block.Size && block.Size < 1000
+
+            for place in 0 .. block.Columns.Length - 1 do
+                inOrder <- inOrder && block.Columns[place].Place = place
+
+            inOrder
+
+        if Array.forall isInOrder blocks then
+            let shapes =
+                blocks |> Array.map (fun block -> char (2 * block.Size + (if block.HasIntercept then 1 else 0)))
+
+            ofDenseBlocks.Get(System.String shapes, (fun () -> createWith [] blocks))
+        else
+            createWith [] blocks

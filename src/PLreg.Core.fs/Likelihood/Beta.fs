@@ -23,8 +23,8 @@ let likelihood (link: Link) (precisionLink: DispersionLink) : Likelihood =
         Special.logBetaTails shape[0] shape[1] (Special.logBeta shape[0] shape[1]) (log y) (Special.log1p -y)
 
     let byMoments (responses: float[]) =
-        let mean = Array.average responses
-        let variance = responses |> Array.averageBy (fun y -> (y - mean) * (y - mean))
+        let mean = Extent.sum responses / float responses.Length
+        let variance = (Extent.about mean responses).Squares / float responses.Length
         [| link.Apply mean; precisionLink.Apply(max 1.0 (mean * (1.0 - mean) / variance - 1.0)) |]
 
     let numerical =

@@ -99,7 +99,7 @@ module internal ByRow =
 
     /// Each output of the program as a column.
     let columns (point: ModelPoint) (program: Program) : float[][] =
-        let results = Array.init program.Outputs (fun _ -> GC.AllocateUninitializedArray<float> point.Model.Rows)
+        let results = Array.init program.Outputs (fun _ -> Fresh.column point.Model.Rows)
 
         RowModel.stretches point.Model (fun start length ->
             blocks point program start length (fun first row rows ->
@@ -108,6 +108,18 @@ module internal ByRow =
         |> ignore
 
         results
+
+    /// Replaces each entry of a column by `combine entry output`, with the program's only output.
+    let update (point: ModelPoint) (program: Program) (combine: float -> float -> float) (column: float[]) : unit =
+        let combine = OptimizedClosures.FSharpFunc<float, float, float>.Adapt combine
+
+        RowModel.stretches point.Model (fun start length ->
+            blocks point program start length (fun first row rows ->
+                let outputs = program.Output(first, 0)
+
+                for lane in 0 .. rows - 1 do
+                    column[row + lane] <- combine.Invoke(column[row + lane], NativePtr.get outputs lane)))
+        |> ignore
 
     /// Each predictor as a column.
     let predictors (point: ModelPoint) : float[][] = columns point (point.Model.Likelihood.Trace(fun _ _ eta -> eta))
@@ -159,7 +171,7 @@ module internal ByRow =
 
     /// One number for each row, from its outputs and its working covariates.
     let map (point: ModelPoint) (program: Program) (value: float[] -> RowEntries -> float) : float[] =
-        let results = GC.AllocateUninitializedArray<float> point.Model.Rows
+        let results = Fresh.column point.Model.Rows
 
         RowModel.stretches point.Model (fun start length ->
             visit point program start length (fun row outputs x -> results[row] <- value outputs x))

@@ -153,14 +153,18 @@ let private find (threads: int) (part: string) (responses: float[]) (design: Des
         Collinearity.requireIndependent part design block (gram block)
         block
 
-/// Refuses a design whose columns are collinear. The result depends on the design alone, so many fits to one share it.
-let create (threads: int) (part: string) (responses: float[]) (design: Design) : Block =
+/// Coordinates depend on the design alone, so many fits to one share them.
+let inline private remembered (design: Design) ([<InlineIfLambda>] make: unit -> Block) : Block =
     match design.Coordinates with
     | Some known -> known :?> Block
     | None ->
-        let block = find threads part responses design
+        let block = make ()
         design.Coordinates <- Some block
         block
+
+/// Refuses a design whose columns are collinear.
+let create (threads: int) (part: string) (responses: float[]) (design: Design) : Block =
+    remembered design (fun () -> find threads part responses design)
 
 /// Coordinates for each part. A part whose columns the first part has too, with the same intercept, needs no new check.
 let createAll (threads: int) (parts: string[]) (responses: float[]) (designs: Design[]) : Block[] =
@@ -168,10 +172,10 @@ let createAll (threads: int) (parts: string[]) (responses: float[]) (designs: De
     let same (a: float[]) (b: float[]) = obj.ReferenceEquals(a, b) || a.Length + b.Length = 0
     let twin (_, column: float[]) = first.Columns |> Array.tryFind (fun other -> same column other.Values)
 
-    designs
-    |> Array.mapi (fun part design ->
+    let beside (part: int) (design: Design) =
         match design.Dense |> Array.choose twin |> Array.distinctBy _.Place with
-        | _ when part = 0 -> first
         | twins when twins.Length = design.Size && twins.Length > 0 && twins[0].Place = 0 ->
             scaled design (twins |> Array.map _.Center) (twins |> Array.map _.Scale)
-        | _ -> create threads parts[part] responses design)
+        | _ -> find threads parts[part] responses design
+
+    designs |> Array.mapi (fun part design -> remembered design (fun () -> beside part design))

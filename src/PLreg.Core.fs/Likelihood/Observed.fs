@@ -125,12 +125,16 @@ let data (law: Law) (sample: Sample) : float[][] =
 
 /// A law's likelihood on the rows that its density is fitted to.
 let model (threads: int) (law: Law) (sample: Sample) (blocks: Block[]) : RowModel =
-    let columns =
-        [| for part, block in Seq.zip law.Predictors blocks do
-               if part.IsColumn then block.Offset.Value |]
+    let mutable columns = data law sample
+    let mutable part = 0
 
-    let rows =
-        RowModel.ofColumns threads law.Likelihood (Array.append (data law sample) columns) sample.Weights blocks
+    for predictor in law.Predictors do
+        if predictor.IsColumn then
+            columns <- Array.append columns [| blocks[part].Offset.Value |]
+
+        part <- part + 1
+
+    let rows = RowModel.ofColumns threads law.Likelihood columns sample.Weights blocks
 
     if law.Observation = Exact then
         rows

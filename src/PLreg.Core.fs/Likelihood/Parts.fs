@@ -87,6 +87,8 @@ module internal Parts =
             design.Latent |> Array.map (fun term -> { term with Effects = Array.map rename term.Effects })
         )
 
+    let private ofLambda = Design.intercept "lambda"
+
     /// The design of one of the density's predictors, from those of the schema.
     let design (described: Design[]) (part: Part) : Design =
         match part with
@@ -97,4 +99,4 @@ module internal Parts =
         | Part.Parameter term
         | Part.Cutpoint term -> Design.intercept term
         | Part.Shape shape -> Design.intercept (snd (Shape.link shape))
-        | _ -> Design.intercept "lambda"
+        | _ -> ofLambda

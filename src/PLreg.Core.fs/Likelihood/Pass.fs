@@ -110,12 +110,7 @@ let private combine (pattern: Pattern) (order: Order) (partials: Partial[]) : Su
         addInto total.Third partials[index].Third
 
     let byCoefficient (slopes: float[]) =
-        let mutable inOrder = true
-
-        for position in 0 .. slopes.Length - 1 do
-            inOrder <- inOrder && pattern.Positions[position] = position
-
-        if inOrder then slopes else Design.pick pattern.Positions slopes
+        if Pattern.isInOrder pattern then slopes else Design.pick pattern.Positions slopes
 
     let value = if Double.IsFinite total.Value then total.Value else -infinity
 

@@ -127,7 +127,13 @@ type internal RowLikelihood
 
     /// The response and the further data, then the functions of them that the programs read.
     member _.Data(threads: int, columns: float[][]) : float[][] =
-        Array.append columns (statisticsProgram.Value.Columns(threads, columns))
+        if statistics.Length = 0 then
+            columns
+        else
+            Array.append columns (statisticsProgram.Value.Columns(threads, columns))
+
+    /// What computes those functions.
+    member _.Statistics: Tape = statisticsProgram.Value.Tape
 
     /// Inputs: the predictors, the weight, the data. Outputs, each weighted: the value, the first derivatives,
     /// minus the upper triangle of the second by rows, and minus the third.

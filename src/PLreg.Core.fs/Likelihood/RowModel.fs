@@ -2,6 +2,7 @@ namespace PLreg.Core
 
 #nowarn "9" // Pointers: see Lanes.
 
+open System
 open Microsoft.FSharp.NativeInterop
 open PLreg.AutoDiff
 open PLreg.AutoDiff.Lanes
@@ -76,9 +77,15 @@ module internal RowModel =
 
     /// Each of the user's coefficients as a combination of θ.
     let toUser (model: RowModel) : SparseVector[] =
-        model.Blocks
-        |> Array.mapi (fun part block -> block.ToUser |> Array.map (SparseVector.shift model.Starts[part]))
-        |> Array.concat
+        let combinations = Array.zeroCreate model.Size
+
+        for part in 0 .. model.Blocks.Length - 1 do
+            let start, own = model.Starts[part], model.Blocks[part].ToUser
+
+            for j in 0 .. own.Length - 1 do
+                combinations[start + j] <- SparseVector.shift start own[j]
+
+        combinations
 
     /// The user's coefficients of each block.
     let coefficients (model: RowModel) (theta: float[]) : float[][] =
@@ -163,6 +170,52 @@ module internal RowModel =
 
         padWithLast predictor rows
 
+    /// Reads a group of rows of the dense columns into their slots, centred and scaled, and adds `level` and their
+    /// terms to the predictor, which holds any offset.
+    let private readGroup
+        (block: Block)
+        (coefficients: ReadOnlySpan<float>)
+        (level: float)
+        (slots: Slot)
+        (predictor: Slot)
+        (start: int)
+        (rows: int)
+        : unit =
+        let firstCovariate = if block.HasIntercept then 1 else 0
+        let inline origin (row: int) = if block.Offset.IsSome then load predictor row + spread level else spread level
+        let mutable sum0 = origin 0
+        let mutable sum1 = origin 8
+        let mutable sum2 = origin 16
+        let mutable sum3 = origin 24
+
+        for j in firstCovariate .. block.Columns.Length - 1 do
+            let column, slot = block.Columns[j], slotAt slots j
+            use pinned = fixed ReadOnlySpan(column.Values, start, rows)
+
+            for row in 0 .. (if rows < GroupRows then GroupRows - 1 else -1) do
+                NativePtr.set slot row (NativePtr.get pinned (min row (rows - 1)))
+
+            let source = if rows < GroupRows then slot else pinned
+
+            let center, scale, coefficient =
+                spread column.Center, spread column.Scale, spread coefficients[column.Place]
+
+            let inline plus (sum: Lanes) (row: int) =
+                fetchAhead source row
+                let x = (load source row - center) * scale
+                store slot row x
+                fma coefficient x sum
+
+            sum0 <- plus sum0 0
+            sum1 <- plus sum1 8
+            sum2 <- plus sum2 16
+            sum3 <- plus sum3 24
+
+        store predictor 0 sum0
+        store predictor 8 sum1
+        store predictor 16 sum2
+        store predictor 24 sum3
+
     /// Fills the program's predictors, weight and data for a block of rows. The dense working columns are left in the
     /// slots after the program's.
     let load (point: ModelPoint) (program: Program) (first: Slot) (start: int) (rows: int) : unit =
@@ -172,27 +225,24 @@ module internal RowModel =
 
         for part in 0 .. parts - 1 do
             let block, predictor, top = model.Blocks[part], program.Input(first, part), model.Starts[part]
-            let intercepts = if block.HasIntercept then 1 else 0
 
-            match block.Offset with
-            | Some offset ->
-                read predictor offset start rows
-                shift predictor full (level point part)
-            | None -> if not block.IsSteady then fill predictor full (level point part)
+            if block.Offset.IsSome then read predictor block.Offset.Value start rows
 
-            for j in intercepts .. block.Columns.Length - 1 do
-                let column = block.Columns[j]
-                let coefficient = theta[top + column.Place]
+            if not block.IsSteady then
+                let coefficients = ReadOnlySpan(theta, top, block.Size)
+                let slots, level = slotAt first slot, level point part
 
-                readCovariate
-                    (slotAt first (slot + j))
-                    predictor
-                    column.Values
-                    start
-                    rows
-                    column.Center
-                    column.Scale
-                    coefficient
+                for group in 0 .. full / GroupRows - 1 do
+                    let at = group * GroupRows
+
+                    readGroup
+                        block
+                        coefficients
+                        level
+                        (NativePtr.add slots at)
+                        (NativePtr.add predictor at)
+                        (start + at)
+                        (min GroupRows (rows - at))
 
             for one in block.Strands do
                 addStrand predictor one theta top start rows

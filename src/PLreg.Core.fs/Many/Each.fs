@@ -128,6 +128,7 @@ module Each =
             |> run watch model.Threads (fun level -> float level / float levels.Length) (fun level ->
                 outcomes.Of(levels[level], fun () -> fit level))
             |> Outcomes.collect
+                model.Threads
                 [ yield! selection.Notes
                   if nameless.Count > 0 then
                       $"'{name}' is missing in {Words.rows (nameless.ToArray())}, which no fit uses." ])
@@ -159,7 +160,12 @@ module Each =
 
         let filled (prepared: Prepared) (values: float[]) =
             let responses, spans, notes = Response.ofValues model formula prepared.Frame values
-            let observation = Response.observation model formula (Inflation.boundariesOf responses)
+
+            let observation =
+                Response.observation
+                    model
+                    formula
+                    (if model.Ordered then Inflation.boundariesOf responses else Inflation.none)
 
             // With responses on the bounds, each level must be checked for some between them.
             if observation.IsOrdered && not factors.IsEmpty then
@@ -172,7 +178,7 @@ module Each =
                         Notes = (if notes.IsEmpty then notes else List.except shared.Notes notes) }
 
         fun (byRow: float[]) ->
-            let values = Array.init rows.Length (fun place -> byRow[rows[place] - 1])
+            let values = if rows.Length = byRow.Length then byRow else rows |> Array.map (fun row -> byRow[row - 1])
 
             if allFinite values then
                 filled shared values
@@ -294,6 +300,7 @@ module Each =
             | found ->
                 found
                 |> Outcomes.collect
+                    model.Threads
                     [ yield! naming @ shared.Notes
                       if shared.Missing > 0 then
                           $"Samples left out for missing covariates: {shared.Missing}."

@@ -14,12 +14,41 @@ type internal Pool<'T when 'T: equality>() =
 type internal Outcomes() =
     let labels, notes, references = Pool<string * string>(), Pool<string>(), Pool<(string * string) list>()
 
-    let estimate (part: string, term: string) (value: float) (error: float option) (p: float option) : TermEstimate =
-        { Label = labels.Share(part, term)
-          Value = value
-          Error = defaultArg error nan
-          P = defaultArg p nan
-          Q = nan }
+    /// Most fits have the terms and the levels of the one before, which is quicker to check than the pools.
+    let mutable latest: TermEstimate[] * Map<string, Learned> * (string * string) list = [||], Map.empty, []
+
+    let estimatesOf (fit: Fit) (usual: TermEstimate[]) : TermEstimate[] =
+        let found = ResizeArray<TermEstimate>(usual.Length)
+
+        let add (part: string) (term: string) (value: float) (error: float option) (p: float option) =
+            let place = found.Count
+            let isUsual = place < usual.Length && usual[place].Part = part && usual[place].Term = term
+
+            found.Add
+                { Label = if isUsual then usual[place].Label else labels.Share(part, term)
+                  Value = value
+                  Error = defaultArg error nan
+                  P = defaultArg p nan
+                  Q = nan }
+
+        for own in fit.Coefficients do
+            add own.Part own.Term own.Estimate own.StandardError own.PValue
+
+        if fit.Integration.IsSome then
+            for own in fit.Random do
+                add own.Part own.Label own.Estimate own.StandardError None
+
+            for own in fit.Smooths do
+                add own.Part own.Term nan None own.PValue
+
+        found.ToArray()
+
+    let referencesOf (learned: Map<string, Learned>) : (string * string) list =
+        references.Share
+            [ for KeyValue(label, own) in learned do
+                  match own with
+                  | Levels levels -> label, levels[0]
+                  | _ -> () ]
 
     let firstSentence (text: string) =
         match text.IndexOf(". ", StringComparison.Ordinal) with
@@ -40,22 +69,21 @@ type internal Outcomes() =
 
         let chosen = if fit.ZetaChoice.IsSome then [ $"ζ = {Words.number fit.Zeta.Value} was chosen." ] else []
 
+        let (usual, known, knownReferences), learned = latest, fit.State.Schema.Learned
+        let estimates, isKnown = estimatesOf fit usual, obj.ReferenceEquals(learned, known)
+        let references = if isKnown then knownReferences else referencesOf learned
+
+        if not isKnown || usual.Length <> estimates.Length then
+            latest <- estimates, learned, references
+
         { Name = name
-          Estimates =
-            [| for found in fit.Coefficients do
-                   estimate (found.Part, found.Term) found.Estimate found.StandardError found.PValue
-               for found in fit.Random do
-                   estimate (found.Part, found.Label) found.Estimate found.StandardError None
-               for found in fit.Smooths do
-                   estimate (found.Part, found.Term) nan None found.PValue |]
+          Estimates = estimates
           Observations = fit.Observations
-          Note = notes.Share(String.concat " " (chosen @ own @ List.map firstSentence fit.State.Warnings))
-          References =
-            references.Share
-                [ for KeyValue(label, learned) in fit.State.Schema.Learned do
-                      match learned with
-                      | Levels levels -> label, levels[0]
-                      | _ -> () ]
+          Note =
+            match chosen @ own @ List.map firstSentence fit.State.Warnings with
+            | [] -> ""
+            | sentences -> notes.Share(String.concat " " sentences)
+          References = references
           Failure = None }
 
     /// `fit` gives a fit with any further notes. Whatever goes wrong in it spoils no other fit.
@@ -84,8 +112,8 @@ module internal Outcomes =
         adjusted
 
     /// The estimates are not yet shared with anyone, and a copy would double the memory.
-    let private setQValues (outcomes: Outcome[]) : unit =
-        let byTerm = Dictionary<string * string, ResizeArray<struct (int * int)>>(HashIdentity.Reference)
+    let private setQValues (threads: int) (outcomes: Outcome[]) : unit =
+        let byTerm = Dictionary<string * string, ResizeArray<int> * ResizeArray<int>>(HashIdentity.Reference)
 
         for fit in 0 .. outcomes.Length - 1 do
             let estimates = outcomes[fit].Estimates
@@ -93,16 +121,23 @@ module internal Outcomes =
             for place in 0 .. estimates.Length - 1 do
                 if not (Double.IsNaN estimates[place].P) then
                     if not (byTerm.ContainsKey estimates[place].Label) then
-                        byTerm[estimates[place].Label] <- ResizeArray()
+                        byTerm[estimates[place].Label] <- ResizeArray(), ResizeArray()
 
-                    byTerm[estimates[place].Label].Add(struct (fit, place))
+                    let fits, places = byTerm[estimates[place].Label]
+                    fits.Add fit
+                    places.Add place
 
-        for places in byTerm.Values do
-            Array.init places.Count (fun i -> let struct (fit, place) = places[i] in outcomes[fit].Estimates[place].P)
+        let terms = Seq.toArray byTerm.Values
+
+        Work.init threads terms.Length (fun term ->
+            let fits, places = terms[term]
+
+            Array.init fits.Count (fun i -> outcomes[fits[i]].Estimates[places[i]].P)
             |> qValues
             |> Array.iteri (fun i q ->
-                let struct (fit, place) = places[i]
-                outcomes[fit].Estimates[ place ] <- { outcomes[fit].Estimates[place] with Q = q })
+                let estimates = outcomes[fits[i]].Estimates
+                estimates[places[i]] <- { estimates[places[i]] with Q = q }))
+        |> ignore
 
     /// Where a fit lacks the level that most fits compare with, its coefficients mean something else.
     let private withReferenceNotes (outcomes: Outcome[]) : Outcome[] =
@@ -119,9 +154,14 @@ module internal Outcomes =
             |> List.map fst
             |> Map
 
+        let departures = Dictionary<(string * string) list, (string * string) list>(HashIdentity.Reference)
+
+        for references in kinds.Keys do
+            departures[references] <- references |> List.filter (fun (factor, level) -> usual[factor] <> level)
+
         outcomes
         |> Array.map (fun outcome ->
-            match outcome.References |> List.filter (fun (factor, level) -> usual[factor] <> level) with
+            match departures[outcome.References] with
             | [] -> outcome
             | unusual ->
                 let notes =
@@ -132,19 +172,22 @@ module internal Outcomes =
 
     /// Notes on names that do not tell the fits apart.
     let ambiguousNames (outcomes: Outcome[]) : string list =
-        let blank, named = outcomes |> Array.map _.Name |> Array.partition String.IsNullOrWhiteSpace
+        let seen, again = HashSet<string>(outcomes.Length), HashSet<string>()
+        let mutable blank = 0
 
-        let repeated =
-            [ for name, count in Array.countBy id named do
-                  if count > 1 then name ]
+        for { Name = name } in outcomes do
+            if String.IsNullOrWhiteSpace name then blank <- blank + 1
+            elif not (seen.Add name) then again.Add name |> ignore
 
-        [ if blank.Length > 0 then
-              $"Responses without a name: {blank.Length}. The results keep the matrix's order."
+        let repeated, blank = List.ofSeq again, blank
+
+        [ if blank > 0 then
+              $"Responses without a name: {blank}. The results keep the matrix's order."
           if not repeated.IsEmpty then
               $"Several responses are named {Words.quoted repeated}. Each has a fit of its own, in the matrix's order." ]
 
     /// A fault of the model itself, which every fit shares, is an error of the whole.
-    let collect (notes: string list) (outcomes: Outcome[]) : ManyFits =
+    let collect (threads: int) (notes: string list) (outcomes: Outcome[]) : ManyFits =
         let failures = outcomes |> Array.filter _.Failure.IsSome
 
         match outcomes[0].Failure with
@@ -152,7 +195,7 @@ module internal Outcomes =
             failures.Length = outcomes.Length && failures |> Array.forall (fun other -> other.Failure = Some kind)
             ->
             Refuse.because kind outcomes[0].Note
-        | _ -> setQValues outcomes
+        | _ -> setQValues threads outcomes
 
         ManyFits(
             Array.map NamedFit (withReferenceNotes outcomes),

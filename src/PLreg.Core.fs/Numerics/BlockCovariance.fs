@@ -24,9 +24,14 @@ type internal BlockCovariance =
             sum
 
 module internal BlockCovariance =
+    let private unit (place: int) : SparseVector = SparseVector.single place 1.0
+
+    /// Most models are small, and share these.
+    let private firstUnits = Array.init 32 unit
+
     let ofDense (matrix: float[][]) : BlockCovariance =
         { Local = Array.create matrix.Length SparseVector.empty
-          Loadings = Array.init matrix.Length (fun i -> SparseVector.single i 1.0)
+          Loadings = Array.init matrix.Length (fun i -> if i < firstUnits.Length then firstUnits[i] else unit i)
           Core = matrix }
 
     /// Whether the core is the covariance itself.

@@ -64,5 +64,22 @@ module internal Extent =
 
     let ofValues (values: float[]) : Extent = about 0.0 values
 
+    /// Several times as quick as the whole extent.
+    let sum (values: float[]) : float =
+        let mutable even = Vector128<float>.Zero
+        let mutable odd = even
+
+        for eight in 0 .. values.Length / 8 - 1 do
+            let inline pair (at: unativeint) = Vector128.LoadUnsafe(&values[8 * eight], at)
+            even <- even + (pair 0un + pair 2un)
+            odd <- odd + (pair 4un + pair 6un)
+
+        let mutable total = Vector128.Sum(even + odd)
+
+        for index in values.Length - values.Length % 8 .. values.Length - 1 do
+            total <- total + values[index]
+
+        total
+
     /// The greatest distance from a point.
     let furthest (origin: float) (extent: Extent) : float = max (extent.Most - origin) (origin - extent.Least)

@@ -10,7 +10,8 @@ let private lowest (size: int) (count: int) : float[] =
     let edge = sqrt (2.0 * log n + 1.0)
     // No density is narrower than about 1 / (edge · √rank).
     let step = 0.7 / (edge * sqrt (float count + 1.0))
-    let grid = [| -edge - 5.0 .. step .. min 6.0 (12.0 / sqrt n + 1.0) |]
+    let first, last = -edge - 5.0, min 6.0 (12.0 / sqrt n + 1.0)
+    let grid = Array.init (1 + int ((last - first) / step)) (fun j -> first + float j * step)
     let below = Array.map Special.logNormalCdf grid
     let above = Array.map Special.log1mExp below
 

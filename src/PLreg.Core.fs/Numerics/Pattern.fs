@@ -54,6 +54,15 @@ module internal Pattern =
           Starts = starts.ToArray()
           Rows = rows }
 
+    /// Whether each coefficient's position is its own number.
+    let isInOrder (pattern: Pattern) : bool =
+        let mutable inOrder = true
+
+        for position in 0 .. pattern.Size - 1 do
+            inOrder <- inOrder && pattern.Positions[position] = position
+
+        inOrder
+
     /// Every entry, with the coefficients eliminated in this order.
     let fullInOrder (coefficients: int[]) (border: int) : Pattern =
         complete coefficients border (ResizeArray [ 0 ]) [||]

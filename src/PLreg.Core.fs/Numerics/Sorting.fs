@@ -1,10 +1,10 @@
-/// Sorts values that are roughly standard normal in linear time, and any others no slower than usual.
+/// Sorts values that are roughly standard normal in linear time, and any others no slower than usual. Finds medians too.
 module internal PLreg.Core.Sorting
 
 open System
 open System.Buffers
 
-/// With fewer values the runtime's sort is as quick.
+/// Fewer values are sorted as one band.
 let private fewest = 2000
 
 /// Bands are spread evenly up to this far from 0, and the outermost take all beyond.
@@ -24,11 +24,17 @@ let inline private stepOf (lower: float) (scale: float) (count: int) (value: flo
     elif place > 0.0 then int place
     else 0
 
-/// Sorts a stretch whose values lie evenly over about this width.
-let private sortBand (lower: float) (width: float) (values: float[]) (first: int) (count: int) : unit =
-    let source, ends, scale =
-        ArrayPool<float>.Shared.Rent count, ArrayPool<int>.Shared.Rent count, float count / width
-
+/// Sorts a stretch whose values lie over about this width. `source` and `ends` are scratch.
+let private sortBand
+    (lower: float)
+    (width: float)
+    (values: float[])
+    (first: int)
+    (count: int)
+    (source: float[])
+    (ends: int[])
+    : unit =
+    let scale = float count / width
     Array.Copy(values, first, source, 0, count)
     let mutable start = first
     let mutable crowded = false
@@ -49,8 +55,6 @@ let private sortBand (lower: float) (width: float) (values: float[]) (first: int
         values[ends[bucket]] <- source[index]
         ends[bucket] <- ends[bucket] + 1
 
-    ArrayPool<float>.Shared.Return source
-    ArrayPool<int>.Shared.Return ends
     if crowded then Array.Sort(values, first, count)
 
     for index in first + 1 .. first + count - 1 do
@@ -93,10 +97,51 @@ let private deal (values: float[]) : int[] =
 /// In place.
 let sortScores (threads: int) (values: float[]) : unit =
     if values.Length < fewest then
-        Array.Sort values
+        sortBand
+            -reach
+            (2.0 * reach)
+            values
+            0
+            values.Length
+            (Array.zeroCreate values.Length)
+            (Array.zeroCreate values.Length)
     else
         let starts, width = deal values, 2.0 * reach / float bands
 
         Work.init (Work.threadsFor values.Length threads) bands (fun band ->
-            sortBand (float band * width - reach) width values starts[band] (starts[band + 1] - starts[band]))
+            let count = starts[band + 1] - starts[band]
+            let source, ends = ArrayPool<float>.Shared.Rent count, ArrayPool<int>.Shared.Rent count
+            sortBand (float band * width - reach) width values starts[band] count source ends
+            ArrayPool<float>.Shared.Return source
+            ArrayPool<int>.Shared.Return ends)
         |> ignore
+
+/// The value that sorting would put at a place, by Hoare's selection. It reorders the values, among which NaN comes first.
+let select (place: int) (values: float[]) : float =
+    let inline isBefore (a: float) (b: float) = a < b || Double.IsNaN a && not (Double.IsNaN b)
+    let mutable low = 0
+    let mutable high = values.Length - 1
+
+    while low < high do
+        let pivot = values[place]
+        let mutable up = low
+        let mutable down = high
+
+        while up <= down do
+            while isBefore values[up] pivot do
+                up <- up + 1
+
+            while isBefore pivot values[down] do
+                down <- down - 1
+
+            if up <= down then
+                let value = values[up]
+                values[up] <- values[down]
+                values[down] <- value
+                up <- up + 1
+                down <- down - 1
+
+        if down < place then low <- up
+        if place < up then high <- down
+
+    values[place]

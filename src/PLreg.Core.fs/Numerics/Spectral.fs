@@ -7,6 +7,9 @@ open System
 /// An entry off the diagonal counts as 0 at this share of its neighbours, or at this size, whose square is still normal.
 let private negligibleShare, negligibleSize = 1e-14, 1e-100
 
+/// No rotation is needed for entries whose squares sum to less.
+let private leastSquare = 1e-290
+
 /// Two or three sweeps find an eigenvalue. The limit only ends a search that rounding would prolong.
 let private mostSweeps = 30
 
@@ -72,23 +75,33 @@ let private sweep (diagonal: float[]) (beside: float[]) (low: int) (high: int) (
         diagonal[low] - diagonal[high] + corner / (half + Math.CopySign(sqrt (half * half + corner), half))
 
     let mutable bulge = beside[low]
+    let mutable own = diagonal[low]
+    let mutable next = bulge
 
     for k in low .. high - 1 do
-        let length = sqrt (lead * lead + bulge * bulge)
-        let c = if length > 0.0 then lead / length else 1.0
-        let s = if length > 0.0 then bulge / length else 0.0
-        let shared = s * (diagonal[k + 1] - diagonal[k]) + 2.0 * c * beside[k]
+        // Each rotation waits for the last, so the root and the quotient are taken side by side.
+        let square = lead * lead + bulge * bulge
+        let length = sqrt square
         if k > low then beside[k - 1] <- length
-        diagonal[k] <- diagonal[k] + s * shared
-        diagonal[k + 1] <- diagonal[k + 1] - s * shared
-        lead <- c * shared - beside[k]
-        beside[k] <- lead
 
-        if k + 1 < high then
-            bulge <- s * beside[k + 1]
-            beside[k + 1] <- c * beside[k + 1]
+        if square < leastSquare then
+            lead <- 1.0
+            bulge <- 0.0
 
-        turns.Add { Place = k; Cos = c; Sin = s }
+        let size, inverse =
+            (if square < leastSquare then 1.0 else length), 1.0 / (if square < leastSquare then 1.0 else square)
+
+        let along, across = lead * inverse, bulge * inverse
+        let shared = bulge * (diagonal[k + 1] - own) + lead * (2.0 * next)
+        diagonal[k] <- own + across * shared
+        own <- diagonal[k + 1] - across * shared
+        lead <- along * shared - next
+        bulge <- across * beside[k + 1] * size
+        next <- along * beside[k + 1] * size
+        turns.Add { Place = k; Cos = along * size; Sin = across * size }
+
+    diagonal[high] <- own
+    beside[high - 1] <- lead
 
 /// Leaves the eigenvalues in `diagonal`, and gives the rotations that led to them.
 let private diagonalize (diagonal: float[]) (beside: float[]) : ResizeArray<Turn> =

@@ -66,17 +66,18 @@ let column (table: Table) (name: string) : Column =
         refuse
             $"'{name}' matches {several.Length} columns: {names}. Spell it exactly, or give the columns distinct names."
 
-let allFinite (values: float[]) : bool =
-    Double.IsFinite((Extent.ofValues values).Sum) || Array.forall Double.IsFinite values
+let allFinite (values: float[]) : bool = Double.IsFinite(Extent.sum values) || Array.forall Double.IsFinite values
 
 /// The indices that satisfy a test.
 let inline where (count: int) ([<InlineIfLambda>] test: int -> bool) : int[] =
-    let found = ResizeArray<int>()
+    let mutable found: ResizeArray<int> = null
 
     for index in 0 .. count - 1 do
-        if test index then found.Add index
+        if test index then
+            if isNull found then found <- ResizeArray()
+            found.Add index
 
-    found.ToArray()
+    if isNull found then [||] else found.ToArray()
 
 let missingRows (column: Column) : int[] =
     match column.Cells with
