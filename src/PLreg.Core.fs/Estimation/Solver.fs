@@ -53,6 +53,10 @@ let private plainCause (law: Law) : string =
     | _ ->
         "This happens when the model fits some rows exactly, so that their dispersion goes to 0. "
         + "Use fewer terms, above all in the second part, or merge rare levels."
+        + (if law.Kind.IsPowerLogitKind then
+               ""
+           else
+               " A beta precision beyond about 1e10, as of responses that all lie that near a bound, is also lost to rounding; a power logit family has no such limit.")
 
 let private explain
     (plain: string)

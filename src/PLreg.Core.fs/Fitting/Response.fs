@@ -86,7 +86,7 @@ let private onUnitScale (model: Model) (formula: Formula) (frame: Frame) (values
             ProblemKind.ConstantResponse
             [ name ]
             []
-            $"The response '{name}' is {Words.number least} in every row, so there is nothing to model. Check the column and the rows used."
+            $"The response '{name}' is {Words.exact least} in every row, so there is nothing to model. Check the column and the rows used."
     elif inflated && not touches then
         Refuse.at
             ProblemKind.Formula

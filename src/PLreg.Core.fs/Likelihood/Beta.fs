@@ -25,7 +25,9 @@ let likelihood (link: Link) (precisionLink: DispersionLink) : Likelihood =
     let byMoments (responses: float[]) =
         let mean = Extent.sum responses / float responses.Length
         let variance = (Extent.about mean responses).Squares / float responses.Length
-        [| link.Apply mean; precisionLink.Apply(max 1.0 (mean * (1.0 - mean) / variance - 1.0)) |]
+
+        [| link.Apply mean
+           precisionLink.Apply(Math.Clamp(mean * (1.0 - mean) / variance - 1.0, 1.0, 1e100)) |]
 
     let numerical =
         Likelihood.create "beta" [ "mean"; "precision" ] logDensity

@@ -209,16 +209,41 @@ module Each =
                 ($"There is no column '{name}'. Terms, weights and the subset come from the table of samples, and cannot read "
                  + "the matrix. To leave out some of a response's values, make them missing there."))
 
-    /// A matrix's reader knows its samples by name, and not by their rows in the table.
-    let private namingSamples (identifiers: Column) (fit: unit -> 'T) : 'T =
+    /// A matrix's reader knows its samples by name, and not by their rows in the table, and never named the response.
+    let private inMatrixWords (response: string) (identifiers: Column) (fit: unit -> 'T) : 'T =
         try
             fit ()
-        with :? RefusalException as refusal when not refusal.Problem.Rows.IsEmpty ->
-            let codes, names = Samples.coded identifiers
+        with :? RefusalException as refusal ->
+            let message =
+                refusal.Message
+                    .Replace($"response '{response}'", "response")
+                    .Replace($"'{response}'", "the response")
+                    .Replace($"{response} ~", "~")
+
+            let codes, names = if refusal.Problem.Rows.IsEmpty then [||], [||] else Samples.coded identifiers
             let samples = [ for row in refusal.Problem.Rows -> names[codes[row - 1]] ]
             let subject = if samples.Length = 1 then "The sample is" else "The samples are"
-            let stop = if refusal.Message.EndsWith '.' || refusal.Message.EndsWith '?' then "" else "."
-            Refuse.because refusal.Problem.Kind $"{refusal.Message}{stop} {subject} {Words.quoted samples}."
+            let stop = if message.EndsWith '.' || message.EndsWith '?' then "" else "."
+
+            Refuse.because
+                refusal.Problem.Kind
+                (if samples.IsEmpty then message else $"{message}{stop} {subject} {Words.quoted samples}.")
+
+    /// The shared design has every reference level that was asked for, so a response that lacks one lost it to missing
+    /// values. The first level then takes its place, as it does for any other reference.
+    let rec private onOwnRows (table: Table) (model: Model) : Model * Prepared =
+        match Refuse.attempt (fun () -> Preparation.prepare table model) with
+        | Ok prepared -> model, prepared
+        | Error({ Kind = ProblemKind.BadArgument; Columns = [ factor ] } as problem) ->
+            let others =
+                model.References
+                |> Map.filter (fun name _ -> not (name.Equals(factor, StringComparison.OrdinalIgnoreCase)))
+
+            if others.Count < model.References.Count then
+                onOwnRows table { model with References = others }
+            else
+                raise (RefusalException problem)
+        | Error problem -> raise (RefusalException problem)
 
     /// One fit for each response of a matrix, whose samples are matched by name with the table's first column,
     /// or else with its row keys or the one column that has their names. The formula starts at `~`.
@@ -277,20 +302,18 @@ module Each =
                 let suited, notes =
                     forBounds formula single (fun () -> shared.Frame.Rows |> Array.map (fun row -> byRow[row - 1]))
 
-                let prepared =
-                    (if suited.Text = interior.Text then ready byRow else None)
-                    |> Option.defaultWith (fun () ->
-                        let own = Preparation.prepare (having byRow) suited
-                        { own with Notes = List.except shared.Notes own.Notes })
-
-                Fitting.fit Watch.none suited prepared, notes
+                match (if suited.Text = interior.Text then ready byRow else None) with
+                | Some prepared -> Fitting.fit Watch.none suited prepared, notes
+                | None ->
+                    let settled, own = onOwnRows (having byRow) suited
+                    Fitting.fit Watch.none settled { own with Notes = List.except shared.Notes own.Notes }, notes
 
             match
                 run
                     watch
                     model.Threads
                     (fun (row: MatrixRow) -> row.Share)
-                    (fun row -> outcomes.Of(row.Name, fun () -> namingSamples identifiers (fun () -> fit row)))
+                    (fun row -> outcomes.Of(row.Name, fun () -> inMatrixWords name identifiers (fun () -> fit row)))
                     matrix.Rows
             with
             | [||] ->

@@ -9,7 +9,7 @@ internal sealed class MatrixLines : IDisposable
     /// <summary>.NET accepts a gzip file that is cut off. This is packed after it, and must come out.</summary>
     private const string EndMark = "\u0004end\u0004";
 
-    /// <summary>A quoted name may span this many lines. Beyond them, its quote was never closed.</summary>
+    /// <summary>A quoted name may span this many lines.</summary>
     private const int MostLinesInCell = 20;
 
     private readonly Stream source;
@@ -17,6 +17,7 @@ internal sealed class MatrixLines : IDisposable
     private readonly long length;
     private readonly TextReader reader;
     private readonly List<string> first = [];
+    private readonly Queue<string> ahead = [];
     private long lineNumber;
     private bool awaitsMark;
 
@@ -84,16 +85,31 @@ internal sealed class MatrixLines : IDisposable
     /// <summary>Whether the first cell has an opening quote and no other.</summary>
     private static bool IsOpen(string line) => line is ['"', ..] && line.IndexOf('"', 1) < 0;
 
+    /// <summary>Whether a later line's first quote ends a name, which is so unless both lines are whole rows.</summary>
+    private static bool Closes(string line, string opening)
+    {
+        static int Marks(string text) => text.Count(letter => letter != ' ' && Delimiters.All.Contains(letter));
+        var after = line.AsSpan(line.Replace("\"\"", "  ", StringComparison.Ordinal).IndexOf('"') + 1);
+        return after is [var next, ..]
+            && Delimiters.All.Contains(next)
+            && (Marks(opening) == 0 || Marks(opening) != Marks(line));
+    }
+
+    /// <summary>A quote that nothing closes is a plain character, so that it costs no row.</summary>
     private string? Next()
     {
-        var (line, start) = (ReadLine(), lineNumber);
-        while (line is not null && IsOpen(line))
-        {
-            line += lineNumber - start < MostLinesInCell && ReadLine() is { } more
-                ? "\n" + more
-                : throw Files.Bad($"The quote on line {start} of the matrix is never closed. Close it.");
-        }
+        var line = ahead.TryDequeue(out var waiting) ? waiting : ReadLine();
+        if (line is null || !IsOpen(line))
+            return line;
 
+        while (ahead.Count < MostLinesInCell && ReadLine() is { } more)
+            ahead.Enqueue(more);
+        var within = ahead.TakeWhile(other => !other.Replace("\"\"", "", StringComparison.Ordinal).Contains('"')).Count();
+        if (ahead.ElementAtOrDefault(within) is not { } last || !Closes(last, line))
+            return line;
+
+        for (var taken = 0; taken <= within; taken++)
+            line += "\n" + ahead.Dequeue();
         return line;
     }
 

@@ -32,6 +32,19 @@ public class MatrixFileTests
     }
 
     [Theory]
+    [InlineData("\"c,0.1,0.2,0.3\nd,0.1,0.2,0.3\ne,0.1,0.2,0.3\n", "\"c|d|e")]
+    [InlineData("\"c,0.1,0.2,0.3\nd,0.1,0.2,0.3\n\"e,0.1,0.2,0.3\n", "\"c|d|\"e")]
+    [InlineData("\"c,0.1,0.2,0.3\n\"d\",0.1,0.2,0.3\n", "\"c|d")]
+    [InlineData("\"c,0.1,0.2,0.3\nd\",0.1,0.2,0.3\n", "\"c|d\"")]
+    [InlineData("\"c, on\ntwo \"\"\nlines\",0.1,0.2,0.3\nd,0.1,0.2,0.3", "c, on\ntwo \"\nlines|d")]
+    public void A_stray_quote_costs_no_row(string lines, string names)
+    {
+        var rows = MatrixFile.Open(new MemoryStream(Utf8(Plain + lines))).Inner.Rows.Skip(2).ToArray();
+        Assert.Equal(names.Split('|'), rows.Select(row => row.Name));
+        Assert.All(rows, row => Assert.Equal([0.1, 0.2, 0.3], row.Values().ResultValue));
+    }
+
+    [Theory]
     [InlineData("c,0.1,oops,0.2", "Sample '2' has 'oops'")]
     [InlineData("c,0.1,0.2", "--fill-short-rows")]
     [InlineData("c,0.1,0.2,0.3,0.4", "under no sample's name")]
@@ -52,7 +65,6 @@ public class MatrixFileTests
         Assert.Equal(502, Count(packed));
         Refused(ProblemKind.BadFile, () => Count(packed[..(packed.Length / 2)]));
         Refused(ProblemKind.BadFile, () => Count(Utf8("site;1;2\na;1.234;2.345\n")), "--decimal");
-        Refused(ProblemKind.BadFile, () => Count(Utf8(Plain + "\"c,0.1,0.2,0.3\n")), "line 4");
         Refused(ProblemKind.BadFile, () => Count([]), "no header");
     }
 

@@ -50,6 +50,30 @@ public class EachTests
     }
 
     [Fact]
+    public void A_reference_level_that_a_response_lacks_gives_way_with_a_note()
+    {
+        double[][] responses = [Response(1), Response(2), Response(3, i => i % 3 == 1)];
+        var model = new PowerLogitModel("~ g") { Family = Family.Beta, ReferenceLevels = new Dictionary<string, string> { ["g"] = "b" } };
+        var found = model.FitEach(Study, Matrix(responses)).Fits[2];
+        Same(new PowerLogitModel("y ~ g") { Family = Family.Beta }.Fit(Study.With("y", responses[2])), found);
+        Assert.Contains("'a' here, and not 'b'", found.Note, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Reasons_suit_a_matrix_and_name_the_limit_of_a_beta_precision()
+    {
+        var (zeros, constant) = (Response(1), Enumerable.Repeat(1 - 1e-15, Size).ToArray());
+        zeros[3] = 0;
+        double[][] responses = [zeros, constant, [.. Response(2).Select(y => 1e-20 * y)], [.. Response(2).Select(y => 1e-200 * y)]];
+        var fits = new PowerLogitModel("~ x") { Family = Family.Beta }
+            .FitEach(Study, Matrix(responses))
+            .Fits;
+        Assert.Contains("inflation part: ~ x | 1 | 1", fits[0].Note, StringComparison.Ordinal);
+        Assert.StartsWith("The response is 0.999999999999999 in", fits[1].Note, StringComparison.Ordinal);
+        Assert.All(fits.Skip(2), fit => Assert.Contains("beyond about 1e10", fit.Note, StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void Each_level_gets_the_fit_of_its_rows_in_the_order_of_the_table()
     {
         var table = Samples.Simulated(90).Select(Enumerable.Range(0, 90).Reverse());
