@@ -34,7 +34,7 @@ internal static class Rehearsal
 
     /// <summary>Whether there is a formula to fit, and no limit on the threads.</summary>
     public static bool Suits(string[] arguments) =>
-        Array.Exists(arguments, argument => argument.IndexOf('~') > 0)
+        Array.Exists(arguments, argument => argument.Contains('~') && !argument.StartsWith("~/", StringComparison.Ordinal))
         && !Array.Exists(arguments, argument => argument.StartsWith("--threads", StringComparison.Ordinal));
 
     /// <summary>It has no terms and no search for λ, which the real fit can prepare meanwhile.</summary>

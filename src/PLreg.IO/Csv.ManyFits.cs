@@ -19,22 +19,36 @@ public static partial class Csv
     public static void Write(ManyFits fits, TextWriter output)
     {
         output.Write("name,part,term,estimate,stdError,z,pValue,qValue,n,converged,note\n");
-        var pieces = (fits.Fits.Count + FitsInPiece - 1) / FitsInPiece;
-        var buffers = new ArrayBufferWriter<char>[Math.Min(pieces, 2 * Environment.ProcessorCount)];
-        for (var first = 0; first < pieces; first += buffers.Length)
+        var (pieces, cores) = ((fits.Fits.Count + FitsInPiece - 1) / FitsInPiece, Environment.ProcessorCount);
+        var (round, buffers) = (4 * cores, new ArrayBufferWriter<char>[2 * 4 * cores]);
+        for (var first = 0; first < pieces + round; first += round)
         {
-            var fill = FuncConvert.FromFunc((int i) => Piece(fits.Fits, first + i, buffers[i] ??= new()));
-            foreach (var text in Core.Work.init(Environment.ProcessorCount, Math.Min(buffers.Length, pieces - first), fill))
-                output.Write(text.WrittenSpan);
+            // One thread writes the last round's text while the others make this round's.
+            int Step(int task)
+            {
+                if (task > 0)
+                {
+                    var piece = first + task - 1;
+                    Fill(buffers[piece % buffers.Length] ??= new(), fits.Fits, piece);
+                }
+                else
+                {
+                    for (var piece = Math.Max(0, first - round); piece < Math.Min(first, pieces); piece++)
+                        output.Write(buffers[piece % buffers.Length].WrittenSpan);
+                }
+
+                return task;
+            }
+
+            Core.Work.init(cores, 1 + Math.Clamp(pieces - first, 0, round), FuncConvert.FromFunc<int, int>(Step));
         }
     }
 
-    private static ArrayBufferWriter<char> Piece(IReadOnlyList<NamedFit> fits, int piece, ArrayBufferWriter<char> text)
+    private static void Fill(ArrayBufferWriter<char> text, IReadOnlyList<NamedFit> fits, int piece)
     {
         text.ResetWrittenCount();
         for (var fit = piece * FitsInPiece; fit < Math.Min(fits.Count, (piece + 1) * FitsInPiece); fit++)
             AppendFit(text, fits[fit]);
-        return text;
     }
 
     private static void AppendFit(ArrayBufferWriter<char> text, NamedFit fit)

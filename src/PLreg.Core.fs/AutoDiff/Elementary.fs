@@ -6,6 +6,7 @@ module internal PLreg.AutoDiff.Elementary
 
 open System.Runtime.Intrinsics
 open Microsoft.FSharp.NativeInterop
+open PLreg.Core
 open PLreg.AutoDiff.Lanes
 
 /// log 2 in two parts; the first is short enough that its product with any exponent is exact.
@@ -33,6 +34,7 @@ let inline private whileOrdinary
     ([<InlineIfLambda>] short: Lanes -> Lanes)
     ([<InlineIfLambda>] rest: Slot -> Slot -> int -> unit)
     : unit =
+    Jit.optimizeAtOnce ()
     let mutable row = 0
 
     while row < rows && isOrdinary (load source row) do
@@ -54,6 +56,8 @@ let inline private expBeyond (k: Lanes) (x: Lanes) : Lanes =
     fma (fma (fma middle square (pair 24.0 120.0)) square (pair 2.0 6.0)) square rest + spread 1.0
 
 let private expOfAny (target: Slot) (source: Slot) (rows: int) : unit =
+    Jit.optimizeAtOnce ()
+
     eachVector rows (fun row ->
         let above = ifLess (load source row) (spread -746.0) (spread -746.0) (load source row)
         let within = ifLess (spread 710.0) above (spread 710.0) above
@@ -91,6 +95,8 @@ let inline private isNormal (x: Lanes) : bool =
     Vector512.GreaterThanAll(x, spread 1e-300) && Vector512.LessThanAll(x, spread infinity)
 
 let private logOfAny (target: Slot) (source: Slot) (rows: int) : unit =
+    Jit.optimizeAtOnce ()
+
     eachVector rows (fun row ->
         let x, least = load source row, spread 1e-300
         let bias = ifLess x least (spread (Whole + 1075.0)) (spread (Whole + 1023.0))
@@ -118,12 +124,16 @@ let log1p (target: Slot) (source: Slot) (rows: int) : unit =
         let x = load lost row in store target row (load target row + (Vector512.Equals(x, x) &&& x)))
 
 /// Horner's rule in x² on the even and the odd terms, for four vectors at once: eight independent chains.
+/// On a narrower processor two vectors make as many chains, and more would not fit in its registers.
 let series (coefficients: float[]) (target: Slot) (source: Slot) (rows: int) : unit =
+    Jit.optimizeAtOnce ()
     let top = (coefficients.Length - 1) &&& ~~~1
 
-    for at in 0..GroupRows .. rows - 1 do
+    for at in 0 .. (if Vector512.IsHardwareAccelerated then 32 else 16) .. rows - 1 do
         let inline square (row: int) = load source (at + row) * load source (at + row)
-        let s0, s1, s2, s3 = square 0, square 8, square 16, square 24
+        let s0, s1 = square 0, square 8
+        let s2 = if Vector512.IsHardwareAccelerated then square 16 else s0
+        let s3 = if Vector512.IsHardwareAccelerated then square 24 else s0
         let mutable even0 = spread coefficients[top]
         let mutable even1 = even0
         let mutable even2 = even0
@@ -137,14 +147,18 @@ let series (coefficients: float[]) (target: Slot) (source: Slot) (rows: int) : u
             let even, odd = spread coefficients[power], spread coefficients[power + 1]
             even0 <- fma even0 s0 even
             even1 <- fma even1 s1 even
-            even2 <- fma even2 s2 even
-            even3 <- fma even3 s3 even
             odd0 <- fma odd0 s0 odd
             odd1 <- fma odd1 s1 odd
-            odd2 <- fma odd2 s2 odd
-            odd3 <- fma odd3 s3 odd
+
+            if Vector512.IsHardwareAccelerated then
+                even2 <- fma even2 s2 even
+                even3 <- fma even3 s3 even
+                odd2 <- fma odd2 s2 odd
+                odd3 <- fma odd3 s3 odd
 
         store target at (fma odd0 (load source at) even0)
         store target (at + 8) (fma odd1 (load source (at + 8)) even1)
-        store target (at + 16) (fma odd2 (load source (at + 16)) even2)
-        store target (at + 24) (fma odd3 (load source (at + 24)) even3)
+
+        if Vector512.IsHardwareAccelerated then
+            store target (at + 16) (fma odd2 (load source (at + 16)) even2)
+            store target (at + 24) (fma odd3 (load source (at + 24)) even3)

@@ -143,7 +143,7 @@ module internal Emitter =
 
         for index in code.Steps.Length - 1 .. -1 .. 0 do
             let step = code.Steps[index]
-            if Tape.isSlow step.Op || run.Count = longestRun then close ()
+            if step.IsSlow || run.Count = longestRun then close ()
 
             let fate =
                 match results.Remove step.Target, live.Remove step.Target with
@@ -151,10 +151,10 @@ module internal Emitter =
                 | _, true -> Stored
                 | _ -> Dropped
 
-            if Tape.isSlow step.Op then pieces.Push { Fused = null; Slow = index } else run.Push((step, fate))
+            if step.IsSlow then pieces.Push { Fused = null; Slow = index } else run.Push((step, fate))
             read.Remove step.Target |> ignore
             read.UnionWith [| step.A; step.B; step.C; step.D |]
-            if Tape.isSlow step.Op then close ()
+            if step.IsSlow then close ()
 
         close ()
         pieces.ToArray()

@@ -34,6 +34,9 @@ type internal Instruction =
       Scalar: ScalarFunction
       Routine: Routine }
 
+    /// Whether it takes many dependent steps.
+    member this.IsSlow: bool = this.Op >= Op.Exp && this.Op <= Op.Scalar
+
 [<CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Instruction =
     let binary (op: Op) (a: int) (b: int) : Instruction =

@@ -6,6 +6,7 @@ module internal PLreg.AutoDiff.Interpreter
 
 open System.Runtime.Intrinsics
 open Microsoft.FSharp.NativeInterop
+open PLreg.Core
 open PLreg.AutoDiff.Lanes
 
 /// The first `short` slots have only one group of rows, which serves for every group.
@@ -19,6 +20,7 @@ let inline private apply
     (rows: int)
     ([<InlineIfLambda>] compute: Slot -> Slot -> Slot -> Slot -> int -> Lanes)
     : unit =
+    Jit.optimizeAtOnce ()
     let byA, byB = advance short step.A, advance short step.B
     let byC, byD = advance short step.C, advance short step.D
     let mutable a = slotAt first step.A

@@ -6,8 +6,10 @@ module internal PLreg.AutoDiff.Lanes
 
 open System
 open System.Buffers
+open System.Collections.Generic
 open System.Runtime.Intrinsics
 open Microsoft.FSharp.NativeInterop
+open PLreg.Core
 
 type Lanes = Vector512<float>
 type Slot = nativeptr<float>
@@ -44,46 +46,59 @@ let inline eachVector (rows: int) ([<InlineIfLambda>] body: int -> unit) : unit 
         body row
         row <- row + 8
 
-/// Each thread keeps its small buffers, which is quicker than a pool and needs no code to be compiled at the start.
-type private Spare =
-    [<ThreadStatic; DefaultValue>]
-    static val mutable private buffers: Collections.Generic.Stack<float[]>
+/// Each thread keeps its buffers of up to a megabyte, which is quicker than a pool and needs no code to be compiled.
+let private spares = new Threading.ThreadLocal<Stack<float[]>>(fun () -> Stack())
 
-    /// A megabyte.
-    static member Largest: int = 1 <<< 17
+[<Literal>]
+let private LargestSpare = 131_072
 
-    static member Take(length: int) : float[] =
-        if isNull Spare.buffers then Spare.buffers <- Collections.Generic.Stack()
-        let kept = if Spare.buffers.Count > 0 then Spare.buffers.Pop() else [||]
-        if kept.Length >= length then kept else Array.zeroCreate (min Spare.Largest (2 * length))
+let private borrow (length: int) : float[] =
+    if length > LargestSpare then
+        ArrayPool<float>.Shared.Rent length
+    else
+        let own = spares.Value
+        let kept = if own.Count > 0 then own.Pop() else [||]
+        if kept.Length >= length then kept else Array.zeroCreate (min LargestSpare (2 * length))
 
-    static member Keep(buffer: float[]) : unit = Spare.buffers.Push buffer
+let private giveBack (buffer: float[]) : unit =
+    if buffer.Length > LargestSpare then
+        ArrayPool<float>.Shared.Return buffer
+    else
+        spares.Value.Push buffer
 
 /// Lends aligned slots of arbitrary content.
 let withSlots (count: int) (work: Slot -> 'T) : 'T =
-    let length = count * Stride + 8
-    let buffer = if length <= Spare.Largest then Spare.Take length else ArrayPool<float>.Shared.Rent length
+    let buffer = borrow (count * Stride + 8)
     use start = fixed &buffer[0]
     let result = work (NativePtr.ofNativeInt ((NativePtr.toNativeInt start + 63n) &&& ~~~63n))
-    if length <= Spare.Largest then Spare.Keep buffer else ArrayPool<float>.Shared.Return buffer
+    giveBack buffer
     result
 
 let fill (slot: Slot) (rows: int) (value: float) : unit =
+    Jit.optimizeAtOnce ()
     let lanes = spread value
     eachVector rows (fun row -> store slot row lanes)
+
+let inline fillGroup (slot: Slot) (value: float) : unit =
+    let lanes = spread value
+    store slot 0 lanes
+    store slot 8 lanes
+    store slot 16 lanes
+    store slot 24 lanes
 
 let inline padWithLast (slot: Slot) (rows: int) : unit =
     for row in rows .. padded rows - 1 do
         NativePtr.set slot row (NativePtr.get slot (rows - 1))
 
-/// Asks for the same row of the next block. The columns take turns, which hides from the processor that each is read
+/// Asks for the same row of the next block, into the second-level cache since the first is full. The columns take turns, which hides from the processor that each is read
 /// in order. An address past a column's end does no harm.
 let inline fetchAhead (column: Slot) (row: int) : unit =
     if X86.Sse.IsSupported then
-        X86.Sse.Prefetch0(NativePtr.toVoidPtr (NativePtr.add column (row + BlockRows)))
+        X86.Sse.Prefetch1(NativePtr.toVoidPtr (NativePtr.add column (row + BlockRows)))
 
 /// The padding repeats the last row, so it is as valid as the data.
 let read (slot: Slot) (column: float[]) (start: int) (rows: int) : unit =
+    Jit.optimizeAtOnce ()
     let source = ReadOnlySpan(column, start, rows)
 
     if rows = BlockRows then
@@ -102,9 +117,15 @@ let write (slot: Slot) (column: float[]) (start: int) (rows: int) : unit =
     (span slot rows).CopyTo(Span(column, start, rows))
 
 let multiply (target: Slot) (a: Slot) (b: Slot) (rows: int) : unit =
+    Jit.optimizeAtOnce ()
     eachVector rows (fun row -> store target row (load a row * load b row))
 
+let addProduct (target: Slot) (a: Slot) (b: Slot) (rows: int) : unit =
+    Jit.optimizeAtOnce ()
+    eachVector rows (fun row -> store target row (fma (load a row) (load b row) (load target row)))
+
 let sum (slot: Slot) (rows: int) : float =
+    Jit.optimizeAtOnce ()
     let mutable even = if rows % 16 = 0 then Lanes.Zero else load slot (rows - 8)
     let mutable odd = Lanes.Zero
 

@@ -4,7 +4,6 @@ namespace PLreg.AutoDiff
 
 open System
 open System.Runtime.CompilerServices
-open System.Runtime.Intrinsics
 open Microsoft.FSharp.NativeInterop
 open PLreg.Core
 open PLreg.AutoDiff.Lanes
@@ -22,7 +21,7 @@ type private Shape(code: Code, guarded: bool) =
         code.Kept
         |> Array.filter (fun slot ->
             let last = code.Steps |> Array.tryFindIndexBack (fun step -> step.Target = slot)
-            last |> Option.exists (fun index -> Tape.isSlow code.Steps[index].Op))
+            last |> Option.exists (fun index -> code.Steps[index].IsSlow))
 
     static let total (slots: int[]) (first: Slot) (rows: int) : float =
         let mutable all = 0.0
@@ -96,13 +95,6 @@ type internal Program(tape: Tape, patience: int64) =
 
     let prologue = Runner({ Short = tape.Constants.Length; Steps = tape.Prologue; Kept = steady }, patience)
 
-    let fillGroup (slot: Slot) (value: float) : unit =
-        let lanes = spread value
-        store slot 0 lanes
-        store slot 8 lanes
-        store slot 16 lanes
-        store slot 24 lanes
-
     /// By a million rows, interpreting has lost about as much time as compiling takes.
     new(tape: Tape) = Program(tape, (if RuntimeFeature.IsDynamicCodeCompiled then 1_000_000L else Int64.MaxValue))
 
@@ -114,6 +106,8 @@ type internal Program(tape: Tape, patience: int64) =
 
     /// Sets the constants and the steady values, once for any number of blocks. Each steady input must have its first group.
     member _.Prepare(first: Slot, rounding: float) : unit =
+        Jit.optimizeAtOnce ()
+
         for slot in 0 .. tape.Constants.Length - 1 do
             fillGroup (slotAt first slot) (if slot = 0 then rounding else tape.Constants[slot])
 

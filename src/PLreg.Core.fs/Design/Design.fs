@@ -155,6 +155,37 @@ module internal Design =
 
         sum
 
+    /// The same for a stretch of rows, a column at a time.
+    let private fillPredictor
+        (design: Design)
+        (coefficients: float[])
+        (sums: float[])
+        (start: int)
+        (length: int)
+        : unit =
+        Jit.optimizeAtOnce ()
+
+        match design.Offset with
+        | Some offset -> System.Array.Copy(offset, start, sums, start, length)
+        | None -> System.Array.Clear(sums, start, length)
+
+        for place, column in design.Dense do
+            let coefficient = coefficients[place]
+
+            for row in start .. start + length - 1 do
+                sums[row] <- sums[row] + coefficient * entry column row
+
+        for first, strand in design.Strands do
+            for row in start .. start + length - 1 do
+                if strand.Codes[row] >= 0 then
+                    sums[row] <- sums[row] + coefficients[first + strand.Codes[row]] * entry strand.Values row
+
+    /// The same for every row.
+    let predictors (threads: int) (rows: int) (design: Design) (coefficients: float[]) : float[] =
+        let sums = Fresh.column rows
+        Work.stretches threads 4096 rows (fillPredictor design coefficients sums) |> ignore
+        sums
+
     /// A term's columns, written out.
     let columnsOf (term: Term) : float[][] =
         match term.Columns with

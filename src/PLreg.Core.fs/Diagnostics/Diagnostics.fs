@@ -31,8 +31,9 @@ module Diagnostics =
             let link, rows = linkOf fit, Predictors.Of fit
             let values = rows.OnLanes(fun eta -> link.Inverse(fit.State.Law.Likelihood.First eta))
 
-            for row in 0 .. values.Length - 1 do
-                values[row] <- rows.OnUserScale values[row]
+            if fit.Model.Bounds <> (0.0, 1.0) then
+                for row in 0 .. values.Length - 1 do
+                    values[row] <- rows.OnUserScale values[row]
 
             values)
 

@@ -59,8 +59,8 @@ module private Chebyshev =
 type internal KernelTable(name: string, logKernel: Jet -> Jet) =
     let refuse (reason: string) : 'T = Refuse.because ProblemKind.BadFunction $"The log-kernel of '{name}' {reason}"
 
-    let tape = Tape.derivatives 2 logKernel
-    let jetAt (z: float) = Point.run tape [| z |]
+    let withSlope, withCurvature = Tape.derivatives 1 logKernel, lazy Tape.derivatives 2 logKernel
+    let jetAt (z: float) = Point.run withSlope [| z |]
     let valueAt = Tape.scalar logKernel
     let atZero = valueAt 0.0
 
@@ -155,7 +155,7 @@ type internal KernelTable(name: string, logKernel: Jet -> Jet) =
     let hazard (jet: float[]) = -jet[1] - jet[2] / -jet[1]
 
     let logMassFar (z: float) =
-        let jet = jetAt z
+        let jet = Point.run withCurvature.Value [| z |]
         if Double.IsFinite(hazard jet) then jet[0] - log (hazard jet) else min jet[0] (valueAt far)
 
     /// The tail falls as z to this power.

@@ -46,12 +46,11 @@ module internal Symmetric =
         let table = Tabulated(fun size -> if size = infinity then size else normalScore law size)
 
         Work.stretches threads 4096 z.Length (fun start length ->
-            for row in start .. start + length - 1 do
-                z[row] <-
-                    if z.Length > Tabulated.Cost then
-                        Math.CopySign(table.At z[row], z[row])
-                    else
-                        normalScore law z[row])
+            if z.Length > Tabulated.Cost then
+                table.Apply(Span(z, start, length))
+            else
+                for row in start .. start + length - 1 do
+                    z[row] <- normalScore law z[row])
         |> ignore
 
     let quantile (law: Symmetric) (p: float) : float =

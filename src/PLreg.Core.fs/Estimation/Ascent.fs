@@ -36,22 +36,33 @@ let private sizes (information: float[][]) : float[] =
 
         if own[i] > flatCurvature * total then own[i] else borrowing i)
 
+/// A search on few rows would otherwise make more garbage here than anywhere else.
+let private spare = new Threading.ThreadLocal<float[][]>(fun () -> [||])
+
 /// Negative curvatures are reflected.
 let private byEigenvalues (unitWeight: float) (held: int[]) (sums: Sums) : float[] =
     let free = Lookup.where sums.Score.Length (fun place -> not (Array.contains place held))
-    let matrix = Dense.zeros free.Length free.Length
+
+    if spare.Value.Length <> free.Length then
+        spare.Value <- Dense.zeros free.Length free.Length
+
+    let matrix, information = spare.Value, sums.Information
 
     for i in 0 .. free.Length - 1 do
-        for j in 0..i do
-            matrix[i][j] <- sums.Information[free[i], free[j]]
-            matrix[j][i] <- matrix[i][j]
+        let row = matrix[i]
 
-    let scales = sizes matrix |> Array.map (fun size -> 1.0 / sqrt (max size 1e-300))
+        for j in i .. free.Length - 1 do
+            row[j] <- information[free[i], free[j]]
+            matrix[j][i] <- row[j]
+
+    let scales = sizes matrix |> Array.map (fun size -> 1.0 / sqrt (if size < 1e-300 then 1e-300 else size))
 
     for i in 0 .. free.Length - 1 do
-        for j in 0..i do
-            matrix[i][j] <- Math.Clamp(scales[i] * matrix[i][j] * scales[j], -1e100, 1e100)
-            matrix[j][i] <- matrix[i][j]
+        let row = matrix[i]
+
+        for j in i .. free.Length - 1 do
+            let scaled = scales[i] * row[j] * scales[j]
+            row[j] <- if abs scaled > 1e100 then Math.CopySign(1e100, scaled) else scaled
 
     let length (curvature: float) (slope: float) =
         let newton = slope / max (abs curvature) flatCurvature

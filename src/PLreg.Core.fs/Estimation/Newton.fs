@@ -70,10 +70,13 @@ module internal NewtonTuning =
 type internal Newton(objective: Objective, order: Order, held: int[]) =
     let unitWeight = objective.UnitWeight
 
-    let describe (rounding: float) (iterations: int) (theta: float[]) (sums: Sums) : Iterate option =
-        let entries = sums.Information.Values
+    let isFinite (sums: Sums) : bool =
+        Double.IsFinite(
+            sums.Value + (Extent.ofValues sums.Score).Squares + (Extent.ofValues sums.Information.Values).Squares
+        )
 
-        if Double.IsFinite(sums.Value + Dense.dot sums.Score sums.Score + Dense.dot entries entries) then
+    let describe (rounding: float) (iterations: int) (theta: float[]) (sums: Sums) : Iterate option =
+        if isFinite sums then
             let factor = Cholesky.factor held sums.Information
 
             let step =
@@ -133,28 +136,31 @@ type internal Newton(objective: Objective, order: Order, held: int[]) =
             else
                 length
 
-        match moveTo 1.0 with
-        | None -> shorten 1.0 -infinity
-        | Some next ->
-            let gain = next.Sums.Value - current.Sums.Value
+        // The next step is dear where the information is indefinite, so it is found only for a point that may be kept.
+        let theta = along 1.0
+        let sums = evaluate order current.Rounding theta
+        let gain = sums.Value - current.Sums.Value
+        let next () = describe current.Rounding (current.Iterations + 1) theta sums
 
-            // On an exponential wall Newton's steps are of one size however far the optimum is.
-            if
-                gain > NewtonTuning.wallGain * current.Decrement
-                && (current.Decrement > objective.TotalWeight || current.Factor.IsNone)
-            then
-                match lengthen 1.0 gain with
-                | 1.0 -> Some next
-                | length -> moveTo length |> Option.orElse (Some next)
-            elif
-                enough 1.0 gain
-                || current.Decrement < NewtonTuning.scoreJudgedDecrement * unitWeight + 100.0 * objective.Noise
-                   && next.Factor.IsSome
-                   && next.Decrement < 0.25 * current.Decrement
-            then
-                Some next
-            else
-                shorten 1.0 gain
+        // On an exponential wall Newton's steps are of one size however far the optimum is.
+        let isOnWall =
+            gain > NewtonTuning.wallGain * current.Decrement
+            && (current.Decrement > objective.TotalWeight || current.Factor.IsNone)
+
+        if not (isFinite sums) then
+            shorten 1.0 -infinity
+        elif isOnWall then
+            match lengthen 1.0 gain with
+            | 1.0 -> next ()
+            | length -> moveTo length |> Option.orElseWith next
+        elif enough 1.0 gain then
+            next ()
+        elif current.Decrement < NewtonTuning.scoreJudgedDecrement * unitWeight + 100.0 * objective.Noise then
+            next ()
+            |> Option.filter (fun found -> found.Factor.IsSome && found.Decrement < 0.25 * current.Decrement)
+            |> Option.orElseWith (fun () -> shorten 1.0 gain)
+        else
+            shorten 1.0 gain
 
     let rec climb (tolerance: Iterate -> float) (limit: int) (current: Iterate) : Iterate =
         let within (bound: float) = current.Factor.IsSome && current.Decrement <= bound * unitWeight

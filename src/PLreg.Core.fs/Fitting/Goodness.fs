@@ -90,17 +90,7 @@ let upsilon (solution: Solution) : float option =
                 Sorting.sortScores model.Threads residuals
                 residuals
 
-        let expected = NormalScores.ofSize sorted.Length
-
-        Work.stretches model.Threads 4096 sorted.Length (fun start length ->
-            let mutable sum = 0.0
-
-            for rank in start .. start + length - 1 do
-                sum <- sum + abs (sorted[rank] - expected rank)
-
-            sum)
-        |> Array.sum
-        |> fun total -> Some(total / float sorted.Length) |> Option.filter Double.IsFinite
+        Some(NormalScores.meanDistance model.Threads sorted) |> Option.filter Double.IsFinite
 
 /// The squared correlation of the first linear predictor with the link of the response.
 let pseudoR2 (solution: Solution) : float option =

@@ -91,7 +91,7 @@ let private rowSlopes (mode: Mode) (inverse: BlockedMatrix) (scratch: Scratch) :
         withSlots (program.Slots + arrangement.DensePlaces.Length + arrangement.Strands.Length) (fun first ->
             let leverages = program.Input(first, model.Blocks.Length + 1 + model.Data.Length)
 
-            RowModel.eachLoaded mode.Point program first start length (fun row rows ->
+            Loading.eachLoaded mode.Point program first start length (fun row rows ->
                 Leverages.fill model inverse (slotAt first program.Slots) leverages row rows
                 program.Run(first, rows)
 

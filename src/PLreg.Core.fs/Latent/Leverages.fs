@@ -22,6 +22,8 @@ let private addQuadratic
     (multiple: float)
     (rows: int)
     : unit =
+    Jit.optimizeAtOnce ()
+
     for at in 0..GroupRows .. rows - 1 do
         let mutable s0 = Lanes.Zero
         let mutable s1 = Lanes.Zero

@@ -93,7 +93,7 @@ module internal ByRow =
         let arrangement = point.Model.Arrangement
 
         withSlots (program.Slots + arrangement.DensePlaces.Length + arrangement.Strands.Length) (fun first ->
-            RowModel.eachLoaded point program first start length (fun row rows ->
+            Loading.eachLoaded point program first start length (fun row rows ->
                 program.Run(first, rows)
                 visit first row rows))
 

@@ -40,6 +40,7 @@ let inline private wideTile
     (sums: Slot)
     (width: int)
     : unit =
+    Jit.optimizeAtOnce ()
     let r0, r1, r2, r3 = NativePtr.get right 0, NativePtr.get right 1, NativePtr.get right 2, NativePtr.get right 3
     let mutable s00 = Lanes.Zero
     let mutable s01 = Lanes.Zero
@@ -102,6 +103,7 @@ let inline private narrowTile
     (sums: Slot)
     (width: int)
     : unit =
+    Jit.optimizeAtOnce ()
     let r0, r1, r2, r3 = NativePtr.get right 0, NativePtr.get right 1, NativePtr.get right 2, NativePtr.get right 3
     let inline fma (a: Half) (b: Half) (c: Half) = Vector256.MultiplyAddEstimate(a, b, c)
     let mutable s00 = Half.Zero

@@ -151,7 +151,7 @@ let runKeeping (byRow: float[]) (order: Order) (point: ModelPoint) : Sums =
                   Score = if extra > 0 then Array.zeroCreate pattern.Size else [||]
                   Third = if extra > 1 then Array.zeroCreate pattern.Size else [||] }
 
-            RowModel.eachLoaded point program first start length (fun row rows ->
+            Loading.eachLoaded point program first start length (fun row rows ->
                 program.RunVectors(first, rows)
 
                 for output in 0 .. (if rows < inVectors rows then program.Outputs - 1 else -1) do

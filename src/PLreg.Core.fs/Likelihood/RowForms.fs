@@ -63,6 +63,8 @@ module internal RowForms =
 
     /// Σ weights[j] · slot j, for the first `count` of the slots.
     let private combine (target: Slot) (weights: float[]) (slots: Slot) (count: int) (rows: int) : unit =
+        Jit.optimizeAtOnce ()
+
         for at in 0..GroupRows .. rows - 1 do
             let mutable sum0 = Lanes.Zero
             let mutable sum1 = Lanes.Zero
@@ -93,7 +95,7 @@ module internal RowForms =
         let used = program.Slots + point.Model.Size
 
         withSlots (used + 2 * width) (fun first ->
-            RowModel.eachLoaded point program first start length (fun row rows ->
+            Loading.eachLoaded point program first start length (fun row rows ->
                 program.Run(first, rows)
                 visit first (slotAt first used) row rows))
 
@@ -161,10 +163,7 @@ module internal RowForms =
 
                 for i in 0 .. entries.Length - 1 do
                     combine product entries[i] rights rightParts.Length rows
-                    let own = slotAt lefts i
-
-                    eachVector rows (fun row ->
-                        store result row (fma (load own row) (load product row) (load result row)))
+                    addProduct result (slotAt lefts i) product rows
 
     /// Each form as a column.
     let columns (point: ModelPoint) (program: Program) (forms: RowForm[]) : float[][] =

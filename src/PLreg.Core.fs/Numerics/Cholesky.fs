@@ -9,6 +9,8 @@ module private Packed =
 
     /// target += multiple · source.
     let addScaled (target: float[]) (into: int) (multiple: float) (source: float[]) (from: int) (count: int) : unit =
+        Jit.optimizeAtOnce ()
+
         for vector in 0 .. count / Vector<float>.Count - 1 do
             let i = vector * Vector<float>.Count
             Vector.StoreUnsafe(at target (into + i) + at source (from + i) * multiple, &target[into + i])
@@ -18,6 +20,7 @@ module private Packed =
 
     /// Takes from a stretch four others, each times its own first entry.
     let subtractFour (values: float[]) (into: int) (a: int) (b: int) (c: int) (d: int) (count: int) : unit =
+        Jit.optimizeAtOnce ()
         let fa, fb, fc, fd = values[a], values[b], values[c], values[d]
 
         for vector in 0 .. count / Vector<float>.Count - 1 do
@@ -33,6 +36,7 @@ module private Packed =
             values[into + i] <- values[into + i] - sum
 
     let dot (a: float[]) (fromA: int) (b: float[]) (fromB: int) (count: int) : float =
+        Jit.optimizeAtOnce ()
         let mutable lanes = Vector<float>.Zero
 
         for vector in 0 .. count / Vector<float>.Count - 1 do

@@ -24,6 +24,7 @@ module internal Extent =
         Vector128.ConditionalSelect(Vector128.GreaterThan(x, known), x, known)
 
     let about (origin: float) (values: float[]) : Extent =
+        Jit.optimizeAtOnce ()
         let origins = Vector128.Create origin
         let mutable leastOfEven = Vector128.Create infinity
         let mutable leastOfOdd = leastOfEven
@@ -66,6 +67,7 @@ module internal Extent =
 
     /// Several times as quick as the whole extent.
     let sum (values: float[]) : float =
+        Jit.optimizeAtOnce ()
         let mutable even = Vector128<float>.Zero
         let mutable odd = even
 

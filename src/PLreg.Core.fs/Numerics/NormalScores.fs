@@ -1,6 +1,8 @@
 /// Means of the order statistics of a standard normal sample, within 1e-6.
 module internal PLreg.Core.NormalScores
 
+open System
+
 /// Ranks this close to an end are integrated; the expansion's error falls as the cube of the rank.
 let private integratedRanks = 48
 
@@ -42,9 +44,46 @@ let private expansion (size: int) (rank: float) : float =
     let fourth = (7.0 + 6.0 * x * x) * second * slope * slope
     x + p * q * m * (0.5 * second + m * ((q - p) * third / 3.0 + p * q * fourth / 8.0))
 
-/// The mean of each order statistic of a sample of this size, by its index from 0.
+/// Fills arrays with the means of a sample's lower half, from an index on. The index counts from 0.
+let private lowerHalf (size: int) : int -> float[] -> unit =
+    let ends, table = lowest size (min integratedRanks (size / 2)), Tabulated(expansion size)
+
+    fun first means ->
+        let isTabulated = size > 2 * Tabulated.Cost
+        let known = Math.Clamp(ends.Length - first, 0, means.Length)
+        Array.Copy(ends, min first ends.Length, means, 0, known)
+
+        for index in known .. means.Length - 1 do
+            let rank = float (first + index + 1)
+            means[index] <- if isTabulated then -rank else expansion size rank
+
+        if isTabulated then table.Apply(Span(means).Slice known)
+
+/// The mean of each order statistic of a sample of this size, by its index.
 let ofSize (size: int) : int -> float =
-    let ends = lowest size (min integratedRanks (size / 2))
-    let inner = if size > 2 * Tabulated.Cost then Tabulated(expansion size).At else expansion size
-    let lower index = if index < ends.Length then ends[index] else inner (float (index + 1))
-    fun index -> if 2 * index < size then lower index else -(lower (size - 1 - index))
+    let fill = lowerHalf size
+
+    fun index ->
+        let mean = [| 0.0 |]
+        fill (min index (size - 1 - index)) mean
+        if 2 * index < size then mean[0] else -mean[0]
+
+/// The mean distance of sorted values from those means.
+let meanDistance (threads: int) (sorted: float[]) : float =
+    let fill, last = lowerHalf sorted.Length, sorted.Length - 1
+
+    let sums =
+        Work.stretches threads 4096 (sorted.Length / 2) (fun start length ->
+            let means = Array.zeroCreate length
+            fill start means
+            let mutable sum = 0.0
+
+            for index in 0 .. length - 1 do
+                sum <-
+                    sum
+                    + abs (sorted[start + index] - means[index])
+                    + abs (sorted[last - start - index] + means[index])
+
+            sum)
+
+    (Array.sum sums + (if last % 2 = 0 then abs sorted[last / 2] else 0.0)) / float sorted.Length

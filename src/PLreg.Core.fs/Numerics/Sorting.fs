@@ -34,6 +34,7 @@ let private sortBand
     (source: float[])
     (ends: int[])
     : unit =
+    Jit.optimizeAtOnce ()
     let scale = float count / width
     Array.Copy(values, first, source, 0, count)
     let mutable start = first

@@ -47,15 +47,25 @@ let private reduce (matrix: float[][]) : float[] =
         for i in first .. size - 1 do
             normal[i] <- scale * normal[i]
 
+        // The matrix is symmetric, so only its upper triangle is kept up to date.
+        Array.Clear image
+
         for i in first .. size - 1 do
-            image[i] <- dotFrom first normal matrix[i]
+            let row, u = matrix[i], normal[i]
+            let mutable sum = row[i] * u
+
+            for j in i + 1 .. size - 1 do
+                sum <- sum + row[j] * normal[j]
+                image[j] <- image[j] + row[j] * u
+
+            image[i] <- image[i] + sum
 
         addFrom first image (-0.5 * dotFrom first normal image) normal
 
         for i in first .. size - 1 do
             let row, u, w = matrix[i], normal[i], image[i]
 
-            for j in first .. size - 1 do
+            for j in i .. size - 1 do
                 row[j] <- row[j] - (u * image[j] + w * normal[j])
 
     beside
@@ -67,8 +77,20 @@ type private Turn = { Place: int; Cos: float; Sin: float }
 /// A search records more rotations than it has other garbage, so each thread keeps one list for them.
 let private record = new Threading.ThreadLocal<ResizeArray<Turn>>(fun () -> ResizeArray())
 
-/// One implicit QR step, with Wilkinson's shift, on the rows from `low` to `high`.
-let private sweep (diagonal: float[]) (beside: float[]) (low: int) (high: int) (turns: ResizeArray<Turn>) : unit =
+let inline private rotate (vector: float[]) (place: int) (c: float) (s: float) : unit =
+    let a, b = vector[place], vector[place + 1]
+    vector[place] <- c * a + s * b
+    vector[place + 1] <- c * b - s * a
+
+/// One implicit QR step, with Wilkinson's shift, on the rows from `low` to `high`. The vector turns with the matrix.
+let private sweep
+    (diagonal: float[])
+    (beside: float[])
+    (vector: float[])
+    (low: int)
+    (high: int)
+    (turns: ResizeArray<Turn>)
+    : unit =
     let half, corner = 0.5 * (diagonal[high - 1] - diagonal[high]), beside[high - 1] * beside[high - 1]
 
     let mutable lead =
@@ -98,13 +120,14 @@ let private sweep (diagonal: float[]) (beside: float[]) (low: int) (high: int) (
         lead <- along * shared - next
         bulge <- across * beside[k + 1] * size
         next <- along * beside[k + 1] * size
+        rotate vector k (along * size) (across * size)
         turns.Add { Place = k; Cos = along * size; Sin = across * size }
 
     diagonal[high] <- own
     beside[high - 1] <- lead
 
 /// Leaves the eigenvalues in `diagonal`, and gives the rotations that led to them.
-let private diagonalize (diagonal: float[]) (beside: float[]) : ResizeArray<Turn> =
+let private diagonalize (diagonal: float[]) (beside: float[]) (vector: float[]) : ResizeArray<Turn> =
     let turns = record.Value
     turns.Clear()
 
@@ -120,28 +143,21 @@ let private diagonalize (diagonal: float[]) (beside: float[]) : ResizeArray<Turn
             while low > 0 && joins (low - 1) do
                 low <- low - 1
 
-            sweep diagonal beside low high turns
+            sweep diagonal beside vector low high turns
             sweeps <- sweeps + 1
 
     turns
 
-let private rotate (vector: float[]) (place: int) (c: float) (s: float) : unit =
-    let a, b = vector[place], vector[place + 1]
-    vector[place] <- c * a + s * b
-    vector[place + 1] <- c * b - s * a
-
 /// Replaces the vector's coordinate along each eigenvector by `change eigenvalue coordinate`. It overwrites both of its
-/// arrays. The matrix should be scaled so that its diagonal is about 1, and no entry is beyond 1e100.
+/// arrays, and reads only the upper triangle. The matrix should be scaled so that its diagonal is about 1, and no entry is beyond 1e100.
 let transform (change: float -> float -> float) (matrix: float[][]) (vector: float[]) : unit =
     let beside = reduce matrix
     let values = Array.init matrix.Length (fun i -> matrix[i][i])
-    let turns = diagonalize values beside
 
     for first in 1 .. matrix.Length - 1 do
         reflect first matrix[first - 1] vector
 
-    for index in 0 .. turns.Count - 1 do
-        let turn = turns[index] in rotate vector turn.Place turn.Cos turn.Sin
+    let turns = diagonalize values beside vector
 
     for i in 0 .. vector.Length - 1 do
         vector[i] <- change values[i] vector[i]

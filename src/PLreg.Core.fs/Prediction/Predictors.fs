@@ -170,7 +170,7 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
         let predictor (part: int) =
             // A constant still needs a column, to give the number of rows.
             if tape.Reads[part] || not (Array.contains true tape.Reads) then
-                Work.column threads rows (fun row -> Design.predictor designs[part] coefficients[part] row)
+                Design.predictors threads rows designs[part] coefficients[part]
             else
                 [||]
 

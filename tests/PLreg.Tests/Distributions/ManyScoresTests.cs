@@ -71,6 +71,19 @@ public class ManyScoresTests
     }
 
     /// <summary>(n − r) E[X(r) of n] + r E[X(r + 1) of n] = n E[X(r) of n − 1], for any distribution.</summary>
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(97)]
+    [InlineData(20_001)]
+    public void The_mean_distance_takes_in_every_rank(int size)
+    {
+        double[] sorted = [.. Enumerable.Range(0, size).Select(rank => 5.0 * rank / size - 2)];
+        var means = Core.NormalScores.ofSize(size);
+        var expected = sorted.Select((value, rank) => Math.Abs(value - means.Invoke(rank))).Average();
+        Assert.Equal(expected, Core.NormalScores.meanDistance(2, sorted), 1e-13);
+    }
+
     [Fact]
     public void Tabulated_order_statistics_keep_their_recurrence()
     {
