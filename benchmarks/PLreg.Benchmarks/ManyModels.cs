@@ -16,9 +16,11 @@ internal static class ManyModels
     {
         var (samples, matrix) = Written();
         var (tool, results) = (PeerComparison.PublishedTool.Value, PeerComparison.PathOf("results.csv"));
-        var peer = Numbers(
-            Output(PeerComparison.Python, "benchmarks/peers/statsmodels_each.py", samples, matrix, $"{PeerResponses}")
-        );
+        double[]? Peer() =>
+            Numbers(
+                Output(PeerComparison.Python, "benchmarks/peers/statsmodels_each.py", samples, matrix, $"{PeerResponses}")
+            );
+
         Header(
             $"{Responses:N0} responses on {Samples} samples, from the files to the CSV",
             "Model",
@@ -34,11 +36,13 @@ internal static class ManyModels
         {
             foreach (var threads in new[] { Environment.ProcessorCount, 1 }.Distinct())
             {
-                string[] options = ["--responses", matrix, "--family", family, "--threads", $"{threads}"];
+                string[] limit = threads < Environment.ProcessorCount ? ["--threads", $"{threads}"] : [];
+                string[] options = ["--responses", matrix, "--family", family, .. limit];
                 // Reading a pipe here would take a core from the fits.
                 string[] command = ["-c", "\"$@\" > \"$0\"", results, tool, "each", samples, "~ group + age", .. options];
                 void Fit() => _ = Output("sh", command) ?? throw new InvalidOperationException("The fits failed.");
-                var seconds = Median(Enumerable.Range(0, 3).Select(_ => Once(Fit)));
+                (double[]? Peer, double Ours)[] turns = [.. Enumerable.Range(0, 3).Select(_ => (Peer(), Once(Fit)))];
+                var (peer, seconds) = (turns.OrderBy(turn => turn.Peer?[0]).ElementAt(1).Peer, Median(turns.Select(turn => turn.Ours)));
                 var lines = File.ReadAllLines(results);
                 Row(
                     family == "beta" ? "Beta" : "PL-normal",

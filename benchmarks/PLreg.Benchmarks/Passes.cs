@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Microsoft.FSharp.Core;
 using PLreg.AutoDiff;
 using static PLreg.Benchmarks.Measure;
@@ -57,15 +58,15 @@ internal static class Passes
             );
         }
 
-        var (pass, floor) = OverFloor();
+        var (pass, floor, _) = OverFloor();
         Console.WriteLine(
             $"\nThe PL-t pass's exp and log alone take {1e9 * floor:F1} ns of its {1e9 * pass:F1} ns a row, "
                 + $"so it is {Ratio(pass / floor)} times that floor."
         );
     }
 
-    /// <summary>The seconds a row of the PL-t pass, and of its exponentials and logarithms by themselves.</summary>
-    public static (double Pass, double Floor) OverFloor()
+    /// <summary>The seconds a row of the PL-t pass, of its exponentials and logarithms alone, and of as many of .NET's.</summary>
+    public static (double Pass, double Floor, double OfRuntime) OverFloor()
     {
         var surface = (StandardTable.PowerLogit with { Threads = 1 }).Surface(StandardTable.Create(Rows));
         var instructions = surface.Inner.Law.Likelihood.Program(Core.Order.Second, [0, 1, 2]).Tape.Instructions;
@@ -86,11 +87,21 @@ internal static class Passes
         // Each call gets an argument of its own, or the compiler would merge them. The last run measures the rest.
         static Jet Sum(int count, Func<int, Jet> term) =>
             Enumerable.Range(1, count).Aggregate(Jet.Zero, (sum, k) => sum + term(k));
+        var results = new double[values[0].Length];
+        void OfRuntime()
+        {
+            for (var k = 0; k < exps; k++)
+                TensorPrimitives.Exp<double>(values[0], results);
+            for (var k = 0; k < logs; k++)
+                TensorPrimitives.Log<double>(values[0], results);
+        }
+
         var times = Warm(
             () => surface.Evaluate(StandardTable.Truth),
             Running(x => Sum(exps + logs, k => k <= exps ? Jet.Exp(x + k) : Jet.Log(x + k))),
-            Running(x => Sum(exps + logs, k => x + k))
+            Running(x => Sum(exps + logs, k => x + k)),
+            OfRuntime
         );
-        return (times[0] / Rows, (times[1] - times[2]) / values[0].Length);
+        return (times[0] / Rows, (times[1] - times[2]) / results.Length, times[3] / results.Length);
     }
 }

@@ -7,6 +7,7 @@ using PLreg.Benchmarks;
     ("peers", PeerComparison.Fits),
     ("tool", PeerComparison.Tool),
     ("waits", Waits.Run),
+    ("native", Waits.Native),
     ("each", ManyModels.Run),
     ("load", Loading.Run),
     ("pass", Passes.Run),

@@ -38,9 +38,20 @@ internal static class Waits
         Show("Υ, 1,000,000 rows", million[1], "the fit", million[0]);
         Show("All diagnostics, 1,000,000 rows", million[2], "the fit", million[0]);
 
-        var (pass, floor) = Passes.OverFloor();
+        var (pass, floor, ofRuntime) = Passes.OverFloor();
         Show($"A pass, {Rows:N0} rows", pass * Rows, "its exp and log", floor * Rows);
+        Show("The same", pass * Rows, "as many of .NET's vector exp and log", ofRuntime * Rows);
         Show($"A warm fit without generated code, {Rows:N0} rows", FitAlone(false), "with it", FitAlone(true));
+    }
+
+    public static void Native()
+    {
+        Header($"Native AOT, {Rows:N0} rows", "Instruction set", "A warm fit", "With generated code", "Ratio");
+        foreach (var set in (string[])["", "x86-64-v3"])
+        {
+            var (native, generated) = (NativeApp.Fit(Rows, set), FitAlone(true));
+            Row(set.Length == 0 ? "Default" : Code(set), Time(native), Time(generated), Ratio(native / generated));
+        }
     }
 
     public static void MeasureAlone()
