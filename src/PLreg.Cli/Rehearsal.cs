@@ -26,7 +26,6 @@ internal static class Rehearsal
     public static MethodInfo?[] Loops() =>
         [
             Loop("Elementary", "log"),
-            Loop("Elementary", "logOfAny"),
             Loop("Elementary", "exp"),
             Loop("Elementary", "log1p"),
             Loop("Interpreter", "select"),

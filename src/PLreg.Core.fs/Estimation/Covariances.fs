@@ -38,18 +38,14 @@ let denseInverse (factor: Cholesky) : float[][] =
 /// J⁻¹.
 let private observed (pieces: Piece list) : BlockCovariance =
     let size = pieces |> List.sumBy _.Optimum.Model.Size
-    let local, loadings = Array.create size SparseVector.empty, Array.zeroCreate size
+    let local, loadings = Array.zeroCreate size, Array.zeroCreate size
     let mutable place = 0
 
     for piece in pieces do
         for combination in RowModel.toUser piece.Optimum.Model do
-            if piece.IsDense then
-                loadings[place] <- SparseVector.shift piece.FirstDense combination
-            else
-                let own, rest = eliminate piece combination
-                local[place] <- own
-                loadings[place] <- rest
-
+            let own, rest = eliminate piece combination
+            local[place] <- own
+            loadings[place] <- rest
             place <- place + 1
 
     { Local = local

@@ -46,18 +46,18 @@ let private expansion (size: int) (rank: float) : float =
 
 /// Fills arrays with the means of a sample's lower half, from an index on. The index counts from 0.
 let private lowerHalf (size: int) : int -> float[] -> unit =
-    let ends, table = lowest size (min integratedRanks (size / 2)), Tabulated(expansion size)
+    let ends = lowest size (min integratedRanks (size / 2))
+    let table = if size > 2 * Tabulated.Cost then Some(Tabulated(expansion size)) else None
 
     fun first means ->
-        let isTabulated = size > 2 * Tabulated.Cost
         let known = Math.Clamp(ends.Length - first, 0, means.Length)
         Array.Copy(ends, min first ends.Length, means, 0, known)
 
         for index in known .. means.Length - 1 do
             let rank = float (first + index + 1)
-            means[index] <- if isTabulated then -rank else expansion size rank
+            means[index] <- if table.IsSome then -rank else expansion size rank
 
-        if isTabulated then table.Apply(Span(means).Slice known)
+        if table.IsSome then table.Value.Apply(Span(means).Slice known)
 
 /// The mean of each order statistic of a sample of this size, by its index.
 let ofSize (size: int) : int -> float =

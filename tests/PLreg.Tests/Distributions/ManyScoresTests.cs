@@ -70,7 +70,6 @@ public class ManyScoresTests
         }
     }
 
-    /// <summary>(n − r) E[X(r) of n] + r E[X(r + 1) of n] = n E[X(r) of n − 1], for any distribution.</summary>
     [Theory]
     [InlineData(1)]
     [InlineData(2)]
@@ -84,6 +83,7 @@ public class ManyScoresTests
         Assert.Equal(expected, Core.NormalScores.meanDistance(2, sorted), 1e-13);
     }
 
+    /// <summary>(n − r) E[X(r) of n] + r E[X(r + 1) of n] = n E[X(r) of n − 1], for any distribution.</summary>
     [Fact]
     public void Tabulated_order_statistics_keep_their_recurrence()
     {
