@@ -72,7 +72,7 @@ internal static class Passes
         var instructions = surface.Inner.Law.Likelihood.Program(Core.Order.Second, [0, 1, 2]).Tape.Instructions;
         var (exps, logs) = (
             instructions.Count(step => step.Op == Op.Exp),
-            instructions.Count(step => step.Op is Op.Log or Op.Log1p)
+            instructions.Count(step => step.Op == Op.Log)
         );
         double[][] values =
         [

@@ -27,7 +27,6 @@ internal static class Rehearsal
         [
             Loop("Elementary", "log"),
             Loop("Elementary", "exp"),
-            Loop("Elementary", "log1p"),
             Loop("Interpreter", "select"),
         ];
 

@@ -107,22 +107,6 @@ let private logOfAny (target: Slot) (source: Slot) (rows: int) : unit =
 let log (target: Slot) (source: Slot) (rows: int) : unit =
     whileOrdinary target source rows isNormal (fun x -> logOfNormal (spread (Whole + 1023.0)) x) logOfAny
 
-/// Puts back what rounding took from 1 + x; where that is NaN, the logarithm alone is right.
-[<System.Runtime.CompilerServices.SkipLocalsInit>]
-let log1p (target: Slot) (source: Slot) (rows: int) : unit =
-    let lost = NativePtr.stackalloc<float> BlockRows
-
-    eachVector rows (fun row ->
-        let x = load source row
-        let sum = x + spread 1.0
-        store lost row ((x - (sum - spread 1.0)) / sum)
-        store target row sum)
-
-    log target target rows
-
-    eachVector rows (fun row ->
-        let x = load lost row in store target row (load target row + (Vector512.Equals(x, x) &&& x)))
-
 /// Horner's rule in x² on the even and the odd terms, for four vectors at once: eight independent chains.
 /// On a narrower processor two vectors make as many chains, and more would not fit in its registers.
 let series (coefficients: float[]) (target: Slot) (source: Slot) (rows: int) : unit =

@@ -68,60 +68,24 @@ module internal Emitter =
         let parameters = [| typeof<obj>; typeof<nativeint>; typeof<nativeint> |]
         let method = DynamicMethod("tape", typeof<float>, parameters, InitLocals = false)
         let il = method.GetILGenerator()
-        let row, top = il.DeclareLocal typeof<nativeint>, il.DefineLabel()
 
         // A long run has independent work of its own, and no registers to spare.
         let ways = if steps.Length <= (if Wide.bytes < 64 then 12 else 60) then mostWays else 1
 
         let code, held = VectorCode(il, ways), Dictionary<int, Operand>()
 
-        // A short slot is the same vector in every row.
-        let address (slot: int) (way: int) =
-            il.Emit OpCodes.Ldarg_1
+        let operand (slot: int) = held.GetValueOrDefault(slot, code.Load(slot, slot >= short))
+        let total = code.Total()
 
-            if slot >= short then
-                il.Emit(OpCodes.Ldloc, row)
-                il.Emit OpCodes.Add
+        code.EachRow(fun () ->
+            for step, fate in steps do
+                held[step.Target] <-
+                    compute code guarded step (operand step.A) (operand step.B) (operand step.C) (operand step.D)
 
-            il.Emit(
-                OpCodes.Ldc_I4,
-                slot * Lanes.Stride * sizeof<float> + (if slot >= short then way * Wide.bytes else 0)
-            )
+                for way in 0 .. (if fate.IsDropped then -1 else ways - 1) do
+                    code.Store(step.Target, held[step.Target], way)
+                    if fate.IsResult then code.AddTo(total, held[step.Target], way))
 
-            il.Emit OpCodes.Add
-
-        let operand (slot: int) =
-            let load (way: int) =
-                address slot way
-                il.Emit(OpCodes.Ldobj, Wide.vectorType)
-
-            held.GetValueOrDefault(slot, { Push = load })
-
-        let total = il.DeclareLocal Wide.vectorType
-        code.Zero.Push 0
-        il.Emit(OpCodes.Stloc, total)
-        il.Emit OpCodes.Ldc_I4_0
-        il.Emit OpCodes.Conv_I
-        il.Emit(OpCodes.Stloc, row)
-        il.MarkLabel top
-
-        for step, fate in steps do
-            held[step.Target] <-
-                compute code guarded step (operand step.A) (operand step.B) (operand step.C) (operand step.D)
-
-            for way in 0 .. (if fate.IsDropped then -1 else ways - 1) do
-                address step.Target way
-                held[step.Target].Push way
-                il.Emit(OpCodes.Stobj, Wide.vectorType)
-                if fate.IsResult then code.AddTo(total, held[step.Target], way)
-
-        il.Emit(OpCodes.Ldloc, row)
-        il.Emit(OpCodes.Ldc_I4, ways * Wide.bytes)
-        il.Emit OpCodes.Add
-        il.Emit OpCodes.Dup
-        il.Emit(OpCodes.Stloc, row)
-        il.Emit OpCodes.Ldarg_2
-        il.Emit(OpCodes.Blt_Un, top)
         code.PushSum total
         il.Emit OpCodes.Ret
         method.CreateDelegate(typeof<Kernel>, null) :?> Kernel

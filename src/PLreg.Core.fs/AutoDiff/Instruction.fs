@@ -114,7 +114,6 @@ module internal Point =
         | Op.Sqrt -> sqrt a
         | Op.Exp -> exp a
         | Op.Log -> log a
-        | Op.Log1p -> Special.log1p a
         | Op.Polynomial -> MathNet.Numerics.Polynomial.Evaluate(a, instruction.Series)
         | Op.Scalar when instruction.Scalar = ScalarFunction.Routine -> instruction.Routine.At(a, b, c, d)
         | Op.Scalar -> scalar instruction.Scalar a

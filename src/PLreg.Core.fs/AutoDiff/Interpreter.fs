@@ -97,7 +97,6 @@ let slow (short: int) (step: inref<Instruction>) (first: Slot) (rows: int) : uni
     match step.Op with
     | Op.Exp -> Elementary.exp target source rows
     | Op.Log -> Elementary.log target source rows
-    | Op.Log1p -> Elementary.log1p target source rows
     | Op.Polynomial -> Elementary.series step.Series target source rows
     | Op.Scalar when not (isNull step.Routine) && step.A = step.B && step.A = step.C && step.A = step.D ->
         lookUp step.Routine target source rows

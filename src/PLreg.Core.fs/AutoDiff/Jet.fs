@@ -26,10 +26,9 @@ type internal Op =
     | Sqrt = 6
     | Exp = 7
     | Log = 8
-    | Log1p = 9
-    | Polynomial = 10
-    | Scalar = 11
-    | Copy = 12
+    | Polynomial = 9
+    | Scalar = 10
+    | Copy = 11
 
 /// Functions that are evaluated lane by lane.
 type internal ScalarFunction =
@@ -219,7 +218,12 @@ and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
     static member Log10(x: Jet) : Jet = Jet.Log x / Jet.Of(Math.Log 10.0)
 
     /// log(1 + x), accurate near 0.
-    static member Log1p(x: Jet) : Jet = Jet.Define(Jet.Call(Op.Log1p, x), x, (fun () -> 1.0 / (1.0 + x)))
+    static member Log1p(x: Jet) : Jet =
+        let sum = 1.0 + x
+        let slope = 1.0 / sum
+        // What rounding took from the sum is put back. Where that is NaN, the logarithm alone is right.
+        let lost = (x - (sum - 1.0)) * slope
+        Jet.Define(Jet.Call(Op.Log, sum) + Jet.IfLess(lost, 1.0, lost, Jet.Zero), x, (fun () -> slope))
 
     /// The square root.
     static member Sqrt(x: Jet) : Jet = Jet.Define(Jet.Call(Op.Sqrt, x), x, (fun () -> 0.5 / Jet.Sqrt x))
@@ -372,31 +376,29 @@ and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
         Special.logRootTwoPi + 0.5 * Jet.Log(1.0 / a + 1.0 / b) - a * Jet.Log1p(b / a) - b * Jet.Log1p(a / b)
         + (Jet.Lift(remainder, a) + Jet.Lift(remainder, b) - Jet.Lift(remainder, a + b))
 
-    /// φ(x) = log(x / (1 − e⁻ˣ)), which is smooth at 0. Used for x ≥ 0, and just below.
+    /// φ(x) = log(x / (1 − e⁻ˣ)), which is smooth at 0. Used for x ≥ 0, and just below. It is only ever added to
+    /// other logarithms, so near 0 it keeps its decimal places and not its digits.
     static member internal Phi(x: Jet) : Jet =
-        // Below ¼, what is left out of this and of its derivatives is less than the rounding of the other formula.
+        // φ′ below ¼. What is left out of it and of its derivatives is less than the rounding of the other formula.
         let taylor =
-            [| 0.0
-               0.5
-               -1.0 / 24.0
+            [| 0.5
+               -1.0 / 12.0
                0.0
-               1.0 / 2880.0
+               1.0 / 720.0
                0.0
-               -1.0 / 181440.0
+               -1.0 / 30240.0
                0.0
-               1.0 / 9676800.0
+               1.0 / 1209600.0
                0.0
-               -1.0 / 479001600.0 |]
+               -1.0 / 47900160.0 |]
 
-        // The cap changes nothing above 1e-300, and keeps exp from overflowing.
         let rec excess (t: Jet) =
-            let value = 1.0 / (Jet.Exp(Jet.IfLess(t, 700.0, t, Jet.Of 700.0)) - 1.0)
-            Jet.Define(value, t, (fun () -> let e = excess t in -(Jet.Call(Op.Chain, e, e, e))))
+            Jet.Define(1.0 / (Jet.Exp t - 1.0), t, (fun () -> let e = excess t in -(Jet.Call(Op.Chain, e, e, e))))
 
-        let near (t: Jet) (series: float[]) (far: Jet) = Jet.IfLess(t * t, 0.0625, Jet.Series(series, t), far)
-        let slope (t: Jet) = near t (Jet.SeriesSlope taylor) (1.0 / t - excess t)
-        // At λ = 0 the logarithm would get NaN in every row, which takes its slow way.
-        Jet.Define(near x taylor (Jet.Log(near x [| 1.0 |] (x + x * excess x))), x, (fun () -> Jet.Lift(slope, x)))
+        let slope = Jet.Lift((fun t -> Jet.IfLess(t * t, 0.0625, Jet.Series(taylor, t), 1.0 / t - excess t)), x)
+
+        // x / (1 − e⁻ˣ) = 1 + x (1 − φ′), so one series serves both.
+        Jet.Define(Jet.Call(Op.Log, Jet.Call(Op.Chain, x, 1.0 - slope, Jet.One)), x, (fun () -> slope))
 
     static member internal SeriesSlope(coefficients: float[]) : float[] =
         Array.init (coefficients.Length - 1) (fun k -> float (k + 1) * coefficients[k + 1])

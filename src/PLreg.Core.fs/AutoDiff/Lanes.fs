@@ -90,8 +90,8 @@ let inline padWithLast (slot: Slot) (rows: int) : unit =
     for row in rows .. padded rows - 1 do
         NativePtr.set slot row (NativePtr.get slot (rows - 1))
 
-/// Asks for the same row of the next block, into the second-level cache since the first is full. The columns take turns, which hides from the processor that each is read
-/// in order. An address past a column's end does no harm.
+/// Asks for the same row of the next block, into the second-level cache since the first is full. The columns take
+/// turns, which hides from the processor that each is read in order. An address past a column's end does no harm.
 let inline fetchAhead (column: Slot) (row: int) : unit =
     if X86.Sse.IsSupported then
         X86.Sse.Prefetch1(NativePtr.toVoidPtr (NativePtr.add column (row + BlockRows)))

@@ -93,8 +93,6 @@ module internal StrictPoint =
         | Op.Sqrt -> Scaled.sqrt a
         | Op.Exp -> Scaled.exp (Scaled.toFloat a)
         | Op.Log -> Scaled.log a
-        | Op.Log1p when a.Power < 0.0 -> a
-        | Op.Log1p when a.Power > 0.0 -> Scaled.log a
         | Op.Scalar when instruction.Scalar <> ScalarFunction.Routine -> scalar instruction.Scalar a
         | Op.Copy -> a
         | _ ->

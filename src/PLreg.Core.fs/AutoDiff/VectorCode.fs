@@ -32,9 +32,23 @@ module internal Wide =
 type internal Operand = { Push: int -> unit }
 
 /// Writes vector arithmetic as IL. Each step is written for several vectors (`ways`) side by side,
-/// so that the processor has independent work while it waits for a result.
+/// so that the processor has independent work while it waits for a result. The method's first argument is not used;
+/// the next two are the first slot and the number of bytes of each to go through.
 [<Sealed>]
 type internal VectorCode(il: ILGenerator, ways: int) =
+    let row = il.DeclareLocal typeof<nativeint>
+
+    /// A slot that does not vary has the same vector for every row.
+    let address (slot: int) (varies: bool) (way: int) : unit =
+        il.Emit OpCodes.Ldarg_1
+
+        if varies then
+            il.Emit(OpCodes.Ldloc, row)
+            il.Emit OpCodes.Add
+
+        il.Emit(OpCodes.Ldc_I4, slot * Lanes.Stride * sizeof<float> + (if varies then way * Wide.bytes else 0))
+        il.Emit OpCodes.Add
+
     let keep (compute: int -> unit) : Operand =
         let locals =
             Array.init ways (fun way ->
@@ -58,6 +72,33 @@ type internal VectorCode(il: ILGenerator, ways: int) =
 
     member _.Zero: Operand = inlined "get_Zero" [||]
 
+    /// Writes a loop over the rows, of which there must be some.
+    member _.EachRow(writeBody: unit -> unit) : unit =
+        let top = il.DefineLabel()
+        il.Emit OpCodes.Ldc_I4_0
+        il.Emit OpCodes.Conv_I
+        il.Emit(OpCodes.Stloc, row)
+        il.MarkLabel top
+        writeBody ()
+        il.Emit(OpCodes.Ldloc, row)
+        il.Emit(OpCodes.Ldc_I4, ways * Wide.bytes)
+        il.Emit OpCodes.Add
+        il.Emit OpCodes.Dup
+        il.Emit(OpCodes.Stloc, row)
+        il.Emit OpCodes.Ldarg_2
+        il.Emit(OpCodes.Blt_Un, top)
+
+    member _.Load(slot: int, varies: bool) : Operand =
+        { Push =
+            fun way ->
+                address slot varies way
+                il.Emit(OpCodes.Ldobj, Wide.vectorType) }
+
+    member _.Store(slot: int, x: Operand, way: int) : unit =
+        address slot true way
+        x.Push way
+        il.Emit(OpCodes.Stobj, Wide.vectorType)
+
     /// Computes a load or an expression once, and keeps it.
     member _.Hold(x: Operand) : Operand = keep x.Push
 
@@ -73,11 +114,24 @@ type internal VectorCode(il: ILGenerator, ways: int) =
     member _.Equal(a: Operand, b: Operand) : Operand = inlined "Equals" [| a; b |]
     member _.Select(mask: Operand, yes: Operand, no: Operand) : Operand = call "ConditionalSelect" [| mask; yes; no |]
 
+    /// Starts a running total at 0.
+    member this.Total() : LocalBuilder =
+        let total = il.DeclareLocal Wide.vectorType
+        this.Zero.Push 0
+        il.Emit(OpCodes.Stloc, total)
+        total
+
+    member _.Read(total: LocalBuilder) : Operand = { Push = fun _ -> il.Emit(OpCodes.Ldloc, total) }
+
     /// Adds one way of an operand to a running total.
-    member _.AddTo(total: LocalBuilder, x: Operand, way: int) : unit =
-        (inlined "op_Addition" [| { Push = fun _ -> il.Emit(OpCodes.Ldloc, total) }; x |]).Push way
+    member this.AddTo(total: LocalBuilder, x: Operand, way: int) : unit =
+        (inlined "op_Addition" [| this.Read total; x |]).Push way
+        il.Emit(OpCodes.Stloc, total)
+
+    /// Adds the first way of a product to a running total.
+    member this.AddProductTo(total: LocalBuilder, a: Operand, b: Operand) : unit =
+        (inlined "MultiplyAddEstimate" [| a; b; this.Read total |]).Push 0
         il.Emit(OpCodes.Stloc, total)
 
     /// Puts the sum of a total's lanes on the stack.
-    member _.PushSum(total: LocalBuilder) : unit =
-        (inlined "Sum" [| { Push = fun _ -> il.Emit(OpCodes.Ldloc, total) } |]).Push 0
+    member this.PushSum(total: LocalBuilder) : unit = (inlined "Sum" [| this.Read total |]).Push 0

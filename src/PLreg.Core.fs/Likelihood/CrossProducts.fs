@@ -6,6 +6,7 @@ module internal PLreg.Core.CrossProducts
 open System
 open System.Runtime.Intrinsics
 open Microsoft.FSharp.NativeInterop
+open PLreg.AutoDiff
 open PLreg.AutoDiff.Lanes
 
 /// A tile adds to this many columns past the last one that counts.
@@ -15,20 +16,8 @@ let Overhang = 3
 /// Four lanes: half of `Lanes`.
 type private Half = Vector256<float>
 
-/// The sum of each of four vectors. Both ways add in the same order.
-let inline private sumsOf (a: Half) (b: Half) (c: Half) (d: Half) : Half =
-    if X86.Avx.IsSupported then
-        let ab, cd = X86.Avx.HorizontalAdd(a, b), X86.Avx.HorizontalAdd(c, d)
-        X86.Avx.Permute2x128(ab, cd, 0x20uy) + X86.Avx.Permute2x128(ab, cd, 0x31uy)
-    else
-        let inline sum (x: Half) = (x[0] + x[1]) + (x[2] + x[3])
-        Vector256.Create(sum a, sum b, sum c, sum d)
-
-let inline private addTo (sums: Slot) (more: Half) : unit = Vector256.Store(Vector256.Load sums + more, sums)
-
-let inline private addSums (sums: Slot) (a: Lanes) (b: Lanes) (c: Lanes) (d: Lanes) : unit =
-    let inline folded (x: Lanes) = Vector512.GetLower x + Vector512.GetUpper x
-    addTo sums (sumsOf (folded a) (folded b) (folded c) (folded d))
+let inline private rowOf (sums: Slot) (width: int) (row: int) : nativeint =
+    NativePtr.toNativeInt (NativePtr.add sums (row * width))
 
 /// Adds the dot products of `height` left slots with four right ones to as many rows of `sums`, which are `width` apart.
 /// Up to sixteen sums stay in registers, so each load feeds two multiplications.
@@ -89,10 +78,10 @@ let inline private wideTile
             s32 <- fma a3 b2 s32
             s33 <- fma a3 b3 s33
 
-    addSums sums s00 s01 s02 s03
-    if height > 1 then addSums (NativePtr.add sums width) s10 s11 s12 s13
-    if height > 2 then addSums (NativePtr.add sums (2 * width)) s20 s21 s22 s23
-    if height > 3 then addSums (NativePtr.add sums (3 * width)) s30 s31 s32 s33
+    LaneSums.Add(rowOf sums width 0, s00, s01, s02, s03)
+    if height > 1 then LaneSums.Add(rowOf sums width 1, s10, s11, s12, s13)
+    if height > 2 then LaneSums.Add(rowOf sums width 2, s20, s21, s22, s23)
+    if height > 3 then LaneSums.Add(rowOf sums width 3, s30, s31, s32, s33)
 
 /// The same on a processor with narrower and fewer registers, for up to three rows.
 let inline private narrowTile
@@ -146,11 +135,9 @@ let inline private narrowTile
         if height > 2 then s23 <- fma a2 b3 s23
         at <- at + 32n
 
-    addTo sums (sumsOf s00 s01 s02 s03)
-    if height > 1 then addTo (NativePtr.add sums width) (sumsOf s10 s11 s12 s13)
-
-    if height > 2 then
-        addTo (NativePtr.add sums (2 * width)) (sumsOf s20 s21 s22 s23)
+    LaneSums.Add(rowOf sums width 0, s00, s01, s02, s03)
+    if height > 1 then LaneSums.Add(rowOf sums width 1, s10, s11, s12, s13)
+    if height > 2 then LaneSums.Add(rowOf sums width 2, s20, s21, s22, s23)
 
 let private wide1 (left: Slot) (right: nativeptr<Slot>) (rows: int) (sums: Slot) (width: int) : unit =
     wideTile 1 left right rows sums width
@@ -236,7 +223,7 @@ let inline curvatureOutput (parts: int) (a: int) (b: int) : int =
 let accumulate
     (starts: int[])
     (intercepts: bool[])
-    (program: PLreg.AutoDiff.Program)
+    (program: Program)
     (extra: int)
     (first: Slot)
     (columns: Slot)

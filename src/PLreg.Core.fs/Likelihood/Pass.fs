@@ -123,11 +123,10 @@ let private combine (pattern: Pattern) (order: Order) (partials: Partial[]) : Su
           PenaltyGradient = byCoefficient total.Third
           Neighbourhood = None }
 
-/// Also writes each row's weighted log-density into `byRow`, unless that is empty.
-let runKeeping (byRow: float[]) (order: Order) (point: ModelPoint) : Sums =
+/// The dense cross-products are left to `few`, unless that is null.
+let runWith (few: FewColumns) (program: Program) (byRow: float[]) (order: Order) (point: ModelPoint) : Sums =
     let model, arrangement = point.Model, point.Model.Arrangement
-
-    let program, pattern, strands = RowModel.program model order, arrangement.Pattern, arrangement.Strands.Length
+    let pattern, strands, generated = arrangement.Pattern, arrangement.Strands.Length, not (isNull few)
 
     let extra = CrossProducts.extraColumns order
     let width = pattern.Border + extra + CrossProducts.Overhang
@@ -143,7 +142,7 @@ let runKeeping (byRow: float[]) (order: Order) (point: ModelPoint) : Sums =
                 slotAt first (program.Slots + 2 * pattern.Border)
 
             let dense = slotAt first (program.Slots + working)
-            (span dense cells).Clear()
+            if generated then few.Start weighted else (span dense cells).Clear()
 
             let partial =
                 { Value = 0.0
@@ -160,7 +159,9 @@ let runKeeping (byRow: float[]) (order: Order) (point: ModelPoint) : Sums =
                 partial.Value <- partial.Value + sum (program.Output(first, 0)) (inVectors rows)
                 if byRow.Length > 0 then write (program.Output(first, 0)) byRow row rows
 
-                if extra > 0 then
+                if generated then
+                    few.Add(first, inVectors rows, weighted)
+                elif extra > 0 then
                     CrossProducts.accumulate
                         arrangement.DenseStarts
                         arrangement.Intercepts
@@ -172,14 +173,21 @@ let runKeeping (byRow: float[]) (order: Order) (point: ModelPoint) : Sums =
                         (inVectors rows)
                         (span dense cells)
 
-                    if strands > 0 then
-                        loadStrands model values row rows
-                        accumulateStrands arrangement program first values (slotAt values strands) row rows partial)
+                if extra > 0 && strands > 0 then
+                    loadStrands model values row rows
+                    accumulateStrands arrangement program first values (slotAt values strands) row rows partial)
 
+            if generated then few.Finish(weighted, span dense cells, width)
             if extra > 0 then unpack pattern (span dense cells) width partial
             partial)
 
     combine pattern order (RowModel.stretches model stretch)
+
+/// Also writes each row's weighted log-density into `byRow`, unless that is empty.
+let runKeeping (byRow: float[]) (order: Order) (point: ModelPoint) : Sums =
+    let program, extra = RowModel.program point.Model order, CrossProducts.extraColumns order
+    let few = if extra = 0 then null else Arrangement.fewColumns program.Tape extra point.Model.Arrangement
+    runWith (if not (isNull few) && few.IsDue point.Model.Rows then few else null) program byRow order point
 
 /// `rounding` is the width over which any |x| in the likelihood is rounded off.
 let run (model: RowModel) (order: Order) (rounding: float) (theta: float[]) : Sums =
