@@ -1,16 +1,12 @@
 using System.Buffers;
-using System.Globalization;
 using Microsoft.FSharp.Core;
 
 namespace PLreg.IO;
 
 public static partial class Csv
 {
-    /// <summary>Each core writes out this many fits at a time, since digits take a tenth of a fit's time.</summary>
+    /// <summary>Each core writes out this many fits at a time.</summary>
     private const int FitsInPiece = 256;
-
-    /// <summary>A comma and the longest of doubles.</summary>
-    private const int LongestNumber = 32;
 
     /// <summary>
     /// Writes a line for each estimate, with name, part, term, estimate, stdError, z, pValue, qValue, n, converged and
@@ -85,10 +81,10 @@ public static partial class Csv
 
     private static void AppendNumber(ArrayBufferWriter<char> text, double value)
     {
-        var room = text.GetSpan(LongestNumber);
+        var room = text.GetSpan(1 + ShortestDigits.Longest);
         room[0] = ',';
-        if (double.IsFinite(value) && (value + 0.0).TryFormat(room[1..], out var length, default, CultureInfo.InvariantCulture))
-            text.Advance(1 + length);
+        if (double.IsFinite(value))
+            text.Advance(1 + ShortestDigits.Write(value, room[1..]));
         else
             Append(text, "," + Cell(value));
     }
