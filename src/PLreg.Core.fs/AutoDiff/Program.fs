@@ -15,6 +15,7 @@ type private Shape(code: Code, guarded: bool) =
 
     let pieces = lazy Emitter.compile guarded code
     let mutable interpreted = 0L
+    let mutable compiled = false
 
     /// The results that no kernel sums.
     let ofSlowSteps =
@@ -50,10 +51,14 @@ type private Shape(code: Code, guarded: bool) =
         Buffer.BlockCopy(numbers.ToArray(), 0, key, 0, sizeof<int> * numbers.Count)
         known.Get(String key, (fun () -> Shape(code, guarded)))
 
+    /// Whether the code is to run compiled. Once it is, that does not change.
+    member _.IsCompiled(patience: int64) : bool = patience = 0L || compiled && patience < Int64.MaxValue
+
     /// Gives whether a result may be NaN. Threads may lose each other's counts, which only puts off the switch.
-    member _.Run(own: Code, patience: int64, first: Slot, rows: int) : bool =
-        if interpreted < patience then
+    member this.Run(own: Code, patience: int64, first: Slot, rows: int) : bool =
+        if not (this.IsCompiled patience) then
             interpreted <- interpreted + int64 (padded rows + GroupRows)
+            if interpreted >= patience then compiled <- true
             Interpreter.run own guarded first rows
             Double.IsNaN(total own.Kept first rows)
         else
@@ -73,10 +78,20 @@ type private Shape(code: Code, guarded: bool) =
 type private Runner(code: Code, patience: int64) =
     let plain, guarded = Shape.Of(code, false), lazy Shape.Of(code, true)
 
+    member _.IsCompiled: bool = plain.IsCompiled patience
+
+    /// Generated code reads one vector of each short slot, and the interpreter a group of them.
+    member _.Widen(first: Slot) : unit =
+        Jit.optimizeAtOnce ()
+
+        for slot in 0 .. code.Short - 1 do
+            fillGroup (slotAt first slot) (NativePtr.read (slotAt first slot))
+
     /// Guarding the chain rule against 0 · ∞ would double its cost, so it is done only for a block that needs it.
     /// Infinities of both signs pass for a NaN too, which costs only time.
-    member _.Run(first: Slot, rows: int) : unit =
+    member this.Run(first: Slot, rows: int) : unit =
         if plain.Run(code, patience, first, rows) then
+            this.Widen first
             guarded.Value.Run(code, patience, first, rows) |> ignore
 
 /// A tape ready to run on blocks of rows, one row in each SIMD lane, without allocating.
@@ -85,6 +100,7 @@ type private Runner(code: Code, patience: int64) =
 type internal Program(tape: Tape, patience: int64) =
     let main = Runner({ Short = tape.FirstInput; Steps = tape.Instructions; Kept = tape.Outputs }, patience)
 
+    /// The prologue's results that the rows read.
     let steady =
         let isRead = Array.zeroCreate<bool> tape.Slots
 
@@ -109,12 +125,13 @@ type internal Program(tape: Tape, patience: int64) =
         Jit.optimizeAtOnce ()
 
         for slot in 0 .. tape.Constants.Length - 1 do
-            fillGroup (slotAt first slot) (if slot = 0 then rounding else tape.Constants[slot])
+            store (slotAt first slot) 0 (spread (if slot = 0 then rounding else tape.Constants[slot]))
 
-        if steady.Length > 0 then prologue.Run(first, 8)
+        if steady.Length > 0 then
+            if not prologue.IsCompiled then prologue.Widen first
+            prologue.Run(first, 8)
 
-        for slot in steady do
-            fillGroup (slotAt first slot) (NativePtr.read (slotAt first slot))
+        if not main.IsCompiled then main.Widen first
 
     /// Gives outputs for the rows and their padding.
     member _.Run(first: Slot, rows: int) : unit = main.Run(first, padded rows)

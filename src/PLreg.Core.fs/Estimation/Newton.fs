@@ -75,26 +75,25 @@ type internal Newton(objective: Objective, order: Order, held: int[]) =
             sums.Value + (Extent.ofValues sums.Score).Squares + (Extent.ofValues sums.Information.Values).Squares
         )
 
+    let describeFinite (rounding: float) (iterations: int) (theta: float[]) (sums: Sums) : Iterate =
+        let factor = Cholesky.factor held sums.Information
+
+        let step =
+            match factor with
+            | Some factor when not (Ascent.overshoots objective.Rows sums) -> Cholesky.solve factor sums.Score
+            | _ -> Ascent.step objective held sums
+
+        { Theta = theta
+          Rounding = rounding
+          Sums = sums
+          Factor = factor
+          Step = step
+          Decrement = Dense.dot step sums.Score
+          Iterations = iterations
+          Converged = false }
+
     let describe (rounding: float) (iterations: int) (theta: float[]) (sums: Sums) : Iterate option =
-        if isFinite sums then
-            let factor = Cholesky.factor held sums.Information
-
-            let step =
-                match factor with
-                | Some factor when not (Ascent.overshoots objective.Rows sums) -> Cholesky.solve factor sums.Score
-                | _ -> Ascent.step objective held sums
-
-            Some
-                { Theta = theta
-                  Rounding = rounding
-                  Sums = sums
-                  Factor = factor
-                  Step = step
-                  Decrement = Dense.dot step sums.Score
-                  Iterations = iterations
-                  Converged = false }
-        else
-            None
+        if isFinite sums then Some(describeFinite rounding iterations theta sums) else None
 
     let sharpened (current: Iterate) : Iterate option =
         match Sums.sharp current.Sums with
@@ -140,7 +139,7 @@ type internal Newton(objective: Objective, order: Order, held: int[]) =
         let theta = along 1.0
         let sums = evaluate order current.Rounding theta
         let gain = sums.Value - current.Sums.Value
-        let next () = describe current.Rounding (current.Iterations + 1) theta sums
+        let next () = Some(describeFinite current.Rounding (current.Iterations + 1) theta sums)
 
         // On an exponential wall Newton's steps are of one size however far the optimum is.
         let isOnWall =

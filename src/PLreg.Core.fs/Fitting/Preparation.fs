@@ -147,11 +147,7 @@ module internal Preparation =
         if frame.Rows.Length = 0 then tooFew "needs data"
         let responses, spans, responseNotes = Response.read model written frame variables
 
-        let observation =
-            Response.observation
-                model
-                written
-                (if model.Ordered then Inflation.boundariesOf responses else Inflation.none)
+        let observation = Response.observationOf model written responses
 
         let weights = weighting |> Option.map (weights variables frame)
 

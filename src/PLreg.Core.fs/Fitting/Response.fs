@@ -173,6 +173,10 @@ let observation (model: Model) (formula: Formula) (seen: Boundaries) : Observati
     | _ when model.Ordered && seen <> Inflation.none -> Ordered seen
     | _ -> if isClosed model then Closed else Exact
 
+/// The same, from the responses themselves.
+let observationOf (model: Model) (formula: Formula) (responses: float[]) : Observation =
+    observation model formula (if model.Ordered then Inflation.boundariesOf responses else Inflation.none)
+
 /// One limit cannot tell the centre from the spread, and two cannot tell λ from those.
 let private ofFewLimits (model: Model) (spans: Spans) : string list =
     let limits =

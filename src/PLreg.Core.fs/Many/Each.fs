@@ -6,13 +6,17 @@ open PLreg.Core.Lookup
 /// Fits one model many times, on all cores. Each fit is the one that `Model.fit` gives for its rows.
 [<RequireQualifiedAccess>]
 module Each =
-    /// A thread takes up to this many fits at a turn, so that threads seldom wait; at first fewer, so that few slow fits are shared too.
-    let private largestBatch, batchesBeforeGrowth = 32, 16
+    /// A thread takes several fits at a turn, so that it seldom waits; at first fewer, so that a few slow fits are shared.
+    let private batchesBeforeGrowth = 16
+
+    /// Large batches also make the collector run less often. Beyond 32 fits they are limited to about this many values.
+    let private largestBatch (valuesEach: int) : int = Math.Clamp(32_768 / max 1 valuesEach, 32, 256)
 
     /// Takes the items in order and one batch at a time, so that memory holds only those being fitted.
     let private run
         (watch: Watch)
         (threads: int)
+        (valuesEach: int)
         (share: 'T -> float)
         (fit: 'T -> Outcome)
         (items: 'T seq)
@@ -21,7 +25,8 @@ module Each =
         let batches, taken, finished = ResizeArray<Outcome[]>(), ref 0, ref false
 
         let take () =
-            let batch, size = ResizeArray(), Math.Clamp(taken.Value / (batchesBeforeGrowth * threads), 1, largestBatch)
+            let batch = ResizeArray()
+            let size = Math.Clamp(taken.Value / (batchesBeforeGrowth * threads), 1, largestBatch valuesEach)
 
             while batch.Count < size && not finished.Value do
                 // It stays finished if the source fails.
@@ -44,6 +49,8 @@ module Each =
 
             for index in 0 .. batch.Count - 1 do
                 results[index] <- fit batch[index]
+                // A collection would otherwise keep, and so move, the rows that are done.
+                batch[index] <- Unchecked.defaultof<'T>
 
             if batch.Count > 0 then work ()
 
@@ -125,8 +132,12 @@ module Each =
                 Fitting.fit Watch.none suited (Preparation.prepare own suited), notes
 
             seq { 0 .. levels.Length - 1 }
-            |> run watch model.Threads (fun level -> float level / float levels.Length) (fun level ->
-                outcomes.Of(levels[level], fun () -> fit level))
+            |> run
+                watch
+                model.Threads
+                (rows.Length / levels.Length)
+                (fun level -> float level / float levels.Length)
+                (fun level -> outcomes.Of(levels[level], fun () -> fit level))
             |> Outcomes.collect
                 model.Threads
                 [ yield! selection.Notes
@@ -161,11 +172,7 @@ module Each =
         let filled (prepared: Prepared) (values: float[]) =
             let responses, spans, notes = Response.ofValues model formula prepared.Frame values
 
-            let observation =
-                Response.observation
-                    model
-                    formula
-                    (if model.Ordered then Inflation.boundariesOf responses else Inflation.none)
+            let observation = Response.observationOf model formula responses
 
             // With responses on the bounds, each level must be checked for some between them.
             if observation.IsOrdered && not factors.IsEmpty then
@@ -312,6 +319,7 @@ module Each =
                 run
                     watch
                     model.Threads
+                    matrix.Names.Length
                     (fun (row: MatrixRow) -> row.Share)
                     (fun row -> outcomes.Of(row.Name, fun () -> inMatrixWords name identifiers (fun () -> fit row)))
                     matrix.Rows
