@@ -46,11 +46,26 @@ internal static class Waits
 
     public static void Native()
     {
-        Header($"Native AOT, {Rows:N0} rows", "Instruction set", "A warm fit", "With generated code", "Ratio");
-        foreach (var set in (string[])["", "x86-64-v3"])
+        Header(
+            $"Native AOT, {Rows:N0} rows",
+            "Instruction set",
+            "A warm fit",
+            "Generated code",
+            "Ratio",
+            "Generated code with that set",
+            "Ratio"
+        );
+        foreach (var (set, without) in new[] { ("", "AVX"), ("x86-64-v3", "AVX512") })
         {
-            var (native, generated) = (NativeApp.Fit(Rows, set), FitAlone(true));
-            Row(set.Length == 0 ? "Default" : Code(set), Time(native), Time(generated), Ratio(native / generated));
+            var (native, generated, alike) = (NativeApp.Fit(Rows, set), FitAlone(true), FitWithout(without));
+            Row(
+                set.Length == 0 ? "Default" : Code(set),
+                Time(native),
+                Time(generated),
+                Ratio(native / generated),
+                Time(alike),
+                Ratio(native / alike)
+            );
         }
     }
 
@@ -81,6 +96,17 @@ internal static class Waits
             && (code == 1) == withCode
             ? seconds
             : throw new InvalidOperationException("The measurement failed.");
+    }
+
+    /// <summary>With generated code that may not use these instructions, or any later ones.</summary>
+    private static double FitWithout(string instructions)
+    {
+        var name = $"DOTNET_Enable{instructions}";
+        var before = Environment.GetEnvironmentVariable(name);
+        Environment.SetEnvironmentVariable(name, "0");
+        var seconds = FitAlone(true);
+        Environment.SetEnvironmentVariable(name, before);
+        return seconds;
     }
 
     /// <summary>Prater's gasoline data if PLREG_REFERENCE has them, and otherwise a table of the same shape.</summary>
