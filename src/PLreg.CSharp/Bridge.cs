@@ -23,8 +23,8 @@ internal static class Bridge
 
     public static T Pick<TEnum, T>(TEnum value, params ReadOnlySpan<T> cases)
         where TEnum : struct, Enum =>
-        Enum.IsDefined(value)
-            ? cases[Convert.ToInt32(value, null)]
+        Convert.ToInt32(value, null) is >= 0 and var place && place < cases.Length
+            ? cases[place]
             : throw new PLregException(
                 ProblemKind.BadArgument,
                 $"{value} is not a {typeof(TEnum).Name}. Use one of its named values."

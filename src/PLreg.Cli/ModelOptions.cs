@@ -135,7 +135,7 @@ internal sealed class ModelOptions
             Bounds = Pair(parsed, bounds) ?? new(0, 1),
             Rounded = parsed.Number(rounded),
             Boundary = parsed.Choice<Boundary>(boundary),
-            Nonlinear = [.. parsed.GetValue(nonlinear)?.Split(',').Select(ReadStart) ?? []],
+            Nonlinear = parsed.GetValue(nonlinear) is { } starts ? Array.ConvertAll(starts.Split(','), ReadStart) : [],
             Parameters = parsed.GetValue(parameter) ?? [],
             Weights = parsed.GetValue(weights),
             Subset = parsed.GetValue(subset),

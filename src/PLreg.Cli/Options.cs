@@ -61,9 +61,13 @@ internal static class Options
     /// <summary>An enum's value by its name; the first is the default.</summary>
     public static T Choice<T>(this ParseResult parsed, Option<string?> option)
         where T : struct, Enum =>
-        Enum.GetValues<T>()[Chosen(parsed, option, InLowerCase(Enum.GetNames<T>()))];
+        (T)Named(parsed, option, typeof(T));
 
-    private static string[] InLowerCase(string[] names) => Array.ConvertAll(names, name => name.ToLowerInvariant());
+    private static object Named(ParseResult parsed, Option<string?> option, Type choices)
+    {
+        var names = Enum.GetNames(choices);
+        return Enum.Parse(choices, names[Chosen(parsed, option, Array.ConvertAll(names, name => name.ToLowerInvariant()))]);
+    }
 
     /// <summary>Not generic, since generic code is compiled for each type at every start.</summary>
     private static int Chosen(ParseResult parsed, Option<string?> option, string[] names)

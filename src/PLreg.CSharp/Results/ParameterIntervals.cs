@@ -24,8 +24,6 @@ public sealed class ParameterIntervals
     {
         this.inner = inner;
         Fit = fit;
-        Coefficients = [.. inner.Coefficients.Select(Interval.From)];
-        Random = [.. inner.Random.Select(Interval.From)];
     }
 
     /// <summary>The fit whose parameters they are.</summary>
@@ -38,10 +36,10 @@ public sealed class ParameterIntervals
     public double Level => inner.Level;
 
     /// <summary>One for each of the fit's coefficients. An end is infinite if the data do not bound it.</summary>
-    public IReadOnlyList<Interval?> Coefficients { get; }
+    public IReadOnlyList<Interval?> Coefficients => field ??= [.. inner.Coefficients.Select(Interval.From)];
 
     /// <summary>One for each standard deviation and correlation of the random effects.</summary>
-    public IReadOnlyList<Interval?> Random { get; }
+    public IReadOnlyList<Interval?> Random => field ??= [.. inner.Random.Select(Interval.From)];
 
     /// <summary>The fit's warnings as they apply to these intervals, and what else a reader should know.</summary>
     public IReadOnlyList<string> Warnings => [.. inner.Warnings];

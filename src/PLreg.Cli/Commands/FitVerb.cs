@@ -100,7 +100,7 @@ internal sealed class FitVerb()
         }
 
         if (parsed.GetValue(AsJson))
-            Json.Print(terminal.Output, results.Write);
+            PrintJson(results, terminal);
         else
             terminal.Output.WriteLine(results.ToText());
         terminal.Output.Flush();
@@ -123,6 +123,9 @@ internal sealed class FitVerb()
 
         return Tool.Done;
     }
+
+    /// <summary>A method of its own, so that a plain summary does not load the JSON library.</summary>
+    private static void PrintJson(FitResults results, Terminal terminal) => Json.Print(terminal.Output, results.Write);
 
     /// <summary>A fit that did not converge has no profile, and its summary says why.</summary>
     private ParameterIntervals Intervals(ModelFit fit, IntervalMethod method, ParseResult parsed, Terminal terminal)

@@ -79,7 +79,7 @@ type internal Piecewise(recording: Recording, order: int) =
             let gap = entries.Length + join
             outputs[gap].Fraction = 0.0 && varies[gap] && not (List.contains join decided)
 
-        match Seq.init joins id |> Seq.tryFind isOpen with
+        match Array.init joins id |> Array.tryFind isOpen with
         | None -> [ results ]
         | Some _ when decided.Length = mostTies -> [ results; Array.create results.Length nan ]
         | Some join ->

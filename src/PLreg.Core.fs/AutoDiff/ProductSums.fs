@@ -46,7 +46,9 @@ module internal ProductSums =
     [<Literal>]
     let MostOthers = 12
 
-    let isSupported: bool = RuntimeFeature.IsDynamicCodeCompiled && Vector256.IsHardwareAccelerated
+    /// Not inlined, since a caller that asks about the processor cannot be compiled ahead of time.
+    [<MethodImpl(MethodImplOptions.NoInlining)>]
+    let isSupported () : bool = RuntimeFeature.IsDynamicCodeCompiled && Vector256.IsHardwareAccelerated
 
     /// Consecutive products share a loop while their sums and weighted columns fit in the registers.
     let private loops (products: Products[]) : Products[][] =

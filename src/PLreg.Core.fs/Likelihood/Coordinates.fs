@@ -44,7 +44,7 @@ let private scaleFor (center: float) (spread: float) : float =
     if spread > 1e-14 * abs center && spread > 1e-300 then 1.0 / spread else 0.0
 
 let private centered (threads: int) (design: Design) : Block =
-    let standardize (_, column: float[]) =
+    let standardize (_: int, column: float[]) =
         if column.Length = 0 then
             0.0, 1.0
         else

@@ -55,7 +55,7 @@ type internal FewColumns private (starts: int[], intercepts: bool[], tape: Tape,
         for slot in tape.Outputs do
             key.Append(slot).Append ' ' |> ignore
 
-        if ProductSums.isSupported && widest > 0 && widest <= ProductSums.MostOthers && Array.last starts <= 24 then
+        if widest > 0 && widest <= ProductSums.MostOthers && Array.last starts <= 24 then
             known.Get(key.ToString(), (fun () -> FewColumns(starts, intercepts, tape, extra)))
         else
             null
@@ -63,7 +63,7 @@ type internal FewColumns private (starts: int[], intercepts: bool[], tape: Tape,
     /// Counts a pass's rows, and tells whether enough have gone before it to repay generating the code.
     member _.IsDue(rows: int) : bool =
         if unaided < patience then unaided <- unaided + int64 rows
-        unaided >= patience
+        unaided >= patience && ProductSums.isSupported ()
 
     /// Clears the running sums, which take no more slots than there are columns.
     member _.Start(running: Slot) : unit =

@@ -149,7 +149,8 @@ let private diagonalize (diagonal: float[]) (beside: float[]) (vector: float[]) 
     turns
 
 /// Replaces the vector's coordinate along each eigenvector by `change eigenvalue coordinate`. It overwrites both of its
-/// arrays, and reads only the upper triangle. The matrix should be scaled so that its diagonal is about 1, and no entry is beyond 1e100.
+/// arrays, and reads only the upper triangle. The matrix should be scaled so that its diagonal is about 1, and no entry
+/// is beyond 1e100.
 let transform (change: float -> float -> float) (matrix: float[][]) (vector: float[]) : unit =
     let beside = reduce matrix
     let values = Array.init matrix.Length (fun i -> matrix[i][i])

@@ -7,9 +7,9 @@ module internal Description =
     /// Such as "Power logit regression, t(5) generator".
     let title (model: FittedModel) : string =
         match model.State.Law.Kind, model.Model.Lambda with
-        | PowerLogitKind law, Some 0.0 -> $"Log-log regression, {law.Generator} generator"
-        | PowerLogitKind law, Some 1.0 -> $"GJS regression, {law.Generator} generator"
-        | PowerLogitKind law, _ -> $"Power logit regression, {law.Generator} generator"
+        | PowerLogitKind law, Some 0.0 -> $"Log-log regression, {string law.Generator} generator"
+        | PowerLogitKind law, Some 1.0 -> $"GJS regression, {string law.Generator} generator"
+        | PowerLogitKind law, _ -> $"Power logit regression, {string law.Generator} generator"
         | GeneralKind _, _ ->
             if model.Model.Family.IsBetaFamily then
                 "Beta regression"
@@ -35,8 +35,8 @@ module internal Description =
         | Part.Skewness, _, _ -> "Skewness (profile interval)"
         | Part.Cutpoint _, _, _ -> "Cutpoints (ordered boundaries)"
         | Part.Parameter _, _, _ -> "Parameters"
-        | (Part.Described(0, _) | Part.OfCurve _), Some link, _ -> $"{name} ({link} link)"
-        | Part.Described(index, _), _, Some link when index = law.Width -> $"{name} ({link} link)"
+        | (Part.Described(0, _) | Part.OfCurve _), Some link, _ -> $"{name} ({link.Name} link)"
+        | Part.Described(index, _), _, Some link when index = law.Width -> $"{name} ({link.Name} link)"
         | _ -> name
 
     /// Wald's 95% intervals cover less than about 94% up to this many rows, rows for each parameter, or groups.
@@ -72,7 +72,7 @@ module internal Description =
           "Rows",
           String.Join(
               ", ",
-              [ $"{model.RowsUsed} used"
+              [ $"{string model.RowsUsed} used"
                 if specification.Subset.IsSome then
                     $"{model.RowsOutsideSubset} outside the subset"
                 if model.RowsMissing > 0 then $"{model.RowsMissing} left out for missing values"
@@ -116,6 +116,14 @@ module internal Description =
               "Pseudo R²", Layout.decimals 4 model.PseudoR2.Value
           if model.Upsilon.IsSome then "Υ", Layout.decimals 4 model.Upsilon.Value ]
 
+    /// Unlike List.groupBy, it needs no code to be compiled when the tool starts.
+    let rec private byPart (partOf: 'T -> string) (items: 'T list) : (string * 'T list) list =
+        match items with
+        | [] -> []
+        | first :: _ ->
+            let own, others = items |> List.partition (fun item -> partOf item = partOf first)
+            (partOf first, own) :: byPart partOf others
+
     let private coefficientTables (intervals: ParameterIntervals) : TextTable list =
         let model, level = intervals.Model, intervals.Level
 
@@ -149,7 +157,7 @@ module internal Description =
 
         List.zip model.Coefficients intervals.Coefficients
         |> List.filter (fun (coefficient, _) -> not (hidden.Contains(coefficient.Part, coefficient.Term)))
-        |> List.groupBy (fun (coefficient, _) -> coefficient.Part)
+        |> byPart (fun (coefficient, _) -> coefficient.Part)
         |> List.map (fun (part, rows) ->
             { Caption = heading model part
               Header = [| "Term"; "Estimate"; "Std. error"; "z"; "p-value"; yield! Layout.endHeadings level |]
@@ -164,7 +172,7 @@ module internal Description =
                Layout.orBlank (Layout.digits 4) found.StandardError
                yield! Layout.ends interval |]
 
-        [ for part, found in both |> List.groupBy (fun (found, _) -> found.Part) ->
+        [ for part, found in both |> byPart (fun (found, _) -> found.Part) ->
               { Caption = $"Random effects ({part})"
                 Header = [| "Parameter"; "Estimate"; "Std. error"; yield! Layout.endHeadings level |]
                 Rows = List.map row found } ]
@@ -177,7 +185,7 @@ module internal Description =
                Layout.orBlank (Layout.decimals 2) smooth.DegreesOfFreedom
                Layout.orBlank Layout.pValue smooth.PValue |]
 
-        [ for part, found in List.groupBy (fun (smooth: Smooth) -> smooth.Part) model.Smooths ->
+        [ for part, found in byPart (fun (smooth: Smooth) -> smooth.Part) model.Smooths ->
               { Caption = $"Smooths ({part})"
                 Header = [| "Term"; "Effective df"; "χ²"; "Test df"; "p-value" |]
                 Rows = List.map row found } ]

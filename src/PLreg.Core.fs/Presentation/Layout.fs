@@ -39,7 +39,7 @@ module internal Layout =
 
     /// The headings of an interval's two cells.
     let endHeadings (level: float) : string list =
-        [ for share in [ -level; level ] -> Words.number (50.0 + share * 50.0) + "%" ]
+        [ Words.number (50.0 - level * 50.0) + "%"; Words.number (50.0 + level * 50.0) + "%" ]
 
     /// An interval's two cells.
     let ends (interval: Interval option) : string list =

@@ -51,7 +51,9 @@ internal sealed class Body(
         }
 
         var last = Math.Max(0, Array.FindLastIndex(pieces, piece => piece.FilledRows > 0));
-        Rows = pieces.Take(last).Sum(piece => piece.Rows) + pieces[last].FilledRows;
+        Rows = pieces[last].FilledRows;
+        for (var piece = 0; piece < last; piece++)
+            Rows += pieces[piece].Rows;
         for (var j = 0; j < width; j++)
         {
             columns[j].Numbers = PlainNumbers.Join(pieces, j, Rows, out var provesPoint);
@@ -63,9 +65,9 @@ internal sealed class Body(
     /// <summary>Fills the columns that have no numbers yet with their cells' text.</summary>
     public void ReadText(RawColumn[] columns)
     {
-        var wanted = Enumerable.Range(0, width).Where(j => columns[j].Numbers is null).ToArray();
-        if (wanted.Length == 0)
+        if (Array.TrueForAll(columns, column => column.Numbers is not null))
             return;
+        var wanted = Enumerable.Range(0, width).Where(j => columns[j].Numbers is null).ToArray();
 
         Rows = Visit(.., row =>
         {
