@@ -11,8 +11,8 @@ public sealed class ClosedFormModel
     private readonly Core.Surface surface;
     private readonly Core.Sample sample;
     private readonly double[][][] columns;
-    private readonly Func<double, LinkTerms> medianLink,
-        dispersionLink;
+    private readonly MedianForms medianLink;
+    private readonly Func<double, LinkTerms> dispersionLink;
     private readonly Func<double, GeneratorTerms> generator;
     private readonly double width;
     private readonly int p,
@@ -20,7 +20,7 @@ public sealed class ClosedFormModel
 
     private ClosedFormModel(
         Core.Surface surface,
-        Func<double, LinkTerms> medianLink,
+        MedianForms medianLink,
         Func<double, LinkTerms> dispersionLink,
         Func<double, GeneratorTerms> generator
     )
@@ -112,7 +112,7 @@ public sealed class ClosedFormModel
         surface.Law.Plain is null
         && !surface.Model.Family.IsShapedFamily
         && GeneratorForms.Of(new Family(surface.Model.Family)) is { } generator
-        && LinkForms.Of(new Link(surface.Model.Link)) is { } median
+        && LinkForms.OfMedian(new Link(surface.Model.Link)) is { } median
         && LinkForms.Of(new DispersionLink(surface.Model.DispersionLink)) is { } dispersion
             ? new(surface, median, dispersion, generator)
             : null;
@@ -168,9 +168,9 @@ public sealed class ClosedFormModel
         }
 
         x[^1] = 1;
-        return new(
+        return medianLink.Row(
             sample.Responses[row],
-            medianLink(Predictor(0, 0)),
+            Predictor(0, 0),
             dispersionLink(Predictor(1, p)),
             parameters[^1],
             generator

@@ -9,21 +9,22 @@ namespace PLreg.ClosedForm;
 /// <param name="Second">The link's second derivative there.</param>
 public readonly record struct LinkTerms(double Parameter, double First, double Second);
 
+/// <summary>A median link's terms, and 1 − μ, whose digits μ itself loses near 1. Both are functions of η.</summary>
+internal sealed record MedianForms(Func<double, LinkTerms> Terms, Func<double, double> Complement)
+{
+    public RowTerms Row(double y, double eta, LinkTerms dispersion, double lambda, Func<double, GeneratorTerms> generator)
+    {
+        var median = Terms(eta);
+        var log = median.Parameter < 0.9 ? Log(median.Parameter) : SpecialFunctions.Log1p(-Complement(eta));
+        return new(y, median, log, dispersion, lambda, generator);
+    }
+}
+
 /// <summary>The links, differentiated by hand.</summary>
 public static class LinkForms
 {
     /// <summary>The terms of a built-in median link, as a function of η; null for a link of your own.</summary>
-    public static Func<double, LinkTerms>? Of(Link link) =>
-        !link.Inner.IsBuiltIn
-            ? null
-            : link.Name switch
-            {
-                "logit" => Logit,
-                "probit" => Probit,
-                "cloglog" => CLogLog,
-                "loglog" => LogLog,
-                _ => Cauchit,
-            };
+    public static Func<double, LinkTerms>? Of(Link link) => OfMedian(link)?.Terms;
 
     /// <summary>The terms of a built-in dispersion link, as a function of η; null for a link of your own.</summary>
     public static Func<double, LinkTerms>? Of(DispersionLink link) =>
@@ -36,6 +37,18 @@ public static class LinkForms
                 _ => eta => new(eta, 1, 0),
             };
 
+    internal static MedianForms? OfMedian(Link link) =>
+        !link.Inner.IsBuiltIn
+            ? null
+            : link.Name switch
+            {
+                "logit" => new(Logit, eta => Logit(-eta).Parameter),
+                "probit" => new(Probit, eta => Probit(-eta).Parameter),
+                "cloglog" => new(CLogLog, eta => LogLog(-eta).Parameter),
+                "loglog" => new(LogLog, eta => CLogLog(-eta).Parameter),
+                _ => new(Cauchit, eta => Cauchit(-eta).Parameter),
+            };
+
     private static LinkTerms Logarithm(double eta)
     {
         var sigma = Exp(eta);
@@ -45,7 +58,7 @@ public static class LinkForms
     private static LinkTerms Logit(double eta)
     {
         var mu = 1 / (1 + Exp(-eta));
-        var first = 1 / (mu * (1 - mu));
+        var first = (1 + Exp(eta)) / mu;
         return new(mu, first, (2 * mu - 1) * first * first);
     }
 

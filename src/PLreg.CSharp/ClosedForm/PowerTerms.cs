@@ -15,9 +15,8 @@ internal readonly record struct PowerTerms(double Log, double Power, double Rati
 {
     public static double OneMinusExp(double x) => Abs(x) < 0.05 ? -2 * Sinh(x / 2) * Exp(x / 2) : 1 - Exp(x);
 
-    public static PowerTerms Of(double u, double lambda)
+    public static PowerTerms OfLog(double log, double lambda)
     {
-        var log = Math.Log(u);
         var t = lambda * log;
         var power = Exp(t);
         if (t < -0.1)

@@ -11,13 +11,13 @@ internal static class RowLaws
 {
     /// <summary>The predictors are η₁, η₂ and λ.</summary>
     public static RowLaw PowerLogit(
-        Func<double, LinkTerms> median,
+        MedianForms median,
         Func<double, LinkTerms> dispersion,
         Func<double, GeneratorTerms> generator
     ) =>
         (y, eta, slopes, curvature) =>
         {
-            var row = new RowTerms(y, median(eta[0]), dispersion(eta[1]), eta[2], generator);
+            var row = median.Row(y, eta[0], dispersion(eta[1]), eta[2], generator);
             (slopes[0], slopes[1], slopes[2]) = (row.MedianScore, row.DispersionScore, row.LambdaScore);
             (curvature[0, 0], curvature[1, 1], curvature[2, 2]) = (row.W1 * row.T1, row.W2 * row.T2, row.W3);
             curvature[0, 1] = curvature[1, 0] = row.W4 * row.T1 * row.T2;
@@ -61,7 +61,7 @@ internal static class RowLaws
     /// </summary>
     public static RowLaw Expected(
         RowLaw law,
-        Func<double, LinkTerms> median,
+        MedianForms median,
         Func<double, LinkTerms> dispersion,
         double zeta
     )
@@ -77,7 +77,7 @@ internal static class RowLaws
             var value = law(y, eta, slopes, curvature);
 
             // With z v = 1 the median's score is −∂z/∂η₁.
-            var pace = new RowTerms(y, median(eta[0]), dispersion(eta[1]), eta[2], _ => new(0, 1, 0)).MedianScore;
+            var pace = median.Row(y, eta[0], dispersion(eta[1]), eta[2], _ => new(0, 1, 0)).MedianScore;
             (curvature[0, 0], curvature[1, 1]) = (information * pace * pace, Max(0, curvature[1, 1]));
             curvature[0, 1] = curvature[1, 0] = 0;
             return value;

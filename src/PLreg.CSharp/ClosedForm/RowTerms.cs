@@ -11,9 +11,19 @@ public readonly struct RowTerms
         double lambda,
         Func<double, GeneratorTerms> generator
     )
+        : this(y, median, Math.Log(median.Parameter), dispersion, lambda, generator) { }
+
+    internal RowTerms(
+        double y,
+        LinkTerms median,
+        double logMedian,
+        LinkTerms dispersion,
+        double lambda,
+        Func<double, GeneratorTerms> generator
+    )
     {
         var (mu, sigma) = (median.Parameter, dispersion.Parameter);
-        var (ofY, ofMu) = (PowerTerms.Of(y, lambda), PowerTerms.Of(mu, lambda));
+        var (ofY, ofMu) = (PowerTerms.OfLog(Math.Log(y), lambda), PowerTerms.OfLog(logMedian, lambda));
         var z = (lambda * (ofY.Log - ofMu.Log) + Math.Log(ofY.Ratio / ofMu.Ratio)) / sigma;
         var (logR, zv, slope) = generator(z);
 
