@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
@@ -88,7 +89,7 @@ internal static class Json
         json.Score("absoluteError", validation.AbsoluteError);
         json.Score("coverage50", validation.Coverage50);
         json.Score("coverage90", validation.Coverage90);
-        json.Items("zetas", validation.Zetas, json.WriteNumberValue);
+        json.Items("zetas", validation.Zetas, zeta => json.Value(zeta));
         json.Texts("warnings", validation.Notes);
     }
 
@@ -115,9 +116,12 @@ internal static class Json
 
     private static void Value(this Utf8JsonWriter json, double? value)
     {
-        if (value is { } number && double.IsFinite(number))
+        if (value is not { } number || !double.IsFinite(number))
+            json.WriteNullValue();
+        else if (double.Parse(number.ToString("R", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) == number)
             json.WriteNumberValue(number);
         else
-            json.WriteNullValue();
+            // The runtime writes some powers of two, such as 2⁻²⁵, a digit short.
+            json.WriteRawValue(number.ToString("G17", CultureInfo.InvariantCulture));
     }
 }

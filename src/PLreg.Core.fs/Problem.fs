@@ -87,7 +87,15 @@ module internal Words =
 
     let number (value: float) : string = significant 6 value
 
-    let exact (value: float) : string = (value + 0.0).ToString("R", Globalization.CultureInfo.InvariantCulture)
+    /// The runtime writes some powers of two, such as 2⁻²⁵, a digit short, so that they read back as the number below.
+    let isWrittenShort (value: float) : bool =
+        let culture = Globalization.CultureInfo.InvariantCulture
+        Double.IsPow2(abs value) && Double.Parse(value.ToString("R", culture), culture) <> value
+
+    /// Text that reads back as the same number.
+    let exact (value: float) : string =
+        (value + 0.0)
+            .ToString((if isWrittenShort value then "G17" else "R"), Globalization.CultureInfo.InvariantCulture)
 
     let count (amount: int) (noun: string) : string = string amount + " " + noun + (if amount = 1 then "" else "s")
 

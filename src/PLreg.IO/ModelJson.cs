@@ -68,7 +68,7 @@ internal static class ModelJson
             ["smooths"] = Items(model.Smooths, Numbers),
             ["jointCovariance"] = model.JointCovariance is { Value: var joint } ? Items(joint.Core, Numbers) : null,
             ["jointBlocks"] = model.JointCovariance is null ? null : Blocks(model.JointCovariance.Value),
-            ["n"] = model.Observations,
+            ["n"] = Number(model.Observations),
             ["rows"] = Items(model.Rows, count => count),
             ["logLik"] = Number(model.LogLikelihood),
             ["pseudoR2"] = Number(model.PseudoR2),
@@ -175,7 +175,10 @@ internal static class ModelJson
         });
     }
 
-    private static JsonNode? Number(double value) => double.IsFinite(value) ? value : null;
+    private static JsonNode? Number(double value) => 
+        !double.IsFinite(value) ? null
+        : Core.Words.isWrittenShort(value) ? JsonNode.Parse(Core.Words.exact(value))
+        : value;
 
     private static JsonArray Items<T>(T[] items, Func<T, JsonNode?> write) => [.. items.Select(write)];
 

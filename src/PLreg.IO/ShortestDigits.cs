@@ -22,8 +22,9 @@ internal static class ShortestDigits
     {
         if (!TryRound(Math.Abs(value), out var whole, out var power))
         {
-            (value + 0.0).TryFormat(text, out var written, default, CultureInfo.InvariantCulture);
-            return written;
+            var written = Core.Words.exact(value);
+            written.CopyTo(text);
+            return written.Length;
         }
 
         Span<char> digits = stackalloc char[Longest];

@@ -34,11 +34,24 @@ public class ShortestDigitsTests
         }
     }
 
+    [Fact]
+    public void A_power_of_two_that_the_runtime_writes_short_survives_JSON_and_saving()
+    {
+        using var scratch = new Scratch();
+        var (lambda, path) = (Math.ScaleB(1, -25), scratch["model.json"]);
+        string[] options = ["--lambda", "2.9802322387695312e-08", "--json", "--save", path];
+        var run = ToolRun.Of(["fit", Samples.EngelPath, Samples.EngelFormula, .. options]);
+        Assert.Equal(lambda, (double)run.Json["lambda"]!);
+        Assert.Equal(lambda, ModelFile.Load(path).Lambda);
+    }
+
     private static double Parse(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 
     private static void Check(double value)
     {
         var text = new char[ShortestDigits.Longest];
-        Assert.Equal(Core.Words.exact(value), new string(text, 0, ShortestDigits.Write(value, text)));
+        var written = new string(text, 0, ShortestDigits.Write(value, text));
+        Assert.Equal(Core.Words.exact(value), written);
+        Assert.Equal(value, Parse(written));
     }
 }
