@@ -163,6 +163,9 @@ module internal Selection =
             [ if outside.Length > 0 then $"{outside.Length} outside the subset"
               if unknown.Length > 0 then
                   $"the subset's condition is missing in {unknown.Length}"
+              if dropped.Length > 0 then $"{dropped.Length} dropped"
+              if weighted.Rows.Length < chosen.Rows.Length then
+                  $"the weight is 0 in {chosen.Rows.Length - weighted.Rows.Length}"
               for name, count in complete.Causes do
                   $"'{name}' is missing in {count}" ]
           Notes = notes @ complete.Notes }

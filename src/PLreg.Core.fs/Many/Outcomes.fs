@@ -65,7 +65,8 @@ type internal Outcomes() =
 
     // The state's warnings lack the one on λ's interval, which would take longer than the fit.
     let reduce (name: string) (fit: Fit, own: string list) =
-        fit.Solution |> ignore
+        // It refuses a fit that did not converge.
+        let solution = fit.Solution
 
         let chosen = if fit.ZetaChoice.IsSome then [ $"ζ = {Words.number fit.Zeta.Value} was chosen." ] else []
 
@@ -76,11 +77,17 @@ type internal Outcomes() =
         if not isKnown || usual.Length <> estimates.Length then
             latest <- estimates, learned, references
 
+        // Those on what ignores a robust covariance concern results that are not kept, and would mark every fit.
+        let warnings =
+            match Cautions.ofCovariance fit.Model solution with
+            | [] -> fit.State.Warnings
+            | idle -> List.except idle fit.State.Warnings
+
         { Name = name
           Estimates = estimates
           Observations = fit.Observations
           Note =
-            match chosen @ own @ List.map firstSentence fit.State.Warnings with
+            match chosen @ own @ List.map firstSentence warnings with
             | [] -> ""
             | sentences -> notes.Share(String.concat " " sentences)
           References = references

@@ -29,6 +29,24 @@ public class EachTests
             ["random"] = new("~ s(x, k = 4) + (1 | site)") { Lambda = 1, Reml = true },
         };
 
+    [Fact]
+    public void A_note_says_nothing_of_results_that_are_not_kept()
+    {
+        var model = new PowerLogitModel("~ x") { Cluster = "id" };
+        var alone = (model with { Formula = "y ~ x" }).Fit(Study.With("y", Response(1)));
+        Assert.Contains(alone.Warnings, warning => warning.Contains("envelopes", StringComparison.Ordinal));
+        Assert.DoesNotContain("ignore", model.FitEach(Study, new ResponseMatrix(Names, [("r", Response(1))])).Fits[0].Note);
+    }
+
+    [Fact]
+    public void A_response_without_values_accounts_for_every_sample()
+    {
+        var table = Study.With("n", Enumerable.Range(0, Size).Select(i => i % 4));
+        var matrix = new ResponseMatrix(Names, [("some", Response(1)), ("none", Response(1, _ => true))]);
+        var many = new PowerLogitModel("~ x") { Weights = "n", WithoutRows = [2] }.FitEach(table, matrix);
+        Assert.Contains("of 48 (1 dropped, the weight is 0 in 12, the response is missing in 35)", many.Fits[1].Note);
+    }
+
     [Theory]
     [MemberData(nameof(Kinds))]
     public void Each_response_gets_the_fit_that_it_would_get_alone(string kind)
