@@ -51,51 +51,56 @@ let private addStrand
 
     padWithLast predictor rows
 
-/// Reads a group of rows of the dense columns into their slots, centred and scaled, and adds `level` and their
-/// terms to the predictor, which holds any offset.
-let private readGroup
+/// Puts whole groups of rows of the dense columns into their slots, centred and scaled, and adds their terms to the
+/// predictor. It starts from `level`, and from what it holds if the block has an offset. Rows come from the columns
+/// from `start` on, or from the slots themselves if that is negative.
+let private readGroups
     (block: Block)
     (coefficients: ReadOnlySpan<float>)
     (level: float)
     (slots: Slot)
     (predictor: Slot)
     (start: int)
-    (rows: int)
+    (groups: int)
     : unit =
     Jit.optimizeAtOnce ()
-    let firstCovariate = if block.HasIntercept then 1 else 0
-    let inline origin (row: int) = if block.Offset.IsSome then load predictor row + spread level else spread level
-    let mutable sum0 = origin 0
-    let mutable sum1 = origin 8
-    let mutable sum2 = origin 16
-    let mutable sum3 = origin 24
+    let columns, firstCovariate, hasOffset = block.Columns, (if block.HasIntercept then 1 else 0), block.Offset.IsSome
 
-    for j in firstCovariate .. block.Columns.Length - 1 do
-        let column, slot = block.Columns[j], slotAt slots j
-        use pinned = fixed ReadOnlySpan(column.Values, start, rows)
+    for group in 0 .. groups - 1 do
+        let at = group * GroupRows
+        let mutable sum0 = spread level
+        let mutable sum1 = sum0
+        let mutable sum2 = sum0
+        let mutable sum3 = sum0
 
-        for row in 0 .. (if rows < GroupRows then GroupRows - 1 else -1) do
-            NativePtr.set slot row (NativePtr.get pinned (min row (rows - 1)))
+        if hasOffset then
+            sum0 <- sum0 + load predictor at
+            sum1 <- sum1 + load predictor (at + 8)
+            sum2 <- sum2 + load predictor (at + 16)
+            sum3 <- sum3 + load predictor (at + 24)
 
-        let source = if rows < GroupRows then slot else pinned
+        for j in firstCovariate .. columns.Length - 1 do
+            let column, slot = columns[j], NativePtr.add (slotAt slots j) at
+            use last = fixed &column.Values[if start < 0 then 0 else start + at + GroupRows - 1]
+            let source = if start < 0 then slot else NativePtr.add last (1 - GroupRows)
+            let center, scale = spread column.Center, spread column.Scale
+            let coefficient = spread coefficients[column.Place]
 
-        let center, scale, coefficient = spread column.Center, spread column.Scale, spread coefficients[column.Place]
+            let inline plus (sum: Lanes) (row: int) =
+                fetchAhead source row
+                let x = (load source row - center) * scale
+                store slot row x
+                fma coefficient x sum
 
-        let inline plus (sum: Lanes) (row: int) =
-            fetchAhead source row
-            let x = (load source row - center) * scale
-            store slot row x
-            fma coefficient x sum
+            sum0 <- plus sum0 0
+            sum1 <- plus sum1 8
+            sum2 <- plus sum2 16
+            sum3 <- plus sum3 24
 
-        sum0 <- plus sum0 0
-        sum1 <- plus sum1 8
-        sum2 <- plus sum2 16
-        sum3 <- plus sum3 24
-
-    store predictor 0 sum0
-    store predictor 8 sum1
-    store predictor 16 sum2
-    store predictor 24 sum3
+        store predictor at sum0
+        store predictor (at + 8) sum1
+        store predictor (at + 16) sum2
+        store predictor (at + 24) sum3
 
 /// Fills the program's predictors, weight and data for a block of rows. The dense working columns are left in the
 /// slots after the program's.
@@ -113,17 +118,16 @@ let load (point: ModelPoint) (program: Program) (first: Slot) (start: int) (rows
             let coefficients = ReadOnlySpan(theta, top, block.Size)
             let slots, level = slotAt first slot, level point part
 
-            for group in 0 .. full / GroupRows - 1 do
-                let at = group * GroupRows
+            readGroups block coefficients level slots predictor start (rows / GroupRows)
 
-                readGroup
-                    block
-                    coefficients
-                    level
-                    (NativePtr.add slots at)
-                    (NativePtr.add predictor at)
-                    (start + at)
-                    (min GroupRows (rows - at))
+            if rows < full then
+                let at = full - GroupRows
+                let rest = NativePtr.add slots at
+
+                for j in (if block.HasIntercept then 1 else 0) .. block.Columns.Length - 1 do
+                    read (slotAt rest j) block.Columns[j].Values (start + at) (rows - at)
+
+                readGroups block coefficients level rest (NativePtr.add predictor at) -1 1
 
         for one in block.Strands do
             addStrand predictor one theta top start rows
