@@ -72,7 +72,7 @@ internal static class Scaling
 
         Round();
         var peak = Process.GetCurrentProcess().PeakWorkingSet64;
-        var rounds = Enumerable.Range(0, Math.Max(3, 2_000_000 / rows)).Select(_ => Round()).ToArray();
+        var rounds = Enumerable.Range(0, Math.Max(rows > 1_000_000 ? 3 : 9, 2_000_000 / rows)).Select(_ => Round()).ToArray();
         Console.WriteLine(
             string.Join(' ', Enumerable.Range(0, 3).Select(i => Median(rounds.Select(round => round[i]))).Append(peak))
         );

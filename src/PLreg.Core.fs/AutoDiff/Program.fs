@@ -15,7 +15,7 @@ type private Shape(code: Code, guarded: bool) =
 
     let pieces = lazy Emitter.compile guarded code
     let mutable interpreted = 0L
-    let mutable compiled = false
+    let mutable compilers = 0
 
     /// The results that no kernel sums.
     let ofSlowSteps =
@@ -52,13 +52,17 @@ type private Shape(code: Code, guarded: bool) =
         known.Get(String key, (fun () -> Shape(code, guarded)))
 
     /// Whether the code is to run compiled. Once it is, that does not change.
-    member _.IsCompiled(patience: int64) : bool = patience = 0L || compiled && patience < Int64.MaxValue
+    member _.IsCompiled(patience: int64) : bool = patience = 0L || pieces.IsValueCreated && patience < Int64.MaxValue
 
     /// Gives whether a result may be NaN. Threads may lose each other's counts, which only puts off the switch.
     member this.Run(own: Code, patience: int64, first: Slot, rows: int) : bool =
         if not (this.IsCompiled patience) then
             interpreted <- interpreted + int64 (padded rows + GroupRows)
-            if interpreted >= patience then compiled <- true
+
+            // The other threads go on interpreting meanwhile.
+            if interpreted >= patience && Threading.Interlocked.Exchange(&compilers, 1) = 0 then
+                pieces.Force() |> ignore
+
             Interpreter.run own guarded first rows
             Double.IsNaN(total own.Kept first rows)
         else
