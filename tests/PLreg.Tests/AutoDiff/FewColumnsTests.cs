@@ -18,7 +18,6 @@ public class FewColumnsTests
     [InlineData("y ~ (x1 + x2 + x3 + x4)^2 + x5 | (x1 + x2 + x3 + x4)^2", false)]
     public void Generated_cross_products_give_the_same_bits(string formula, bool weighted)
     {
-        Assert.SkipUnless(AutoDiff.ProductSums.isSupported(), "This processor's vectors are too narrow.");
         var model = RowsOf(new PowerLogitModel(formula) { Weights = weighted ? "w" : null });
         var random = new Random(2);
         var point = new ModelPoint(model, [.. Enumerable.Range(0, model.Size).Select(_ => 0.3 * random.NextDouble())], 0);
@@ -28,6 +27,8 @@ public class FewColumnsTests
             var few = ArrangementModule.fewColumns(program.Tape, CrossProducts.extraColumns(order), model.Arrangement);
             Assert.NotNull(few);
 
+            // With 128-bit vectors there are only tiles.
+            few = AutoDiff.ProductSums.isSupported() ? few : null;
             var (tiled, generated) = (Pass.runWith(null, program, [], order, point), Pass.runWith(few, program, [], order, point));
             Assert.All(tiled.Information.Values, value => Assert.True(double.IsFinite(value)));
             Assert.Equal(tiled.Information.Values, generated.Information.Values);
