@@ -72,7 +72,8 @@ internal static class Scaling
 
         Round();
         var peak = Process.GetCurrentProcess().PeakWorkingSet64;
-        var rounds = Enumerable.Range(0, Math.Max(rows > 1_000_000 ? 3 : 9, 2_000_000 / rows)).Select(_ => Round()).ToArray();
+        var count = Math.Max(rows > 1_000_000 ? 3 : 9, 2_000_000 / rows);
+        var rounds = Enumerable.Range(0, count).Select(_ => Round()).ToArray();
         Console.WriteLine(
             string.Join(' ', Enumerable.Range(0, 3).Select(i => Median(rounds.Select(round => round[i]))).Append(peak))
         );

@@ -118,10 +118,14 @@ internal static class Json
     {
         if (value is not { } number || !double.IsFinite(number))
             json.WriteNullValue();
-        else if (double.Parse(number.ToString("R", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) == number)
-            json.WriteNumberValue(number);
-        else
-            // The runtime writes some powers of two, such as 2⁻²⁵, a digit short.
+        else if (IsWrittenShort(number))
             json.WriteRawValue(number.ToString("G17", CultureInfo.InvariantCulture));
+        else
+            json.WriteNumberValue(number);
     }
+
+    /// <summary>The runtime writes some powers of two, such as 2⁻²⁵, a digit short.</summary>
+    private static bool IsWrittenShort(double number) =>
+        double.IsPow2(Math.Abs(number))
+        && double.Parse(number.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) != number;
 }

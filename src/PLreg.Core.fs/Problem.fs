@@ -94,8 +94,8 @@ module internal Words =
 
     /// Text that reads back as the same number.
     let exact (value: float) : string =
-        (value + 0.0)
-            .ToString((if isWrittenShort value then "G17" else "R"), Globalization.CultureInfo.InvariantCulture)
+        let format = if isWrittenShort value then "G17" else "R"
+        (value + 0.0).ToString(format, Globalization.CultureInfo.InvariantCulture)
 
     let count (amount: int) (noun: string) : string = string amount + " " + noun + (if amount = 1 then "" else "s")
 

@@ -175,7 +175,7 @@ internal static class ModelJson
         });
     }
 
-    private static JsonNode? Number(double value) => 
+    private static JsonNode? Number(double value) =>
         !double.IsFinite(value) ? null
         : Core.Words.isWrittenShort(value) ? JsonNode.Parse(Core.Words.exact(value))
         : value;

@@ -34,7 +34,7 @@ internal static class ShortestDigits
         return sign + LayOut(digits[..count], count + power, text[sign..]);
     }
 
-    /// <summary>Finds the shortest whole number that, times ten to a power, is nearer to the size than to its neighbours.</summary>
+    /// <summary>Finds the shortest whole number that, times ten to a power, reads back as the size.</summary>
     private static bool TryRound(double size, out long whole, out int power)
     {
         (whole, power) = (0, 0);

@@ -157,7 +157,9 @@ public sealed partial record PowerLogitModel(string Formula)
             restricted: Reml,
             rounded: OptionModule.OfNullable(Rounded),
             ordered: Bridge.Pick(Boundary, false, true),
-            nonlinear: Nonlinear.Count == 0 ? ListModule.Empty<Tuple<string, double>>() : ListModule.OfSeq(Nonlinear.Select(parameter => parameter.ToTuple())),
+            nonlinear: Nonlinear.Count == 0
+                ? ListModule.Empty<Tuple<string, double>>()
+                : ListModule.OfSeq(Nonlinear.Select(parameter => parameter.ToTuple())),
             parameters: ListModule.OfSeq(Parameters),
             threads: Threads
         );

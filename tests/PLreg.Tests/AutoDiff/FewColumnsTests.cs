@@ -29,7 +29,8 @@ public class FewColumnsTests
 
             // With 128-bit vectors there are only tiles.
             few = AutoDiff.ProductSums.isSupported() ? few : null;
-            var (tiled, generated) = (Pass.runWith(null, program, [], order, point), Pass.runWith(few, program, [], order, point));
+            var tiled = Pass.runWith(null, program, [], order, point);
+            var generated = Pass.runWith(few, program, [], order, point);
             Assert.All(tiled.Information.Values, value => Assert.True(double.IsFinite(value)));
             Assert.Equal(tiled.Information.Values, generated.Information.Values);
             Assert.Equal(tiled.Score, generated.Score);
