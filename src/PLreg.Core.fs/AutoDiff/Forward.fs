@@ -16,6 +16,9 @@ type internal Forward() =
         elif b.Is 1.0 then a + sum
         else Jet.Call(Op.Chain, a, b, sum)
 
+    let seriesSlope (coefficients: float[]) : float[] =
+        Array.init (coefficients.Length - 1) (fun k -> float (k + 1) * coefficients[k + 1])
+
     let slopeOf (jet: Jet) (make: unit -> Jet) =
         match slopes.TryGetValue jet with
         | true, slope -> slope
@@ -53,7 +56,7 @@ type internal Forward() =
         | Alias x -> d x
         | Rule(_, x, slope) -> through x (fun () -> slope.Value)
         | Lifted(value, x) -> through x (fun () -> slopeOf jet (fun () -> lifted (tangent (known x) value) x))
-        | Polynomial(series, x) -> through x (fun () -> slopeOf jet (fun () -> Jet.Series(Jet.SeriesSlope series, x)))
+        | Polynomial(series, x) -> through x (fun () -> slopeOf jet (fun () -> Jet.Series(seriesSlope series, x)))
         | Apply(Op.Add, [| a; b |]) -> d a + d b
         | Apply(Op.Subtract, [| a; b |]) -> if (d a).Is 0.0 && not ((d b).Is 0.0) then -(d b) else d a - d b
         | Apply(Op.Multiply, [| a; b |]) -> chain (d a) b (chain a (d b) zero)

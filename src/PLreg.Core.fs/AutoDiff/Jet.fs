@@ -399,6 +399,3 @@ and [<Sealed; NoEquality; NoComparison>] Jet internal (node: Node) =
 
         // x / (1 − e⁻ˣ) = 1 + x (1 − φ′), so one series serves both.
         Jet.Define(Jet.Call(Op.Log, Jet.Call(Op.Chain, x, 1.0 - slope, Jet.One)), x, (fun () -> slope))
-
-    static member internal SeriesSlope(coefficients: float[]) : float[] =
-        Array.init (coefficients.Length - 1) (fun k -> float (k + 1) * coefficients[k + 1])

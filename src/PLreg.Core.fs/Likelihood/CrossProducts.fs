@@ -216,6 +216,9 @@ let inline curvatureOutput (parts: int) (a: int) (b: int) : int =
     let low, high = min a b, max a b
     1 + parts + low * parts - low * (low - 1) / 2 + high - low
 
+/// Which of its `outputs` is the third order in one of them.
+let inline thirdOutput (outputs: int) (parts: int) (a: int) : int = outputs - parts + a
+
 /// Adds a block of rows to the upper triangle of `sums`, whose last columns, before the overhang, take the score and the
 /// third order. `starts` says where each predictor's columns start among the slots from `columns`, and `intercepts`
 /// whether the first of them is known to be 1; `weighted` is scratch.
@@ -250,7 +253,7 @@ let accumulate
                         NativePtr.set right j (slotAt weighted j)
 
             for j in size .. width - 1 do
-                let output = if j = size + 1 && extra > 1 then program.Outputs - parts + a else 1 + a
+                let output = if j = size + 1 && extra > 1 then thirdOutput program.Outputs parts a else 1 + a
                 NativePtr.set right j (program.Output(first, output))
 
             triangle columns right rows starts[a] starts[a + 1] (size + extra) target width

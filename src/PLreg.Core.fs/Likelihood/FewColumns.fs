@@ -16,6 +16,8 @@ type internal FewColumns private (starts: int[], intercepts: bool[], tape: Tape,
     /// By this many rows, going without the code has lost about as much time as generating it takes.
     static let patience = 2_000_000L
 
+    static let mostColumns = 24
+
     let parts, size = starts.Length - 1, Array.last starts
     let mutable unaided = 0L
 
@@ -36,7 +38,9 @@ type internal FewColumns private (starts: int[], intercepts: bool[], tape: Tape,
                     add (CrossProducts.curvatureOutput parts a b) (column b j) j
 
             add (1 + a) -1 size
-            if extra > 1 then add (tape.Outputs.Length - parts + a) -1 (size + 1)
+
+            if extra > 1 then
+                add (CrossProducts.thirdOutput tape.Outputs.Length parts a) -1 (size + 1)
 
         let kernel, places = ProductSums.compile (products.ToArray())
         kernel, places, cells.ToArray()
@@ -45,17 +49,20 @@ type internal FewColumns private (starts: int[], intercepts: bool[], tape: Tape,
 
     /// Null if there are too many columns, or none. All programs of one shape share it.
     static member Of(starts: int[], intercepts: bool[], tape: Tape, extra: int) : FewColumns =
-        let key = Text.StringBuilder().Append(char extra).Append(tape.Slots).Append ' '
         let mutable widest = 0
 
         for part in 0 .. intercepts.Length - 1 do
             widest <- max widest (starts[part + 1] - starts[part])
-            key.Append(starts[part + 1]).Append(if intercepts[part] then '+' else '-') |> ignore
 
-        for slot in tape.Outputs do
-            key.Append(slot).Append ' ' |> ignore
+        if widest > 0 && widest <= ProductSums.MostOthers && Array.last starts <= mostColumns then
+            let key = Text.StringBuilder().Append(char extra).Append(tape.Slots).Append ' '
 
-        if widest > 0 && widest <= ProductSums.MostOthers && Array.last starts <= 24 then
+            for part in 0 .. intercepts.Length - 1 do
+                key.Append(starts[part + 1]).Append(if intercepts[part] then '+' else '-') |> ignore
+
+            for slot in tape.Outputs do
+                key.Append(slot).Append ' ' |> ignore
+
             known.Get(key.ToString(), (fun () -> FewColumns(starts, intercepts, tape, extra)))
         else
             null

@@ -54,7 +54,8 @@ let private accumulateStrands
         scatter partial.Score positions start rows values (program.Output(first, 1 + a))
 
         if partial.Third.Length > 0 then
-            scatter partial.Third positions start rows values (program.Output(first, program.Outputs - parts + a))
+            let third = program.Output(first, CrossProducts.thirdOutput program.Outputs parts a)
+            scatter partial.Third positions start rows values third
 
         for b in 0 .. parts - 1 do
             multiply

@@ -45,7 +45,7 @@ public class FewColumnsTests
         Assert.Null(ArrangementModule.fewColumns(RowModelModule.program(model, Order.Second).Tape, 1, model.Arrangement));
     }
 
-    private static RowModel RowsOf(PowerLogitModel model) => ((Core.Fit)model.Fit(Data).Inner).Solution.Density.Model;
+    private static RowModel RowsOf(PowerLogitModel model) => model.Fit(Data).Fit.Solution.Density.Model;
 
     private static Table Made()
     {

@@ -62,7 +62,9 @@ public class PredictionTests
     {
         var table = Data.With("g", Enumerable.Range(0, 120).Select(i => new[] { "01", "2", "other" }[i % 3]));
         var fit = new PowerLogitModel("y ~ factor(g)").Fit(table);
-        Assert.Equal(fit.PredictMedian(table)[..2], fit.PredictMedian(Samples.Csv("g\n01\n2")));
+        var predicted = fit.PredictMedian(Samples.Csv("g\n01\n2"));
+        Assert.Equal(fit.PredictMedian(table)[..2], predicted);
+        AllNear(fit.Fitted()[..2], predicted, 1e-15);
     }
 
     [Fact]
