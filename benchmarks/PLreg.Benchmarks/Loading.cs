@@ -1,6 +1,5 @@
 using System.Diagnostics;
-using Parquet;
-using Parquet.Schema;
+using ParquetSharp;
 using PLreg.IO;
 
 namespace PLreg.Benchmarks;
@@ -21,7 +20,7 @@ internal static class Loading
         try
         {
             var (csv, parquet) = (Path.Combine(folder.FullName, "a.csv"), Path.Combine(folder.FullName, "a.parquet"));
-            Write(rows, csv, parquet).GetAwaiter().GetResult();
+            Write(rows, csv, parquet);
             Measure.Header(
                 $"Loading {rows:N0} rows of six numbers and a factor, from {Size(csv)} of CSV and {Size(parquet)} of Parquet",
                 "Columns used",
@@ -67,16 +66,16 @@ internal static class Loading
         return (wall, (Environment.CpuUsage.TotalTime - before).TotalSeconds);
     }
 
-    private static async Task Write(int rows, string csv, string parquet)
+    private static void Write(int rows, string csv, string parquet)
     {
         var (numbers, random) = (StandardTable.Columns(rows), new Random(2));
         var sites = random.GetItems([.. Enumerable.Range(1, 50).Select(site => $"site {site}")], rows);
-        DataField[] fields =
+        Column[] fields =
         [
-            .. numbers.Select((_, j) => new DataField<double?>(j == 0 ? "y" : $"x{j}")),
-            new DataField<string>("site"),
+            .. numbers.Select((_, j) => new Column<double?>(j == 0 ? "y" : $"x{j}")),
+            new Column<string>("site"),
         ];
-        await using (var text = new StreamWriter(csv))
+        using (var text = new StreamWriter(csv))
         {
             Csv.Write(
                 fields.Select(field => field.Name),
@@ -85,18 +84,23 @@ internal static class Loading
             );
         }
 
-        // Snappy, nullable columns and a dictionary for text are what most writers choose.
-        var options = new ParquetOptions { CompressionMethod = CompressionMethod.Snappy };
-        options.ColumnEncodingHints["site"] = EncodingHint.Dictionary;
-        await using var file = File.Create(parquet);
-        await using var writer = await ParquetWriter.CreateAsync(new(fields), file, options);
+        // Snappy, nullable columns and dictionaries are what most writers choose.
+        using var writer = new ParquetFileWriter(parquet, fields, Compression.Snappy);
         for (var start = 0; start < rows; start += GroupRows)
         {
             var range = start..Math.Min(rows, start + GroupRows);
-            using var group = writer.CreateRowGroup();
-            foreach (var (field, column) in fields.Zip(numbers))
-                await group.WriteAsync<double>(field, Array.ConvertAll(column[range], value => (double?)value));
-            await group.WriteAsync(fields[^1], sites[range]);
+            using var group = writer.AppendRowGroup();
+            foreach (var column in numbers)
+                WriteNext(group, Array.ConvertAll(column[range], value => (double?)value));
+            WriteNext(group, sites[range]);
         }
+
+        writer.Close();
+    }
+
+    private static void WriteNext<T>(RowGroupWriter group, T[] values)
+    {
+        using var column = group.NextColumn().LogicalWriter<T>();
+        column.WriteBatch(values);
     }
 }

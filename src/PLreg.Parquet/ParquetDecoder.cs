@@ -1,5 +1,3 @@
-using Parquet.Meta;
-
 namespace PLreg.IO;
 
 /// <summary>Lists a file's columns, and says why one cannot be read. PLreg.IO finds this class by its name.</summary>
@@ -7,10 +5,11 @@ internal sealed class ParquetDecoder : IParquetDecoder
 {
     public ParquetColumns Open(Func<Stream> open)
     {
+        NativeReader.Require();
         try
         {
             var groups = new RowGroups(open);
-            var fields = TopLevel(groups.Metadata.Schema).ToArray();
+            var fields = groups.Fields;
             var counts = fields.CountBy(field => field.Name).ToDictionary();
             return new(
                 groups.Rows,
@@ -36,26 +35,14 @@ internal sealed class ParquetDecoder : IParquetDecoder
         }
     }
 
-    /// <summary>The schema is a tree, written depth first.</summary>
-    private static IEnumerable<SchemaElement> TopLevel(List<SchemaElement> schema)
-    {
-        var inside = 0;
-        foreach (var element in schema.Skip(1))
-        {
-            if (inside == 0)
-                yield return element;
-            inside = Math.Max(inside - 1, 0) + (element.NumChildren ?? 0);
-        }
-    }
-
-    private static Core.Column Read(RowGroups groups, SchemaElement field, int copies)
+    private static Core.Column Read(RowGroups groups, ParquetField field, int copies)
     {
         Core.Column Unusable(string reason) =>
             new(field.Name, Core.Cells.NewUnusable(groups.Rows, $"Column '{field.Name}' {reason}"));
 
         if (copies > 1)
             return Unusable($"is in the file {copies} times. Give the columns distinct names.");
-        if (field.Type is null || field.RepetitionType == FieldRepetitionType.REPEATED)
+        if (field.IsNested)
             return Unusable("is nested: it holds lists, maps or structs. Write what the model needs as plain columns.");
 
         try
@@ -80,10 +67,21 @@ internal sealed class ParquetDecoder : IParquetDecoder
         catch (Exception error)
         {
             return Unusable(
-                $"cannot be read: it is damaged or encrypted, or its encoding is not supported ({error.Message.TrimEnd('.')}). "
-                    + "Copy or export the file again."
+                $"cannot be read: it is damaged or encrypted, or its encoding is not supported ({Cause(error)}). "
+                    + "Copy the file again, or export it with the default encodings: in DuckDB, without PARQUET_VERSION V2."
             );
         }
+    }
+
+    /// <summary>The native reader's first line, without the name of its C++ exception.</summary>
+    private static string Cause(Exception error)
+    {
+        const string Opening = "(message: '";
+        var start = error.Message.IndexOf(Opening, StringComparison.Ordinal);
+        var cause = start < 0 ? error.Message : error.Message[(start + Opening.Length)..];
+        if (cause.EndsWith("')", StringComparison.Ordinal))
+            cause = cause[..^2];
+        return cause.Split('\n')[0].TrimEnd('.', ' ', '\r');
     }
 }
 

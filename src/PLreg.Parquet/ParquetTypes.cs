@@ -1,93 +1,82 @@
 using System.Globalization;
 using System.Numerics;
-using System.Runtime.InteropServices;
-using Parquet.Meta;
-using Bytes = System.ReadOnlyMemory<byte>;
-using Physical = Parquet.Meta.Type;
+using ParquetSharp;
+using Logical = ParquetSharp.LogicalTypeEnum;
+using Physical = ParquetSharp.PhysicalType;
 
 namespace PLreg.IO;
 
 /// <summary>What each of Parquet's types means. A value reads as it would from a frame or from CSV.</summary>
 internal static class ParquetTypes
 {
-    private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;
+    private const int JulianDayOf1970 = 2_440_588;
 
-    public static bool IsText(SchemaElement field) => field.Type == Physical.BYTE_ARRAY && Scale(field) is null;
+    /// <summary>Old writers do not say that their text is text.</summary>
+    public static bool IsText(ParquetField field) =>
+        field.Physical == Physical.ByteArray
+        && field.Logical is Logical.String or Logical.Enum or Logical.Json or Logical.None;
 
-    public static Core.Column Read(StoredColumn stored, SchemaElement field)
+    public static Core.Column Read(StoredColumn stored, ParquetField field)
     {
-        var (logical, converted) = (field.LogicalType, field.ConvertedType);
-        if (Scale(field) is { } scale)
-            return Decimals(stored, field.Type, scale);
+        if (IsText(field))
+            return stored.Labels<ByteArray>(field.Logical == Logical.None ? UndeclaredText : Utf8);
 
-        var unsigned =
-            logical?.INTEGER?.IsSigned == false || converted is ConvertedType.UINT_32 or ConvertedType.UINT_64;
-        var time = PerSecond(logical?.TIME?.Unit, converted, ConvertedType.TIME_MILLIS, ConvertedType.TIME_MICROS);
-        var stamp = PerSecond(
-            logical?.TIMESTAMP?.Unit,
-            converted,
-            ConvertedType.TIMESTAMP_MILLIS,
-            ConvertedType.TIMESTAMP_MICROS
-        );
-        return field.Type switch
+        return (field.Logical, field.Physical) switch
         {
-            Physical.DOUBLE => stored.Numbers<double>(value => value),
-            Physical.FLOAT => stored.Numbers<float>(Decimalized.Single),
-            Physical.BOOLEAN => stored.Labels<bool>(value => Label(value)),
-            Physical.INT32 when logical?.DATE is not null || converted == ConvertedType.DATE => stored.Labels<int>(
-                days => Moment((Int128)days * TimeSpan.TicksPerDay)
+            (Logical.Undefined, _) => throw NotData("values of an unknown type"),
+            (Logical.Interval, _) => throw NotData("intervals of months and days"),
+            (Logical.Decimal, _) => Decimals(stored, field.Physical, field.Scale),
+            (Logical.Date, _) => stored.Labels<int>(days => Moment((Int128)days * TimeSpan.TicksPerDay)),
+            (Logical.Timestamp, _) => stored.Labels<long>(value => Moment(Ticks(value, field.PerSecond))),
+            (Logical.Time, Physical.Int32) => stored.Labels<int>(value => Time(value, field.PerSecond)),
+            (Logical.Time, _) => stored.Labels<long>(value => Time(value, field.PerSecond)),
+            (Logical.Float16, _) => stored.Numbers<ByteArray>(value =>
+                Core.Boxed.number(BitConverter.ToHalf(NativeBytes.Of(value)))
             ),
-            Physical.INT32 when time > 0 => stored.Labels<int>(value => Time(value, time)),
-            Physical.INT32 when unsigned => stored.Numbers<int>(value => (uint)value),
-            Physical.INT32 => stored.Numbers<int>(value => value),
-            Physical.INT64 when stamp > 0 => stored.Labels<long>(value => Moment(Ticks(value, stamp))),
-            Physical.INT64 when time > 0 => stored.Labels<long>(value => Time(value, time)),
-            Physical.INT64 when unsigned => stored.Wholes<long>(value => (ulong)value, value => Label((ulong)value)),
-            Physical.INT64 => stored.Wholes<long>(value => value, value => Label(value)),
-            Physical.INT96 => stored.Labels<DateTime>(Core.Dates.ofDateTime),
-            Physical.BYTE_ARRAY when logical?.STRING is not null || converted == ConvertedType.UTF8 => stored.Labels(
-                text => text.ToString(),
-                new SameContent<char>()
+            (Logical.Uuid, _) => stored.Labels<ByteArray>(value =>
+                Label(new Guid(NativeBytes.Of(value), bigEndian: true))
             ),
-            Physical.FIXED_LEN_BYTE_ARRAY when logical?.FLOAT16 is not null => stored.Numbers<Bytes>(bytes =>
-                Core.Boxed.number(BitConverter.ToHalf(bytes.Span))
+            (_, Physical.Double) => stored.Numbers<double>(value => value),
+            (_, Physical.Float) => stored.Numbers<float>(Decimalized.Single),
+            (_, Physical.Boolean) => stored.Labels<bool>(value => Label(value)),
+            (_, Physical.Int32) when field.IsUnsigned => stored.Numbers<int>(value => (uint)value),
+            (_, Physical.Int32) => stored.Numbers<int>(value => value),
+            (_, Physical.Int64) when field.IsUnsigned => stored.Wholes<long>(
+                value => (ulong)value,
+                value => Label((ulong)value)
             ),
-            Physical.FIXED_LEN_BYTE_ARRAY when logical?.UUID is not null => stored.Labels(
-                bytes => Label(new Guid(bytes.Span, bigEndian: true)),
-                new SameContent<byte>()
-            ),
-            // Old writers do not say that their text is text.
-            Physical.BYTE_ARRAY => stored.Labels(Utf8, new SameContent<byte>()),
-            _ => throw NotData(converted == ConvertedType.INTERVAL ? "intervals of months and days" : "binary values"),
+            (_, Physical.Int64) => stored.Wholes<long>(value => value, value => Label(value)),
+            (_, Physical.Int96) => stored.Labels<Int96>(value => Moment(Ticks(value))),
+            (Logical.Nil, _) => stored.Labels<ByteArray>(Utf8),
+            _ => throw NotData("binary values"),
         };
     }
 
-    private static int? Scale(SchemaElement field) =>
-        field.LogicalType?.DECIMAL?.Scale ?? (field.ConvertedType == ConvertedType.DECIMAL ? field.Scale ?? 0 : null);
-
-    private static Core.Column Decimals(StoredColumn stored, Physical? type, int scale)
+    private static Core.Column Decimals(StoredColumn stored, Physical type, int scale)
     {
         Core.Column From<T>(Func<T, BigInteger> unscaled, Func<T, double> number)
-            where T : struct =>
-            scale == 0 ? stored.Wholes(number, value => unscaled(value).ToString(Invariant)) : stored.Numbers(number);
+            where T : unmanaged =>
+            scale == 0
+                ? stored.Wholes(number, value => unscaled(value).ToString(CultureInfo.InvariantCulture))
+                : stored.Numbers(number);
 
-        static BigInteger Unscaled(Bytes bytes) => new(bytes.Span, isBigEndian: true);
+        static BigInteger Unscaled(ByteArray value) => new(NativeBytes.Of(value), isBigEndian: true);
         return type switch
         {
-            Physical.INT32 => From<int>(value => value, value => Decimalized.Scaled(value, scale)),
-            Physical.INT64 => From<long>(value => value, value => Decimalized.Scaled(value, scale)),
-            _ => From<Bytes>(Unscaled, bytes => Decimalized.Scaled(Unscaled(bytes), scale)),
+            Physical.Int32 => From<int>(value => value, value => Decimalized.Scaled(value, scale)),
+            Physical.Int64 => From<long>(value => value, value => Decimalized.Scaled(value, scale)),
+            _ => From<ByteArray>(Unscaled, value => Decimalized.Scaled(Unscaled(value), scale)),
         };
     }
 
-    /// <summary>The units of a time in a second, or 0 if the column is not of that kind.</summary>
-    private static long PerSecond(TimeUnit? unit, ConvertedType? older, ConvertedType millis, ConvertedType micros) =>
-        unit?.NANOS is not null ? 1_000_000_000
-        : unit?.MICROS is not null || older == micros ? 1_000_000
-        : unit?.MILLIS is not null || older == millis ? 1_000
-        : 0;
-
     private static Int128 Ticks(long value, long perSecond) => (Int128)value * TimeSpan.TicksPerSecond / perSecond;
+
+    /// <summary>The timestamp of Spark, Hive and Impala: 64 bits of nanoseconds in the day, and then the Julian day.</summary>
+    private static Int128 Ticks(Int96 value)
+    {
+        var nanoseconds = ((long)value.B << 32) | (uint)value.A;
+        return ((Int128)value.C - JulianDayOf1970) * TimeSpan.TicksPerDay + nanoseconds / TimeSpan.NanosecondsPerTick;
+    }
 
     private static string Time(long value, long perSecond) =>
         Label(new TimeSpan(checked((long)Ticks(value, perSecond))));
@@ -102,24 +91,15 @@ internal static class ParquetTypes
 
     private static string Label(object value) => Core.Boxed.label(value).Value;
 
-    private static string Utf8(Bytes bytes) =>
-        System.Text.Unicode.Utf8.IsValid(bytes.Span)
-            ? System.Text.Encoding.UTF8.GetString(bytes.Span)
-            : throw NotData("binary values");
+    /// <summary>Binary values, such as a geometry, may be valid UTF-8 by chance, but text has no zero bytes.</summary>
+    private static string UndeclaredText(ByteArray value) =>
+        NativeBytes.Of(value).Contains((byte)0) ? throw NotData("binary values") : Utf8(value);
+
+    private static string Utf8(ByteArray value) =>
+        System.Text.Unicode.Utf8.IsValid(NativeBytes.Of(value))
+            ? System.Text.Encoding.UTF8.GetString(NativeBytes.Of(value))
+            : throw NotData("binary values, or text that is not UTF-8");
 
     private static UnusableColumnException NotData(string what) =>
         new($"holds {what}. Convert them to numbers, text or dates.");
-
-    private sealed class SameContent<T> : IEqualityComparer<ReadOnlyMemory<T>>
-        where T : struct, IEquatable<T>
-    {
-        public bool Equals(ReadOnlyMemory<T> x, ReadOnlyMemory<T> y) => x.Span.SequenceEqual(y.Span);
-
-        public int GetHashCode(ReadOnlyMemory<T> obj)
-        {
-            var hash = new HashCode();
-            hash.AddBytes(MemoryMarshal.AsBytes(obj.Span));
-            return hash.ToHashCode();
-        }
-    }
 }

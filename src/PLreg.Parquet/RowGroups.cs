@@ -1,44 +1,54 @@
-using System.Buffers;
 using System.Collections.Concurrent;
-using System.Runtime.CompilerServices;
-using Parquet;
-using Parquet.Meta;
-using Parquet.Schema;
+using System.Runtime.ExceptionServices;
+using ParquetSharp;
 
 namespace PLreg.IO;
 
 /// <summary>Fetches a column's stored values from a file's row groups, in parallel. No file stays open between columns.</summary>
 internal sealed class RowGroups
 {
+    /// <summary>Few enough rows for their values to stay in the processor's cache.</summary>
+    private const int BatchRows = 4096;
+
     private readonly Func<Stream> open;
     private readonly int[] starts;
 
     /// <summary>A reader serves one thread at a time, and parsing a large footer again for each column would be slow.</summary>
-    private readonly ConcurrentQueue<(ParquetReader Reader, LentStream Stream)> idle = [];
+    private readonly ConcurrentQueue<(ParquetFileReader Reader, LentStream Stream)> idle = [];
 
     public RowGroups(Func<Stream> open)
     {
         this.open = open;
         using var file = open();
-        var first = Task.Run(() => Borrow(file)).GetAwaiter().GetResult();
+        var first = Borrow(file);
         idle.Enqueue(first);
-        Metadata = first.Reader.Metadata!;
+        var footer = first.Reader.FileMetaData;
+        Fields = ParquetField.All(footer.Schema);
 
-        var sizes = Metadata.RowGroups.ConvertAll(group => group.NumRows);
-        if (sizes.Exists(size => size < 0) || sizes.Sum() != Metadata.NumRows)
+        var sizes = new long[footer.NumRowGroups];
+        for (var group = 0; group < sizes.Length; group++)
+        {
+            using var chunks = first.Reader.RowGroup(group);
+            sizes[group] = chunks.MetaData.NumRows;
+        }
+
+        if (Array.Exists(sizes, size => size < 0) || sizes.Sum() != footer.NumRows)
             throw new InvalidDataException("The row groups do not add up to the file's rows.");
-        if (Metadata.NumRows > Array.MaxLength)
+        if (footer.NumRows > Array.MaxLength)
             throw new PLregException(ProblemKind.TooLarge, "The file is past the limit of 2 billion rows. Use fewer.");
 
-        starts = new int[sizes.Count + 1];
-        for (var group = 0; group < sizes.Count; group++)
+        starts = new int[sizes.Length + 1];
+        for (var group = 0; group < sizes.Length; group++)
             starts[group + 1] = starts[group] + (int)sizes[group];
     }
 
-    /// <summary>Takes the values that are present in a group. Its rows with a level of 0 are null; no levels, no nulls.</summary>
-    public delegate void Receiver<T>(int group, ReadOnlySpan<T> values, ReadOnlySpan<int> levels);
+    /// <summary>Takes a group's batches in order. What their values point to lasts only until it returns.</summary>
+    /// <param name="rows">The batch's rows in the whole file.</param>
+    /// <param name="values">The values that are present.</param>
+    /// <param name="levels">0 for each row that is null. It is empty if none is.</param>
+    public delegate void Receiver<T>(Range rows, ReadOnlySpan<T> values, ReadOnlySpan<short> levels);
 
-    public FileMetaData Metadata { get; }
+    public ParquetField[] Fields { get; }
 
     public int Count => starts.Length - 1;
 
@@ -46,63 +56,79 @@ internal sealed class RowGroups
 
     public Span<T> Of<T>(int group, T[] column) => column.AsSpan(starts[group]..starts[group + 1]);
 
-    /// <summary>Asks for the physical type, since Parquet.Net's conversions lack some encodings and overflow on wide decimals.</summary>
-    public void Read<T>(SchemaElement element, Receiver<T> receive)
-        where T : struct
+    /// <summary>Asks for the physical type, since ParquetSharp's conversions overflow on wide decimals and distant dates.</summary>
+    public void Read<T>(ParquetField field, Func<int, Receiver<T>> receiverOfGroup)
+        where T : unmanaged
     {
-        var field = new DataField(element.Name, typeof(T), element.RepetitionType != FieldRepetitionType.REQUIRED);
-        field = new ParquetSchema(field).DataFields[0];
-        Parallel.ForAsync(0, Count, (group, _) => Read(group, field, receive)).GetAwaiter().GetResult();
+        // The first group's fault is the one reported, whichever thread meets its own first.
+        var faults = new Exception?[Count];
+        Parallel.For(0, Count, (group, loop) =>
+        {
+            try
+            {
+                Read(group, field, receiverOfGroup(group));
+            }
+            catch (Exception fault)
+            {
+                faults[group] = fault;
+                loop.Break();
+            }
+        });
+        if (Array.Find(faults, fault => fault is not null) is { } earliest)
+            ExceptionDispatchInfo.Throw(earliest);
     }
 
-    private async ValueTask Read<T>(int group, DataField field, Receiver<T> receive)
-        where T : struct
+    private void Read<T>(int group, ParquetField field, Receiver<T> receive)
+        where T : unmanaged
     {
-        var rows = starts[group + 1] - starts[group];
-        if (rows == 0)
+        var (row, end) = (starts[group], starts[group + 1]);
+        if (row == end)
             return;
 
+        InvalidDataException Uneven() => new($"row group {group + 1} does not have one value for each row");
+
         using var file = open();
-        var lent = await Borrow(file).ConfigureAwait(false);
-        using var chunks = lent.Reader.OpenRowGroupReader(group);
-        var chunk = chunks.GetMetadata(field)?.MetaData;
-        if (chunk?.NumValues != rows)
-            throw new InvalidDataException($"row group {group + 1} does not have a value for each row");
-
-        if (typeof(T) == typeof(ReadOnlyMemory<byte>) && chunk.Encodings.Contains(Encoding.BYTE_STREAM_SPLIT))
+        var lent = Borrow(file);
+        try
         {
-            throw new UnusableColumnException(
-                "has the encoding BYTE_STREAM_SPLIT, which is not read for decimals and other values stored as bytes. "
-                    + "Export the file with another encoding, or the column as doubles."
-            );
+            using var chunks = lent.Reader.RowGroup(group);
+            using var column = (ColumnReader<T>)chunks.Column(field.Index);
+            var size = Math.Min(BatchRows, end - row);
+            var (values, levels) = (new T[size], new short[size]);
+            while (row < end)
+            {
+                var count = (int)column.ReadBatch(Math.Min(size, end - row), levels, default, values, out var present);
+                var nulls = field.IsNullable ? levels.AsSpan(0, count).Count((short)0) : 0;
+                if (count == 0 || present + nulls != count)
+                    throw Uneven();
+
+                receive(row..(row + count), values.AsSpan(0, count - nulls), levels.AsSpan(0, nulls == 0 ? 0 : count));
+                row += count;
+            }
+
+            if (column.HasNext)
+                throw Uneven();
         }
-
-        // The least and greatest values are not needed, and decoding them may overflow.
-        chunk.Statistics = null;
-        var (values, levels) = (ArrayPool<T>.Shared.Rent(rows), ArrayPool<int>.Shared.Rent(rows));
-        var wanted = field.IsNullable ? levels.AsMemory(0, rows) : (Memory<int>?)null;
-        if (values is bool[] flags)
-            BooleanPages.Read(file, chunk, flags.AsSpan(0, rows), wanted.GetValueOrDefault().Span);
-        else
-            await chunks.ReadRawAsync(field, values.AsMemory(0, rows), wanted, null).ConfigureAwait(false);
-
-        var nulls = field.IsNullable ? levels.AsSpan(0, rows).Count(0) : 0;
-        receive(group, values.AsSpan(0, rows - nulls), levels.AsSpan(0, nulls == 0 ? 0 : rows));
-        ArrayPool<T>.Shared.Return(values, RuntimeHelpers.IsReferenceOrContainsReferences<T>());
-        ArrayPool<int>.Shared.Return(levels);
-        idle.Enqueue(lent);
+        finally
+        {
+            idle.Enqueue(lent);
+        }
     }
 
-    private async Task<(ParquetReader Reader, LentStream Stream)> Borrow(Stream file)
+    private (ParquetFileReader Reader, LentStream Stream) Borrow(Stream file)
     {
         if (idle.TryDequeue(out var lent))
         {
-            lent.Stream.Use(file);
+            lent.Stream.File = file;
             return lent;
         }
 
-        var stream = new LentStream();
-        stream.Use(file);
-        return (await ParquetReader.CreateAsync(stream).ConfigureAwait(false), stream);
+        using var properties = ReaderProperties.GetDefaultReaderProperties();
+        properties.EnablePageChecksumVerification();
+
+        // Otherwise a group's whole column is copied into memory before it is decoded.
+        properties.EnableBufferedStream();
+        var stream = new LentStream { File = file };
+        return (new(stream, properties, leaveOpen: true), stream);
     }
 }

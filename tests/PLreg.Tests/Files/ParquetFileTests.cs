@@ -1,6 +1,5 @@
-using Parquet;
-using Parquet.Schema;
-using Parquet.Serialization;
+using ParquetSharp;
+using ParquetSharp.Schema;
 using PLreg.IO;
 
 namespace PLreg.Tests;
@@ -69,13 +68,13 @@ public class ParquetFileTests
     }
 
     [Fact]
-    public async Task A_matrix_of_responses_may_be_Parquet()
+    public void A_matrix_of_responses_may_be_Parquet()
     {
         using var scratch = new Scratch();
         var sites = TableFile.Read(Example("sites.csv"));
         var columns = sites.ColumnNames.Select(name => (name, Cells.Of(sites, name))).ToArray();
-        await Write(scratch["first.parquet"], columns);
-        await Write(scratch["pandas.parquet"], [.. columns[1..], ("__index_level_0__", columns[0].Item2)]);
+        Write(scratch["first.parquet"], columns);
+        Write(scratch["pandas.parquet"], [.. columns[1..], ("__index_level_0__", columns[0].Item2)]);
 
         string Run(string matrix) =>
             ToolRun.Of("each", Example("samples.csv"), "~ group", "--responses", matrix, "--family", "beta").Output;
@@ -87,14 +86,14 @@ public class ParquetFileTests
     }
 
     [Fact]
-    public async Task A_word_in_a_matrix_fails_only_its_response()
+    public void A_word_in_a_matrix_fails_only_its_response()
     {
         using var scratch = new Scratch();
         var sites = TableFile.Read(Example("sites.csv"));
         var columns = sites.ColumnNames.Select(name => (name, Cells: Cells.Of(sites, name))).ToArray();
         columns[1].Cells = [.. columns[1].Cells.Select((cell, row) => row == 1 ? "low" : row == 2 ? "NA" : $"{cell}")];
-        await Write(scratch["first.parquet"], columns);
-        await Write(scratch["pandas.parquet"], [.. columns[1..], ("__index_level_0__", columns[0].Cells)]);
+        Write(scratch["first.parquet"], columns);
+        Write(scratch["pandas.parquet"], [.. columns[1..], ("__index_level_0__", columns[0].Cells)]);
         using (var text = new StreamWriter(scratch["text.csv"]))
         {
             var rows = Enumerable.Range(0, sites.RowCount).Select(row => columns.Select(column => column.Cells[row]));
@@ -109,46 +108,78 @@ public class ParquetFileTests
     }
 
     [Fact]
-    public async Task Numbers_as_text_are_refused_with_the_option_that_reads_them()
+    public void Numbers_as_text_are_refused_with_the_option_that_reads_them()
     {
         using var scratch = new Scratch();
         var (path, model) = (scratch["text.parquet"], new PowerLogitModel("y ~ 1") { Family = Family.Beta });
         foreach (var mark in ".,")
         {
-            await Write(path, [("y", [.. Enumerable.Range(1, 9).Select(digit => $"0{mark}{digit}")])]);
+            Write(path, [("y", [.. Enumerable.Range(1, 9).Select(digit => $"0{mark}{digit}")])]);
             Refused(ProblemKind.BadValues, () => model.Fit(TableFile.Read(path)), "numbers as text", "--decimal");
             Assert.Equal(9, model.Fit(TableFile.Read(path, new() { DecimalMark = mark })).RowsUsed);
         }
     }
 
+    /// <summary>DuckDB packs differences of 32-bit integers into 33 bits, which Parquet's format forbids.</summary>
     [Fact]
-    public void A_column_that_cannot_be_decoded_names_its_encoding_and_sends_a_frames_reader_to_the_table()
+    public void A_column_that_cannot_be_decoded_is_refused_and_sends_a_frames_reader_to_the_table()
     {
-        var path = Samples.Local("parquet/split-decimal.parquet");
-        var refusal = Refused(ProblemKind.BadValues, () => TableFile.ReadFrame(path), "_SPLIT", "TableFile.Read ");
+        var path = Samples.Local("parquet/duckdb-v2-int32.parquet");
+        var refusal = Refused(
+            ProblemKind.BadValues,
+            () => TableFile.ReadFrame(path),
+            "'x' cannot be read",
+            "without PARQUET_VERSION V2",
+            "TableFile.Read "
+        );
         Assert.DoesNotContain('`', refusal.Message);
+        Assert.Equal(0.4921106238979642, TableFile.Read(path).Numbers("y")[2999]);
     }
 
     [Fact]
-    public async Task A_nested_column_fails_only_a_model_that_uses_it()
+    public void A_nested_column_fails_only_a_model_that_uses_it()
     {
+        static PrimitiveNode Plain(string name, Repetition repetition = Repetition.Optional) =>
+            new(name, repetition, LogicalType.None(), PhysicalType.Double);
+        static GroupNode Repeated(string name, LogicalType type, string inner, params Node[] fields) =>
+            new(name, Repetition.Optional, [new GroupNode(inner, Repetition.Repeated, fields)], type);
+
+        Node[] fields =
+        [
+            Repeated("List", LogicalType.List(), "list", Plain("element")),
+            Repeated("Map", LogicalType.Map(), "key_value", Plain("key", Repetition.Required), Plain("value")),
+            new GroupNode("Place", Repetition.Optional, [Plain("After"), Plain("Inner", Repetition.Repeated)]),
+            Plain("OldList", Repetition.Repeated),
+            Plain("After"),
+        ];
         using var stream = new MemoryStream();
-        await ParquetSerializer.SerializeAsync([new Nested(), new Nested { After = 2 }], stream);
+        using (var properties = WriterProperties.GetDefaultWriterProperties())
+        {
+            var schema = new GroupNode("schema", Repetition.Required, fields);
+            using var writer = new ParquetFileWriter(stream, schema, properties, leaveOpen: true);
+            using var group = writer.AppendRowGroup();
+            for (var place = 1; place <= writer.Schema.NumColumns; place++)
+            {
+                using var column = (ColumnWriter<double>)group.NextColumn();
+                column.WriteBatch(2, place < writer.Schema.NumColumns ? [0, 0] : [1, 1], [0, 0], [0.0, 2.0]);
+            }
+        }
+
         stream.Position = 0;
         var table = TableFile.Read(stream);
-        Assert.Equal(["List", "Map", "Place", "After"], table.ColumnNames);
+        Assert.Equal(["List", "Map", "Place", "OldList", "After"], table.ColumnNames);
         Cells.Are(table, "After", 0.0, 2.0);
-        Assert.All(table.ColumnNames.Take(3), name =>
+        Assert.All(table.ColumnNames.Take(4), name =>
             Refused(ProblemKind.BadValues, () => new PowerLogitModel($"After ~ {name}").Fit(table), name, "is nested")
         );
     }
 
     [Fact]
-    public async Task Options_read_text_as_they_do_in_CSV()
+    public void Options_read_text_as_they_do_in_CSV()
     {
         using var scratch = new Scratch();
         var path = scratch["text.parquet"];
-        await Write(path, [("x", ["1,5", "?"]), ("day", ["03/04/2021", null]), ("country", ["NA", "ZA"])]);
+        Write(path, [("x", ["1,5", "?"]), ("day", ["03/04/2021", null]), ("country", ["NA", "ZA"])]);
         var options = new ReadOptions
         {
             Missing = ["?"],
@@ -165,10 +196,10 @@ public class ParquetFileTests
     }
 
     [Fact]
-    public async Task A_file_without_rows_has_its_columns()
+    public void A_file_without_rows_has_its_columns()
     {
         using var scratch = new Scratch();
-        await Write(scratch["empty.parquet"], [("y", [])]);
+        Write(scratch["empty.parquet"], [("y", [])]);
         Assert.Empty(Cells.Of(TableFile.Read(scratch["empty.parquet"]), "y"));
     }
 
@@ -202,6 +233,8 @@ public class ParquetFileTests
     [Theory]
     [InlineData("examples/unemployment.parquet", 816)]
     [InlineData("tests/PLreg.Tests/Data/parquet/flags-2.parquet", 2000)]
+    [InlineData("tests/PLreg.Tests/Data/parquet/accents.parquet", 120)]
+    [InlineData("tests/PLreg.Tests/Data/parquet/hadoop-lz4.parquet", 120)]
     public void Damage_anywhere_gives_a_table_or_a_refusal(string file, int rows)
     {
         var whole = File.ReadAllBytes(Path.Combine(Samples.Root, file));
@@ -223,6 +256,33 @@ public class ParquetFileTests
         Assert.Equal([ProblemKind.BadFile, ProblemKind.BadValues], refused);
     }
 
+    [Theory]
+    [InlineData("linux-musl-x64")]
+    [InlineData("linux-musl-arm64")]
+    [InlineData("alpine.3.22-x64")]
+    [InlineData("linux-arm")]
+    [InlineData("win-x86")]
+    [InlineData("freebsd.14-x64")]
+    [InlineData("browser-wasm")]
+    public void A_platform_without_the_native_reader_is_told_so_before_anything_is_loaded(string platform)
+    {
+        var refusal = Assert.Throws<PLregException>(() => NativeReader.Require(platform, () => Assert.Fail("Loaded.")));
+        Assert.Contains($"cannot be read on this platform ({platform})", refusal.Message, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("linux-x64")]
+    [InlineData("ubuntu.24.04-arm64")]
+    [InlineData("osx-arm64")]
+    [InlineData("win-x64")]
+    public void A_native_reader_that_does_not_load_is_not_blamed_on_the_file(string platform)
+    {
+        var refusal = Assert.Throws<PLregException>(() =>
+            NativeReader.Require(platform, () => throw new DllNotFoundException())
+        );
+        Assert.Contains("ParquetSharpNative, did not load", refusal.Message, StringComparison.Ordinal);
+    }
+
     [Fact]
     public void Text_that_starts_as_Parquet_does_is_text() =>
         Assert.Equal(["PAR1", "PAR2"], Samples.Csv("PAR1\tPAR2\n1\t2\n").ColumnNames);
@@ -233,44 +293,25 @@ public class ParquetFileTests
     [InlineData(typeof(Core.Table))]
     public void The_other_packages_do_not_depend_on_the_sources(Type type) =>
         Assert.DoesNotContain(type.Assembly.GetReferencedAssemblies(), used =>
-            used.Name is "Parquet" or "PLreg.Parquet" or "Microsoft.Data.Analysis"
+            used.Name is "ParquetSharp" or "PLreg.Parquet" or "Microsoft.Data.Analysis"
         );
 
     private static string Example(string name) => Path.Combine(Samples.Root, "examples", name);
 
-    private static async Task Write(string path, (string Name, object?[] Cells)[] columns)
+    private static void Write(string path, (string Name, object?[] Cells)[] columns)
     {
         var fields = Array.ConvertAll(columns, column =>
-            new DataField(column.Name, column.Cells.Any(cell => cell is string) ? typeof(string) : typeof(double?))
+            new Column(column.Cells.Any(cell => cell is string) ? typeof(string) : typeof(double?), column.Name)
         );
-        await using var file = File.Create(path);
-        await using var writer = await ParquetWriter.CreateAsync(new(fields), file);
-        using var group = writer.CreateRowGroup();
-        foreach (var (field, (_, cells)) in fields.Zip(columns))
+        using var writer = new ParquetFileWriter(path, fields);
+        using var group = writer.AppendRowGroup();
+        foreach (var (_, cells) in columns)
         {
-            await (
-                field.ClrType == typeof(double)
-                    ? group.WriteAsync<double>(field, cells.Cast<double?>().ToArray())
-                    : group.WriteAsync(field, cells.Cast<string?>().ToArray())
-            );
+            using var column = group.NextColumn().LogicalWriter();
+            if (column is LogicalColumnWriter<double?> numbers)
+                numbers.WriteBatch([.. cells.Cast<double?>()]);
+            else
+                ((LogicalColumnWriter<string?>)column).WriteBatch([.. cells.Cast<string?>()]);
         }
-    }
-
-    private sealed class Nested
-    {
-        public List<int> List { get; set; } = [1, 2];
-
-        public Dictionary<string, int> Map { get; set; } = new() { ["a"] = 1 };
-
-        public Point Place { get; set; } = new();
-
-        public double After { get; set; }
-    }
-
-    private sealed class Point
-    {
-        public double X { get; set; }
-
-        public List<int> Inner { get; set; } = [3];
     }
 }

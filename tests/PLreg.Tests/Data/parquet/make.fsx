@@ -147,15 +147,3 @@ let flags (name: string) (version: ParquetDataPageVersion) =
 
 flags "flags-1" ParquetDataPageVersion.V1
 flags "flags-2" ParquetDataPageVersion.V2
-
-/// Parquet.Net cannot decode this.
-let splitDecimal () =
-    let properties = (new WriterPropertiesBuilder()).DisableDictionary().Encoding(Encoding.ByteStreamSplit).Build()
-    let all: Column[] = [| Column<decimal>("y", LogicalType.Decimal(12, 4)) |]
-    use file = new ParquetFileWriter(Path.Combine(__SOURCE_DIRECTORY__, "split-decimal.parquet"), all, properties)
-    use group = file.AppendRowGroup()
-    group.NextColumn().LogicalWriter<decimal>().WriteBatch [| 0.25m; 0.5m |]
-    group.Close()
-    file.Close()
-
-splitDecimal ()
