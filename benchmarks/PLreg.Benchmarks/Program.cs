@@ -23,6 +23,7 @@ using PLreg.Benchmarks;
     ("coverage", Coverage.Run),
     ("responses", Responses.Run),
     ("stress", Stress.Run),
+    ("latent-stress", LatentStress.Run),
 ];
 
 switch (args)
@@ -32,6 +33,9 @@ switch (args)
         return 0;
     case ["stress", .. var ranges] when ranges is [[>= '0' and <= '9', ..], ..]:
         Stress.Run(ranges);
+        return 0;
+    case ["latent-stress", [>= '0' and <= '9', ..] first, var last]:
+        LatentStress.Run(int.Parse(first, null), int.Parse(last, null));
         return 0;
     case ["coverage", [>= '0' and <= '9', ..] samples, .. var designs]:
         Coverage.Run(int.Parse(samples, null), Array.ConvertAll(designs, number => int.Parse(number, null)));

@@ -74,6 +74,16 @@ module internal Refuse =
         with :? RefusalException as refusal ->
             Error refusal.Problem
 
+    /// For one piece of work among many, whose failure must not end the others, even if it is a fault of ours.
+    let isolated (work: unit -> 'T) : Result<'T, Problem> =
+        try
+            attempt work
+        with error when not (error :? OperationCanceledException || error :? OutOfMemoryException) ->
+            attempt (fun () ->
+                because
+                    ProblemKind.NotConverged
+                    $"An internal error ({error.GetType().Name}: {error.Message}). Please report it with the model and the data.")
+
 /// For scripts, in which a problem should simply stop the work.
 [<RequireQualifiedAccess>]
 module Problem =

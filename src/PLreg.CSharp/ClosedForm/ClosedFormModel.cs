@@ -123,8 +123,12 @@ public sealed class ClosedFormModel
         var piece = surface.Pieces.Head;
         var terms = piece.Rounding > 0 ? RowLaws.Rounded(generator, piece.Rounding) : generator;
         var law = RowLaws.PowerLogit(medianLink, dispersionLink, terms);
-        var zeta = new Family(surface.Model.Family).Zeta;
-        var determinant = piece.Rounding > 0 ? RowLaws.Expected(law, medianLink, dispersionLink, zeta!.Value) : null;
+        var source = ((Core.Family.PowerLogitFamily)surface.Model.Family).generator;
+        Func<double, double>? inZ =
+            piece.Rounding > 0 ? _ => RowLaws.PowerExponentialInformation(source.Zeta.Value)
+            : source.CurvatureRounding.OrNull() is { } width ? z => generator(Math.Sqrt(z * z + width * width)).ZvSlope
+            : null;
+        var determinant = inZ is null ? null : RowLaws.WithCurvature(law, medianLink, dispersionLink, inZ);
         return new(piece, sample, surface.Model.Lambda.OrNull(), law, determinant);
     }
 

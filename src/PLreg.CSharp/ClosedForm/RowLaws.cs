@@ -55,32 +55,32 @@ internal static class RowLaws
             return new(logDensity, zv * z / size, (slope * z * z + zv * width * width / size) / (size * size));
         };
 
+    /// <summary>The power exponential's expected curvature in z.</summary>
+    public static double PowerExponentialInformation(double zeta) =>
+        zeta
+        * zeta
+        * SpecialFunctions.Gamma(2 - 1 / zeta)
+        * SpecialFunctions.Gamma(3 / zeta)
+        / Pow(SpecialFunctions.Gamma(1 / zeta), 2);
+
     /// <summary>
-    /// The curvature that Laplace's determinant takes at the power exponential's kink: the median's expected one, the
-    /// dispersion's where it is positive, and nothing between them.
+    /// The curvature that Laplace's determinant takes where the observed one is not smooth: for the median, one that is
+    /// given in z; for the dispersion, its own where that is positive; and nothing between them.
     /// </summary>
-    public static RowLaw Expected(
+    public static RowLaw WithCurvature(
         RowLaw law,
         MedianForms median,
         Func<double, LinkTerms> dispersion,
-        double zeta
-    )
-    {
-        var information =
-            zeta
-            * zeta
-            * SpecialFunctions.Gamma(2 - 1 / zeta)
-            * SpecialFunctions.Gamma(3 / zeta)
-            / Pow(SpecialFunctions.Gamma(1 / zeta), 2);
-        return (y, eta, slopes, curvature) =>
+        Func<double, double> inZ
+    ) =>
+        (y, eta, slopes, curvature) =>
         {
             var value = law(y, eta, slopes, curvature);
 
-            // With z v = 1 the median's score is −∂z/∂η₁.
-            var pace = median.Row(y, eta[0], dispersion(eta[1]), eta[2], _ => new(0, 1, 0)).MedianScore;
-            (curvature[0, 0], curvature[1, 1]) = (information * pace * pace, Max(0, curvature[1, 1]));
+            // The median's score is −z v ∂z/∂η₁.
+            var root = median.Row(y, eta[0], dispersion(eta[1]), eta[2], z => new(0, Sqrt(inZ(z)), 0)).MedianScore;
+            (curvature[0, 0], curvature[1, 1]) = (root * root, Max(0, curvature[1, 1]));
             curvature[0, 1] = curvature[1, 0] = 0;
             return value;
         };
-    }
 }

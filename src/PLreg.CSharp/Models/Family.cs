@@ -110,6 +110,9 @@ public sealed class Family
             ("SN", SinhNormal()),
             ("beta", Beta),
         ];
+        if (ForeignFamilies.Instead(name) is { } remedy)
+            throw new PLregException(ProblemKind.BadArgument, $"There is no family '{name}'. {remedy}");
+
         var abbreviated = Array
             .Find(known, entry => entry.Short.Equals(name, StringComparison.OrdinalIgnoreCase))
             .Family;

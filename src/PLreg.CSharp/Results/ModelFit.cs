@@ -168,6 +168,13 @@ public sealed partial class ModelFit : FittedModel
     /// </summary>
     public NestedTests Test(ModelFit reduced) => new(Core.Tests.nested(Fit, reduced.Fit).OrThrow());
 
+    /// <summary>
+    /// The same fits with one method of integration, so that their likelihoods and AICs compare. If only some use Laplace's
+    /// method, the others are fitted again with it. <see cref="Test"/> does this by itself.
+    /// </summary>
+    public static IReadOnlyList<ModelFit> IntegratedAlike(params IEnumerable<ModelFit> fits) =>
+        [.. Core.Comparison.integratedAlike([.. fits.Select(fit => fit.Fit)]).OrThrow().Select(fit => new ModelFit(fit))];
+
     /// <summary>Each column's average slope of the median, or a factor's average change from its reference level.</summary>
     public IReadOnlyList<MarginalEffect> MarginalEffects() => MarginalEffects(null);
 

@@ -55,6 +55,14 @@ internal sealed class TestVerb()
                 Parameters = Replaced(model.Parameters, parsed.GetValue(reducedParameter) ?? []),
             }
         ).Fit(table);
+        var methods = (full.Integration, reduced.Integration);
+        var alike = ModelFit.IntegratedAlike(full, reduced);
+        (full, reduced) = (alike[0], alike[1]);
+        string[] refitted =
+            methods == (full.Integration, reduced.Integration)
+                ? []
+                : ["One model needs Laplace's method, so both are integrated by it, and its error cancels."];
+
         var tests = full.Test(reduced);
         var simulated = parsed.GetValue(bootstrap) is { } count
             ? terminal.WithProgress(
@@ -62,7 +70,7 @@ internal sealed class TestVerb()
                 progress => full.BootstrapTest(reduced, new(count, ReadSeed(parsed)), progress)
             )
             : null;
-        string[] notes = [.. tests.Notes, .. simulated?.Notes ?? []];
+        string[] notes = [.. refitted, .. tests.Notes, .. simulated?.Notes ?? []];
         var testsLambda = full.Model.Lambda != reduced.Model.Lambda;
         (string Name, string Key, ChiSquaredTest? Test)[] both =
         [

@@ -61,7 +61,17 @@ let private noteSpelling (scope: Scope) (subject: Expression) (levels: string[])
             scope.Note $"'{name}' is compared with '{label}', which does not match its {Words.quoted others}."
         | _ -> ()
 
+let private hasZones (value: Value) : bool =
+    match value with
+    | Stored(_, column) -> column.Timeline.HasZones
+    | Text text -> (Dates.read text.Levels).HasZones
+    | _ -> false
+
 let private inNumbers (scope: Scope) (left: Operand) (right: Operand) (test: float[] -> float[] -> float[]) : float[] =
+    // A date without a zone is meant in the zone of the one that it is compared with.
+    let readings (column: Column) (other: Value) =
+        if hasZones other || other.IsNumeric then column.Timeline.Readings else column.Timeline.AsWritten
+
     let numbers (expression: Expression, value: Value) (other: Value) =
         match expression, value with
         | Infix(Number _, [ _, Number _; _, Number _ ]), _ when isDates other ->
@@ -72,12 +82,13 @@ let private inNumbers (scope: Scope) (left: Operand) (right: Operand) (test: flo
             Refuse.because
                 ProblemKind.Formula
                 $"{Expression.label expression} has no order, unless it is a date and is compared with dates. Compare text with ==, != or %%in%%."
+        | _, Stored(name, column) when hasZones value -> scope.OfDays(name, column, readings column other, id)
         | _ -> scope.AsNumbers(expression, value).Values
 
     match snd left with
     | Stored(name, column) when Column.isTimeline column ->
         let others = numbers right (snd left)
-        scope.OfDays(name, column, fun days -> test days others)
+        scope.OfDays(name, column, readings column (snd right), fun days -> test days others)
     | _ ->
         let others = numbers right (snd left)
         test (numbers left (snd right)) others

@@ -3,15 +3,17 @@ module internal PLreg.Core.DateFunctions
 
 open System
 
-/// A function of dates, which plain numbers are not.
+/// A function of dates, which plain numbers are not. A date with a time zone keeps its own calendar.
 let private ofDates (scope: Scope) (arguments: Arguments) (compute: float -> float) : float[] =
     let x, value = arguments["x"], scope.Value arguments["x"]
 
     match value with
     | Stored(name, column) when Column.isTimeline column && not column.Timeline.IsDuration ->
-        scope.OfDays(name, column, Array.map compute)
-    | Dated _
-    | Text _ -> Array.map compute (scope.AsNumbers(x, value)).Values
+        scope.OfDays(name, column, column.Timeline.AsWritten, Array.map compute)
+    | Dated days -> Array.map compute days.Values
+    | Text text ->
+        scope.AsNumbers(x, value) |> ignore // This refuses text that is not dates of one order.
+        Factors.byRow text.Codes (Dates.read text.Levels).AsWritten.Head |> Array.map compute
     | _ when not (Array.contains false (scope.Absent(x, value))) -> Array.create scope.Rows nan
     | _ ->
         arguments.Refuse

@@ -95,22 +95,11 @@ module internal Factors =
         | Numbers values, _ -> ofNumbers label values
         | Unusable(_, reason), _ -> Refuse.because ProblemKind.BadValues reason
 
-    /// A column of the same kind that is one of its levels throughout.
-    let constant (column: Column) (rows: int) (level: string) : Column =
-        let firstRow (codes: int[]) (labels: string[]) =
-            Array.tryFindIndex ((=) level) labels |> Option.bind (fun code -> Array.tryFindIndex ((=) code) codes)
-
-        // A row of the column itself keeps an id's digits, and the order of day and month.
-        let row =
-            match column.Cells, column.Aside with
-            | Labels(codes, labels, _), _
-            | _, Written(codes, labels) -> firstRow codes labels
-            | _ -> None
-
-        match row, column.Cells, Spelling.number level with
-        | Some row, _, _ -> Column.select (Array.create rows row) column
-        | None, Numbers _, Some value -> Column(column.Name, Numbers(Array.create rows value))
-        | _ -> Column(column.Name, Labels(Array.zeroCreate rows, [| level |], None))
+    /// For each level that occurs, a row that has it.
+    let examples (factor: Factor) : Collections.Generic.IReadOnlyDictionary<string, int> =
+        let rows = Collections.Generic.Dictionary<string, int>()
+        factor.Codes |> Array.iteri (fun row code -> if code >= 0 then rows[factor.Levels[code]] <- row)
+        rows
 
     let ambiguous (name: string) (example: string) (row: int) : 'T =
         Refuse.at

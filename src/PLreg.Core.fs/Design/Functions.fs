@@ -181,8 +181,7 @@ let apply (scope: Scope) (call: Expression) (name: string) (given: (string optio
     | true, body -> body scope call given
     | _ ->
         let known = List.map fst table
-        // Any short name is near a name of one letter.
-        let near = Lookup.suggestion name (known |> List.filter (fun other -> other.Length > 1 && name.Length > 1))
+        let near = Lookup.suggestion name known
         let all = String.Join(", ", known)
 
         Refuse.because

@@ -32,8 +32,10 @@ let private labelOf (effects: string[]) (group: string) : string =
 /// `columnsOf` gives the columns of the effects' terms: their values, or else their slopes.
 let rec terms (variables: Variables) (columnsOf: Terms -> Design) (syntax: LatentSyntax) : LatentTerm list =
     match syntax with
-    | Serial(time, []) -> [ Series.term variables time [] (Array.zeroCreate variables.Rows, [| [||] |]) ]
-    | Serial(time, group) -> [ Series.term variables time (List.map Expression.label group) (grouping variables group) ]
+    | Serial(time, group, asFactor) ->
+        let series = if group.IsEmpty then Array.zeroCreate variables.Rows, [| [||] |] else grouping variables group
+        let effect = Design.columns (columnsOf Terms.interceptOnly)
+        [ Series.term variables (time, asFactor) (List.map Expression.label group) series effect ]
     | Grouped(effects, group, correlated) ->
         let design, name = columnsOf effects, group |> List.map Expression.label |> String.concat ":"
 

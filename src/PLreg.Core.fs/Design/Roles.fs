@@ -61,6 +61,34 @@ let levels (schema: Schema) (frame: Frame) (name: string) : string[] option =
     | None when counted && Column.isTimeline column && column.Timeline.Readings.Length = 1 -> None
     | None -> if parsed || column.Cells.IsLabels then Some(own ()) else None
 
+/// The name of a factor's missing value as a level of its own, where the formula keeps such rows, as ifelse(is.na(g), …)
+/// does. None if it only gives them another level.
+let private missingLevel (schema: Schema) (frame: Frame) (name: string) (levels: string[]) (row: int) : string option =
+    let variables = Schema.variablesOn schema frame
+
+    let given =
+        [ for variable in schema.Parts |> List.collect Terms.covariates |> List.distinct do
+              if List.contains name (Expression.names variable) then
+                  match variables[variable] with
+                  | Categories factor when not (Array.contains "TRUE" factor.Levels) ->
+                      Some factor.Levels[factor.Codes[row]]
+                  | _ -> None ]
+
+    match given |> List.filter (Option.forall (fun level -> not (Array.contains level levels))) with
+    | [] -> None
+    | own -> Some(List.tryPick id own |> Option.defaultValue "(missing)")
+
+/// Each of those levels with a row that has it, and then any missing value that is a level too. Setting a column to a
+/// row's own cell keeps an id's digits, and the order of day and month.
+let examples (schema: Schema) (frame: Frame) (name: string) : (string * int)[] option =
+    levels schema frame name
+    |> Option.map (fun levels ->
+        let rows = Factors.examples (Factors.ofColumn name frame.Columns[name])
+
+        [| for level in levels -> level, rows[level]
+           for row in missingRows frame.Columns[name] |> Array.truncate 1 do
+               for level in Option.toList (missingLevel schema frame name levels row) -> level, row |])
+
 /// A column that is not a factor, as numbers or as days. NaN is missing, as is.na() keeps such rows.
 let measure (frame: Frame) (name: string) : float[] =
     ((Evaluator.scope frame Map.empty None None).Numbers(Name name)).Values
@@ -73,10 +101,12 @@ let measured (column: Column) (values: float[]) : Column =
     else
         Column.numbers column.Name values
 
-/// The values of a numeric column that has just two, such as 0 and 1, as levels in increasing order.
-let twoValues (values: float[]) : string[] option =
-    match values |> Seq.map ((+) 0.0) |> Seq.distinct |> Seq.truncate 3 |> Seq.sort |> Seq.toArray with
-    | [| _; _ |] as pair -> Some(Array.map Words.exact pair)
+/// The values of a numeric column that has just two, such as 0 and 1, in increasing order. Missing ones do not count.
+let twoValues (values: float[]) : float[] option =
+    let distinct = values |> Seq.filter (System.Double.IsNaN >> not) |> Seq.map ((+) 0.0) |> Seq.distinct
+
+    match distinct |> Seq.truncate 3 |> Seq.sort |> Seq.toArray with
+    | [| _; _ |] as pair -> Some pair
     | _ -> None
 
 /// A variable or an offset of these parts that is a step in a numeric column.

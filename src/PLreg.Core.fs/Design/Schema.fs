@@ -75,7 +75,7 @@ module internal Schema =
         let anonymous (term: LatentSyntax) =
             match term with
             | Grouped(effects, _, correlated) -> Grouped(effects, [], correlated)
-            | Serial _ -> Grouped({ Intercept = true; Products = []; Offsets = []; Latent = [] }, [], true)
+            | Serial _ -> Grouped(Terms.interceptOnly, [], true)
             | Smoothed smooth -> Smoothed { smooth with Groups = smooth.Groups |> List.map (fun _ -> Quoted "") }
 
         { schema with
@@ -90,6 +90,41 @@ module internal Schema =
 
         { schema with
             Parts = schema.Parts |> List.map (fun part -> { part with Latent = List.map settled part.Latent }) }
+
+    /// Whether a variable is this grouping, as it is or as a factor.
+    let isGrouping (group: string) (variable: Expression) : bool =
+        match variable with
+        | Expression.Function(("factor" | "C"), [ _, inner ]) when Expression.label inner = group -> true
+        | _ -> Expression.label variable = group
+
+    /// Beside a fixed factor a, (1 | a/b) means (1 | a:b), since the factor leaves (1 | a) no variance. Gives the schema
+    /// without such terms, and their groupings.
+    let withoutFixedGroups (isFactor: Expression -> bool) (schema: Schema) : Schema * string list =
+        let fixedGroup (part: Terms) (term: LatentSyntax) =
+            let isWithin (group: Expression) (other: LatentSyntax) =
+                match other with
+                | Grouped(_, finer, _) -> finer.Length > 1 && List.contains group finer
+                | Serial _
+                | Smoothed _ -> false
+
+            let isFixed (group: Expression) (product: Expression list) =
+                product.Length = 1 && isGrouping (Expression.label group) product.Head && isFactor product.Head
+
+            match term with
+            | Grouped(effects, [ group ], _) when
+                effects = Terms.interceptOnly
+                && List.exists (isWithin group) part.Latent
+                && List.exists (isFixed group) part.Products
+                ->
+                Some(Expression.label group)
+            | _ -> None
+
+        let without (part: Terms) =
+            { part with Latent = part.Latent |> List.filter (fixedGroup part >> Option.isNone) }
+
+        match schema.Parts |> List.collect (fun part -> List.choose (fixedGroup part) part.Latent) with
+        | [] -> schema, []
+        | groups -> { schema with Parts = List.map without schema.Parts }, groups
 
     /// The rows of a table for which the model can predict.
     let frame (schema: Schema) (table: Table) : Lookup.Frame =

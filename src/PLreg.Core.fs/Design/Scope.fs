@@ -113,13 +113,11 @@ type internal Scope
         let all = this.Spread values
         if allFinite all then all else this.Undefined(expression, fun row -> not (Double.IsFinite all[row]))
 
-    /// A function of a column's days, which must not depend on an unknown order of day and month.
-    member _.OfDays(name: string, column: Column, compute: float[] -> float[]) : float[] =
+    /// A function of some readings of a column's days, which must not depend on an unknown order of day and month.
+    member _.OfDays(name: string, column: Column, readings: float[] list, compute: float[] -> float[]) : float[] =
         match column.Cells with
         | Labels(_, _, Some doubt) -> Refuse.at ProblemKind.BadValues [ name ] [] doubt
         | Labels(codes, labels, None) ->
-            let readings = column.Timeline.Readings
-
             let strays =
                 where rows (fun row ->
                     codes[row] >= 0 && readings |> List.exists (fun days -> Double.IsNaN days[codes[row]]))
@@ -171,7 +169,7 @@ type internal Scope
                     Factors.byRow codes (labels |> Array.map (Spelling.logical >> Option.defaultValue nan))
                 )
             | Labels _ when heldDates || fitted.IsNone && Column.isTimeline column ->
-                dual name (this.OfDays(name, column, id))
+                dual name (this.OfDays(name, column, column.Timeline.Readings, id))
             | Labels(codes, labels, doubt) -> Factors.notNumbers frame name codes labels doubt
             | Unusable(_, reason) -> Refuse.because ProblemKind.BadValues reason
         | Text text ->

@@ -55,20 +55,20 @@ let typicalGap (gaps: int[]) : float =
     | [||] -> 1.0
     | sorted -> float sorted[sorted.Length / 2]
 
-/// `series` is each row's series with each series' labels, and `names` the variables that those belong to.
-let term (variables: Variables) (time: Expression) (names: string list) (series: int[] * string[][]) : LatentTerm =
+/// `series` is each row's series with each series' labels, `names` the variables that those belong to, and `effect` the
+/// term's one column.
+let term
+    (variables: Variables)
+    (time: Expression, asFactor: bool)
+    (names: string list)
+    (series: int[] * string[][])
+    (effect: float[][])
+    : LatentTerm =
     // A long series has more times than a factor may have levels, and is then labelled by their numbers.
     let (codes, labels), spelt = series, Refuse.attempt (fun () -> variables.Groups time) |> Result.toOption
-
-    let times =
-        match Refuse.attempt (fun () -> variables.Numbers time), spelt with
-        | Error problem, Some { Levels = words } when words |> Array.forall (Spelling.number >> Option.isNone) ->
-            Refuse.at
-                problem.Kind
-                problem.Columns
-                [||]
-                $"The times of ar1() must be numbers or dates, but '{Expression.label time}' holds {Words.quoted words}. Number them in their order."
-        | found, _ -> Problem.orRaise found
+    let group = String.concat ":" names
+    let written (own: string) = "ar1(" + own + (if names.IsEmpty then ")" else " | " + group + ")")
+    let times = Times.read variables written time asFactor
 
     let labelOf (row: int) =
         match spelt with
@@ -84,12 +84,11 @@ let term (variables: Variables) (time: Expression) (names: string list) (series:
         levelOf[row] <- examples.Count - 1
 
     let levels = [| for row in examples -> Array.append labels[codes[row]] [| labelOf row |] |]
-    let group = String.concat ":" names
 
-    { Label = "ar1(" + Expression.label time + (if names.IsEmpty then ")" else " | " + group + ")")
+    { Label = written (Expression.label time)
       Group = if names.IsEmpty then Expression.label time else group
       Effects = [| Expression.label time |]
       Levels = levels
       Codes = levelOf
-      Values = [| [||] |]
+      Values = effect
       Structure = structure levels (Design.pick (examples.ToArray()) times) }

@@ -70,6 +70,8 @@ type internal Variables(frame: Frame, references: Map<string, string>, fitted: M
 
     member _.Rows: int = frame.Rows.Length
 
+    member internal _.Scope: Scope = scope
+
     /// One column of finite numbers.
     member _.Numbers(expression: Expression) : float[] = finite expression (scope.Value expression)
 

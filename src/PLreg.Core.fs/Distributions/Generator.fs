@@ -5,7 +5,8 @@ open PLreg.AutoDiff
 /// A density generator: the symmetric distribution that gives a power logit model its tails.
 /// A bad ζ or kernel is reported by the first function that uses the generator.
 [<Sealed>]
-type Generator internal (name: string, zeta: float option, own: Recording option, make: unit -> Symmetric) =
+type Generator
+    internal (name: string, zeta: float option, own: Recording option, make: unit -> Symmetric, ?roughCurvature: bool) =
     let law = lazy (make ())
     let quadrature = lazy Quadrature law.Value
     let logDensityAt = lazy Tape.scalar law.Value.LogDensity
@@ -32,6 +33,11 @@ type Generator internal (name: string, zeta: float option, own: Recording option
 
     /// Whether the log-density is convex near its centre, as it is with a cusp or two modes.
     member internal _.IsRugged: bool = rugged.Value
+
+    /// The width over which Laplace's determinant rounds off a cusp in the log-density's curvature, if that has one.
+    /// It is about how far the effects' posterior moves z in a group of a few rows.
+    member internal _.CurvatureRounding: float option =
+        if roughCurvature = Some true then Some(0.35 * quartile.Value) else None
 
     member internal _.Quadrature: Quadrature = quadrature.Value
     member internal _.LogDensity(z: Jet) : Jet = Jet.Lift(law.Value.LogDensity, z)
@@ -108,7 +114,9 @@ module Generator =
     let logistic2: Generator = Generator("logistic2", None, None, BuiltIn.logistic2)
 
     /// The power exponential: ζ = 1 is Laplace's distribution and ζ = 2 the normal.
-    let powerExponential (zeta: float) : Generator = withZeta "pe" (0.1, 1e3) BuiltIn.powerExponential zeta
+    let powerExponential (zeta: float) : Generator =
+        let plain = withZeta "pe" (0.1, 1e3) BuiltIn.powerExponential zeta
+        Generator(plain.Name, plain.Zeta, None, (fun () -> plain.Law), roughCurvature = (zeta > 2.0 && zeta < 4.0))
 
     /// The slash, whose tails are heavier for a smaller ζ.
     let slash (zeta: float) : Generator = withZeta "slash" (0.01, 1e6) BuiltIn.slash zeta

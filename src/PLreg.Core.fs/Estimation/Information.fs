@@ -42,7 +42,7 @@ module internal Information =
     let private expectedOf (point: ModelPoint) : BlockedMatrix =
         let likelihood = point.Model.Likelihood
 
-        ByRow.outerSum point (likelihood.Trace likelihood.ExpectedRoots) (fun outputs ->
+        ByRow.outerSum point (likelihood.Trace(likelihood.Roots likelihood.ExpectedCurvature)) (fun outputs ->
             RowEntries.chain outputs likelihood.Width)
 
     let private withFirstPart (size: int) (expected: BlockedMatrix) (observed: BlockedMatrix) : BlockedMatrix =

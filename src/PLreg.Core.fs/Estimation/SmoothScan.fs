@@ -23,7 +23,7 @@ let private spectrumOf
     let others = Array.append held own |> Array.sort
 
     Cholesky.factor others curvature
-    |> Option.map (fun factor ->
+    |> Option.bind (fun factor ->
         let halves =
             own
             |> Array.map (fun place ->
@@ -36,11 +36,14 @@ let private spectrumOf
                 sums.Information[own[i], own[j]] - Dense.dot halves[i] halves[j])
 
         let evidence = Array.map2 (+) (Design.pick own sums.Score) (Dense.apply information (Design.pick own modes))
-        let pairs = Dense.eigen information
-
-        pairs
-        |> Array.filter (fun (value, _) -> value > 1e-13 * fst (Array.last pairs))
-        |> Array.map (fun (value, vector) -> value, pown (Dense.dot vector evidence) 2))
+        // Far from the maximum, light tails make the curvature overflow.
+        match Dense.eigen information with
+        | pairs when Double.IsNaN(fst pairs[0]) -> None
+        | pairs ->
+            pairs
+            |> Array.filter (fun (value, _) -> value > 1e-13 * fst (Array.last pairs))
+            |> Array.map (fun (value, vector) -> value, pown (Dense.dot vector evidence) 2)
+            |> Some)
 
 /// The rows' sums over the fixed and the latent coefficients together, and their curvature with the prior's.
 [<NoEquality; NoComparison>]

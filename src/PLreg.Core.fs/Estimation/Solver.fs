@@ -7,84 +7,6 @@ let private planFor (law: Law) (settings: Settings) : LambdaPlan =
     | Some lambda -> FixedLambda lambda
     | None -> FreeLambda settings.Penalized
 
-/// The parameters that the next step moves most.
-let private unsettled (parts: Part list) (designs: Design[]) (optimum: Optimum) : string list =
-    let named (part: int, j: int) = $"{parts[part].Name} {designs[part].Names[j]}"
-
-    match optimum.Integrated with
-    | None -> Iterate.movers optimum.Model optimum.Iterate.Step |> List.map named
-    | Some { Mixed = mixed } ->
-        let step = optimum.Iterate.Step |> Array.map abs
-        let moves (place: int) = step[place] > 0.05 * Array.max step
-
-        [ for part, block in Array.indexed mixed.Fixed.Blocks do
-              for j in 0 .. (if mixed.Inner.WithFixed[part] then -1 else block.Size - 1) do
-                  if moves (mixed.Starts[part] + j) then named (part, j)
-          for term in mixed.Terms do
-              if Seq.exists moves (Seq.init term.Parameters ((+) term.FirstParameter)) then
-                  $"{parts[term.Part].Name} {term.Term.Label}" ]
-
-/// A replicate or a subset may lack a bound. Its cutpoint is then as far out as makes no difference, which is no failure.
-let private withoutIdleCutpoints (parts: Part list) (optimum: Optimum) (iterate: Iterate) : Iterate =
-    let starts = optimum.Integrated |> Option.fold (fun _ found -> found.Mixed.Starts) optimum.Model.Starts
-
-    let settle (own: Iterate) (index: int, part: Part) =
-        match part with
-        | Part.Cutpoint bound when
-            not (Array.contains (if bound = Part.Zero.Name then 0.0 else 1.0) optimum.Model.Data[1])
-            ->
-            { own with Step = Array.updateAt starts[index] 0.0 own.Step }
-        | _ -> own
-
-    if parts |> List.exists _.IsCutpoint then List.fold settle iterate (List.indexed parts) else iterate
-
-/// Why a likelihood without latent terms may have no maximum.
-let private plainCause (law: Law) : string =
-    match law.Kind with
-    | _ when law.Curve.IsSome ->
-        "This happens when the data cannot determine a parameter, as when they do not reach a plateau, or when the starts are far off. "
-        + "Try other starts, or fix or remove a parameter."
-    | GeneralKind { DispersionLink = None } ->
-        "With a likelihood of your own, this happens when some rows are fitted exactly, when two parameters have the same effect, "
-        + "or when the maximum is on a kink that is not written with Abs. Use fewer terms, or give the likelihood a start."
-    | _ when law.Observation <> Exact ->
-        "This happens when all the rows of a level are on a bound or in the outermost class, so that its coefficient has no finite estimate, "
-        + "or all in one class, so that their dispersion goes to 0. Merge such levels, or give the factor a random effect."
-    | _ ->
-        "This happens when the model fits some rows exactly, so that their dispersion goes to 0. "
-        + "Use fewer terms, above all in the second part, or merge rare levels."
-        + (if law.Kind.IsPowerLogitKind then
-               ""
-           else
-               " A beta precision beyond about 1e10, as of responses that all lie that near a bound, is also lost to rounding; a power logit family has no such limit.")
-
-let private explain
-    (plain: string)
-    (parts: Part list)
-    (designs: Design[])
-    (optimum: Optimum, summit: Summit)
-    : string option =
-    let iterate = withoutIdleCutpoints parts optimum summit.Iterate
-
-    if summit.Found && not (Iterate.runsAway iterate) then
-        None
-    elif iterate.Converged && not summit.Found then
-        Some
-            "The penalized profile is undefined wherever it was tried, since λ's information is not positive. Use maximum likelihood, or fix λ."
-    else
-        let cause =
-            match optimum.Integrated |> Option.map _.Integral with
-            | None -> plain
-            | Some integral ->
-                "This happens when the data cannot tell the variances apart, or when the groups fit their rows exactly. Simplify the random terms."
-                + (if integral.IsByLaplace then
-                       " Under heavy tails Laplace's method can also fail in groups of few rows; lighter tails avoid that."
-                   else
-                       " Quadrature also fails where an effect can take σ below 0, as under the identity link; try the log link, or --integration laplace.")
-
-        Some
-            $"The search found no maximum: after {iterate.Iterations} steps {Words.quoted (unsettled parts designs optimum)} had not settled. {cause}"
-
 let private optimumOf (model: RowModel) (objective: Objective) (held: int[]) (iterate: Iterate) : Optimum =
     { Point = { Model = model; Theta = iterate.Theta; Rounding = iterate.Rounding }
       Objective = objective
@@ -110,12 +32,6 @@ let integrationOf (asked: Integration option) (restricted: bool) (designs: Desig
 /// Quadrature reads every fixed column at every node, and needs them dense.
 let storedFor (integration: Integration option) (designs: Design[]) : Design[] =
     if integration = Some Integration.Quadrature then Array.map Design.writtenOut designs else designs
-
-let private notFinite () : 'T =
-    Refuse.because
-        ProblemKind.NotConverged
-        ("The likelihood is not finite at any starting value. Check the offsets, and that a part with a "
-         + "sqrt or identity link has an intercept; for a likelihood of your own, give it a start.")
 
 /// The optimum, and why it is none if its latent terms kept the search from settling.
 let private fitInflation (settings: Settings) (boundaries: Boundaries) (sample: Sample) : Optimum * string option =
@@ -150,13 +66,9 @@ let private fitInflation (settings: Settings) (boundaries: Boundaries) (sample: 
 
         let found =
             MixedSearch.run None integration false NoLambda terrain model (designs |> Array.map _.Latent)
-            |> Option.defaultWith notFinite
+            |> Option.defaultWith (fun () -> Failures.noStart None designs)
 
-        fst found,
-        explain "" boundaries.Parts designs found
-        |> Option.map (fun failure ->
-            failure
-            + " In the inflation part, that is so when nearly every group is wholly on a bound or wholly off it.")
+        fst found, Failures.explain None boundaries.Parts designs found
     | Some plain, _ -> optimumOf model objective [||] plain, None
 
 /// Under the log link the variance goes as σ², or as the inverse of beta's precision.
@@ -215,7 +127,7 @@ let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample
             Maximization.run plan terrain
             |> Option.map (fun summit ->
                 optimumOf model terrain.Objective (Maximization.held plan terrain.Objective) summit.Iterate, summit)
-        |> Option.defaultWith notFinite
+        |> Option.defaultWith (fun () -> Failures.noStart (Some law) designs)
 
     let inflation = if sample.Inflation.Length = 0 then None else Some(fitInflation settings boundaries sample)
 
@@ -227,7 +139,7 @@ let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample
     for curve in Option.toList law.Curve do
         CurveFit.requireDetermined curve (designs |> Array.collect _.Names) model density.Working
 
-    let failure = explain (plainCause law) law.Predictors designs (density, summit)
+    let failure = Failures.explain (Some law) law.Predictors designs (density, summit)
 
     { Law = if failure.IsSome then law else Law.settled true (lazy density.Working) law
       Settings = settings

@@ -80,7 +80,7 @@ let private nearLevels (name: string) (column: Column) : string option =
             None
         else
             Some
-                $"Some levels of '{name}' differ only in case or spacing, and are taken as different: {Words.some alike}. If they are the same, spell them alike."
+                $"Some levels of '{name}' differ only in case or spacing, or in how their accents are stored, and are taken as different: {Words.some alike}. If they are the same, spell them alike."
     | _ -> None
 
 /// Levels that look like typing errors, in any column of text that the model reads.

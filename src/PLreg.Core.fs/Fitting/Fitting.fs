@@ -6,8 +6,32 @@ let boundsShift (model: Model) (interior: RowModel) : float =
     -interior.DensityWeight * log (snd model.Bounds - fst model.Bounds)
 
 let private solve (model: Model) (prepared: Prepared) : Solution =
-    Solver.fit (Preparation.law model prepared) (Specification.settings model) prepared.Boundaries prepared.Sample
-    |> Solution.requireOverlap
+    let law, settings = Preparation.law model prepared, Specification.settings model
+
+    match Refuse.attempt (fun () -> Solver.fit law settings prepared.Boundaries prepared.Sample) with
+    | Ok solution -> Solution.requireOverlap solution
+    | Error problem when
+        problem.Kind = ProblemKind.NotConverged
+        && prepared.Sample.Designs |> Array.exists (fun own -> own.Latent.Length > 0)
+        ->
+        // The search starts from the fit without the latent terms, which may show the cause.
+        let fixedTerms = prepared.Sample.Designs |> Array.map (fun design -> Design(design.Terms, design.Offset))
+
+        let plain =
+            Solver.fit
+                law
+                { settings with Integration = None; Restricted = false }
+                prepared.Boundaries
+                { prepared.Sample with Designs = fixedTerms }
+
+        match DominantRows.notes prepared.Frame.Rows plain, plain.Failure with
+        | cause :: _, _
+        | [], Some cause ->
+            Refuse.because
+                problem.Kind
+                $"The search found no start, since the fit of the fixed terms alone has this fault. {cause}"
+        | [], None -> raise (RefusalException problem)
+    | Error problem -> raise (RefusalException problem)
 
 /// Found when it is first asked for, so that a fit whose summary nobody reads does not pay for it.
 let private lambdaInterval (solution: Solution) : float -> Interval option =
@@ -94,6 +118,7 @@ let private complete
           Iterations = solution.Density.Iterate.Iterations
           Warnings =
             Option.toList solution.Failure
+            @ DominantRows.notes prepared.Frame.Rows solution
             @ Cautions.ofTies model solution
             @ Cautions.ofSearch solution
             @ Cautions.ofConstants solution
@@ -144,3 +169,21 @@ let fit (watch: Watch) (model: Model) (prepared: Prepared) : Fit =
 
         complete (at zeta) prepared found (Some choice) (changed @ notes)
     | _ -> complete model prepared None None []
+
+/// The same fits with one method of integration. If only some use Laplace's, the others are fitted again with it, so that
+/// its error cancels between them.
+let integratedAlike (fits: Fit list) : Fit list =
+    let byLaplace (fit: Fit) =
+        [ for factor, optimum in List.indexed fit.Solution.Optima do
+              for integrated in Option.toList optimum.Integrated -> factor, integrated.Integral.IsByLaplace ]
+
+    let methods = fits |> List.collect byLaplace
+    let differs (factor: int, isLaplace: bool) = List.contains (factor, not isLaplace) methods
+
+    let withLaplace (fit: Fit) =
+        if List.forall snd (byLaplace fit) then
+            fit
+        else
+            complete { fit.Model with Integration = Some Integration.Laplace } fit.Prepared None fit.ZetaChoice []
+
+    if List.exists differs methods then List.map withLaplace fits else fits

@@ -26,11 +26,16 @@ let private ofTerm (part: string) (rival: string option) (design: Design) (weigh
     if Array.contains Design.interceptName term.Effects then
         for own in design.Terms do
             match own.Variables with
-            | [ Expression.Function(("factor" | "C"), [ _, variable ]) ]
-            | [ variable ] when Expression.label variable = term.Group && own.Names.Length >= levels.Length - 1 ->
+            | [ variable ] when Schema.isGrouping term.Group variable && own.Names.Length >= levels.Length - 1 ->
+                let slopes = term.Effects |> Array.except [ Design.interceptName ] |> String.concat " + "
+
                 refuse
                     term
-                    $"'{term.Group}' is both a fixed factor and the group of {term.Label} in the {part} part, which leaves that no variance. Remove one of the two."
+                    ($"'{term.Group}' is both a fixed factor and the group of {term.Label} in the {part} part, which leaves that no variance. "
+                     + (if slopes = "" then
+                            "Remove one of the two."
+                        else
+                            $"Remove the factor, or keep the random slopes alone, as in (0 + x | {term.Group})."))
             | _ -> ()
 
 let private ofSeries (term: LatentTerm) (gaps: int[]) : unit =

@@ -159,6 +159,7 @@ module internal Preparation =
             if weights.IsNone && frame.Rows.Length <= parameters then
                 tooFew $"needs more rows than its {parameters} parameters"
 
+        let schema, fixedGroups = Schema.withoutFixedGroups (fun variable -> variables[variable].IsCategories) schema
         SmoothEncoding.learn variables frame.Rows.Length weights schema.Parts
         let designs = LatentEncoding.build variables frame.Rows.Length admit schema.Parts
 
@@ -199,7 +200,14 @@ module internal Preparation =
             |> List.collect Expression.constants
             |> List.filter (fun word -> Constants.isKnown word && not (hasColumn table word))
 
-        let notes = selection.Notes @ responseNotes @ identifiers () @ DataNotes.spellings frame @ variables.Notes
+        let notes =
+            selection.Notes
+            @ responseNotes
+            @ identifiers ()
+            @ DataNotes.spellings frame
+            @ variables.Notes
+            @ [ for group in fixedGroups ->
+                    $"'{group}' is a fixed factor, which leaves (1 | {group}) no variance, so that term is left out. The groups within it stay random." ]
 
         { Schema =
             { schema with

@@ -1,6 +1,26 @@
 /// What to write in place of what the formula language lacks.
 module internal PLreg.Core.Advice
 
+let private series = "The one kind of series is ar1(time | group), whose times may be unevenly spaced."
+
+/// For glmmTMB's covariance structures, which are written name(effects | group).
+let private insteadOfStructure (name: string) : string option =
+    match name with
+    | "ou"
+    | "toep"
+    | "homtoep"
+    | "hetar1" -> Some series
+    | "exp"
+    | "gau"
+    | "mat" -> Some "For a spatial effect write s(x, z), and for one in time ar1(time | group)."
+    | "us"
+    | "rr" -> Some "For correlated random effects, write (effects | group)."
+    | "diag"
+    | "homdiag" -> Some "For uncorrelated random effects, write (effects || group)."
+    | "cs"
+    | "homcs" -> Some "For equally correlated effects of a factor f, write (1 | group/f)."
+    | _ -> None
+
 /// For functions that people know from R and Python.
 let instead (name: string) : string option =
     match name with
@@ -15,6 +35,18 @@ let instead (name: string) : string option =
     | "rcs"
     | "pspline" -> Some "Write s(x), or a spline with fixed degrees of freedom, such as ns(x, 4)."
     | "ar1" -> Some "Add it to a part of the formula by itself, as in y ~ x + ar1(week | pond)."
+    | "mo" ->
+        Some "There are no monotonic effects. Write factor(x) for an effect of each level, or s(x) for a smooth curve."
+    | "gp" -> Some "For a smooth curve or surface, write s(x) or s(x, z)."
+    | "ar"
+    | "ma"
+    | "arma"
+    | "corAR1"
+    | "corCAR1" -> Some series
+    | "Error"
+    | "random"
+    | "re"
+    | "gr" -> Some "For a random effect of a group g, write (1 | g)."
     | "Surv" -> Some "For a censored response write interval(lower, upper), with a bound as the open end."
     | "cbind" -> Some "The response is one proportion: for cbind(a, b), write a / (a + b)."
     | "ordered"
@@ -61,6 +93,8 @@ let unsupported (expression: Expression) (remedy: string) : 'T =
 /// Refuses the first such function, before its arguments are looked for among the columns.
 let rec check (expression: Expression) : unit =
     match expression with
+    | Expression.Function(name, (None, Infix(_, [ "|", _ ])) :: _) when (insteadOfStructure name).IsSome ->
+        unsupported expression (insteadOfStructure name).Value
     | Expression.Function(name, _) -> instead name |> Option.iter (unsupported expression)
     | _ -> ()
 

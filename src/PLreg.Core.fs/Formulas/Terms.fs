@@ -20,8 +20,8 @@ and [<NoComparison>] internal LatentSyntax =
     /// Without a group, each row has effects of its own.
     | Grouped of effects: Terms * group: Expression list * correlated: bool
     | Smoothed of smooth: SmoothSyntax
-    /// `ar1(time | a:b)`. Without a group, all rows are one series.
-    | Serial of time: Expression * group: Expression list
+    /// `ar1(time | a:b)`. Without a group, all rows are one series. The time may have been written as a factor.
+    | Serial of time: Expression * group: Expression list * asFactor: bool
 
 /// Expands R's model operators. A term is the sorted list of its variables' numbers, in order of first appearance.
 [<Sealed>]
@@ -92,8 +92,8 @@ type private Expansion(dot: string list) =
         match sides with
         | Some({ Products = [ [ time ] ]; Offsets = []; Latent = [] }, [ group ]) ->
             match time with
-            | Expression.Function(("factor" | "numFactor"), [ None, time ])
-            | time -> Serial(time, group)
+            | Expression.Function(("factor" | "numFactor"), [ None, time ]) -> Serial(time, group, true)
+            | time -> Serial(time, group, false)
         | _ ->
             Expression.refuse
                 whole
@@ -200,6 +200,8 @@ type private Expansion(dot: string list) =
           Latent = latent |> Seq.distinct |> Seq.toList }
 
 module internal Terms =
+    let interceptOnly: Terms = { Intercept = true; Products = []; Offsets = []; Latent = [] }
+
     /// `dot` is the columns that '.' stands for.
     let expand (dot: string list) (part: Expression) : Terms = Expansion(dot).Of part
 
@@ -217,13 +219,13 @@ module internal Terms =
         [ for term in terms.Latent do
               match term with
               | Grouped(_, group, _) -> yield! group
-              | Serial(time, group) -> yield! time :: group
+              | Serial(time, group, _) -> yield! time :: group
               | Smoothed smooth -> yield! smooth.Groups ]
 
     let times (terms: Terms) : Expression list =
         [ for term in terms.Latent do
               match term with
-              | Serial(time, _) -> time
+              | Serial(time, _, _) -> time
               | _ -> () ]
 
     let smooths (terms: Terms) : SmoothSyntax list =

@@ -17,6 +17,11 @@ type Candidate =
 /// Compares families on one formula.
 [<RequireQualifiedAccess>]
 module Comparison =
+    /// The same fits with one method of integration, so that their likelihoods and AICs compare. If only some use Laplace's
+    /// method, the others are fitted again with it. `Tests.nested` does this by itself.
+    let integratedAlike (fits: Fit list) : Result<Fit list, Problem> =
+        Refuse.attempt (fun () -> Fitting.integratedAlike fits)
+
     /// Fits each generator with λ estimated, with λ = 1 (GJS) and with λ = 0 (log-log), choosing ζ by Υ, and beta
     /// regression. The model gives everything but the family and λ. The best AIC comes first, and failed fits last.
     let families (watch: Watch) (table: Table) (model: Model) : Result<Candidate list, Problem> =
@@ -45,7 +50,7 @@ module Comparison =
 
             let fits =
                 Work.init model.Threads models.Length (fun turn ->
-                    tally.Run(fun () -> Refuse.attempt (fun () -> fit (snd models[turns[turn]]))))
+                    tally.Run(fun () -> Refuse.isolated (fun () -> fit (snd models[turns[turn]]))))
                 |> Array.permute (Array.get turns)
 
             let succeeded = fits |> Array.choose Result.toOption

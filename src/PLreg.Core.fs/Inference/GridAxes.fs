@@ -37,11 +37,9 @@ module internal GridAxes =
         |> Array.tryFindIndex (fun axis -> List.contains name axis.Aliases)
         |> Option.orElse (axes |> Array.tryFindIndex (_.Aliases >> isCalled name))
 
-    /// Each level stands on a row that has it, which keeps an id's digits and the order of day and month.
-    let private ofLevels (frame: Lookup.Frame) (names: string list) (factor: Factor) (levels: string[]) : GridAxis =
-        let examples = Dictionary<string, int>()
-        factor.Codes |> Array.iteri (fun row code -> if code >= 0 then examples[factor.Levels[code]] <- row)
-        let rows = levels |> Array.map (fun level -> examples[level])
+    /// From each level with a row that has it.
+    let private ofLevels (frame: Lookup.Frame) (names: string list) (examples: (string * int)[]) : GridAxis =
+        let levels, rows = Array.unzip examples
 
         { Name = names.Head
           Aliases = names
@@ -124,9 +122,8 @@ module internal GridAxes =
         let frame = fit.Prepared.Frame
         let column = frame.Columns[name]
 
-        match Roles.levels fit.State.Schema frame name with
-        | Some levels ->
-            Option.foldBack onlyLevels given (ofLevels frame [ name ] (Factors.ofColumn name column) levels)
+        match Roles.examples fit.State.Schema frame name with
+        | Some examples -> Option.foldBack onlyLevels given (ofLevels frame [ name ] examples)
         | None ->
             let values = Roles.measure frame name
             let known = values |> Array.filter (Double.IsNaN >> not)
@@ -175,9 +172,12 @@ module internal GridAxes =
                 | Name _, _ -> None
                 | _, Categories factor ->
                     let levels = Design.pick (Factors.present factor.Codes factor.Levels.Length) factor.Levels
+                    let rows = Factors.examples factor
                     let aliases = label :: (if names.Length = 1 then spellings names.Head else [])
 
-                    { ofLevels frame names factor levels with Name = label; Aliases = aliases }
+                    { ofLevels frame names [| for level in levels -> level, rows[level] |] with
+                        Name = label
+                        Aliases = aliases }
                     |> Option.foldBack onlyLevels (givenTo [ label ] readers.Keys)
                     |> Some
                 | _ -> None

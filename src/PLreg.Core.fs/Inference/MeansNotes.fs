@@ -51,7 +51,13 @@ let ofFollowers (fit: Fit) (axes: GridAxis[]) (variables: Expression list) : str
             [ for axis in axes do
                   if axis.Kind.IsMean then axis.Name ]
 
-    [ for variable in List.distinct variables do
+    [ for axis in axes do
+          for name, _ in axis.Columns do
+              let missing = (Lookup.missingRows fit.Prepared.Frame.Columns[name]).Length
+
+              if missing > 0 && not axis.Kind.IsLevels then
+                  $"""The means are for rows that have a value of '{name}', and not for the {Words.count missing "row"} without one."""
+      for variable in List.distinct variables do
           match Expression.names variable |> List.tryFind atMeans.Contains with
           | Some name when not variable.IsName && evaluated[variable].IsCategories ->
               $"'{Expression.label variable}' is not averaged, but has the level that the mean of '{name}' gives it. To average it, make it a column of its own."

@@ -63,23 +63,21 @@ module Tests =
     let private beyondNoise (noise: float) (statistic: float) : float =
         if statistic < 1e-9 + 20.0 * noise then 0.0 else statistic
 
-    /// Whether Laplace's error is in only one of two integrals. On a normal integrand it has none, and nothing needs to cancel.
-    let private integralsDiffer (full: Fit) (reduced: Fit) : bool =
-        let noise = full.Solution.Noise + reduced.Solution.Noise
+    /// The two fits with one method of integration, and a note if that took a refit.
+    let private comparable (full: Fit) (reduced: Fit) : Fit * Fit * string list =
+        let alike = Fitting.integratedAlike [ full; reduced ]
 
-        let errs (optimum: Optimum) =
-            match optimum.Integrated with
-            | Some { Integral = ByLaplace error } -> not (abs error.Value <= noise)
-            | _ -> false
-
-        Option.map2 (<>) full.Integration reduced.Integration = Some true
-        && List.exists errs (full.Solution.Optima @ reduced.Solution.Optima)
+        alike[0],
+        alike[1],
+        [ if not (obj.ReferenceEquals(alike[0], full) && obj.ReferenceEquals(alike[1], reduced)) then
+              "One model is integrated by Laplace's method, so the other is fitted again with it for this test, and its error cancels." ]
 
     /// Likelihood-ratio and Wald tests. The models must be nested, and fitted to the same rows with the same ζ.
     /// To test a value of λ, fix it in the reduced model.
     let nested (full: Fit) (reduced: Fit) : Result<NestedTests, Problem> =
         Refuse.attempt (fun () ->
             let subspace = Nesting.subspace full reduced
+            let full, reduced, refitted = comparable full reduced
 
             let penalized = [ full.Solution; reduced.Solution ] |> List.exists _.IsPenalized
 
@@ -116,8 +114,7 @@ module Tests =
                   elif boundaries > 1 then
                       $"{boundaries} parameters are on their boundary, so the p-value comes from a binomial mixture of χ² with {degrees - boundaries} to {degrees} "
                       + "degrees of freedom. That is exact only if their estimates are independent."
-                  if integralsDiffer full reduced then
-                      "One model is integrated by quadrature and the other by Laplace's method, whose error then enters the ratio. Use --integration laplace for both, so that it cancels."
+                  yield! refitted
                   if ratio < -1e-6 - 20.0 * noise then
                       let cause =
                           if penalized then
@@ -159,6 +156,7 @@ module Tests =
         Refuse.attempt (fun () ->
             Nesting.subspace full reduced |> ignore
             Nesting.variancesDropped full reduced |> ignore
+            let full, reduced, _ = comparable full reduced
 
             if full.Model.Covariance <> Covariance.Observed then
                 Refuse.because

@@ -15,8 +15,7 @@ open PLreg.AutoDiff.Lanes
 /// The decrement at which modes are exact enough for differences of the score.
 let modeTolerance (mixed: Mixed) : float = 1e-14 * max 1.0 (float mixed.Inner.Arrangement.Pattern.Size / 100.0)
 
-/// The curvature that enters the determinant. At a kink the observed one is nothing for most rows and unbounded for a
-/// few, so its expectation stands in, which has no cross terms.
+/// The curvature that enters the determinant. One that stands in for the observed has no cross terms.
 let private curvature
     (likelihood: RowLikelihood)
     (by: Jet -> Jet -> Jet)
@@ -27,21 +26,23 @@ let private curvature
     : Jet =
     let observed () = -(by (by (likelihood.LogDensity(y, eta)) eta[b]) eta[a])
 
-    if not likelihood.Kinked then observed ()
-    elif max a b < likelihood.Width then likelihood.ExpectedCurvature by y eta eta[a] eta[b]
-    elif a <> b then Jet.Zero
-    else Jet.IfLess(observed (), 0.0, Jet.Zero, observed ())
+    match likelihood.SmoothCurvature with
+    | None -> observed ()
+    | Some smooth when max a b < likelihood.Width -> smooth by y eta eta[a] eta[b]
+    | Some _ when a <> b -> Jet.Zero
+    | Some _ -> Jet.IfLess(observed (), 0.0, Jet.Zero, observed ())
 
 /// The factor of the matrix whose determinant is taken.
 let determinantFactor (mode: Mode) : Cholesky option =
     let model = mode.Point.Model
     let likelihood = model.Likelihood
 
-    if likelihood.Kinked then
+    match likelihood.SmoothCurvature with
+    | Some smooth ->
         let ofPart (part: int) =
             let root (by: Jet -> Jet -> Jet) (_: Jet) (y: Jet) (eta: Jet[]) (_: Jet[]) =
                 if part = 0 then
-                    likelihood.ExpectedRoots by y eta
+                    likelihood.Roots smooth by y eta
                 else
                     eta
                     |> Array.mapi (fun a _ -> if a = part then sqrt (curvature likelihood by y eta a a) else Jet.Zero)
@@ -58,8 +59,7 @@ let determinantFactor (mode: Mode) : Cholesky option =
 
         Prior.addInformation mode.Prior matrix
         Cholesky.factor [||] matrix
-    else
-        Some mode.Factor
+    | None -> Some mode.Factor
 
 /// Outputs, each weighted: for every predictor the slope of ℓ − ½ Σ leverage · curvature, and then its observed
 /// curvature with each active predictor.

@@ -45,7 +45,15 @@ let private build (plain: Law) (curve: Curve option) (observation: Observation) 
         match plain.Kind with
         | PowerLogitKind law ->
             Some(fun by y eta ->
-                Observed.expectedCurvature plain law observation observed (cuts eta) by y (withData eta))
+                Observed.curvature
+                    plain.Likelihood.ExpectedCurvature
+                    law
+                    observation
+                    observed
+                    (cuts eta)
+                    by
+                    y
+                    (withData eta))
         | GeneralKind _ -> None
 
     let ofPoint: ExpectedCurvature =
@@ -55,6 +63,13 @@ let private build (plain: Law) (curve: Curve option) (observation: Observation) 
             else
                 Jet.Magnitude(by (by (plain.LogDensity y (withData eta)) own) other)
 
+    // An interval's probability is smooth whatever the density.
+    let rounded (curvature: ExpectedCurvature) : ExpectedCurvature option =
+        match plain.Kind with
+        | PowerLogitKind law when observation <> Intervals ->
+            Some(fun by y eta -> Observed.curvature curvature law observation observed (cuts eta) by y (withData eta))
+        | _ -> None
+
     let likelihood =
         RowLikelihood(
             count,
@@ -63,7 +78,8 @@ let private build (plain: Law) (curve: Curve option) (observation: Observation) 
             Array.append observed read,
             (fun y eta -> Observed.logLikelihood plain observation observed y (withData eta) (cuts eta)),
             expected,
-            ?edgeCurvature = (if observation = Intervals then Some ofPoint else None)
+            ?edgeCurvature = (if observation = Intervals then Some ofPoint else None),
+            roundedCurvature = lazy (plain.Likelihood.SmoothCurvature |> Option.bind rounded)
         )
 
     let kind =

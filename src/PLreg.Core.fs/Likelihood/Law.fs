@@ -168,7 +168,16 @@ module internal Law =
             let z = standardize y eta
             information * by z own * by z other
 
-        let likelihood = RowLikelihood(last + 1, 1, Array.head, [||], logDensity, Some expectedCurvature)
+        /// A cusp in the curvature would give Laplace's determinant a peak for each row, where the integral averages it away.
+        let roundedCurvature (width: float) (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) (own: Jet) (other: Jet) =
+            let z = standardize y eta
+            let bend (at: Jet) = by (by (generator.Law.LogDensity at) at) at
+            -Jet.Lift(bend, sqrt (z * z + width * width)) * by z own * by z other
+
+        let rounded = lazy (if shaped.IsNone then Option.map roundedCurvature generator.CurvatureRounding else None)
+
+        let likelihood =
+            RowLikelihood(last + 1, 1, Array.head, [||], logDensity, Some expectedCurvature, roundedCurvature = rounded)
 
         let kind =
             { Generator = generator

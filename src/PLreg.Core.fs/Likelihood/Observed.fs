@@ -52,17 +52,17 @@ let logLikelihood (plain: Law) (observation: Observation) (data: Jet[]) (y: Jet)
         let ofPoint = plain.LogDensity (PowerLogit.withinBounds lower) eta + log width
         Jet.IfLess(Jet.Zero, width, ofPoint, plain.LogProbability.Value (lower, upper) eta)
 
-/// A power logit law's expected curvature. A bound tells what its probability does. An interval tells the share of a point's
+/// A power logit law's expected curvature, from a point's. A bound tells what its probability does. An interval tells the share of a point's
 /// information that it would under the normal generator, which is smooth in the parameters where the density is not.
-let expectedCurvature
-    (plain: Law)
+let curvature
+    (plain: ExpectedCurvature)
     (law: PowerLogitLaw)
     (observation: Observation)
     (data: Jet[])
     (cuts: Jet[])
     : ExpectedCurvature =
     fun by y eta own other ->
-        let ofPoint = plain.Likelihood.ExpectedCurvature by y eta
+        let ofPoint = plain by y eta
 
         match observation with
         | Ordered boundaries ->

@@ -46,7 +46,8 @@ type internal RowLikelihood
         further: Jet[],
         logDensity: Jet -> Jet[] -> Jet,
         expectedCurvature: ExpectedCurvature option,
-        ?edgeCurvature: ExpectedCurvature
+        ?edgeCurvature: ExpectedCurvature,
+        ?roundedCurvature: Lazy<ExpectedCurvature option>
     ) =
     let response, weight = Graph.variable (), Graph.variable ()
     let predictors, data = Array.init count (fun _ -> Graph.variable ()), Array.append [| response |] further
@@ -109,11 +110,11 @@ type internal RowLikelihood
     /// For an interval, the curvature at its edges, which does not show while the predictor lies well within it.
     member _.EdgeCurvature: ExpectedCurvature option = edgeCurvature
 
-    /// For each of the first part's predictors, its entry in the vector whose outer product is the expected curvature.
-    member this.ExpectedRoots (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) : Jet[] =
+    /// For each of the first part's predictors, its entry in the vector whose outer product is such a curvature.
+    member _.Roots (curvature: ExpectedCurvature) (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) : Jet[] =
         Array.take width eta
         |> Array.map (fun own ->
-            let root = sqrt (this.ExpectedCurvature by y eta own own)
+            let root = sqrt (curvature by y eta own own)
             if width = 1 then root else Jet.IfLess(by (first eta) own, 0.0, -root, root))
 
     /// At this likelihood's own variables it is the recorded formula, whose functions of the response are computed once.
@@ -124,6 +125,11 @@ type internal RowLikelihood
             logDensity y eta
 
     member _.Kinked: bool = kinked
+
+    /// What stands in for the first part's observed curvature in Laplace's determinant, where that is not smooth in the residual.
+    /// At a kink it is nothing for most rows and unbounded for a few, so its expectation does.
+    member this.SmoothCurvature: ExpectedCurvature option =
+        if kinked then Some this.ExpectedCurvature else roundedCurvature |> Option.bind _.Value
 
     /// The response and the further data, then the functions of them that the programs read.
     member _.Data(threads: int, columns: float[][]) : float[][] =

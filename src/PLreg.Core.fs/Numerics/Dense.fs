@@ -123,10 +123,14 @@ let solve (factor: float[][]) (b: float[]) : float[] =
 
 let unit (size: int) (index: int) : float[] = Array.init size (fun i -> if i = index then 1.0 else 0.0)
 
-/// Eigenvalues and eigenvectors of a symmetric matrix, least first.
+/// Eigenvalues and eigenvectors of a symmetric matrix, least first. All are NaN unless the squares of its entries are finite,
+/// since Math.NET would throw.
 let eigen (matrix: float[][]) : (float * float[])[] =
-    let decomposition = Matrix<float>.Build.DenseOfRowArrays(matrix).Evd Symmetricity.Symmetric
+    if System.Double.IsFinite(matrix |> Array.sumBy (fun row -> dot row row)) then
+        let decomposition = Matrix<float>.Build.DenseOfRowArrays(matrix).Evd Symmetricity.Symmetric
 
-    Array.init matrix.Length (fun i ->
-        decomposition.EigenValues[i].Real, decomposition.EigenVectors.Column(i).ToArray())
-    |> Array.sortBy fst
+        Array.init matrix.Length (fun i ->
+            decomposition.EigenValues[i].Real, decomposition.EigenVectors.Column(i).ToArray())
+        |> Array.sortBy fst
+    else
+        Array.create matrix.Length (nan, Array.create matrix.Length nan)

@@ -65,13 +65,15 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
         elif not ofMedian && state.Model.Family.IsBetaFamily then List.removeAt width all
         else all
 
-    /// Each column, whether it has a slope, and the levels that it is set to.
+    /// Each column, whether it has a slope, and the levels that it is set to, each with a row that has it.
     let columns =
         [ for name in inCurve @ List.collect Terms.covariates parts |> List.collect Expression.names |> List.distinct do
-              match Roles.levels state.Schema frame name, frame.Columns[name].Cells with
+              match Roles.examples state.Schema frame name, frame.Columns[name].Cells with
               // Each level's change takes a pass over all the rows.
               | Some levels, _ -> name, false, (if levels.Length > Limits.columns then [||] else levels)
-              | None, Numbers values -> name, true, defaultArg (Roles.twoValues values) [||]
+              | None, Numbers values ->
+                  let pair = defaultArg (Roles.twoValues values) [||]
+                  name, true, [| for value in pair -> Words.exact value, Array.IndexOf(values, value) |]
               | None, _ -> name, true, [||] ]
 
     let slopes = columns |> List.filter (fun (_, hasSlope, _) -> hasSlope) |> List.length
@@ -158,8 +160,8 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
         | Error reason -> effect, Some $"'{name}' has no average effect on the {target}: {reason}"
 
     /// The average with a column at one level throughout.
-    let atLevel (name: string) (level: string) : Result<Average, string> =
-        let column = Factors.constant frame.Columns[name] fit.RowsUsed level
+    let atLevel (name: string) (level: string, example: int) : Result<Average, string> =
+        let column = Column.select (Array.create fit.RowsUsed example) frame.Columns[name]
 
         Refuse.attempt (fun () -> Forecast.onFrame state { frame with Columns = frame.Columns.Add(name, column) })
         |> Result.mapError (fun problem ->
@@ -174,7 +176,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
                 |> Ok)
 
     /// The change from the first level to each other.
-    let changes (name: string) (levels: string[]) =
+    let changes (name: string) (levels: (string * int)[]) =
         let reference = lazy atLevel name levels[0]
 
         let from (before: Average) (after: Average) =
@@ -183,7 +185,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
         [ for level in levels[1..] ->
               reference.Value
               |> Result.bind (fun before -> atLevel name level |> Result.map (from before))
-              |> describe name (Some level) ]
+              |> describe name (Some(fst level)) ]
 
     /// The chain rule through each predictor. A coefficient moves both the predictor and the predictor's slope.
     let averageSlope (rates: Predictors) : Average =
@@ -236,7 +238,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
                 Some $"The median is on a bound in every row, so '{name}' does not move it. Use the effect on the mean."
             | found -> found
 
-    let explain (name: string, hasSlope: bool, levels: string[]) : ExplainedEffect list =
+    let explain (name: string, hasSlope: bool, levels: (string * int)[]) : ExplainedEffect list =
         if not hasSlope && levels.Length = 0 then
             let effect, note =
                 describe
@@ -255,7 +257,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
                     let size = Words.significant 4 change.Estimate
 
                     Some
-                        $"'{name}' has only two values, so its change says more than its slope: from {levels[0]} to {levels[1]} the {target} changes by {size} on average."
+                        $"'{name}' has only two values, so its change says more than its slope: from {fst levels[0]} to {fst levels[1]} the {target} changes by {size} on average."
                 | _ -> Option.bind snd change
 
             let notes = List.choose id [ note; aside ] |> List.distinct

@@ -85,8 +85,11 @@ module internal LatentRows =
     let private neighbourStrands (rows: LatentRows) (series: SeriesRows) : Strand[] =
         let near = Design.pick rows.Own.Codes series.Neighbours
 
-        [| { Codes = near |> Array.map _.Left; Values = near |> Array.map _.LeftWeight }
-           { Codes = near |> Array.map _.Right; Values = near |> Array.map _.RightWeight } |]
+        let weighted (weight: Between -> float) =
+            near |> Array.mapi (fun row own -> weight own * Design.entry rows.Own.Values[0] row)
+
+        [| { Codes = near |> Array.map _.Left; Values = weighted _.LeftWeight }
+           { Codes = near |> Array.map _.Right; Values = weighted _.RightWeight } |]
 
     /// The fitted coefficients' columns, which are 0 in the rows of a new group.
     let asTerm (rows: LatentRows) : Term =

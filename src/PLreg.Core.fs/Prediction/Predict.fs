@@ -6,6 +6,38 @@ open System
 /// which is NaN or None where a covariate is missing.
 [<RequireQualifiedAccess>]
 module Predict =
+    /// The columns that only say which group or time a row belongs to.
+    let private groupings (schema: Schema) : string list =
+        Schema.covariates schema |> List.except (Schema.covariates (Schema.withoutGroups schema))
+
+    let private withoutGroups = "To predict over the distribution of the groups, add --population."
+
+    /// The rows for which the model can predict.
+    let private frameOf (table: Table) (model: FittedModel) : Lookup.Frame =
+        let schema = model.State.Schema
+
+        match Refuse.attempt (fun () -> Schema.frame schema table) with
+        | Ok frame -> frame
+        | Error({ Kind = ProblemKind.UnknownColumn; Columns = [ name ] } as problem) when
+            List.contains name (groupings schema)
+            ->
+            Refuse.at problem.Kind problem.Columns [] $"{problem.Message} {withoutGroups}"
+        | Error problem -> raise (RefusalException problem)
+
+    /// Says which columns leave rows without a prediction.
+    let private missingNotes (table: Table) (model: FittedModel) (frame: Lookup.Frame) : string list =
+        let schema, predicted = model.State.Schema, Collections.Generic.HashSet frame.Rows
+
+        [ for name in Schema.covariates schema do
+              let rows =
+                  Lookup.missingRows (Lookup.column table name)
+                  |> Array.map ((+) 1)
+                  |> Array.filter (predicted.Contains >> not)
+
+              if rows.Length > 0 then
+                  $"'{name}' is missing in {Words.rows rows}, so there is no prediction there."
+                  + (if List.contains name (groupings schema) then " " + withoutGroups else "") ]
+
     let private each
         (table: Table)
         (model: FittedModel)
@@ -13,7 +45,7 @@ module Predict =
         (compute: Predictors -> 'T[])
         : Result<'T[], Problem> =
         Refuse.attempt (fun () ->
-            let frame = Schema.frame model.State.Schema table
+            let frame = frameOf table model
             let results = Array.create table.RowCount missing
 
             Forecast.onFrame model.State frame
@@ -35,7 +67,7 @@ module Predict =
     /// What a reader of the predictions for a table should know, such as that some of its groups are new.
     let notes (table: Table) (model: FittedModel) : Result<string list, Problem> =
         Refuse.attempt (fun () ->
-            let frame = Schema.frame model.State.Schema table
+            let frame = frameOf table model
 
             let terms =
                 if model.State.Population then [||] else Array.concat (Forecast.onFrame model.State frame).Latent
@@ -59,7 +91,8 @@ module Predict =
                   | rows ->
                       $"{term.Own.Label} was not fitted at the time of {Words.rows rows}. "
                       + "Those rows are forecast from the nearest times of their series, with intervals that widen with the distance."
-              yield! Smooths.rangeNotes model.State frame ]
+              yield! Smooths.rangeNotes model.State frame
+              if frame.Rows.Length < table.RowCount then yield! missingNotes table model frame ]
             |> List.distinct)
 
     /// The quantile with this probability below it. Two of them make a prediction interval.

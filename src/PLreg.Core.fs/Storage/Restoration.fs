@@ -183,6 +183,8 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
     let schema =
         { Schema.create formula curve (List.ofArray saved.Dot) with Learned = learned }
         |> Schema.withRandomSlopes (SmoothEncoding.slopeKey >> learned.ContainsKey)
+        |> Schema.withoutFixedGroups (Expression.label >> learned.TryFind >> Option.exists _.IsLevels)
+        |> fst
 
     let noRows =
         Lookup.frame (Map [ for name in Schema.covariates schema -> name, Column(name, Numbers [||]) ]) 0 [||]

@@ -16,8 +16,20 @@ type internal Timeline =
     {
         /// Each label's days, or NaN. There are several readings when day and month cannot be told apart.
         Readings: float[] list
+        /// Each label's time zone, in days ahead of UTC, or NaN if it has none. The readings are in UTC.
+        Zones: float[]
         IsDuration: bool
     }
+
+    member this.HasZones: bool = Array.exists Double.IsFinite this.Zones
+
+    /// The readings by the clock and the calendar of each label's own zone.
+    member this.AsWritten: float[] list =
+        // A time that is exact in its zone would be a little off after going to UTC and back.
+        let local (days: float) (zone: float) =
+            if Double.IsNaN zone then days else Math.Round((days + zone) * 864e5) / 864e5
+
+        [ for days in this.Readings -> Array.map2 local days this.Zones ]
 
 /// Dates and durations as people write them.
 module internal Dates =
@@ -26,7 +38,7 @@ module internal Dates =
     let private datePattern =
         let month, day, year = "(?<name>[a-z]{3,9})\.?", "(?<a>[0-9]{1,2})(st|nd|rd|th)?", "(?<c>[0-9]{4}|[0-9]{2})"
         let numbers = @"(?<a>[0-9]{4}|[0-9]{1,2})(?<mark>[-./]) ?(?<b>[0-9]{1,2})\k<mark> ?(?<c>[0-9]{4}|[0-9]{1,2})\.?"
-        let zone = "(Z|UTC|GMT|(?<sign>[-+])(?<zone>[01][0-9])(:?(?<part>[0-5][0-9]))?)"
+        let zone = "(?<offset>Z|UTC|GMT|(?<sign>[-+])(?<zone>[01][0-9])(:?(?<part>[0-5][0-9]))?)"
         let named = $@"([a-z]{{3,6}}day, )?({day}\.?[- /]?{month}[-, /]{{0,2}}{year}|{month} {day},? {year})"
 
         lazy
@@ -45,19 +57,19 @@ module internal Dates =
     let private seconds (found: Match) : float =
         3600.0 * amount found "hour" + 60.0 * amount found "minute" + amount found "second"
 
-    /// The time of day in UTC, in days.
-    let private timeOfDay (found: Match) : float =
+    /// In hours ahead of UTC.
+    let private zoneOf (found: Match) : float =
+        (amount found "zone" + amount found "part" / 60.0) * (if found.Groups["sign"].Value = "-" then -1.0 else 1.0)
+
+    /// The time of day less some hours, in days.
+    let private timeOfDay (hours: float) (found: Match) : float =
         let hour, half = amount found "hour", found.Groups["half"].Value.ToLowerInvariant()
         let afternoon = if half = "" then 0.0 else hour % 12.0 - hour + (if half = "p" then 12.0 else 0.0)
-
-        let zone =
-            (amount found "zone" + amount found "part" / 60.0)
-            * (if found.Groups["sign"].Value = "-" then -1.0 else 1.0)
 
         if hour > (if half = "" then 24.0 else 12.0) then
             nan
         else
-            (seconds found + 3600.0 * (afternoon - zone)) / 86400.0
+            (seconds found + 3600.0 * (afternoon - hours)) / 86400.0
 
     let private monthNamed (name: string) : int =
         CultureInfo.InvariantCulture.DateTimeFormat.MonthNames
@@ -98,26 +110,29 @@ module internal Dates =
         else
             Match.Empty
 
-    let private days (order: DateOrder) (found: Match) : float =
+    let private midnight (order: DateOrder) (found: Match) : float =
         let a, b, c = found.Groups["a"].Value, found.Groups["b"].Value, found.Groups["c"].Value
 
-        let day =
-            if not found.Success then nan
-            elif b = "" then dayOf c (monthNamed found.Groups["name"].Value) a
-            elif a.Length = 4 || order = YearFirst then dayOf a (int b) c
-            elif order = DayFirst then dayOf c (int b) a
-            elif a.Length <= 2 then dayOf c (int a) b
-            else nan
+        if not found.Success then nan
+        elif b = "" then dayOf c (monthNamed found.Groups["name"].Value) a
+        elif a.Length = 4 || order = YearFirst then dayOf a (int b) c
+        elif order = DayFirst then dayOf c (int b) a
+        elif a.Length <= 2 then dayOf c (int a) b
+        else nan
 
-        day + timeOfDay found
+    /// In UTC.
+    let private days (order: DateOrder) (found: Match) : float = midnight order found + timeOfDay (zoneOf found) found
 
-    /// A date's days since 1970, or NaN. Eight digits in a row count too, since the order is given.
+    /// A date's days since 1970 in its own zone, or NaN. Eight digits in a row count too, since the order is given.
     let parse (order: DateOrder) (label: string) : float =
-        if label.Length = 8 && String.forall Char.IsAsciiDigit label then
-            let first = if order = YearFirst then 4 else 2
-            days order (shape (label.Insert(first + 2, "-").Insert(first, "-")))
-        else
-            days order (shape label)
+        let found =
+            if label.Length = 8 && String.forall Char.IsAsciiDigit label then
+                let first = if order = YearFirst then 4 else 2
+                shape (label.Insert(first + 2, "-").Insert(first, "-"))
+            else
+                shape label
+
+        midnight order found + timeOfDay 0.0 found
 
     let isDate (label: string) : bool =
         let found = shape label
@@ -143,6 +158,7 @@ module internal Dates =
         let byDay, byMonth, byYear =
             Array.create labels.Length nan, Array.create labels.Length nan, Array.create labels.Length nan
 
+        let zones = Array.create labels.Length nan
         let mutable dotted = true
 
         for index, label in Seq.indexed labels do
@@ -152,6 +168,7 @@ module internal Dates =
                 let mark, settled =
                     found.Groups["mark"].Value, found.Groups["a"].Length = 4 || not found.Groups["b"].Success
 
+                if found.Groups["offset"].Success then zones[index] <- zoneOf found / 24.0
                 byDay[index] <- days DayFirst found
                 byMonth[index] <- if settled then byDay[index] else days MonthFirst found
 
@@ -167,9 +184,10 @@ module internal Dates =
         let best = [ byDay; byMonth; byYear ] |> List.filter (fun values -> count values = most)
 
         if count durations > most then
-            { Readings = [ durations ]; IsDuration = true }
+            { Readings = [ durations ]; Zones = zones; IsDuration = true }
         else
             { Readings = best.Head :: (if dotted then [] else List.filter differs best.Tail)
+              Zones = zones
               IsDuration = false }
 
     let ofDateTime (moment: DateTime) : string =
@@ -184,6 +202,13 @@ module internal Dates =
 
     /// The ISO text of a date, to the millisecond, or null if there is no such date.
     let dateText (days: float) : string = toDateTime days |> Option.map ofDateTime |> Option.toObj
+
+    /// A date in a given order as ISO text that keeps its zone, or null if it is no date.
+    let inIsoOrder (order: DateOrder) (label: string) : string =
+        match dateText (parse order label), (shape label).Groups["offset"].Value with
+        | null, _ -> null
+        | text, "" -> text
+        | text, zone -> text + (if text.Contains 'T' then "" else "T00:00:00") + zone
 
     /// Some days as a date or as a duration, whichever a timeline holds.
     let textOn (timeline: Timeline) (days: float) : string =

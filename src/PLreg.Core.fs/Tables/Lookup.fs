@@ -3,12 +3,13 @@ module internal PLreg.Core.Lookup
 
 open System
 
+/// The number of letters to take out and to put in, whatever their case.
 let private distance (a: string) (b: string) : int =
     let next (previous: int[]) (i: int) =
         let row = Array.create (b.Length + 1) (i + 1)
 
         for j in 1 .. b.Length do
-            let change = if Char.ToLowerInvariant a[i] = Char.ToLowerInvariant b[j - 1] then 0 else 1
+            let change = if Char.ToLowerInvariant a[i] = Char.ToLowerInvariant b[j - 1] then 0 else 2
             row[j] <- min (previous[j - 1] + change) (1 + min previous[j] row[j - 1])
 
         row
@@ -17,12 +18,13 @@ let private distance (a: string) (b: string) : int =
 
 /// " Did you mean …?", or nothing when no choice is near.
 let suggestion (name: string) (choices: string seq) : string =
-    let allowed = min 20 (max 2 (name.Length / 3))
+    // Two thirds of the letters must be shared, or any short name would be near any other.
+    let allowed (choice: string) = min 40 ((name.Length + choice.Length) / 3)
 
     choices
-    |> Seq.filter (fun choice -> name.Length < 200 && abs (choice.Length - name.Length) <= allowed)
+    |> Seq.filter (fun choice -> name.Length < 200 && abs (choice.Length - name.Length) <= allowed choice)
     |> Seq.map (fun choice -> distance name choice, choice)
-    |> Seq.filter (fun (edits, _) -> edits <= allowed)
+    |> Seq.filter (fun (edits, choice) -> edits <= allowed choice)
     |> Seq.sortBy fst
     |> Seq.tryHead
     |> function
@@ -33,7 +35,7 @@ let private matches (table: Table) (name: string) : Column[] =
     let named (spell: string -> string, comparison: StringComparison) =
         table.Columns
         |> Array.filter (fun column ->
-            String.Equals(spell (Spelling.composed column.Name), Spelling.composed name, comparison))
+            String.Equals(spell (Accents.separated column.Name), Accents.separated name, comparison))
 
     match table.Columns |> Array.filter (fun column -> column.Name = name) with
     | [||] ->

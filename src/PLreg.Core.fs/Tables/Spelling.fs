@@ -21,31 +21,26 @@ let logical (label: string) : float option =
     | _ when label.Equals("false", StringComparison.OrdinalIgnoreCase) -> Some 0.0
     | _ -> None
 
-/// Systems differ in how they store accents.
-let composed (name: string) : string =
-    try
-        name.Normalize()
-    with :? ArgumentException ->
-        name
-
-/// Without case, spaces and invisible characters.
+/// Without case, spaces and invisible characters, and with accents stored one way.
 let folded (label: string) : string =
     let shows (c: char) = not (Char.IsWhiteSpace c || Char.GetUnicodeCategory c = UnicodeCategory.Format)
-    (composed (String.filter shows label)).ToLowerInvariant()
+    (Accents.separated (String.filter shows label)).ToLowerInvariant()
 
-/// With the characters that pass for a space or for nothing written as their codes.
+/// With the characters that pass for a space, for nothing or for part of the letter before them written as their codes.
 let revealed (label: string) : string =
     label
     |> String.collect (fun c ->
         match Char.GetUnicodeCategory c with
         | UnicodeCategory.Format
         | UnicodeCategory.Control
+        | UnicodeCategory.NonSpacingMark
         | UnicodeCategory.SpaceSeparator when c <> ' ' -> "<U+" + (int c).ToString("X4", null) + ">"
         | _ -> string c)
 
 /// The name that R's read.csv gives a column.
 let inR (name: string) : string =
-    let dotted = name |> String.map (fun c -> if Char.IsLetterOrDigit c || c = '_' then c else '.')
+    let dotted =
+        name |> String.map (fun c -> if Char.IsLetterOrDigit c || Accents.isAccent c || c = '_' then c else '.')
 
     let starts =
         name <> "" && (Char.IsLetter name[0] || name[0] = '.' && not (name.Length > 1 && Char.IsDigit name[1]))
@@ -85,7 +80,7 @@ let find (levels: string[]) (labels: string[]) : int[] =
     else
         [ places (dates levels) (dates labels)
           exact
-          by (composed >> Some)
+          by (Accents.separated >> Some)
           by value
           places (Array.map rounded levels) (Array.map number labels)
           if Array.forall (logical >> Option.isSome) levels then by truth ]

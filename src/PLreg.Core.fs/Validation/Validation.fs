@@ -156,7 +156,7 @@ module Validation =
                 Work.init model.Threads candidates.Length (fun index ->
                     fits
                     |> Result.bind (List.find (fun own -> own.Label = candidates[index].Label) >> _.Fit)
-                    |> Result.bind (fun fit -> Refuse.attempt (fun () -> score prepared split fold fit)))
+                    |> Result.bind (fun fit -> Refuse.isolated (fun () -> score prepared split fold fit)))
 
             let folds = Work.cancellable watch.Cancellation (fun () -> Array.init split.Count validate)
 

@@ -21,7 +21,7 @@ internal static partial class DateColumns
             example >= 0
             && !(Guessed().Match(text.labels[example]).Groups["dotted"].Success && text.labels.Any(ProvesOrder))
             && Core.ColumnModule.isTimeline(column)
-            && column.Timeline.Readings is [var days]
+            && column.Timeline.AsWritten is [var days]
             && double.IsFinite(days[example])
         )
         {
@@ -45,7 +45,7 @@ internal static partial class DateColumns
     private static Core.Column Rewritten(string name, Core.Cells.Labels text, DateOrder order)
     {
         var given = Bridge.Pick(order, Core.DateOrder.DayFirst, Core.DateOrder.MonthFirst, Core.DateOrder.YearFirst);
-        string?[] dates = Array.ConvertAll(text.labels, label => Core.Dates.dateText(Core.Dates.parse(given, label)));
+        string?[] dates = Array.ConvertAll(text.labels, label => Core.Dates.inIsoOrder(given, label));
         var row = Array.FindIndex(text.codes, code =>
             code >= 0 && dates[code] is null && Core.Dates.isDate(text.labels[code])
         );
