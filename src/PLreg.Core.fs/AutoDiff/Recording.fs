@@ -27,7 +27,7 @@ type internal Recording(count: int, f: Jet[] -> Jet) =
     member _.Fingerprint: string option = outcome |> Result.toOption |> Option.map snd
 
     /// Equal for recordings of the same formula.
-    member this.Key: obj = this.Fingerprint |> Option.fold (fun _ -> box) (box this)
+    member this.Key: obj = this.Fingerprint |> Option.map box |> Option.defaultValue (box this)
 
     /// The formula on other jets.
     member _.Apply(arguments: Jet[]) : Jet =

@@ -54,7 +54,10 @@ let polynomialSlopes (centers: float[]) (norms: float[]) (x: float[]) : float[][
 /// A derivative of all B-splines at a point, by the Cox–de Boor recurrence. The end pieces go on beyond the boundary.
 let private bSplines (degree: int) (knots: float[]) (derivative: int) (x: float) : float[] =
     let last = knots.Length - degree - 2
-    let span = knots |> Array.tryFindIndexBack (fun knot -> knot <= x) |> Option.fold (fun _ -> min last) degree
+
+    let span =
+        knots |> Array.tryFindIndexBack (fun knot -> knot <= x) |> Option.map (min last) |> Option.defaultValue degree
+
     let values = Dense.unit (knots.Length - 1) span
     let share (value: float) (width: float) = if width > 0.0 then value / width else 0.0
 

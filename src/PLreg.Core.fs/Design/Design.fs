@@ -2,7 +2,7 @@ namespace PLreg.Core
 
 /// Columns of which each row has at most one that is not 0.
 [<NoEquality; NoComparison>]
-type internal Strand =
+type internal LevelColumns =
     {
         /// For each row, that column's number within its term, or −1.
         Codes: int[]
@@ -14,8 +14,8 @@ type internal Strand =
 type internal TermColumns =
     /// The intercept is an empty array. A plain numeric term shares its array with the table.
     | DenseColumns of columns: float[][]
-    /// A factor of many levels, or an interaction with one: a strand for each combination of the numeric variables.
-    | IndexedColumns of strands: Strand[]
+    /// A factor of many levels, or an interaction with one: a set of level columns for each combination of the numeric variables.
+    | IndexedColumns of byLevel: LevelColumns[]
 
 /// One term of a formula's part, on some rows.
 [<NoEquality; NoComparison>]
@@ -64,15 +64,15 @@ type internal LatentTerm =
 type internal Design(terms: Term[], offset: float[] option, latent: LatentTerm[]) =
     let starts = terms |> Array.scan (fun start term -> start + term.Names.Length) 0
     let names = lazy (terms |> Array.collect _.Names)
-    let dense, strands = ResizeArray<int * float[]>(), ResizeArray<int * Strand>()
+    let dense, byLevel = ResizeArray<int * float[]>(), ResizeArray<int * LevelColumns>()
 
     do
         for index in 0 .. terms.Length - 1 do
             match terms[index].Columns with
             | DenseColumns columns -> columns |> Array.iteri (fun j column -> dense.Add(starts[index] + j, column))
-            | IndexedColumns found -> found |> Array.iter (fun strand -> strands.Add(starts[index], strand))
+            | IndexedColumns found -> found |> Array.iter (fun levelColumns -> byLevel.Add(starts[index], levelColumns))
 
-    let dense, strands = dense.ToArray(), strands.ToArray()
+    let dense, byLevel = dense.ToArray(), byLevel.ToArray()
 
     new(terms: Term[], offset: float[] option) = Design(terms, offset, [||])
 
@@ -90,8 +90,8 @@ type internal Design(terms: Term[], offset: float[] option, latent: LatentTerm[]
     /// The dense columns, each with the place of its coefficient.
     member _.Dense: (int * float[])[] = dense
 
-    /// The strands, each with the place of its term's first coefficient.
-    member _.Strands: (int * Strand)[] = strands
+    /// The level columns, each with the place of its term's first coefficient.
+    member _.ByLevel: (int * LevelColumns)[] = byLevel
 
     /// Its working coordinates, which `Coordinates` keeps here for the next fit to the same design.
     member val Coordinates: obj option = None with get, set
@@ -113,8 +113,8 @@ module internal Design =
     let inline pick (rows: int[]) (column: 'T[]) : 'T[] =
         if column.Length = 0 then column else rows |> Array.map (fun row -> column[row])
 
-    let pickStrand (rows: int[]) (strand: Strand) : Strand =
-        { Codes = pick rows strand.Codes; Values = pick rows strand.Values }
+    let pickLevelColumns (rows: int[]) (levelColumns: LevelColumns) : LevelColumns =
+        { Codes = pick rows levelColumns.Codes; Values = pick rows levelColumns.Values }
 
     let selectLatent (rows: int[]) (term: LatentTerm) : LatentTerm =
         { term with Codes = pick rows term.Codes; Values = Array.map (pick rows) term.Values }
@@ -123,7 +123,8 @@ module internal Design =
         let onRows (term: Term) =
             match term.Columns with
             | DenseColumns columns -> { term with Columns = DenseColumns(Array.map (pick rows) columns) }
-            | IndexedColumns strands -> { term with Columns = IndexedColumns(Array.map (pickStrand rows) strands) }
+            | IndexedColumns byLevel ->
+                { term with Columns = IndexedColumns(Array.map (pickLevelColumns rows) byLevel) }
 
         Design(
             Array.map onRows design.Terms,
@@ -136,9 +137,9 @@ module internal Design =
         for place, column in design.Dense do
             visit place (entry column row)
 
-        for first, strand in design.Strands do
-            if strand.Codes[row] >= 0 then
-                visit (first + strand.Codes[row]) (entry strand.Values row)
+        for first, levelColumns in design.ByLevel do
+            if levelColumns.Codes[row] >= 0 then
+                visit (first + levelColumns.Codes[row]) (entry levelColumns.Values row)
 
     let predictor (design: Design) (coefficients: float[]) (row: int) : float =
         let mutable sum =
@@ -149,9 +150,9 @@ module internal Design =
         for place, column in design.Dense do
             sum <- sum + coefficients[place] * entry column row
 
-        for first, strand in design.Strands do
-            if strand.Codes[row] >= 0 then
-                sum <- sum + coefficients[first + strand.Codes[row]] * entry strand.Values row
+        for first, levelColumns in design.ByLevel do
+            if levelColumns.Codes[row] >= 0 then
+                sum <- sum + coefficients[first + levelColumns.Codes[row]] * entry levelColumns.Values row
 
         sum
 
@@ -175,10 +176,11 @@ module internal Design =
             for row in start .. start + length - 1 do
                 sums[row] <- sums[row] + coefficient * entry column row
 
-        for first, strand in design.Strands do
+        for first, levelColumns in design.ByLevel do
             for row in start .. start + length - 1 do
-                if strand.Codes[row] >= 0 then
-                    sums[row] <- sums[row] + coefficients[first + strand.Codes[row]] * entry strand.Values row
+                if levelColumns.Codes[row] >= 0 then
+                    sums[row] <-
+                        sums[row] + coefficients[first + levelColumns.Codes[row]] * entry levelColumns.Values row
 
     /// The same for every row.
     let predictors (threads: int) (rows: int) (design: Design) (coefficients: float[]) : float[] =
@@ -190,8 +192,8 @@ module internal Design =
     let columnsOf (term: Term) : float[][] =
         match term.Columns with
         | DenseColumns columns -> columns
-        | IndexedColumns strands ->
-            let rows = strands[0].Codes.Length
+        | IndexedColumns byLevel ->
+            let rows = byLevel[0].Codes.Length
 
             if term.Names.Length > Limits.columns || int64 rows * int64 term.Names.Length > Limits.designCells then
                 Refuse.because
@@ -201,10 +203,10 @@ module internal Design =
 
             let columns = Dense.zeros term.Names.Length rows
 
-            for strand in strands do
+            for levelColumns in byLevel do
                 for row in 0 .. rows - 1 do
-                    if strand.Codes[row] >= 0 then
-                        columns[strand.Codes[row]][row] <- entry strand.Values row
+                    if levelColumns.Codes[row] >= 0 then
+                        columns[levelColumns.Codes[row]][row] <- entry levelColumns.Values row
 
             columns
 

@@ -81,19 +81,21 @@ module internal Encoding =
             Array.init coding.Width (fun j ->
                 factor.Codes |> Array.map (fun code -> if code = first + j then 1.0 else 0.0))
 
-    /// The strands of a term's first variables, which make `width` columns, crossed with one more variable.
-    let private extend (strands: Strand[], width: int) (coding: Coding) : Strand[] * int =
-        let moved (strand: Strand) (by: int -> int) =
-            strand.Codes |> Array.mapi (fun row code -> if code < 0 || by row < 0 then -1 else code + width * by row)
+    /// The level columns of a term's first variables, which make `width` columns, crossed with one more variable.
+    let private extend (byLevel: LevelColumns[], width: int) (coding: Coding) : LevelColumns[] * int =
+        let moved (levelColumns: LevelColumns) (by: int -> int) =
+            levelColumns.Codes
+            |> Array.mapi (fun row code -> if code < 0 || by row < 0 then -1 else code + width * by row)
 
         match coding with
         | Indicators(_, factor, first) ->
-            strands
-            |> Array.map (fun strand -> { strand with Codes = moved strand (fun row -> factor.Codes[row] - first) })
+            byLevel
+            |> Array.map (fun levelColumns ->
+                { levelColumns with Codes = moved levelColumns (fun row -> factor.Codes[row] - first) })
         | Numeric(_, columns) ->
             [| for j, column in Array.indexed columns.Value do
-                   for strand in strands ->
-                       { Codes = moved strand (fun _ -> j); Values = multiply strand.Values column } |]
+                   for levelColumns in byLevel ->
+                       { Codes = moved levelColumns (fun _ -> j); Values = multiply levelColumns.Values column } |]
         , width * coding.Width
 
     let columns (rows: int) (codings: Coding[]) : TermColumns =
@@ -108,12 +110,12 @@ module internal Encoding =
         let overflowing =
             match columns with
             | DenseColumns dense -> dense |> Array.tryFindIndex (Lookup.allFinite >> not)
-            | IndexedColumns strands ->
-                strands
-                |> Array.tryPick (fun strand ->
-                    strand.Values
+            | IndexedColumns byLevel ->
+                byLevel
+                |> Array.tryPick (fun levelColumns ->
+                    levelColumns.Values
                     |> Array.tryFindIndex (System.Double.IsFinite >> not)
-                    |> Option.map (fun row -> max 0 strand.Codes[row]))
+                    |> Option.map (fun row -> max 0 levelColumns.Codes[row]))
 
         for j in Option.toList overflowing do
             Refuse.at

@@ -54,7 +54,7 @@ let summary (name: string) (scope: Scope) (call: Expression) (arguments: Argumen
             | "median" -> quantiles [| 0.5 |] x
             | _ ->
                 let probabilities =
-                    arguments.Optional "probs" |> Option.fold (fun _ -> scope.Constants) [| 0.0..0.25..1.0 |]
+                    arguments.Optional "probs" |> Option.map scope.Constants |> Option.defaultValue [| 0.0..0.25..1.0 |]
 
                 Array.iter (Require.probability $"A probability in '{label}'") probabilities
                 quantiles probabilities x

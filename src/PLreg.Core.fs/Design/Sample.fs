@@ -29,12 +29,13 @@ module internal Sample =
           Designs = Array.map (Design.select rows) sample.Designs
           Inflation = Array.map (Design.select rows) sample.Inflation }
 
-    let weight (sample: Sample) (row: int) : float = sample.Weights |> Option.fold (fun _ weights -> weights[row]) 1.0
+    let weight (sample: Sample) (row: int) : float =
+        sample.Weights |> Option.map (fun weights -> weights[row]) |> Option.defaultValue 1.0
 
     let midpoints (spans: Spans) : float[] = Array.map2 (fun a b -> a + 0.5 * (b - a)) spans.Lowers spans.Uppers
 
     let totalWeight (sample: Sample) : float =
-        sample.Weights |> Option.fold (fun _ -> Array.sum) (float sample.Responses.Length)
+        sample.Weights |> Option.map Array.sum |> Option.defaultValue (float sample.Responses.Length)
 
     let interiorRows (responses: float[]) : int[] =
         Lookup.where responses.Length (fun row -> responses[row] > 0.0 && responses[row] < 1.0)

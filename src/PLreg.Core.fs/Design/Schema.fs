@@ -15,7 +15,7 @@ type internal Schema =
     }
 
     /// The number of parts that make up the first predictor.
-    member this.Width: int = this.Curve |> Option.fold (fun _ curve -> curve.Width) 1
+    member this.Width: int = this.Curve |> Option.map _.Width |> Option.defaultValue 1
 
 module internal Schema =
     /// The formula with a part for each entry of a schema. Parts that it leaves out are constant.
@@ -33,8 +33,12 @@ module internal Schema =
 
         { formula with
             Parts =
-                (curve |> Option.fold (fun _ curve -> Curve.linearParts curve @ described.Tail) described)
-                @ List.map offsetOnly (List.map Name columns @ (curve |> Option.fold (fun _ curve -> curve.Columns) []))
+                (curve
+                 |> Option.map (fun curve -> Curve.linearParts curve @ described.Tail)
+                 |> Option.defaultValue described)
+                @ List.map
+                    offsetOnly
+                    (List.map Name columns @ (curve |> Option.map _.Columns |> Option.defaultValue []))
                 @ bounds }
 
     /// Loops fit one formula many times.

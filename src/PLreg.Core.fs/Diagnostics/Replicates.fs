@@ -70,11 +70,11 @@ module internal Replicates =
             Refuse.argument
                 $"The number of replicates is {count}, but must be from 2 to {floor (capacity / float (size + 10))} here."
 
-        let seeds, tally = Seeds.split replication.Seed count, Tally(replication.Watch, count)
+        let seeds, counter = Seeds.split replication.Seed count, ProgressCounter(replication.Watch, count)
 
         let results =
             Work.init fit.Model.Threads count (fun i ->
-                tally.Run(fun () -> Refuse.attempt (fun () -> replicate seeds[i])))
+                counter.Run(fun () -> Refuse.attempt (fun () -> replicate seeds[i])))
 
         match
             results |> Array.choose Result.toOption,

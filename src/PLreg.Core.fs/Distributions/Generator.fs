@@ -14,7 +14,7 @@ type Generator
     let tails = lazy TailTable($"{name} {zeta} {own |> Option.bind _.Fingerprint}", law.Value.LogTail)
     let quartile = lazy Symmetric.quantile law.Value 0.75
 
-    let rugged =
+    let multimodal =
         lazy (let jet = Point.run (Tape.derivatives 2 law.Value.LogDensity) [| 0.1 * quartile.Value |] in jet[2] > 0.0)
 
     /// The name, such as "t".
@@ -32,7 +32,7 @@ type Generator
     member internal _.Quartile: float = quartile.Value
 
     /// Whether the log-density is convex near its centre, as it is with a cusp or two modes.
-    member internal _.IsRugged: bool = rugged.Value
+    member internal _.IsMultimodal: bool = multimodal.Value
 
     /// The width over which Laplace's determinant rounds off a cusp in the log-density's curvature, if that has one.
     /// It is about how far the effects' posterior moves z in a group of a few rows.

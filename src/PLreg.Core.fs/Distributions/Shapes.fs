@@ -19,7 +19,7 @@ type Shape =
 /// A shape is estimated on a link's scale, on which its range is the whole line.
 [<CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Shape =
-    /// A wall of this height at 0, growing towards each finite end, leaves a maximum within about 1e-8 a row of the limit.
+    /// A barrier of this height at 0, growing towards each finite end, leaves a maximum within about 1e-8 a row of the limit.
     let private wallHeight = 1e-14
 
     /// Beyond this on the link's scale, a shape is within a thousandth of its range from an end.
@@ -47,7 +47,7 @@ module internal Shape =
         | false, true -> -log(shape.Upper - shape.Start), $"-log({shape.Name})"
         | false, false -> shape.Start, shape.Name
 
-    let wall (shape: Shape) (u: Jet) : Jet =
+    let barrier (shape: Shape) (u: Jet) : Jet =
         let side (present: bool) (towards: Jet) = if present then wallHeight * exp towards else Jet.Zero
         side (fst (ends shape)) -u + side (snd (ends shape)) u
 
@@ -168,7 +168,7 @@ type internal ShapedKernel
 
         logKernel values z
         - constant.Value.Apply values
-        - Array.sum (Array.map2 Shape.wall (Array.ofList shapes) links)
+        - Array.sum (Array.map2 Shape.barrier (Array.ofList shapes) links)
 
     /// d = E[(r′/r)²].
     member _.Information(links: Jet[]) : Jet =

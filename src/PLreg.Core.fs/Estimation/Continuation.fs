@@ -9,7 +9,7 @@ let suits (solution: Solution) : bool =
     solution.Density.Integrated.IsNone
     && solution.Status <> LambdaStatus.Unbounded
     && solution.Doubt.IsNone
-    && not (Terrain.hasSpares (Terrain.ofModel solution.Law solution.Density.Model))
+    && not (SearchSpace.hasSpares (SearchSpace.ofModel solution.Law solution.Density.Model))
 
 /// The maximum of `law` near `start`, on the rows and in the coordinates of a solution that suits. None if there is none.
 let follow (origin: Solution) (law: Law) (start: float[]) : Solution option =
@@ -24,7 +24,7 @@ let follow (origin: Solution) (law: Law) (start: float[]) : Solution option =
     let model = { own with Likelihood = law.Likelihood; Data = data }
     let objective, last = Pass.objective model, start.Length - 1
 
-    let summit =
+    let maximum =
         match settings.Lambda with
         | Some lambda ->
             Newton(objective, Second, origin.Density.Held).Maximize(Full, Array.updateAt last lambda start)
@@ -40,7 +40,7 @@ let follow (origin: Solution) (law: Law) (start: float[]) : Solution option =
             |> Option.filter (fun peak -> peak.Position < profile.Top - ProfileWalk.Tuning.scanStep)
             |> Option.map (Maximization.ofPeak false)
 
-    summit
+    maximum
     |> Option.filter (fun found -> found.Found && not (Iterate.runsAway found.Iterate))
     |> Option.map (fun { Iterate = iterate; Status = status } ->
         { origin with

@@ -20,7 +20,7 @@ let private unsettled (parts: Part list) (designs: Design[]) (optimum: Optimum) 
 
 /// A replicate or a subset may lack a bound. Its cutpoint is then as far out as makes no difference, which is no failure.
 let private withoutIdleCutpoints (parts: Part list) (optimum: Optimum) (iterate: Iterate) : Iterate =
-    let starts = optimum.Integrated |> Option.fold (fun _ found -> found.Mixed.Starts) optimum.Model.Starts
+    let starts = optimum.Integrated |> Option.map _.Mixed.Starts |> Option.defaultValue optimum.Model.Starts
 
     let settle (own: Iterate) (index: int, part: Part) =
         match part with
@@ -81,13 +81,13 @@ let explain
     (law: Law option)
     (parts: Part list)
     (designs: Design[])
-    (optimum: Optimum, summit: Summit)
+    (optimum: Optimum, maximum: Maximum)
     : string option =
-    let iterate = withoutIdleCutpoints parts optimum summit.Iterate
+    let iterate = withoutIdleCutpoints parts optimum maximum.Iterate
 
-    if summit.Found && not (Iterate.runsAway iterate) then
+    if maximum.Found && not (Iterate.runsAway iterate) then
         None
-    elif iterate.Converged && not summit.Found then
+    elif iterate.Converged && not maximum.Found then
         Some
             "The penalized profile is undefined wherever it was tried, since λ's information is not positive. Use maximum likelihood, or fix λ."
     else

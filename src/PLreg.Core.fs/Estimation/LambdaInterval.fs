@@ -16,7 +16,8 @@ let profileOf (solution: Solution) : Profile * ProfilePoint =
 
 let private endFrom (profile: Profile) (height: float) (direction: float) (start: ProfilePoint) : float =
     ProfileWalk.descendTo profile height direction start
-    |> Option.fold (fun _ point -> point.Lambda) (if direction < 0.0 then 0.0 else infinity)
+    |> Option.map _.Lambda
+    |> Option.defaultValue (if direction < 0.0 then 0.0 else infinity)
 
 /// The ends, from a scan of the whole profile. They may be 0 and infinity.
 let exact (level: float) (solution: Solution) : float * float =

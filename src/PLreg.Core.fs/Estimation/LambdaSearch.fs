@@ -38,9 +38,9 @@ module private Bars =
 
 /// The highest peak, and whether the likelihood instead keeps rising to its limit.
 [<NoEquality; NoComparison>]
-type Maximum = { Point: ProfilePoint; Unbounded: bool }
+type LambdaMaximum = { Point: ProfilePoint; Unbounded: bool }
 
-let private ofScan (profile: Profile) (points: ProfilePoint[]) : Maximum =
+let private ofScan (profile: Profile) (points: ProfilePoint[]) : LambdaMaximum =
     match candidates (Bars.rival * unitWeight profile) points with
     | [] -> { Point = points |> Array.maxBy _.Iterate.Sums.Value; Unbounded = false }
     | starts ->
@@ -62,23 +62,23 @@ let private ofScan (profile: Profile) (points: ProfilePoint[]) : Maximum =
             | _ -> { Point = peak; Unbounded = false }
 
 /// The λ at which a typical row is midway between its two limits.
-let typicalLambda (terrain: Terrain) : float = 1.0 / -log(Start.roughMedian terrain.Responses)
+let typicalLambda (space: SearchSpace) : float = 1.0 / -log(Start.roughMedian space.Responses)
 
-let private scanFrom (terrain: Terrain) (profile: Profile) : ProfilePoint[] option =
-    let typical = typicalLambda terrain
+let private scanFrom (space: SearchSpace) (profile: Profile) : ProfilePoint[] option =
+    let typical = typicalLambda space
 
     seq {
-        yield! terrain.Starts typical
-        yield! terrain.Starts 0.0
-        yield! terrain.Starts(10.0 * typical)
+        yield! space.Starts typical
+        yield! space.Starts 0.0
+        yield! space.Starts(10.0 * typical)
     }
-    |> Terrain.firstFit profile.Newton
+    |> SearchSpace.firstFit profile.Newton
     |> Option.map (profile.Describe >> scan profile 0.0)
 
 /// Climbs every branch that the starts find along the range of λ, and gives the highest peak above the given one.
-let private higherPeak (terrain: Terrain) (profile: Profile) (peak: ProfilePoint) : ProfilePoint option =
+let private higherPeak (space: SearchSpace) (profile: Profile) (peak: ProfilePoint) : ProfilePoint option =
     let branches (turn: int) (multiple: float) =
-        terrain.Starts(multiple * typicalLambda terrain)
+        space.Starts(multiple * typicalLambda space)
         |> Seq.indexed
         |> Seq.filter (fun (index, _) -> index < Start.usual || (index + turn) % Bars.sparesShared = 0)
         |> Seq.choose (fun (_, start) -> profile.Newton.Maximize(Rough, start.Value))
@@ -87,7 +87,7 @@ let private higherPeak (terrain: Terrain) (profile: Profile) (peak: ProfilePoint
     // A penalty belongs to the highest maximum at its λ, so a lower one with a kinder penalty must not win.
     let isOnProfile (point: ProfilePoint) =
         not profile.IsPenalized
-        || (Restarts.better terrain profile.Newton.Held (fun () -> terrain.Starts point.Lambda) point.Iterate).IsNone
+        || (Restarts.better space profile.Newton.Held (fun () -> space.Starts point.Lambda) point.Iterate).IsNone
 
     Bars.elsewhere
     |> Seq.mapi branches
@@ -99,14 +99,14 @@ let private higherPeak (terrain: Terrain) (profile: Profile) (peak: ProfilePoint
     |> Seq.tryFind (fun point -> not (Iterate.runsAway point.Iterate) && isOnProfile point)
 
 /// A scan follows one branch of maxima in the other parameters. This looks for a higher branch: at the peak, and,
-/// if the likelihood is rugged or the scan failed, at values of λ all along the range.
-let private higherBranch (terrain: Terrain) (profile: Profile) (peak: ProfilePoint) : ProfilePoint option =
+/// if the likelihood is multimodal or the scan failed, at values of λ all along the range.
+let private higherBranch (space: SearchSpace) (profile: Profile) (peak: ProfilePoint) : ProfilePoint option =
     let fit (precision: Precision) (theta: float[]) =
         profile.Newton.Maximize(precision, theta) |> Option.map profile.Describe
 
     let elsewhere () =
         Bars.elsewhere
-        |> Seq.collect (fun multiple -> terrain.Starts(multiple * typicalLambda terrain))
+        |> Seq.collect (fun multiple -> space.Starts(multiple * typicalLambda space))
         |> Seq.choose (fun start -> fit Rough start.Value)
         |> Seq.filter (fun point -> point.Value > peak.Value - unitWeight profile)
         |> Seq.choose (fun point -> fit Full point.Iterate.Theta)
@@ -115,17 +115,22 @@ let private higherBranch (terrain: Terrain) (profile: Profile) (peak: ProfilePoi
         |> Seq.tryHead
 
     (if usable peak then
-         Restarts.better terrain profile.Newton.Held (fun () -> terrain.Starts peak.Lambda) peak.Iterate
+         Restarts.better space profile.Newton.Held (fun () -> space.Starts peak.Lambda) peak.Iterate
      else
          None)
     |> Option.bind (fun other -> fit Rough other.Theta)
     |> Option.orElseWith (fun () ->
-        if Terrain.hasSpares terrain then higherPeak terrain profile peak
-        elif not (usable peak) || terrain.Rugged then elsewhere ()
+        if SearchSpace.hasSpares space then higherPeak space profile peak
+        elif not (usable peak) || space.Multimodal then elsewhere ()
         else None)
 
-let rec private onBestBranch (terrain: Terrain) (profile: Profile) (rounds: int) (found: Maximum) : Maximum =
-    match (if rounds > 0 then higherBranch terrain profile found.Point else None) with
+let rec private onBestBranch
+    (space: SearchSpace)
+    (profile: Profile)
+    (rounds: int)
+    (found: LambdaMaximum)
+    : LambdaMaximum =
+    match (if rounds > 0 then higherBranch space profile found.Point else None) with
     | None -> found
     | Some start ->
         // A rough scan can slide back to the first branch, so the start's own peak is a candidate too.
@@ -135,13 +140,13 @@ let rec private onBestBranch (terrain: Terrain) (profile: Profile) (rounds: int)
                 next.Point.Value + (if next.Unbounded then Bars.unboundedBonus * unitWeight profile else 0.0))
 
         if other.Point.Value > found.Point.Value then
-            onBestBranch terrain profile (rounds - 1) other
+            onBestBranch space profile (rounds - 1) other
         else
             found
 
 /// Trusts a subsample only if it has one peak on one branch, well above the profile's far end, and all the rows
 /// then put λ where the subsample allowed it.
-let private fromSubsample (profile: Profile) (subsample: Terrain) : Maximum option =
+let private fromSubsample (profile: Profile) (subsample: SearchSpace) : LambdaMaximum option =
     let small, margin = profile.On subsample.Objective, Bars.ruledOut * unitWeight profile
 
     scanFrom subsample small
@@ -161,28 +166,28 @@ let private fromSubsample (profile: Profile) (subsample: Terrain) : Maximum opti
         | _ -> None)
     |> Option.map (fun peak -> { Point = peak; Unbounded = false })
 
-let private profileOf (terrain: Terrain) (penalized: bool) : Profile =
+let private profileOf (space: SearchSpace) (penalized: bool) : Profile =
     let spanned =
-        if Terrain.hasSpares terrain then
+        if SearchSpace.hasSpares space then
             Array.append
-                terrain.Responses
-                [| min (1.0 - 1e-16) (Array.max terrain.Responses ** (1.0 / Bars.furtherReach)) |]
+                space.Responses
+                [| min (1.0 - 1e-16) (Array.max space.Responses ** (1.0 / Bars.furtherReach)) |]
         else
-            terrain.Responses
+            space.Responses
 
-    Profile(terrain.Objective, spanned, penalized)
+    Profile(space.Objective, spanned, penalized)
 
 /// Whether the search ended at the far end of its range with the profile still rising.
-let isCutShort (terrain: Terrain) (penalized: bool) (found: Maximum) : bool =
+let isCutShort (space: SearchSpace) (penalized: bool) (found: LambdaMaximum) : bool =
     usable found.Point
-    && found.Point.Slope > Bars.stillRising * terrain.Objective.UnitWeight
-    && found.Point.Position >= Bars.reachedLimit * (profileOf terrain penalized).Top
+    && found.Point.Slope > Bars.stillRising * space.Objective.UnitWeight
+    && found.Point.Position >= Bars.reachedLimit * (profileOf space penalized).Top
 
 /// None if the likelihood is finite at no start.
-let maximize (terrain: Terrain) (penalized: bool) : Maximum option =
-    let profile = profileOf terrain penalized
+let maximize (space: SearchSpace) (penalized: bool) : LambdaMaximum option =
+    let profile = profileOf space penalized
 
-    terrain.Subsample()
+    space.Subsample()
     |> Option.bind (fromSubsample profile)
     |> Option.orElseWith (fun () ->
-        scanFrom terrain profile |> Option.map (ofScan profile >> onBestBranch terrain profile Bars.mostBranches))
+        scanFrom space profile |> Option.map (ofScan profile >> onBestBranch space profile Bars.mostBranches))

@@ -64,7 +64,8 @@ module internal LatentEstimates =
                     gradient
                     (Array.init gradient.Length (fun i -> Dense.dot gradient matrix[first + i].[first..])))
             |> Option.filter (fun variance -> variance > 0.0)
-            |> Option.fold (fun _ -> sqrt) nan
+            |> Option.map sqrt
+            |> Option.defaultValue nan
 
         // With one column of Λ left, every correlation is ±1.
         let rank =

@@ -4,9 +4,9 @@ open System
 open System.Collections.Generic
 
 /// A model's marginal likelihood, as objectives that the searches can climb. `plain` is the same model without its
-/// latent terms, `pilot` a rough fit of that, and `walls` stop the parameters whose boundary is at infinity.
+/// latent terms, `pilot` a rough fit of that, and `barriers` stop the parameters whose boundary is at infinity.
 [<Sealed>]
-type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate, walls: Wall list) =
+type internal Marginal(plain: SearchSpace, plan: LambdaPlan, pilot: Iterate, barriers: Barrier list) =
     /// Errors in a value that do not follow θ smoothly: that of the modes, and that of nodes which come and go.
     let laplaceNoise, quadratureNoise, sketchNoise = 1e-8, 1e-4, 0.02
 
@@ -60,7 +60,7 @@ type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate, walls: 
 
         errors |> Array.map (fun error -> if error > 0.0 && error < infinity then error else 1.0)
 
-    member _.Walls: Wall list = walls
+    member _.Barriers: Barrier list = barriers
 
     /// Laplace's method, or else quadrature of this fineness. `near` is a θ with its modes, and `sharp` an iterate
     /// whose information is exact.
@@ -69,10 +69,12 @@ type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate, walls: 
         : Objective =
         let slopeAt (mixed: Mixed) (order: Order) (rounding: float) (start: float[] option) (theta: float[]) =
             let cold () =
-                near |> Option.fold (fun _ (from, modes) -> Modes.carried mixed from modes theta) (coldModes mixed)
+                near
+                |> Option.map (fun (from, modes) -> Modes.carried mixed from modes theta)
+                |> Option.defaultValue (coldModes mixed)
 
             Laplace.evaluate mixed order rounding (Some(Option.defaultWith cold start)) theta
-            |> Option.map (Walls.subtract walls mixed.Zeroed)
+            |> Option.map (Barriers.subtract barriers mixed.Zeroed)
 
         { Size = mixed.Size
           Rows = mixed.Fixed.Rows
@@ -91,7 +93,7 @@ type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate, walls: 
                 Differencing(mixed, Marginal.GuessedErrors(mixed, pilot.Sums.Information), lambdaUnit, known, slopeAt)
                     .Evaluate }
 
-    member this.Terrain(mixed: Mixed, fineness: int option) : Terrain =
+    member this.SearchSpace(mixed: Mixed, fineness: int option) : SearchSpace =
         let newton = Newton(plain.Objective, Second, Maximization.held plan plain.Objective)
 
         let objective = this.Objective(mixed, fineness, None)
@@ -103,7 +105,7 @@ type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate, walls: 
                 else
                     newton.Maximize(Rough, raw.Value)
 
-            fitted |> Option.filter _.Converged |> Option.fold (fun _ found -> found.Theta) raw.Value
+            fitted |> Option.filter _.Converged |> Option.map _.Theta |> Option.defaultValue raw.Value
 
         /// Newton's steps in a smooth's variance are erratic until they are near its maximum, and each needs new differences.
         let start (coefficients: float[]) =
@@ -137,9 +139,9 @@ type internal Marginal(plain: Terrain, plan: LambdaPlan, pilot: Iterate, walls: 
                 [ lazy start fitted.Value; lazy modest (Mixed.startFrom mixed fitted.Value) ]
           Subsample =
             fun () ->
-                Terrain.subsampleSize mixed.Fixed.Rows (mixed.Size + mixed.Inner.Arrangement.Pattern.Border)
+                SearchSpace.subsampleSize mixed.Fixed.Rows (mixed.Size + mixed.Inner.Arrangement.Pattern.Border)
                 |> Option.bind (someRows mixed)
                 |> Option.map (fun rows ->
-                    { this.Terrain(Mixed.select rows mixed, fineness) with Subsample = fun () -> None })
-          Rugged = plain.Rugged
+                    { this.SearchSpace(Mixed.select rows mixed, fineness) with Subsample = fun () -> None })
+          Multimodal = plain.Multimodal
           HasRemoteRow = fun () -> false }

@@ -29,7 +29,7 @@ type internal Doubt =
 
 /// Where a search ended.
 [<NoEquality; NoComparison>]
-type internal Summit =
+type internal Maximum =
     {
         Iterate: Iterate
         Status: LambdaStatus
@@ -40,8 +40,8 @@ type internal Summit =
 
 /// Finds the highest maximum of any objective.
 module internal Maximization =
-    let private withLambdaHeld (terrain: Terrain) (held: int[]) (lambda: float) : Iterate option =
-        let newton = Newton(terrain.Objective, Second, held)
+    let private withLambdaHeld (space: SearchSpace) (held: int[]) (lambda: float) : Iterate option =
+        let newton = Newton(space.Objective, Second, held)
 
         let finish (near: Iterate -> Sums option) (rough: Iterate) =
             let stepped = if rough.Converged then Array.map2 (+) rough.Theta rough.Step else rough.Theta
@@ -50,30 +50,30 @@ module internal Maximization =
             |> Option.orElseWith (fun () -> newton.Maximize(Full, rough.Theta, ?near = near rough))
             |> Option.map (fun found -> { found with Iterations = found.Iterations + rough.Iterations })
 
-        let best (terrain: Terrain) (refine: Iterate -> Iterate option) =
-            let starts = terrain.Starts lambda
+        let best (space: SearchSpace) (refine: Iterate -> Iterate option) =
+            let starts = space.Starts lambda
 
-            Terrain.firstFit (Newton(terrain.Objective, Second, held)) starts
+            SearchSpace.firstFit (Newton(space.Objective, Second, held)) starts
             |> Option.bind refine
-            |> Option.map (Restarts.rescue terrain held starts)
+            |> Option.map (Restarts.rescue space held starts)
             |> Option.map (fun found ->
                 if found.Converged then
-                    defaultArg (Restarts.better terrain held (fun () -> starts.Tail) found) found
+                    defaultArg (Restarts.better space held (fun () -> starts.Tail) found) found
                 else
                     found)
 
-        terrain.Subsample()
+        space.Subsample()
         |> Option.bind (fun small -> best small Some)
         |> Option.filter _.Converged
         |> Option.bind (finish (fun _ -> None))
         |> Option.filter _.Converged
-        |> Option.orElseWith (fun () -> best terrain (finish (fun rough -> Some rough.Sums)))
+        |> Option.orElseWith (fun () -> best space (finish (fun rough -> Some rough.Sums)))
 
     /// The entries of θ that Newton's method leaves alone: λ, which has a search of its own.
     let held (plan: LambdaPlan) (objective: Objective) : int[] =
         if plan = NoLambda then [||] else [| objective.Size - 1 |]
 
-    let ofPeak (unbounded: bool) (peak: ProfilePoint) : Summit =
+    let ofPeak (unbounded: bool) (peak: ProfilePoint) : Maximum =
         { Iterate = peak.Iterate
           Status =
             if unbounded then LambdaStatus.Unbounded
@@ -83,21 +83,21 @@ module internal Maximization =
           Doubt = None }
 
     /// None if the likelihood is finite at no start.
-    let run (plan: LambdaPlan) (terrain: Terrain) : Summit option =
+    let run (plan: LambdaPlan) (space: SearchSpace) : Maximum option =
         let holding (status: LambdaStatus) (lambda: float) =
-            withLambdaHeld terrain (held plan terrain.Objective) lambda
+            withLambdaHeld space (held plan space.Objective) lambda
             |> Option.map (fun found -> { Iterate = found; Status = status; Found = found.Converged; Doubt = None })
 
         match plan with
         | NoLambda -> holding LambdaStatus.Absent nan
         | FixedLambda lambda -> holding LambdaStatus.Fixed lambda
         | FreeLambda penalized ->
-            LambdaSearch.maximize terrain penalized
+            LambdaSearch.maximize space penalized
             |> Option.map (fun found ->
                 { ofPeak found.Unbounded found.Point with
-                    Doubt = if LambdaSearch.isCutShort terrain penalized found then Some RangeEnded else None })
-        |> Option.map (fun summit ->
-            if Restarts.hasRival terrain (held plan terrain.Objective) summit.Iterate then
-                { summit with Doubt = Some RivalMaximum }
+                    Doubt = if LambdaSearch.isCutShort space penalized found then Some RangeEnded else None })
+        |> Option.map (fun maximum ->
+            if Restarts.hasRival space (held plan space.Objective) maximum.Iterate then
+                { maximum with Doubt = Some RivalMaximum }
             else
-                summit)
+                maximum)

@@ -5,9 +5,11 @@ module internal PLreg.Core.MixedCovariance
 /// The covariance of an objective's θ, with zeros for what has no error.
 let ofParameters (optimum: Optimum) (factor: Cholesky option) : float[][] =
     let size = optimum.Objective.Size
-    let inverse = factor |> Option.fold (fun _ -> Cholesky.inverse >> Blocked.toDense) (Dense.zeros size size)
 
-    for place in optimum.Integrated |> Option.fold (fun _ integrated -> integrated.Mixed.Zeroed) [||] do
+    let inverse =
+        factor |> Option.map (Cholesky.inverse >> Blocked.toDense) |> Option.defaultValue (Dense.zeros size size)
+
+    for place in optimum.Integrated |> Option.map _.Mixed.Zeroed |> Option.defaultValue [||] do
         inverse[place][place] <- 0.0
 
     inverse
@@ -72,9 +74,8 @@ let private ofCombinations
 
             let local, rest =
                 inner
-                |> Option.fold
-                    (fun _ inner -> Cholesky.eliminate inner scratch (SparseVector.ofEntries (own.ToArray())))
-                    (SparseVector.empty, SparseVector.empty)
+                |> Option.map (fun inner -> Cholesky.eliminate inner scratch (SparseVector.ofEntries (own.ToArray())))
+                |> Option.defaultValue (SparseVector.empty, SparseVector.empty)
 
             let unknown =
                 own.Count > 0 && inner.IsNone

@@ -25,19 +25,21 @@ let rowInformation (point: ModelPoint) : float[] =
 
 /// Moves on to a higher maximum in the smooths' variances, for as long as one is found.
 let rec private pastRivals (plan: LambdaPlan) (stage: Stage) : Stage =
-    let iterate, objective = stage.Summit.Iterate, stage.Objective
+    let iterate, objective = stage.Maximum.Iterate, stage.Objective
     let newton = Newton(objective, Second, Maximization.held plan objective)
 
     let isHigher (other: Iterate) =
         Iterate.peak other > iterate.Sums.Value + 10.0 * Restarts.margin * objective.UnitWeight
 
-    whereabouts stage.Summit
-    |> Option.filter (fun _ -> stage.Summit.Found && stage.Mixed.Terms |> Array.exists _.Term.Structure.IsPenalized)
-    |> Option.fold (fun _ -> SmoothRivals.starts stage.Mixed iterate.Rounding) []
+    thetaAndModes stage.Maximum
+    |> Option.filter (fun _ -> stage.Maximum.Found && stage.Mixed.Terms |> Array.exists _.Term.Structure.IsPenalized)
+    |> Option.map (SmoothRivals.starts stage.Mixed iterate.Rounding)
+    |> Option.defaultValue []
     |> Seq.choose (fun start -> newton.Maximize(Rough, start) |> Option.filter isHigher)
-    |> Seq.choose (fun rough -> resume plan stage.Mixed.Fixed.Responses objective rough.Theta stage.Summit)
-    |> Seq.tryFind (fun summit -> summit.Found && isHigher summit.Iterate)
-    |> Option.fold (fun _ summit -> pastRivals plan { stage with Summit = summit }) stage
+    |> Seq.choose (fun rough -> resume plan stage.Mixed.Fixed.Responses objective rough.Theta stage.Maximum)
+    |> Seq.tryFind (fun maximum -> maximum.Found && isHigher maximum.Iterate)
+    |> Option.map (fun maximum -> pastRivals plan { stage with Maximum = maximum })
+    |> Option.defaultValue stage
 
 /// The correlations of typical neighbours from which a series' search may start.
 let private correlations = [ 0.1; 0.3; 0.55; 0.8; 0.95 ]
@@ -46,9 +48,9 @@ let private correlations = [ 0.1; 0.3; 0.55; 0.8; 0.95 ]
 /// each side. A Newton step can land on the flat, so each side is scanned.
 let private acrossCorrelations (marginal: Marginal) (plan: LambdaPlan) (stage: Stage) (term: WorkingTerm) : Stage =
     match term.Term.Structure with
-    | Autoregressive(gaps, _) when Series.typicalGap gaps > 1.0 || not stage.Summit.Found ->
-        let gap, place, found = Series.typicalGap gaps, term.FirstParameter + 1, stage.Summit.Iterate.Theta
-        let cold = (marginal.Terrain(stage.Mixed, None).Starts(Array.last found)).Head.Value
+    | Autoregressive(gaps, _) when Series.typicalGap gaps > 1.0 || not stage.Maximum.Found ->
+        let gap, place, found = Series.typicalGap gaps, term.FirstParameter + 1, stage.Maximum.Iterate.Theta
+        let cold = (marginal.SearchSpace(stage.Mixed, None).Starts(Array.last found)).Head.Value
         let newton = Newton(stage.Objective, Second, Array.append [| place |] (Maximization.held plan stage.Objective))
 
         let bestOnSide (sign: float) =
@@ -60,16 +62,16 @@ let private acrossCorrelations (marginal: Marginal) (plan: LambdaPlan) (stage: S
                 ))
             |> List.sortByDescending Iterate.peak
             |> List.tryPick (fun rough ->
-                resume plan stage.Mixed.Fixed.Responses stage.Objective rough.Theta stage.Summit)
+                resume plan stage.Mixed.Fixed.Responses stage.Objective rough.Theta stage.Maximum)
 
         // A search that has not quite converged may be a little higher than one that has.
         let merit (candidate: Stage) =
-            let summit = (onBoundary marginal plan candidate).Summit
-            summit.Iterate.Sums.Value + (if summit.Found then 0.01 * stage.Objective.UnitWeight else 0.0)
+            let maximum = (onBoundary marginal plan candidate).Maximum
+            maximum.Iterate.Sums.Value + (if maximum.Found then 0.01 * stage.Objective.UnitWeight else 0.0)
 
         stage
         :: [ for sign in (if gap > Series.longestAlternation then [ 1.0 ] else [ 1.0; -1.0 ]) do
-                 for summit in Option.toList (bestOnSide sign) -> { stage with Summit = summit } ]
+                 for maximum in Option.toList (bestOnSide sign) -> { stage with Maximum = maximum } ]
         |> List.maxBy merit
     | _ -> stage
 
@@ -107,7 +109,7 @@ let private termToUser (term: WorkingTerm) (theta: float[]) (first: int) : Spars
 let private jointPoint (mixed: Mixed) (joint: LatentLayout) (iterate: Iterate) : ModelPoint =
     let theta, rows = iterate.Theta, mixed.Fixed.Rows
     use scratch = new Scratch(rows)
-    let start = iterate.Sums.Neighbourhood |> Option.map _.Modes
+    let start = iterate.Sums.WarmStart |> Option.map _.Modes
     let modes = (Modes.at mixed scratch iterate.Rounding (Laplace.modeTolerance mixed) start theta).Point.Theta
     let factors = mixed.Terms |> Array.map (fun term -> Variances.factor term theta)
     let model = Mixed.modelOf mixed joint (fun () -> Array.zeroCreate rows) factors theta
@@ -124,13 +126,13 @@ let private jointPoint (mixed: Mixed) (joint: LatentLayout) (iterate: Iterate) :
       Theta = Mixed.jointTheta mixed joint theta modes
       Rounding = iterate.Rounding }
 
-let private typicalLambda (plan: LambdaPlan) (plain: Terrain) : float =
+let private typicalLambda (plan: LambdaPlan) (plain: SearchSpace) : float =
     match plan with
     | FixedLambda lambda -> lambda
     | FreeLambda _ -> LambdaSearch.typicalLambda plain
     | NoLambda -> nan
 
-/// `plain` is the terrain of `model`, which has the fixed terms, and `latent` holds each part's latent terms.
+/// `plain` is the search space of `model`, which has the fixed terms, and `latent` holds each part's latent terms.
 /// `variancePower` is the slope of the rows' log-variance in the second predictor, if that is constant.
 /// None if the likelihood is finite at no start.
 let run
@@ -138,16 +140,16 @@ let run
     (integration: Integration)
     (restricted: bool)
     (plan: LambdaPlan)
-    (plain: Terrain)
+    (plain: SearchSpace)
     (model: RowModel)
     (latent: LatentTerm[][])
-    : (Optimum * Summit) option =
+    : (Optimum * Maximum) option =
     let search (pilot: Iterate) =
         let information = rowInformation { Model = model; Theta = pilot.Theta; Rounding = pilot.Rounding }
         let mixed = Mixed.create model latent restricted information
 
         let marginal =
-            Marginal(plain, plan, pilot, Walls.create mixed variancePower (Mixed.startFrom mixed pilot.Theta))
+            Marginal(plain, plan, pilot, Barriers.create mixed variancePower (Mixed.startFrom mixed pilot.Theta))
 
         if mixed.Size > mostParameters then
             Refuse.because
@@ -156,16 +158,16 @@ let run
                  + "Make the largest factor a random effect too, or use --reml, which integrates out the first part's coefficients.")
 
         let climb (mixed: Mixed) (fineness: int option) =
-            let terrain = marginal.Terrain(mixed, fineness)
+            let space = marginal.SearchSpace(mixed, fineness)
 
-            Maximization.run plan terrain
-            |> Option.map (fun summit ->
+            Maximization.run plan space
+            |> Option.map (fun maximum ->
                 { Mixed = mixed
                   Fineness = fineness
-                  Objective = terrain.Objective
-                  Summit = confirm plan model.Responses terrain.Objective summit })
+                  Objective = space.Objective
+                  Maximum = confirm plan model.Responses space.Objective maximum })
 
-        let isPeak (stage: Stage) = stage.Summit.Found && stage.Summit.Status <> LambdaStatus.Unbounded
+        let isPeak (stage: Stage) = stage.Maximum.Found && stage.Maximum.Status <> LambdaStatus.Unbounded
 
         let peakOf (mixed: Mixed) =
             let bySketch () =
@@ -184,16 +186,16 @@ let run
         peakOf mixed
         |> Option.map (fun first ->
             let stage =
-                pivoted mixed first.Summit.Iterate.Theta
+                pivoted mixed first.Maximum.Iterate.Theta
                 |> Option.bind peakOf
-                |> Option.filter (fun other -> other.Summit.Found || not first.Summit.Found)
+                |> Option.filter (fun other -> other.Maximum.Found || not first.Maximum.Found)
                 |> Option.defaultValue first
 
             let best = Array.fold (acrossCorrelations marginal plan) stage stage.Mixed.Terms |> pastRivals plan
             refined marginal plan 0 best, marginal)
 
     let optimum ((stage: Stage, integral: Integral), marginal: Marginal) =
-        let mixed, iterate = stage.Mixed, stage.Summit.Iterate
+        let mixed, iterate = stage.Mixed, stage.Maximum.Iterate
         let joint = Mixed.jointLayout mixed
 
         { Point = jointPoint mixed joint iterate
@@ -206,14 +208,14 @@ let run
                   Integral = integral
                   Joint = joint
                   Prior = Mixed.priorOf mixed joint iterate.Theta
-                  Walls = marginal.Walls
+                  Barriers = marginal.Barriers
                   ObjectiveOf =
                     fun coarse other ->
                         let coarsest (fineness: int) = if coarse then AdaptiveQuadrature.Coarsest other else fineness
                         marginal.Objective(other, Option.map coarsest stage.Fineness, None) } },
-        stage.Summit
+        stage.Maximum
 
-    Terrain.firstFit
+    SearchSpace.firstFit
         (Newton(plain.Objective, Second, Maximization.held plan plain.Objective))
         (plain.Starts(typicalLambda plan plain))
     |> Option.bind search

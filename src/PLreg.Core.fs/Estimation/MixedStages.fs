@@ -16,12 +16,12 @@ let private noMemory = 1e-3
 /// λ is left alone if it is within this many squared standard errors of its peak.
 let private lambdaDistance = 1e-6
 
-/// Goes on from a summit until the information is exact, and confirms it in λ too.
-let confirm (plan: LambdaPlan) (responses: float[]) (objective: Objective) (summit: Summit) : Summit =
+/// Goes on from a maximum until the information is exact, and confirms it in λ too.
+let confirm (plan: LambdaPlan) (responses: float[]) (objective: Objective) (maximum: Maximum) : Maximum =
     match plan with
-    | FreeLambda penalized when summit.Status <> LambdaStatus.Unbounded ->
+    | FreeLambda penalized when maximum.Status <> LambdaStatus.Unbounded ->
         let profile = Profile(objective, responses, penalized)
-        let point = profile.Describe(profile.Newton.Confirm summit.Iterate)
+        let point = profile.Describe(profile.Newton.Confirm maximum.Iterate)
 
         let atPeak =
             point.Lambda = 0.0 && point.Slope <= 0.0
@@ -34,29 +34,29 @@ let confirm (plan: LambdaPlan) (responses: float[]) (objective: Objective) (summ
                 false
                 (profile.Describe(profile.Newton.Confirm (ProfileWalk.climb profile point).Iterate))
     | _ ->
-        let found = Newton(objective, Second, Maximization.held plan objective).Confirm summit.Iterate
-        { summit with Iterate = found; Found = found.Converged }
+        let found = Newton(objective, Second, Maximization.held plan objective).Confirm maximum.Iterate
+        { maximum with Iterate = found; Found = found.Converged }
 
 let private orderFor (plan: LambdaPlan) : Order = if plan = FreeLambda true then Third else Second
 
-/// The maximum of another objective, which is close to a summit.
+/// The maximum of another objective, which is close to a maximum.
 let resume
     (plan: LambdaPlan)
     (responses: float[])
     (objective: Objective)
     (theta: float[])
-    (summit: Summit)
-    : Summit option =
+    (maximum: Maximum)
+    : Maximum option =
     Newton(objective, orderFor plan, Maximization.held plan objective).Maximize(Full, theta)
     |> Option.map (fun found ->
         confirm
             plan
             responses
             objective
-            { summit with Iterate = { found with Iterations = found.Iterations + summit.Iterate.Iterations } })
+            { maximum with Iterate = { found with Iterations = found.Iterations + maximum.Iterate.Iterations } })
 
-let whereabouts (summit: Summit) : (float[] * float[]) option =
-    summit.Iterate.Sums.Neighbourhood |> Option.map (fun near -> summit.Iterate.Theta, near.Modes)
+let thetaAndModes (maximum: Maximum) : (float[] * float[]) option =
+    maximum.Iterate.Sums.WarmStart |> Option.map (fun near -> maximum.Iterate.Theta, near.Modes)
 
 /// The parameters of the columns of Λ that have gone to 0, with the autocorrelation of a term that has no variance left.
 let private vanished (mixed: Mixed) (iterate: Iterate) : int[] =
@@ -92,7 +92,7 @@ let private forgotten (mixed: Mixed) (theta: float[]) : int[] =
 
 /// Where a search stands.
 [<NoEquality; NoComparison>]
-type Stage = { Mixed: Mixed; Fineness: int option; Objective: Objective; Summit: Summit }
+type Stage = { Mixed: Mixed; Fineness: int option; Objective: Objective; Maximum: Maximum }
 
 /// Goes on from a stage with another model or other nodes, at θ.
 let private movedTo
@@ -103,32 +103,34 @@ let private movedTo
     (theta: float[])
     (from: Stage)
     : Stage option =
-    let iterate = from.Summit.Iterate
-    let sharp = Some iterate |> Option.filter (fun own -> own.Sums.Neighbourhood |> Option.exists _.Sharp.IsNone)
+    let iterate = from.Maximum.Iterate
+    let sharp = Some iterate |> Option.filter (fun own -> own.Sums.WarmStart |> Option.exists _.Sharp.IsNone)
 
     let objective =
         marginal.Objective(
             mixed,
             fineness,
-            whereabouts from.Summit |> Option.map (fun (_, modes) -> theta, modes),
+            thetaAndModes from.Maximum |> Option.map (fun (_, modes) -> theta, modes),
             ?sharp = sharp
         )
 
-    resume plan mixed.Fixed.Responses objective theta from.Summit
-    |> Option.map (fun summit -> { Mixed = mixed; Fineness = fineness; Objective = objective; Summit = summit })
+    resume plan mixed.Fixed.Responses objective theta from.Maximum
+    |> Option.map (fun maximum -> { Mixed = mixed; Fineness = fineness; Objective = objective; Maximum = maximum })
 
 let moved (marginal: Marginal) (plan: LambdaPlan) (mixed: Mixed) (fineness: int option) (from: Stage) : Stage option =
-    movedTo marginal plan mixed fineness from.Summit.Iterate.Theta from
+    movedTo marginal plan mixed fineness from.Maximum.Iterate.Theta from
 
 let rec onBoundary (marginal: Marginal) (plan: LambdaPlan) (stage: Stage) : Stage =
-    let iterate = stage.Summit.Iterate
-    let pressed = Walls.pressed marginal.Walls iterate.Theta (fun place -> iterate.Sums.Information[place, place])
+    let iterate = stage.Maximum.Iterate
+
+    let pressed =
+        Barriers.pressed marginal.Barriers iterate.Theta (fun place -> iterate.Sums.Information[place, place])
 
     let fresh (places: int[]) = Array.except stage.Mixed.Zeroed places
     let zeros = fresh (Array.append (vanished stage.Mixed iterate) (forgotten stage.Mixed iterate.Theta))
     let theta = iterate.Theta |> Array.mapi (fun place value -> if Array.contains place zeros then 0.0 else value)
 
-    // A variance that goes to 0 may release another parameter from its wall.
+    // A variance that goes to 0 may release another parameter from its barrier.
     match (if zeros.Length > 0 then zeros else fresh pressed) with
     | [||] -> stage
     | places ->
@@ -139,14 +141,15 @@ let rec onBoundary (marginal: Marginal) (plan: LambdaPlan) (stage: Stage) : Stag
             { stage.Mixed with Zeroed = Array.append stage.Mixed.Zeroed places }
             stage.Fineness
             theta
-        |> Option.fold (fun _ -> onBoundary marginal plan) stage
+        |> Option.map (onBoundary marginal plan)
+        |> Option.defaultValue stage
 
 /// How much finer nodes change the log-likelihood, and whether they leave the estimates and their errors as they are.
 let private refinement (marginal: Marginal) (plan: LambdaPlan) (fineness: int) (stage: Stage) : float * bool =
-    let iterate = stage.Summit.Iterate
+    let iterate = stage.Maximum.Iterate
 
     let finer =
-        marginal.Objective(stage.Mixed, Some(fineness + 1), whereabouts stage.Summit).Evaluate
+        marginal.Objective(stage.Mixed, Some(fineness + 1), thetaAndModes stage.Maximum).Evaluate
             Second
             iterate.Rounding
             iterate.Theta
@@ -165,30 +168,30 @@ let private refinement (marginal: Marginal) (plan: LambdaPlan) (fineness: int) (
 
     change,
     abs change < 0.5 * settledValue
-    && stage.Summit.Found
+    && stage.Maximum.Found
     && (Option.map2 agrees iterate.Factor (Cholesky.factor held finer.Information) |> Option.contains true)
 
 let rec refined (marginal: Marginal) (plan: LambdaPlan) (failures: int) (from: Stage) : Stage * Integral =
     let stage = onBoundary marginal plan from
-    let iterate = stage.Summit.Iterate
+    let iterate = stage.Maximum.Iterate
 
     match stage.Fineness with
     | None ->
         stage,
         ByLaplace(
             lazy
-                (whereabouts stage.Summit
-                 |> Option.fold
-                     (fun _ (theta, modes) -> LaplaceError.estimate stage.Mixed iterate.Rounding modes theta)
-                     nan)
+                (thetaAndModes stage.Maximum
+                 |> Option.map (fun (theta, modes) -> LaplaceError.estimate stage.Mixed iterate.Rounding modes theta)
+                 |> Option.defaultValue nan)
         )
     | Some fineness ->
         let change, settled = refinement marginal plan fineness stage
-        let failures = if stage.Summit.Found then failures else failures + 1
+        let failures = if stage.Maximum.Found then failures else failures + 1
 
         // Coarse nodes can keep a search from converging, but two refinements show whether that is the cause.
         (if settled || failures > 2 || fineness = AdaptiveQuadrature.Finest stage.Mixed then
              None
          else
              moved marginal plan stage.Mixed (Some(fineness + 1)) stage)
-        |> Option.fold (fun _ -> refined marginal plan failures) (stage, ByQuadrature(fineness, change))
+        |> Option.map (refined marginal plan failures)
+        |> Option.defaultValue (stage, ByQuadrature(fineness, change))

@@ -56,8 +56,8 @@ module internal NewtonTuning =
     /// The share of its promise that a step must gain (Armijo's rule).
     let sufficientGain: float = 1e-4
 
-    /// A quadratic gains half of the decrement, and an exponential wall 1 − 1/e of it.
-    let wallGain: float = 0.62
+    /// A quadratic gains half of the decrement, and an exponential slope 1 − 1/e of it.
+    let exponentialGain: float = 0.62
 
     /// The widths to which a kink is rounded off. Each stage starts from the last one's optimum.
     let roundings: float list = [ 1e-1; 2e-2; 3e-3; 3e-4; 3e-5; 1e-6; 1e-7; 1e-8 ]
@@ -141,14 +141,14 @@ type internal Newton(objective: Objective, order: Order, held: int[]) =
         let gain = sums.Value - current.Sums.Value
         let next () = Some(describeFinite current.Rounding (current.Iterations + 1) theta sums)
 
-        // On an exponential wall Newton's steps are of one size however far the optimum is.
-        let isOnWall =
-            gain > NewtonTuning.wallGain * current.Decrement
+        // On an exponential slope Newton's steps are of one size however far the optimum is.
+        let isExponential =
+            gain > NewtonTuning.exponentialGain * current.Decrement
             && (current.Decrement > objective.TotalWeight || current.Factor.IsNone)
 
         if not (isFinite sums) then
             shorten 1.0 -infinity
-        elif isOnWall then
+        elif isExponential then
             match lengthen 1.0 gain with
             | 1.0 -> next ()
             | length -> moveTo length |> Option.orElseWith next
@@ -197,7 +197,7 @@ type internal Newton(objective: Objective, order: Order, held: int[]) =
     let beside (height: float) (current: Iterate) =
         let gap, rows = abs (current.Sums.Value + 0.5 * current.Decrement - height) / unitWeight, float objective.Rows
         let allowed = min (0.15 * rows) (Math.Cbrt(0.09 * gap * gap * rows))
-        max NewtonTuning.roughDecrement (if current.Sums.Neighbourhood.IsSome then min allowed (0.5 * gap) else allowed)
+        max NewtonTuning.roughDecrement (if current.Sums.WarmStart.IsSome then min allowed (0.5 * gap) else allowed)
 
     let full (_: Iterate) = NewtonTuning.fullDecrement objective
     let rough (_: Iterate) = NewtonTuning.roughDecrement

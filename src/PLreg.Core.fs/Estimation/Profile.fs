@@ -41,9 +41,8 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
 
         let tangent =
             iterate.Factor
-            |> Option.fold
-                (fun _ factor -> Cholesky.solve factor cross |> Array.map (~-))
-                (Array.zeroCreate objective.Size)
+            |> Option.map (fun factor -> Cholesky.solve factor cross |> Array.map (~-))
+            |> Option.defaultValue (Array.zeroCreate objective.Size)
 
         let information = cross[last] + Dense.dot sums.PenaltyGradient iterate.Step
         let logLikelihood = if iterate.Converged then Iterate.peak iterate else -infinity

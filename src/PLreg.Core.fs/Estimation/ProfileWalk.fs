@@ -60,7 +60,7 @@ let scan (profile: Profile) (depth: float) (anchor: ProfilePoint) : ProfilePoint
             // Each fit of a marginal likelihood is dear, so a rise that could never close the gap counts as none.
             let falling =
                 direction * from.Slope < 0.0
-                || from.Iterate.Sums.Neighbourhood.IsSome
+                || from.Iterate.Sums.WarmStart.IsSome
                    && abs from.Slope * Tuning.longestStep < Tuning.idleRise * gap * unitWeight profile
 
             let step =
@@ -105,7 +105,12 @@ let candidates (margin: float) (points: ProfilePoint[]) : ProfilePoint list =
 
     [ for i, point in Array.indexed points do
           let uphill = Array.tryItem (if point.Slope > 0.0 then i + 1 else i - 1) points
-          let reach = uphill |> Option.fold (fun _ next -> abs (point.Slope * (next.Position - point.Position))) 0.0
+
+          let reach =
+              uphill
+              |> Option.map (fun next -> abs (point.Slope * (next.Position - point.Position)))
+              |> Option.defaultValue 0.0
+
           let tops = uphill |> Option.forall (fun next -> next.Value <= point.Value)
 
           if usable point && (point.Value = best || tops && point.Value + reach >= best - margin) then

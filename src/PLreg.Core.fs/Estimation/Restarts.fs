@@ -64,39 +64,39 @@ let private maxima (objective: Objective) (held: int[]) (wanted: Iterate -> bool
     |> Seq.filter (fun fit -> isMaximum fit && wanted fit)
 
 /// For a search that ended at no maximum, the highest that any start leads to.
-let rescue (terrain: Terrain) (held: int[]) (starts: Lazy<float[]> list) (found: Iterate) : Iterate =
-    if isMaximum found || not (Terrain.hasSpares terrain) then
+let rescue (space: SearchSpace) (held: int[]) (starts: Lazy<float[]> list) (found: Iterate) : Iterate =
+    if isMaximum found || not (SearchSpace.hasSpares space) then
         found
     else
         starts
         |> Seq.map _.Value
-        |> maxima terrain.Objective held _.Converged
+        |> maxima space.Objective held _.Converged
         |> Seq.tryHead
         |> Option.defaultValue found
 
-/// Whether another maximum at the same λ is about as high as `found`. Only a terrain with spare starts is searched.
-let hasRival (terrain: Terrain) (held: int[]) (found: Iterate) : bool =
-    let objective = terrain.Objective
+/// Whether another maximum at the same λ is about as high as `found`. Only a search space with spare starts is searched.
+let hasRival (space: SearchSpace) (held: int[]) (found: Iterate) : bool =
+    let objective = space.Objective
 
     let rivals (other: Iterate) =
         Iterate.peak other > Iterate.peak found - rivalGap * objective.UnitWeight && areApart objective found other
 
-    Terrain.hasSpares terrain
+    SearchSpace.hasSpares space
     && isMaximum found
-    && (terrain.Starts(Array.last found.Theta) |> List.map _.Value) @ scattered held found objective.Rows
+    && (space.Starts(Array.last found.Theta) |> List.map _.Value) @ scattered held found objective.Rows
        |> maxima objective held rivals
        |> Seq.isEmpty
        |> not
 
 /// A converged fit that is higher than `found`, from the other starts or from points around it.
-let better (terrain: Terrain) (held: int[]) (starts: unit -> Lazy<float[]> list) (found: Iterate) : Iterate option =
-    let objective = terrain.Objective
+let better (space: SearchSpace) (held: int[]) (starts: unit -> Lazy<float[]> list) (found: Iterate) : Iterate option =
+    let objective = space.Objective
     let newton, kinked = Newton(objective, Second, held), objective.FinestRounding.IsSome
     let bar = Iterate.peak found + margin * objective.UnitWeight + 10.0 * objective.Noise
 
-    [ if terrain.Rugged || terrain.HasRemoteRow() then
+    [ if space.Multimodal || space.HasRemoteRow() then
           yield! starts () |> List.map _.Value
-      if terrain.Rugged && objective.Rows <= mostRowsToScatter then
+      if space.Multimodal && objective.Rows <= mostRowsToScatter then
           yield! scattered held found objective.Rows ]
     |> List.choose (fun start -> newton.Maximize((if kinked then Full else Rough), start))
     |> List.filter (fun other -> other.Converged && Iterate.peak other > bar)

@@ -42,7 +42,7 @@ module internal SmoothEstimates =
 
         let byPredictor =
             [| for part in law.Predictors do
-                   part.Index |> Option.fold (fun _ index -> written[index]) []
+                   part.Index |> Option.map (fun index -> written[index]) |> Option.defaultValue []
                yield! Inflation.designs boundaries written[law.Described ..] |]
 
         [| for part, design in Array.indexed designs do
@@ -202,7 +202,8 @@ module internal SmoothEstimates =
             { smooth with Test = { test with Edf = float free.Length + sum } }
 
         Cholesky.factor held curvature
-        |> Option.fold (fun _ factor -> Array.map (complete (Cholesky.inverse factor)) smooths) smooths
+        |> Option.map (fun factor -> Array.map (complete (Cholesky.inverse factor)) smooths)
+        |> Option.defaultValue smooths
 
     /// `covariance` is over each predictor's fixed coefficients and then its latent ones.
     let ofSolution

@@ -37,7 +37,7 @@ type internal Integrated =
         /// The coefficients of the rows' model, which has the latent terms' columns after the fixed ones.
         Joint: LatentLayout
         Prior: Prior
-        Walls: Wall list
+        Barriers: Barrier list
         /// The marginal likelihood of the same model on other responses, or with other parameters held. Given true, it
         /// takes the coarsest nodes.
         ObjectiveOf: bool -> Mixed -> Objective
@@ -60,7 +60,7 @@ type internal Optimum =
     member this.Model: RowModel = this.Point.Model
 
     /// The rows without any latent terms.
-    member this.Fixed: RowModel = this.Integrated |> Option.fold (fun _ found -> found.Mixed.Fixed) this.Model
+    member this.Fixed: RowModel = this.Integrated |> Option.map _.Mixed.Fixed |> Option.defaultValue this.Model
 
     /// The working coefficients of each of that model's blocks.
     member this.Working: float[][] =
@@ -122,7 +122,7 @@ module internal Solution =
         solution
 
     let requireConverged (solution: Solution) : Solution =
-        solution.Failure |> Option.fold (fun _ -> Refuse.because ProblemKind.NotConverged) solution
+        solution.Failure |> Option.map (Refuse.because ProblemKind.NotConverged) |> Option.defaultValue solution
 
     /// The user's fixed coefficients of each predictor.
     let coefficients (solution: Solution) : float[][] =

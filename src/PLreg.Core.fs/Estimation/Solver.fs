@@ -56,16 +56,16 @@ let private fitInflation (settings: Settings) (boundaries: Boundaries) (sample: 
         Refuse.because ProblemKind.NotConverged "The inflation part's likelihood is not finite. Check its offset."
     // Separation in the fixed terms is separation whatever else the part has.
     | Some plain, Some integration when plain.Converged && not (Iterate.runsAway plain) ->
-        let terrain =
+        let space =
             { Objective = objective
               Responses = sample.Responses
               Starts = fun _ -> [ lazy plain.Theta ]
               Subsample = fun () -> None
-              Rugged = false
+              Multimodal = false
               HasRemoteRow = fun () -> false }
 
         let found =
-            MixedSearch.run None integration false NoLambda terrain model (designs |> Array.map _.Latent)
+            MixedSearch.run None integration false NoLambda space model (designs |> Array.map _.Latent)
             |> Option.defaultWith (fun () -> Failures.noStart None designs)
 
         fst found, Failures.explain None boundaries.Parts designs found
@@ -110,9 +110,9 @@ let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample
         |> Coordinates.createAll settings.Threads [| for part in law.Predictors -> part.Name |] inside.Responses
         |> Observed.model settings.Threads law inside
 
-    let terrain = Terrain.ofModel law model
+    let space = SearchSpace.ofModel law model
 
-    let density, summit =
+    let density, maximum =
         match integration with
         | Some integration ->
             MixedSearch.run
@@ -120,34 +120,34 @@ let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample
                 integration
                 settings.Restricted
                 plan
-                terrain
+                space
                 model
                 (designs |> Array.map _.Latent)
         | None ->
-            Maximization.run plan terrain
-            |> Option.map (fun summit ->
-                optimumOf model terrain.Objective (Maximization.held plan terrain.Objective) summit.Iterate, summit)
+            Maximization.run plan space
+            |> Option.map (fun maximum ->
+                optimumOf model space.Objective (Maximization.held plan space.Objective) maximum.Iterate, maximum)
         |> Option.defaultWith (fun () -> Failures.noStart (Some law) designs)
 
     let inflation = if sample.Inflation.Length = 0 then None else Some(fitInflation settings boundaries sample)
 
     match law.Kind with
-    | GeneralKind { Tails = Some tails } when tails.IsOwn && summit.Found ->
+    | GeneralKind { Tails = Some tails } when tails.IsOwn && maximum.Found ->
         CdfCheck.atEstimates law.Name density.Point tails.Continuous
     | _ -> ()
 
     for curve in Option.toList law.Curve do
         CurveFit.requireDetermined curve (designs |> Array.collect _.Names) model density.Working
 
-    let failure = Failures.explain (Some law) law.Predictors designs (density, summit)
+    let failure = Failures.explain (Some law) law.Predictors designs (density, maximum)
 
     { Law = if failure.IsSome then law else Law.settled true (lazy density.Working) law
       Settings = settings
       Sample = sample
       Interior = interior
       Density = density
-      Status = summit.Status
-      Doubt = summit.Doubt
+      Status = maximum.Status
+      Doubt = maximum.Doubt
       Boundaries = boundaries
       Inflation = Option.map fst inflation
       Failure = failure |> Option.orElse (Option.bind snd inflation) }

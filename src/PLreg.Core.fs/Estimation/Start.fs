@@ -156,7 +156,7 @@ let powerLogit (spares: int) (whole: Law) (law: PowerLogitLaw) (model: RowModel)
 
         // Only a row that lies far beyond the generator's tails can make a wider start better.
         let worst = generator.LogDensityAt(Array.max residuals / sigma) - generator.LogDensityAt 0.0
-        theta (if worst > -20.0 && not generator.IsRugged then sigma else widen sigma (value sigma))
+        theta (if worst > -20.0 && not generator.IsMultimodal then sigma else widen sigma (value sigma))
 
     fun lambda ->
         [ for location in locations do
@@ -170,7 +170,8 @@ let general (spares: int) (whole: Law) (law: GeneralLaw) (model: RowModel) : Laz
     let parts = whole.Parts.Length + (whole.Predictors |> List.filter _.IsParameter).Length
 
     let guessed (responses: unit -> float[]) =
-        let guesses = law.Start |> Option.fold (fun _ guess -> guess (responses ())) (Array.zeroCreate parts)
+        let guesses =
+            law.Start |> Option.map (fun guess -> guess (responses ())) |> Option.defaultValue (Array.zeroCreate parts)
 
         if guesses.Length <> parts then
             Refuse.because

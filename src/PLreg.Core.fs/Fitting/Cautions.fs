@@ -96,7 +96,7 @@ let ofSandwich (model: Model) (solution: Solution) (clusters: int[] option) : st
         if model.Covariance = Covariance.Observed then
             [||]
         else
-            withinOneCluster solution.Sample (clusters |> Option.fold (fun _ -> Array.get) id)
+            withinOneCluster solution.Sample (clusters |> Option.map Array.get |> Option.defaultValue id)
 
     [ for count in clusters |> Option.map (fun ids -> Array.max ids + 1) |> Option.toList do
           if count < max 30 (2 * (solution.Density.Model.Size - lone.Length)) then
@@ -124,7 +124,7 @@ let ofSettings (model: Model) (solution: Solution) : string list =
       if rows.TotalWeight < 0.9 * float rows.Rows then
           "The weights average less than 1. They count rows, so the errors are those of a smaller sample; "
           + "if they are relative weights, rescale them to average 1."
-      if Law.hasRuggedDensity solution.Law then
+      if Law.hasMultimodalDensity solution.Law then
           "This density has a cusp or two modes, so the likelihood has many local maxima. "
           + "The fit is the best of several starts; a slightly higher one may exist." ]
 

@@ -84,9 +84,8 @@ let private complete
 
     let smooths =
         integral
-        |> Option.fold
-            (fun _ found -> SmoothEstimates.ofSolution prepared.Schema prepared.Frame solution found.Covariance)
-            [||]
+        |> Option.map (fun found -> SmoothEstimates.ofSolution prepared.Schema prepared.Frame solution found.Covariance)
+        |> Option.defaultValue [||]
 
     let state =
         { Model = model

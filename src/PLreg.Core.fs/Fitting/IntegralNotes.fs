@@ -86,7 +86,7 @@ let private ofSeries (latent: FittedLatent) : string list =
               + "If they are regular, number them: for months, ar1(I(12 * year(date) + month(date)))."
           | _ -> () ]
 
-/// Whether a series has taken all the noise, so that the second part's coefficients rest against their wall.
+/// Whether a series has taken all the noise, so that the second part's coefficients rest against their barrier.
 let private ofNoise (solution: Solution) : string list =
     let second = solution.Law.Width
 

@@ -133,7 +133,10 @@ module internal Selection =
                     $"Row {row} cannot be left out: the rows are numbered from 1 to {table.RowCount}."
 
         let dropped = Array.ofList model.Drop |> Array.map (fun row -> row - 1) |> Array.distinct
-        let outside, unknown, notes = model.Subset |> Option.fold (fun _ -> subset table dropped) ([||], [||], [])
+
+        let outside, unknown, notes =
+            model.Subset |> Option.map (subset table dropped) |> Option.defaultValue ([||], [||], [])
+
         let left = Array.concat [ dropped; outside; unknown ]
 
         let chosen =

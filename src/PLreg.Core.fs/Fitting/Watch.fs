@@ -21,7 +21,7 @@ module Watch =
 
 /// Counts finished pieces of work for a watch.
 [<Sealed>]
-type internal Tally(watch: Watch, total: int) =
+type internal ProgressCounter(watch: Watch, total: int) =
     let gate = obj ()
     let mutable finished = 0
 

@@ -124,13 +124,13 @@ module internal ZetaSearch =
         |> Seq.append (Array.map snd scan)
         |> inOrder
 
-    let private afresh (tally: Tally) (fits: ZetaFits) (zeta: float) : Trial =
-        { tally.Run(fun () -> trial fits zeta (fits.Afresh 1 zeta)) with Theta = None }
+    let private afresh (counter: ProgressCounter) (fits: ZetaFits) (zeta: float) : Trial =
+        { counter.Run(fun () -> trial fits zeta (fits.Afresh 1 zeta)) with Theta = None }
 
-    let private eachAfresh (tally: Tally) (threads: int) (fits: ZetaFits) (middle: Trial) : Trial list =
+    let private eachAfresh (counter: ProgressCounter) (threads: int) (fits: ZetaFits) (middle: Trial) : Trial list =
         Work.init threads scanned (fun i ->
-            i, (if i = centre then middle else afresh tally fits (zetaAt fits (gridAt fits i))))
-        |> refined threads fits (fun _ -> afresh tally fits)
+            i, (if i = centre then middle else afresh counter fits (zetaAt fits (gridAt fits i))))
+        |> refined threads fits (fun _ -> afresh counter fits)
 
     let private agree (origin: Solution) (one: Trial) (other: Trial) : bool =
         let within (bar: float) (a: float option) (b: float option) =
@@ -141,7 +141,7 @@ module internal ZetaSearch =
 
     /// The curve from the maximum at the grid's centre, with global searches where that is lost or is not the highest.
     let private followed
-        (tally: Tally)
+        (counter: ProgressCounter)
         (threads: int)
         (fits: ZetaFits)
         (origin: Solution)
@@ -156,7 +156,7 @@ module internal ZetaSearch =
 
             let nearest = path |> List.minBy (fun (at, _) -> abs (at - log zeta)) |> snd
 
-            tally.Run(fun () ->
+            counter.Run(fun () ->
                 [ Continuation.predicted path (log zeta); nearest ]
                 |> List.tryPick (Continuation.follow origin (fits.Law zeta))
                 |> Option.map (Some >> trial fits zeta))
@@ -166,7 +166,7 @@ module internal ZetaSearch =
             let beside = Option.toList (List.tryLast below) @ List.truncate 1 above
 
             (if beside |> List.forall _.Theta.IsSome then onward known zeta else None)
-            |> Option.defaultWith (fun () -> afresh tally fits zeta)
+            |> Option.defaultWith (fun () -> afresh counter fits zeta)
 
         /// Follows the maximum out along the places, and comes back with global searches until one finds it too, if any does.
         /// Only a search at the very end leaves its point trusted, since a rival is near any other.
@@ -177,12 +177,12 @@ module internal ZetaSearch =
                 let zeta = zetaAt fits (gridAt fits place)
 
                 match onward known zeta with
-                | None -> places |> List.map (fun i -> i, afresh tally fits (zetaAt fits (gridAt fits i))), false
+                | None -> places |> List.map (fun i -> i, afresh counter fits (zetaAt fits (gridAt fits i))), false
                 | Some own ->
                     match outward (own :: known) further with
                     | beyond, true -> (place, own) :: beyond, true
                     | beyond, false ->
-                        let other = afresh tally fits zeta
+                        let other = afresh counter fits zeta
                         let found = agree origin own other
                         (place, (if found && beyond.IsEmpty then own else other)) :: beyond, found
 
@@ -228,19 +228,19 @@ module internal ZetaSearch =
 
     /// The best ζ, its fit if that is at hand, the curve and any warnings.
     let choose (watch: Watch) (threads: int) (fits: ZetaFits) : float * Solution option * ZetaChoice * string list =
-        let tally, zeta = Tally(watch, scanned + basins * (sections + 1)), zetaAt fits (gridAt fits centre)
-        let origin = tally.Run(fun () -> fits.Afresh threads zeta)
+        let counter, zeta = ProgressCounter(watch, scanned + basins * (sections + 1)), zetaAt fits (gridAt fits centre)
+        let origin = counter.Run(fun () -> fits.Afresh threads zeta)
         let middle = trial fits zeta origin
 
         let quickly (found: Solution) =
-            followed tally threads fits found middle |> confirmed threads fits found [ zeta, found ]
+            followed counter threads fits found middle |> confirmed threads fits found [ zeta, found ]
 
         let trials, solution =
             match origin |> Option.filter Continuation.suits |> Option.bind quickly with
             | Some(trials, solution) -> trials, Some solution
-            | None -> eachAfresh tally threads fits middle, None
+            | None -> eachAfresh counter threads fits middle, None
 
-        tally.Finish()
+        counter.Finish()
         let (lower, upper), curve = fits.Range, List.map _.Point trials
         let best = (trials |> List.minBy (loss fits)).Point.Zeta
         let failed = curve |> List.filter _.LogLikelihood.IsNone |> List.map (_.Zeta >> Words.number)

@@ -97,7 +97,9 @@ module internal Expression =
         | Constant word -> word
         | Dot -> "."
         | Call(name, arguments) ->
-            let argument (key, value) = (key |> Option.fold (fun _ key -> key + " = ") "") + label value
+            let argument (key, value) =
+                (key |> Option.map (fun key -> key + " = ") |> Option.defaultValue "") + label value
+
             name + "(" + String.Join(", ", List.map argument arguments) + ")"
         | Parenthesized inner -> "(" + label inner + ")"
         | Signed(sign, operand) -> sign + label operand

@@ -126,8 +126,8 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
                 Mixed.writeFixedPredictor model coefficients part (scratch.Rent()))
           Effects =
             [| for part, block in Array.indexed inner.Blocks do
-                   for one in block.Strands ->
-                       { Values = one.Strand.Values; Center = 0.0; Scale = one.Scale; Effect = -1; Part = part } |]
+                   for one in block.ByLevel ->
+                       { Values = one.LevelColumns.Values; Center = 0.0; Scale = one.Scale; Effect = -1; Part = part } |]
           Columns =
             [| for part, block in Array.indexed model.Blocks do
                    for column in block.Columns ->
@@ -300,7 +300,7 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
               Score = score
               Information = Blocked.ofDense information
               PenaltyGradient = if order = Third then sums |> Array.map Array.last else [||]
-              Neighbourhood =
+              WarmStart =
                 Some { Evaluate = evaluate (Some(theta, modes)); Modes = modes; SharpInLambda = None; Sharp = None } }
         | _ -> Sums.ofValue -infinity
 

@@ -246,7 +246,7 @@ type internal Differencing
               Score = known.Slope.Score
               Information = Blocked.ofDense known.Information
               PenaltyGradient = known.PenaltyGradient
-              Neighbourhood =
+              WarmStart =
                 Some
                     { Evaluate = evaluate (Some known)
                       Modes = known.Slope.Modes

@@ -88,7 +88,7 @@ let private rowSlopes (mode: Mode) (inverse: BlockedMatrix) (scratch: Scratch) :
     let results = Array.init program.Outputs (fun _ -> scratch.Rent())
 
     RowModel.stretches model (fun start length ->
-        withSlots (program.Slots + arrangement.DensePlaces.Length + arrangement.Strands.Length) (fun first ->
+        withSlots (program.Slots + arrangement.DensePlaces.Length + arrangement.ByLevel.Length) (fun first ->
             let leverages = program.Input(first, model.Blocks.Length + 1 + model.Data.Length)
 
             Loading.eachLoaded mode.Point program first start length (fun row rows ->

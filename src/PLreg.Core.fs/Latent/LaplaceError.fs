@@ -4,9 +4,9 @@ module internal PLreg.Core.LaplaceError
 /// Nodes in conditional standard deviations.
 let private spacing, nodes = 0.75, [| -9 .. 9 |]
 
-/// The error of the integral along each coefficient of a strand, with the others at their modes, summed. The levels of
-/// a strand share no rows, so one pass serves them all.
-let private ofStrand (mode: Mode) (curvatures: float[]) (scratch: Scratch) (first: int) (codes: int[]) : float =
+/// The error of the integral along each coefficient of a set of level columns, with the others at their modes, summed. The levels of
+/// a set of level columns share no rows, so one pass serves them all.
+let private ofLevelColumns (mode: Mode) (curvatures: float[]) (scratch: Scratch) (first: int) (codes: int[]) : float =
     let point, u, byRow = mode.Point, mode.Point.Theta, scratch.Rent()
     let places, pull = Array.distinct codes |> Array.map ((+) first), Array.zeroCreate u.Length
     let own = Blocked.zeros mode.Factor.Lower.Pattern
@@ -60,5 +60,5 @@ let estimate (mixed: Mixed) (rounding: float) (modes: float[]) (theta: float[]) 
             Pattern.eachBelow pattern column add
 
         (mixed.Terms, mixed.Inner.TermStarts)
-        ||> Array.map2 (fun term first -> term.Codes |> Array.sumBy (ofStrand mode curvatures scratch first))
+        ||> Array.map2 (fun term first -> term.Codes |> Array.sumBy (ofLevelColumns mode curvatures scratch first))
         |> Array.sum

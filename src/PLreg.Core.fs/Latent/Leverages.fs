@@ -72,11 +72,11 @@ let private ofDense
                     2.0
                     rows
 
-let private ofStrands
+let private ofLevelColumns
     (arrangement: Arrangement)
     (inverse: BlockedMatrix)
     (columns: Slot)
-    (strands: Slot)
+    (byLevel: Slot)
     (target: Slot)
     (start: int)
     (rows: int)
@@ -85,8 +85,8 @@ let private ofStrands
 
     let inline add (slot: Slot) (lane: int) (value: float) = NativePtr.set slot lane (NativePtr.get slot lane + value)
 
-    for s in 0 .. arrangement.Strands.Length - 1 do
-        let a, x, positions = fst arrangement.Strands[s], slotAt strands s, arrangement.Positions[s]
+    for s in 0 .. arrangement.ByLevel.Length - 1 do
+        let a, x, positions = fst arrangement.ByLevel[s], slotAt byLevel s, arrangement.Positions[s]
         let own = slotAt target (pairIndex parts a a)
 
         for lane in 0 .. rows - 1 do
@@ -108,8 +108,8 @@ let private ofStrands
 
         for other in 0 .. s - 1 do
             let shared, y, meetings =
-                slotAt target (pairIndex parts a (fst arrangement.Strands[other])),
-                slotAt strands other,
+                slotAt target (pairIndex parts a (fst arrangement.ByLevel[other])),
+                slotAt byLevel other,
                 arrangement.Meetings[s][other]
 
             for lane in 0 .. rows - 1 do
@@ -119,14 +119,14 @@ let private ofStrands
                     add shared lane (2.0 * NativePtr.get x lane * NativePtr.get y lane * entries[entry])
 
 /// Fills a slot for each pair of active predictors, from `target` on; a pair of two predictors counts twice.
-/// `columns` holds the block's dense columns, and the slots after them are scratch for its strands.
+/// `columns` holds the block's dense columns, and the slots after them are scratch for its level columns.
 let fill (model: RowModel) (inverse: BlockedMatrix) (columns: Slot) (target: Slot) (start: int) (rows: int) : unit =
     let arrangement = model.Arrangement
-    let strands = slotAt columns arrangement.DensePlaces.Length
+    let byLevel = slotAt columns arrangement.DensePlaces.Length
 
     for pair in 0 .. pairs arrangement.Active.Length - 1 do
         PLreg.AutoDiff.Lanes.fill (slotAt target pair) (padded rows) 0.0
 
     ofDense arrangement inverse columns target (padded rows)
-    Pass.loadStrands model strands start rows
-    ofStrands arrangement inverse columns strands target start rows
+    Pass.loadLevelColumns model byLevel start rows
+    ofLevelColumns arrangement inverse columns byLevel target start rows

@@ -25,7 +25,7 @@ type internal Mixed =
         Restricted: bool
         /// Where each part starts in θ, and then the length of θ.
         Starts: int[]
-        /// The parameters that are held on their boundary: at 0, or against a wall.
+        /// The parameters that are held on their boundary: at 0, or against a barrier.
         Zeroed: int[]
         /// What is integrated out.
         Inner: LatentLayout
@@ -104,7 +104,7 @@ module internal Mixed =
         (block: Block)
         (term: WorkingTerm, factor: float[][])
         : Block =
-        let strand (effect: int) (codes: int[]) : WorkingStrand =
+        let levelColumns (effect: int) (codes: int[]) : WorkingLevelColumns =
             let values, scale =
                 if effect = term.Order - 1 then
                     term.Values[effect], factor[effect][effect]
@@ -128,7 +128,7 @@ module internal Mixed =
 
             { First = block.Size
               Count = term.Term.Size
-              Strand = { Codes = codes; Values = values }
+              LevelColumns = { Codes = codes; Values = values }
               Scale = scale }
 
         let column (j: int) (values: float[]) : WorkingColumn =
@@ -140,11 +140,11 @@ module internal Mixed =
                     Array.append block.Columns (Array.mapi column term.Values)
                 else
                     block.Columns
-            Strands = Array.append block.Strands (Array.mapi strand term.Codes)
+            ByLevel = Array.append block.ByLevel (Array.mapi levelColumns term.Codes)
             Size = block.Size + term.Term.Size }
 
     let private noColumns: Block =
-        { Columns = [||]; Strands = [||]; Offset = None; Shift = 0.0; Size = 0; ToUser = [||] }
+        { Columns = [||]; ByLevel = [||]; Offset = None; Shift = 0.0; Size = 0; ToUser = [||] }
 
     let private withTerms
         (rows: int)

@@ -29,7 +29,7 @@ module internal Modes =
     /// Each row's part of the integral.
     let private componentOfRow (mixed: Mixed) : int -> int =
         let arrangement, numbers = mixed.Inner.Arrangement, fst mixed.Components
-        // A fixed factor's strand has gaps, but a latent term's has none, and those come last.
+        // A fixed factor's set of level columns has gaps, but a latent term's has none, and those come last.
         let positions, coefficients = Array.last arrangement.Positions, arrangement.Pattern.Coefficients
         fun row -> if positions[row] < 0 then 0 else numbers[coefficients[positions[row]]]
 

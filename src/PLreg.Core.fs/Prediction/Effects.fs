@@ -35,7 +35,7 @@ type private Average = { Value: float; Gradient: float[] }
 
 /// Where rows' medians lie with respect to the bounds.
 [<RequireQualifiedAccess>]
-type private Footing =
+type private MedianPosition =
     | Inside
     | OnBound
     /// Some inside and some on a bound, or on different bounds, but none in doubt.
@@ -54,7 +54,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
     let isDirect = ofMedian && observed.Direct.IsSome
 
     /// What a nonlinear first part reads.
-    let inCurve = state.Law.Curve |> Option.fold (fun _ curve -> curve.Columns) []
+    let inCurve = state.Law.Curve |> Option.map _.Columns |> Option.defaultValue []
 
     /// The parts of the formula that move the target.
     let parts =
@@ -78,8 +78,8 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
 
     let slopes = columns |> List.filter (fun (_, hasSlope, _) -> hasSlope) |> List.length
 
-    let tally =
-        Tally(
+    let counter =
+        ProgressCounter(
             watch,
             (slopes + (columns |> List.sumBy (fun (_, _, levels) -> levels.Length)))
             * ((fit.RowsUsed + stretch - 1) / stretch)
@@ -94,7 +94,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
         let keeps = kept.Length > 0 && obj.ReferenceEquals(rows, observed)
 
         Work.stretches state.Model.Threads stretch rows.Rows (fun start length ->
-            tally.Run(fun () ->
+            counter.Run(fun () ->
                 let gradient, known = Array.zeroCreate rows.Coefficients, Dictionary HashIdentity.Structural
                 let mutable total = 0.0
 
@@ -118,7 +118,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
                 { Value = total; Gradient = gradient }))
         |> Array.reduce (fun a b -> { Value = a.Value + b.Value; Gradient = Array.map2 (+) a.Gradient b.Gradient })
 
-    let footing (rows: Predictors) : Footing =
+    let position (rows: Predictors) : MedianPosition =
         let mixture, critical = Mixture rows, Special.criticalValue 0.95
 
         // −1 on the lower bound, 1 on the upper, and NaN in doubt. Below a mass of 0.45 the median is still smooth.
@@ -133,14 +133,14 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
             else 0.0
 
         if not (ofMedian && state.HasMasses) then
-            Footing.Inside
+            MedianPosition.Inside
         else
             match Work.column state.Model.Threads rows.Rows side with
-            | sides when Array.exists Double.IsNaN sides -> Footing.Leaping
-            | sides when Array.min sides < Array.max sides -> Footing.Split
-            | sides -> if sides[0] = 0.0 then Footing.Inside else Footing.OnBound
+            | sides when Array.exists Double.IsNaN sides -> MedianPosition.Leaping
+            | sides when Array.min sides < Array.max sides -> MedianPosition.Split
+            | sides -> if sides[0] = 0.0 then MedianPosition.Inside else MedianPosition.OnBound
 
-    let observedFooting = lazy footing observed
+    let observedPosition = lazy position observed
 
     let leap =
         "the median jumps to a bound where that bound's probability crosses ½, as it does or may among these rows. Use the effect on the mean."
@@ -167,7 +167,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
         |> Result.mapError (fun problem ->
             $"the model does not hold with it at '{level}' in every row. {problem.Message}")
         |> Result.bind (fun rows ->
-            if footing rows = Footing.Leaping then
+            if position rows = MedianPosition.Leaping then
                 Error leap
             else
                 average rows (fun gradient row share target ->
@@ -215,13 +215,13 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
             state.Law.Observation.IsOrdered
             || List.skip state.Law.Described state.Schema.Parts |> List.collect Terms.columns |> List.contains name
 
-        match Roles.stepIn name parts, observedFooting.Value with
+        match Roles.stepIn name parts, observedPosition.Value with
         | Some step, _ ->
             Error $"'{Expression.label step}' is a step in it, so it has no slope. Make the step a column of its own."
             |> describe name None
-        | _, Footing.Leaping -> describe name None (Error leap)
-        | _, Footing.Split when movesMasses () -> describe name None (Error leap)
-        | _, footing ->
+        | _, MedianPosition.Leaping -> describe name None (Error leap)
+        | _, MedianPosition.Split when movesMasses () -> describe name None (Error leap)
+        | _, position ->
             let rates = Predictors.SlopesOf(fit, name)
 
             match describe name None (Ok(averageSlope rates)) with
@@ -233,7 +233,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
                 effect,
                 Some
                     $"The average slope of the {target} in '{name}' is {kind}{where}. Compare predictions at two of its values instead."
-            | effect, _ when footing = Footing.OnBound ->
+            | effect, _ when position = MedianPosition.OnBound ->
                 effect,
                 Some $"The median is on a bound in every row, so '{name}' does not move it. Use the effect on the mean."
             | found -> found
@@ -272,7 +272,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
 
     member _.Run() : ExplainedEffect list =
         let effects = List.collect explain columns
-        tally.Finish()
+        counter.Finish()
         effects
 
 /// Average marginal effects. Each column that moves the target has its average slope through every term that it enters,

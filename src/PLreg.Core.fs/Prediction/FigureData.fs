@@ -63,7 +63,8 @@ let private medianRow (fit: Fit) (values: float[]) : int =
 
     reached
     |> Array.tryFindIndex (fun weight -> 2.0 * weight >= Array.last reached)
-    |> Option.fold (fun _ place -> present[place]) 0
+    |> Option.map (fun place -> present[place])
+    |> Option.defaultValue 0
 
 /// The first row of the level that has the most weight.
 let private commonestRow (fit: Fit) (codes: int[]) : int =

@@ -60,7 +60,7 @@ module internal Forecast =
         |> Array.concat
 
     let onFrame (state: FitState) (frame: Lookup.Frame) : Predictors =
-        Twins.require state frame
+        AmbiguousLevels.require state frame
         let rows = Predictors(state, Schema.designs state.Schema frame, frame.Rows.Length)
 
         for curve in Option.toList state.Law.Curve do

@@ -205,7 +205,8 @@ type internal Interior private (law: Law) =
 
     let inward (eta: float[]) =
         law.Plain
-        |> Option.fold (fun _ (_, places) -> Array.updateAt 0 (law.FirstAt eta) (Design.pick places eta)) eta
+        |> Option.map (fun (_, places) -> Array.updateAt 0 (law.FirstAt eta) (Design.pick places eta))
+        |> Option.defaultValue eta
 
     let outward (eta: float[]) (found: Sensitivity) =
         law.Plain |> Option.fold (fun own (_, places) -> Sensitivity.through (first eta) places own) found

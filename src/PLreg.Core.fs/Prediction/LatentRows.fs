@@ -82,7 +82,7 @@ module internal LatentRows =
     /// Whether a row belongs to a group or a series that was not fitted.
     let isInNewGroup (rows: LatentRows) (row: int) : bool = isNew rows row && not (isForecast rows row)
 
-    let private neighbourStrands (rows: LatentRows) (series: SeriesRows) : Strand[] =
+    let private neighbourColumns (rows: LatentRows) (series: SeriesRows) : LevelColumns[] =
         let near = Design.pick rows.Own.Codes series.Neighbours
 
         let weighted (weight: Between -> float) =
@@ -95,7 +95,7 @@ module internal LatentRows =
     let asTerm (rows: LatentRows) : Term =
         let own, effects = rows.Own, rows.Own.Effects.Length
 
-        let strand (effect: int) (values: float[]) =
+        let levelColumns (effect: int) (values: float[]) =
             { Codes =
                 own.Codes
                 |> Array.map (fun code -> if rows.Matches[code] < 0 then -1 else rows.Matches[code] * effects + effect)
@@ -105,8 +105,8 @@ module internal LatentRows =
           Names = Array.create rows.Fitted.Coefficients.Length own.Label
           Columns =
             if own.Structure.IsPenalized then DenseColumns own.Values
-            elif rows.Series.IsSome then IndexedColumns(neighbourStrands rows rows.Series.Value)
-            else IndexedColumns(Array.mapi strand own.Values) }
+            elif rows.Series.IsSome then IndexedColumns(neighbourColumns rows rows.Series.Value)
+            else IndexedColumns(Array.mapi levelColumns own.Values) }
 
     /// How far one standard coefficient of a row's level moves that row's predictor.
     let private loading (rows: LatentRows) (row: int) (column: int) : float =
@@ -121,7 +121,9 @@ module internal LatentRows =
     let variance (rows: LatentRows) (row: int) : float =
         if isNew rows row then
             Seq.sum (Seq.init rows.Fitted.Root.Length (fun column -> pown (loading rows row column) 2))
-            * (rows.Series |> Option.fold (fun _ series -> series.Neighbours[rows.Own.Codes[row]].Unexplained) 1.0)
+            * (rows.Series
+               |> Option.map (fun series -> series.Neighbours[rows.Own.Codes[row]].Unexplained)
+               |> Option.defaultValue 1.0)
         else
             0.0
 

@@ -32,12 +32,17 @@ type internal Mixture(rows: Predictors) =
     let mix (bound: Part option) (eta: float[]) (inner: Sensitivity) =
         match ordered with
         | Some(zero, inside, one) ->
-            let mass = bound |> Option.fold (fun _ part -> (if part.IsZero then zero else one) eta) nothing
+            let mass =
+                bound |> Option.map (fun part -> (if part.IsZero then zero else one) eta) |> Option.defaultValue nothing
+
             Sensitivity.mix 0 mass (inside eta) inner
         | None when bounds = 0 -> inner
         | None ->
             let outcome = state.Boundaries.Parts |> List.tryFindIndex (Some >> (=) bound)
-            let mass = outcome |> Option.fold (fun _ own -> outcomes[bounds].[own]eta[count..]) nothing
+
+            let mass =
+                outcome |> Option.map (fun own -> outcomes[bounds].[own]eta[count..]) |> Option.defaultValue nothing
+
             Sensitivity.mix count mass (outcomes[bounds].[bounds]eta[count..]) inner
 
     let cdf = mix (Some Part.Zero)

@@ -29,7 +29,7 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
     let coefficients = state.Parts |> Array.map _.Joint
 
     let starts = designs |> Array.scan (fun start design -> start + design.Size) 0
-    let covariance = state.Integral |> Option.fold (fun _ integral -> integral.Covariance) (lazy state.Covariance)
+    let covariance = state.Integral |> Option.map _.Covariance |> Option.defaultValue (lazy state.Covariance)
     let hasNewGroups = latent |> Array.exists (Array.exists LatentRows.hasNew)
 
     let distributionOn (lower: float) (upper: float) (eta: float[]) =

@@ -35,7 +35,8 @@ module internal Layout =
 
     let note (text: string) : string = "Note: " + printable text
 
-    let orBlank (format: float -> string) (value: float option) : string = value |> Option.fold (fun _ -> format) ""
+    let orBlank (format: float -> string) (value: float option) : string =
+        value |> Option.map format |> Option.defaultValue ""
 
     /// The headings of an interval's two cells.
     let endHeadings (level: float) : string list =

@@ -20,7 +20,9 @@ let sentences (model: FittedModel) : string =
         | GeneralKind _ -> $"a {model.Family} distribution"
 
     let bounds = if schema.Parts.Length > law.Described + 1 then [ lower; upper ] else [ "on a bound" ]
-    let inCurve = law.Curve |> Option.fold (fun _ curve -> List.collect Expression.names curve.Columns) []
+
+    let inCurve =
+        law.Curve |> Option.map (fun curve -> List.collect Expression.names curve.Columns) |> Option.defaultValue []
 
     let subjects =
         [ $"Its {law.Parts.Head}", inCurve @ List.collect Terms.columns (List.take law.Width schema.Parts)

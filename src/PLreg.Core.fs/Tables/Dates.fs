@@ -74,7 +74,8 @@ module internal Dates =
     let private monthNamed (name: string) : int =
         CultureInfo.InvariantCulture.DateTimeFormat.MonthNames
         |> Array.tryFindIndex _.StartsWith(name, StringComparison.OrdinalIgnoreCase)
-        |> Option.fold (fun _ index -> index + 1) 0
+        |> Option.map (fun index -> index + 1)
+        |> Option.defaultValue 0
 
     /// As in R, a year of two digits lies from 1969 to 2068.
     let private dayOf (year: string) (month: int) (day: string) : float =

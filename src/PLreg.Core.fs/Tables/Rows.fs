@@ -178,4 +178,4 @@ module internal Rows =
 
             add item
 
-        found |> Option.fold (fun _ (_, (columns, _)) -> columns) Seq.empty
+        found |> Option.map (fun (_, (columns, _)) -> columns) |> Option.defaultValue Seq.empty

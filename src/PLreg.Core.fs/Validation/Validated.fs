@@ -33,7 +33,9 @@ type Validation internal (prepared: Prepared, seed: int, split: Split, folds: Re
     let held = (Factors.present units count).Length
 
     let weights =
-        prepared.Sample.Weights |> Option.fold (fun _ -> Design.pick places) (Array.create scored.Length 1.0)
+        prepared.Sample.Weights
+        |> Option.map (Design.pick places)
+        |> Option.defaultValue (Array.create scored.Length 1.0)
 
     let average (values: float[]) : Score =
         let total = Array.sum weights

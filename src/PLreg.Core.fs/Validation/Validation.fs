@@ -81,7 +81,7 @@ module Validation =
     let run (folding: Folding) (watch: Watch) (table: Table) (model: Model) : Result<Validation, Problem> =
         Refuse.attempt (fun () ->
             let prepared, split = prepare folding table model
-            let tally = Tally(watch, split.Count)
+            let counter = ProgressCounter(watch, split.Count)
 
             let validate (fold: int) =
                 without table prepared split fold model
@@ -91,7 +91,7 @@ module Validation =
             // A large fit keeps the threads busy by itself, and one at a time needs less memory.
             let threads = if Work.threadsFor split.Folds.Length model.Threads > 1 then 1 else model.Threads
 
-            Work.init threads split.Count (fun fold -> tally.Run(fun () -> validate fold))
+            Work.init threads split.Count (fun fold -> counter.Run(fun () -> validate fold))
             |> summarize folding (prepared, split))
 
     /// Scores of different rows do not compare, so a family must have those of the family that has most.

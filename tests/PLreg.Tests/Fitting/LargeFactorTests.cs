@@ -50,7 +50,7 @@ public class LargeFactorTests
         ModelFit Fit(string text, string levels) =>
             (model with { Formula = text.Replace("LEVELS", levels) }).Fit(WithIndicators);
         var (dense, indexed) = (Fit(formula, $"({Indicators})"), Fit(formula, "level"));
-        Assert.NotEmpty(indexed.Fit.Prepared.Sample.Designs[0].Strands);
+        Assert.NotEmpty(indexed.Fit.Prepared.Sample.Designs[0].ByLevel);
         SameFit(dense, indexed);
         Near(dense.LogLikelihood, indexed.LogLikelihood, 1e-7);
         void Same(Func<ModelFit, IEnumerable<double>> read) =>

@@ -1,0 +1,244 @@
+namespace PLreg.Core
+
+/// The tests of one term in one part.
+[<RequireQualifiedAccess>]
+type TermTest =
+    {
+        /// The part of the formula, named as a coefficient's is.
+        Part: string
+        /// The term, such as "soil", "soil:water" or "s(x)".
+        Term: string
+        /// The number of its coefficients. For a smooth it is the test's, which need not be whole.
+        DegreesOfFreedom: float
+        /// Wald's χ², from the fit's covariance.
+        Wald: float option
+        /// That statistic's p-value.
+        WaldP: float option
+        /// Twice the log-likelihood that the term adds.
+        LikelihoodRatio: float option
+        /// That statistic's p-value.
+        LikelihoodRatioP: float option
+    }
+
+/// A test of each term of a model.
+[<Sealed; StructuredFormatDisplay("{Printed}")>]
+type TermTable internal (terms: TermTest list, notes: string list) =
+    /// The tests, part by part, in the order of the coefficients. A part's smooths come last.
+    member _.Terms: TermTest list = terms
+
+    /// Why any test is missing, and what a reader of the others should know.
+    member _.Notes: string list = notes
+
+    member internal this.Printed: string = Printing.summary "ofTerms" this
+
+    /// The tables and the notes.
+    override this.ToString() : string = this.Printed
+
+/// A fixed term, with the terms of its part that contain it. Terms are numbered within their part's design.
+[<NoEquality; NoComparison>]
+type private Tested = { Predictor: int; Label: string; Own: int; Relatives: int list }
+
+/// A model without some terms of one predictor.
+type private Reduction = { Of: int; Without: Set<int> }
+
+/// Type II tests: each term is tested after all the others, except those that contain it.
+[<RequireQualifiedAccess>]
+module TermTests =
+    let private tested (fit: Fit) : Tested list =
+        [ for predictor, design in Array.indexed fit.Designs do
+              // A smooth's unpenalized columns are tested with the rest of it.
+              let terms =
+                  [ for index, term in Array.indexed design.Terms do
+                        if not (term.Variables.IsEmpty || List.exists SmoothSyntax.isCall term.Variables) then
+                            let labels = List.map Expression.label term.Variables
+                            index, labels, set labels ]
+
+              for index, labels, own in terms ->
+                  { Predictor = predictor
+                    Label = String.concat ":" labels
+                    Own = index
+                    Relatives =
+                      [ for other, _, theirs in terms do
+                            if own.IsProperSubsetOf theirs then other ] } ]
+
+    /// A term of a curve's parameter is named after it, as its coefficients are.
+    let private nameOf (fit: Fit) (term: Tested) : string = fit.State.Parts[term.Predictor].Part.Prefix + term.Label
+
+    /// The models with and without a term. Neither has its relatives.
+    let private pair (term: Tested) : Reduction * Reduction =
+        { Of = term.Predictor; Without = set term.Relatives },
+        { Of = term.Predictor; Without = set (term.Own :: term.Relatives) }
+
+    /// Wald's statistic for the terms that a reduction leaves out. Those of nested hypotheses subtract.
+    let private distances (fit: Fit) : Reduction -> float option =
+        let all, estimates, known = fit.Designs, fit.State.Estimates, Memo<Reduction, float option> Limits.terms
+        let starts = all |> Array.scan (fun start design -> start + design.Size) 0
+
+        let find (reduction: Reduction) =
+            let design, first = all[reduction.Of], starts[reduction.Of]
+
+            let places =
+                [| for term in reduction.Without do
+                       yield! [ first + design.Starts[term] .. first + design.Starts[term + 1] - 1 ] |]
+
+            if places.Length = 0 then Some 0.0 else Wald.statistic fit.State.Covariance places estimates [||]
+
+        fun reduction -> known.Get(reduction, (fun () -> find reduction))
+
+    /// Whether REML integrates out a predictor's coefficients, so that its likelihoods for other terms do not compare.
+    let private isIntegratedOut (fit: Fit) (predictor: int) : bool = fit.Model.Restricted && predictor = 0
+
+    /// The log-likelihood of a reduced model on the fit's own rows and columns, and the noise in it.
+    let private refit (fit: Fit) (threads: int) (reduction: Reduction) : float * float =
+        let full, inflation = fit.Solution, reduction.Of - fit.State.Law.Predictors.Length
+
+        let replace (index: int) (all: Design[]) =
+            let kept = all[index].Terms |> Array.indexed |> Array.filter (fst >> reduction.Without.Contains >> not)
+
+            if kept.Length = 0 then
+                Refuse.because ProblemKind.Unavailable "Its part would have no coefficient left. Give it an intercept."
+
+            Array.updateAt index (Design(Array.map snd kept, all[index].Offset, all[index].Latent)) all
+
+        let sample =
+            match fit.State.Parts[reduction.Of].Part.Index with
+            | Some index -> { full.Sample with Designs = replace index full.Sample.Designs }
+            | None -> { full.Sample with Inflation = replace inflation full.Sample.Inflation }
+
+        let restricted = full.Settings.Restricted && not (isIntegratedOut fit reduction.Of)
+
+        let solution =
+            if reduction.Without.IsEmpty && restricted = full.Settings.Restricted then
+                full
+            else
+                Solver.fit
+                    full.Law
+                    { full.Settings with Threads = threads; Restricted = restricted }
+                    full.Boundaries
+                    sample
+                |> Solution.requireConverged
+
+        Solution.logLikelihood solution, solution.Noise
+
+    /// Each term's ratio, or None, with what there is to say of it.
+    let private ratios (watch: Watch) (fit: Fit) (terms: Tested list) : (float option * string option) list =
+        let models = terms |> List.map pair |> List.collect (fun (a, b) -> [ a; b ]) |> List.distinct |> Array.ofList
+        let counter, threads = ProgressCounter(watch, models.Length), fit.Model.Threads
+
+        // Many rows keep the threads busy within one fit, and only one is then in memory.
+        let within = Work.threadsFor fit.RowsUsed threads
+
+        let found =
+            Work.init (threads / within) models.Length (fun index ->
+                models[index], counter.Run(fun () -> Refuse.attempt (fun () -> refit fit within models[index])))
+            |> Map
+
+        let cause =
+            if fit.Solution.IsPenalized then
+                "The penalized estimator allows that; use maximum likelihood (--estimator ml) for this test."
+            else
+                "The larger fit is only a local maximum."
+
+        [ for term in terms do
+              let larger, smaller = pair term
+              let name = $"'{nameOf fit term}' in the {fit.State.Parts[term.Predictor].Part.Name} part"
+
+              match found[larger], found[smaller] with
+              | Error problem, _
+              | _, Error problem -> None, Some $"There is no likelihood ratio for {name}. {problem.Message}"
+              | Ok(upper, noise), Ok(lower, _) when 2.0 * (upper - lower) < -1e-6 - 20.0 * noise ->
+                  Some 0.0,
+                  Some
+                      $"The log-likelihood is higher without {name}, by {Words.number (lower - upper)}, so its ratio is shown as 0. {cause}"
+              | Ok(upper, _), Ok(lower, _) -> Some(max 0.0 (2.0 * (upper - lower))), None ]
+
+    let private ofSmooth (smooth: Smooth) : TermTest =
+        { Part = smooth.Part
+          Term = smooth.Term
+          DegreesOfFreedom = defaultArg smooth.DegreesOfFreedom smooth.Edf
+          Wald = smooth.Statistic
+          WaldP = smooth.PValue
+          LikelihoodRatio = None
+          LikelihoodRatioP = None }
+
+    let private waldNotes (fit: Fit) (terms: (Tested * TermTest) list) : string list =
+        let lacking =
+            [ for _, test in terms do
+                  if test.Wald.IsNone then $"{test.Part} {test.Term}" ]
+
+        [ if terms.IsEmpty && fit.Smooths.IsEmpty then
+              "The model has no fixed terms to test, beyond its intercepts."
+          for term, test in terms do
+              let design = fit.Designs[term.Predictor]
+
+              let keepsAllLevels () =
+                  match fit.State.Schema.Learned.TryFind term.Label with
+                  | Some(Levels levels) -> levels.Length = design.Terms[term.Own].Names.Length
+                  | _ -> false
+
+              if not design.HasIntercept && keepsAllLevels () then
+                  $"The {test.Part} part has no intercept, so the test of '{test.Term}' is that every level is 0 on the link's scale, and not that they are equal."
+          if not lacking.IsEmpty then
+              $"There is no Wald test of {Words.quoted lacking}, since the covariance is singular there or lacks a coefficient."
+              + (if fit.Model.Covariance.IsClustered then
+                     " A clustered covariance can test no more coefficients than it has clusters, less one, and those of the terms that contain a term count too."
+                 else
+                     "")
+          if terms |> List.exists (fun (_, test) -> test.Part = "dispersion") && fit.HasDoubtfulLambda then
+              "The data say little about λ, or put it at an end of its range, so the Wald tests of the dispersion are unreliable. Use the likelihood ratios."
+          if fit.State.Law.Curve.IsSome then
+              "A curve's terms are those of its parameters' formulas (--parameter). Wald's tests depend on how the curve is written, so prefer the likelihood ratios."
+          if not fit.Smooths.IsEmpty then
+              "A smooth has the summary's approximate test that it is 0 everywhere, and no likelihood ratio, whose distribution is not χ²."
+          if not fit.Random.IsEmpty then
+              "Random terms are kept in every test. To test one, fit the model without it and compare the two (plreg test), which allows for a variance's boundary." ]
+
+    let private ratioNotes (fit: Fit) (terms: Tested list) : string list =
+        [ if terms |> List.exists (fun term -> isIntegratedOut fit term.Predictor) then
+              $"REML likelihoods of different {fit.State.Parts[0].Part.Name} terms are not comparable, so that part's likelihood ratios come from refits without REML."
+          if not terms.IsEmpty then
+              if fit.ZetaChoice.IsSome then
+                  $"Every refit holds ζ at {Words.number fit.Zeta.Value}, which was chosen for the full model."
+
+              yield!
+                  Cautions.ignoresCovariance
+                      "Wald's tests use the robust covariance, but each likelihood ratio"
+                      fit.Model ]
+
+    let private table (watch: Watch option) (fit: Fit) : TermTable =
+        ignore fit.Solution
+        let terms, all, distance = tested fit, fit.Designs, distances fit
+
+        let found =
+            watch
+            |> Option.map (fun watch -> ratios watch fit terms)
+            |> Option.defaultValue [ for _ in terms -> None, None ]
+
+        let test (term: Tested) (ratio: float option, _: string option) : TermTest =
+            let degrees, (larger, smaller) = all[term.Predictor].Terms[term.Own].Names.Length, pair term
+            let wald = (distance smaller, distance larger) ||> Option.map2 (fun both theirs -> max 0.0 (both - theirs))
+
+            { Part = fit.State.Parts[term.Predictor].Part.Name
+              Term = nameOf fit term
+              DegreesOfFreedom = float degrees
+              Wald = wald
+              WaldP = wald |> Option.map (Special.chiSquaredTail degrees)
+              LikelihoodRatio = ratio
+              LikelihoodRatioP = ratio |> Option.map (Special.chiSquaredTail degrees) }
+
+        let tests = List.map2 test terms found
+        let smooths = [ for smooth in fit.Smooths -> smooth.Fitted.Part, ofSmooth smooth ]
+
+        TermTable(
+            List.zip (List.map _.Predictor terms) tests @ smooths |> List.sortBy fst |> List.map snd,
+            List.choose snd found
+            @ waldNotes fit (List.zip terms tests)
+            @ (if watch.IsSome then ratioNotes fit terms else [])
+        )
+
+    /// Wald and likelihood-ratio tests. Each term takes one or two refits, which hold ζ and estimate λ as the fit did.
+    let typeII (watch: Watch) (fit: Fit) : Result<TermTable, Problem> =
+        Refuse.attempt (fun () -> Work.cancellable watch.Cancellation (fun () -> table (Some watch) fit))
+
+    /// The Wald tests alone, which need no refits.
+    let wald (fit: Fit) : Result<TermTable, Problem> = Refuse.attempt (fun () -> table None fit)

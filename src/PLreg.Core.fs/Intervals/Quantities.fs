@@ -1,0 +1,202 @@
+namespace PLreg.Core
+
+open System
+
+/// How a quantity depends on θ.
+[<NoEquality; NoComparison>]
+type internal QuantityForm =
+    | Combination of SparseVector
+    /// A smooth function of the entries at these places, but for a kink at the ends of its range.
+    | Curved of places: int[] * value: (float[] -> float)
+    /// λ's position, in this unit.
+    | LambdaPosition of unit: float
+
+/// A reported parameter as a function of a factor's θ, on a scale on which its profile is nearly a parabola.
+[<NoEquality; NoComparison>]
+type internal Quantity =
+    {
+        Form: QuantityForm
+        /// The range that is searched, on that scale.
+        Range: Interval
+        /// The increasing map to the user's scale.
+        ToUser: float -> float
+        /// What the ends of the range stand for there.
+        Limits: Interval
+        /// For a correlation, the coordinates in which it is held.
+        Chart: CorrelationChart option
+    }
+
+/// Holds a quantity near a target, by taking ½ ((value − target) / `Error`)², many times over, from the log-likelihood.
+/// Unlike a constraint, it keeps the coordinates, the sparsity and the searches as they are.
+[<NoEquality; NoComparison>]
+type internal QuadraticPenalty = { Quantity: Quantity; Target: float; Error: float }
+
+module internal Quantities =
+    /// A penalty is this much stiffer than the likelihood. What it gives is allowed for, up to one part in the square of this.
+    let private stiffness = 1e3
+
+    /// The step of differences in a variance's parameters, which are of order 1.
+    let private difference = 1e-5
+
+    /// At a local maximum the penalty pulls with a few units in a standard error. A harder pull is left out of the curvature.
+    let private hardestPull = 5.0
+
+    /// This far beyond its start, an autocorrelation's parameter stands for ±1.
+    let private autocorrelationReach = 6.0
+
+    /// This far out on its link's scale, a shape is within 1e-4 of a finite end, and stands for that.
+    let private shapeReach = 9.0
+
+    let private between (lower: float) (upper: float) : Interval = { Lower = lower; Upper = upper }
+
+    let ofCombination (combination: SparseVector) : Quantity =
+        let all = between -infinity infinity
+        { Form = Combination combination; Range = all; ToUser = id; Limits = all; Chart = None }
+
+    /// Narrows the range of a shape's coefficient.
+    let ofShape (shape: Shape) (coefficient: Quantity) : Quantity =
+        let reach (limit: float) = if Double.IsFinite limit then shapeReach else infinity
+        { coefficient with Range = between -(reach shape.Lower) (reach shape.Upper) }
+
+    let ofLambda (unit: float, limit: float) : Quantity =
+        { Form = LambdaPosition unit
+          Range = between 0.0 (Special.log1p (limit / unit))
+          ToUser = fun position -> unit * Special.expm1 position
+          Limits = between 0.0 infinity
+          Chart = None }
+
+    /// The standard deviation of one effect, the correlation of two, or with none the autocorrelation.
+    let ofLatent (term: WorkingTerm) (effects: int list) : Quantity =
+        let places, length = Array.init term.Parameters ((+) term.FirstParameter), fun row -> sqrt (Dense.dot row row)
+
+        match effects with
+        | [ a ] ->
+            let floor = term.Unit * length term.ToUser[a]
+
+            { Form = Curved(places, (fun theta -> Math.Asinh(length (Variances.root term theta).[a] / floor)))
+              Range = between 0.0 infinity
+              ToUser = fun value -> floor * sinh value
+              Limits = between 0.0 infinity
+              Chart = None }
+        | [ a; b ] ->
+            let chart = CorrelationChart(term, a, b)
+
+            { Form = Curved(places, (fun theta -> (chart.OfTheta theta)[chart.Angle]))
+              Range = between 0.0 Math.PI
+              ToUser = fun angle -> -(cos angle)
+              Limits = between -1.0 1.0
+              Chart = Some chart }
+        | _ ->
+            let reach = abs (Array.last (Variances.start term)) + autocorrelationReach
+
+            { Form = Combination(SparseVector.single (term.FirstParameter + 1) 1.0)
+              Range = between -reach reach
+              ToUser = tanh
+              Limits = between -1.0 1.0
+              Chart = None }
+
+    let value (quantity: Quantity) (theta: float[]) : float =
+        match quantity.Form with
+        | Combination combination -> SparseVector.dot combination theta
+        | Curved(_, value) -> value theta
+        | LambdaPosition unit -> Special.log1p (Array.last theta / unit)
+
+    let private slopeIn (place: int) (f: float[] -> float) (theta: float[]) : float =
+        let at (step: float) = f (Array.updateAt place (theta[place] + step) theta)
+        (at difference - at -difference) / (2.0 * difference)
+
+    let gradient (quantity: Quantity) (theta: float[]) : SparseVector =
+        match quantity.Form with
+        | Combination combination -> combination
+        | Curved(places, value) -> { Places = places; Values = places |> Array.map (fun i -> slopeIn i value theta) }
+        | LambdaPosition unit -> SparseVector.single (theta.Length - 1) (1.0 / (unit + Array.last theta))
+
+    let penalty (quantity: Quantity) (error: float) (target: float) : QuadraticPenalty =
+        { Quantity = quantity; Target = target; Error = error }
+
+    let private rateOf (penalty: QuadraticPenalty) : float = stiffness / (penalty.Error * penalty.Error)
+
+    let private pull (penalty: QuadraticPenalty) (theta: float[]) : float =
+        rateOf penalty * (value penalty.Quantity theta - penalty.Target)
+
+    /// The sums at θ, less the penalty's energy. A quantity's entries all meet in the information's pattern.
+    let penalized (penalty: QuadraticPenalty) (theta: float[]) (sums: Sums) : Sums =
+        let quantity, error, force, rate = penalty.Quantity, penalty.Error, pull penalty theta, rateOf penalty
+        let energy = 0.5 * force * force / rate
+
+        if sums.Score.Length = 0 then
+            { sums with Value = sums.Value - energy }
+        else
+            let slopes, pattern = gradient quantity theta, sums.Information.Pattern
+            let score, entries = Array.copy sums.Score, Array.copy sums.Information.Values
+            SparseVector.addTo score -force slopes
+
+            let bend (i: int) (j: int) =
+                match quantity.Form with
+                | Curved(_, value) ->
+                    Math.Clamp(force, -hardestPull / error, hardestPull / error) * slopeIn i (slopeIn j value) theta
+                | _ -> 0.0
+
+            for a in 0 .. slopes.Places.Length - 1 do
+                for b in 0..a do
+                    let i, j = slopes.Places[a], slopes.Places[b]
+                    let entry = Pattern.entry pattern pattern.Positions[i] pattern.Positions[j]
+                    entries[entry] <- entries[entry] + rate * slopes.Values[a] * slopes.Values[b] + bend i j
+
+            { sums with
+                Value = sums.Value - energy
+                Score = score
+                Information = { Pattern = pattern; Values = entries } }
+
+    /// The objective that evaluates another at `inner θ` and changes its sums, as do the evaluations that those offer nearby.
+    let private changed
+        (inner: float[] -> float[])
+        (change: float[] -> Sums -> Sums)
+        (objective: Objective)
+        : Objective =
+        let rec ofSums (theta: float[]) (sums: Sums) : Sums =
+            let later = Option.map (fun (sharp: Lazy<Sums>) -> lazy ofSums theta sharp.Value)
+
+            let follow (near: WarmStart) =
+                { near with
+                    Evaluate = ofEvaluate near.Evaluate
+                    SharpInLambda = later near.SharpInLambda
+                    Sharp = later near.Sharp }
+
+            { change theta sums with WarmStart = Option.map follow sums.WarmStart }
+
+        and ofEvaluate
+            (evaluate: Order -> float -> float[] -> Sums)
+            (order: Order)
+            (width: float)
+            (theta: float[])
+            : Sums =
+            ofSums theta (evaluate order width (inner theta))
+
+        { objective with Evaluate = ofEvaluate objective.Evaluate }
+
+    /// The profile at the penalty's target, and its slope, which the penalty's pull balances. None if no maximum is near.
+    let rec hold
+        (factor: LikelihoodFactor)
+        (effort: Effort)
+        (objective: Objective)
+        (penalty: QuadraticPenalty)
+        (start: float[])
+        : (LocalMaximum * float) option =
+        match penalty.Quantity.Chart with
+        | None ->
+            LocalMaxima.find factor effort (changed id (penalized penalty) objective) start
+            |> Option.map (fun maximum ->
+                let slope = pull penalty maximum.Theta
+                // A quick local maximum ends with a step that was never checked, after which a curved quantity can be far off.
+                let give = if effort = Effort.Quick then 0.0 else 0.5 * slope * slope / rateOf penalty
+                { maximum with Value = maximum.Value - give }, slope)
+        | Some chart ->
+            let charted = changed chart.ToTheta (fun point sums -> chart.Carry(point, sums)) objective
+            let onAngle = { penalty with Quantity = ofCombination (SparseVector.single chart.Angle 1.0) }
+            let others = factor.Diagonals |> Array.except (gradient penalty.Quantity start).Places
+
+            chart.OfTheta(LocalMaxima.lifted factor start)
+            |> Array.updateAt chart.Angle penalty.Target
+            |> hold { factor with Diagonals = others } effort charted onAngle
+            |> Option.map (fun (maximum, slope) -> { maximum with Theta = chart.ToTheta maximum.Theta }, slope)
