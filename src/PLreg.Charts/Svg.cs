@@ -52,9 +52,15 @@ public static partial class Svg
         return root.ToString(SaveOptions.DisableFormatting);
     }
 
-    /// <summary>Writes the plot to an SVG file, whole or not at all, replacing any that is there.</summary>
-    public static void Save(PlotModel plot, string path, int width = 520, int height = 360) =>
+    /// <summary>
+    /// Writes the plot to an SVG file, whole or not at all, replacing any that is there. An extension that names another
+    /// format, such as .png, is refused.
+    /// </summary>
+    public static void Save(PlotModel plot, string path, int width = 520, int height = 360)
+    {
+        IO.FileExtensions.Require(path, "svg");
         IO.Writing.Write(path, Render(plot, width, height));
+    }
 
     /// <summary>A legend is clipped to its measured size, which would cut its last word in a wider font.</summary>
     private static void UnclipLegends(XElement root, PlotModel plot)

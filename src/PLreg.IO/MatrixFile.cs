@@ -75,8 +75,9 @@ public static class MatrixFile
         }
         catch (PLregException)
         {
-            unread?.Dispose();
-            stream.Dispose();
+            using (stream)
+            using (unread)
+                unread?.Verify();
             throw;
         }
     }

@@ -11,8 +11,12 @@ public static class ModelFile
     private const string Format = "plreg-model";
     private const int Version = 2;
 
-    /// <summary>Writes the model. The file is replaced whole or not at all.</summary>
-    public static void Save(FittedModel model, string path) => Files.WriteAtomically(path, ToJson(model));
+    /// <summary>Writes the model. The file is replaced whole or not at all. An extension of another format is refused.</summary>
+    public static void Save(FittedModel model, string path)
+    {
+        Files.RequireExtension(path, "json");
+        Files.WriteAtomically(path, ToJson(model));
+    }
 
     /// <summary>The text that <see cref="Save"/> writes.</summary>
     public static string ToJson(FittedModel model) =>
@@ -21,8 +25,24 @@ public static class ModelFile
     /// <summary>Reads a saved model.</summary>
     /// <param name="path">The file.</param>
     /// <param name="own">For a model with your own generator, link or likelihood: any model that has those again.</param>
-    public static FittedModel Load(string path, PowerLogitModel? own = null) =>
-        FromJson(Encoding.UTF8.GetString(TextDecoding.ToUtf8(Files.ReadBytes(path), new(), [])), own);
+    public static FittedModel Load(string path, PowerLogitModel? own = null)
+    {
+        var bytes = Files.ReadBytes(path);
+        try
+        {
+            bytes = TextDecoding.ToUtf8(bytes, new(), []);
+        }
+        catch (PLregException error)
+        {
+            // The remedies for a data file do not apply.
+            throw Files.Bad(
+                $"'{path}' is not a saved model, which is JSON text. Use the file that saving wrote, unpacked, or fit and save again.",
+                error
+            );
+        }
+
+        return FromJson(Encoding.UTF8.GetString(bytes), own);
+    }
 
     /// <summary>Reads a saved model from its text.</summary>
     /// <param name="json">The text.</param>

@@ -3,9 +3,9 @@ using Deedle;
 namespace PLreg.IO;
 
 /// <summary>
-/// Reads CSV, TSV, R's write.table output and Excel workbooks as people save them. A column that is damaged or
-/// ambiguous is kept as text, and is an error only in a model that uses it as numbers. Parquet is read too, if the
-/// package PLreg.Parquet is installed.
+/// Reads CSV, TSV, R's write.table output and Excel workbooks as people save them, gzipped or not. A column that is
+/// damaged or ambiguous is kept as text, and is an error only in a model that uses it as numbers. Parquet is read too,
+/// if the package PLreg.Parquet is installed.
 /// </summary>
 public static class TableFile
 {
@@ -20,15 +20,15 @@ public static class TableFile
 
         // A pipe gives its bytes only once.
         if (!file.CanSeek)
-            return Parse(Rest(file, $"'{path}'"), options ?? new(), path);
+            return Parse(Files.Rest(file, $"'{path}'"), options ?? new(), path);
         return ParquetFormat.Recognizes(file)
             ? ParquetFormat.Read(ParquetFormat.Unchanged(path), options ?? new())
-            : Parse(Files.ReadBytes(path), options ?? new(), path);
+            : Parse(Files.Rest(file, $"'{path}'"), options ?? new(), path);
     }
 
     /// <summary>Reads the rest of a stream.</summary>
     public static Table Read(Stream stream, ReadOptions? options = null) =>
-        Parse(Rest(stream, "The input"), options ?? new(), null);
+        Parse(Files.Rest(stream, "The input"), options ?? new(), null);
 
     /// <summary>Reads a file as a Deedle frame, with rows keyed from 0. Every column must be one that can be read.</summary>
     public static Frame<int, string> ReadFrame(string path, ReadOptions? options = null)
@@ -63,23 +63,24 @@ public static class TableFile
         }
     }
 
-    private static ArraySegment<byte> Rest(Stream stream, string name)
-    {
-        using var copy = new MemoryStream();
-        Files.Guard($"{name} cannot be read", () => stream.CopyTo(copy));
-        return new(copy.GetBuffer(), 0, (int)copy.Length);
-    }
-
     private static Table Parse(ArraySegment<byte> bytes, ReadOptions options, string? path)
     {
+        if (Gunzipped.Recognizes(bytes))
+        {
+            ForeignFormats.Refuse(bytes, path);
+            using var content = new Gunzipped(new(new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count)));
+            bytes = Files.Rest(content, "The unpacked file");
+        }
+
         if (ParquetFormat.Recognizes(bytes))
             return ParquetFormat.Read(bytes, options);
 
         RequireValid(options);
         ForeignFormats.Refuse(bytes, path);
+        Archives.Refuse(bytes, path);
         var notes = new List<string>();
         var sheet = Workbook.Recognizes(bytes)
-            ? Workbook.Read(bytes, options, notes)
+            ? Workbook.Read(bytes, options, path, notes)
             : DelimitedText.Read(TextDecoding.ToUtf8(bytes, options, notes), options, notes);
         return new(ColumnTyping.Interpret(sheet, options, notes), null) { Notes = notes };
     }

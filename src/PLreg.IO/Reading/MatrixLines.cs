@@ -1,4 +1,3 @@
-using System.IO.Compression;
 using System.Text;
 
 namespace PLreg.IO;
@@ -6,30 +5,44 @@ namespace PLreg.IO;
 /// <summary>The lines of a file of any size, one at a time. A workbook's rows come as lines too.</summary>
 internal sealed class MatrixLines : IDisposable
 {
-    /// <summary>.NET accepts a gzip file that is cut off. This is packed after it, and must come out.</summary>
-    private const string EndMark = "\u0004end\u0004";
-
     /// <summary>A quoted name may span this many lines.</summary>
     private const int MostLinesInCell = 20;
 
     private readonly Stream source;
     private readonly Peeked raw;
+    private readonly Gunzipped? unpacked;
     private readonly long length;
     private readonly TextReader reader;
     private readonly List<string> first = [];
     private readonly Queue<string> ahead = [];
     private long lineNumber;
-    private bool awaitsMark;
 
     public MatrixLines(Stream source, ReadOptions options, string? path, List<string> notes)
     {
         (this.source, length) = (source, source.CanSeek ? source.Length - source.Position : 0);
         raw = new(source);
         ForeignFormats.Refuse(raw.Head, path);
-        awaitsMark = raw.Head is [0x1F, 0x8B, ..];
-        var bytes = awaitsMark ? Unpacked(raw) : raw;
-        IsWorkbook = !awaitsMark && Workbook.Recognizes(bytes.Head);
-        reader = IsWorkbook ? Sheet(bytes, options, notes) : TextDecoding.Open(bytes, bytes.Head, options, notes);
+        unpacked = Gunzipped.Recognizes(raw.Head) ? new(raw) : null;
+        var bytes = unpacked is null ? raw : new(unpacked);
+        try
+        {
+            if (unpacked is not null)
+                ForeignFormats.Refuse(bytes.Head, path);
+            Archives.Refuse(bytes.Head, path);
+            if (ParquetFormat.Recognizes(bytes.Head))
+                throw Files.Bad("The matrix is a gzipped Parquet file. Unpack it with gzip -d.");
+
+            IsWorkbook = Workbook.Recognizes(bytes.Head);
+            reader = IsWorkbook
+                ? Sheet(bytes, options, path, notes)
+                : TextDecoding.Open(bytes, bytes.Head, options, notes);
+        }
+        catch (PLregException)
+        {
+            Verify();
+            throw;
+        }
+
         for (var skipped = 0; skipped < options.Skip && ReadLine() is not null;)
             skipped++;
         for (var size = 0L; first.Count < Layout.SampleRows && (size < Peeked.HeadBytes || first.Count < 20);)
@@ -57,27 +70,20 @@ internal sealed class MatrixLines : IDisposable
             yield return line;
     }
 
+    /// <summary>Refuses a gzip file that is damaged further on, so that the damage is not blamed on something else.</summary>
+    public void Verify() => unpacked?.Verify();
+
     public void Dispose()
     {
         reader.Dispose();
+        unpacked?.Dispose();
         raw.Dispose();
         source.Dispose();
     }
 
-    private static Peeked Unpacked(Peeked packed)
+    private static StringReader Sheet(Stream bytes, ReadOptions options, string? path, List<string> notes)
     {
-        var mark = new MemoryStream();
-        using (var packer = new GZipStream(mark, CompressionLevel.Fastest, leaveOpen: true))
-            packer.Write(Encoding.UTF8.GetBytes($"\n{EndMark}"));
-        (mark.Position, packed.Sequel) = (0, mark);
-        return new(new GZipStream(packed, CompressionMode.Decompress));
-    }
-
-    private static StringReader Sheet(Stream bytes, ReadOptions options, List<string> notes)
-    {
-        using var copy = new MemoryStream();
-        bytes.CopyTo(copy);
-        var rows = Workbook.Cells(copy.ToArray(), options, notes);
+        var rows = Workbook.Cells(Files.Rest(bytes, "The matrix"), options, path, notes).Rows;
         static string Quoted(string cell) => $"\"{cell.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
         return new(string.Join('\n', rows.Select(row => string.Join('\t', row.Select(Quoted)))));
     }
@@ -118,16 +124,13 @@ internal sealed class MatrixLines : IDisposable
         try
         {
             lineNumber++;
-            var line = reader.ReadLine();
-            if (line is null && awaitsMark)
-                throw Files.Bad("The gzipped matrix is cut off, or is not UTF-8. Get the file again, or unpack it.");
-            awaitsMark &= line != EndMark;
 
             // DOS ends text with Ctrl-Z.
-            return line == EndMark ? null : line?.TrimEnd('\u001A');
+            return reader.ReadLine()?.TrimEnd('\u001A');
         }
         catch (DecoderFallbackException error)
         {
+            Verify();
             throw Files.Bad(
                 $"From about line {lineNumber} the matrix has bytes that are not UTF-8. Name its encoding (--encoding).",
                 error

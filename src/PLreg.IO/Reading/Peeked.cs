@@ -68,7 +68,7 @@ internal sealed class Peeked : Stream
         {
             return inner.Read(buffer);
         }
-        catch (Exception error) when (error is IOException or InvalidDataException)
+        catch (IOException error)
         {
             throw Files.Bad($"The matrix cannot be read: {error.Message}", error);
         }

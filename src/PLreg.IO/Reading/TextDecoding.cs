@@ -44,7 +44,7 @@ internal static class TextDecoding
         head[..(head.LastIndexOfAnyInRange((byte)0, (byte)0x7F) + 1)];
 
     private static PLregException NotText() =>
-        Files.Bad("The file is not text or an Excel workbook. Unpack it, or export it as CSV.");
+        Files.Bad("The file is not text or an Excel workbook. Export it as CSV from the program that wrote it.");
 
     /// <summary>The encoding, and the length of its mark.</summary>
     private static (Encoding, int) Detect(ReadOnlySpan<byte> bytes, ReadOptions options, List<string> notes) =>

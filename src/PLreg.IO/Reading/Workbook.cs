@@ -1,6 +1,6 @@
-using System.Globalization;
 using System.Text;
 using ExcelDataReader;
+using ExcelDataReader.Exceptions;
 
 namespace PLreg.IO;
 
@@ -10,16 +10,18 @@ internal static class Workbook
     public static bool Recognizes(ReadOnlySpan<byte> bytes) =>
         bytes is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
 
-    public static Sheet Read(ArraySegment<byte> bytes, ReadOptions options, List<string> notes)
+    public static Sheet Read(ArraySegment<byte> bytes, ReadOptions options, string? path, List<string> notes)
     {
-        var rows = Cells(bytes, options, notes).Skip(options.Skip ?? 0).ToList();
+        var sheet = Cells(bytes, options, path, notes);
+        var rows = sheet.Rows.Skip(options.Skip ?? 0).ToList();
         var sample = rows.Take(Layout.SampleRows).ToList();
         var layout = Layout.Find(sample, options)
             ?? throw Files.Bad("The sheet has no header and no rows. Choose another (--sheet), or skip fewer lines.");
         layout.Note(sample, options, notes);
+        sheet.SettleBelow((options.Skip ?? 0) + layout.HeaderRow, notes);
 
         var columns = Array.ConvertAll(layout.Names, name => new RawColumn(name));
-        var count = rows.FindLastIndex(row => row.Any(cell => cell.Length > 0)) - layout.HeaderRow;
+        var count = Math.Max(0, rows.FindLastIndex(Worksheet.HasCells) - layout.HeaderRow);
         foreach (var row in rows.Slice(layout.HeaderRow + 1, count))
         {
             for (var j = 0; j < columns.Length; j++)
@@ -29,11 +31,12 @@ internal static class Workbook
         return new(columns, count, PointMayGroup: false);
     }
 
-    public static List<string[]> Cells(ArraySegment<byte> bytes, ReadOptions options, List<string> notes)
+    public static Worksheet Cells(ArraySegment<byte> bytes, ReadOptions options, string? path, List<string> notes)
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         try
         {
+            using var package = bytes[0] == 0x50 ? WorkbookPackage.Open(bytes, path) : null;
             using var reader = ExcelReaderFactory.CreateReader(
                 new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count)
             );
@@ -45,8 +48,8 @@ internal static class Workbook
                     ?? reader.VisibleState == "visible";
                 if (
                     wanted
-                    && Rows(reader, options.DecimalMark ?? '.') is var rows
-                    && (options.Sheet is not null || rows.Exists(row => row.Any(cell => cell.Length > 0)))
+                    && Current(reader, package, names.Count - 1, options.DecimalMark ?? '.') is var sheet
+                    && (options.Sheet is not null || sheet.Rows.Exists(Worksheet.HasCells))
                 )
                 {
                     if (options.Sheet is null && reader.ResultsCount > 1)
@@ -56,59 +59,76 @@ internal static class Workbook
                         );
                     }
 
-                    return rows;
+                    sheet.Settle(package?.Marks(reader.Name), notes);
+                    return sheet;
                 }
             } while (reader.NextResult());
             throw Files.Bad(
                 $"The workbook has no {(options.Sheet is null ? "visible sheet with cells" : $"sheet '{options.Sheet}'")}. Its sheets are {Core.Words.quoted(names)}; choose one with --sheet."
             );
         }
+        catch (InvalidPasswordException error)
+        {
+            throw Files.Bad("The workbook needs a password. Open it in Excel, and save a copy without one.", error);
+        }
         catch (Exception error) when (error is not PLregException)
         {
             // The reader has no one exception for a damaged workbook.
             throw Files.Bad(
-                $"The file starts like an Excel workbook, but cannot be read as one ({error.Message}). Save it again as .xlsx or CSV.",
+                $"The file starts like an Excel workbook, but cannot be read as one ({error.Message}). "
+                    + "If Excel opens it, save it again as .xlsx or CSV. Otherwise download or copy it again.",
                 error
             );
         }
     }
 
-    private static List<string[]> Rows(IExcelDataReader reader, char decimalMark)
+    private static Worksheet Current(IExcelDataReader reader, WorkbookPackage? package, int index, char decimalMark)
     {
         Sheet.RequireCapacity(reader.RowCount, reader.FieldCount);
-        var rows = new List<string[]>();
-        while (reader.Read())
-            rows.Add([.. Enumerable.Range(0, reader.FieldCount).Select(j => Text(Cell(reader, j), decimalMark))]);
-        return rows;
+        var sheet = new Worksheet([], reader.MergeCells ?? [], []);
+
+        // Few sheets need their cells as stored, so a second reader follows the first only when one does.
+        IExcelDataReader? plain = null;
+        var plainRows = 0;
+        Func<int, object?> stored = column =>
+        {
+            if (package is null)
+                return null;
+            plain ??= AtSheet(ExcelReaderFactory.CreateOpenXmlReader(package.WithoutStyles()), index);
+            for (; plainRows <= sheet.Rows.Count; plainRows++)
+                plain.Read();
+            return plain.GetValue(column);
+        };
+
+        try
+        {
+            while (reader.Read())
+            {
+                var row = new string[reader.FieldCount];
+                for (var column = 0; column < row.Length; column++)
+                    row[column] = WorkbookCells.Text(reader, column, decimalMark, stored);
+
+                // The reader gives a hidden row no height.
+                if (reader.RowHeight == 0)
+                    sheet.Hidden.Add(sheet.Rows.Count);
+                sheet.Rows.Add(row);
+            }
+        }
+        finally
+        {
+            plain?.Dispose();
+        }
+
+        // Some programs give every row a default height of 0.
+        if (sheet.Hidden.Count == sheet.Rows.Count)
+            sheet.Hidden.Clear();
+        return sheet;
     }
 
-    /// <summary>An error is the text that Excel shows and writes to CSV.</summary>
-    private static object? Cell(IExcelDataReader reader, int column) =>
-        reader.GetCellError(column) switch
-        {
-            null => reader.GetValue(column),
-            CellError.NULL => "#NULL!",
-            CellError.DIV0 => "#DIV/0!",
-            CellError.VALUE => "#VALUE!",
-            CellError.REF => "#REF!",
-            CellError.NAME => "#NAME?",
-            CellError.NUM => "#NUM!",
-            CellError.NA => "#N/A",
-            _ => "#ERROR!",
-        };
-
-    private static string Text(object? cell, char decimalMark) =>
-        cell switch
-        {
-            double number => Unambiguous(Core.Words.exact(number)).Replace('.', decimalMark),
-            bool flag => flag ? "TRUE" : "FALSE",
-            DateTime date => date.ToString(
-                date.TimeOfDay == default ? "yyyy-MM-dd" : "s",
-                CultureInfo.InvariantCulture
-            ),
-            _ => Convert.ToString(cell, CultureInfo.InvariantCulture)?.Trim() ?? "",
-        };
-
-    /// <summary>A fourth decimal keeps a true number from being taken for one with a thousands separator.</summary>
-    private static string Unambiguous(string number) => NumberText.MayBeGrouped(number) ? number + "0" : number;
+    private static IExcelDataReader AtSheet(IExcelDataReader reader, int index)
+    {
+        for (var passed = 0; passed < index; passed++)
+            reader.NextResult();
+        return reader;
+    }
 }
