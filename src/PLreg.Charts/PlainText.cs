@@ -9,7 +9,10 @@ internal static class PlainText
     /// <summary>An invisible character that breaks up OxyPlot's _{…} and ^{…}.</summary>
     public const string Joiner = "\u2060";
 
-    /// <summary>Shows control characters as their symbols, since XML cannot hold them.</summary>
+    /// <summary>
+    /// Shows control characters as their symbols, since XML cannot hold them. Controls of the direction of writing are
+    /// replaced too, since they would reverse the numbers that follow.
+    /// </summary>
     public static string Visible(string text) =>
         string.Concat(
             text.EnumerateRunes()
@@ -18,6 +21,8 @@ internal static class PlainText
                     {
                         < 0x20 => new Rune(0x2400 + rune.Value),
                         >= 0x7F and < 0xA0 or 0xFFFE or 0xFFFF => Rune.ReplacementChar,
+                        0x061C or 0x200E or 0x200F or (>= 0x2028 and <= 0x202E) or (>= 0x2066 and <= 0x2069) =>
+                            Rune.ReplacementChar,
                         _ => rune,
                     }
                 )

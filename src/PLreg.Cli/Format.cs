@@ -29,7 +29,7 @@ internal static class Format
         };
 
     /// <summary>A user's text must not move the cursor, even to a new line.</summary>
-    public static string OneLine(string text) => Terminal.Printable(text).Replace('\n', '\uFFFD');
+    public static string OneLine(string text) => string.Concat(text.Select(c => ScreenText.IsControl(c) ? '\uFFFD' : c));
 
     /// <summary>The first <paramref name="labels"/> columns are aligned left.</summary>
     public static string Table(int labels, string[] header, IEnumerable<string[]> rows)

@@ -28,7 +28,17 @@ internal static class Json
             json.WriteEndObject();
         }
 
-        output.WriteLine(Encoding.UTF8.GetString(buffer.ToArray()));
+        // The encoder lets controls of the direction of writing pass. As escapes they are exact, and safe on a screen.
+        var text = new StringBuilder();
+        foreach (var c in Encoding.UTF8.GetString(buffer.ToArray()))
+        {
+            if (c != '\n' && ScreenText.IsControl(c))
+                text.Append("\\u").Append(((int)c).ToString("X4", CultureInfo.InvariantCulture));
+            else
+                text.Append(c);
+        }
+
+        output.WriteLine(text.ToString());
     }
 
     public static void Number(this Utf8JsonWriter json, string name, double? value)

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Text;
 
 namespace PLreg.Cli;
 
@@ -56,7 +55,7 @@ internal sealed class StatusLine : IDisposable
     {
         lock (gate)
             sharers.Add(writer);
-        return new Sharer(this, writer) { NewLine = writer.NewLine };
+        return new Sharer(this, writer);
     }
 
     public void Dispose()
@@ -106,16 +105,8 @@ internal sealed class StatusLine : IDisposable
             + $" {(int)Stopwatch.GetElapsedTime(start).TotalSeconds} s";
     }
 
-    private sealed class Sharer(StatusLine line, TextWriter writer) : TextWriter
+    private sealed class Sharer(StatusLine line, TextWriter writer) : PassingWriter(writer)
     {
-        public override Encoding Encoding => writer.Encoding;
-
-        public override void Write(char value) => Write([value]);
-
-        public override void Write(string? value) => Write(value.AsSpan());
-
-        public override void Write(char[] buffer, int index, int count) => Write(buffer.AsSpan(index, count));
-
         public override void Write(ReadOnlySpan<char> buffer)
         {
             if (buffer.IsEmpty)
@@ -124,7 +115,7 @@ internal sealed class StatusLine : IDisposable
             lock (line.gate)
             {
                 line.Show("");
-                writer.Write(buffer);
+                Inner.Write(buffer);
                 (line.midLine, line.lastWritten) = (buffer[^1] != '\n', Stopwatch.GetTimestamp());
             }
         }
@@ -132,7 +123,7 @@ internal sealed class StatusLine : IDisposable
         public override void Flush()
         {
             lock (line.gate)
-                writer.Flush();
+                Inner.Flush();
         }
     }
 }

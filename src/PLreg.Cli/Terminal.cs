@@ -9,8 +9,11 @@ internal sealed record Terminal(
     bool Interactive
 )
 {
-    /// <summary>Whether the results appear on the same screen as the errors.</summary>
-    public bool OutputOnScreen { get; init; } = true;
+    /// <summary>Whether the results appear on a screen, and do not go to a file or a pipe.</summary>
+    public bool OutputOnScreen { get; init; } = Interactive;
+
+    /// <summary>The output, for CSV that holds users' text. It is exact unless it goes to a screen.</summary>
+    public TextWriter CsvOutput => OutputOnScreen ? new ScreenText(Output, isCsv: true) : Output;
 
     private StatusLine? Status { get; init; }
 
@@ -20,10 +23,12 @@ internal sealed record Terminal(
     public void Notes(IEnumerable<string> notes)
     {
         foreach (var note in notes)
-            Error.WriteLine("note: " + Printable(note));
+            Error.WriteLine("note: " + Format.OneLine(note));
     }
 
-    public void Fail(string message) => Error.WriteLine("error: " + Printable(message));
+    /// <summary>A message's own further lines are indented. Any other line break is from a user's text.</summary>
+    public void Fail(string message) =>
+        Error.WriteLine("error: " + string.Join("\n  ", Array.ConvertAll(message.Split("\n  "), Format.OneLine)));
 
     /// <summary>Runs a command so that, on a terminal, whatever takes a while shows that it is going on.</summary>
     public T Watched<T>(Func<Terminal, T> command)
@@ -46,11 +51,8 @@ internal sealed record Terminal(
     public T WithProgress<T>(string label, Func<IProgress<double>?, T> work) =>
         Status is null ? work(null) : Status.During(label, work);
 
-    /// <summary>Text from a file must not move the cursor.</summary>
-    public static string Printable(string text) =>
-        string.Concat(text.Select(c => char.IsControl(c) && c != '\n' ? '\uFFFD' : c));
-
-    private static string Quoted(string argument) =>
+    /// <summary>An argument as a POSIX shell would take it.</summary>
+    public static string Quoted(string argument) =>
         argument.Length > 0 && argument.All(c => char.IsAsciiLetterOrDigit(c) || "-_./,=:".Contains(c))
             ? argument
             : $"'{argument.Replace("'", "'\\''")}'";

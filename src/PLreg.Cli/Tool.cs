@@ -10,7 +10,20 @@ internal static class Tool
         NotConverged = 1,
         BadInput = 2;
 
-    public static int Run(Terminal terminal) => terminal.Watched(Execute);
+    public static int Run(Terminal terminal)
+    {
+        var output = new StandardStream(terminal.Output, holdsResults: true);
+        var error = new StandardStream(terminal.Error, holdsResults: false);
+        var guarded = terminal with
+        {
+            Output = terminal.OutputOnScreen ? new ScreenText(output, isCsv: false) : output,
+            Error = error,
+        };
+        var status = guarded.Watched(Execute);
+
+        // A note that was lost may have mattered.
+        return status == Done && (output.Failed || error.Failed) ? BadInput : status;
+    }
 
     private static int Execute(Terminal terminal)
     {

@@ -36,7 +36,7 @@ internal static class Usage
                 if (++i == given.Length)
                     return $"{name} needs a value. {see}";
                 if (LooksLikeOption(given[i], false) || Find(command, given[i]) is not null)
-                    return $"{name} needs a value, but is followed by the option {given[i]}. If that is the value, write {name}={given[i]}.";
+                    return $"{name} needs a value, but is followed by the option {given[i]}. If that is the value, write {name}={Terminal.Quoted(given[i])}.";
             }
         }
 

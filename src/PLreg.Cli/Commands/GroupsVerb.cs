@@ -14,7 +14,7 @@ internal sealed class GroupsVerb()
 
     protected override int Run(ParseResult parsed, Terminal terminal)
     {
-        Csv.Write(Announced(Fit(parsed, terminal), terminal).GroupFrame(), terminal.Output);
+        Csv.Write(Announced(Fit(parsed, terminal), terminal).GroupFrame(), terminal.CsvOutput);
         return Tool.Done;
     }
 }

@@ -49,6 +49,7 @@ internal sealed class PlotVerb()
 
     protected override int Run(ParseResult parsed, Terminal terminal)
     {
+        var target = Folder(parsed);
         var (model, table) = ReadModelAndData(parsed, terminal);
         var fit = Announced(Fit(model, table, terminal), terminal);
         var options = new GalleryOptions
@@ -67,9 +68,6 @@ internal sealed class PlotVerb()
             ],
         };
         var gallery = terminal.WithProgress("Envelope", progress => Gallery.Of(fit, options, progress));
-        var target = parsed.GetRequiredValue(folder) is { Length: > 0 } given
-            ? given
-            : throw new UsageException("--out needs a folder's name.");
         Directory.CreateDirectory(target);
         foreach (var figure in gallery.Figures)
         {
@@ -80,5 +78,19 @@ internal sealed class PlotVerb()
 
         terminal.Notes(gallery.Notes);
         return Tool.Done;
+    }
+
+    private string Folder(ParseResult parsed)
+    {
+        var given = parsed.GetRequiredValue(folder);
+        if (given.Length == 0)
+            throw new UsageException("--out needs a folder's name.");
+
+        string[] pictures = [".svg", ".png", ".pdf", ".jpg", ".jpeg", ".tif", ".tiff", ".eps", ".html"];
+        return Directory.Exists(given) || !pictures.Contains(Path.GetExtension(given).ToLowerInvariant())
+            ? given
+            : throw new UsageException(
+                $"--out names a folder, which gets an SVG file for each plot, but '{given}' is named like one file. Give a name such as plots."
+            );
     }
 }

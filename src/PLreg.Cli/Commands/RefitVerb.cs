@@ -36,7 +36,7 @@ internal sealed class RefitVerb()
                     row.InStandardErrors,
                 }
             ),
-            terminal.Output
+            terminal.CsvOutput
         );
         return deletion.Fit.Converged ? Tool.Done : Tool.NotConverged;
     }

@@ -30,8 +30,17 @@ module internal Layout =
         elif p < 1e-4 then digits 2 p
         else decimals 4 p
 
-    /// A user's text must not move a terminal's cursor.
-    let printable (text: string) : string = text |> String.map (fun c -> if Char.IsControl c then '\uFFFD' else c)
+    /// Unicode's separators of lines and paragraphs, and its controls of the direction of writing.
+    let private rearranges (c: char) : bool =
+        c = '\u061C'
+        || c = '\u200E'
+        || c = '\u200F'
+        || (c >= '\u2028' && c <= '\u202E')
+        || (c >= '\u2066' && c <= '\u2069')
+
+    /// A user's text must not move a terminal's cursor, or reverse the numbers that follow it.
+    let printable (text: string) : string =
+        text |> String.map (fun c -> if Char.IsControl c || rearranges c then '\uFFFD' else c)
 
     let note (text: string) : string = "Note: " + printable text
 
