@@ -4,7 +4,7 @@ using static PLreg.Cli.Options;
 
 namespace PLreg.Cli;
 
-/// <summary>The data file, and the options that settle how it is read.</summary>
+/// <summary>The data file, and the options that settle how it is read and what is joined to it.</summary>
 internal sealed class DataOptions
 {
     private readonly Option<string?> delimiter = Text(
@@ -46,11 +46,14 @@ internal sealed class DataOptions
         "--rename-duplicates",
         "Number a repeated header: x, x.1, x.2."
     );
+    private readonly JoinOptions joins = new();
 
     public Argument<string> File { get; } =
         new("FILE") { Description = "A CSV, TSV, write.table, Excel or Parquet file, or - for standard input." };
 
-    public IEnumerable<Option> All =>
+    public IEnumerable<Option> All => [.. joins.All, .. OfReading];
+
+    public IEnumerable<Option> OfReading =>
         [delimiter, decimalMark, dates, encoding, skip, noHeader, sheet, missing, fillShortRows, renameDuplicates];
 
     public ReadOptions Settings(ParseResult parsed) =>
@@ -92,13 +95,34 @@ internal sealed class DataOptions
             RenameDuplicates = parsed.GetValue(renameDuplicates),
         };
 
-    public Table Read(ParseResult parsed, Terminal terminal)
-    {
-        var (path, options) = (parsed.GetRequiredValue(File), Settings(parsed));
-        var table = terminal.WithProgress("Reading", _ =>
+    /// <summary>The options for a file's layout are the data file's alone. Those for how cells are written hold for other files too.</summary>
+    public ReadOptions OfCells(ParseResult parsed) =>
+        Settings(parsed) with
+        {
+            Delimiter = null,
+            Skip = null,
+            Sheet = null,
+            NoHeader = false,
+        };
+
+    /// <summary>The data file, and those that are joined to it.</summary>
+    public string[] Paths(ParseResult parsed) => [parsed.GetRequiredValue(File), .. joins.Paths(parsed)];
+
+    public static Table Read(string path, ReadOptions options, Terminal terminal) =>
+        terminal.WithProgress("Reading", _ =>
             path == "-" ? TableFile.Read(terminal.Input(), options) : TableFile.Read(path, options)
         );
+
+    public Table Read(ParseResult parsed, Terminal terminal)
+    {
+        if (Paths(parsed).Count(path => path == "-") > 1)
+            throw new UsageException("Only one of FILE and --join can be standard input. Name a file for the other.");
+
+        var wanted = joins.Read(parsed, OfCells(parsed));
+        var table = Read(parsed.GetRequiredValue(File), Settings(parsed), terminal);
         terminal.Notes(table.Notes);
+        foreach (var join in wanted)
+            table = join.Onto(table, terminal);
         return table;
     }
 }

@@ -38,6 +38,14 @@ type Svg = PLreg.Charts.Svg
 /// A fit as one HTML page.
 type Report = PLreg.Charts.Report
 
+/// Adds one table's columns to another's rows.
+[<RequireQualifiedAccess>]
+module Join =
+    /// The data with the other's columns added to the rows that have the same key. Each key is a column's name, or "a=b" if
+    /// the data call it a and the other b. Either may be a frame or a table, and the result's notes count the rows without a match.
+    let inline on (keys: string seq) (other: ^Other) (data: ^Data) : Result<Table, Problem> =
+        Join.on keys (AnyData.table other) (AnyData.table data)
+
 /// Describes, fits, saves and loads models.
 [<RequireQualifiedAccess>]
 module Model =

@@ -3,6 +3,7 @@ using System.Numerics;
 using Deedle;
 using Deedle.Indices.Linear;
 using Deedle.Vectors.ArrayVector;
+using Microsoft.FSharp.Collections;
 
 namespace PLreg;
 
@@ -13,6 +14,18 @@ internal static class Frames
     public static Frame<int, string> Create(IEnumerable<int> keys, IEnumerable<(string Name, IVector Values)> columns)
     {
         var all = columns.ToArray();
+        if (all.CountBy(column => column.Name).FirstOrDefault(name => name.Value > 1) is { Key: { } repeated } copies)
+        {
+            throw new PLregException(
+                new Core.Problem(
+                    Core.ProblemKind.UnknownColumn,
+                    $"There are {copies.Value} columns named '{repeated}', and a frame can hold only one. Give them distinct names, as with 'as' in a query.",
+                    ListModule.Singleton(repeated),
+                    ListModule.Empty<int>()
+                )
+            );
+        }
+
         var (indices, vectors) = (LinearIndexBuilder.Instance, ArrayVectorBuilder.Instance);
         return new Frame<int, string>(
             indices.Create(keys, null),

@@ -21,10 +21,14 @@ public sealed class Table
     /// <summary>The names of the columns, in order.</summary>
     public IReadOnlyList<string> ColumnNames => [.. Inner.ColumnNames];
 
-    /// <summary>What was assumed or passed over in reading the table from a file.</summary>
-    public IReadOnlyList<string> Notes { get; internal init; } = [];
+    /// <summary>What was assumed or passed over in reading the table from a file, or in joining it with another.</summary>
+    public IReadOnlyList<string> Notes
+    {
+        get => [.. Inner.Notes];
+        internal init => Inner = Inner.WithNotes(value);
+    }
 
-    internal Core.Table Inner { get; }
+    internal Core.Table Inner { get; private init; }
 
     /// <summary>The source frame's row keys if they are integers, and otherwise positions from 0.</summary>
     internal IEnumerable<int> Keys => RowKeys.Integers(Inner.Keys?.Value, Enumerable.Range(1, RowCount));
@@ -48,7 +52,15 @@ public sealed class Table
     /// <summary>This table with a column of other numbers, booleans, enums, dates or durations added or replaced. Null is missing.</summary>
     public Table With<T>(string name, IEnumerable<T> values) => With(Core.ColumnModule.ofValues(name, values));
 
-    /// <summary>The table as a Deedle frame. A column that cannot be represented, such as one whose header is repeated, is an error.</summary>
+    /// <summary>
+    /// This table with another's columns added to the rows that have the same key. The rows keep their order, and those
+    /// without a match have missing values, which the result's notes count. A column x of both tables becomes x.x and x.y.
+    /// </summary>
+    /// <param name="other">A table with at most one row for each key.</param>
+    /// <param name="keys">Each is a column's name, or "a=b" if this table calls it a and the other b.</param>
+    public Table Join(Table other, params string[] keys) => new(Core.Join.on(keys, other.Inner, Inner).OrThrow(), null);
+
+    /// <summary>The table as a Deedle frame. A column that cannot be represented, such as one whose name is repeated, is an error.</summary>
     public Frame<int, string> ToFrame() =>
         Frames.Create(Keys, Inner.Columns.Select(column => (column.Name, Frames.WriteColumn(column))));
 

@@ -25,24 +25,25 @@ internal sealed class EachVerb()
         var (column, path) = (parsed.GetValue(by), parsed.GetValue(responses));
         if (column is null == path is null)
             throw new UsageException("Say what to fit each of, with either --by COLUMN or --responses MATRIX.");
-        if (path == "-" && parsed.GetRequiredValue(Data.File) == "-")
-            throw new UsageException("FILE and --responses cannot both be standard input. Name a file for one.");
+        if (path == "-" && Data.Paths(parsed).Contains("-"))
+        {
+            var rival = parsed.GetRequiredValue(Data.File) == "-" ? "FILE" : "--join";
+            throw new UsageException($"{rival} and --responses cannot both be standard input. Name a file for one.");
+        }
 
         var (model, table) = ReadModelAndData(parsed, terminal);
-        var matrix = path is null ? null : Open(path, Data.Settings(parsed), terminal);
+        var matrix = path is null ? null : Open(path, Data.OfCells(parsed), terminal);
         var many = terminal.WithProgress("Fitting", progress =>
             matrix is null ? model.FitEach(table, column!, progress) : model.FitEach(table, matrix, progress)
         );
-        Csv.Write(many, terminal.Output);
+        Csv.Write(many, terminal.CsvOutput);
         terminal.Output.Flush();
         terminal.Notes(many.Notes);
         return many.Fits.Any(fit => fit.Converged) ? Tool.Done : Tool.NotConverged;
     }
 
-    /// <summary>The options for a file's layout are FILE's; those for how cells are written hold for both.</summary>
-    private static ResponseMatrix Open(string path, ReadOptions ofTable, Terminal terminal)
+    private static ResponseMatrix Open(string path, ReadOptions options, Terminal terminal)
     {
-        var options = ofTable with { Delimiter = null, Skip = null, Sheet = null, NoHeader = false };
         var matrix = terminal.WithProgress("Reading", _ =>
             path == "-" ? MatrixFile.Open(terminal.Input(), options) : MatrixFile.Open(path, options)
         );

@@ -64,7 +64,12 @@ internal sealed class FitVerb()
     protected override int Run(ParseResult parsed, Terminal terminal)
     {
         var (modelPath, reportPath) = (parsed.GetValue(save), parsed.GetValue(report));
-        RequireDistinct(parsed.GetRequiredValue(Data.File), modelPath, reportPath);
+        foreach (var data in Data.Paths(parsed))
+            RequireDistinct(data, modelPath, reportPath);
+        if (modelPath is not null)
+            Files.RequireExtension(modelPath, "json");
+        if (reportPath is not null)
+            Files.RequireExtension(reportPath, "html");
         if (parsed.GetValue(resampling) is not null && parsed.GetValue(bootstrap) is null)
             throw new UsageException("--resampling belongs to the bootstrap. Add --bootstrap N.");
 

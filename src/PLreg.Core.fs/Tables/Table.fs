@@ -142,7 +142,19 @@ module Column =
 
 /// Columns of equal length: what models are fitted to and predict for.
 [<Sealed>]
-type Table internal (columns: Column[], rows: int, keys: Array option, rowNames: Column option, numbers: int[] option) =
+type Table
+    internal
+    (
+        columns: Column[],
+        rows: int,
+        keys: Array option,
+        rowNames: Column option,
+        numbers: int[] option,
+        notes: string list
+    ) =
+    internal new(columns: Column[], rows: int, keys: Array option, rowNames: Column option, numbers: int[] option) =
+        Table(columns, rows, keys, rowNames, numbers, [])
+
     internal new(columns: Column[], rows: int, keys: Array option) = Table(columns, rows, keys, None, None)
     internal new(columns: Column[], rows: int) = Table(columns, rows, None)
 
@@ -161,6 +173,12 @@ type Table internal (columns: Column[], rows: int, keys: Array option, rowNames:
     member internal _.Select(selected: int[]) : Table =
         let places = selected |> Array.map (fun number -> number - 1)
         Table(columns |> Array.map _.Select(places), selected.Length, None, None, Some selected)
+
+    member internal _.WithNotes(others: string seq) : Table =
+        Table(columns, rows, keys, rowNames, numbers, List.ofSeq others)
+
+    /// What was assumed or passed over in reading the table from a file, or in joining it with another.
+    member _.Notes: string list = notes
 
     /// The number of rows.
     member _.RowCount: int = rows
