@@ -27,14 +27,19 @@ internal sealed record ParquetField(string Name, int Index)
     /// <summary>The units of a time or a timestamp in a second.</summary>
     public long PerSecond { get; private init; }
 
-    public static ParquetField[] All(SchemaDescriptor schema)
+    /// <summary>For a timestamp, Arrow's own description of the file, if it has one.</summary>
+    public string? ArrowSchema { get; private init; }
+
+    public static ParquetField[] All(FileMetaData footer)
     {
-        using var root = schema.GroupNode;
+        using var root = footer.Schema.GroupNode;
+        var arrowSchema = new Lazy<string?>(() => footer.KeyValueMetadata.GetValueOrDefault(ArrowZones.MetadataKey));
         var fields = new ParquetField[root.FieldCount];
         for (int place = 0, index = 0; place < fields.Length; place++)
         {
             using var node = root.Field(place);
-            fields[place] = Of(node, index);
+            var field = Of(node, index);
+            fields[place] = field.Logical == LogicalTypeEnum.Timestamp ? field with { ArrowSchema = arrowSchema.Value } : field;
             index += StoredColumns(node);
         }
 

@@ -27,6 +27,9 @@ internal static class ParquetTypes
             (Logical.Interval, _) => throw NotData("intervals of months and days"),
             (Logical.Decimal, _) => Decimals(stored, field.Physical, field.Scale),
             (Logical.Date, _) => stored.Labels<int>(days => Moment((Int128)days * TimeSpan.TicksPerDay)),
+            (Logical.Timestamp, _) when ArrowZones.Of(field) is { } zone => stored.Labels<long>(value =>
+                Label(TimeZoneInfo.ConvertTime(DateTimeOffset.UnixEpoch.AddTicks((long)Ticks(value, field.PerSecond)), zone))
+            ),
             (Logical.Timestamp, _) => stored.Labels<long>(value => Moment(Ticks(value, field.PerSecond))),
             (Logical.Time, Physical.Int32) => stored.Labels<int>(value => Time(value, field.PerSecond)),
             (Logical.Time, _) => stored.Labels<long>(value => Time(value, field.PerSecond)),

@@ -23,7 +23,7 @@ internal sealed class RowGroups
         var first = Borrow(file);
         idle.Enqueue(first);
         var footer = first.Reader.FileMetaData;
-        Fields = ParquetField.All(footer.Schema);
+        Fields = ParquetField.All(footer);
 
         var sizes = new long[footer.NumRowGroups];
         for (var group = 0; group < sizes.Length; group++)

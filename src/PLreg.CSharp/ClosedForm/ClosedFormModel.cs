@@ -109,7 +109,7 @@ public sealed class ClosedFormModel
             ));
 
     internal static ClosedFormModel? For(Core.Surface surface) =>
-        surface.Law.Plain is null
+        surface.Law is { Curve: null, Observed: null }
         && !surface.Model.Family.IsShapedFamily
         && GeneratorForms.Of(new Family(surface.Model.Family)) is { } generator
         && LinkForms.OfMedian(new Link(surface.Model.Link)) is { } median

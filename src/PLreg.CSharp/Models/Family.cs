@@ -19,18 +19,10 @@ public sealed class Family
     public static Family Logistic2 { get; } = new(Core.Family.NewPowerLogitFamily(Core.GeneratorModule.logistic2));
 
     /// <summary>Beta regression, with a mean and a precision.</summary>
-    public static Family Beta { get; } = new(Core.Family.BetaFamily);
+    public static Family Beta { get; } = new(Core.Families.beta);
 
     /// <summary>The name, such as "t".</summary>
-    public string Name =>
-        Inner switch
-        {
-            Core.Family.PowerLogitFamily given => given.generator.Name,
-            Core.Family.Choosing choosing => choosing.family.Name,
-            Core.Family.ShapedFamily shaped => shaped.kernel.Name,
-            Core.Family.OwnFamily own => own.likelihood.Name,
-            _ => "beta",
-        };
+    public string Name => Core.Families.declaration(Inner).Name;
 
     /// <summary>ζ, if the family has one and it is given.</summary>
     public double? Zeta => (Inner as Core.Family.PowerLogitFamily)?.generator.Zeta.OrNull();
@@ -108,7 +100,7 @@ public sealed class Family
             ("SLASH", Slash()),
             ("Hyp", Hyperbolic()),
             ("SN", SinhNormal()),
-            ("beta", Beta),
+            .. Core.Families.named.Select(Named).Select(family => (family.Name, family)),
         ];
         if (ForeignFamilies.Instead(name) is { } remedy)
             throw new PLregException(ProblemKind.BadArgument, $"There is no family '{name}'. {remedy}");
@@ -151,6 +143,8 @@ public sealed class Family
 
     /// <summary>The name with any ζ, such as "t(5)".</summary>
     public override string ToString() => Zeta is null ? Name : Generator.ToString();
+
+    private static Family Named(Core.Family family) => family == Beta.Inner ? Beta : new(family);
 
     private static Family Of(Core.Generator generator) =>
         new(Core.Family.NewPowerLogitFamily(Core.GeneratorModule.validate(generator).OrThrow()));

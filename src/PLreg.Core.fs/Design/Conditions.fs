@@ -61,7 +61,7 @@ let private noteSpelling (scope: Scope) (subject: Expression) (levels: string[])
             scope.Note $"'{name}' is compared with '{label}', which does not match its {Words.quoted others}."
         | _ -> ()
 
-let private hasZones (value: Value) : bool =
+let hasZones (value: Value) : bool =
     match value with
     | Stored(_, column) -> column.Timeline.HasZones
     | Text text -> (Dates.read text.Levels).HasZones

@@ -164,7 +164,15 @@ let private breaksOf (scope: Scope) (call: Expression) (arguments: Arguments) (x
     | given -> Array.sort given
 
 let cut (scope: Scope) (call: Expression) (arguments: Arguments) : Value =
-    let x = scope.Numbers arguments["x"]
+    // Breaks that are dates without a zone are meant in the zone of the dates that they cut.
+    let x =
+        match scope.Value arguments["x"], scope.List arguments["breaks"] with
+        | Stored(name, column), (Text _ | Dated _ as breaks) when
+            column.Timeline.HasZones && not (Conditions.hasZones breaks)
+            ->
+            Arithmetic.plain (scope.OfDays(name, column, column.Timeline.AsWritten, id))
+        | value, _ -> scope.AsNumbers(arguments["x"], value)
+
     let values, breaks = scope.Spread x.Values, breaksOf scope call arguments x
 
     let right, closed, last =

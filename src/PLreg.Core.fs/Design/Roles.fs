@@ -26,13 +26,7 @@ let levels (schema: Schema) (frame: Frame) (name: string) : string[] option =
     let column, variables = frame.Columns[name], Schema.variables schema
     let own () = (Factors.ofColumn (Expression.label (Name name)) column).Levels
 
-    let rec isItself (variable: Expression) =
-        match variable with
-        | Name other -> other = name
-        | Expression.Function(("factor" | "C" | "relevel" | "I"), arguments) ->
-            Expression.subject arguments |> Option.exists isItself
-            && not (List.exists (fst >> (=) (Some "labels")) arguments)
-        | _ -> false
+    let isItself (variable: Expression) = Expression.carried variable = Some name
 
     // In the column's own spelling, and only those that the rows still have.
     let learned (variable: Expression) =
@@ -47,6 +41,10 @@ let levels (schema: Schema) (frame: Frame) (name: string) : string[] option =
                 Some(Array.zip places spelt |> Array.sortBy fst |> Array.map snd)
         | _ -> None
 
+    let choosesLevels (variable: Expression) =
+        Expression.carried variable = Some name
+        && schema.Learned.TryFind(Expression.label variable) |> Option.exists _.IsLevels
+
     let onlyGroups =
         List.contains (Name name) (List.collect Terms.groups schema.Parts)
         && not (List.contains (Name name) (List.collect Terms.times schema.Parts))
@@ -57,7 +55,8 @@ let levels (schema: Schema) (frame: Frame) (name: string) : string[] option =
 
     match variables |> List.filter isItself |> List.tryPick learned with
     | Some levels -> Some levels
-    | None when List.exists (makesLevels name) variables || onlyGroups -> Some(own ())
+    | None when List.exists (makesLevels name) variables || List.exists choosesLevels variables || onlyGroups ->
+        Some(own ())
     | None when counted && Column.isTimeline column && column.Timeline.Readings.Length = 1 -> None
     | None -> if parsed || column.Cells.IsLabels then Some(own ()) else None
 

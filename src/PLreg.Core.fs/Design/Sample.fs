@@ -37,6 +37,12 @@ module internal Sample =
     let totalWeight (sample: Sample) : float =
         sample.Weights |> Option.map Array.sum |> Option.defaultValue (float sample.Responses.Length)
 
+    /// Whether a row's response is a point strictly between the bounds.
+    let isPoint (sample: Sample) (row: int) : bool =
+        match sample.Spans with
+        | Some spans -> spans.Lowers[row] = spans.Uppers[row]
+        | None -> sample.Responses[row] > 0.0 && sample.Responses[row] < 1.0
+
     let interiorRows (responses: float[]) : int[] =
         Lookup.where responses.Length (fun row -> responses[row] > 0.0 && responses[row] < 1.0)
 

@@ -14,8 +14,9 @@ type internal Schema =
         Learned: Map<string, Learned>
     }
 
-    /// The number of parts that make up the first predictor.
-    member this.Width: int = this.Curve |> Option.map _.Width |> Option.defaultValue 1
+    /// The formula's second part, whose entry follows those of a curve's parameters.
+    member this.Second: Terms option =
+        this.Parts |> List.tryItem (this.Curve |> Option.map _.Width |> Option.defaultValue 1)
 
 module internal Schema =
     /// The formula with a part for each entry of a schema. Parts that it leaves out are constant.
@@ -95,32 +96,31 @@ module internal Schema =
         { schema with
             Parts = schema.Parts |> List.map (fun part -> { part with Latent = List.map settled part.Latent }) }
 
-    /// Whether a variable is this grouping, as it is or as a factor.
-    let isGrouping (group: string) (variable: Expression) : bool =
-        match variable with
-        | Expression.Function(("factor" | "C"), [ _, inner ]) when Expression.label inner = group -> true
-        | _ -> Expression.label variable = group
+    /// Whether a product of variables is this grouping, such as "a:b", of the columns themselves or of factors of them.
+    let isGrouping (group: string) (product: Expression list) : bool =
+        let rec bare (variable: Expression) =
+            match variable with
+            | Expression.Function(("factor" | "C" | "relevel"), (_, inner) :: _) -> bare inner
+            | _ -> variable
+
+        let isNamed (labelOf: Expression -> string) = set (List.map labelOf product) = set (group.Split ':')
+        isNamed Expression.label || isNamed (bare >> Expression.label)
 
     /// Beside a fixed factor a, (1 | a/b) means (1 | a:b), since the factor leaves (1 | a) no variance. Gives the schema
-    /// without such terms, and their groupings.
-    let withoutFixedGroups (isFactor: Expression -> bool) (schema: Schema) : Schema * string list =
+    /// without such terms, and their groupings. `isFixedFactor` gets the grouping and the fixed term's variables.
+    let withoutFixedGroups (isFixedFactor: string -> Expression list -> bool) (schema: Schema) : Schema * string list =
         let fixedGroup (part: Terms) (term: LatentSyntax) =
-            let isWithin (group: Expression) (other: LatentSyntax) =
+            let isWithin (group: Expression list) (other: LatentSyntax) =
                 match other with
-                | Grouped(_, finer, _) -> finer.Length > 1 && List.contains group finer
+                | Grouped(_, finer, _) -> finer.Length > group.Length && (List.except finer group).IsEmpty
                 | Serial _
                 | Smoothed _ -> false
 
-            let isFixed (group: Expression) (product: Expression list) =
-                product.Length = 1 && isGrouping (Expression.label group) product.Head && isFactor product.Head
-
             match term with
-            | Grouped(effects, [ group ], _) when
-                effects = Terms.interceptOnly
-                && List.exists (isWithin group) part.Latent
-                && List.exists (isFixed group) part.Products
-                ->
-                Some(Expression.label group)
+            | Grouped(effects, group, _) when effects = Terms.interceptOnly && List.exists (isWithin group) part.Latent ->
+                Some(group |> List.map Expression.label |> String.concat ":")
+                |> Option.filter (fun name ->
+                    part.Products |> List.exists (fun product -> isGrouping name product && isFixedFactor name product))
             | _ -> None
 
         let without (part: Terms) =

@@ -226,8 +226,8 @@ type internal Scope
 
     /// The reference level that was chosen for a column, outside the formula.
     member _.Reference(expression: Expression) : string option =
-        match expression with
-        | Name name ->
+        match expression, Expression.carried expression with
+        | (Name _ | Expression.Function("ifelse", _)), Some name ->
             let spellings = [ name; frame.Columns[name].Name; Spelling.inR frame.Columns[name].Name ]
 
             references

@@ -46,11 +46,11 @@ let private ofLevels (values: float[]) (gaps: int[]) (step: float) (covariance: 
 /// A series' modes absorb the very correlation that is in question, so they are put back into the residuals.
 let private aroundSeries (fit: Fit) (link: Link) (index: int) (gaps: int[]) : Lag[] =
     let law, sample, rows = fit.State.Law, fit.Prepared.Sample, Predictors.Of fit
-    let latent = fit.State.Parts[law.Width - 1].Latent[index]
+    let latent = fit.State.Parts[law.AddedPlace].Latent[index]
     let totals, weights = Array.zeroCreate gaps.Length, Array.zeroCreate gaps.Length
 
     for row in Sample.interiorRows sample.Responses do
-        let level, weight = sample.Designs[law.Width - 1].Latent[index].Codes[row], Sample.weight sample row
+        let level, weight = sample.Designs[law.AddedPlace].Latent[index].Codes[row], Sample.weight sample row
 
         totals[level] <-
             totals[level] + weight * (link.Apply sample.Responses[row] - law.FirstAt(rows.PredictorsAt row))
@@ -68,7 +68,7 @@ let private aroundSeries (fit: Fit) (link: Link) (index: int) (gaps: int[]) : La
 /// Along the first part's first series, with the name of its time; or else of the quantile residuals in the rows' order.
 let compute (fit: Fit) : string option * Lag[] =
     let series =
-        Array.indexed fit.State.Parts[fit.State.Law.Width - 1].Latent
+        Array.indexed fit.State.Parts[fit.State.Law.AddedPlace].Latent
         |> Array.tryPick (fun (index, latent) ->
             match latent.Term.Structure, fit.State.Law.Link with
             | Autoregressive(gaps, _), Some link -> Some(Some latent.Term.Effects[0], aroundSeries fit link index gaps)

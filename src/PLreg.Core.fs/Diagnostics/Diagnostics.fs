@@ -29,7 +29,7 @@ module Diagnostics =
     let fitted (fit: Fit) : Result<float[], Problem> =
         Refuse.attempt (fun () ->
             let link, rows = linkOf fit, Predictors.Of fit
-            let values = rows.OnLanes(fun eta -> link.Inverse(fit.State.Law.Likelihood.First eta))
+            let values = rows.OnLanes(fun eta -> link.Inverse(fit.State.Law.First eta))
 
             if fit.Model.Bounds <> (0.0, 1.0) then
                 for row in 0 .. values.Length - 1 do
@@ -61,9 +61,7 @@ module Diagnostics =
             let law = solution.Law
             factorOf fit |> ignore
 
-            let designs =
-                solution.Interior
-                |> Option.fold (fun all rows -> Array.map (Design.select rows) all) solution.Sample.Designs
+            let designs = (snd (Sample.interior solution.Sample)).Designs
 
             let point = RowVectors.withMovedDense law designs scheme solution.Density.Point
             let pattern, information = point.Model.Arrangement.Pattern, fit.Information.Matrix
@@ -110,7 +108,7 @@ module Diagnostics =
             let point, inverse = solution.Density.Point, Cholesky.inverse (factorOf fit)
             let mixed = RowVectors.response solution.Law fit.Information.Expected point.Model
 
-            let fitted = RowForms.chained solution.Law.Width (mixed.Program.Outputs - solution.Law.Width)
+            let fitted = RowForms.chained (mixed.Program.Outputs - solution.Law.Count) solution.Law.Count
 
             (RowForms.columns point mixed.Program [| Bilinear(fitted, inverse, mixed.Vector) |])[0]
             |> Solution.betweenBounds solution)

@@ -65,8 +65,8 @@ module internal RowVectors =
         match scheme with
         | Perturbation.CaseWeights -> [||]
         | Perturbation.Median term -> [| 0, term |]
-        | Perturbation.Dispersion term -> [| law.Width, term |]
-        | Perturbation.Simultaneous(first, second) -> [| 0, first; law.Width, second |]
+        | Perturbation.Dispersion term -> [| law.SecondPlace, term |]
+        | Perturbation.Simultaneous(first, second) -> [| 0, first; law.SecondPlace, second |]
         |> Array.map (fun (part, term) -> part, findTerm law designs part term)
 
     /// The same model, in which the columns that a perturbation moves are dense: once moved, they are not 0 in any row.
@@ -124,15 +124,18 @@ module internal RowVectors =
                        spread * share |]
 
         { Program = law.Likelihood.Trace outputs
-          Vector = { Parts = law.BeforeLambda; First = 0; Direct = direct } }
+          Vector = { Parts = defaultArg law.LambdaPlace law.Count; First = 0; Direct = direct } }
 
     /// The derivatives of a row's score in its response. The program's last outputs are the fitted value's slopes in the first part's predictors.
     let response (law: Law) (expected: bool) (model: RowModel) : RowVectors =
         let outputs (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) =
-            let fitted = law.Link |> Option.fold (fun first link -> link.Inverse first) (law.Likelihood.First eta)
+            let fitted =
+                law.Link
+                |> Option.map (fun link -> link.Inverse(law.First eta))
+                |> Option.defaultWith (fun () -> law.First eta)
 
             Array.append
                 (Information.mixedDerivatives law expected by y eta y)
-                (Array.map (by fitted) eta[.. law.Width - 1])
+                (Array.map (by fitted) (law.Likelihood.OfFirstPart eta))
 
         { Program = law.Likelihood.Trace outputs; Vector = RowForms.chained model.Blocks.Length 0 }

@@ -14,20 +14,24 @@ type Residual =
 
 /// Residuals for all of a solution's rows. Those that exist only between the bounds are NaN on them.
 module internal Residuals =
-    let private powerLogitOf (what: string) (solution: Solution) : PowerLogitLaw =
+    let private standardizedOf (what: string) (solution: Solution) : Standardized =
         if solution.Sample.Spans.IsSome then
             Refuse.because
                 ProblemKind.Unavailable
                 $"{what} need exact responses, and these are intervals. Use quantile residuals."
 
-        Law.requirePowerLogit what "Use quantile residuals." solution.Law
+        solution.Law.Standardized
+        |> Option.defaultWith (fun () ->
+            Refuse.because
+                ProblemKind.Unavailable
+                $"{what} are defined for power logit models, not for '{solution.Law.Name}'. Use quantile residuals.")
 
     let private ofStandardized
         (solution: Solution)
-        (law: PowerLogitLaw)
+        (law: Standardized)
         (f: Jet -> (Jet -> Jet -> Jet) -> Jet)
         : float[] =
-        let program = solution.Law.Likelihood.Trace(fun by y eta -> [| f (law.Standardize y eta) by |])
+        let program = solution.Law.Likelihood.Trace(fun by y eta -> [| f (law.Z y eta) by |])
         Solution.betweenBounds solution ((ByRow.columns solution.Density.Point program)[0])
 
     /// P(Y = 0) and P(Y = 1) in each row, if there are such masses.
@@ -36,8 +40,8 @@ module internal Residuals =
             let eta = ByRow.predictors optimum.Point
             fun (row: int) -> ofPredictors (eta |> Array.map (fun column -> column[row]))
 
-        if solution.Law.Observation.IsOrdered then
-            Some(byRow solution.Density (Extension.masses solution.Law))
+        if solution.Law.Masses.IsSome then
+            Some(byRow solution.Density (Law.masses solution.Law))
         else
             solution.Inflation |> Option.map (fun inflation -> byRow inflation (Inflation.masses solution.Boundaries))
 
@@ -45,7 +49,7 @@ module internal Residuals =
     let private quantile (seed: int) (rows: int[]) (solution: Solution) : float[] =
         let ofPoints () = Solution.onAllRows solution (Goodness.normalScores solution)
 
-        match solution.Sample.Spans, masses solution with
+        match Goodness.spans solution, masses solution with
         | Some spans, _ -> Goodness.drawnScores seed rows solution spans
         | _, None -> Design.pick rows (ofPoints ())
         | _, Some massesAt ->
@@ -63,7 +67,7 @@ module internal Residuals =
                 else Special.normalScore (tail zero scores[row]) (tail one -scores[row]))
 
     let private deviance (solution: Solution) : float[] =
-        let law = powerLogitOf "Deviance residuals" solution
+        let law = standardizedOf "Deviance residuals" solution
         let generator = law.Generator
         let peak = generator.LogDensityAt generator.Law.Mode.Value
 
@@ -73,7 +77,7 @@ module internal Residuals =
             Jet.IfLess(z, 0.0, -size, size))
 
     let private standardized (solution: Solution) : float[] =
-        let law = powerLogitOf "Standardized residuals" solution
+        let law = standardizedOf "Standardized residuals" solution
         let generator = law.Generator
 
         let need (what: string) (value: Lazy<float option>) =
@@ -86,20 +90,20 @@ module internal Residuals =
         let xi, d = need "the variance ξ" generator.Law.Variance, need "the information d" generator.Law.Information
         let point = solution.Density.Point
 
-        let likelihood, width = solution.Law.Likelihood, solution.Law.Width
+        let likelihood = point.Model.Likelihood
 
         // Rows on an ordered bound have no z.
         let inside (jet: Jet) =
-            if solution.Law.Observation.IsOrdered then
-                Observed.bySide likelihood.Further[0] (Jet.Zero, jet, Jet.Zero)
+            if solution.Law.Masses.IsSome then
+                OnBounds.bySide likelihood.Further[0] (Jet.Zero, jet, Jet.Zero)
             else
                 jet
 
         let program =
-            likelihood.Trace(fun by y eta -> eta[.. width - 1] |> Array.map (by (law.Standardize y eta) >> inside))
+            likelihood.Trace(fun by y eta -> likelihood.OfFirstPart eta |> Array.map (by (law.Z y eta) >> inside))
 
-        let toMedian = RowForms.chained width 0
-        let products, size = RowForms.outerSum point program toMedian, point.Model.Starts[width]
+        let toMedian = RowForms.chained program.Outputs 0
+        let products, size = RowForms.outerSum point program toMedian, point.Model.FirstPartSize
 
         for { Prior = prior } in Option.toList solution.Density.Integrated do
             Prior.addInformation
@@ -120,7 +124,7 @@ module internal Residuals =
             let values = (RowForms.columns point program [| Bilinear(toMedian, Cholesky.inverse factor, toMedian) |])[0]
 
             values
-            |> ByRow.update point law.Standardized.Value (fun hat z ->
+            |> ByRow.update point (Law.standardizing solution.Law) (fun hat z ->
                 let variance = xi - hat / d
                 // A row that has a parameter to itself leaves nothing to standardize by.
                 if variance > 1e-10 * xi then z / sqrt variance else nan)
@@ -129,7 +133,7 @@ module internal Residuals =
 
     let compute (kind: Residual) (seed: int) (solution: Solution) : float[] =
         match kind with
-        | Residual.Quantile when solution.Inflation.IsNone && solution.Law.Observation = Exact ->
+        | Residual.Quantile when solution.Inflation.IsNone && solution.Law.Observed.IsNone ->
             Goodness.normalScores solution
         | Residual.Quantile -> quantile seed (Array.init solution.Sample.Responses.Length id) solution
         | Residual.Deviance -> deviance solution
@@ -144,7 +148,7 @@ module internal Residuals =
 
     /// v(z) = −(log r)′ / z, which at 0 is minus the second derivative.
     let weights (solution: Solution) : float[] =
-        let law = powerLogitOf "The weights v(z)" solution
+        let law = standardizedOf "The weights v(z)" solution
         let generator = law.Generator
 
         ofStandardized solution law (fun z by ->

@@ -5,32 +5,39 @@ open PLreg.AutoDiff
 
 /// The distribution of a bounded response: a density between the bounds, and perhaps a mass on each bound.
 [<Sealed>]
-type Distribution internal (inner: Continuous, lower: float, upper: float, atLower: float, atUpper: float) =
+type Distribution internal (inner: Predictive, lower: float, upper: float, atLower: float, atUpper: float) =
     let width, inside = upper - lower, 1.0 - atLower - atUpper
     let toUnit (x: float) = (x - lower) / width
     let ofUnit (y: float) = if y >= 1.0 then upper else lower + width * y
     let expect (f: float -> float) = inside * inner.Expect f + atLower * f 0.0 + atUpper * f 1.0
 
+    let isDiscrete = inner.Steps.IsSome
+
+    /// What a discrete distribution itself puts on a bound.
+    let ownMass (bound: float) = if isDiscrete then inside * exp (inner.LogDensity bound) else 0.0
+
     let central (order: int) =
         let mean = expect id
         expect (fun y -> pown (y - mean) order)
 
-    internal new(inner: Continuous) = Distribution(inner, 0.0, 1.0, 0.0, 0.0)
+    internal new(inner: Predictive) = Distribution(inner, 0.0, 1.0, 0.0, 0.0)
 
-    member internal _.Inner: Continuous = inner
+    member internal _.Inner: Predictive = inner
 
     /// The lower and the upper bound.
     member _.Support: float * float = lower, upper
 
     /// The probability of exactly the lower bound.
-    member _.MassAtLower: float = atLower
+    member _.MassAtLower: float = atLower + ownMass 0.0
 
     /// The probability of exactly the upper bound.
-    member _.MassAtUpper: float = atUpper
+    member _.MassAtUpper: float = atUpper + ownMass 1.0
 
     /// The logarithm of the density between the bounds; −∞ on and outside them.
     member _.LogDensity(x: float) : float =
-        if x <= lower || x >= upper then -infinity else inner.LogDensity(toUnit x) + log (inside / width)
+        if x <= lower || x >= upper then -infinity
+        elif isDiscrete then inner.LogDensity(toUnit x) + log inside
+        else inner.LogDensity(toUnit x) + log (inside / width)
 
     /// The density between the bounds; 0 on and outside them.
     member this.Density(x: float) : float = exp (this.LogDensity x)
@@ -38,14 +45,14 @@ type Distribution internal (inner: Continuous, lower: float, upper: float, atLow
     /// P(Y ≤ x).
     member _.Cdf(x: float) : float =
         if x < lower then 0.0
-        elif x = lower then atLower
+        elif x = lower then atLower + ownMass 0.0
         elif x >= upper then 1.0
         else let struct (below, _) = inner.LogTails(toUnit x) in atLower + inside * exp below
 
     /// P(Y > x), accurate far into the upper tail.
     member _.Survival(x: float) : float =
         if x < lower then 1.0
-        elif x = lower then 1.0 - atLower
+        elif x = lower then 1.0 - atLower - ownMass 0.0
         elif x >= upper then 0.0
         else let struct (_, above) = inner.LogTails(toUnit x) in atUpper + inside * exp above
 
@@ -63,6 +70,7 @@ type Distribution internal (inner: Continuous, lower: float, upper: float, atLow
 
         if u < atLower then lower
         elif u >= 1.0 - atUpper then upper
+        elif isDiscrete then ofUnit (inner.Draw source)
         else Math.Clamp(ofUnit (inner.Draw source), Math.BitIncrement lower, Math.BitDecrement upper)
 
     /// Independent draws, the same ones for the same seed.
@@ -120,7 +128,7 @@ module Distribution =
                 Refuse.argument $"sigma is {Words.number sigma}, but must be positive and finite."
 
             Require.lambda lambda
-            Distribution(PowerLogit.continuous generator (log median) (log sigma) lambda))
+            Distribution(PowerLogit.predictive generator (log median) (log sigma) lambda))
 
     /// The generalized Johnson SB distribution: λ = 1.
     let gjs (generator: Generator) (median: float) (sigma: float) : Result<Distribution, Problem> =

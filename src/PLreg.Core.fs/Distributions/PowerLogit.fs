@@ -61,7 +61,7 @@ let response (logMedian: float) (logSigma: float) (lambda: float) : float -> flo
     let center, sigma, logLambda = gAt lambda logMedian, exp logSigma, log lambda
     fun z -> if z = 0.0 then exp logMedian else exp -(depth lambda logLambda (center + sigma * z))
 
-let continuous (generator: Generator) (logMedian: float) (logSigma: float) (lambda: float) : Continuous =
+let predictive (generator: Generator) (logMedian: float) (logSigma: float) (lambda: float) : Predictive =
     let law, ofStandard = generator.Law, response logMedian logSigma lambda
     let partsAt (y: float) = Point.run partsTape.Value [| y; logMedian; logSigma; lambda |]
     let expect (f: float -> float) = generator.Quadrature.Expect(ofStandard >> f)
@@ -74,7 +74,8 @@ let continuous (generator: Generator) (logMedian: float) (logSigma: float) (lamb
         let meanDepth = if hasMean then generator.Quadrature.Expect depthAt else infinity
         logSigma - center - (lambda + 1.0) * meanDepth - generator.Quadrature.Expect generator.LogDensityAt
 
-    { LogDensity = fun y -> let parts = partsAt y in generator.LogDensityAt parts[0] + parts[1]
+    { Steps = None
+      LogDensity = fun y -> let parts = partsAt y in generator.LogDensityAt parts[0] + parts[1]
       LogTails = fun y -> Symmetric.logTails law ((partsAt y)[0])
       Quantile = Symmetric.quantile law >> ofStandard
       Draw = fun (source: Random) -> ofStandard (Symmetric.draw law source)

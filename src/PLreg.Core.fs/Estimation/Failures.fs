@@ -2,7 +2,7 @@
 module internal PLreg.Core.Failures
 
 /// The parameters that the next step moves most.
-let private unsettled (parts: Part list) (designs: Design[]) (optimum: Optimum) : string list =
+let private unsettled (parts: Part[]) (designs: Design[]) (optimum: Optimum) : string list =
     let named (part: int, j: int) = $"{parts[part].Name} {designs[part].Names[j]}"
 
     match optimum.Integrated with
@@ -19,7 +19,7 @@ let private unsettled (parts: Part list) (designs: Design[]) (optimum: Optimum) 
                   $"{parts[term.Part].Name} {term.Term.Label}" ]
 
 /// A replicate or a subset may lack a bound. Its cutpoint is then as far out as makes no difference, which is no failure.
-let private withoutIdleCutpoints (parts: Part list) (optimum: Optimum) (iterate: Iterate) : Iterate =
+let private withoutIdleCutpoints (parts: Part[]) (optimum: Optimum) (iterate: Iterate) : Iterate =
     let starts = optimum.Integrated |> Option.map _.Mixed.Starts |> Option.defaultValue optimum.Model.Starts
 
     let settle (own: Iterate) (index: int, part: Part) =
@@ -30,27 +30,10 @@ let private withoutIdleCutpoints (parts: Part list) (optimum: Optimum) (iterate:
             { own with Step = Array.updateAt starts[index] 0.0 own.Step }
         | _ -> own
 
-    if parts |> List.exists _.IsCutpoint then List.fold settle iterate (List.indexed parts) else iterate
-
-/// Why a likelihood without latent terms may have no maximum.
-let private plainCause (law: Law) : string =
-    match law.Kind with
-    | _ when law.Curve.IsSome ->
-        "This happens when the data cannot determine a parameter, as when they do not reach a plateau, or when the starts are far off. "
-        + "Try other starts, or fix or remove a parameter."
-    | GeneralKind { DispersionLink = None } ->
-        "With a likelihood of your own, this happens when some rows are fitted exactly, when two parameters have the same effect, "
-        + "or when the maximum is on a kink that is not written with Abs. Use fewer terms, or give the likelihood a start."
-    | _ when law.Observation <> Exact ->
-        "This happens when all the rows of a level are on a bound or in the outermost class, so that its coefficient has no finite estimate, "
-        + "or all in one class, so that their dispersion goes to 0. Merge such levels, or give the factor a random effect."
-    | _ ->
-        "This happens when the model fits some rows exactly, so that their dispersion goes to 0. "
-        + "Use fewer terms, above all in the second part, or merge rare levels."
-        + (if law.Kind.IsPowerLogitKind then
-               ""
-           else
-               " A beta precision beyond about 1e10, as of responses that all lie that near a bound, is also lost to rounding; a power logit family has no such limit.")
+    if parts |> Array.exists _.IsCutpoint then
+        Array.fold settle iterate (Array.indexed parts)
+    else
+        iterate
 
 /// Why a marginal likelihood may have none. The law is None for the inflation part.
 let private latentCause (law: Law option) (integrated: Integrated) : string =
@@ -59,9 +42,10 @@ let private latentCause (law: Law option) (integrated: Integrated) : string =
     let byLaplace = integrated.Integral.IsByLaplace
 
     let generator =
-        match law |> Option.map _.Kind with
-        | Some(PowerLogitKind own) -> Some own.Generator |> Option.filter (fun own -> own.Name <> Generator.normal.Name)
-        | _ -> None
+        law
+        |> Option.bind _.Standardized
+        |> Option.map _.Generator
+        |> Option.filter (fun own -> own.Name <> Generator.normal.Name)
 
     [ for own in Option.toList generator do
           if byLaplace then
@@ -77,12 +61,7 @@ let private latentCause (law: Law option) (integrated: Integrated) : string =
     |> String.concat " "
 
 /// None if the search did find a maximum.
-let explain
-    (law: Law option)
-    (parts: Part list)
-    (designs: Design[])
-    (optimum: Optimum, maximum: Maximum)
-    : string option =
+let explain (law: Law option) (parts: Part[]) (designs: Design[]) (optimum: Optimum, maximum: Maximum) : string option =
     let iterate = withoutIdleCutpoints parts optimum maximum.Iterate
 
     if maximum.Found && not (Iterate.runsAway iterate) then
@@ -94,14 +73,14 @@ let explain
         let cause =
             match optimum.Integrated with
             | Some integrated when integrated.Mixed.Terms.Length > 0 -> latentCause law integrated
-            | _ -> law |> Option.map plainCause |> Option.defaultValue ""
+            | _ -> law |> Option.map (_.Causes >> String.concat " ") |> Option.defaultValue ""
 
         Some
             $"The search found no maximum: after {iterate.Iterations} steps {Words.quoted (unsettled parts designs optimum)} had not settled. {cause}"
 
 /// Refuses a model whose likelihood is finite at no start. `designs` are those of the law's predictors.
 let noStart (law: Law option) (designs: Design[]) : 'T =
-    let parts = law |> Option.map (_.Predictors >> Array.ofList) |> Option.defaultValue [||]
+    let parts = law |> Option.map _.Predictors |> Option.defaultValue [||]
 
     let isOffset (place: int) =
         designs[place].Offset.IsSome && not (place < parts.Length && parts[place].IsColumn)

@@ -29,11 +29,12 @@ module internal Information =
         let slope = by (law.Likelihood.LogDensity(y, eta)) other
 
         let shiftsResidual =
-            Array.append [| y |] eta[.. law.Width - 1] |> Array.exists (LanguagePrimitives.PhysicalEquality other)
+            Array.append [| y |] (law.Likelihood.OfFirstPart eta)
+            |> Array.exists (LanguagePrimitives.PhysicalEquality other)
 
         eta
         |> Array.mapi (fun a predictor ->
-            if a < law.Width && expected && shiftsResidual then
+            if law.InFirstPart a && expected && shiftsResidual then
                 -(law.Likelihood.ExpectedCurvature by y eta predictor other)
             else
                 by slope predictor)
@@ -43,7 +44,7 @@ module internal Information =
         let likelihood = point.Model.Likelihood
 
         ByRow.outerSum point (likelihood.Trace(likelihood.Roots likelihood.ExpectedCurvature)) (fun outputs ->
-            RowEntries.chain outputs likelihood.Width)
+            RowEntries.chain outputs outputs.Length)
 
     let private withFirstPart (size: int) (expected: BlockedMatrix) (observed: BlockedMatrix) : BlockedMatrix =
         Blocked.init observed.Pattern (fun i j -> if max i j < size then expected[i, j] else observed[i, j])
@@ -52,9 +53,7 @@ module internal Information =
     /// stays within a factor of 3 of its expectation.
     let private expectedInstead (density: Optimum) : BlockedMatrix option =
         let observed, expected, size =
-            density.Iterate.Sums.Information,
-            expectedOf density.Point,
-            density.Model.Starts[density.Model.Likelihood.Width]
+            density.Iterate.Sums.Information, expectedOf density.Point, density.Model.FirstPartSize
 
         let dominates (a: BlockedMatrix) (b: BlockedMatrix) =
             Blocked.init observed.Pattern (fun i j ->
@@ -76,7 +75,7 @@ module internal Information =
 
         let matrix =
             if model.Likelihood.Kinked then
-                let expected, size = expectedOf point, model.Starts[model.Likelihood.Width]
+                let expected, size = expectedOf point, model.FirstPartSize
                 Blocked.init observed.Pattern (fun i j -> if min i j < size then expected[i, j] else observed[i, j])
             else
                 observed
@@ -124,7 +123,7 @@ module internal Information =
         | Some factor when information.Expected ->
             let { Model = model; Theta = theta } = solution.Density.Point
             let rounded = (Pass.run model Second (model.TotalWeight ** (-1.0 / 3.0)) theta).Information
-            let matrix = withFirstPart model.Starts[model.Likelihood.Width] rounded information.Matrix
+            let matrix = withFirstPart model.FirstPartSize rounded information.Matrix
 
             match Cholesky.factor factor.Held matrix with
             | Some found ->
@@ -151,7 +150,7 @@ module internal Information =
             let matrix = joint point integrated
 
             let held =
-                [| for part in solution.Law.Width .. blocks.Length - 1 do
+                [| for part in solution.Law.SecondPlace .. blocks.Length - 1 do
                        yield! Array.init blocks[part].Size ((+) point.Model.Starts[part]) |]
 
             { Matrix = matrix

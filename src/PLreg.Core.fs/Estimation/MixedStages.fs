@@ -84,7 +84,7 @@ let private forgotten (mixed: Mixed) (theta: float[]) : int[] =
                let times = (Factors.present term.Term.Codes gaps.Length).Length
 
                if abs (pown (Variances.autocorrelation term theta) shortest) < noMemory then
-                   if term.Part < mixed.Fixed.Likelihood.Width && mixed.Fixed.TotalWeight <= float times then
+                   if mixed.Fixed.Likelihood.InFirstPart term.Part && mixed.Fixed.TotalWeight <= float times then
                        yield! [ term.FirstParameter; term.FirstParameter + 1 ]
                    elif shortest > 1 then
                        yield term.FirstParameter + 1

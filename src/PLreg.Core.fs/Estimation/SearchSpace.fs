@@ -74,11 +74,7 @@ module internal SearchSpace =
             || model.Blocks |> Array.exists (reaches (sqrt (swayingShare * float model.Rows))))
 
     let rec private withSpares (spares: int) (law: Law) (model: RowModel) : SearchSpace =
-        let starts =
-            lazy
-                match law.Kind with
-                | PowerLogitKind powerLogit -> Start.powerLogit spares law powerLogit model
-                | GeneralKind general -> let starts = Start.general spares law general model in fun _ -> starts
+        let starts = lazy Start.ofLaw spares law model
 
         { Objective = Pass.objective model
           Responses = model.Responses

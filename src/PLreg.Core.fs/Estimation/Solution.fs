@@ -101,7 +101,7 @@ module internal Solution =
         [| for part in law.Predictors -> Parts.design described part |]
 
     /// What each predictor is for, the inflation part's included.
-    let parts (law: Law) (boundaries: Boundaries) : Part[] = Array.ofList (law.Predictors @ boundaries.Parts)
+    let parts (law: Law) (boundaries: Boundaries) : Part[] = Array.append law.Predictors (Array.ofList boundaries.Parts)
 
     /// The design of each of those predictors.
     let designs (law: Law) (sample: Sample) : Design[] =
@@ -154,11 +154,10 @@ module internal Solution =
 
     /// The same for what only a density gives, which ordered boundaries leave without a value on the bounds too.
     let betweenBounds (solution: Solution) (values: float[]) : float[] =
-        match solution.Law.Observation with
-        | Ordered _
-        | Closed ->
+        if solution.Law.TakesBounds then
             Array.map2 (fun y value -> if y > 0.0 && y < 1.0 then value else nan) solution.Sample.Responses values
-        | _ -> onAllRows solution values
+        else
+            onAllRows solution values
 
     /// The first part's predictor in the density's rows.
     let firstPredictor (solution: Solution) : float[] = ByRow.firstPredictor solution.Density.Point

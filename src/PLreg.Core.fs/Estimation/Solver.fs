@@ -3,7 +3,7 @@ module internal PLreg.Core.Solver
 
 let private planFor (law: Law) (settings: Settings) : LambdaPlan =
     match settings.Lambda with
-    | _ when not (List.contains Part.Skewness law.Predictors) -> NoLambda
+    | _ when law.LambdaPlace.IsNone -> NoLambda
     | Some lambda -> FixedLambda lambda
     | None -> FreeLambda settings.Penalized
 
@@ -68,14 +68,12 @@ let private fitInflation (settings: Settings) (boundaries: Boundaries) (sample: 
             MixedSearch.run None integration false NoLambda space model (designs |> Array.map _.Latent)
             |> Option.defaultWith (fun () -> Failures.noStart None designs)
 
-        fst found, Failures.explain None boundaries.Parts designs found
+        fst found, Failures.explain None (Array.ofList boundaries.Parts) designs found
     | Some plain, _ -> optimumOf model objective [||] plain, None
 
-/// Under the log link the variance goes as σ², or as the inverse of beta's precision.
+/// The slope of the rows' log-variance in the second predictor, where that is constant.
 let private variancePower (law: Law) : float option =
-    law.DispersionLink
-    |> Option.filter ((=) DispersionLink.log)
-    |> Option.map (fun _ -> if law.Kind.IsPowerLogitKind then 2.0 else -1.0)
+    law.Spread |> Option.filter (fun own -> own.Link = DispersionLink.log) |> Option.map _.VariancePower
 
 let private requireVaried (responses: float[]) : unit =
     if responses |> Array.forall (fun y -> y = responses[0]) then
@@ -99,7 +97,7 @@ let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample
     let (interior, inside), plan = Sample.interior sample, planFor law settings
     requireEnough plan inside
 
-    if law.Observation.IsOrdered then
+    if law.Masses.IsSome then
         requireVaried (Design.pick (Sample.interiorRows sample.Responses) sample.Responses)
 
     let integration = integrationOf settings.Integration settings.Restricted inside.Designs
@@ -108,7 +106,7 @@ let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample
     let model =
         designs
         |> Coordinates.createAll settings.Threads [| for part in law.Predictors -> part.Name |] inside.Responses
-        |> Observed.model settings.Threads law inside
+        |> Law.model settings.Threads law inside
 
     let space = SearchSpace.ofModel law model
 
@@ -131,13 +129,14 @@ let fit (law: Law) (settings: Settings) (boundaries: Boundaries) (sample: Sample
 
     let inflation = if sample.Inflation.Length = 0 then None else Some(fitInflation settings boundaries sample)
 
-    match law.Kind with
-    | GeneralKind { Tails = Some tails } when tails.IsOwn && maximum.Found ->
-        CdfCheck.atEstimates law.Name density.Point tails.Continuous
-    | _ -> ()
-
-    for curve in Option.toList law.Curve do
-        CurveFit.requireDetermined curve (designs |> Array.collect _.Names) model density.Working
+    for check in law.Checks do
+        check
+            law
+            { Point = density.Point
+              Fixed = model
+              Working = density.Working
+              Names = designs |> Array.collect _.Names
+              IsMaximum = maximum.Found }
 
     let failure = Failures.explain (Some law) law.Predictors designs (density, maximum)
 

@@ -50,15 +50,15 @@ let private cutpoint (model: RowModel) (location: float[]) (bound: string) : flo
     let count = Lookup.where model.Rows (fun row -> model.Data[1][row] = value) |> Array.sumBy model.Weight
     center + sign * Link.logit.Apply((count + 0.5) / (model.TotalWeight + 1.5))
 
-/// θ from the first part's coefficients and from `guess`, which gives each of the plain law's later predictors.
-let private completed (law: Law) (model: RowModel) (location: float[]) : (int -> float) -> float[] =
+/// θ from the first part's coefficients and from `guess`, which gives the later parts, the parameters and λ.
+let private completed (law: Law) (model: RowModel) (location: float[]) : (Part -> float) -> float[] =
     let others =
-        [| for index, part in List.indexed law.Predictors |> List.skip law.Width ->
-               match part with
+        [| for place in law.SecondPlace .. law.Count - 1 ->
+               match law.Predictors[place] with
                | Part.Column _ -> fun _ -> [||]
                | Part.Shape shape -> fun _ -> [| fst (Shape.link shape) |]
                | Part.Cutpoint bound -> let found = cutpoint model location bound in fun _ -> [| found |]
-               | _ -> fun (guess: int -> float) -> constant model index (guess (index - law.Width + 1)) |]
+               | part -> fun (guess: Part -> float) -> constant model place (guess part) |]
 
     fun guess -> Array.append location (others |> Array.collect ((|>) guess))
 
@@ -123,10 +123,15 @@ let private tilted (link: DispersionLink) (model: RowModel) (spare: int) (start:
 
         theta
 
-/// Starts for a power logit model at one λ. σ matches the residuals' median size, and is doubled while that helps.
-let powerLogit (spares: int) (whole: Law) (law: PowerLogitLaw) (model: RowModel) : float -> Lazy<float[]> list =
-    let link, apply, generator = law.DispersionLink.Apply, law.Link.Apply, law.Generator
-    let others = throughFewRows spares law.Link model
+/// Starts for a law with a standardized response, at one λ. σ matches the residuals' median size, and is doubled while that helps.
+let private byResiduals
+    (spares: int)
+    (whole: Law)
+    (generator: Generator)
+    (model: RowModel)
+    : float -> Lazy<float[]> list =
+    let dispersionLink, apply = whole.DispersionLink.Value, whole.Link.Value.Apply
+    let others = throughFewRows spares whole.Link.Value model
 
     // Least squares on the link's scale, and a flat line, which outliers cannot tilt.
     let locations =
@@ -135,11 +140,14 @@ let powerLogit (spares: int) (whole: Law) (law: PowerLogitLaw) (model: RowModel)
 
     let complete (lambda: float) (location: float[]) =
         let rest = completed whole model location
-        let theta (sigma: float) = rest (fun predictor -> if predictor = 1 then link sigma else lambda)
+
+        let theta (sigma: float) =
+            rest (fun part -> if part.IsSkewness then lambda else dispersionLink.Apply sigma)
+
         let value (sigma: float) = (Pass.run model ValueOnly 0.0 (theta sigma)).Value
 
         let residuals =
-            (ByRow.columns { Model = model; Theta = theta 1.0; Rounding = 0.0 } law.Standardized.Value)[0]
+            (ByRow.columns { Model = model; Theta = theta 1.0; Rounding = 0.0 } (Law.standardizing whole))[0]
             |> Array.map abs
 
         let typical = roughMedian residuals
@@ -162,26 +170,29 @@ let powerLogit (spares: int) (whole: Law) (law: PowerLogitLaw) (model: RowModel)
         [ for location in locations do
               lazy complete lambda location.Value
           for spare, line in List.indexed others do
-              lazy tilted law.DispersionLink model spare (complete lambda line.Value) ]
+              lazy tilted dispersionLink model spare (complete lambda line.Value) ]
 
-/// Starts for any other likelihood. With a link, its guess is made from the responses less their trend,
+/// Starts from a law's own guess. With a link, that is made from the responses less their trend,
 /// so that what the covariates explain is not taken for dispersion.
-let general (spares: int) (whole: Law) (law: GeneralLaw) (model: RowModel) : Lazy<float[]> list =
-    let parts = whole.Parts.Length + (whole.Predictors |> List.filter _.IsParameter).Length
+let private byGuess (spares: int) (law: Law) (model: RowModel) : Lazy<float[]> list =
+    let later = law.Predictors[law.SecondPlace ..] |> Array.filter (fun part -> part.IsDescribed || part.IsParameter)
 
+    /// The guess at the first part, and at each later one.
     let guessed (responses: unit -> float[]) =
         let guesses =
-            law.Start |> Option.map (fun guess -> guess (responses ())) |> Option.defaultValue (Array.zeroCreate parts)
+            match law.Start with
+            | Some guess -> guess (responses ())
+            | None -> Array.zeroCreate (1 + later.Length)
 
-        if guesses.Length <> parts then
+        if guesses.Length <> 1 + later.Length then
             Refuse.because
                 ProblemKind.BadFunction
-                $"The start of '{whole.Name}' gives {guesses.Length} values, but must give one for each of its {parts} parts and parameters."
+                $"The start of '{law.Name}' gives {guesses.Length} values, but must give one for each of its {1 + later.Length} parts and parameters."
 
-        guesses
+        guesses[0], fun (part: Part) -> guesses[1 + Array.findIndex ((=) part) later]
 
-    let withTrend (location: Location) (fit: float[] -> float[]) =
-        let linked = Array.map location.Link.Apply model.Responses
+    let withTrend (link: Link) (fit: float[] -> float[]) =
+        let linked = Array.map link.Apply model.Responses
         let trend, level = fit linked, Extent.sum linked / float linked.Length
 
         let detrended () =
@@ -190,18 +201,29 @@ let general (spares: int) (whole: Law) (law: GeneralLaw) (model: RowModel) : Laz
 
             let shifted = { model with Data = [| linked |] }
             let theta = Array.append trend (Array.zeroCreate (model.Size - trend.Length))
-            (ByRow.columns { Model = shifted; Theta = theta; Rounding = 0.0 } location.Detrended.Value)[0]
+            let program = model.Likelihood.Trace("detrended", (fun _ y eta -> [| link.Inverse(y - law.First eta) |]))
+            (ByRow.columns { Model = shifted; Theta = theta; Rounding = 0.0 } program)[0]
 
-        completed whole model trend (Array.get (guessed detrended))
+        completed law model trend (snd (guessed detrended))
 
     let flat () =
-        let guesses = guessed (fun () -> Array.copy model.Responses)
-        completed whole model (level whole model (fun () -> guesses[0])) (Array.get guesses)
+        let first, rest = guessed (fun () -> Array.copy model.Responses)
+        completed law model (level law model (fun () -> first)) rest
 
-    [ for location in Option.toList law.Location do
-          lazy withTrend location (trend whole model)
-      lazy flat ()
-      for location in Option.toList law.Location do
-          for spare, line in List.indexed (throughFewRows spares location.Link model) do
-              let tilt (start: float[]) (link: DispersionLink) = tilted link model spare start
-              lazy Option.fold tilt (withTrend location (fun _ -> line.Value)) law.DispersionLink ]
+    let spare (link: Link) (number: int) (line: Lazy<float[]>) =
+        let start = withTrend link (fun _ -> line.Value)
+        law.DispersionLink |> Option.map (fun own -> tilted own model number start) |> Option.defaultValue start
+
+    match law.Link with
+    | None -> [ lazy flat () ]
+    | Some link ->
+        [ lazy withTrend link (trend law model)
+          lazy flat ()
+          for number, line in List.indexed (throughFewRows spares link model) do
+              lazy spare link number line ]
+
+/// Places to start from, the likeliest first, at a λ that a law without one ignores. There are `spares` more than usual.
+let ofLaw (spares: int) (law: Law) (model: RowModel) : float -> Lazy<float[]> list =
+    match law.Standardized, law.Start with
+    | Some own, None -> byResiduals spares law own.Generator model
+    | _ -> let starts = byGuess spares law model in fun _ -> starts

@@ -15,7 +15,7 @@ let ofSearch (solution: Solution) : string list =
 
 /// Under heavy tails, a narrow peak on tied responses outweighs all the other rows, and the likelihood has no maximum.
 let ofTies (model: Model) (solution: Solution) : string list =
-    [ if solution.Failure.IsSome && solution.Law.Observation <> Intervals && not model.Family.IsOwnFamily then
+    [ if solution.Failure.IsSome && not solution.Law.IsCoarse && solution.Law.LogProbability.IsSome then
           let inside = solution.Sample.Responses |> Array.filter (fun y -> y > 0.0 && y < 1.0)
           let values = inside |> Array.distinct |> Array.sort
 
@@ -28,7 +28,7 @@ let ofTies (model: Model) (solution: Solution) : string list =
 
 /// Shapes at an end of their range, and cutpoints of bounds that the rows lack.
 let ofConstants (solution: Solution) : string list =
-    [ for index, part in List.indexed solution.Law.Predictors do
+    [ for index, part in Array.indexed solution.Law.Predictors do
           match part with
           | Part.Shape shape when solution.Failure.IsNone ->
               for reached in Option.toList (Shape.endReached shape (solution.Density.Working[index][0])) do
@@ -107,7 +107,7 @@ let ofSandwich (model: Model) (solution: Solution) (clusters: int[] option) : st
 
 /// Maximum likelihood makes no allowance for the first part's coefficients, which matters when they are many.
 let ofManyCoefficients (model: Model) (solution: Solution) : string list =
-    let size, rows = solution.Density.Fixed.Starts[solution.Law.Width], solution.Density.Model.TotalWeight
+    let size, rows = solution.Density.Fixed.FirstPartSize, solution.Density.Model.TotalWeight
     let share = float size / rows
 
     [ if size >= 20 && share > 0.1 && share < 1.0 && not model.Restricted && solution.Law.DispersionLink.IsSome then
@@ -130,7 +130,7 @@ let ofSettings (model: Model) (solution: Solution) : string list =
 
 /// For a formula that is given both to beta regression and to power logit models.
 let ofSharedOffset (schema: Schema) : string list =
-    [ if schema.Parts |> List.tryItem schema.Width |> Option.exists (fun part -> not part.Offsets.IsEmpty) then
+    [ if schema.Second |> Option.exists (fun part -> not part.Offsets.IsEmpty) then
           "The offset in the formula's second part has opposite meanings here: it raises σ, and so the spread, in a power logit model, "
           + "but raises the precision, and so lowers the spread, in beta regression. To compare like with like, make it an ordinary "
           + "term, or fit beta regression by itself with the offset reversed (precision is roughly proportional to 1/σ²)." ]

@@ -6,11 +6,15 @@ module internal PLreg.Core.DominantRows
 let private leastRatio = 3.0
 
 /// The places of such rows among the density's, with the logarithm of each row's dispersion.
-let private find (law: Law) (link: DispersionLink) (point: ModelPoint) : int[] * float[] =
+let private find
+    (law: Law)
+    ({ Link = link; VariancePower = variancePower }: Spread)
+    (point: ModelPoint)
+    : int[] * float[] =
     let model = point.Model
-    let predictors = Mixed.writeFixedPredictor model point.Theta law.Width (Array.zeroCreate model.Rows)
+    let predictors = Mixed.writeFixedPredictor model point.Theta law.SecondPlace (Array.zeroCreate model.Rows)
     let logs = if link = DispersionLink.log then predictors else Array.map link.LogInverseAt predictors
-    let power = if law.Kind.IsPowerLogitKind then -2.0 else 1.0
+    let power = -variancePower
     let extent = Extent.ofValues logs
 
     if abs power * (extent.Most - extent.Least) > log (leastRatio * 0.5 * model.TotalWeight) then
@@ -18,9 +22,17 @@ let private find (law: Law) (link: DispersionLink) (point: ModelPoint) : int[] *
         let precision (row: int) = exp (power * (logs[row] - logs[order[0]]))
         let rest = Array.scanBack (fun row sum -> sum + model.Weight row * precision row) order 0.0
 
-        // The first part can pass through no more rows than it has coefficients.
-        [ 1 .. min (model.Starts[law.Width] + 1) (model.Rows / 4) ]
-        |> List.tryFindBack (fun count -> precision order[count - 1] > leastRatio * rest[count])
+        // The first part can pass through no more responses than it has coefficients, however often each is repeated.
+        let seen = System.Collections.Generic.HashSet<float>()
+
+        let isFew (count: int) =
+            seen.Add model.Responses[order[count - 1]] |> ignore
+            seen.Count <= model.FirstPartSize + 1
+
+        Seq.init (model.Rows / 4) ((+) 1)
+        |> Seq.takeWhile isFew
+        |> Seq.filter (fun count -> precision order[count - 1] > leastRatio * rest[count])
+        |> Seq.tryLast
         |> Option.map (fun count -> Array.sort order[.. count - 1])
         |> Option.defaultValue [||],
         logs
@@ -31,9 +43,9 @@ let private find (law: Law) (link: DispersionLink) (point: ModelPoint) : int[] *
 let notes (numbers: int[]) (solution: Solution) : string list =
     let law, point = solution.Law, solution.Density.Point
 
-    match law.DispersionLink with
-    | Some link when solution.Density.Fixed.Blocks[law.Width].Size > 1 ->
-        let places, logs = find law link point
+    match law.Spread with
+    | Some spread when solution.Density.Fixed.Blocks[law.SecondPlace].Size > 1 ->
+        let places, logs = find law spread point
 
         let rows =
             Design.pick (solution.Interior |> Option.map (Design.pick places) |> Option.defaultValue places) numbers
@@ -41,7 +53,8 @@ let notes (numbers: int[]) (solution: Solution) : string list =
         let show (logarithm: float) = Words.significant 2 (exp logarithm)
 
         let own, listed =
-            Words.some (Design.pick places logs |> Array.map show), String.concat "," (Array.map string rows)
+            Words.some (Design.pick places logs |> Array.map show |> Array.distinct),
+            String.concat "," (Array.map string rows)
 
         [ if places.Length > 0 then
               $"The fitted {law.Parts[1]} is {own} in {Words.rows rows}, against a typical {show (Start.roughMedian logs)}. That outweighs all "

@@ -157,7 +157,7 @@ type internal FitState =
             Array.take index this.Parts |> Array.sumBy _.Names.Length, this.Parts[index].Coefficients[0])
 
     /// Whether a response can be exactly on a bound.
-    member this.HasMasses: bool = this.Boundaries <> Inflation.none || this.Law.Observation.IsOrdered
+    member this.HasMasses: bool = this.Boundaries <> Inflation.none || this.Law.Masses.IsSome
 
     member this.Estimates: float[] = this.Parts |> Array.collect _.Coefficients
 
@@ -268,10 +268,7 @@ type FittedModel internal (state: FitState) =
     member _.Family: string = state.Law.Name
 
     /// ζ, given, chosen or estimated, if the generator has one.
-    member _.Zeta: float option =
-        match state.Law.Kind with
-        | PowerLogitKind law -> law.Generator.Zeta
-        | GeneralKind _ -> None
+    member _.Zeta: float option = state.Law.Standardized |> Option.bind _.Generator.Zeta
 
     /// How ζ was chosen, if it was.
     member _.ZetaChoice: ZetaChoice option = state.Choice

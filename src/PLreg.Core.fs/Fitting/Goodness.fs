@@ -8,16 +8,34 @@ let private scoresAt (solution: Solution) (responses: float[]) : float[] =
     let law, own = solution.Law, solution.Density.Point
     let point = { own with Model = { own.Model with Data = [| responses |] } }
 
-    match law.Kind with
-    | PowerLogitKind powerLogit ->
-        let z = (ByRow.columns point powerLogit.Standardized.Value)[0]
-        Symmetric.toNormalScores point.Model.Threads powerLogit.Generator.Law z
+    match law.Standardized with
+    | Some standard ->
+        let z = (ByRow.columns point (Law.standardizing law))[0]
+        Symmetric.toNormalScores point.Model.Threads standard.Generator.Law z
         z
-    | GeneralKind { Tails = Some tails } ->
+    | None ->
+        let logTails = (Law.predictives law).LogTails
+
         ByRow.map point (law.Likelihood.Trace(fun _ y eta -> Array.append [| y |] eta)) (fun row _ ->
-            let struct (below, above) = tails.LogTails row[0] row[1..]
+            let struct (below, above) = logTails row[0] row[1..]
             Special.normalScore below above)
-    | GeneralKind _ -> Law.withoutCdf law
+
+/// The limits of the responses that each row's probability belongs to: its interval, or half a step on either side of a
+/// discrete value. None for points of a density.
+let spans (solution: Solution) : Spans option =
+    let law, sample = solution.Law, solution.Sample
+
+    if law.IsDiscrete then
+        let eta = ByRow.predictors solution.Density.Point
+
+        let limits (row: int) (y: float) =
+            let steps = (Law.predictive law (eta |> Array.map (fun column -> column[row]))).Steps.Value
+            Coarsening.around (1.0 / float steps) y
+
+        let lowers, uppers = Array.unzip (Array.mapi limits sample.Responses)
+        Some { Lowers = lowers; Uppers = uppers }
+    else
+        sample.Spans
 
 /// The scores of the density's rows. They mean nothing for a row on a bound or in an interval.
 let normalScores (solution: Solution) : float[] = scoresAt solution solution.Density.Model.Responses
@@ -73,12 +91,15 @@ let upsilon (solution: Solution) : float option =
         let model = solution.Density.Model
 
         let residuals, weights =
-            match solution.Sample.Spans, solution.Law.Observation with
-            | Some spans, _ ->
+            match spans solution with
+            | Some spans ->
                 // Each counted copy of a row needs its own draw.
-                let rows = model.Weights |> Option.fold repeated (Array.init model.Rows float)
+                let rows =
+                    let all = Array.init model.Rows float
+                    model.Weights |> Option.map (repeated all) |> Option.defaultValue all
+
                 drawnScores 1 (Array.map int rows) solution spans, None
-            | _, Ordered _ ->
+            | None when solution.Law.TakesBounds ->
                 let inside = Sample.interiorRows solution.Sample.Responses
                 Design.pick inside (normalScores solution), Option.map (Design.pick inside) model.Weights
             | _ -> normalScores solution, model.Weights
@@ -98,10 +119,9 @@ let pseudoR2 (solution: Solution) : float option =
     |> Option.bind (fun link ->
         let model, apply = solution.Density.Model, link.Apply
 
-        let fitted, hasBounds =
-            Solution.firstPredictor solution, solution.Law.Observation.IsOrdered || solution.Law.Observation.IsClosed
-
-        let total = if hasBounds then model.DensityWeight else model.TotalWeight
+        let fitted, hasBounds = Solution.firstPredictor solution, solution.Law.TakesBounds
+        let counts (row: int) = not hasBounds || Sample.isPoint solution.Sample row
+        let total = if hasBounds then Lookup.where model.Rows counts |> Array.sumBy model.Weight else model.TotalWeight
 
         let observed = Work.column model.Threads model.Rows (fun row -> apply model.Responses[row])
 
@@ -109,8 +129,7 @@ let pseudoR2 (solution: Solution) : float option =
             let mutable sum = 0.0
 
             for row in 0 .. fitted.Length - 1 do
-                if not hasBounds || Observed.isPoint solution.Sample row then
-                    sum <- sum + model.Weight row * value row
+                if not hasBounds || counts row then sum <- sum + model.Weight row * value row
 
             sum / total
 

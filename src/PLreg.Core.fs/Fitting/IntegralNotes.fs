@@ -41,10 +41,10 @@ let private ofIntegral (solution: Solution) (what: string, integrated: Integrate
                   ""
 
           let cause =
-              if solution.Law.Observation = Intervals then
+              if solution.Law.IsCoarse then
                   "Groups whose rows share one interval cause that, and it can spoil the errors too."
               else
-                  "Heavy tails and small groups cause that."
+                  "A density far from the normal, and small groups, cause that."
 
           $"""Laplace's method{what} puts the log-likelihood about {size error.Value} too {if error.Value > 0.0 then "low" else "high"}, """
           + $"so a difference in AIC under {size (2.0 * error.Value)} means nothing. {cause}{remedy}"
@@ -83,12 +83,12 @@ let private ofSeries (latent: FittedLatent) : string list =
           match latent.Term.Structure with
           | Autoregressive(gaps, _) when Series.typicalGap gaps > Series.longestAlternation ->
               $"The times of {latent.Term.Label} are typically {Series.typicalGap gaps} steps apart, so only a positive autocorrelation is sought. "
-              + "If they are regular, number them: for months, ar1(I(12 * year(date) + month(date)))."
+              + "If they are regular, number them: for months, ar1(I(12 * year(date) + month(date))). For days whose times differ, write ar1(as.Date(date))."
           | _ -> () ]
 
 /// Whether a series has taken all the noise, so that the second part's coefficients rest against their barrier.
 let private ofNoise (solution: Solution) : string list =
-    let second = solution.Law.Width
+    let second = solution.Law.SecondPlace
 
     [ match solution.Density.Integrated with
       | Some { Mixed = mixed } when
@@ -96,7 +96,7 @@ let private ofNoise (solution: Solution) : string list =
           && mixed.Fixed.Blocks[second].Size > 0
           && Array.contains mixed.Starts[second] mixed.Zeroed
           ->
-          (if solution.Law.Kind.IsPowerLogitKind then
+          (if solution.Law.Spread.Value.VariancePower > 0.0 then
                "σ is estimated at its boundary, 0"
            else
                "The precision is estimated at its boundary, ∞")

@@ -26,16 +26,22 @@ let private ofTerm (part: string) (rival: string option) (design: Design) (weigh
     if Array.contains Design.interceptName term.Effects then
         for own in design.Terms do
             match own.Variables with
-            | [ variable ] when Schema.isGrouping term.Group variable && own.Names.Length >= levels.Length - 1 ->
-                let slopes = term.Effects |> Array.except [ Design.interceptName ] |> String.concat " + "
+            | [ (Name _ | Expression.Function(("factor" | "C"), [ _ ])) ] as product when
+                Schema.isGrouping term.Group product && own.Names.Length >= levels.Length - 1
+                ->
+                let remedy =
+                    match
+                        design.Latent
+                        |> Array.tryFind _.Group.StartsWith(term.Group + ":", System.StringComparison.Ordinal)
+                    with
+                    | Some finer -> $"Remove the factor, or keep {finer.Label} alone."
+                    | None when term.Effects.Length > 1 ->
+                        $"Remove the factor, or keep the random slopes alone, as in (0 + x | {term.Group})."
+                    | None -> "Remove one of the two."
 
                 refuse
                     term
-                    ($"'{term.Group}' is both a fixed factor and the group of {term.Label} in the {part} part, which leaves that no variance. "
-                     + (if slopes = "" then
-                            "Remove one of the two."
-                        else
-                            $"Remove the factor, or keep the random slopes alone, as in (0 + x | {term.Group})."))
+                    $"'{term.Group}' is both a fixed factor and the group of {term.Label} in the {part} part, which leaves that no variance. {remedy}"
             | _ -> ()
 
 let private ofSeries (term: LatentTerm) (gaps: int[]) : unit =

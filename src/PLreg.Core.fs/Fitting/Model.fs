@@ -29,7 +29,7 @@ module Model =
         Specification.create formula (ShapedFamily(ShapedKernel.ofLogKernel name shapes logKernel))
 
     /// A beta regression. The formula is `response ~ mean | precision | inflation`.
-    let beta (formula: string) : Model = Specification.create formula BetaFamily
+    let beta (formula: string) : Model = Specification.create formula Families.beta
 
     /// A model with a likelihood of your own. The formula has its parts, and then an optional inflation part.
     let ofLikelihood (formula: string) (likelihood: Likelihood) : Model =

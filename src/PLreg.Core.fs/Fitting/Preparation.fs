@@ -153,13 +153,14 @@ module internal Preparation =
 
         let admit (widths: int[]) =
             let parameters =
-                Array.sum widths[.. parts.Length - 1]
-                + (if Specification.isPowerLogit model && model.Lambda.IsNone then 1 else 0)
+                Array.sum widths[.. parts.Length - 1] + (if Specification.estimatesLambda model then 1 else 0)
 
             if weights.IsNone && frame.Rows.Length <= parameters then
                 tooFew $"needs more rows than its {parameters} parameters"
 
-        let schema, fixedGroups = Schema.withoutFixedGroups (fun variable -> variables[variable].IsCategories) schema
+        let schema, fixedGroups =
+            Schema.withoutFixedGroups (fun _ -> List.forall (fun variable -> variables[variable].IsCategories)) schema
+
         SmoothEncoding.learn variables frame.Rows.Length weights schema.Parts
         let designs = LatentEncoding.build variables frame.Rows.Length admit schema.Parts
 
@@ -182,7 +183,7 @@ module internal Preparation =
         if boundaries <> Inflation.none then
             parts |> List.iteri (fun index part -> requireInterior variables responses part.Name schema.Parts[index])
         elif observation.IsOrdered then
-            for part in List.skip schema.Width parts do
+            for part in parts |> List.filter (fun part -> part.Name <> parts.Head.Name) do
                 requireInterior variables responses part.Name schema.Parts[part.Index.Value]
 
         let sample =

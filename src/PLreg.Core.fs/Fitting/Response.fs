@@ -5,10 +5,7 @@ open System
 open System.Collections.Generic
 open PLreg.Core.Lookup
 
-let private isClosed (model: Model) : bool =
-    match model.Family with
-    | OwnFamily likelihood -> likelihood.IsClosed
-    | _ -> false
+let private isClosed (model: Model) : bool = (Families.declaration model.Family).TakesBounds
 
 /// Whether responses may be on the bounds without an inflation part.
 let private takesBounds (model: Model) : bool = model.Rounded.IsSome || model.Ordered || isClosed model
@@ -24,7 +21,7 @@ let private rescaled (model: Model) (values: float[]) : float[] =
         |> Array.map (fun y ->
             if y = lower then 0.0
             elif y = upper then 1.0
-            else Continuous.interior ((y - lower) / (upper - lower)))
+            else Predictive.interior ((y - lower) / (upper - lower)))
 
 /// Counts the zeros, the ones and the values outside separately, and says what would fit them.
 let private outOfRange (model: Model) (formula: Formula) (frame: Frame) (values: float[]) : 'T =
@@ -191,7 +188,7 @@ let private ofFewLimits (model: Model) (spans: Spans) : string list =
             ProblemKind.ConstantResponse
             "The responses say only on which side of one limit they lie, which cannot tell their centre from their spread. Use finer classes, or logistic regression."
 
-    [ if limits = 2 && Specification.isPowerLogit model && model.Lambda.IsNone then
+    [ if limits = 2 && Specification.estimatesLambda model then
           "The responses have only two limits between the bounds, which say next to nothing about λ. Fix it (--lambda 1)." ]
 
 /// Many ties, all much further apart than the step, suggest that the step is too small.

@@ -8,14 +8,6 @@ type Estimator =
     /// Plain maximum likelihood.
     | MaximumLikelihood
 
-/// What a choice of ζ makes best.
-[<RequireQualifiedAccess>]
-type ZetaCriterion =
-    /// The least Υ.
-    | Upsilon
-    /// The greatest log-likelihood.
-    | Likelihood
-
 /// How the estimates' covariance is found.
 [<RequireQualifiedAccess>]
 type Covariance =
@@ -25,14 +17,6 @@ type Covariance =
     | Robust
     /// The sandwich estimator with scores summed within the values of a column.
     | Clustered of column: string
-
-[<NoEquality; NoComparison>]
-type internal Family =
-    | PowerLogitFamily of generator: Generator
-    | Choosing of family: GeneratorFamily * criterion: ZetaCriterion
-    | ShapedFamily of kernel: ShapedKernel
-    | BetaFamily
-    | OwnFamily of likelihood: Likelihood
 
 /// What to fit, and how. Start with `Model.create` and change it with the `Model.with…` functions.
 [<NoEquality; NoComparison>]
@@ -83,26 +67,12 @@ module internal Specification =
           Parameters = []
           Threads = System.Environment.ProcessorCount }
 
-    let isPowerLogit (model: Model) : bool = not (model.Family.IsBetaFamily || model.Family.IsOwnFamily)
-
-    /// The paper's name for the models with this fixed λ, or with none.
-    let prefix (lambda: float option) : string =
-        match lambda with
-        | Some 0.0 -> "log-log"
-        | Some 1.0 -> "GJS"
-        | _ -> "PL"
-
-    let partNames (model: Model) : string list =
-        match model.Family with
-        | BetaFamily -> [ "mean"; "precision" ]
-        | OwnFamily likelihood -> likelihood.Parts
-        | _ -> [ "median"; "dispersion" ]
+    let partNames (model: Model) : string list = (Families.declaration model.Family).Parts
 
     /// The columns that the likelihood reads.
-    let columns (model: Model) : string list =
-        match model.Family with
-        | OwnFamily likelihood -> likelihood.Columns
-        | _ -> []
+    let columns (model: Model) : string list = (Families.declaration model.Family).Columns
+
+    let estimatesLambda (model: Model) : bool = Families.hasLambda model.Family && model.Lambda.IsNone
 
     /// The column of a clustered covariance.
     let cluster (model: Model) : string option =
@@ -140,29 +110,10 @@ module internal Specification =
 
     /// What each of a schema's entries before those of the bounds is for.
     let described (model: Model) (curve: Curve option) : Part list =
-        Parts.described (partNames model) (columns model).Length curve
+        Parts.described (partNames model) (columns model) curve
 
-    let private plainLaw (model: Model) : Law =
-        match model.Family with
-        | ShapedFamily kernel -> Law.shaped kernel model.Link model.DispersionLink
-        | PowerLogitFamily generator -> Law.powerLogit generator model.Link model.DispersionLink
-        | BetaFamily -> Law.beta model.Link model.DispersionLink
-        | OwnFamily likelihood -> Law.ofLikelihood likelihood
-        | Choosing(family, _) ->
-            Refuse.argument $"This needs a value of zeta for the {family.Name} generator. Give one."
-
-    let law (model: Model) (curve: Curve option) (observation: Observation) : Law =
-        let plain = plainLaw model
-
-        if observation = Intervals && plain.LogProbability.IsNone then
-            Refuse.argument (
-                if model.Family.IsOwnFamily then
-                    $"Rounded and interval responses need a distribution function on jets, which '{plain.Name}' lacks. Let the likelihood read the limits as columns."
-                else
-                    "Rounded and interval responses need the tails' derivatives in a shape that is estimated, and there are none. Give the shape, or choose ζ by likelihood (--zeta-by likelihood)."
-            )
-
-        Extension.law curve observation plain
+    let law (model: Model) : Curve option -> Observation -> Law =
+        Families.law model.Family (model.Link, model.DispersionLink)
 
     let settings (model: Model) : Settings =
         { Lambda = model.Lambda
@@ -178,12 +129,8 @@ module internal Specification =
         if model.Threads < 1 then
             Refuse.argument $"The number of threads is {model.Threads}, but must be at least 1."
 
-        if model.Lambda.IsSome && not (isPowerLogit model) then
+        if model.Lambda.IsSome && not (Families.hasLambda model.Family) then
             Refuse.argument "lambda belongs to power logit models, and this family has none. Leave it out."
-
-        if model.Family.IsOwnFamily && (model.Link <> Link.logit || model.DispersionLink <> DispersionLink.log) then
-            Refuse.argument
-                "A likelihood of your own applies its links itself, so the model's links would be ignored. Leave them out."
 
         if model.Nonlinear.IsEmpty && not model.Parameters.IsEmpty then
             Refuse.argument
@@ -193,14 +140,4 @@ module internal Specification =
             Refuse.argument
                 "REML gives the first part's coefficients a flat prior, so in a nonlinear model its result would depend on how the curve is written. Leave it out."
 
-        match model.Family with
-        | PowerLogitFamily generator -> generator.Law |> ignore
-        | ShapedFamily kernel -> kernel.Validate()
-        | OwnFamily likelihood -> Likelihood.validate likelihood
-        | Choosing(family, _) ->
-            let lower, upper = family.Range
-
-            if not (lower > 0.0 && lower < upper && upper < infinity) then
-                Refuse.argument
-                    $"The range for zeta, {Words.number lower} to {Words.number upper}, must be positive, finite and increasing."
-        | _ -> ()
+        Families.validate model.Link model.DispersionLink model.Family

@@ -62,6 +62,18 @@ module internal Expression =
         let keyed (key: string option) = arguments |> List.tryFind (fst >> (=) key) |> Option.map snd
         keyed (Some "x") |> Option.orElse (keyed None)
 
+    /// The column whose own values a variable has, if it only makes a factor of them, or replaces some as ifelse(is.na(g), 'none', g) does.
+    let rec carried (variable: Expression) : string option =
+        match variable with
+        | Name name -> Some name
+        | Function(("factor" | "C" | "relevel" | "I"), arguments) when
+            not (List.exists (fst >> (=) (Some "labels")) arguments)
+            ->
+            subject arguments |> Option.bind carried
+        | Function("ifelse", _ :: branches) ->
+            branches |> List.choose (snd >> carried) |> List.distinct |> List.tryExactlyOne
+        | _ -> None
+
     /// The functions that sum a column up, from the rows that the model is fitted to.
     let summaries: string list = [ "mean"; "sd"; "var"; "median"; "min"; "max"; "range"; "sum"; "quantile" ]
 

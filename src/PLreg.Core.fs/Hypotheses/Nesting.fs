@@ -19,9 +19,7 @@ let private requireComparable (full: Fit) (reduced: Fit) : unit =
     let kind (fit: Fit) =
         let plain = fit.State.Law.Base
 
-        plain.Parts,
-        Specification.columns fit.Model,
-        (PLreg.AutoDiff.Recording.ofRow plain.Likelihood.Count plain.LogDensity).Key
+        plain.Parts, Specification.columns fit.Model, (PLreg.AutoDiff.Recording.ofRow plain.Count plain.LogDensity).Key
 
     let limits (sample: Sample) = sample.Spans |> Option.map (fun spans -> spans.Lowers, spans.Uppers)
 
@@ -160,12 +158,20 @@ let variancesDropped (full: Fit) (reduced: Fit) : int =
         && (small.Structure.IsExchangeable && large.Structure.IsExchangeable || small.Label = large.Label)
         && columns small |> Array.forall (fun column -> Array.contains column (columns large))
 
-    Array.zip3 full.State.Parts (terms full) (terms reduced)
-    |> Array.sumBy (fun (part, large, small) ->
+    Array.zip3 full.State.Parts full.Designs (terms reduced)
+    |> Array.sumBy (fun (part, design, small) ->
+        let large = design.Latent
+
         for term in small do
             if not (Array.exists (within term) large) then
+                let remedy =
+                    if design.Terms |> Array.exists (_.Variables >> Schema.isGrouping term.Group) then
+                        $"There '{term.Group}' is a fixed factor, so give both models the same random terms: {Words.some (large |> Seq.map _.Label)}."
+                    else
+                        "Add it there, or compare them by AIC."
+
                 refuse
-                    $"{term.Label} in the reduced model's {part.Part.Name} part is not within a term of the full model. Add it there, or compare them by AIC."
+                    $"{term.Label} in the reduced model's {part.Part.Name} part is not within a term of the full model. {remedy}"
 
         Array.sumBy variances large - Array.sumBy variances small)
 

@@ -169,7 +169,7 @@ module Tests =
 
             let observed, rows = ratio full.Solution reduced.Solution, Replicates.copies reduced
             let large, small = Replicates.unweighted rows full, Replicates.unweighted rows reduced
-            Law.continuous reduced.State.Law |> ignore
+            Law.predictive reduced.State.Law |> ignore
             let simulate = Replicates.simulate reduced small
 
             let simulated =

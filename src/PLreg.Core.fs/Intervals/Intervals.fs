@@ -169,7 +169,7 @@ module Intervals =
 
         match resampling, fit.Model.Covariance with
         | Resampling.Parametric, _ ->
-            Law.continuous fit.State.Law |> ignore
+            Law.predictive fit.State.Law |> ignore
             Replicates.simulate fit (Replicates.unweighted (Replicates.copies fit) fit)
         | _ when fit.Prepared.Schema.Parts |> List.exists (fun part -> not (Terms.groups part).IsEmpty) ->
             Refuse.because

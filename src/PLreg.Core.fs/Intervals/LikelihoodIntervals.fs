@@ -65,7 +65,7 @@ let private parametersOf (fit: Fit) : Parameter[] =
     let factorPeaks = peaksOf fit.Model solution
     let parts = factorPeaks |> Seq.collect coefficientsOf |> Seq.toArray
 
-    for index, part in List.indexed solution.Law.Predictors do
+    for index, part in Array.indexed solution.Law.Predictors do
         match part with
         | Part.Shape shape ->
             parts[index] <-

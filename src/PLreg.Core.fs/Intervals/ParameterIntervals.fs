@@ -64,7 +64,7 @@ module internal IntervalNotes =
                 ProblemKind.Unavailable
                 "The responses' intervals overlap, so they do not show how a simulated response would have been recorded. Use --intervals profile."
 
-        Law.continuous fit.State.Law |> ignore
+        Law.predictive fit.State.Law |> ignore
         Replicates.copies fit |> ignore
 
     let warnings (method: IntervalMethod) (found: LikelihoodIntervals.Found) (fit: Fit) : string list =

@@ -28,17 +28,17 @@ let private withMasses (zero: float, one: float) (inside: Random -> float) : Ran
 let ofDensity (model: Model) (solution: Solution) : Source =
     let draw (coefficients: Lazy<float[][]>) =
         let law = Law.settled false coefficients solution.Law
-        let continuous = Law.continuous law
+        let predictive = Law.predictive law
 
         fun eta ->
-            let inside = (continuous eta).Draw
+            let inside = (predictive eta).Draw
 
-            withMasses (Extension.masses law eta) (fun source ->
-                Math.Clamp(inside source, Double.Epsilon, Math.BitDecrement 1.0))
+            withMasses (Law.masses law eta) (fun source ->
+                if law.IsDiscrete then inside source else Predictive.interior (inside source))
 
     let record (rows: int[]) =
         let inside = { snd (Sample.interior solution.Sample) with Designs = [||] }
-        (Coarsening.like model (Sample.select rows inside)).Value >> Observed.data solution.Law
+        (Coarsening.like model (Sample.select rows inside)).Value >> Law.data solution.Law
 
     { Draw = draw; Record = record }
 

@@ -27,7 +27,7 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
 
     let model, codes, groups = mixed.Fixed, mixed.Terms[0].Term.Codes, mixed.Terms[0].Term.Levels.Length
 
-    let width = model.Likelihood.Width
+    let inFirstPart = model.Likelihood.InFirstPart
 
     /// The groups' errors add up, so each of many must be smaller. What does for 10,000 groups has room to spare.
     let crowding = Math.Clamp(log (float groups / 100.0), 0.0, 4.6)
@@ -70,7 +70,7 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
         // The cap keeps the nodes few where the dispersion runs to 0.
         let atLeastEdge (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) (part: int) (found: Jet) =
             match model.Likelihood.EdgeCurvature with
-            | Some edge when part < width ->
+            | Some edge when inFirstPart part ->
                 let cap = Jet.Of(if effects.Length = 1 then 1e4 else 1e2)
                 larger found (Jet.Min(edge by y eta eta[part] eta[part], cap))
             | _ -> found
@@ -85,7 +85,7 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
                         let slope = by (model.Likelihood.LogDensity(y, eta)) predictor
                         let curvature = if model.Likelihood.Kinked then Jet.Zero else Jet.Magnitude(by slope predictor)
 
-                        if model.Likelihood.Kinked && part < width then
+                        if model.Likelihood.Kinked && inFirstPart part then
                             weight
                             * atLeastEdge
                                 by
@@ -98,7 +98,7 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
                                 6.0
                                 * larger
                                     curvature
-                                    (if part < width then
+                                    (if inFirstPart part then
                                          model.Likelihood.ExpectedCurvature by y eta predictor predictor
                                      else
                                          slope * slope)
@@ -165,7 +165,7 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
             bb <- bb + weights[b.Part][row] * y * y
             if a.Part = b.Part then ab <- ab + weights[a.Part][row] * x * y
 
-            if a.Part < width then
+            if inFirstPart a.Part then
                 steepest <- max steepest (weights[a.Part][row] * x * x / model.Weight row)
 
         let logSize = log (max aa bb)

@@ -44,7 +44,7 @@ module internal Barriers =
                   barrier place (2.0 * sign) (sign * start[place]) [| place |]
 
           for power in Option.toList variancePower do
-              let second = mixed.Fixed.Likelihood.Width
+              let second = (mixed.Fixed.Likelihood.OfFirstPart mixed.Fixed.Blocks).Length
               let first, block = mixed.Starts[second], mixed.Fixed.Blocks[second]
 
               if block.HasIntercept && series |> Array.exists (fun term -> term.Part < second) then

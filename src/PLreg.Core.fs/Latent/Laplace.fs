@@ -28,7 +28,7 @@ let private curvature
 
     match likelihood.SmoothCurvature with
     | None -> observed ()
-    | Some smooth when max a b < likelihood.Width -> smooth by y eta eta[a] eta[b]
+    | Some smooth when likelihood.InFirstPart a && likelihood.InFirstPart b -> smooth by y eta eta[a] eta[b]
     | Some _ when a <> b -> Jet.Zero
     | Some _ -> Jet.IfLess(observed (), 0.0, Jet.Zero, observed ())
 
@@ -52,7 +52,7 @@ let determinantFactor (mode: Mode) : Cholesky option =
 
         let matrix =
             model.Arrangement.Active
-            |> Array.map (fun part -> if part < likelihood.Width then 0 else part)
+            |> Array.map (fun part -> if likelihood.InFirstPart part then 0 else part)
             |> Array.distinct
             |> Array.map ofPart
             |> Array.reduce (fun a b -> { a with Values = Array.map2 (+) a.Values b.Values })

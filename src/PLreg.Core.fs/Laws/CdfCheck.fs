@@ -22,16 +22,16 @@ module internal CdfCheck =
 
     let private logit (y: float) : float = Math.Clamp(Special.logit y, lowest, highest)
 
-    let private cdfAt (law: Continuous) (u: float) : float =
+    let private cdfAt (law: Predictive) (u: float) : float =
         let struct (below, _) = law.LogTails(Special.logistic u)
         exp below
 
-    let private densityAt (law: Continuous) (u: float) : float =
+    let private densityAt (law: Predictive) (u: float) : float =
         let y = Special.logistic u
         let density = exp (law.LogDensity y + log (y * (1.0 - y)))
         if Double.IsFinite density then density else 0.0
 
-    let private integral (law: Continuous) (left: float) (right: float) : float =
+    let private integral (law: Predictive) (left: float) (right: float) : float =
         let mutable sum = 0.0
 
         for node in 0 .. rule.Order - 1 do
@@ -41,7 +41,7 @@ module internal CdfCheck =
 
     /// Walks from one tail to the other, halving each piece until the two agree on it, so the cdf itself shows where
     /// the mass lies. Gives the probability that was confirmed, with the most that could lie out of reach.
-    let private walk (name: string) (eta: float[]) (law: Continuous) (start: float) : float =
+    let private walk (name: string) (eta: float[]) (law: Predictive) (start: float) : float =
         let at (u: float) = Words.number (Special.logistic u)
 
         // A wrong cdf may put its median at an end, and then only the whole range shows the fault.
@@ -90,7 +90,7 @@ module internal CdfCheck =
         total + min atFirst (beyond first lowest) + min (1.0 - atLast) (beyond last highest)
 
     /// A few evaluations around the median, and the whole walk only if they disagree.
-    let nearMedian (name: string) (eta: float[]) (law: Continuous) (median: float) : unit =
+    let nearMedian (name: string) (eta: float[]) (law: Predictive) (median: float) : unit =
         let u = logit median
         let reach = min 0.5 (0.1 / densityAt law u)
         let left, right = max lowest (u - reach), min highest (u + reach)
@@ -100,7 +100,7 @@ module internal CdfCheck =
             walk name eta law u |> ignore
 
     /// Checks the rows with the least and the greatest response and value of each predictor.
-    let atEstimates (name: string) (point: ModelPoint) (lawAt: float[] -> Continuous) : unit =
+    let atEstimates (name: string) (point: ModelPoint) (lawAt: float[] -> Predictive) : unit =
         let model = point.Model
         let predictors = ByRow.predictors point |> Array.map Array.get
 
@@ -164,7 +164,9 @@ type internal OwnCdf(name: string, predictors: int, cdf: float -> float[] -> flo
         struct (log p, Special.log1p -p)
 
     /// A fit checks only its own rows, so each distribution is checked too: it may be a new row's, or a loaded model's.
-    member this.Guard(eta: float[], law: Continuous) : Continuous =
+    member _.Given: float -> float[] -> float = cdf
+
+    member this.Guard(eta: float[], law: Predictive) : Predictive =
         let unchanged (work: 'A -> 'B) (argument: 'A) : 'B =
             this.RequireUnchanged()
             work argument

@@ -16,13 +16,9 @@ type Likelihood =
             /// The function as it was given, which is recorded again when it gets further arguments.
             Given: Jet -> Jet[] -> Jet
             LogDensity: Jet -> Jet[] -> Jet
-            LogProbability: (Jet * Jet -> Jet[] -> Jet) option
-            Cdf: (float -> float[] -> float) option
+            Cdf: OwnCdf option
             Link: Link option
             Start: (float[] -> float[]) option
-            /// log P(Y ≤ y) and log P(Y > y), from y and the predictors.
-            LogTails: (float -> float[] -> struct (float * float)) option
-            Continuous: (float[] -> Continuous) option
         }
 
     /// The name, such as "kumaraswamy".
@@ -51,12 +47,9 @@ module Likelihood =
           IsClosed = false
           Given = applied logDensity
           LogDensity = applied logDensity
-          LogProbability = None
           Cdf = None
           Link = None
-          Start = None
-          LogTails = None
-          Continuous = None }
+          Start = None }
 
     /// `logDensity y eta` gets the response and one linear predictor for each named part. It is called once, now.
     let create (name: string) (parts: string list) (logDensity: Jet -> Jet[] -> Jet) : Likelihood =
@@ -72,34 +65,14 @@ module Likelihood =
     let withStart (guess: float[] -> float[]) (likelihood: Likelihood) : Likelihood =
         { likelihood with Start = Some guess }
 
-    let internal withLogTails
-        (logTails: float -> float[] -> struct (float * float))
-        (likelihood: Likelihood)
-        : Likelihood =
-        let tape = lazy Tape.trace (likelihood.Count + 1) (fun x -> [| likelihood.LogDensity x[0] x[1..] |])
-
-        let continuous (eta: float[]) =
-            Continuous.ofTails (fun y -> (Point.run tape.Value (Array.append [| y |] eta))[0]) (fun y -> logTails y eta)
-
-        { likelihood with LogTails = Some logTails; Continuous = Some continuous }
-
     /// Gives `cdf y eta`, from which come quantile residuals, Υ, predictions, simulation and envelopes.
     /// It is checked against the density, and is refused if what it captures changes after now.
     let withCdf (cdf: float -> float[] -> float) (likelihood: Likelihood) : Likelihood =
-        let own = OwnCdf(likelihood.Name, likelihood.Count, cdf)
-        let unguarded = likelihood |> withLogTails (fun y eta -> own.LogTails(y, eta))
-
-        { unguarded with
-            Cdf = Some cdf
-            LogTails =
-                Some(fun y eta ->
-                    own.RequireUnchanged()
-                    own.LogTails(y, eta))
-            Continuous = Some(fun eta -> own.Guard(eta, unguarded.Continuous.Value eta)) }
+        { likelihood with Cdf = Some(OwnCdf(likelihood.Name, likelihood.Count, cdf)) }
 
     let private recordedAgain (likelihood: Likelihood) : Likelihood =
         let recorded = { likelihood with LogDensity = applied (Recording.ofRow likelihood.Count likelihood.Given) }
-        likelihood.Cdf |> Option.fold (fun own cdf -> withCdf cdf own) recorded
+        likelihood.Cdf |> Option.map (fun own -> withCdf own.Given recorded) |> Option.defaultValue recorded
 
     /// Names parameters that have no part in the formula. They follow the linear predictors in `eta`, and the
     /// log-density is called again, now.

@@ -8,7 +8,7 @@ type internal Part =
     /// A parameter of a nonlinear first part, or else what is added to that part.
     | OfCurve of index: int * name: string * parameter: CurveParameter option
     /// A column that the likelihood reads. It is all offset, and has no coefficients.
-    | Column of index: int
+    | Column of index: int * name: string
     /// A parameter of the likelihood that has no part in the formula.
     | Parameter of term: string
     | Shape of shape: Shape
@@ -29,12 +29,25 @@ type internal Part =
         | Zero -> "zero"
         | One -> "one"
 
+    /// The name by which a law reads it in a row.
+    member this.Key: string =
+        match this with
+        | Described(_, name)
+        | Column(_, name)
+        | Parameter name -> name
+        | OfCurve(_, name, parameter) -> parameter |> Option.map _.Name |> Option.defaultValue name
+        | Shape shape -> "shape " + shape.Name
+        | Cutpoint bound -> "cutpoint " + bound
+        | Skewness -> "lambda"
+        | Zero
+        | One -> this.Name
+
     /// Where the schema has its terms, if it is one of the density's and has any.
     member this.Index: int option =
         match this with
         | Described(index, _)
         | OfCurve(index, _, _)
-        | Column index -> Some index
+        | Column(index, _) -> Some index
         | _ -> None
 
     /// What the names of its terms begin with.
@@ -42,6 +55,15 @@ type internal Part =
         match this with
         | OfCurve(_, _, Some parameter) -> parameter.Name + "."
         | _ -> ""
+
+/// A row's predictors, which a law reads by name: row["mean"], row["lambda"].
+[<Struct; NoEquality; NoComparison>]
+type internal Row<'T>(names: string[], values: 'T[]) =
+    member _.Item
+        with get (name: string): 'T = values[System.Array.IndexOf(names, name)]
+
+    /// In the order of the law's predictors.
+    member _.Values: 'T[] = values
 
 /// Which bounds have a probability of their own.
 type internal Boundaries =
@@ -63,7 +85,7 @@ type internal Observation =
 
 module internal Parts =
     /// What each of a schema's entries before those of the bounds is for.
-    let described (names: string list) (columns: int) (curve: Curve option) : Part list =
+    let described (names: string list) (columns: string list) (curve: Curve option) : Part list =
         let first =
             match curve with
             | Some curve ->
@@ -71,9 +93,11 @@ module internal Parts =
                       fun index -> Part.OfCurve(index, names.Head, parameter) ]
             | None -> [ fun index -> Part.Described(index, names.Head) ]
 
+        let ofCurve = curve |> Option.map (_.Columns >> List.map Expression.label) |> Option.defaultValue []
+
         first
         @ [ for name in names.Tail -> fun index -> Part.Described(index, name) ]
-        @ List.replicate (columns + (curve |> Option.map _.Columns.Length |> Option.defaultValue 0)) Part.Column
+        @ [ for name in columns @ ofCurve -> fun index -> Part.Column(index, name) ]
         |> List.mapi (fun index make -> make index)
 
     /// A parameter's coefficients and random effects are named after it: "a", or "a.(Intercept)" if it has a formula.
@@ -95,7 +119,7 @@ module internal Parts =
         | Part.OfCurve(index, _, Some parameter) -> named parameter described[index]
         | Part.OfCurve(index, _, None)
         | Part.Described(index, _)
-        | Part.Column index -> described[index]
+        | Part.Column(index, _) -> described[index]
         | Part.Parameter term
         | Part.Cutpoint term -> Design.intercept term
         | Part.Shape shape -> Design.intercept (snd (Shape.link shape))

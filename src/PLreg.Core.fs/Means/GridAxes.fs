@@ -131,9 +131,26 @@ module internal GridAxes =
             match given, Roles.twoValues known with
             | Some given, _ ->
                 let at, (least, most) = givenNumbers name column given, (Array.min known, Array.max known)
-                ofNumbers name column (AxisKind.Given(Array.min at < least || Array.max at > most)) at
+                let axis = ofNumbers name column (AxisKind.Given(Array.min at < least || Array.max at > most)) at
+
+                // A date that is given with its zone keeps it.
+                if given.Timeline.HasZones then
+                    { axis with
+                        Labels = givenLabels given
+                        Columns = [ name, Column.text column.Name (givenLabels given) ] }
+                else
+                    axis
             | None, Some _ -> ofNumbers name column AxisKind.Pair [| Array.min known; Array.max known |]
             | None, None -> ofNumbers name column AxisKind.Mean [| mean fit values |]
+
+    /// Whether a variable says only whether a value is missing, so that the column's own levels make no difference.
+    let rec private isMissingness (variable: Expression) : bool =
+        match variable with
+        | Expression.Function("is.na", _) -> true
+        | Call("I", [ _, inner ])
+        | Parenthesized inner
+        | Signed("!", inner) -> isMissingness inner
+        | _ -> false
 
     /// The axes of some variables, in their order. `named` is every name in the request, and `at` the values that it gives.
     let create (fit: Fit) (variables: Expression list) (named: string list) (at: Column list) : GridAxis[] =
@@ -163,6 +180,7 @@ module internal GridAxes =
                 || SmoothSyntax.isCall variable
                 || names.Length = 1
                    && isFactor names.Head
+                   && not (isMissingness variable)
                    && not (named |> List.exists (fun name -> isCalled name [ label ]))
                 || names |> List.exists (fun name -> readers[name] > 1 || isAsked name)
             then

@@ -81,5 +81,5 @@ let ofModel (fit: Fit) (target: MeansTarget) : string list =
           if (Cautions.withinOneCluster fit.Prepared.Sample (Array.get clusters)).Length > 0 then
               "Some levels lie within one cluster. The errors and tests of their means and contrasts are far too small: do not use those."
       | _ -> ()
-      if first = state.Law.Width && fit.HasDoubtfulLambda then
+      if first = state.Law.SecondPlace && fit.HasDoubtfulLambda then
           "The data say little about λ, or put it at an end of its range. σ's scale depends on λ, so these intervals are too narrow." ]

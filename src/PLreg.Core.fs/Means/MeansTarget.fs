@@ -35,11 +35,11 @@ module internal MeansTargets =
     /// The predictors of the first part. A curve's columns follow any that the likelihood itself reads.
     let private ofFirstPart (law: Law) : int list =
         let columns =
-            [ for predictor, part in List.indexed law.Predictors do
+            [ for predictor, part in Array.indexed law.Predictors do
                   if part.IsColumn then predictor ]
 
         let count = law.Curve |> Option.map _.Columns.Length |> Option.defaultValue 0
-        [ 0 .. law.Width - 1 ] @ List.skip (columns.Length - count) columns
+        [ 0 .. law.AddedPlace ] @ List.skip (columns.Length - count) columns
 
     /// The first part comes first.
     let all (state: FitState) : MeansTarget list =
@@ -67,13 +67,15 @@ module internal MeansTargets =
                 Inverse = Link.logit.LogInverse >> exp
                 IsLogit = true }
 
-        let first = Option.fold onBounds (plain law.Parts.Head (ofFirstPart law)) law.Link
+        let first =
+            let onLink = plain law.Parts.Head (ofFirstPart law)
+            law.Link |> Option.map (onBounds onLink) |> Option.defaultValue onLink
 
         let others =
             [ for predictor, { Part = part } in Array.indexed state.Parts do
                   match part, law.DispersionLink with
                   | Part.Described(0, _), _ -> ()
-                  | Part.Described(_, name), Some link when predictor = law.Width ->
+                  | Part.Described(_, name), Some link when predictor = law.SecondPlace ->
                       { plain name [ predictor ] with Quantity = name; Inverse = link.LogInverse >> exp; Floor = 0.0 }
                   | Part.Described(_, name), _ -> plain name [ predictor ]
                   | Part.Zero, _ -> ofBound (plain part.Name [ predictor ]) lower upper

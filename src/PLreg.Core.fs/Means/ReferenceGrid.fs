@@ -144,14 +144,14 @@ type internal ReferenceGrid(state: FitState, target: MeansTarget, axes: GridAxis
 
     /// The value of some pieces in a row, and its slope in each predictor.
     let combine: GridPiece list -> int -> float * (int -> float) =
-        let likelihood, valueOf =
-            state.Law.Likelihood, (fun (row: int) (piece: GridPiece) -> Design.predictor piece.Own piece.Estimates row)
+        let law, valueOf =
+            state.Law, (fun (row: int) (piece: GridPiece) -> Design.predictor piece.Own piece.Estimates row)
 
-        let curve = Sensitivity.ofFormula likelihood.Count likelihood.First
+        let curve = Sensitivity.ofFormula law.Count law.First
 
         fun members row ->
             if target.IsCurve then
-                let eta = Array.zeroCreate likelihood.Count
+                let eta = Array.zeroCreate law.Count
 
                 for piece in members do
                     eta[piece.Predictor] <- eta[piece.Predictor] + valueOf row piece

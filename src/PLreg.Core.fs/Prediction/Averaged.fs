@@ -39,7 +39,7 @@ let smoothNodes (eta: float[]) (spreads: float[]) : (float[] * float)[] = grid e
 /// A curve's parameter has units of its own, so what counts is how far it moves the first predictor.
 let private spacingsFor (law: Law) (eta: float[]) (spreads: float[]) : float[] =
     let move (part: int) (spread: float) =
-        if law.Curve.IsSome && part < law.Width && spread > 0.0 then
+        if law.Curve.IsSome && law.InFirstPart part && spread > 0.0 then
             [ -2.0 .. 2.0 ]
             |> List.map (fun u -> law.FirstAt(Array.updateAt part (eta[part] + u * spread) eta))
             |> List.pairwise
@@ -60,8 +60,8 @@ let nodesFor (law: Law) (eta: float[]) (spreads: float[]) : (float[] * float)[] 
 
 /// Nodes close enough that the rows' own distributions overlap, so that their average has no ripples.
 let closeNodes (law: Law) (eta: float[]) (spreads: float[]) : (float[] * float)[] =
-    let lawAt = Law.continuous law
-    let median = Continuous.interior ((lawAt eta).Quantile 0.5)
+    let lawAt = Law.predictive law
+    let median = Predictive.interior ((lawAt eta).Quantile 0.5)
 
     let rec narrow (part: int) (halvings: int) (spacing: float) =
         let rise (sign: float) =
@@ -70,18 +70,23 @@ let closeNodes (law: Law) (eta: float[]) (spreads: float[]) : (float[] * float)[
 
             abs (exp below - 0.5)
 
-        if spreads[part] > 0.0 && halvings < mostHalvings && max (rise 1.0) (rise -1.0) > largestRise then
+        if
+            spreads[part] > 0.0
+            && not law.IsDiscrete
+            && halvings < mostHalvings
+            && max (rise 1.0) (rise -1.0) > largestRise
+        then
             narrow part (halvings + 1) (0.5 * spacing)
         else
             spacing
 
     grid eta spreads (spacingsFor law eta spreads |> Array.mapi (fun part -> narrow part 0))
 
-let continuous (whole: Law) (eta: float[]) (spreads: float[]) : Continuous =
-    let lawAt = Law.continuous whole
+let predictive (whole: Law) (eta: float[]) (spreads: float[]) : Predictive =
+    let lawAt = Law.predictive whole
 
     // Under ordered boundaries a group counts here only as often as its responses fall between the bounds.
-    let inside (at: float[]) = let zero, one = Extension.masses whole at in 1.0 - zero - one
+    let inside (at: float[]) = let zero, one = Law.masses whole at in 1.0 - zero - one
 
     // Under a link that must stay positive, a far node can fall outside the model; it is left out.
     let members (nodes: (float[] * float)[]) =
@@ -95,7 +100,7 @@ let continuous (whole: Law) (eta: float[]) (spreads: float[]) : Continuous =
 
     let close, smooth = lazy members (closeNodes whole eta spreads), lazy members (nodesFor whole eta spreads)
 
-    let average (among: Lazy<(Continuous * float)[]>) (value: Continuous -> float) =
+    let average (among: Lazy<(Predictive * float)[]>) (value: Predictive -> float) =
         among.Value |> Array.sumBy (fun (law, weight) -> weight * value law)
 
     let logTails (y: float) =
@@ -112,12 +117,19 @@ let continuous (whole: Law) (eta: float[]) (spreads: float[]) : Continuous =
     let rec draw (source: Random) =
         let at = Array.map2 (fun center spread -> center + spread * Seeds.normal source) eta spreads
 
-        if whole.Observation.IsOrdered && source.NextDouble() > inside at then
+        if whole.Masses.IsSome && source.NextDouble() > inside at then
             draw source
         else
             (lawAt at).Draw source
 
-    { Continuous.ofTails (fun y -> log (average close (fun law -> exp (law.LogDensity y)))) logTails with
+    let logDensity (y: float) = log (average close (fun law -> exp (law.LogDensity y)))
+
+    let averaged =
+        match (if whole.IsDiscrete then (lawAt eta).Steps else None) with
+        | Some steps -> Predictive.discrete steps (fun count -> logDensity (float count / float steps))
+        | None -> Predictive.ofTails logDensity logTails
+
+    { averaged with
         Draw = draw
         Mean = fun () -> average smooth (fun law -> law.Mean())
         Expect = fun f -> average smooth (fun law -> law.Expect f) }

@@ -58,12 +58,15 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
 
     /// The parts of the formula that move the target.
     let parts =
-        let width, all = state.Law.Width, state.Schema.Parts
+        let second, all = state.Law.SecondPlace, state.Schema.Parts
         let ofCurve = List.take state.Law.Described all |> List.skip (state.Law.Described - inCurve.Length)
 
-        if isDirect then List.take width all @ ofCurve
-        elif not ofMedian && state.Model.Family.IsBetaFamily then List.removeAt width all
-        else all
+        if isDirect then
+            List.take second all @ ofCurve
+        elif not ofMedian && state.Law.HasCenter Center.Mean && state.Law.Spread.IsSome then
+            List.removeAt second all
+        else
+            all
 
     /// Each column, whether it has a slope, and the levels that it is set to, each with a row that has it.
     let columns =
@@ -212,13 +215,15 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
 
     let slope (name: string) =
         let movesMasses () =
-            state.Law.Observation.IsOrdered
+            state.Law.Masses.IsSome
             || List.skip state.Law.Described state.Schema.Parts |> List.collect Terms.columns |> List.contains name
 
         match Roles.stepIn name parts, observedPosition.Value with
         | Some step, _ ->
             Error $"'{Expression.label step}' is a step in it, so it has no slope. Make the step a column of its own."
             |> describe name None
+        | _ when ofMedian && state.Law.IsDiscrete ->
+            describe name None (Error "the median of a discrete response moves in steps. Use the effect on the mean.")
         | _, MedianPosition.Leaping -> describe name None (Error leap)
         | _, MedianPosition.Split when movesMasses () -> describe name None (Error leap)
         | _, position ->

@@ -115,7 +115,7 @@ type Marginal(fit: Fit) =
     member this.Quantile(p: float) : float =
         Require.probability "The probability" p
         let lower, upper = fit.Model.Bounds
-        let at (u: float) = lower + (upper - lower) * Continuous.interior (Special.logistic u)
+        let at (u: float) = lower + (upper - lower) * Predictive.interior (Special.logistic u)
 
         if p <= this.Cdf lower then lower
         elif p = 1.0 then upper

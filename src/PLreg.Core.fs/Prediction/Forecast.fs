@@ -21,7 +21,7 @@ module internal Forecast =
 
     let sigmas (rows: Predictors) : float[] =
         match rows.State.Law.DispersionLink with
-        | Some link -> rows.OnLanes(fun eta -> exp (link.LogInverse eta[rows.State.Law.Width]))
+        | Some link -> rows.OnLanes(fun eta -> exp (link.LogInverse eta[rows.State.Law.SecondPlace]))
         | None ->
             Refuse.because
                 ProblemKind.Unavailable
@@ -49,10 +49,10 @@ module internal Forecast =
         let seeds, effects = Seeds.split seed (rows.Rows / size + 1), rows.DrawnEffects seed
 
         let predictors (row: int) =
-            effects
-            |> Option.fold
-                (fun eta shifts -> Array.map2 (fun value (shift: float[]) -> value + shift[row]) eta shifts)
-                (rows.PredictorsAt row)
+            match effects with
+            | Some shifts ->
+                Array.map2 (fun value (shift: float[]) -> value + shift[row]) (rows.PredictorsAt row) shifts
+            | None -> rows.PredictorsAt row
 
         Work.stretches threads size rows.Rows (fun start length ->
             let source = Seeds.random seeds[start / size]
@@ -76,7 +76,7 @@ module internal Forecast =
 
         match state.Law.DispersionLink with
         | Some link when link <> DispersionLink.log ->
-            let logs = rows.Column(fun eta -> link.LogInverseAt eta[state.Law.Width])
+            let logs = rows.Column(fun eta -> link.LogInverseAt eta[state.Law.SecondPlace])
             let invalid = Lookup.rowsWhere frame (fun row -> not (Double.IsFinite logs[row]))
 
             if invalid.Length > 0 then

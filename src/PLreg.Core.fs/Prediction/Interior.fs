@@ -44,12 +44,12 @@ module private Trapezoid =
 
         refine 1 (sums 0)
 
-/// What a power logit law's z gives in closed form.
+/// What a standardized response z gives in closed form.
 [<Sealed>]
-type private Standardized(law: PowerLogitLaw, count: int) =
+type private ClosedForms(law: Standardized, count: int) =
     /// The derivatives of z in the predictors and then in y.
     let standardized (x: Jet[]) =
-        let forward, z = Forward(), law.Standardize x[count] x[.. count - 1]
+        let forward, z = Forward(), law.Z x[count] x[.. count - 1]
         z, fun (jet: Jet) (a: int) -> forward.Derivative(jet, x[a])
 
     /// The distribution function is R(z), whose derivatives need only R′.
@@ -89,15 +89,16 @@ type private Standardized(law: PowerLogitLaw, count: int) =
 /// How a plain law's density moves with its predictors, on the scale from 0 to 1.
 [<Sealed>]
 type private PlainInterior(law: Law) =
-    let count = law.Likelihood.Count
+    let count = law.Count
     let density (x: Jet[]) = exp (law.LogDensity x[count] x[.. count - 1])
     let densityTape = lazy Tape.trace (count + 1) (Sensitivity.jets (count + 1) density)
     let linked = Sensitivity.ofFormula 1 (fun eta -> law.Link.Value.Inverse eta[0])
 
+    /// An estimated shape moves the distribution of z too.
     let standardized =
-        match law.Kind with
-        | PowerLogitKind({ Shaped = None } as powerLogit) -> Some(Standardized(powerLogit, count))
-        | _ -> None
+        law.Standardized
+        |> Option.filter (fun _ -> law.AtShapes.IsNone)
+        |> Option.map (fun own -> ClosedForms(own, count))
 
     let densityProgram = lazy Program(Tape.trace (count + 1) (Sensitivity.jets count density))
 
@@ -144,7 +145,10 @@ type private PlainInterior(law: Law) =
         let balanced (i: int) =
             abs (below[i] + above[i] - (if i = 0 then 1.0 else 0.0)) <= 1e-7 * (belowSizes[i] + aboveSizes[i])
 
-        if Seq.forall balanced (seq { 0 .. below.Length / 2 - 1 }) then Some(below, above) else None
+        if not law.IsDiscrete && Seq.forall balanced (seq { 0 .. below.Length / 2 - 1 }) then
+            Some(below, above)
+        else
+            None
 
     member _.Linked(eta: float[]) : Sensitivity = linked eta
 
@@ -175,7 +179,7 @@ type private PlainInterior(law: Law) =
             Sensitivity(count, totals)
         | None ->
             let center =
-                if law.HasCdf then inside ((Law.continuous law eta).Quantile 0.5)
+                if law.HasCdf then inside ((Law.predictive law eta).Quantile 0.5)
                 elif law.Link.IsSome then inside (linked eta).Value
                 else 0.5
 
@@ -183,7 +187,7 @@ type private PlainInterior(law: Law) =
             | Some(below, above) ->
                 let moments = (Array.map2 (+) below above)[below.Length / 2 ..]
                 Sensitivity(count, Array.updateAt 0 (center + moments[0]) moments)
-            | None -> eta |> Sensitivity.byDifferences (fun eta -> (Law.continuous law eta).Mean())
+            | None -> eta |> Sensitivity.byDifferences (fun eta -> (Law.predictive law eta).Mean())
 
 /// The same for any law, by the chain rule from its plain one.
 [<Sealed>]
@@ -191,10 +195,10 @@ type internal Interior private (law: Law) =
     static let made = ConditionalWeakTable<Law, Interior>()
 
     let plain = PlainInterior(law.Base)
-    let formula = Sensitivity.ofFormula (if law.Plain.IsSome then law.Likelihood.Count else 1) law.Likelihood.First
+    let formula = Sensitivity.ofFormula (if law.Plain.IsSome then law.Count else 1) law.First
 
     let columns =
-        [ for place, part in List.indexed law.Predictors do
+        [ for place, part in Array.indexed law.Predictors do
               if part.IsColumn && law.Curve.IsSome then place ]
 
     /// At a dose of 0 the chain rule meets 0 · ∞, so the derivatives in such a column are limits from above.
@@ -209,7 +213,9 @@ type internal Interior private (law: Law) =
         |> Option.defaultValue eta
 
     let outward (eta: float[]) (found: Sensitivity) =
-        law.Plain |> Option.fold (fun own (_, places) -> Sensitivity.through (first eta) places own) found
+        law.Plain
+        |> Option.map (fun (_, places) -> Sensitivity.through (first eta) places found)
+        |> Option.defaultValue found
 
     static member Of(law: Law) : Interior = made.GetValue(law, (fun _ -> Interior law))
 

@@ -35,6 +35,26 @@ let private byInversion
 
     if Double.IsNaN(distanceAt 0.0) then nan, nan else endAt -critical, endAt critical
 
+/// The same among the values of a discrete distribution: from the least whose P(Y ≤ y) may reach ½, to the least whose must.
+let private ofDiscrete
+    (critical: float)
+    (rows: Predictors)
+    (mixture: Mixture)
+    (row: int)
+    (eta: float[])
+    : float * float =
+    let steps = (rows.UnitDistribution eta).Inner.Steps.Value
+
+    let reaches (distance: float) (y: float) =
+        let cdf = eta |> Sensitivity.byDifferences (fun at -> (rows.UnitDistribution at).Cdf y)
+        mixture.AboveHalf(row, cdf) >= distance
+
+    let least (distance: float) =
+        Seq.init (steps + 1) (fun count -> float count / float steps)
+        |> Seq.find (fun y -> y = 1.0 || reaches distance y)
+
+    least -critical, least critical
+
 /// For a row of a new group: the quantiles at ½ plus and minus the error of P(Y ≤ median), on the scale of the bounds.
 /// The variances are taken as known, since a median barely depends on them.
 let private ofNewGroup
@@ -44,15 +64,15 @@ let private ofNewGroup
     (row: int)
     (spreads: float[])
     : Interval =
-    let whole, eta, count = rows.DistributionAt row, rows.PredictorsAt row, rows.State.Law.Likelihood.Count
+    let whole, eta, count = rows.DistributionAt row, rows.PredictorsAt row, rows.State.Law.Count
     let lower, upper = whole.Support
     let y, slopes = (whole.Median - lower) / (upper - lower), Array.zeroCreate eta.Length
-    let lawAt = Law.continuous rows.State.Law
+    let lawAt = Law.predictive rows.State.Law
 
     for density, weight in
         Averaged.closeNodes rows.State.Law eta[.. count - 1] spreads[.. count - 1]
         |> Array.filter (fst >> rows.State.Law.FirstAt >> Double.IsFinite) do
-        let struct (below, _) = (lawAt density).LogTails(Continuous.interior y)
+        let struct (below, _) = (lawAt density).LogTails(Predictive.interior y)
 
         // Nodes whose distribution lies to one side of the median do not move it.
         let inner =
@@ -93,9 +113,11 @@ let compute (level: float) (rows: Predictors) : Interval[] =
                         eta[0], [| 1.0 |]
                     else
                         let first = (Interior.Of state.Law).First eta
-                        first.Value, Array.init state.Law.Width first.Slope
+                        first.Value, Array.init state.Law.SecondPlace first.Slope
 
                 onLink state.Law.Link.Value center (critical * rows.StandardError(row, slopes))
+            elif state.Law.IsDiscrete then
+                ofDiscrete critical rows mixture row eta
             elif nearLeap row eta then
                 byInversion critical rows mixture row eta
             else

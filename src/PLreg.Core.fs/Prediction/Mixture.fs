@@ -13,20 +13,16 @@ type internal Mixture(rows: Predictors) =
                     let logTotal = eta |> Array.fold (fun total next -> total + Jet.Log1pExp(next - total)) Jet.Zero
                     exp ((if outcome < count then eta[outcome] else Jet.Zero) - logTotal))))
 
-    let state, count = rows.State, rows.State.Law.Likelihood.Count
+    let state, count = rows.State, rows.State.Law.Count
     let interior, bounds = Interior.Of state.Law, state.Boundaries.Parts.Length
     let nothing = Sensitivity.create bounds 0.0 (fun _ -> 0.0) (fun _ _ -> 0.0)
 
     /// Under ordered boundaries, the probabilities of 0, of the interior and of 1.
     let ordered =
-        match state.Law.Observation with
-        | Ordered boundaries ->
-            let logs (eta: Jet[]) =
-                Observed.orderedLogs boundaries (state.Law.Likelihood.First eta) (Extension.cutsOf state.Law eta)
-
-            let each (pick: Jet * Jet * Jet -> Jet) = Sensitivity.ofFormula count (logs >> pick >> exp)
-            Some(each (fun (zero, _, _) -> zero), each (fun (_, inside, _) -> inside), each (fun (_, _, one) -> one))
-        | _ -> None
+        state.Law.Masses
+        |> Option.map (fun masses ->
+            let each (pick: Jet * Jet * Jet -> Jet) = Sensitivity.ofFormula count (masses.Logs >> pick >> exp)
+            each (fun (zero, _, _) -> zero), each (fun (_, inside, _) -> inside), each (fun (_, _, one) -> one))
 
     /// The interior's share of `inner`, plus the probability of a bound.
     let mix (bound: Part option) (eta: float[]) (inner: Sensitivity) =
@@ -63,7 +59,7 @@ type internal Mixture(rows: Predictors) =
     member _.InteriorCdf(eta: float[], y: float, p: float) : Sensitivity =
         interior.Cdf(eta, y, p)
         |> Option.defaultWith (fun () ->
-            eta |> Sensitivity.byDifferences (fun eta -> Distribution(Law.continuous state.Law eta).Cdf y))
+            eta |> Sensitivity.byDifferences (fun eta -> Distribution(Law.predictive state.Law eta).Cdf y))
 
     /// P(Y ≤ y), from the interior's share that is below y.
     member _.WithBounds(eta: float[], inner: Sensitivity) : Sensitivity = cdf eta inner
@@ -75,7 +71,7 @@ type internal Mixture(rows: Predictors) =
             let whole = rows.UnitDistribution eta
 
             match whole.Median with
-            | y when y < 1e-100 || y >= 1.0 -> Sensitivity.constant y
+            | y when y < 1e-100 || y >= 1.0 || state.Law.IsDiscrete -> Sensitivity.constant y
             | y ->
                 let share = 1.0 - whole.MassAtLower - whole.MassAtUpper
 
@@ -86,7 +82,7 @@ type internal Mixture(rows: Predictors) =
                 | None -> eta |> Sensitivity.byDifferences (fun eta -> (rows.UnitDistribution eta).Median)
 
     member _.Mean(eta: float[]) : Sensitivity =
-        (if state.Model.Family.IsBetaFamily then interior.Linked eta else interior.Mean eta[.. count - 1])
+        (if state.Law.HasCenter Center.Mean then interior.Linked eta else interior.Mean eta[.. count - 1])
         |> mix (Some Part.One) eta
 
     /// The standard error of a row's quantity.

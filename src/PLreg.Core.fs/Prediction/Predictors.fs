@@ -6,7 +6,7 @@ open PLreg.AutoDiff
 /// A fitted model on some rows: their linear predictors, and the distributions that those give.
 [<Sealed>]
 type internal Predictors private (state: FitState, rows: int, own: Design[]) =
-    let law, count = state.Law, state.Law.Likelihood.Count
+    let law, count = state.Law, state.Law.Count
     let lower, upper = state.Model.Bounds
 
     let latent =
@@ -34,12 +34,9 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
 
     let distributionOn (lower: float) (upper: float) (eta: float[]) =
         let atLower, atUpper =
-            if law.Observation.IsOrdered then
-                Extension.masses law eta
-            else
-                Inflation.masses state.Boundaries eta[count..]
+            if law.Masses.IsSome then Law.masses law eta else Inflation.masses state.Boundaries eta[count..]
 
-        Distribution(Law.continuous law eta[.. count - 1], lower, upper, atLower, atUpper)
+        Distribution(Law.predictive law eta[.. count - 1], lower, upper, atLower, atUpper)
 
     /// Where λ has no error the results are conditional on it.
     let holdsLambda = state.Lambda |> Option.exists (fun (place, _) -> Double.IsNaN state.Covariance[place, place])
@@ -86,11 +83,9 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
     member _.State: FitState = state
     member _.Rows: int = rows
 
-    /// The law, if it makes the median the inverse link of the first predictor: a power logit law with no mass on a bound.
-    member _.Direct: PowerLogitLaw option =
-        match law.Kind with
-        | PowerLogitKind powerLogit when not state.HasMasses -> Some powerLogit
-        | _ -> None
+    /// The standardized response, if no mass on a bound keeps it from giving the quantiles. The median is then the inverse
+    /// link of the first predictor.
+    member _.Direct: Standardized option = if state.HasMasses then None else law.Standardized
 
     member _.PredictorsAt(row: int) : float[] =
         Array.init designs.Length (fun part -> Design.predictor designs[part] coefficients[part] row)
@@ -123,8 +118,8 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
         | None -> distributionOn lower upper eta
         | Some spreads ->
             let masses =
-                if law.Observation.IsOrdered then
-                    Averaged.nodesFor law eta spreads |> Array.map (fun (at, weight) -> Extension.masses law at, weight)
+                if law.Masses.IsSome then
+                    Averaged.nodesFor law eta spreads |> Array.map (fun (at, weight) -> Law.masses law at, weight)
                 else
                     Averaged.smoothNodes eta[count..] spreads[count..]
                     |> Array.map (fun (at, weight) -> Inflation.masses state.Boundaries at, weight)
@@ -132,7 +127,7 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
             let mass (pick: float * float -> float) = masses |> Array.sumBy (fun (both, weight) -> weight * pick both)
 
             Distribution(
-                Averaged.continuous law eta[.. count - 1] spreads[.. count - 1],
+                Averaged.predictive law eta[.. count - 1] spreads[.. count - 1],
                 lower,
                 upper,
                 mass fst,

@@ -78,8 +78,10 @@ module Smooths =
     let private residuals (fit: Fit) (part: int) : float[] =
         let solution = fit.Solution
 
-        match solution.Law.Kind, solution.Law.Link with
-        | PowerLogitKind _, Some link when part = solution.Law.Width - 1 && solution.Law.Observation = Exact ->
+        let law = solution.Law
+
+        match law.Link with
+        | Some link when law.HasCenter Center.Median && part = law.AddedPlace && law.Observed.IsNone ->
             (solution.Density.Model.Responses, Solution.firstPredictor solution)
             ||> Array.map2 (fun y eta -> link.Apply y - eta)
             |> Solution.onAllRows solution

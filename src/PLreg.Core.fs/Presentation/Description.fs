@@ -5,22 +5,10 @@ open System
 /// What is said of a fit. The summary and the report both show all the facts, tables, statistics and notes given here.
 module internal Description =
     /// Such as "Power logit regression, t(5) generator".
-    let title (model: FittedModel) : string =
-        match model.State.Law.Kind, model.Model.Lambda with
-        | PowerLogitKind law, Some 0.0 -> $"Log-log regression, {string law.Generator} generator"
-        | PowerLogitKind law, Some 1.0 -> $"GJS regression, {string law.Generator} generator"
-        | PowerLogitKind law, _ -> $"Power logit regression, {string law.Generator} generator"
-        | GeneralKind _, _ ->
-            if model.Model.Family.IsBetaFamily then
-                "Beta regression"
-            else
-                $"Regression with the {model.Family} likelihood"
+    let title (model: FittedModel) : string = model.State.Law.Titles.Title model.Model.Lambda
 
     /// Such as "PL-t(5)".
-    let label (model: FittedModel) : string =
-        match model.State.Law.Kind with
-        | PowerLogitKind law -> $"{Specification.prefix model.Model.Lambda}-{law.Generator}"
-        | GeneralKind _ -> model.Family
+    let label (model: FittedModel) : string = model.State.Law.Titles.Label model.Model.Lambda
 
     /// Such as "Median (logit link)".
     let private heading (model: FittedModel) (part: string) : string =
@@ -36,7 +24,7 @@ module internal Description =
         | Part.Cutpoint _, _, _ -> "Cutpoints (ordered boundaries)"
         | Part.Parameter _, _, _ -> "Parameters"
         | (Part.Described(0, _) | Part.OfCurve _), Some link, _ -> $"{name} ({link.Name} link)"
-        | Part.Described(index, _), _, Some link when index = law.Width -> $"{name} ({link.Name} link)"
+        | Part.Described(index, _), _, Some link when index = law.SecondPlace -> $"{name} ({link.Name} link)"
         | _ -> name
 
     /// Wald's 95% intervals cover less than about 94% up to this many rows, rows for each parameter, or groups.
@@ -210,13 +198,14 @@ module internal Description =
 
     /// What a reader should know before setting two fits side by side.
     let comparisonNotes (other: FittedModel) (model: FittedModel) : string list =
-        let kind (own: FittedModel) = own.State.Law.Observation = Intervals, own.Model.Rounded
+        let raisesSpread (own: FittedModel) =
+            own.State.Law.Spread |> Option.forall (fun spread -> spread.VariancePower > 0.0)
+
+        let kind (own: FittedModel) = own.State.Law.IsCoarse, own.Model.Rounded
 
         if kind other <> kind model then
             [ "The models' responses are not rounded or bracketed alike, so their log-likelihoods and AICs cannot be compared." ]
-        elif
-            other.Model.Text = model.Model.Text && other.Model.Family.IsBetaFamily <> model.Model.Family.IsBetaFamily
-        then
+        elif other.Model.Text = model.Model.Text && raisesSpread other <> raisesSpread model then
             Cautions.ofSharedOffset model.State.Schema
         else
             []

@@ -14,10 +14,9 @@ let sentences (model: FittedModel) : string =
     let lower, upper = Words.number (fst model.Model.Bounds), Words.number (snd model.Model.Bounds)
 
     let distribution =
-        match law.Kind with
-        | PowerLogitKind law ->
-            $"a power logit distribution with the {law.Generator} generator and skewness λ = {Layout.digits 3 model.Lambda.Value}"
-        | GeneralKind _ -> $"a {model.Family} distribution"
+        match model.Lambda with
+        | Some lambda -> $"{law.Titles.Distribution} and skewness λ = {Layout.digits 3 lambda}"
+        | None -> law.Titles.Distribution
 
     let bounds = if schema.Parts.Length > law.Described + 1 then [ lower; upper ] else [ "on a bound" ]
 
@@ -25,8 +24,8 @@ let sentences (model: FittedModel) : string =
         law.Curve |> Option.map (fun curve -> List.collect Expression.names curve.Columns) |> Option.defaultValue []
 
     let subjects =
-        [ $"Its {law.Parts.Head}", inCurve @ List.collect Terms.columns (List.take law.Width schema.Parts)
-          for part, terms in Seq.zip law.Parts.Tail (List.skip law.Width schema.Parts) do
+        [ $"Its {law.Parts.Head}", inCurve @ List.collect Terms.columns (List.take law.SecondPlace schema.Parts)
+          for part, terms in Seq.zip law.Parts.Tail (List.skip law.SecondPlace schema.Parts) do
               $"Its {part}", Terms.columns terms
           for place, terms in Seq.zip bounds (List.skip law.Described schema.Parts) do
               $"The chance of a value exactly {place}", Terms.columns terms ]
@@ -37,9 +36,9 @@ let sentences (model: FittedModel) : string =
               $"{subject} is the same in every row."
           else
               $"{subject} depends on {listed (List.distinct columns)}."
-      if law.Observation.IsOrdered then
+      if law.Masses.IsSome then
           $"The lower or higher that {law.Parts.Head} is, the likelier is a value exactly on a bound."
-      if law.Observation = Intervals then
+      if law.IsCoarse then
           "Each response is known only to lie in an interval. Predictions are of the value itself, and plots show an interval as one point." ]
     |> String.concat " "
 
@@ -80,7 +79,7 @@ let equations (model: FittedModel) : string list =
         let link =
             match index with
             | 0 -> law.Link |> Option.map _.Name
-            | _ when index = law.Width -> law.DispersionLink |> Option.map _.Name
+            | _ when index = law.SecondPlace -> law.DispersionLink |> Option.map _.Name
             | _ -> None
 
         match link with

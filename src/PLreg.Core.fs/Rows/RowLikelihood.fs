@@ -30,9 +30,9 @@ type internal Variant =
         && (this.Order.IsValueOnly
             || System.MemoryExtensions.SequenceEqual(System.ReadOnlySpan this.Active, System.ReadOnlySpan other.Active))
 
-/// Minus the expected second derivative in a predictor of the first part and in another such, or in the response.
+/// Minus a second derivative, such as the expected one, in a predictor of the first part and in another such, or in the response.
 /// It takes the differentiator, the response, the predictors and those two.
-type internal ExpectedCurvature = (Jet -> Jet -> Jet) -> Jet -> Jet[] -> Jet -> Jet -> Jet
+type internal Curvature = (Jet -> Jet -> Jet) -> Jet -> Jet[] -> Jet -> Jet -> Jet
 
 /// What a row contributes to the log-likelihood, in its response, its linear predictors and some `further` data, with the
 /// programs differentiated from it. `first` makes the first part's predictor from the leading `width` ones.
@@ -45,9 +45,9 @@ type internal RowLikelihood
         first: Jet[] -> Jet,
         further: Jet[],
         logDensity: Jet -> Jet[] -> Jet,
-        expectedCurvature: ExpectedCurvature option,
-        ?edgeCurvature: ExpectedCurvature,
-        ?roundedCurvature: Lazy<ExpectedCurvature option>
+        expectedCurvature: Curvature option,
+        ?edgeCurvature: Curvature,
+        ?roundedCurvature: Lazy<Curvature option>
     ) =
     let response, weight = Graph.variable (), Graph.variable ()
     let predictors, data = Array.init count (fun _ -> Graph.variable ()), Array.append [| response |] further
@@ -92,8 +92,11 @@ type internal RowLikelihood
 
     member _.Count: int = count
 
-    /// The number of leading predictors that make up the first part's: 1, unless that is nonlinear.
-    member _.Width: int = width
+    /// Whether a predictor is one of those that make up the first part's. Only a curve has several.
+    member _.InFirstPart(place: int) : bool = place < width
+
+    /// Those predictors' entries among all.
+    member _.OfFirstPart(all: 'T[]) : 'T[] = Array.take width all
 
     /// The first part's predictor.
     member _.First(eta: Jet[]) : Jet = first eta
@@ -108,10 +111,10 @@ type internal RowLikelihood
         | None -> let value = logDensity y eta in by value own * by value other
 
     /// For an interval, the curvature at its edges, which does not show while the predictor lies well within it.
-    member _.EdgeCurvature: ExpectedCurvature option = edgeCurvature
+    member _.EdgeCurvature: Curvature option = edgeCurvature
 
     /// For each of the first part's predictors, its entry in the vector whose outer product is such a curvature.
-    member _.Roots (curvature: ExpectedCurvature) (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) : Jet[] =
+    member _.Roots (curvature: Curvature) (by: Jet -> Jet -> Jet) (y: Jet) (eta: Jet[]) : Jet[] =
         Array.take width eta
         |> Array.map (fun own ->
             let root = sqrt (curvature by y eta own own)
@@ -128,7 +131,7 @@ type internal RowLikelihood
 
     /// What stands in for the first part's observed curvature in Laplace's determinant, where that is not smooth in the residual.
     /// At a kink it is nothing for most rows and unbounded for a few, so its expectation does.
-    member this.SmoothCurvature: ExpectedCurvature option =
+    member this.SmoothCurvature: Curvature option =
         if kinked then Some this.ExpectedCurvature else roundedCurvature |> Option.bind _.Value
 
     /// The response and the further data, then the functions of them that the programs read.
@@ -179,3 +182,7 @@ type internal RowLikelihood
         outputs (fun jet variable -> forward.Derivative(jet, variable)) response predictors
         |> Tape.compile (Array.concat [ predictors; [| weight |]; data ])
         |> Program
+
+    /// The same, kept under a name.
+    member this.Trace(name: string, outputs: (Jet -> Jet -> Jet) -> Jet -> Jet[] -> Jet[]) : Program =
+        derived.GetOrAdd("traced " + name, lazy this.Trace outputs).Value

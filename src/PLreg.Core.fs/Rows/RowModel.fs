@@ -23,6 +23,9 @@ type internal RowModel =
     member this.Size: int = this.Arrangement.Pattern.Size
     member this.Responses: float[] = this.Data[0]
 
+    /// The number of the first part's coefficients, which lead θ.
+    member this.FirstPartSize: int = this.Likelihood.OfFirstPart this.Blocks |> Array.sumBy _.Size
+
     member this.Weight(row: int) : float =
         match this.Weights with
         | Some weights -> weights[row]

@@ -53,15 +53,10 @@ let private specification (saved: Snapshot) (supplied: Model option) : Model =
         | _ -> None
 
     let builtIn () =
-        [ "beta", BetaFamily
-          for generator in GeneratorFamily.withoutZeta do
-              generator.Name, PowerLogitFamily generator
-          for family in GeneratorFamily.builtIn do
-              match saved.ZetaRange with
-              | [| lower; upper |] ->
-                  family.Name, ShapedFamily(ShapedKernel.ofFamily (GeneratorFamily.within (lower, upper) family))
-              | _ -> family.Name, PowerLogitFamily(family.At saved.Zeta) ]
-        |> fun families -> named "family" families saved.Family
+        let range = if saved.ZetaRange.Length = 2 then Some(saved.ZetaRange[0], saved.ZetaRange[1]) else None
+
+        Families.find saved.Family (optional saved.Zeta) range
+        |> Option.defaultWith (fun () -> damaged $"'{saved.Family}' is not a known family")
 
     let likelihood (model: Model) = Some model.Family |> Option.filter _.IsOwnFamily
 
@@ -180,10 +175,21 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
 
     let law = Specification.law model curve (Response.observation model formula (among cutpoints))
 
+    // Earlier versions kept some random intercepts that a fixed factor makes needless.
+    let isLeftOut (group: string) (product: Expression list) =
+        let kept = saved.Latent |> Array.filter (fun term -> term.Label = $"(1 | {group})") |> Array.map _.Part
+
+        let has (part: int) =
+            Array.tryItem part saved.Terms
+            |> Option.exists (Array.exists _.StartsWith(Expression.label product.Head, StringComparison.Ordinal))
+
+        List.forall (Expression.label >> learned.TryFind >> Option.exists _.IsLevels) product
+        && not (Array.exists has kept)
+
     let schema =
         { Schema.create formula curve (List.ofArray saved.Dot) with Learned = learned }
         |> Schema.withRandomSlopes (SmoothEncoding.slopeKey >> learned.ContainsKey)
-        |> Schema.withoutFixedGroups (Expression.label >> learned.TryFind >> Option.exists _.IsLevels)
+        |> Schema.withoutFixedGroups isLeftOut
         |> fst
 
     let noRows =
@@ -192,10 +198,7 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
     let designs = Schema.designs schema noRows
     let parts = Solution.parts law boundaries
 
-    let hasZeta =
-        match model.Family with
-        | PowerLogitFamily generator -> generator.Zeta.IsSome
-        | _ -> false
+    let hasZeta = law.AtShapes.IsNone && law.Standardized |> Option.exists _.Generator.Zeta.IsSome
 
 
     let same (a: float) (b: float) =
@@ -213,7 +216,7 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
         notTheSame "columns"
 
     if
-        (model.Family.IsOwnFamily || model.Family.IsShapedFamily && saved.ZetaRange.Length = 0)
+        (Families.ownFunction model.Family).IsSome
         && Array.filter isOwn (parts |> Array.map _.Name) <> Array.filter isOwn saved.Parts
     then
         notTheSame "parts, parameters or shapes"
@@ -227,7 +230,7 @@ let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
         || designs.Length > law.Described + boundaries.Parts.Length
         || (parts |> Array.map _.Name) <> saved.Parts
         || (Solution.designsOfParts law boundaries designs |> Array.map _.Names) <> saved.Terms
-        || law.Kind.IsPowerLogitKind = (status = LambdaStatus.Absent)
+        || law.LambdaPlace.IsSome = (status = LambdaStatus.Absent)
         || not (isNull saved.ZetaCriterion || hasZeta)
     then
         damaged "its coefficients do not match its formula and family"

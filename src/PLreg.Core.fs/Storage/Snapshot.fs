@@ -107,13 +107,12 @@ module internal Snapshot =
 
     let probes (law: Law) : float[] =
         let law = law.Base
-        let tape = Tape.trace (law.Likelihood.Count + 1) (fun x -> [| law.LogDensity x[0] x[1..] |])
+        let logDensity = Law.logDensityAt law
 
         // Predictors that differ show a function that reads them in another order.
         [| for step in [ 0.0; 0.11 ] do
-               for y in [ 0.05; 0.4; 0.9 ] do
-                   let eta = Array.init law.Likelihood.Count (fun place -> 0.7 + step * float place)
-                   (Point.run tape (Array.append [| y |] eta))[0] |]
+               for y in [ 0.05; 0.4; 0.9 ] ->
+                   logDensity (Array.init law.Count (fun place -> 0.7 + step * float place)) y |]
 
     let private flatten (label: string, learned: Learned) : SnapshotVariable =
         let ofNumbers (kind: string) (numbers: float[]) =
@@ -141,11 +140,7 @@ module internal Snapshot =
           Link = model.Link.Name
           DispersionLink = model.DispersionLink.Name
           Own =
-            [| match model.Family with
-               | PowerLogitFamily generator when not generator.IsBuiltIn -> "generator"
-               | ShapedFamily kernel when not kernel.IsZeta -> "generator"
-               | OwnFamily _ -> "likelihood"
-               | _ -> ()
+            [| yield! Option.toList (Families.ownFunction model.Family)
                if not model.Link.IsBuiltIn then "link"
                if not model.DispersionLink.IsBuiltIn then "dispersionLink" |]
           Probes = probes state.Law
@@ -177,9 +172,9 @@ module internal Snapshot =
           Restricted = model.Restricted
           Population = state.Population
           ZetaRange =
-            match model.Family with
-            | ShapedFamily kernel when kernel.IsZeta -> [| kernel.Shapes.Head.Lower; kernel.Shapes.Head.Upper |]
-            | _ -> [||]
+            match Families.estimatedZeta model.Family with
+            | Some(lower, upper) -> [| lower; upper |]
+            | None -> [||]
           Rounded = defaultArg model.Rounded nan
           Ordered = model.Ordered
           Nonlinear = model.Nonlinear |> List.map fst |> Array.ofList

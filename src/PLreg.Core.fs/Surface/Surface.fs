@@ -33,10 +33,10 @@ type Surface internal (model: Model, law: Law, prepared: Prepared, fitted: Fitte
 
     let density =
         piece
-            law.Predictors
+            (List.ofArray law.Predictors)
             (Solution.densityDesigns law inside.Designs)
             model.Restricted
-            (Observed.model model.Threads law inside)
+            (Law.model model.Threads law inside)
 
     let pieces =
         [ density
@@ -164,7 +164,7 @@ module Surface =
             let point = RowVectors.withMovedDense law surface.Interior.Designs scheme (surface.Density parameters)
 
             RowVectors.perturbation law false surface.Interior.Designs point scheme
-            |> matrix point point.Model.Starts[law.BeforeLambda])
+            |> matrix point point.Model.Starts[defaultArg law.LambdaPlace law.Count])
 
     /// Leverage's ∂²ℓ/∂θ∂yᵀ, with y on the scale from 0 to 1: a column for each row between the bounds.
     let responseDerivatives (parameters: float[]) (surface: Surface) : Result<float[,], Problem> =

@@ -116,7 +116,11 @@ module internal JoinKeys =
             && first.Timeline.IsDuration = second.Timeline.IsDuration
         then
             let one, other = dates first second
-            one, other, []
+
+            one,
+            other,
+            [ if first.Timeline.HasZones <> second.Timeline.HasZones then
+                  $"Only one table's '{first.Name}' has a time zone, so the other's is taken to be in UTC. To match by the calendar, give both tables a column of plain dates." ]
         else
             asWritten first, asWritten second, []
 

@@ -22,7 +22,8 @@ let suggestion (name: string) (choices: string seq) : string =
     let allowed (choice: string) = min 40 ((name.Length + choice.Length) / 3)
 
     choices
-    |> Seq.filter (fun choice -> name.Length < 200 && abs (choice.Length - name.Length) <= allowed choice)
+    |> Seq.filter (fun choice ->
+        name.Length < 200 && (Spelling.number name).IsNone && abs (choice.Length - name.Length) <= allowed choice)
     |> Seq.map (fun choice -> distance name choice, choice)
     |> Seq.filter (fun (edits, choice) -> edits <= allowed choice)
     |> Seq.sortBy fst

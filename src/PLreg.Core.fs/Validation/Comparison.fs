@@ -33,8 +33,8 @@ module Comparison =
             let models =
                 [| for lambda in [ None; Some 1.0; Some 0.0 ] do
                        for name, family in generators do
-                           $"{Specification.prefix lambda}-{name}", { model with Family = family; Lambda = lambda }
-                   "beta", { model with Family = BetaFamily; Lambda = None } |]
+                           $"{PowerLogitLaw.prefix lambda}-{name}", { model with Family = family; Lambda = lambda }
+                   "beta", { model with Family = Families.beta; Lambda = None } |]
 
             let prepared, counter = Preparation.prepare table (snd models[0]), ProgressCounter(watch, models.Length)
 

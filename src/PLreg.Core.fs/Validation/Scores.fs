@@ -108,7 +108,7 @@ module internal Scores =
         let integral (isBelow: bool) (from: float) (until: float) =
             let integrand (v: float) =
                 let t = origin + width * sinh v
-                let x = Continuous.interior (Special.logistic t)
+                let x = Predictive.interior (Special.logistic t)
                 let struct (below, above) = law.Inner.LogTails x
 
                 let miss =
@@ -150,7 +150,7 @@ module internal Scores =
     let private narrow = 1e-6
 
     /// log P(a < Y ≤ b), from the nearer tail.
-    let private logProbability (law: Continuous) (a: float) (b: float) : float =
+    let private logProbability (law: Predictive) (a: float) (b: float) : float =
         let struct (belowA, aboveA) = if a = 0.0 then struct (-infinity, 0.0) else law.LogTails a
         let struct (belowB, aboveB) = if b = 1.0 then struct (0.0, -infinity) else law.LogTails b
 
@@ -165,21 +165,18 @@ module internal Scores =
 
     /// Each row's log-likelihood on the scale of the model's bounds, averaged over the effects of any new groups.
     let private logScores (rows: Predictors) (sample: Sample) : int -> float =
-        let law, count = rows.State.Law, rows.State.Law.Likelihood.Count
-        let tape = Tape.trace (count + 1) (fun x -> [| law.LogDensity x[count] x[.. count - 1] |])
-        let logWidth = log (snd rows.State.Model.Bounds - fst rows.State.Model.Bounds)
-
-        let logDensity (y: float) (eta: float[]) = (Point.run tape (Array.append eta [| y |]))[0]
+        let law, count = rows.State.Law, rows.State.Law.Count
+        let logDensity, logWidth = Law.logDensityAt law, log (snd rows.State.Model.Bounds - fst rows.State.Model.Bounds)
 
         let ofLaw (y: float, upper: float) (eta: float[]) =
-            let zero, one = Extension.masses law eta
+            let zero, one = Law.masses law eta
 
-            match law.Observation with
-            | _ when y < upper -> logProbability (Law.continuous law eta) y upper
-            | _ when y > 0.0 && y < 1.0 -> logDensity y eta + Special.log1p (-zero - one) - logWidth
-            | Ordered _ -> log (if y = 0.0 then zero else one)
-            | Closed -> logDensity y eta
-            | _ -> 0.0
+            if y < upper then logProbability (Law.predictive law eta) y upper
+            elif law.IsDiscrete then logDensity eta y
+            elif y > 0.0 && y < 1.0 then logDensity eta y + Special.log1p (-zero - one) - logWidth
+            elif law.Masses.IsSome then log (if y = 0.0 then zero else one)
+            elif law.TakesBounds then logDensity eta y
+            else 0.0
 
         let ofInflation (y: float) (odds: float[]) =
             (if y = 0.0 && odds.Length > 0 then odds[0]
@@ -200,7 +197,8 @@ module internal Scores =
         let logScore = logScores rows sample
 
         Work.init rows.State.Model.Threads rows.Rows (fun row ->
-            if rows.State.Law.HasCdf then
+            // The other scores take the distribution for continuous.
+            if rows.State.Law.HasCdf && not rows.State.Law.IsDiscrete then
                 let law, (a, b) = rows.DistributionAt row, limits sample row
                 let center, upTo = law.Inner.Quantile 0.5, law.Cdf(rows.OnUserScale b)
                 let median = if law.MassAtLower + law.MassAtUpper = 0.0 then rows.OnUserScale center else law.Median

@@ -70,8 +70,14 @@ module Validation =
         if 2 * reasons.Length >= folds.Length then
             let fold, problem = reasons.Head
 
+            let remedy =
+                if problem.Kind = ProblemKind.UnseenLevel && split.HeldOut.IsBlocks then
+                    "A block of times that are levels is unknown to the fit without it. Number the times in a column of their own, or hold out single rows (--hold-out rows)."
+                else
+                    "Use more folds or a simpler model."
+
             let message =
-                $"{reasons.Length} of the {folds.Length} folds could not be fitted or predicted. Use more folds or a simpler model. Fold {fold}: {problem}"
+                $"{reasons.Length} of the {folds.Length} folds could not be fitted or predicted. {remedy} Fold {fold}: {problem}"
 
             raise (RefusalException { problem with Message = message })
 

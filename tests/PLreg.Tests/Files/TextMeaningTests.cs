@@ -11,11 +11,8 @@ public class TextMeaningTests
 
     private static double[] Evaluate(Table table, string expression)
     {
-        var frame = Core.Lookup.frame(
-            new([Tuple.Create("when", Core.Lookup.column(table.Inner, "when"))]),
-            table.RowCount,
-            []
-        );
+        var columns = table.Inner.Columns.Select(column => Tuple.Create(column.Name, column));
+        var frame = Core.Lookup.frame(new(columns), table.RowCount, []);
         return new Core.Variables(frame, new([]), null).Numbers(Core.Parser.expression("test", "x", expression));
     }
 
@@ -26,13 +23,58 @@ public class TextMeaningTests
     [InlineData("day(as.Date(when))", new double[] { 1, 30, 31, 28 })]
     [InlineData("day(ymd(when))", new double[] { 1, 30, 31, 28 })]
     [InlineData("when >= '2021-01-01'", new double[] { 1, 1, 0, 1 })]
+    [InlineData("as.numeric(cut(when, c('2020-01-01', '2021-01-01', '2022-01-01'), right = FALSE))", new double[] { 2, 2, 1, 2 })]
     [InlineData("when == '2021-01-01'", new double[] { 1, 0, 0, 0 })]
     [InlineData("when >= '2020-12-31 23:15Z'", new double[] { 0, 1, 1, 1 })]
     [InlineData("round(24 * (as.numeric(when) - 18628), 1)", new double[] { -1, 4348.5, -0.5, 2065 })]
     public void A_date_with_a_zone_keeps_its_calendar_and_its_instant(string expression, double[] expected)
     {
-        AllNear(expected, Evaluate(Samples.Csv(Zoned), expression), 1e-9);
-        AllNear(expected, Evaluate(Samples.Csv(Zoned, new() { DateOrder = DateOrder.YearMonthDay }), expression), 1e-9);
+        AllNear(expected, Evaluate(Samples.Csv(Zoned, new() { Delimiter = ',' }), expression), 1e-9);
+        AllNear(expected, Evaluate(Samples.Csv(Zoned, new() { Delimiter = ',', DateOrder = DateOrder.YearMonthDay }), expression), 1e-9);
+    }
+
+    [Theory]
+    [InlineData("berlin", 0, 0)]
+    [InlineData("offset", 17, 17)]
+    [InlineData("utc", 23, 22)]
+    public void A_Parquet_timestamp_keeps_its_zone(string column, double winter, double summer)
+    {
+        var table = TableFile.Read(Samples.Local("parquet/zones.parquet"));
+        AllNear([winter, summer], Evaluate(table, $"hour({column})"), 0);
+        AllNear([0, 0], Evaluate(table, $"{column} - utc"), 1e-9);
+    }
+
+    [Fact]
+    public void Means_at_a_date_keep_its_zone()
+    {
+        var fit = new PowerLogitModel("y ~ year(when)").Fit(TableFile.Read(Samples.Local("faults/zoned.csv")));
+        var means = fit.Means(new MeansRequest("when").At("when", "2022-01-01T00:00+01:00", "2022-02-01T00:00+01:00")).Means;
+        Assert.Equal(means[0].Estimate, means[1].Estimate);
+    }
+
+    [Fact]
+    public void Missing_codes_are_a_level_and_follow_the_reference()
+    {
+        var table = Samples.Simulated(90).With("w", Enumerable.Range(0, 90).Select(row => row % 4 == 0 ? double.NaN : row % 4));
+        var model = new PowerLogitModel("y ~ ifelse(is.na(w), 'unknown', w)")
+        {
+            Lambda = 1,
+            ReferenceLevels = new Dictionary<string, string> { ["w"] = "2" },
+        };
+        Assert.Equal("13n", string.Concat(model.Fit(table).Coefficients.Take(1..4).Select(row => row.Term[^1])));
+        Assert.Equal(["1", "3", "unknown"], model.Fit(table).MarginalEffects().Select(effect => effect.Level));
+    }
+
+    [Fact]
+    public void Whether_a_level_is_missing_is_averaged_as_a_condition()
+    {
+        var rows = Enumerable.Range(0, 90);
+        var table = Samples
+            .Simulated(90)
+            .With("soil", rows.Select(row => row % 4 == 0 ? null : $"s{row % 4}"))
+            .With("known", rows.Select(row => row % 4 == 0 ? "no" : "yes"));
+        double First(string term) => new PowerLogitModel($"y ~ g + {term}") { Lambda = 1 }.Fit(table).Means("g").Means[0].Estimate;
+        Near(First("known"), First("is.na(soil)"), 1e-7);
     }
 
     [Fact]

@@ -33,6 +33,13 @@ public class AdviceTests
     }
 
     [Fact]
+    public void Copies_of_such_a_row_are_named_too()
+    {
+        var fit = Beta("y ~ x | z").Fit(Read("spike").Select([0, 0, 0, 0, .. Enumerable.Range(0, 40)]));
+        Assert.Contains(fit.Warnings, note => note.Contains("in rows 1, 2, 3, 4, 5,", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void A_search_without_a_start_names_the_row_that_is_the_cause()
     {
         var model = Beta("y ~ x | z + (1 | g)");
@@ -43,6 +50,7 @@ public class AdviceTests
 
     [Theory]
     [InlineData("y ~ region + (1 | region/site)")]
+    [InlineData("y ~ relevel(region, ref = 's') + (1 | region/site)")]
     [InlineData("y ~ factor(region) + (1 | region/site)")]
     [InlineData("y ~ region + (1 | region) + (1 | region:site)")]
     public void Groups_within_a_fixed_factor_are_fitted_and_saved(string formula)
@@ -58,6 +66,17 @@ public class AdviceTests
         var saved = ModelFile.Load(scratch["model.json"]);
         AllNear(fit.PredictMean(table), saved.PredictMean(table), 1e-14);
         AllNear(fit.Population().PredictMean(table), saved.Population().PredictMean(table), 1e-14);
+    }
+
+    [Fact]
+    public void Advice_on_groups_within_a_fixed_factor_works()
+    {
+        var table = Read("regions");
+        Refused(ProblemKind.Collinear, () => Beta("y ~ region + (x | region/site)").Fit(table), "keep (1 + x | region:site) alone");
+
+        var full = Beta("y ~ region + x + (1 | region/site)").Fit(table);
+        Refused(ProblemKind.NotNested, () => full.Test(Beta("y ~ (1 | region/site)").Fit(table)), "terms: (1 | region:site).");
+        Assert.True(full.Test(Beta("y ~ (1 | region:site)").Fit(table)).LikelihoodRatio.Statistic > 0);
     }
 
     [Fact]

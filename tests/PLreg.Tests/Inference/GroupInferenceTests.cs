@@ -84,12 +84,14 @@ public class GroupInferenceTests
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
-    public void Two_ways_to_integrate_are_noted_unless_Laplaces_is_exact(bool normal)
+    public void Two_ways_to_integrate_give_the_test_that_one_way_gives(bool normal)
     {
         var (model, table) = (normal ? Gaussian : Gaussian with { Family = Family.StudentT(4) }, Grouped.Of(20, 6, ofB: 0.3));
         var (full, reduced) = ((model with { Formula = "y ~ x + (1 | a) + (1 | b)" }).Fit(table), model.Fit(table));
         Assert.NotEqual(full.Integration, reduced.Integration);
-        Assert.Equal(!normal, full.Test(reduced).Notes.Any(note => note.Contains("--integration laplace")));
+        var byLaplace = (model with { Integration = Integration.Laplace }).Fit(table);
+        Assert.Equal(full.Test(byLaplace).LikelihoodRatio, full.Test(reduced).LikelihoodRatio);
+        Assert.Contains(full.Test(reduced).Notes, note => note.Contains("fitted again", StringComparison.Ordinal));
     }
 
     [Fact]
