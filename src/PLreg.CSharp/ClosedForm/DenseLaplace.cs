@@ -110,7 +110,7 @@ internal sealed class DenseLaplace(
         var place = flat;
         foreach (var term in latent)
         {
-            var gaps = (term.Structure as Core.LatentStructure.Autoregressive)?.gaps;
+            var gaps = term.Prior.Serial?.Value.Grid.Gaps;
             var correlation = gaps is null ? 0 : correlations.Dequeue();
             for (var i = 0; i < term.Size; i++, place++)
             {

@@ -33,7 +33,7 @@ internal sealed record LatentRow(double Response, double Weight, double[] Offset
         foreach (var (part, term) in designs.SelectMany((design, part) => design.Latent.Select(term => (part, term))))
         {
             // Effect i of a level is Σ Λᵢⱼ uⱼ over j ≤ i. A smooth's Λ is one number times the identity.
-            var (order, smooth) = (term.Effects.Length, term.Structure.IsPenalized);
+            var (order, smooth) = (term.Effects.Length, !term.Prior.HasLevels);
             for (var j = 0; j < order; j++)
             {
                 for (var i = j; i < (smooth ? j + 1 : order); i++)
@@ -48,7 +48,7 @@ internal sealed record LatentRow(double Response, double Weight, double[] Offset
                 }
             }
 
-            (parameter, effect) = (parameter + (term.Structure.IsExchangeable ? 0 : 1), effect + term.Size);
+            (parameter, effect) = (parameter + (smooth ? 1 : 0) + term.Prior.Parameters.Length, effect + term.Size);
         }
 
         double Offset(int part, int row) =>

@@ -28,37 +28,6 @@ type internal Term =
         Columns: TermColumns
     }
 
-/// The prior of a latent term's coefficients, each a standard normal u times the factor Λ.
-[<NoEquality; NoComparison>]
-type internal LatentStructure =
-    /// Levels are independent, and their effects share one covariance.
-    | Exchangeable
-    /// One effect, which follows an AR(1) process. Each level's gap is the number of steps since the one before it,
-    /// or 0 where a series starts.
-    | Autoregressive of gaps: int[] * times: float[]
-    /// One level, whose dense columns have independent coefficients of one variance.
-    | Penalized
-
-/// A term whose coefficients have a normal prior, and are integrated out. They are numbered level by level.
-[<NoEquality; NoComparison>]
-type internal LatentTerm =
-    {
-        /// As a formula writes it, such as "(x | a:b)".
-        Label: string
-        /// What its levels belong to, such as "a:b".
-        Group: string
-        Effects: string[]
-        /// Each level's label in each of the grouping variables.
-        Levels: string[][]
-        /// Each row's level.
-        Codes: int[]
-        /// Each effect's column; empty for an intercept.
-        Values: float[][]
-        Structure: LatentStructure
-    }
-
-    member this.Size: int = this.Levels.Length * this.Effects.Length
-
 /// One part's model matrix, as its list of terms.
 [<Sealed>]
 type internal Design(terms: Term[], offset: float[] option, latent: LatentTerm[]) =

@@ -32,10 +32,10 @@ let private labelOf (effects: string[]) (group: string) : string =
 /// `columnsOf` gives the columns of the effects' terms: their values, or else their slopes.
 let rec terms (variables: Variables) (columnsOf: Terms -> Design) (syntax: LatentSyntax) : LatentTerm list =
     match syntax with
-    | Serial(time, group, asFactor) ->
+    | Serial({ Groups = group } as serial) ->
         let series = if group.IsEmpty then Array.zeroCreate variables.Rows, [| [||] |] else grouping variables group
         let effect = Design.columns (columnsOf Terms.interceptOnly)
-        [ Series.term variables (time, asFactor) (List.map Expression.label group) series effect ]
+        [ Series.term variables serial (List.map Expression.label group) series effect ]
     | Grouped(effects, group, correlated) ->
         let design, name = columnsOf effects, group |> List.map Expression.label |> String.concat ":"
 
@@ -63,7 +63,7 @@ let rec terms (variables: Variables) (columnsOf: Terms -> Design) (syntax: Laten
                 Levels = levels
                 Codes = codes
                 Values = values
-                Structure = Exchangeable } ]
+                Prior = Exchangeable.prior } ]
     | Smoothed smooth ->
         let slope = if smooth.Covariates.IsEmpty then [] else [ smooth.Covariates ]
 

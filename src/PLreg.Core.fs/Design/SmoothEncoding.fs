@@ -221,4 +221,4 @@ module internal SmoothEncoding =
                         Levels = [| [| "" |] |]
                         Codes = codes
                         Values = penalized
-                        Structure = Penalized } ]
+                        Prior = Penalized.prior } ]

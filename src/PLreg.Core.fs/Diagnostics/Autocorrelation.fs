@@ -9,7 +9,7 @@ type Lag = { Lag: float; Observed: float; Expected: float; Error: float }
 
 /// `values` is NaN where a level has none, `gaps` is as in a series, and `covariance` is the expected one at so many steps.
 let private ofLevels (values: float[]) (gaps: int[]) (step: float) (covariance: int -> float) : Lag[] =
-    let typical, known = Series.typicalGap gaps, Array.filter System.Double.IsFinite values
+    let typical, known = TimeGrid.typicalGap gaps, Array.filter System.Double.IsFinite values
     let center = Array.average known
     let variance = known |> Array.averageBy (fun value -> pown (value - center) 2)
 
@@ -44,7 +44,8 @@ let private ofLevels (values: float[]) (gaps: int[]) (step: float) (covariance: 
              Error = sqrt (inflation / pairs[lag]) } |]
 
 /// A series' modes absorb the very correlation that is in question, so they are put back into the residuals.
-let private aroundSeries (fit: Fit) (link: Link) (index: int) (gaps: int[]) : Lag[] =
+let private aroundSeries (fit: Fit) (link: Link) (index: int) (serial: SerialCorrelation) : Lag[] =
+    let gaps, step = serial.Grid.Gaps, defaultArg serial.Grid.Step 1.0
     let law, sample, rows = fit.State.Law, fit.Prepared.Sample, Predictors.Of fit
     let latent = fit.State.Parts[law.AddedPlace].Latent[index]
     let totals, weights = Array.zeroCreate gaps.Length, Array.zeroCreate gaps.Length
@@ -57,22 +58,21 @@ let private aroundSeries (fit: Fit) (link: Link) (index: int) (gaps: int[]) : La
 
         weights[level] <- weights[level] + weight
 
-    let sd, correlation = latent.Estimates.Head.Estimate, (List.last latent.Estimates).Estimate
+    let sd, correlation = latent.Estimates.Head.Estimate, serial.Correlation latent.PriorValues
 
     ofLevels
         (Array.map3 (fun total weight mode -> total / weight + mode) totals weights latent.Coefficients)
         gaps
-        (Series.step latent.Term).Value
-        (fun steps -> if sd = 0.0 then 0.0 else sd * sd * pown correlation steps)
+        step
+        (fun steps -> sd * sd * correlation (float steps * step))
 
 /// Along the first part's first series, with the name of its time; or else of the quantile residuals in the rows' order.
 let compute (fit: Fit) : string option * Lag[] =
     let series =
         Array.indexed fit.State.Parts[fit.State.Law.AddedPlace].Latent
         |> Array.tryPick (fun (index, latent) ->
-            match latent.Term.Structure, fit.State.Law.Link with
-            | Autoregressive(gaps, _), Some link -> Some(Some latent.Term.Effects[0], aroundSeries fit link index gaps)
-            | _ -> None)
+            (latent.Term.Prior.Serial, fit.State.Law.Link)
+            ||> Option.map2 (fun serial link -> Some latent.Term.Effects[0], aroundSeries fit link index serial))
 
     series
     |> Option.defaultWith (fun () ->

@@ -112,8 +112,7 @@ module Groups =
                 place <- place + part.Names.Length
 
                 for latent in part.Latent do
-                    for index in
-                        0 .. (if latent.Term.Structure.IsPenalized then -1 else latent.Coefficients.Length - 1) do
+                    for index in 0 .. (if latent.Term.Prior.HasLevels then latent.Coefficients.Length - 1 else -1) do
                         let influence =
                             if influences.IsSome then
                                 influences.Value[number][index / latent.Term.Effects.Length]

@@ -106,9 +106,7 @@ module internal Residuals =
         let products, size = RowForms.outerSum point program toMedian, point.Model.FirstPartSize
 
         for { Prior = prior } in Option.toList solution.Density.Integrated do
-            Prior.addInformation
-                { prior with Precisions = prior.Precisions |> Array.map (fun precision -> precision / d) }
-                products
+            Prior.addMultiple (1.0 / d) prior products
 
         // The other parts have no entries here, and ones on their diagonal keep them out of the way.
         match

@@ -37,7 +37,7 @@ let private withoutIdleCutpoints (parts: Part[]) (optimum: Optimum) (iterate: It
 
 /// Why a marginal likelihood may have none. The law is None for the inflation part.
 let private latentCause (law: Law option) (integrated: Integrated) : string =
-    let smooths, others = integrated.Mixed.Terms |> Array.map _.Term |> Array.partition _.Structure.IsPenalized
+    let others, smooths = integrated.Mixed.Terms |> Array.map _.Term |> Array.partition _.Prior.HasLevels
     let labels (terms: LatentTerm[]) = Words.some (terms |> Seq.map _.Label |> Seq.distinct)
     let byLaplace = integrated.Integral.IsByLaplace
 

@@ -1,11 +1,17 @@
 namespace PLreg.Core
 
-/// A standard deviation or a correlation of a latent term.
+/// What is reported of a latent term.
+type internal Reported =
+    | Deviation of effect: int
+    | Correlation of first: int * second: int
+    /// A parameter of its prior, by its number there.
+    | OfPrior of index: int
+
+/// An estimate of such a quantity.
 [<NoComparison>]
 type internal VarianceEstimate =
     {
-        /// The effect of a standard deviation, the two of a correlation, or none for an autocorrelation.
-        Effects: int list
+        Of: Reported
         Estimate: float
         /// NaN on the boundary, or where the fit has no errors.
         StandardError: float
@@ -29,15 +35,24 @@ type internal FittedLatent =
         Estimates: VarianceEstimate list
     }
 
-module internal LatentEstimates =
-    /// The effects of each of a term's estimates, in order.
-    let effectsOf (term: LatentTerm) : int list list =
-        let order = if term.Structure.IsExchangeable then term.Effects.Length else 1
+    /// The estimates of its prior's parameters. A term without variance has NaN.
+    member this.OfPrior: float[] =
+        [| for found in this.Estimates do
+               if found.Of.IsOfPrior then found.Estimate |]
 
-        [ for a in 0 .. order - 1 -> [ a ]
-          for a in 0 .. order - 1 do
-              for b in a + 1 .. order - 1 -> [ a; b ]
-          if term.Structure.IsAutoregressive then yield [] ]
+    /// The same, with any value in place of NaN.
+    member this.PriorValues: float[] =
+        (this.Term.Prior.Parameters, this.OfPrior)
+        ||> Array.map2 (fun parameter found ->
+            if System.Double.IsNaN found then PriorParameter.ofWorking parameter 0.0 else found)
+
+module internal LatentEstimates =
+    /// What is reported of a term, in order.
+    let reported (term: LatentTerm) : Reported list =
+        [ for a in 0 .. term.Order - 1 -> Deviation a
+          for a in 0 .. term.Order - 1 do
+              for b in a + 1 .. term.Order - 1 -> Correlation(a, b)
+          for index in 0 .. term.Prior.Parameters.Length - 1 -> OfPrior index ]
 
     /// By the delta method, from Σ = R Rᵀ with R linear in the entries of Λ.
     let private estimates
@@ -75,12 +90,12 @@ module internal LatentEstimates =
                 row = column && not (Array.contains (term.FirstParameter + index) zeroed))
             |> Array.length
 
-        [ for effects in effectsOf term.Term do
-              match effects with
-              | [ a ] ->
+        [ for quantity in reported term.Term do
+              match quantity with
+              | Deviation a ->
                   let sd = sqrt (variance a a)
 
-                  { Effects = [ a ]
+                  { Of = quantity
                     Estimate = sd
                     StandardError =
                       if sd = 0.0 then
@@ -88,7 +103,7 @@ module internal LatentEstimates =
                       else
                           error term.FirstParameter (slopes a a |> Array.map (fun slope -> 0.5 * slope / sd))
                     Floor = sqrt (Dense.dot term.ToUser[a] term.ToUser[a] * float term.Term.Levels.Length / information) }
-              | [ a; b ] ->
+              | Correlation(a, b) ->
                   let scale = sqrt (variance a a * variance b b)
                   let correlation = variance a b / scale
 
@@ -97,22 +112,25 @@ module internal LatentEstimates =
                       |||> Array.map3 (fun ab aa bb ->
                           ab / scale - 0.5 * correlation * (aa / variance a a + bb / variance b b))
 
-                  { Effects = [ a; b ]
+                  { Of = quantity
                     Estimate = if rank = 1 then round correlation else correlation
                     StandardError = if rank > 1 then error term.FirstParameter gradient else nan
                     Floor = 0.0 }
-              | _ ->
-                  let correlation =
-                      if rank = 0 then
-                          nan
-                      elif Array.contains (term.FirstParameter + 1) zeroed then
-                          round (Variances.autocorrelation term theta)
-                      else
-                          Variances.autocorrelation term theta
+              | OfPrior index ->
+                  let parameter, place = term.Term.Prior.Parameters[index], term.PriorPlaces[index]
 
-                  { Effects = []
-                    Estimate = correlation
-                    StandardError = error (term.FirstParameter + 1) [| 1.0 - correlation * correlation |]
+                  // One that is held at a barrier stands for the end of its range.
+                  let working =
+                      if Array.contains place zeroed && theta[place] <> 0.0 then
+                          theta[place] * infinity
+                      else
+                          theta[place]
+
+                  let value = if rank = 0 then nan else PriorParameter.ofWorking parameter working
+
+                  { Of = quantity
+                    Estimate = value
+                    StandardError = error place [| PriorParameter.slope parameter value |]
                     Floor = 0.0 } ]
 
     /// The latent terms of each predictor of one factor of the likelihood.
@@ -130,8 +148,8 @@ module internal LatentEstimates =
             let describe (term: WorkingTerm, first: int) =
                 { Term = Design.selectLatent [||] term.Term
                   Groups =
-                    match term.Term.Structure with
-                    | Autoregressive(gaps, _) when term.Term.Levels[0].Length > 1 -> (Array.filter ((=) 0) gaps).Length
+                    match term.Term.Prior.Serial with
+                    | Some serial when term.Term.Levels[0].Length > 1 -> Array.last (TimeGrid.series serial.Grid) + 1
                     | _ -> (Factors.present term.Term.Codes term.Term.Levels.Length).Length
                   Coefficients = Array.sub coefficients[term.Part] (first - model.Starts[term.Part]) term.Term.Size
                   Root = Variances.root term theta
@@ -150,11 +168,17 @@ module internal LatentEstimates =
 
         Array.append (ofOptimum solution.Density information.Factor) inflation
 
-    let interval (critical: float) (estimate: VarianceEstimate) : float * float =
+    let interval (critical: float) (term: LatentTerm) (estimate: VarianceEstimate) : float * float =
         let value, reach = estimate.Estimate, critical * estimate.StandardError
 
-        match estimate.Effects with
-        | [ _ ] ->
+        let onWorkingScale (parameter: PriorParameter) =
+            let working, slope, _ = PriorParameter.toWorking parameter value
+
+            PriorParameter.ofWorking parameter (working - reach * slope),
+            PriorParameter.ofWorking parameter (working + reach * slope)
+
+        match estimate.Of with
+        | Deviation _ ->
             let floor = estimate.Floor * estimate.Floor
 
             let at (sign: float) =
@@ -165,6 +189,5 @@ module internal LatentEstimates =
                 )
 
             at -1.0, at 1.0
-        | _ ->
-            let at (sign: float) = tanh (System.Math.Atanh value + sign * reach / (1.0 - value * value))
-            at -1.0, at 1.0
+        | Correlation _ -> onWorkingScale { Name = "correlation"; Lower = -1.0; Upper = 1.0; Start = 0.0 }
+        | OfPrior index -> onWorkingScale term.Prior.Parameters[index]

@@ -29,13 +29,11 @@ type internal Marginal(plain: SearchSpace, plan: LambdaPlan, pilot: Iterate, bar
 
     /// Whole groups: of the coarsest term if the others are nested in it, and otherwise of the finest.
     let someRows (mixed: Mixed) (count: int) : int[] option =
-        let rows, grouped =
-            mixed.Fixed.Rows,
-            mixed.Terms |> Array.map _.Term |> Array.filter (fun term -> not term.Structure.IsPenalized)
+        let rows, grouped = mixed.Fixed.Rows, mixed.Terms |> Array.map _.Term |> Array.filter _.Prior.HasLevels
 
         if grouped.Length = 0 then
             Some(Start.spread count rows)
-        elif grouped |> Array.exists _.Structure.IsAutoregressive then
+        elif not (grouped |> Array.forall _.HasIndependentLevels) then
             None
         else
             let sampled =
@@ -115,7 +113,7 @@ type internal Marginal(plain: SearchSpace, plan: LambdaPlan, pilot: Iterate, bar
             if
                 mixed.Terms.Length = 0
                 || SmoothScan.hasFewRows mixed
-                || not (mixed.Terms |> Array.forall _.Term.Structure.IsPenalized)
+                || not (mixed.Terms |> Array.forall SmoothScan.isSmooth)
             then
                 usual
             else

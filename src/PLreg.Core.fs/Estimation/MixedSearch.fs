@@ -32,7 +32,7 @@ let rec private pastRivals (plan: LambdaPlan) (stage: Stage) : Stage =
         Iterate.peak other > iterate.Sums.Value + 10.0 * Restarts.margin * objective.UnitWeight
 
     thetaAndModes stage.Maximum
-    |> Option.filter (fun _ -> stage.Maximum.Found && stage.Mixed.Terms |> Array.exists _.Term.Structure.IsPenalized)
+    |> Option.filter (fun _ -> stage.Maximum.Found && stage.Mixed.Terms |> Array.exists SmoothScan.isSmooth)
     |> Option.map (SmoothRivals.starts stage.Mixed iterate.Rounding)
     |> Option.defaultValue []
     |> Seq.choose (fun start -> newton.Maximize(Rough, start) |> Option.filter isHigher)
@@ -41,25 +41,19 @@ let rec private pastRivals (plan: LambdaPlan) (stage: Stage) : Stage =
     |> Option.map (fun maximum -> pastRivals plan { stage with Maximum = maximum })
     |> Option.defaultValue stage
 
-/// The correlations of typical neighbours from which a series' search may start.
-let private correlations = [ 0.1; 0.3; 0.55; 0.8; 0.95 ]
-
 /// Where gaps are mostly longer than a step, the likelihood is flat around an autocorrelation of 0, and may have a peak on
 /// each side. A Newton step can land on the flat, so each side is scanned.
 let private acrossCorrelations (marginal: Marginal) (plan: LambdaPlan) (stage: Stage) (term: WorkingTerm) : Stage =
-    match term.Term.Structure with
-    | Autoregressive(gaps, _) when Series.typicalGap gaps > 1.0 || not stage.Maximum.Found ->
-        let gap, place, found = Series.typicalGap gaps, term.FirstParameter + 1, stage.Maximum.Iterate.Theta
+    match term.Term.Prior.OtherStarts stage.Maximum.Found with
+    | _ :: _ as sides ->
+        let place, found = term.PriorPlaces[0], stage.Maximum.Iterate.Theta
         let cold = (marginal.SearchSpace(stage.Mixed, None).Starts(Array.last found)).Head.Value
         let newton = Newton(stage.Objective, Second, Array.append [| place |] (Maximization.held plan stage.Objective))
 
-        let bestOnSide (sign: float) =
+        let bestOnSide (correlations: float list) =
             correlations
             |> List.choose (fun correlation ->
-                newton.Maximize(
-                    Rough,
-                    Array.updateAt place (sign * System.Math.Atanh(correlation ** (1.0 / gap))) cold
-                ))
+                newton.Maximize(Rough, Array.updateAt place (System.Math.Atanh correlation) cold))
             |> List.sortByDescending Iterate.peak
             |> List.tryPick (fun rough ->
                 resume plan stage.Mixed.Fixed.Responses stage.Objective rough.Theta stage.Maximum)
@@ -70,7 +64,7 @@ let private acrossCorrelations (marginal: Marginal) (plan: LambdaPlan) (stage: S
             maximum.Iterate.Sums.Value + (if maximum.Found then 0.01 * stage.Objective.UnitWeight else 0.0)
 
         stage
-        :: [ for sign in (if gap > Series.longestAlternation then [ 1.0 ] else [ 1.0; -1.0 ]) do
+        :: [ for sign in sides do
                  for maximum in Option.toList (bestOnSide sign) -> { stage with Maximum = maximum } ]
         |> List.maxBy merit
     | _ -> stage

@@ -72,23 +72,25 @@ let private vanished (mixed: Mixed) (iterate: Iterate) : int[] =
                    && places |> Array.forall (fun i -> abs theta[i] < 0.1)
                then
                    yield! places
-                   if term.Term.Structure.IsAutoregressive then yield term.FirstParameter + 1 |]
+                   yield! term.PriorPlaces |]
 
 /// The parameters of the series that have no memory. The likelihood is flat in such an autocorrelation unless some times
 /// are one step apart; and with one row at each time, the series is then only more noise, and its variance is put at 0.
 let private forgotten (mixed: Mixed) (theta: float[]) : int[] =
     [| for term in mixed.Terms do
-           match term.Term.Structure with
-           | Autoregressive(gaps, _) ->
-               let shortest = gaps |> Array.filter (fun gap -> gap > 0) |> Array.min
-               let times = (Factors.present term.Term.Codes gaps.Length).Length
+           for { Grid = grid; Correlation = correlation } in Option.toList term.Term.Prior.Serial do
+               let shortest = grid.Gaps |> Array.filter (fun gap -> gap > 0) |> Array.min
+               let times = (Factors.present term.Term.Codes grid.Gaps.Length).Length
 
-               if abs (pown (Variances.autocorrelation term theta) shortest) < noMemory then
+               let hasNoMemory (at: float[]) =
+                   abs (correlation (Variances.ofPrior term at) (float shortest * defaultArg grid.Step 1.0)) < noMemory
+
+               if hasNoMemory theta then
                    if mixed.Fixed.Likelihood.InFirstPart term.Part && mixed.Fixed.TotalWeight <= float times then
-                       yield! [ term.FirstParameter; term.FirstParameter + 1 ]
-                   elif shortest > 1 then
-                       yield term.FirstParameter + 1
-           | _ -> () |]
+                       yield term.FirstParameter
+                       yield! term.PriorPlaces
+                   elif shortest > 1 && hasNoMemory (Array.zeroCreate theta.Length) then
+                       yield! term.PriorPlaces |]
 
 /// Where a search stands.
 [<NoEquality; NoComparison>]

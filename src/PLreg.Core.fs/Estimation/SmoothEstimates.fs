@@ -179,7 +179,7 @@ module internal SmoothEstimates =
             let squares =
                 own
                 |> Array.sumBy (fun i ->
-                    (if term.Structure.IsPenalized then own else [| i |]) |> Array.sumBy (fun j -> pown (share i j) 2))
+                    (if term.Prior.HasLevels then [| i |] else own) |> Array.sumBy (fun j -> pown (share i j) 2))
 
             let test =
                 if free.Length = 0 then

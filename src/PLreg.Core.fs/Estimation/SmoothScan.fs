@@ -12,6 +12,9 @@ let private fewRows = 10
 /// Each smooth's variance is set this many times, in turn, to make a start.
 let private rounds = 2
 
+/// Whether a term is a basis with one variance and no more, which is what can be scanned.
+let isSmooth (term: WorkingTerm) : bool = not term.Term.Prior.HasLevels && term.Term.Prior.Precision.IsNone
+
 /// The eigenvalues of what the rows tell of some coefficients when the others adapt, each with its squared evidence.
 let private spectrumOf
     (sums: Sums)
@@ -68,7 +71,7 @@ let spectrum (mixed: Mixed) (joint: Joint) (index: int) : (float * float)[] opti
     let held =
         Lookup.where joint.Point.Length (fun place -> place < starts[term.Part] || place >= starts[term.Part + 1])
 
-    if term.Term.Structure.IsPenalized && Lookup.allFinite joint.Curvature.Values then
+    if isSmooth term && Lookup.allFinite joint.Curvature.Values then
         spectrumOf
             joint.Sums
             joint.Curvature
@@ -100,9 +103,7 @@ let climb (heightAt: int -> float) (psi: float) : int =
     top (min (grid.Length - 1) (int (Math.Round(abs psi / grid[1]))))
 
 let hasFewRows (mixed: Mixed) : bool =
-    mixed.Fixed.Rows <
-        fewRows
-        * (mixed.Terms |> Array.sumBy (fun term -> if term.Term.Structure.IsPenalized then term.Term.Size else 0))
+    mixed.Fixed.Rows < fewRows * (mixed.Terms |> Array.sumBy (fun term -> if isSmooth term then term.Term.Size else 0))
 
 /// A θ near the maximum of a model whose latent terms are all smooths, from its usual start. `fitted` are the coefficients
 /// of the fit without them, of which the last stays if it is λ. None where the approximation breaks down.

@@ -66,14 +66,21 @@ type RandomParameter internal (part: string, latent: FittedLatent, estimate: Var
 
     /// Such as "site: sd of (Intercept)".
     member internal this.Label: string =
-        $"""{this.Group}: {this.Kind} {if latent.Term.Structure.IsAutoregressive then "over" else "of"} {String.concat " and " this.Terms}"""
+        $"""{this.Group}: {this.Kind} {if latent.Term.Prior.Serial.IsSome then "over" else "of"} {String.concat " and " this.Terms}"""
 
     /// "sd", "correlation" or "autocorrelation".
-    member _.Kind: string = [| "autocorrelation"; "sd"; "correlation" |][estimate.Effects.Length]
+    member _.Kind: string =
+        match estimate.Of with
+        | Deviation _ -> "sd"
+        | Correlation _ -> "correlation"
+        | OfPrior index -> latent.Term.Prior.Parameters[index].Name
 
     /// The effect, or the two effects of a correlation.
     member _.Terms: string list =
-        (if estimate.Effects.IsEmpty then [ 0 ] else estimate.Effects) |> List.map (Array.get latent.Term.Effects)
+        match estimate.Of with
+        | Deviation effect -> [ latent.Term.Effects[effect] ]
+        | Correlation(first, second) -> [ latent.Term.Effects[first]; latent.Term.Effects[second] ]
+        | OfPrior _ -> [ latent.Term.Effects[0] ]
 
     /// The estimate. It is NaN for a correlation with an effect whose variance is 0.
     member _.Estimate: float = estimate.Estimate
@@ -83,7 +90,7 @@ type RandomParameter internal (part: string, latent: FittedLatent, estimate: Var
 
     /// A confidence interval, where there is a standard error. Raises an ArgumentException unless the level is between 0 and 1.
     member this.Interval(level: float) : Interval option =
-        let lower, upper = LatentEstimates.interval (Special.criticalValue level) estimate
+        let lower, upper = LatentEstimates.interval (Special.criticalValue level) latent.Term estimate
         this.StandardError |> Option.map (fun _ -> { Lower = lower; Upper = upper })
 
 /// A generator's estimated shape, on its own scale. Its coefficient is on a link's scale, where its range is the whole line.
@@ -299,7 +306,7 @@ type FittedModel internal (state: FitState) =
     /// The standard deviations and correlations of the random effects, part by part.
     member _.Random: RandomParameter list =
         [ for part in state.Parts do
-              for latent in part.Latent |> Array.filter (fun latent -> not latent.Term.Structure.IsPenalized) do
+              for latent in part.Latent |> Array.filter _.Term.Prior.HasLevels do
                   for estimate in latent.Estimates -> RandomParameter(part.Part.Name, latent, estimate) ]
 
     /// The smooths, in the formula's order.

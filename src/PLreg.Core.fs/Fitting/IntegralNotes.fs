@@ -55,7 +55,7 @@ let private ofBoundary (part: FittedPart) (latent: FittedLatent) : string list =
     let rank = Array.transpose latent.Root |> Array.filter (Array.exists ((<>) 0.0)) |> Array.length
     let where = $"{part.Part.Prefix}{term.Label} in the {part.Part.Name} part"
 
-    [ if term.Structure.IsPenalized then
+    [ if not term.Prior.HasLevels then
           ()
       elif rank = 0 then
           $"The variance of {where} is estimated at its boundary, 0: its effects differ no more than chance makes them. "
@@ -66,25 +66,6 @@ let private ofBoundary (part: FittedPart) (latent: FittedLatent) : string list =
            else
                $"The covariance of {where} is singular")
           + ": the data support fewer effects than the term has. The other errors are conditional on that." ]
-
-let private ofSeries (latent: FittedLatent) : string list =
-    [ for step in Option.toList (Series.step latent.Term) do
-          let correlation = (List.last latent.Estimates).Estimate
-
-          if abs correlation = 1.0 then
-              $"The autocorrelation of {latent.Term.Label} is estimated at its boundary, {correlation}: each series keeps one effect"
-              + (if correlation > 0.0 then ", as under a random intercept. " else " of alternating sign. ")
-              + "It has no standard error, and the other errors are conditional on it."
-          elif correlation = 0.0 then
-              $"The effects of {latent.Term.Label} are uncorrelated even at the nearest times, so its autocorrelation is put at 0 and has no standard error."
-          elif abs (step - 1.0) > Series.slack then
-              $"The autocorrelation of {latent.Term.Label} is that of times {Words.number step} apart, which is their common step."
-
-          match latent.Term.Structure with
-          | Autoregressive(gaps, _) when Series.typicalGap gaps > Series.longestAlternation ->
-              $"The times of {latent.Term.Label} are typically {Series.typicalGap gaps} steps apart, so only a positive autocorrelation is sought. "
-              + "If they are regular, number them: for months, ar1(I(12 * year(date) + month(date))). For days whose times differ, write ar1(as.Date(date))."
-          | _ -> () ]
 
 /// Whether a series has taken all the noise, so that the second part's coefficients rest against their barrier.
 let private ofNoise (solution: Solution) : string list =
@@ -111,7 +92,7 @@ let notes (solution: Solution) (parts: FittedPart[]) : string list =
           for part in parts do
               for latent in part.Latent do
                   yield! ofBoundary part latent
-                  yield! ofSeries latent
+                  yield! latent.Term.Prior.Notes latent.Term latent.OfPrior
 
           yield! ofNoise solution
 

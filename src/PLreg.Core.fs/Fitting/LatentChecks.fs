@@ -44,26 +44,10 @@ let private ofTerm (part: string) (rival: string option) (design: Design) (weigh
                     $"'{term.Group}' is both a fixed factor and the group of {term.Label} in the {part} part, which leaves that no variance. {remedy}"
             | _ -> ()
 
-let private ofSeries (term: LatentTerm) (gaps: int[]) : unit =
-    if (Factors.present term.Codes term.Levels.Length).Length < 3 || Array.max gaps = 0 then
-        refuse
-            term
-            $"{term.Label} has too few times in each series for an autocorrelation. Remove it, or check its time and its groups."
-    elif (Series.step term).IsNone then
-        Refuse.at
-            ProblemKind.BadValues
-            [ term.Effects[0] ]
-            []
-            $"The times of {term.Label} do not lie on a common step. Round them to one, as in round({term.Effects[0]})."
-
 /// `rival` is what an effect for each row would be confused with.
 let private ofPart (part: string) (rival: string option) (weight: float) (design: Design) : unit =
-    let grouped = design.Latent |> Array.filter _.Structure.IsExchangeable
-
-    for term in design.Latent do
-        match term.Structure with
-        | Autoregressive(gaps, _) -> ofSeries term gaps
-        | _ -> ()
+    let grouped = design.Latent |> Array.filter _.HasIndependentLevels
+    design.Latent |> Array.iter (fun term -> term.Prior.Check term)
 
     for index, term in Array.indexed grouped do
         ofTerm part rival design weight term

@@ -3,6 +3,19 @@ namespace PLreg.Core
 open System
 open System.Collections.Generic
 
+/// A term over time, such as `ar1(time | a:b)`.
+[<NoComparison>]
+type internal SerialSyntax =
+    {
+        /// One of `Priors.overTime`.
+        Prior: string
+        Time: Expression
+        /// Without any, all rows are one series.
+        Groups: Expression list
+        /// Whether the time was written as a factor.
+        AsFactor: bool
+    }
+
 /// One part of a formula, expanded as R does it.
 [<NoComparison>]
 type internal Terms =
@@ -20,8 +33,7 @@ and [<NoComparison>] internal LatentSyntax =
     /// Without a group, each row has effects of its own.
     | Grouped of effects: Terms * group: Expression list * correlated: bool
     | Smoothed of smooth: SmoothSyntax
-    /// `ar1(time | a:b)`. Without a group, all rows are one series. The time may have been written as a factor.
-    | Serial of time: Expression * group: Expression list * asFactor: bool
+    | Serial of serial: SerialSyntax
 
 /// Expands R's model operators. A term is the sorted list of its variables' numbers, in order of first appearance.
 [<Sealed>]
@@ -82,7 +94,7 @@ type private Expansion(dot: string list) =
         [ for group in levels.Products -> Grouped(own, group, correlated) ]
 
     /// glmmTMB's `factor(time) + 0` is the time itself.
-    let serial (whole: Expression) (arguments: (string option * Expression) list) =
+    let serial (whole: Expression) (name: string) (arguments: (string option * Expression) list) =
         let sides =
             match arguments with
             | [ None, Infix(time, [ "|", group ]) ] -> Some(Expansion([]).Of time, (Expansion([]).Of group).Products)
@@ -92,12 +104,13 @@ type private Expansion(dot: string list) =
         match sides with
         | Some({ Products = [ [ time ] ]; Offsets = []; Latent = [] }, [ group ]) ->
             match time with
-            | Expression.Function(("factor" | "numFactor"), [ None, time ]) -> Serial(time, group, true)
-            | time -> Serial(time, group, false)
+            | Expression.Function(("factor" | "numFactor"), [ None, time ]) ->
+                Serial { Prior = name; Time = time; Groups = group; AsFactor = true }
+            | time -> Serial { Prior = name; Time = time; Groups = group; AsFactor = false }
         | _ ->
             Expression.refuse
                 whole
-                "needs one time and at most one grouping, as in ar1(year), ar1(week | pond) or ar1(week | site:pond)."
+                $"needs one time and at most one grouping, as in {name}(year), {name}(week | pond) or {name}(week | site:pond)."
 
     /// `added` is false inside something that is subtracted, where 1 removes the intercept and 0 restores it.
     let rec expand (added: bool) (expression: Expression) : int list list =
@@ -116,8 +129,8 @@ type private Expansion(dot: string list) =
             Advice.check value
             offsets.Add value
             []
-        | Expression.Function("ar1", arguments) when added ->
-            latent.Add(serial expression arguments)
+        | Expression.Function(name, arguments) when added && Priors.overTime.ContainsKey name ->
+            latent.Add(serial expression name arguments)
             []
         | Call("offset", _) -> Expression.refuse expression "must be added to the formula, with one argument."
         | Expression.Function("s", arguments) when added ->
@@ -219,20 +232,22 @@ module internal Terms =
         [ for term in terms.Latent do
               match term with
               | Grouped(_, group, _) -> yield! group
-              | Serial(time, group, _) -> yield! time :: group
+              | Serial serial -> yield! serial.Time :: serial.Groups
               | Smoothed smooth -> yield! smooth.Groups ]
 
     let times (terms: Terms) : Expression list =
         [ for term in terms.Latent do
               match term with
-              | Serial(time, _, _) -> time
-              | _ -> () ]
+              | Serial serial -> serial.Time
+              | Grouped _
+              | Smoothed _ -> () ]
 
     let smooths (terms: Terms) : SmoothSyntax list =
         [ for term in terms.Latent do
               match term with
               | Smoothed smooth -> smooth
-              | _ -> () ]
+              | Grouped _
+              | Serial _ -> () ]
 
     /// The smooths that are curves or surfaces, and not random effects.
     let curved (terms: Terms) : SmoothSyntax list =

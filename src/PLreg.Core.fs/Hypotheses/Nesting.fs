@@ -149,13 +149,13 @@ let private ofPart (part: Part) (responses: float[]) (large: Design) (small: Des
 /// The number of variances that the reduced model sets to 0. Each of its latent terms must lie within one of the full model's.
 let variancesDropped (full: Fit) (reduced: Fit) : int =
     let terms (fit: Fit) = fit.Designs |> Array.map _.Latent
-    let variances (term: LatentTerm) = if term.Structure.IsPenalized then 1 else term.Effects.Length
+
 
     let within (small: LatentTerm) (large: LatentTerm) =
         let columns (term: LatentTerm) = Array.zip term.Effects term.Values
 
         LatentChecks.sameSplit small.Codes large.Codes
-        && (small.Structure.IsExchangeable && large.Structure.IsExchangeable || small.Label = large.Label)
+        && (small.HasIndependentLevels && large.HasIndependentLevels || small.Label = large.Label)
         && columns small |> Array.forall (fun column -> Array.contains column (columns large))
 
     Array.zip3 full.State.Parts full.Designs (terms reduced)
@@ -173,7 +173,7 @@ let variancesDropped (full: Fit) (reduced: Fit) : int =
                 refuse
                     $"{term.Label} in the reduced model's {part.Part.Name} part is not within a term of the full model. {remedy}"
 
-        Array.sumBy variances large - Array.sumBy variances small)
+        (large |> Array.sumBy _.Order) - (small |> Array.sumBy _.Order))
 
 /// Whether two models have the same columns up to a change that keeps volumes, and with them a flat prior. So it is with x and the line in s(x).
 let private isWhole (part: Subspace) : bool =

@@ -239,7 +239,7 @@ module Intervals =
         [| yield! Solution.coefficients solution |> Array.concat |> Design.pick fit.Places
            for optimum in solution.Optima do
                for latent in Array.concat (LatentEstimates.ofOptimum optimum None) do
-                   if not latent.Term.Structure.IsPenalized then
+                   if latent.Term.Prior.HasLevels then
                        for estimate in latent.Estimates -> estimate.Estimate |]
 
     /// `bootstrap`, with an interval from the same refits for each of the fit's `Random` parameters.

@@ -49,15 +49,15 @@ let private coefficientsOf (factorPeak: FactorPeak) : Parameter[][] =
 
 let private variancesOf (factorPeak: FactorPeak) : Parameter list =
     [ for integrated in Option.toList factorPeak.Factor.Optimum.Integrated do
-          for term in integrated.Mixed.Terms |> Array.filter (fun term -> not term.Term.Structure.IsPenalized) do
-              for index, effects in List.indexed (LatentEstimates.effectsOf term.Term) ->
+          for term in integrated.Mixed.Terms |> Array.filter _.Term.Prior.HasLevels do
+              for index, reported in List.indexed (LatentEstimates.reported term.Term) ->
                   { FactorPeak = factorPeak
-                    Quantity = Quantities.ofLatent term effects
+                    Quantity = Quantities.ofLatent term reported
                     RestsOn =
-                      match effects with
-                      | [ _ ] -> []
-                      | [] -> [ index ]
-                      | both -> both |> List.map ((-) index) } ]
+                      match reported with
+                      | Deviation _ -> []
+                      | Correlation(first, second) -> [ index - first; index - second ]
+                      | OfPrior _ -> [ index ] } ]
 
 /// The restricted likelihood does not depend on the first part's coefficients, so they take the full one.
 let private parametersOf (fit: Fit) : Parameter[] =

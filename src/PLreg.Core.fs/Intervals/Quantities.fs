@@ -65,12 +65,12 @@ module internal Quantities =
           Limits = between 0.0 infinity
           Chart = None }
 
-    /// The standard deviation of one effect, the correlation of two, or with none the autocorrelation.
-    let ofLatent (term: WorkingTerm) (effects: int list) : Quantity =
+    /// What is reported of a latent term.
+    let ofLatent (term: WorkingTerm) (reported: Reported) : Quantity =
         let places, length = Array.init term.Parameters ((+) term.FirstParameter), fun row -> sqrt (Dense.dot row row)
 
-        match effects with
-        | [ a ] ->
+        match reported with
+        | Deviation a ->
             let floor = term.Unit * length term.ToUser[a]
 
             { Form = Curved(places, (fun theta -> Math.Asinh(length (Variances.root term theta).[a] / floor)))
@@ -78,7 +78,7 @@ module internal Quantities =
               ToUser = fun value -> floor * sinh value
               Limits = between 0.0 infinity
               Chart = None }
-        | [ a; b ] ->
+        | Correlation(a, b) ->
             let chart = CorrelationChart(term, a, b)
 
             { Form = Curved(places, (fun theta -> (chart.OfTheta theta)[chart.Angle]))
@@ -86,13 +86,14 @@ module internal Quantities =
               ToUser = fun angle -> -(cos angle)
               Limits = between -1.0 1.0
               Chart = Some chart }
-        | _ ->
-            let reach = abs (Array.last (Variances.start term)) + autocorrelationReach
+        | OfPrior index ->
+            let parameter = term.Term.Prior.Parameters[index]
+            let reach = abs (PriorParameter.working parameter parameter.Start) + autocorrelationReach
 
-            { Form = Combination(SparseVector.single (term.FirstParameter + 1) 1.0)
+            { Form = Combination(SparseVector.single term.PriorPlaces[index] 1.0)
               Range = between -reach reach
-              ToUser = tanh
-              Limits = between -1.0 1.0
+              ToUser = PriorParameter.ofWorking parameter
+              Limits = between parameter.Lower parameter.Upper
               Chart = None }
 
     let value (quantity: Quantity) (theta: float[]) : float =

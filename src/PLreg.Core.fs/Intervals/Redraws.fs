@@ -71,20 +71,6 @@ let private redrawn
     let columns = model.Data[observed.Length .. model.Likelihood.Further.Length]
     { model with Data = model.Likelihood.Data(1, Array.append observed columns) }
 
-/// Latent coefficients from their prior, a smooth's too. Those with a flat prior, which come first, are as `fitted` has them.
-let private fromPrior (prior: Prior) (fitted: float[]) (source: Random) : float[] =
-    let drawn = Array.zeroCreate prior.Precisions.Length
-
-    for i in 0 .. drawn.Length - 1 do
-        drawn[i] <-
-            if prior.Precisions[i] = 0.0 then
-                fitted[i]
-            else
-                Seeds.normal source / sqrt prior.Precisions[i]
-                + (if Prior.lag prior i = 0.0 then 0.0 else prior.Lags[i] * drawn[i - 1])
-
-    drawn
-
 /// Gives the factor's objective on one new set of responses after another. Weights must be whole numbers.
 let sampler (from: Source) (optimum: Optimum) (theta: float[]) : Random -> Objective =
     let rows, isWeighted = copies optimum.Fixed, optimum.Fixed.Weights.IsSome
@@ -101,8 +87,10 @@ let sampler (from: Source) (optimum: Optimum) (theta: float[]) : Random -> Objec
         let mixed = { counted with Fixed = alone counted.Fixed; Zeroed = [||] }
         let factors = mixed.Terms |> Array.map (fun term -> Variances.factor term theta)
         let inner = Mixed.modelOf mixed mixed.Inner (fun () -> Array.zeroCreate mixed.Fixed.Rows) factors theta
-        let prior = Mixed.priorOf mixed mixed.Inner theta
+        // A smooth's coefficients are drawn too.
+        let fromPrior =
+            Prior.sampler (Mixed.priorOf mixed mixed.Inner theta) mixed.Inner.Arrangement.Pattern optimum.Point.Theta
 
         fun source ->
-            let draws = drawsAt draw inner (fromPrior prior optimum.Point.Theta source)
+            let draws = drawsAt draw inner (fromPrior source)
             integrated.ObjectiveOf true { mixed with Fixed = redrawn record mixed.Fixed draws source }

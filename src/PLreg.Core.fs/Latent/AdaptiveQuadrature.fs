@@ -307,7 +307,7 @@ type internal AdaptiveQuadrature(mixed: Mixed, fineness: int, hopeless: float) =
     /// Whether the terms are one grouping factor with one or two effects.
     static member Suits(terms: LatentTerm seq) : bool =
         not (Seq.isEmpty terms)
-        && terms |> Seq.forall (fun term -> term.Structure.IsExchangeable && term.Group = (Seq.head terms).Group)
+        && terms |> Seq.forall (fun term -> term.HasIndependentLevels && term.Group = (Seq.head terms).Group)
         && terms |> Seq.sumBy _.Effects.Length <= 2
 
     /// With two effects a sketch has a third of the nodes, and is good enough to find the peak.

@@ -27,9 +27,9 @@ module internal Barriers =
     /// climbed this high on it and has less than this curvature, which is next to no information.
     let private pressedHeight, idleCurvature = 5e-5, 5.0
 
-    /// An autocorrelation can go to ±1, and a term with a level for every row can take all of the rows' own variance.
+    /// A prior's parameter can go to an end of its range, and a series with a level for every row can take all of the rows' own variance.
     let create (mixed: Mixed) (variancePower: float option) (start: float[]) : Barrier list =
-        let series = mixed.Terms |> Array.filter _.Term.Structure.IsAutoregressive
+        let series = mixed.Terms |> Array.filter _.Term.Prior.Serial.IsSome
 
         let barrier (place: int) (rate: float) (origin: float) (holds: int[]) =
             { Place = place
@@ -38,9 +38,8 @@ module internal Barriers =
               Weight = cost / float mixed.Fixed.Rows
               Holds = holds }
 
-        [ for term in series do
+        [ for place in mixed.Terms |> Array.collect _.PriorPlaces do
               for sign in [ 1.0; -1.0 ] do
-                  let place = term.FirstParameter + 1
                   barrier place (2.0 * sign) (sign * start[place]) [| place |]
 
           for power in Option.toList variancePower do

@@ -105,7 +105,6 @@ let private rowSlopes (mode: Mode) (inverse: BlockedMatrix) (scratch: Scratch) :
 let inline private termScore
     (term: WorkingTerm)
     (start: int)
-    (prior: Prior)
     (theta: float[])
     ([<InlineIfLambda>] moment: int -> int -> float)
     (score: float[])
@@ -113,20 +112,15 @@ let inline private termScore
     let order, factor = term.Order, Variances.invertibleFactor term theta
     let excess = Dense.zeros order order
 
-    match term.Term.Structure with
-    | Autoregressive(gaps, _) ->
-        let correlation, place = Variances.autocorrelation term theta, term.FirstParameter + 1
+    match term.Term.Prior.Precision with
+    | Some precision ->
+        let values = Variances.ofPrior term theta
+        let square, slopes = precision.Expected(values, (fun i j -> moment (start + i) (start + j)))
+        excess[0][0] <- square - float term.Term.Size
 
-        for i in start .. start + gaps.Length - 1 do
-            let lag, precision, gap = prior.Lags[i], prior.Precisions[i], gaps[i - start]
-            let across, before = if gap > 0 then moment i (i - 1), moment (i - 1) (i - 1) else 0.0, 0.0
-            let surprise = precision * (moment i i - 2.0 * lag * across + lag * lag * before) - 1.0
-            excess[0][0] <- excess[0][0] + surprise
-
-            if gap > 0 then
-                let lagSlope = float gap * pown correlation (gap - 1) * (1.0 - correlation) * (1.0 + correlation)
-                score[place] <- score[place] + lagSlope * precision * (across - lag * before - lag * surprise)
-    | _ ->
+        for index, place in Array.indexed term.PriorPlaces do
+            score[place] <- slopes[index] * PriorParameter.slope term.Term.Prior.Parameters[index] values[index]
+    | None ->
         for level in start..order .. start + term.Term.Size - 1 do
             for i in 0 .. order - 1 do
                 for j in 0 .. order - 1 do
@@ -172,13 +166,7 @@ let private scoreAt (mixed: Mixed) (theta: float[]) (mode: Mode) (determinant: C
             Block.addTransposed mixed.Fixed.Blocks[part] slopes[part] rows score mixed.Starts[part]
 
     for term, start in Array.zip mixed.Terms mixed.Inner.TermStarts do
-        termScore
-            term
-            start
-            mode.Prior
-            theta
-            (fun i j -> inverse[i, j] + u[i] * (u[j] + shift[j]) + shift[i] * u[j])
-            score
+        termScore term start theta (fun i j -> inverse[i, j] + u[i] * (u[j] + shift[j]) + shift[i] * u[j]) score
 
     for place in mixed.Zeroed do
         score[place] <- 0.0
@@ -203,8 +191,7 @@ let evaluate (mixed: Mixed) (order: Order) (rounding: float) (start: float[] opt
     |> Option.map (fun determinant ->
         { Theta = theta
           Value =
-            mode.Value + Prior.logConstant mode.Prior - 0.5 * Cholesky.logDeterminant determinant
-            + restrictedConstant mixed
+            mode.Value + mode.Prior.LogConstant - 0.5 * Cholesky.logDeterminant determinant + restrictedConstant mixed
           Score = if order = ValueOnly then [||] else scoreAt mixed theta mode determinant scratch
           Modes = mode.Point.Theta })
     |> Option.filter (fun found -> Double.IsFinite(found.Value + Array.sum found.Score))

@@ -136,10 +136,10 @@ module internal Mixed =
 
         { block with
             Columns =
-                if term.Term.Structure.IsPenalized then
-                    Array.append block.Columns (Array.mapi column term.Values)
-                else
+                if term.Term.Prior.HasLevels then
                     block.Columns
+                else
+                    Array.append block.Columns (Array.mapi column term.Values)
             ByLevel = Array.append block.ByLevel (Array.mapi levelColumns term.Codes)
             Size = block.Size + term.Term.Size }
 
@@ -178,11 +178,8 @@ module internal Mixed =
 
         let coupled =
             [ for term, start in Array.zip terms starts do
-                  match term.Term.Structure with
-                  | Autoregressive(gaps, _) ->
-                      let later = Lookup.where gaps.Length (fun i -> gaps[i] > 0) |> Array.map ((+) start)
-                      later, later |> Array.map (fun place -> place - 1)
-                  | _ -> () ]
+                  for precision in Option.toList term.Term.Prior.Precision do
+                      for one, other in precision.Pattern -> Array.map ((+) start) one, Array.map ((+) start) other ]
 
         { WithFixed = withFixed; Arrangement = Arrangement.createWith coupled blocks; TermStarts = starts }
 
@@ -213,25 +210,22 @@ module internal Mixed =
             Arrangement = layout.Arrangement }
 
     let priorOf (mixed: Mixed) (layout: LatentLayout) (theta: float[]) : Prior =
-        let size = layout.Arrangement.Pattern.Size
-        let lagged = mixed.Terms |> Array.exists _.Term.Structure.IsAutoregressive
-        let prior = { Precisions = Array.zeroCreate size; Lags = Array.zeroCreate (if lagged then size else 0) }
+        let diagonal, terms = Array.zeroCreate layout.Arrangement.Pattern.Size, Array.zip mixed.Terms layout.TermStarts
 
-        for term, start in Array.zip mixed.Terms layout.TermStarts do
-            Array.Fill(prior.Precisions, 1.0, start, term.Term.Size)
+        for term, start in terms do
+            if term.Term.Prior.Precision.IsNone then
+                Array.Fill(diagonal, 1.0, start, term.Term.Size)
 
-            match term.Term.Structure with
-            | Autoregressive(gaps, _) ->
-                let correlation = Variances.autocorrelation term theta
+        let penalized =
+            [ for term, start in terms do
+                  for precision in Option.toList term.Term.Prior.Precision ->
+                      start, precision.At(Variances.ofPrior term theta) ]
 
-                for i in 0 .. gaps.Length - 1 do
-                    if gaps[i] > 0 then
-                        let lag = pown correlation gaps[i]
-                        prior.Lags[start + i] <- lag
-                        prior.Precisions[start + i] <- 1.0 / ((1.0 - lag) * (1.0 + lag))
-            | _ -> ()
-
-        prior
+        { Diagonal = diagonal
+          Contrasts =
+            [ for start, (all, _) in penalized do
+                  for contrasts in all -> start, contrasts ]
+          LogConstant = penalized |> List.sumBy (snd >> snd) }
 
     let private assemble (model: RowModel) (terms: WorkingTerm[]) (restricted: bool) (starts: int[]) : Mixed =
         let inner = layout model terms (model.Blocks |> Array.mapi (fun part _ -> restricted && part = 0))
@@ -264,7 +258,7 @@ module internal Mixed =
     let select (rows: int[]) (mixed: Mixed) : Mixed =
         let onRows (term: WorkingTerm) =
             let picked = Design.selectLatent rows term.Term
-            let kept = if picked.Structure.IsExchangeable then LatentEncoding.withoutEmptyLevels picked else picked
+            let kept = if picked.HasIndependentLevels then LatentEncoding.withoutEmptyLevels picked else picked
 
             { term with
                 Term = kept

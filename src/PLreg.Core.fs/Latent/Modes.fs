@@ -44,6 +44,7 @@ module internal Modes =
         : Mode =
         let (numbers, count), size = mixed.Components, start.Length
         use scratch = new Scratch(model.Rows)
+        let precisions = if prior.Contrasts.IsEmpty then prior.Diagonal else Prior.precisions prior
         let byRow = if count > 1 then scratch.Rent() else [||]
         let origin, direction = Array.copy start, Array.zeroCreate<float> size
 
@@ -60,7 +61,7 @@ module internal Modes =
             Prior.addInformation prior sums.Information
 
             let mend (place: int) (pivot: float) (_: float) =
-                if pivot > leastPivot * prior.Precisions[place] && pivot < infinity then
+                if pivot > leastPivot * precisions[place] && pivot < infinity then
                     pivot
                 else
                     reflected.Add place
@@ -87,10 +88,10 @@ module internal Modes =
                     let part = componentOf row
                     values[part] <- values[part] + byRow[row]
 
+            Prior.addExponent prior u numbers values
+
             for i in 0 .. size - 1 do
-                let part, innovation = numbers[i], Prior.innovation prior u i
-                values[part] <- values[part] - 0.5 * prior.Precisions[i] * innovation * innovation
-                decrements[part] <- decrements[part] + newton[i] * sums.Score[i]
+                decrements[numbers[i]] <- decrements[numbers[i]] + newton[i] * sums.Score[i]
 
             for part in 0 .. count - 1 do
                 let gain = values[part] - reached[part]

@@ -24,12 +24,14 @@ type internal WorkingTerm =
         FirstParameter: int
     }
 
-    /// The order of Λ. The coefficients of a smooth share one standard deviation.
-    member this.Order: int = if this.Term.Structure.IsExchangeable then this.Values.Length else 1
+    member this.Order: int = this.Term.Order
 
-    /// The entries of Λ by columns, and then any autocorrelation.
-    member this.Parameters: int =
-        this.Order * (this.Order + 1) / 2 + (if this.Term.Structure.IsAutoregressive then 1 else 0)
+    /// The places in θ of its prior's own parameters, which follow the entries of Λ by columns.
+    member this.PriorPlaces: int[] =
+        Array.init this.Term.Prior.Parameters.Length ((+) (this.FirstParameter + this.Order * (this.Order + 1) / 2))
+
+    /// The number of all its parameters.
+    member this.Parameters: int = this.Order * (this.Order + 1) / 2 + this.Term.Prior.Parameters.Length
 
 module internal Variances =
     /// Laplace's score divides by Λ's diagonal, so that is kept this far from 0, in units. It moves a value by about 1e-12.
@@ -59,20 +61,19 @@ module internal Variances =
     let root (term: WorkingTerm) (theta: float[]) : float[][] =
         Dense.timesTransposed term.ToUser (Array.transpose (factor term theta))
 
-    /// The correlation of an autoregressive term's neighbouring times.
-    let autocorrelation (term: WorkingTerm) (theta: float[]) : float = tanh theta[term.FirstParameter + 1]
+    /// The values of the parameters of a term's prior.
+    let ofPrior (term: WorkingTerm) (theta: float[]) : float[] =
+        Array.map2 PriorParameter.ofWorking term.Term.Prior.Parameters (Design.pick term.PriorPlaces theta)
 
     let start (term: WorkingTerm) : float[] =
         [| for row, column in entries term.Order ->
                if row <> column then 0.0 else Math.Asinh(term.StartingSize / term.Unit / float (1 + min 1 row))
-           match term.Term.Structure with
-           | Autoregressive(gaps, _) -> yield Math.Atanh(0.5 ** (1.0 / Series.typicalGap gaps))
-           | _ -> () |]
+           for parameter in term.Term.Prior.Parameters -> PriorParameter.working parameter parameter.Start |]
 
     let codes (term: LatentTerm) : int[][] =
         let effects = term.Values.Length
 
-        if term.Structure.IsPenalized then
+        if not term.Prior.HasLevels then
             [||]
         elif effects = 1 then
             [| term.Codes |]
@@ -91,7 +92,7 @@ module internal Variances =
 
             sum / model.TotalWeight
 
-        if term.Structure.IsPenalized then
+        if not term.Prior.HasLevels then
             columns, [| [| 1.0 / sqrt (columns |> Array.sumBy (fun column -> mean column column)) |] |]
         else
             match Dense.choleskyWithin 1e-13 count (Dense.init count count (fun i j -> mean columns[i] columns[j])) with
@@ -127,13 +128,13 @@ module internal Variances =
         (term: LatentTerm)
         : WorkingTerm =
         let values, toUser = whitened model term
-        let size = if term.Structure.IsPenalized then toUser[0][0] else 1.0
+        let size = if term.Prior.HasLevels then 1.0 else toUser[0][0]
 
         { Term = term
           Part = part
           Values = values
           Codes = codes term
-          ToUser = if term.Structure.IsPenalized then [| [| 1.0 |] |] else toUser
+          ToUser = if term.Prior.HasLevels then toUser else [| [| 1.0 |] |]
           Unit = size * sqrt (float term.Levels.Length / (information * model.TotalWeight))
           StartingSize = size * 0.7 / sqrt (information * float rivals)
           FirstParameter = firstParameter }

@@ -67,7 +67,7 @@ let ofModel (fit: Fit) (target: MeansTarget) : string list =
     let state, first = fit.State, fst target.Predictors.Head
     let latent = target.Predictors |> Seq.collect (fun (predictor, _) -> state.Parts[predictor].Latent)
 
-    [ if latent |> Seq.exists (fun found -> not found.Term.Structure.IsPenalized) then
+    [ if latent |> Seq.exists _.Term.Prior.HasLevels then
           "The random effects are at 0, so the means are those of a typical group."
       if state.HasMasses && first < state.Law.Predictors.Length then
           "The means describe the responses between the bounds."

@@ -9,7 +9,7 @@ let private levelsOf (state: FitState) (name: string) : string[] list =
           | Some(Levels levels) -> levels
           | _ -> ()
       for latent in state.Parts |> Array.collect _.Latent do
-          if not state.Population && not latent.Term.Structure.IsPenalized then
+          if not state.Population && latent.Term.Prior.HasLevels then
               for group, labels in Seq.zip (latent.Term.Group.Split ':') (Array.transpose latent.Term.Levels) do
                   if group = Expression.label (Name name) || group.Contains $"({name})" then
                       Array.distinct labels ]

@@ -79,7 +79,7 @@ module Predict =
                       Lookup.where frame.Rows.Length inNewGroup
                       |> Array.map (fun row ->
                           let labels = term.Own.Levels[term.Own.Codes[row]]
-                          String.concat ":" labels[.. labels.Length - (if term.Series.IsSome then 2 else 1)])
+                          String.concat ":" labels[.. labels.Length - (if term.Own.Prior.Serial.IsSome then 2 else 1)])
                       |> Array.distinct
 
                   if unseen.Length > 0 then

@@ -125,19 +125,18 @@ let private requireShapes (saved: Snapshot) : unit =
 
 /// `term` is the formula's own, on no rows.
 let private latentOf (term: LatentTerm) (saved: SnapshotLatent) : FittedLatent =
-    let restored, effects = { term with Levels = saved.Levels }, LatentEstimates.effectsOf term
-    let order = effects |> List.filter (fun effects -> effects.Length = 1) |> List.length
+    let restored, reported, order = { term with Levels = saved.Levels }, LatentEstimates.reported term, term.Order
 
     if
         saved.Label <> term.Label
         || saved.Levels.Length = 0
         || not (all saved.Levels[0].Length saved.Levels)
         || saved.Coefficients.Length <> restored.Size
-        || saved.Times.Length <> (if term.Structure.IsAutoregressive then saved.Levels.Length else 0)
+        || saved.Times.Length <> (if term.Prior.Serial.IsSome then saved.Levels.Length else 0)
         || not (
             saved.Root.Length = order
             && all order saved.Root
-            && saved.Estimates.Length = effects.Length
+            && saved.Estimates.Length = reported.Length
             && all 3 saved.Estimates
         )
         || not (Lookup.allFinite saved.Coefficients && Array.forall Lookup.allFinite saved.Root)
@@ -146,16 +145,16 @@ let private latentOf (term: LatentTerm) (saved: SnapshotLatent) : FittedLatent =
 
     { Term =
         if saved.Times.Length > 0 then
-            { restored with Structure = Series.structure saved.Levels saved.Times }
+            { restored with Prior = Priors.overTime[term.Prior.Name](TimeGrid.create saved.Levels saved.Times) }
         else
             restored
       Groups = saved.Groups
       Coefficients = saved.Coefficients
       Root = saved.Root
       Estimates =
-        (effects, List.ofArray saved.Estimates)
-        ||> List.map2 (fun effects numbers ->
-            { Effects = effects; Estimate = numbers[0]; StandardError = numbers[1]; Floor = numbers[2] }) }
+        (reported, List.ofArray saved.Estimates)
+        ||> List.map2 (fun quantity numbers ->
+            { Of = quantity; Estimate = numbers[0]; StandardError = numbers[1]; Floor = numbers[2] }) }
 
 let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
     requireShapes saved

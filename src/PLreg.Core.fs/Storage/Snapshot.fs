@@ -186,10 +186,7 @@ module internal Snapshot =
                        { Part = index
                          Label = latent.Term.Label
                          Levels = latent.Term.Levels
-                         Times =
-                           match latent.Term.Structure with
-                           | Autoregressive(_, times) -> times
-                           | _ -> [||]
+                         Times = latent.Term.Prior.Serial |> Option.map _.Grid.Times |> Option.defaultValue [||]
                          Groups = latent.Groups
                          Coefficients = latent.Coefficients
                          Root = latent.Root

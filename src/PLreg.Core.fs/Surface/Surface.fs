@@ -141,8 +141,7 @@ module Surface =
            for latent in fit.State.Parts |> Array.collect _.Latent do
                yield! SurfacePiece.LowerFactor latent.Root
 
-               for estimate in latent.Estimates |> List.filter _.Effects.IsEmpty ->
-                   if System.Double.IsNaN estimate.Estimate then 0.0 else estimate.Estimate |]
+               yield! latent.PriorValues |]
 
     let private matrix (point: ModelPoint) (size: int) (vectors: RowVectors) : float[,] =
         let result, coefficients =

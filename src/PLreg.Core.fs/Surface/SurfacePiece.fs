@@ -29,8 +29,12 @@ type internal SurfacePiece
     /// An effect's typical size. Its row of Λ is kept in those units, so that no step depends on a covariate's.
     let sizeOf (term: LatentTerm) (effect: int) =
         match term.Values[effect] with
-        | values when values.Length = 0 || term.Structure.IsPenalized -> 1.0
+        | values when values.Length = 0 || not term.Prior.HasLevels -> 1.0
         | values -> sqrt (Dense.dot values values / float values.Length)
+
+    let ofDeviation (unit: float) (x: float) =
+        let slope = unit / sqrt (1.0 + pown (unit * x) 2)
+        Math.Asinh(unit * x), slope, -x * pown slope 3
 
     let mixed =
         integration
@@ -57,21 +61,21 @@ type internal SurfacePiece
 
                    for j, name in Array.indexed designs[index].Names -> start + j, (part.Name, name) |]
 
-    /// The same for the latent terms' parameters, with each one's unit; an autocorrelation has none.
+    /// The same for the latent terms' parameters, each with the function that gives its entry of θ, and that one's first and second derivatives.
     let variances =
         [| for term in mixed |> Option.map _.Terms |> Option.defaultValue [||] do
                let effects, group, part = term.Term.Effects, term.Term.Group, parts[term.Part].Name
 
                for index, (row, column) in Array.indexed (Variances.entries term.Order) ->
                    let name =
-                       if term.Term.Structure.IsPenalized then $"sd({term.Term.Label})"
+                       if not term.Term.Prior.HasLevels then $"sd({term.Term.Label})"
                        elif term.Order = 1 then $"sd({effects[0]} | {group})"
                        else $"factor({effects[row]}, {effects[column]} | {group})"
 
-                   term.FirstParameter + index, (part, name), Some(sizeOf term.Term row)
+                   term.FirstParameter + index, (part, name), ofDeviation (sizeOf term.Term row)
 
-               if term.Term.Structure.IsAutoregressive then
-                   yield term.FirstParameter + 1, (part, $"autocorrelation({group})"), None |]
+               for place, parameter in Array.zip term.PriorPlaces term.Term.Prior.Parameters ->
+                   place, (part, $"{parameter.Name}({group})"), PriorParameter.toWorking parameter |]
 
     let rounding = if mixed.IsSome && model.Likelihood.Kinked then Marginal.FinestRounding else 0.0
 
@@ -169,12 +173,9 @@ type internal SurfacePiece
         let theta = Array.create size (defaultArg lambda 0.0)
         coefficients |> Array.iteri (fun index (place, _) -> theta[place] <- given[index])
 
-        variances
-        |> Array.iteri (fun index (place, _, unit) ->
-            theta[place] <-
-                match unit with
-                | Some unit -> Math.Asinh(unit * ofVariances[index])
-                | None -> Math.Atanh ofVariances[index])
+        for (place, _, toWorking), x in Array.zip variances ofVariances do
+            let working, _, _ = toWorking x
+            theta[place] <- working
 
         if List.contains Part.Skewness parts then Require.lambda (Array.last theta)
         theta
@@ -196,12 +197,9 @@ type internal SurfacePiece
         // Each parameter's place, and the first and second derivatives of θ's entry in it.
         let links =
             [| for place, _ in coefficients -> place, 1.0, 0.0
-               for (place, _, unit), x in Array.zip variances ofVariances ->
-                   match unit with
-                   | None -> place, 1.0 / (1.0 - x * x), 2.0 * x / pown (1.0 - x * x) 2
-                   | Some unit ->
-                       let slope = unit / sqrt (1.0 + pown (unit * x) 2)
-                       place, slope, -x * pown slope 3 |]
+               for (place, _, toWorking), x in Array.zip variances ofVariances ->
+                   let _, slope, bend = toWorking x
+                   place, slope, bend |]
 
         let score =
             links

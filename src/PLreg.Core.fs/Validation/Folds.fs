@@ -153,13 +153,9 @@ module internal Folds =
 
     /// Each row's group, or its series.
     let private groupsOf (term: LatentTerm) : int[] =
-        match term.Structure with
-        | Autoregressive(gaps, _) ->
-            gaps
-            |> Array.scan (fun last gap -> if gap = 0 then last + 1 else last) -1
-            |> Array.tail
-            |> Design.pick term.Codes
-        | _ -> renumbered term.Codes
+        match term.Prior.Serial with
+        | Some serial -> Design.pick term.Codes (TimeGrid.series serial.Grid)
+        | None -> renumbered term.Codes
 
     let private latentTerms (sample: Sample) : LatentTerm[] =
         Array.append sample.Designs sample.Inflation |> Array.collect _.Latent
@@ -167,7 +163,7 @@ module internal Folds =
     /// The terms whose groups or series reach across folds, so that a fit knows something of those that it predicts.
     let known (sample: Sample) (split: Split) : string[] =
         latentTerms sample
-        |> Array.filter (fun term -> not (term.Structure.IsPenalized || isNested (groupsOf term) split.Folds))
+        |> Array.filter (fun term -> term.Prior.HasLevels && not (isNested (groupsOf term) split.Folds))
         |> Array.map _.Label
         |> Array.distinct
 
@@ -177,15 +173,14 @@ module internal Folds =
 
         let groups =
             [ for term in terms do
-                  if not term.Structure.IsPenalized then HeldOut.Groups term.Group, groupsOf term ]
+                  if term.Prior.HasLevels then HeldOut.Groups term.Group, groupsOf term ]
             |> List.filter (fun (_, codes) -> countOf codes >= fewestGroups)
 
         let isWithin (inner: int[]) (_, outer: int[]) = countOf outer < countOf inner && isNested inner outer
 
         (groups |> List.sortBy (fun (_, codes) -> groups |> List.exists (isWithin codes)))
         @ [ for term in terms do
-                match term.Structure with
-                | Autoregressive(_, times) ->
+                for { Grid = { Times = times } } in Option.toList term.Prior.Serial do
                     let order = times |> Array.distinct |> Array.sort
 
                     let blocks = int64 (min folds order.Length)
@@ -193,8 +188,7 @@ module internal Folds =
                     let block (time: float) =
                         int (int64 (System.Array.BinarySearch(order, time)) * blocks / int64 order.Length)
 
-                    HeldOut.Blocks term.Effects[0], Design.pick term.Codes (Array.map block times)
-                | _ -> () ]
+                    HeldOut.Blocks term.Effects[0], Design.pick term.Codes (Array.map block times) ]
 
     let split (folding: Folding) (table: Table) (model: Model) (prepared: Prepared) : Split =
         if folding.Folds < 2 then

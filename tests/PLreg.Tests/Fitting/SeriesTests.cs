@@ -198,7 +198,7 @@ public class SeriesTests
     [Theory]
     [InlineData("y ~ ar1(sqrt(time) | g)", ProblemKind.BadValues, "common step")]
     [InlineData("y ~ ar1(time | time)", ProblemKind.Collinear, "too few times")]
-    [InlineData("y ~ ar1(ifelse(x > 0, 'late', '1'))", ProblemKind.Formula, "is text")]
+    [InlineData("y ~ ar1(ifelse(y > 0.5, 'late', '1'))", ProblemKind.Formula, "is text")]
     [InlineData("y ~ ar1(time + y | g)", ProblemKind.Formula, "one time")]
     [InlineData("y ~ g:ar1(time)", ProblemKind.Formula, "by itself")]
     public void A_series_that_cannot_be_fitted_says_why(string formula, ProblemKind kind, string phrase) =>
