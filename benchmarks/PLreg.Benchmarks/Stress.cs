@@ -90,7 +90,7 @@ internal static class Stress
     /// <summary>Only a warning about the optimum counts, not one about λ or the errors.</summary>
     private static bool Warns(ModelFit? fit) =>
         fit is not null
-        && fit.Inner.State.Warnings.Any(warning => warning.Contains("higher one may exist", StringComparison.Ordinal));
+        && fit.Inner.State.Warnings.Any(warning => warning.Text.Contains("higher one may exist", StringComparison.Ordinal));
 
     private sealed record Outcome(HostileCase Case, bool Converged, bool Warned, bool Beaten);
 }

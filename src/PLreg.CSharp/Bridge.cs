@@ -11,6 +11,12 @@ internal static class Bridge
     /// <summary>For the few core members that raise their problem instead of returning it.</summary>
     public static T Guard<T>(Func<T> work) => Core.Refuse.attempt(FuncConvert.FromFunc(work)).OrThrow();
 
+    /// <summary>A message whose holes may be settings, remedies or messages.</summary>
+    public static Core.Message Say(FormattableString text) => Core.MessageModule.format(text);
+
+    public static Note[] OfKind(this IEnumerable<Core.Message> messages, NoteKind kind) =>
+        [.. messages.Select(message => new Note(kind, message))];
+
     public static T? OrNull<T>(this FSharpOption<T>? option)
         where T : struct => option?.Value;
 

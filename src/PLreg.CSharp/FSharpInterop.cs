@@ -1,3 +1,5 @@
+using Microsoft.FSharp.Collections;
+
 namespace PLreg;
 
 /// <summary>Passes values between this API and the F# one. Nothing is copied, and C# alone never needs it.</summary>
@@ -14,6 +16,33 @@ public static class FSharpInterop
 
     /// <summary>The F# matrix behind a matrix of responses.</summary>
     public static Core.ResponseMatrix ToCore(ResponseMatrix matrix) => matrix.Inner;
+
+    /// <summary>The F# problem behind an exception, with its remedies in F#'s terms.</summary>
+    public static Core.Problem ToCore(PLregException refusal) =>
+        Core.Problems.create(
+            Bridge.Pick(
+                refusal.Kind,
+                Core.ProblemKind.Formula,
+                Core.ProblemKind.UnknownColumn,
+                Core.ProblemKind.BadValues,
+                Core.ProblemKind.ResponseOutOfRange,
+                Core.ProblemKind.ConstantResponse,
+                Core.ProblemKind.Collinear,
+                Core.ProblemKind.TooFewRows,
+                Core.ProblemKind.Separation,
+                Core.ProblemKind.UnseenLevel,
+                Core.ProblemKind.BadArgument,
+                Core.ProblemKind.BadFunction,
+                Core.ProblemKind.NotNested,
+                Core.ProblemKind.Unavailable,
+                Core.ProblemKind.NotConverged,
+                Core.ProblemKind.TooLarge,
+                Core.ProblemKind.BadFile
+            ),
+            ListModule.OfSeq(refusal.Columns),
+            refusal.Rows,
+            refusal.Unworded
+        );
 
     /// <summary>An F# table for use here.</summary>
     public static Table FromCore(Core.Table table) => new(table, null);

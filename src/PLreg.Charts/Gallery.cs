@@ -164,7 +164,7 @@ public sealed partial class Gallery
                 + "The envelope draws new effects, and bands along a covariate are for the whole population of groups."
         );
         var all = new Lazy<IReadOnlyList<GroupEffect>>(fit.GroupEffects);
-        foreach (var (index, effect) in fit.Random.Where(parameter => parameter.Kind == "sd").Index())
+        foreach (var (index, effect) in fit.Random.Where(parameter => parameter.IsStandardDeviation).Index())
         {
             var what = $"{effect.Terms[0]} by {effect.Group}, in the {effect.Part} part";
             var sampled = effect.Groups > Plots.MostDrawnGroups ? " An even sample and the extremes are drawn." : "";
@@ -176,7 +176,7 @@ public sealed partial class Gallery
             );
 
             // The band of a normal plot is for independent effects.
-            if (drawn && !fit.Random.Any(other => other.Kind == "autocorrelation" && other.Terms.SequenceEqual(effect.Terms)))
+            if (drawn && !fit.Random.Any(other => other.IsAutocorrelation && other.Terms.SequenceEqual(effect.Terms)))
             {
                 Add(
                     FileName($"groups-normality-{index + 1}", effect.Group),
@@ -219,7 +219,7 @@ public sealed partial class Gallery
             "Look for single far points, and for drift along the order of the file.",
             () => Plots.ResidualsByRow(fit, options.Residual)
         );
-        if (fit.Smooths.Count > 0 || fit.Random.Any(parameter => parameter.Kind == "autocorrelation"))
+        if (fit.Smooths.Count > 0 || fit.Random.Any(parameter => parameter.IsAutocorrelation))
         {
             Add(
                 "autocorrelation",

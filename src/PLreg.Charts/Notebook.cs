@@ -118,16 +118,32 @@ internal static class Notebook
     private static (Type, Func<object, string>) Of<T>(Func<T, string> write) =>
         (typeof(T), value => Styled(write((T)value)));
 
+    /// <summary>An F# value is shown through its C# counterpart, but with its remedies in F#'s terms.</summary>
+    private static (Type, Func<object, string>) OfCore<T>(Func<T, string> write) =>
+        Of<T>(value =>
+        {
+            var outer = Wording.Current;
+            Wording.Current = Core.RemedyModule.text;
+            try
+            {
+                return write(value);
+            }
+            finally
+            {
+                Wording.Current = outer;
+            }
+        });
+
     private static (Type, Func<object, string>) OrProblem<T>(Func<T, string> write) =>
-        Of<FSharpResult<T, Core.Problem>>(result =>
+        OfCore<FSharpResult<T, Core.Problem>>(result =>
             result.IsOk ? write(result.ResultValue) : Bullets("warnings", [result.ErrorValue.Message])
         );
 
     /// <summary>Any sequence of an F# type, and the result in which an F# function returns a list of it.</summary>
     private static (Type, Func<object, string>)[] Listed<TCore>(Func<IEnumerable<TCore>, string> write) =>
-        [Of(write), OrProblem<FSharpList<TCore>>(write)];
+        [OfCore(write), OrProblem<FSharpList<TCore>>(write)];
 
     /// <summary>A C# type, its F# counterpart, and the result in which an F# function returns that.</summary>
     private static (Type, Func<object, string>)[] Both<T, TCore>(Func<TCore, T> convert, Func<T, string> write) =>
-        [Of(write), Of<TCore>(value => write(convert(value))), OrProblem<TCore>(value => write(convert(value)))];
+        [Of(write), OfCore<TCore>(value => write(convert(value))), OrProblem<TCore>(value => write(convert(value)))];
 }

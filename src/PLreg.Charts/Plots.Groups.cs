@@ -112,7 +112,7 @@ public static partial class Plots
         [
             .. all.Where(one => one.Part == effect.Part && one.Group == effect.Group && one.Term == effect.Terms[0]),
         ];
-        if (effect.Kind != "sd" || groups.Length == 0)
+        if (!effect.IsStandardDeviation || groups.Length == 0)
         {
             throw new PLregException(
                 ProblemKind.BadArgument,

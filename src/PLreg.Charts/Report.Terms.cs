@@ -10,6 +10,8 @@ public static partial class Report
     /// <summary>These make 28 contrasts, which is about half a page.</summary>
     private const int MostTabulatedLevels = 8;
 
+    private static string Named(Setting setting) => PlainText.Html(Wording.Current(new(setting)));
+
     private static string Terms(ModelFit fit)
     {
         if (!fit.Converged || fit.TestTerms(likelihoodRatios: false) is not { Terms.Count: > 0 } table)
@@ -20,7 +22,7 @@ public static partial class Report
         return $"""
             <h2>Tests of terms</h2>
             <p>Each term is tested after all the others, except those that contain it (type II).{(
-                refits ? "" : " There are too many terms for likelihood ratios here; plreg terms gives them."
+                refits ? "" : $" There are too many terms for likelihood ratios here; {Named(Setting.TermTests)} gives them."
             )}</p>
             {Tables(table.Tables, table.Notes)}
             """;
@@ -31,13 +33,13 @@ public static partial class Report
         static string Of(AdjustedMeans means) =>
             means.Means.Count <= MostTabulatedLevels
                 ? Tables(means.Tables, means.Notes)
-                : $"<p>{PlainText.Html(means.By[0])} has {means.Means.Count} levels, which are only drawn here; plreg means lists them.</p>";
+                : $"<p>{PlainText.Html(means.By[0])} has {means.Means.Count} levels, which are only drawn here; {Named(Setting.Means)} lists them.</p>";
         if (gallery.Means.Count == 0)
             return "";
 
         return $"""
             <h2>Adjusted means</h2>
-            <p>These intervals are Wald's, at 95%. For another level, use plreg means.</p>
+            <p>These intervals are Wald's, at 95%. For another level, use {Named(Setting.Means)}.</p>
             {string.Concat(gallery.Means.Select(Of))}
             """;
     }

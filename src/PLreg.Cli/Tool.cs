@@ -19,10 +19,19 @@ internal static class Tool
             Output = terminal.OutputOnScreen ? new ScreenText(output, isCsv: false) : output,
             Error = error,
         };
-        var status = guarded.Watched(Execute);
+        var outer = Wording.Current;
+        Wording.Current = Flags.Of;
+        try
+        {
+            var status = guarded.Watched(Execute);
 
-        // A note that was lost may have mattered.
-        return status == Done && (output.Failed || error.Failed) ? BadInput : status;
+            // A note that was lost may have mattered.
+            return status == Done && (output.Failed || error.Failed) ? BadInput : status;
+        }
+        finally
+        {
+            Wording.Current = outer;
+        }
     }
 
     private static int Execute(Terminal terminal)

@@ -54,6 +54,20 @@ type Problem =
     /// The message.
     override this.ToString() : string = this.Message
 
+/// A problem's fields are fixed for good, so the message that its text was worded from is kept beside it.
+module internal Problems =
+    let private messages = Runtime.CompilerServices.ConditionalWeakTable<Problem, Message>()
+
+    let create (kind: ProblemKind) (columns: string list) (rows: int seq) (message: Message) : Problem =
+        let problem = { Kind = kind; Message = string message; Columns = columns; Rows = List.ofSeq rows }
+        messages.Add(problem, message)
+        problem
+
+    let message (problem: Problem) : Message =
+        match messages.TryGetValue problem with
+        | true, found -> found
+        | _ -> Message.plain problem.Message
+
 /// Carries a problem from where it is found to the public function that returns it.
 [<Sealed>]
 type internal RefusalException(problem: Problem) =
@@ -61,12 +75,13 @@ type internal RefusalException(problem: Problem) =
     member _.Problem: Problem = problem
 
 module internal Refuse =
-    let at (kind: ProblemKind) (columns: string list) (rows: int seq) (message: string) : 'T =
-        raise (RefusalException { Kind = kind; Message = message; Columns = columns; Rows = List.ofSeq rows })
+    /// The message is a string, or a `Message` if it has remedies.
+    let inline at (kind: ProblemKind) (columns: string list) (rows: int seq) (message: ^Text) : 'T =
+        raise (RefusalException(Problems.create kind columns rows (Message.from message)))
 
-    let because (kind: ProblemKind) (message: string) : 'T = at kind [] [] message
+    let inline because (kind: ProblemKind) (message: ^Text) : 'T = at kind [] [] message
 
-    let argument (message: string) : 'T = because ProblemKind.BadArgument message
+    let inline argument (message: ^Text) : 'T = because ProblemKind.BadArgument message
 
     let attempt (work: unit -> 'T) : Result<'T, Problem> =
         try
@@ -84,11 +99,14 @@ module internal Refuse =
                     ProblemKind.NotConverged
                     $"An internal error ({error.GetType().Name}: {error.Message}). Please report it with the model and the data.")
 
-/// For scripts, in which a problem should simply stop the work.
+/// Reads problems.
 [<RequireQualifiedAccess>]
 module Problem =
-    /// The value; or else an ArgumentException with the problem's message.
+    /// For scripts, in which a problem should simply stop the work: the value, or else an ArgumentException with the problem's message.
     let orRaise (result: Result<'T, Problem>) : 'T = result |> Result.defaultWith (RefusalException >> raise)
+
+    /// What the problem's message advises, in its order.
+    let remedies (problem: Problem) : Remedy list = Message.remedies (Problems.message problem)
 
 /// Pieces of messages.
 module internal Words =
@@ -109,14 +127,28 @@ module internal Words =
 
     let count (amount: int) (noun: string) : string = string amount + " " + noun + (if amount = 1 then "" else "s")
 
+    let private mostListed = 8
+
+    let private andMore (total: int) : string =
+        if total > mostListed then " and " + string (total - mostListed) + " more" else ""
+
     let some (items: string seq) : string =
-        let shown, total = Seq.truncate 8 items, Seq.length items
-        String.Join(", ", shown) + (if total > 8 then " and " + string (total - 8) + " more" else "")
+        String.Join(", ", Seq.truncate mostListed items) + andMore (Seq.length items)
+
+    let someMessages (items: Message list) : Message =
+        Message.concat ", " (List.truncate mostListed items) + andMore items.Length
 
     let quoted (names: string seq) : string = names |> Seq.map (fun name -> "'" + name + "'") |> some
 
     let rows (numbers: int[]) : string =
         (if numbers.Length = 1 then "row " else "rows ") + some (Seq.map string numbers)
+
+    /// Such as " in rows 1, 2".
+    let inRows (numbers: int[]) : Message = Message.unless Context.MadeUpRows "" (Message.plain (" in " + rows numbers))
+
+    /// The quoted name of a column, which may be a matrix's response.
+    let column (name: string) : Message =
+        Message.unless (Context.UnnamedResponse name) "the response" (Message.plain ("'" + name + "'"))
 
 module internal Require =
     let probability (name: string) (value: float) : unit =

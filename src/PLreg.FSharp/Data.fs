@@ -3,7 +3,6 @@ namespace PLreg.Core
 open System
 open System.ComponentModel
 open Deedle
-open Microsoft.FSharp.Reflection
 
 /// The kinds of data that this package's functions take. It is public only because they are inlined.
 [<AbstractClass; Sealed; EditorBrowsable(EditorBrowsableState.Never)>]
@@ -73,15 +72,9 @@ module AnyData =
 
 /// Calls the C# packages.
 module internal Shell =
-    /// Their refusals are exceptions, whose kinds are in the order of the core's.
+    /// Their refusals are exceptions.
     let attempt (work: unit -> 'T) : Result<'T, Problem> =
         try
             Ok(work ())
         with :? PLreg.PLregException as refusal ->
-            let kind = FSharpType.GetUnionCases(typeof<ProblemKind>)[int refusal.Kind]
-
-            Result.Error
-                { Kind = FSharpValue.MakeUnion(kind, [||]) :?> ProblemKind
-                  Message = refusal.Message
-                  Columns = List.ofSeq refusal.Columns
-                  Rows = List.ofSeq refusal.Rows }
+            Result.Error(PLreg.FSharpInterop.ToCore refusal)

@@ -16,6 +16,7 @@ public static partial class Csv
     {
         output.Write("name,part,term,estimate,stdError,z,pValue,qValue,n,converged,note\n");
         var (pieces, cores) = ((fits.Fits.Count + FitsInPiece - 1) / FitsInPiece, Environment.ProcessorCount);
+        var wording = Wording.ForCore;
         var (round, buffers) = (4 * cores, new ArrayBufferWriter<char>[2 * 4 * cores]);
         for (var first = 0; first < pieces + round; first += round)
         {
@@ -25,7 +26,7 @@ public static partial class Csv
                 if (task > 0)
                 {
                     var piece = first + task - 1;
-                    Fill(buffers[piece % buffers.Length] ??= new(), fits.Fits, piece);
+                    Fill(buffers[piece % buffers.Length] ??= new(), fits.Fits, piece, wording);
                 }
                 else
                 {
@@ -40,16 +41,16 @@ public static partial class Csv
         }
     }
 
-    private static void Fill(ArrayBufferWriter<char> text, IReadOnlyList<NamedFit> fits, int piece)
+    private static void Fill(ArrayBufferWriter<char> text, IReadOnlyList<NamedFit> fits, int piece, FSharpFunc<Remedy, string> wording)
     {
         text.ResetWrittenCount();
         for (var fit = piece * FitsInPiece; fit < Math.Min(fits.Count, (piece + 1) * FitsInPiece); fit++)
-            AppendFit(text, fits[fit]);
+            AppendFit(text, fits[fit], wording);
     }
 
-    private static void AppendFit(ArrayBufferWriter<char> text, NamedFit fit)
+    private static void AppendFit(ArrayBufferWriter<char> text, NamedFit fit, FSharpFunc<Remedy, string> wording)
     {
-        var (name, note) = (Text(fit.Name ?? ""), Text(fit.Note));
+        var (name, note) = (Text(fit.Name ?? ""), Text(fit.Inner.Outcome.Note.Worded(wording)));
         if (!fit.Converged)
         {
             Append(text, $"{name},,,,,,,,{Cell(fit.Observations)},false,{note}\n");

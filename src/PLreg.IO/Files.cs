@@ -15,7 +15,7 @@ public static class Files
     /// </summary>
     public static void RequireExtension(string path, string format) => FileExtensions.Require(path, format);
 
-    internal static PLregException Bad(string message, Exception? cause = null) =>
+    internal static PLregException Bad(Core.Message message, Exception? cause = null) =>
         new(ProblemKind.BadFile, message, cause);
 
     internal static void RequireFile(string path)

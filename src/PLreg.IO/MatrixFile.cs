@@ -23,17 +23,17 @@ public static class MatrixFile
         Open(stream, null, options ?? new(), null);
 
     /// <summary>A response's values, unless it has a fault.</summary>
-    internal static FSharpResult<double[], Core.Problem> Values(string? fault, double[] values) =>
+    internal static FSharpResult<double[], Core.Problem> Values(Core.Message? fault, double[] values) =>
         fault is null
             ? FSharpResult<double[], Core.Problem>.NewOk(values)
             : FSharpResult<double[], Core.Problem>.NewError(
                 // A collection expression would need a builder that F# Interactive's own FSharp.Core may lack.
-                new(Core.ProblemKind.BadValues, fault, ListModule.Empty<string>(), ListModule.Empty<int>())
+                Core.Problems.create(Core.ProblemKind.BadValues, ListModule.Empty<string>(), [], fault)
             );
 
     private static ResponseMatrix Open(Stream stream, Func<Stream>? reopen, ReadOptions options, string? path)
     {
-        List<string> notes = [];
+        List<Core.Message> notes = [];
         MatrixLines? unread = null;
         try
         {
@@ -71,7 +71,7 @@ public static class MatrixFile
                 }
             }
 
-            return new(new Core.ResponseMatrix(layout.Samples, Rows())) { Notes = notes };
+            return new(new Core.ResponseMatrix(layout.Samples, Rows())) { Noted = notes.OfKind(NoteKind.Data) };
         }
         catch (PLregException)
         {

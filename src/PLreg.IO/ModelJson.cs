@@ -75,7 +75,7 @@ internal static class ModelJson
             ["upsilon"] = Number(model.Upsilon),
             ["converged"] = model.Converged,
             ["iterations"] = model.Iterations,
-            ["warnings"] = Texts(model.Warnings),
+            ["warnings"] = Texts(Wording.Texts(model.Warnings)),
         };
 
     public static Core.Snapshot Read(JsonNode model) =>
@@ -145,7 +145,7 @@ internal static class ModelJson
             upsilon: Value(model["upsilon"]),
             converged: (bool)Present(model["converged"]),
             iterations: Whole(model["iterations"]),
-            warnings: Each(model["warnings"], Text)
+            warnings: Each(model["warnings"], text => new Note(NoteKind.Saved, Text(text)))
         );
 
     private static JsonObject Blocks(Core.BlockCovariance covariance) =>

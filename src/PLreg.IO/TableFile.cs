@@ -42,7 +42,7 @@ public static class TableFile
         {
             throw new PLregException(
                 refusal.Kind,
-                $"{refusal.Message} Or use TableFile.Read in place of ReadFrame: its table needs only the columns that a model uses.",
+                refusal.Unworded + " Or use TableFile.Read in place of ReadFrame: its table needs only the columns that a model uses.",
                 refusal
             );
         }
@@ -78,10 +78,10 @@ public static class TableFile
         RequireValid(options);
         ForeignFormats.Refuse(bytes, path);
         Archives.Refuse(bytes, path);
-        var notes = new List<string>();
+        var notes = new List<Core.Message>();
         var sheet = Workbook.Recognizes(bytes)
             ? Workbook.Read(bytes, options, path, notes)
             : DelimitedText.Read(TextDecoding.ToUtf8(bytes, options, notes), options, notes);
-        return new(ColumnTyping.Interpret(sheet, options, notes), null) { Notes = notes };
+        return new(ColumnTyping.Interpret(sheet, options, notes), null) { Noted = notes.OfKind(NoteKind.Data) };
     }
 }

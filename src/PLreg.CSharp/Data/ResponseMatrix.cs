@@ -22,7 +22,9 @@ public sealed class ResponseMatrix
     public IReadOnlyList<string> Samples => Inner.Names.AsReadOnly();
 
     /// <summary>What was assumed or passed over in reading the matrix from a file.</summary>
-    public IReadOnlyList<string> Notes { get; internal init; } = [];
+    public IReadOnlyList<string> Notes => Wording.Texts(Noted);
+
+    internal IEnumerable<Note> Noted { get; init; } = [];
 
     internal Core.ResponseMatrix Inner { get; }
 }

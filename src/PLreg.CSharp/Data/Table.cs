@@ -22,10 +22,12 @@ public sealed class Table
     public IReadOnlyList<string> ColumnNames => [.. Inner.ColumnNames];
 
     /// <summary>What was assumed or passed over in reading the table from a file, or in joining it with another.</summary>
-    public IReadOnlyList<string> Notes
+    public IReadOnlyList<string> Notes => Wording.Texts(Noted);
+
+    internal IEnumerable<Note> Noted
     {
-        get => [.. Inner.Notes];
-        internal init => Inner = Inner.WithNotes(value);
+        get => Inner.Noted;
+        init => Inner = Inner.WithNotes(value);
     }
 
     internal Core.Table Inner { get; private init; }
@@ -70,6 +72,6 @@ public sealed class Table
             ? Inner.Columns.Select(old => old.Name == column.Name ? column : old)
             : Inner.Columns.Append(column);
         var table = Bridge.Guard(() => Core.TableModule.ofColumns(columns));
-        return new(new(table.Columns, table.RowCount, Inner.Keys, Inner.RowNames, null), null) { Notes = Notes };
+        return new(new(table.Columns, table.RowCount, Inner.Keys, Inner.RowNames, null), null) { Noted = Noted };
     }
 }

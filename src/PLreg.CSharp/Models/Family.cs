@@ -111,7 +111,7 @@ public sealed class Family
             ("beta", Beta),
         ];
         if (ForeignFamilies.Instead(name) is { } remedy)
-            throw new PLregException(ProblemKind.BadArgument, $"There is no family '{name}'. {remedy}");
+            throw new PLregException(ProblemKind.BadArgument, $"There is no family '{name}'. " + remedy);
 
         var abbreviated = Array
             .Find(known, entry => entry.Short.Equals(name, StringComparison.OrdinalIgnoreCase))

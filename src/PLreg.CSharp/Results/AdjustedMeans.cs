@@ -35,7 +35,7 @@ public sealed class AdjustedMeans
     public IReadOnlyList<Contrast> Contrasts => field ??= [.. inner.Contrasts.Select(pair => new Contrast(pair))];
 
     /// <summary>What was averaged over or held, and what else a reader should know.</summary>
-    public IReadOnlyList<string> Notes => [.. inner.Notes];
+    public IReadOnlyList<string> Notes => Wording.Texts(inner.Noted);
 
     /// <summary>The tables of the means and then of the contrasts, with their numbers written out.</summary>
     public IReadOnlyList<TextTable> Tables => [.. Core.TermTables.ofMeans(inner).Select(table => new TextTable(table))];
@@ -84,7 +84,7 @@ public sealed class AdjustedMeans
     }
 
     /// <summary>The tables and the notes.</summary>
-    public string Summary() => Core.Summary.ofMeans(inner);
+    public string Summary() => Core.Summary.withNotes(Core.TermTables.ofMeans(inner), Microsoft.FSharp.Collections.ListModule.OfSeq(Notes));
 
     /// <summary>The summary.</summary>
     public override string ToString() => Summary();

@@ -7,7 +7,7 @@ public sealed record Candidate
     {
         Label = source.Label;
         Fit = source.Fit.IsOk ? new(source.Fit.ResultValue) : null;
-        Failure = source.Fit.IsOk ? null : source.Fit.ErrorValue.Message;
+        Failure = source.Fit.IsOk ? null : Wording.Of(Core.Problems.message(source.Fit.ErrorValue));
         AicRank = source.AicRank.OrNull();
         UpsilonRank = source.UpsilonRank.OrNull();
     }
@@ -16,7 +16,7 @@ public sealed record Candidate
         : this(source.Candidate)
     {
         Validation = source.Validation.IsOk ? new(source.Validation.ResultValue) : null;
-        ValidationFailure = source.Validation.IsOk ? null : source.Validation.ErrorValue.Message;
+        ValidationFailure = source.Validation.IsOk ? null : Wording.Of(Core.Problems.message(source.Validation.ErrorValue));
         ValidationRank = source.Rank.OrNull();
         LogScoreDifference = Score.From(source.Difference);
     }

@@ -33,7 +33,8 @@ public sealed class Description
     public IReadOnlyList<string> Equations => field ??= [.. Core.ModelInWords.equations(model)];
 
     /// <summary>How the fit was made: its formula, rows, estimator and so on.</summary>
-    public IReadOnlyList<(string Label, string Text)> Facts => field ??= Pairs(Core.Description.facts(method, model));
+    public IReadOnlyList<(string Label, string Text)> Facts =>
+        Pairs(Core.Description.facts(Wording.ForCore, method, model));
 
     /// <summary>The tables of estimates, in reading order. The first reading profiles an estimated λ.</summary>
     public IReadOnlyList<TextTable> Tables =>
@@ -43,7 +44,7 @@ public sealed class Description
     public IReadOnlyList<(string Label, string Text)> Statistics => field ??= Pairs(Core.Description.statistics(model));
 
     /// <summary>The fit's warnings, and what the tables lack.</summary>
-    public IReadOnlyList<string> Notes => field ??= [.. Core.Description.notes(intervals.Value)];
+    public IReadOnlyList<string> Notes => Wording.Texts(Core.Description.notes(intervals.Value));
 
     /// <summary>What a reader should know before setting another fit beside this one.</summary>
     public IReadOnlyList<string> NotesAgainst(FittedModel other) =>

@@ -44,5 +44,6 @@ public partial class FittedModel
     public FittedModel Population() => new(Core.Predict.population(Inner).OrThrow());
 
     /// <summary>What a reader of the predictions for some data should know, such as that some of its groups are new.</summary>
-    public IReadOnlyList<string> PredictionNotes(Table data) => [.. Core.Predict.notes(data.Inner, Inner).OrThrow()];
+    public IReadOnlyList<string> PredictionNotes(Table data) =>
+        [.. Core.Predict.messages(data.Inner, Inner).OrThrow().Select(Wording.Of)];
 }

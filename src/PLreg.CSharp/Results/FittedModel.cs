@@ -79,7 +79,13 @@ public partial class FittedModel
     public int Iterations => Inner.Iterations;
 
     /// <summary>What a reader of the results should know. The first reading profiles an estimated λ.</summary>
-    public IReadOnlyList<string> Warnings => [.. Inner.Warnings];
+    public IReadOnlyList<string> Warnings => Wording.Texts(Inner.Notes);
+
+    /// <summary>The warnings, each with its kind and its remedies.</summary>
+    public IReadOnlyList<Note> Notes => Wording.Notes(Inner.Notes);
+
+    /// <summary>The names that <see cref="PredictLinearPredictor"/> takes: the parts, and a curve's parameters.</summary>
+    public IReadOnlyList<string> LinearPredictorNames => [.. Core.Description.linearPredictors(Inner)];
 
     internal Core.FittedModel Inner { get; }
 
@@ -113,7 +119,8 @@ public partial class FittedModel
         new(Core.Restrictions.test(restrictions.Select(restriction => restriction.ToCore()), Inner).OrThrow());
 
     /// <summary>The model, the coefficient tables with their intervals, the fit statistics and the warnings.</summary>
-    public string Summary(double level = 0.95) => Core.Summary.textAt(level, Inner).OrThrow();
+    public string Summary(double level = 0.95) =>
+        Bridge.Guard(() => Core.Summary.worded(Wording.ForCore, Core.Intervals.printed(level, Inner)));
 
     /// <summary>The summary.</summary>
     public override string ToString() => Summary();

@@ -8,13 +8,13 @@ public sealed class ManyFits
     private readonly Core.ManyFits inner;
 
     internal ManyFits(Core.ManyFits source) =>
-        (inner, Fits, Notes) = (source, [.. source.Fits.Select(fit => new NamedFit(fit))], [.. source.Notes]);
+        (inner, Fits) = (source, [.. source.Fits.Select(fit => new NamedFit(fit))]);
 
     /// <summary>The fits, in the order of the input.</summary>
     public IReadOnlyList<NamedFit> Fits { get; }
 
     /// <summary>What a reader of all the results should know.</summary>
-    public IReadOnlyList<string> Notes { get; }
+    public IReadOnlyList<string> Notes => Wording.Texts(inner.Noted);
 
     /// <summary>Lets fits made in F# be written as CSV.</summary>
     public static implicit operator ManyFits(Core.ManyFits fits) => new(fits);
@@ -46,7 +46,7 @@ public sealed class ManyFits
     }
 
     /// <summary>The first fits' estimates and the notes, as text.</summary>
-    public override string ToString() => inner.ToString();
+    public override string ToString() => inner.Text(Wording.ForCore);
 }
 
 /// <summary>One among many fits.</summary>
@@ -69,10 +69,10 @@ public sealed class NamedFit
     public bool Converged => Inner.Converged;
 
     /// <summary>Why the fit failed, or else the first sentence of each of its warnings. It may be empty.</summary>
-    public string Note => Inner.Note;
+    public string Note => Wording.Of(Inner.Outcome.Note);
 
     /// <summary>The estimates and the note, as text.</summary>
-    public override string ToString() => Inner.ToString();
+    public override string ToString() => Inner.Text(Wording.ForCore);
 }
 
 /// <summary>One estimate of one among many fits. What does not exist is NaN.</summary>

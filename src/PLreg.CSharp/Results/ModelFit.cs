@@ -74,7 +74,7 @@ public sealed partial class ModelFit : FittedModel
         {
             if (result.IsOk || !result.ErrorValue.Kind.IsUnavailable)
                 return result.OrThrow();
-            unavailable?.Invoke(result.ErrorValue.Message);
+            unavailable?.Invoke(Wording.Of(Core.Problems.message(result.ErrorValue)));
             return null;
         }
 
@@ -141,7 +141,7 @@ public sealed partial class ModelFit : FittedModel
         var settings = replication.ToCore(progress, cancellation);
         var (found, random) = Core.Intervals.bootstrapWithRandom(drawn, settings, Fit).OrThrow();
         var notes = Core.Intervals.bootstrapNotes(drawn, level, found, Fit).Concat(Core.Intervals.randomNotes(random));
-        return new(found, resampling, level, notes)
+        return new(found, resampling, level, notes.Select(Wording.Of))
         {
             Random = [.. random.Select(interval => new RandomBootstrapInterval(interval))],
         };

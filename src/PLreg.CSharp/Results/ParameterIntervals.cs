@@ -42,14 +42,14 @@ public sealed class ParameterIntervals
     public IReadOnlyList<Interval?> Random => field ??= [.. inner.Random.Select(Interval.From)];
 
     /// <summary>The fit's warnings as they apply to these intervals, and what else a reader should know.</summary>
-    public IReadOnlyList<string> Warnings => [.. inner.Warnings];
+    public IReadOnlyList<string> Warnings => Wording.Texts(inner.Noted);
 
     /// <summary>Lets intervals found in F# be reported and used here.</summary>
     public static implicit operator ParameterIntervals(Core.ParameterIntervals intervals) =>
         new((Core.Fit)intervals.Model, intervals);
 
     /// <summary>The fit's summary, with these intervals.</summary>
-    public string Summary() => Core.Summary.textWith(inner);
+    public string Summary() => Core.Summary.worded(Wording.ForCore, inner);
 
     /// <summary>The summary.</summary>
     public override string ToString() => Summary();

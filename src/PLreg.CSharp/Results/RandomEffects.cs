@@ -19,6 +19,12 @@ public sealed class RandomParameter
     /// <summary>"sd", "correlation" or "autocorrelation".</summary>
     public string Kind => inner.Kind;
 
+    /// <summary>Whether it is a standard deviation.</summary>
+    public bool IsStandardDeviation => inner.IsStandardDeviation;
+
+    /// <summary>Whether it is a series' autocorrelation.</summary>
+    public bool IsAutocorrelation => inner.IsAutocorrelation;
+
     /// <summary>The effect, or the two effects of a correlation.</summary>
     public IReadOnlyList<string> Terms => [.. inner.Terms];
 

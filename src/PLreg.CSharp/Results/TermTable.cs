@@ -14,7 +14,7 @@ public sealed class TermTable
     public IReadOnlyList<TermTest> Terms { get; }
 
     /// <summary>Why any test is missing, and what a reader of the others should know.</summary>
-    public IReadOnlyList<string> Notes => [.. inner.Notes];
+    public IReadOnlyList<string> Notes => Wording.Texts(inner.Noted);
 
     /// <summary>A table for each part, with its numbers written out.</summary>
     public IReadOnlyList<TextTable> Tables => [.. Core.TermTables.ofTerms(inner).Select(table => new TextTable(table))];
@@ -38,7 +38,7 @@ public sealed class TermTable
         );
 
     /// <summary>The tables and the notes.</summary>
-    public string Summary() => Core.Summary.ofTerms(inner);
+    public string Summary() => Core.Summary.withNotes(Core.TermTables.ofTerms(inner), Microsoft.FSharp.Collections.ListModule.OfSeq(Notes));
 
     /// <summary>The summary.</summary>
     public override string ToString() => Summary();

@@ -53,7 +53,7 @@ public sealed class Validation
     public IReadOnlyList<double> Zetas => field ??= [.. inner.Zetas];
 
     /// <summary>What a reader of the scores should know.</summary>
-    public IReadOnlyList<string> Notes => field ??= [.. inner.Notes];
+    public IReadOnlyList<string> Notes => Wording.Texts(inner.Noted);
 
     /// <summary>The scores, written out.</summary>
     public TextTable Table => field ??= new(inner.Table);
@@ -83,7 +83,7 @@ public sealed class Validation
         );
 
     /// <summary>The method, the scores and the notes, as text.</summary>
-    public override string ToString() => inner.ToString();
+    public override string ToString() => inner.Text(Wording.ForCore);
 }
 
 /// <summary>A mean over the rows that were held out.</summary>

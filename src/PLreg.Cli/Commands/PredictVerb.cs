@@ -39,9 +39,7 @@ internal sealed class PredictVerb()
         if (parsed.GetValue(parameters))
         {
             Add("sigma", model.PredictSigma(table));
-            var parts = model.Coefficients.Select(coefficient => coefficient.Part);
-            var ofCurve = model.Model.Nonlinear.Select(parameter => parameter.Name);
-            foreach (var part in parts.Except(["skewness", "shape", "cutpoint"]).Union(ofCurve))
+            foreach (var part in model.LinearPredictorNames)
                 Add(part + "Predictor", model.PredictLinearPredictor(table, part));
         }
 

@@ -170,7 +170,9 @@ let private taken (scope: Scope) (takes: int -> bool) (value: Value) : Value =
         let codes = text.Codes |> Array.mapi (fun row code -> if takes row then code else -1)
 
         let narrowed =
-            Factors.asRead scope.Frame (Column(column.Name, Labels(codes, text.Levels, Some ""), column.Aside))
+            Factors.asRead
+                scope.Frame
+                (Column(column.Name, Labels(codes, text.Levels, Some Message.empty), column.Aside))
 
         if narrowed.Cells.IsNumbers then Stored(name, narrowed) else value
     | _ -> value

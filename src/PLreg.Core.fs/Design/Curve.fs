@@ -200,18 +200,22 @@ module internal Curve =
 
         for name in curve.Columns |> List.collect Expression.names do
             match Refuse.attempt (fun () -> Lookup.column table name) with
-            | Error { Kind = ProblemKind.UnknownColumn; Message = message } ->
+            | Error({ Kind = ProblemKind.UnknownColumn } as problem) ->
                 refuse
                     ProblemKind.UnknownColumn
                     name
-                    $"{message} If it is a parameter, give it a start (--nonlinear {name}=1)."
+                    (Message.format
+                        $"{Problems.message problem} If it is a parameter, give it a start ({Remedy(Setting.Nonlinear, name, 1)}).")
             | Ok found when List.contains (Name name) curve.Columns ->
                 match found.Cells with
                 | Labels(_, labels, _) when Array.forall isWord labels ->
+                    let remedy = Remedy(Setting.Parameter, $"{curve.Parameters.Head.Name} ~ {name}")
+
                     refuse
                         ProblemKind.BadValues
                         name
-                        $"'{name}' holds categories, which a curve cannot do arithmetic with. To let a parameter differ between them, give it a formula (--parameter \"{curve.Parameters.Head.Name} ~ {name}\")."
+                        (Message.format
+                            $"'{name}' holds categories, which a curve cannot do arithmetic with. To let a parameter differ between them, give it a formula ({remedy}).")
                 | _ -> ()
             | _ -> ()
 

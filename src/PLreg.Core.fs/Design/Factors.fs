@@ -107,7 +107,8 @@ module internal Factors =
             [ name ]
             [ row ]
             ($"In column '{name}', day and month cannot be told apart in dates such as '{example}' (row {row}). "
-             + "Say their order (--dates dmy, mdy or ymd), or write them as year-month-day.")
+             + Message.format
+                 $"""Say their order ({Remedy(Setting.DateOrder, "dmy", "mdy", "ymd")}), or write them as year-month-day.""")
 
     /// Codes a factor by the levels of a fit.
     let conform (frame: Frame) (label: string) (levels: string[]) (factor: Factor) : Factor =
@@ -124,7 +125,8 @@ module internal Factors =
                 ProblemKind.UnseenLevel
                 [ label ]
                 rows
-                ($"'{label}' is {Words.quoted (Seq.map Spelling.revealed unseen)} in {Words.rows rows}, which the model was not fitted on."
+                (Message.format
+                    $"'{label}' is {Words.quoted (Seq.map Spelling.revealed unseen)}{Words.inRows rows}, which the model was not fitted on."
                  + $"{suggestion unseen[0] levels} Its levels are {Words.quoted levels}; use one of them, or refit.")
 
         recode levels found factor.Codes
@@ -158,16 +160,17 @@ module internal Factors =
         (mostly present || mostly (Array.distinct present))
         && not (labels |> Array.forall (String.forall Char.IsAsciiDigit))
 
-    let strays (name: string) (texts: string seq) (rows: int[]) : string =
-        $"Column '{name}' should hold numbers, but has {Words.quoted (Seq.distinct texts)} in {Words.rows rows}. "
-        + "Correct those cells, leave them empty, or name what means missing (--missing)."
+    let strays (name: string) (texts: string seq) (rows: int[]) : Message =
+        Message.format
+            $"Column '{name}' should hold numbers, but has {Words.quoted (Seq.distinct texts)}{Words.inRows rows}. "
+        + Message.format $"Correct those cells, leave them empty, or name what means missing ({Setting.Missing})."
         + (if texts |> Seq.exists (fun text -> text.TrimStart().StartsWith '<' || text.TrimStart().StartsWith '>') then
                " For a response beyond a detection limit, put its two limits in columns, and write interval(lower, upper)."
            else
                "")
 
     /// Refuses text where numbers are needed, pointing at the cells that are not numbers.
-    let notNumbers (frame: Frame) (name: string) (codes: int[]) (labels: string[]) (doubt: string option) : 'T =
+    let notNumbers (frame: Frame) (name: string) (codes: int[]) (labels: string[]) (doubt: Message option) : 'T =
         let failing (test: string -> bool) =
             where codes.Length (fun row -> codes[row] >= 0 && not (test labels[codes[row]]))
 
@@ -186,13 +189,13 @@ module internal Factors =
                 strays name (words |> Seq.map (fun row -> labels[codes[row]])) rows
             | None ->
                 $"Column '{name}' holds numbers as text, such as {Words.quoted (Seq.truncate 3 labels)}. Convert them to numbers, "
-                + "or for a Parquet file name their decimal mark (--decimal, or ReadOptions.DecimalMark)."
+                + Message.format $"or for a Parquet file name their decimal mark ({Setting.DecimalMark})."
 
         Refuse.at
             ProblemKind.BadValues
             [ name ]
             rows
-            $"{cause} For categories, fit with factor({Expression.label (Name name)})."
+            (cause + $" For categories, fit with factor({Expression.label (Name name)}).")
 
     /// Some rows of a file's column as they would be read without the others: numbers, if they hold no other text.
     let asRead (frame: Frame) (column: Column) : Column =

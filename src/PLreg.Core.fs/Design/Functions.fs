@@ -10,7 +10,10 @@ let private requireList (scope: Scope) (expression: Expression) : unit =
         Refuse.because
             ProblemKind.Formula
             ($"'{Expression.label expression}' is a list of values, which belongs after %%in%% or among breaks, knots or levels."
-             + (if expression.IsInfix then " To leave out rows by number, use --drop." else ""))
+             + (if expression.IsInfix then
+                    Message.format $" To leave out rows by number, use {Setting.WithoutRows}."
+                else
+                    Message.empty))
 
 /// From one number towards another in steps.
 let steps (scope: Scope) (expression: Expression) (first: float) (last: float) (step: float) : Value =
@@ -92,7 +95,7 @@ let private asNumbers (scope: Scope) (arguments: Arguments) : Dual =
 
     let each (factor: Factor) (values: float[]) = Arithmetic.plain (Factors.byRow factor.Codes values)
 
-    let spelt (text: Factor) (doubt: string option) =
+    let spelt (text: Factor) (doubt: Message option) =
         let used = Factors.withoutUnused text
         let numbers = Array.choose Spelling.number used.Levels
 

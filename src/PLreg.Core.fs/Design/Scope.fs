@@ -106,7 +106,8 @@ type internal Scope
             ProblemKind.BadValues
             (Expression.names expression)
             found
-            ($"'{Expression.label expression}' is infinite or undefined in {Words.rows found}. "
+            (Message.format
+                $"{Words.column (Expression.label expression)} is infinite or undefined{Words.inRows found}. "
              + "Correct those values, leave the rows out, or use a transformation that is defined for them.")
 
     member this.Finite(expression: Expression, values: float[]) : float[] =
@@ -133,8 +134,10 @@ type internal Scope
                     ProblemKind.BadValues
                     [ name ]
                     found
-                    ($"Column '{name}' should hold dates or durations of one form, but has {Words.quoted texts} in {Words.rows found}. "
-                     + "Correct those cells, leave them empty, or name what means missing (--missing).")
+                    (Message.format
+                        $"Column '{name}' should hold dates or durations of one form, but has {Words.quoted texts}{Words.inRows found}. "
+                     + Message.format
+                         $"Correct those cells, leave them empty, or name what means missing ({Setting.Missing}).")
 
             for other in results.Tail do
                 for row in where rows (fun row -> not (other[row].Equals(results.Head[row]))) do

@@ -28,9 +28,10 @@ module Deletion =
         match Refuse.attempt (fun () -> Fitting.fit Watch.none (Model.withoutRows rows model) prepared) with
         | Error({ Kind = ProblemKind.Collinear } as problem) ->
             let advice =
-                "Without those rows the same coefficients cannot be estimated, as when a level has no rows left. Fit with --drop, which leaves such a level out. "
+                Message.format
+                    $"Without those rows the same coefficients cannot be estimated, as when a level has no rows left. Fit with {Setting.WithoutRows}, which leaves such a level out. "
 
-            Problem.orRaise (Error { problem with Message = advice + problem.Message })
+            Refuse.at problem.Kind problem.Columns problem.Rows (advice + Problems.message problem)
         | found -> Problem.orRaise found
 
     let private estimates (fit: Fit) : Coefficient list =

@@ -52,7 +52,8 @@ module internal Replicates =
         | None ->
             Refuse.because
                 ProblemKind.Unavailable
-                "The responses' intervals overlap, so they do not show how a new response would have been recorded. Resample the rows (--resampling rows), or use a method that draws nothing."
+                (Message.format
+                    $"""The responses' intervals overlap, so they do not show how a new response would have been recorded. Resample the rows ({Remedy(Setting.Resampling, "Rows")}), or use a method that draws nothing.""")
 
     /// The same model, with ζ held, on another sample.
     let refit (fit: Fit) (sample: Sample) : Solution =
@@ -86,7 +87,7 @@ module internal Replicates =
         | few, Some problem when few.Length < 2 ->
             Refuse.because
                 ProblemKind.NotConverged
-                $"{count - few.Length} of {count} replicates failed. The first said: {problem.Message}"
+                ($"{count - few.Length} of {count} replicates failed. The first said: " + Problems.message problem)
         | succeeded, _ -> succeeded
 
     /// The probability that a further replicate falls within the range of this many.

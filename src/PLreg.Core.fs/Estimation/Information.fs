@@ -13,7 +13,7 @@ type internal Information =
         Held: int[]
         /// Whether the first predictor's curvature is replaced by its expectation.
         Expected: bool
-        Notes: string list
+        Notes: Message list
     }
 
 module internal Information =
@@ -109,13 +109,15 @@ module internal Information =
           Expected = replaced.IsSome
           Notes =
             [ if factor.IsNone && solution.Failure.IsNone then
-                  "There are no standard errors: the information is infinite or not positive definite."
+                  Message.plain "There are no standard errors: the information is infinite or not positive definite."
               elif factor.IsSome then
                   if replaced.IsSome then
-                      $"The density has a kink or cusp at its centre, where the observed information is unusable; the {law.Parts.Head} part uses expected weights instead."
+                      Message.plain
+                          $"The density has a kink or cusp at its centre, where the observed information is unusable; the {law.Parts.Head} part uses expected weights instead."
 
                   if solution.Status = LambdaStatus.Estimated && joint.IsNone then
-                      "The information is not positive definite in λ, so λ has no standard error and the others are conditional on it." ] }
+                      Message.plain
+                          "The information is not positive definite in λ, so λ has no standard error and the others are conditional on it." ] }
 
     /// The information that a sandwich is made of. Expected weights hold only if the model does, so at a kink it takes the
     /// curvature with the kink rounded off, which is a kernel estimate of the true one. n^(−1/3) is Hall and Sheather's rate.
@@ -133,12 +135,14 @@ module internal Information =
                     Factor = Some found
                     Notes =
                         information.Notes
-                        @ [ "The robust errors use the curvature around the kink, averaged over the nearest rows." ] }
+                        @ [ Message.plain
+                                "The robust errors use the curvature around the kink, averaged over the nearest rows." ] }
             | None ->
                 { information with
                     Notes =
                         information.Notes
-                        @ [ "The robust errors use those weights too, and may be too small. Use --bootstrap." ] }
+                        @ [ Message.format
+                                $"The robust errors use those weights too, and may be too small. Use {Setting.Bootstrap}." ] }
         | _ -> information
 
     /// The information of the rows' model, on which diagnostics rest. Beside latent terms it holds the variances, and

@@ -2,19 +2,21 @@
 module internal PLreg.Core.Cautions
 
 /// What the search saw that casts doubt on its maximum.
-let ofSearch (solution: Solution) : string list =
+let ofSearch (solution: Solution) : Message list =
     match solution.Doubt with
     | Some RivalMaximum when solution.Failure.IsNone ->
-        [ "The likelihood has several local maxima of about the same height, with different coefficients. The fit is the best of many "
+        [ Message.plain
+              "The likelihood has several local maxima of about the same height, with different coefficients. The fit is the best of many "
           + "starts, but a higher one may exist, and the errors describe this one alone. Look for remote rows and outliers, or use "
           + "fewer terms or the default links." ]
     | Some RangeEnded when solution.Failure.IsNone ->
         [ "The profile of λ was still rising at the largest value tried, so this is not quite its maximum, and a higher one may exist. "
-          + "This happens when a remote row has a fitted median far above every response. Check that row, or fix λ (--lambda)." ]
+          + Message.format
+              $"This happens when a remote row has a fitted median far above every response. Check that row, or fix λ ({Setting.Lambda})." ]
     | _ -> []
 
 /// Under heavy tails, a narrow peak on tied responses outweighs all the other rows, and the likelihood has no maximum.
-let ofTies (model: Model) (solution: Solution) : string list =
+let ofTies (model: Model) (solution: Solution) : Message list =
     [ if solution.Failure.IsSome && solution.Law.Observation <> Intervals && not model.Family.IsOwnFamily then
           let inside = solution.Sample.Responses |> Array.filter (fun y -> y > 0.0 && y < 1.0)
           let values = inside |> Array.distinct |> Array.sort
@@ -24,7 +26,8 @@ let ofTies (model: Model) (solution: Solution) : string list =
               let step = Words.number (gap * (snd model.Bounds - fst model.Bounds))
 
               $"The response has only {values.Length} distinct values in {inside.Length} rows, and ties can make the likelihood unbounded. "
-              + $"If it was rounded, say so (--rounded {step}), which gives the likelihood a finite maximum." ]
+              + Message.format
+                  $"If it was rounded, say so ({Remedy(Setting.Rounded, step)}), which gives the likelihood a finite maximum." ]
 
 /// Shapes at an end of their range, and cutpoints of bounds that the rows lack.
 let ofConstants (solution: Solution) : string list =
@@ -39,26 +42,20 @@ let ofConstants (solution: Solution) : string list =
               $"No response is left on the bound of the cutpoint '{bound}', so that is infinite. The value shown only marks where the likelihood stops changing."
           | _ -> () ]
 
-let private tooNarrow = "The dispersion's intervals are therefore too narrow"
-let private allTooSmall = "the spread, the errors and the intervals"
-
-/// A warning without what it says of the faults that profile intervals, or calibrated ones, do not have.
-let forProfiles (calibrated: bool) (warning: string) : string =
-    let kept = warning.Split(tooNarrow).[0].TrimEnd()
-    if calibrated then kept.Replace(allTooSmall, "the spread and the errors") else kept
-
-let ofLambda (solution: Solution) : string list =
+let ofLambda (solution: Solution) : Message list =
     let advice (side: string) =
-        $"{tooNarrow}: ask for profile or calibrated intervals (plreg fit --intervals), or refit with λ fixed at the {side} end of its interval (--lambda), and take the widest limits of the two fits."
+        Message.format
+            $" The dispersion's intervals are therefore too narrow: ask for profile or calibrated intervals ({Setting.Intervals}), or refit with λ fixed at the {side} end of its interval ({Setting.Lambda}), and take the widest limits of the two fits."
+        |> Message.unless Context.LikelihoodIntervals ""
 
     match solution.Status with
     | _ when solution.Failure.IsSome -> []
     | LambdaStatus.AtZero ->
-        [ "λ is estimated at its boundary, 0: the log-log model fits as well. λ has no standard error, and the others are conditional on λ = 0. "
+        [ "λ is estimated at its boundary, 0: the log-log model fits as well. λ has no standard error, and the others are conditional on λ = 0."
           + advice "upper" ]
     | LambdaStatus.Unbounded ->
         [ "The likelihood keeps rising with λ, so λ has no finite maximum likelihood estimate; the penalized estimator avoids this. The value "
-          + "shown is the least whose log-likelihood is within 1e-6 of the limit, and the errors are conditional on it. "
+          + "shown is the least whose log-likelihood is within 1e-6 of the limit, and the errors are conditional on it."
           + advice "lower" ]
     | _ -> []
 
@@ -70,12 +67,12 @@ let ignoresCovariance (result: string) (model: Model) : string list =
     | Covariance.Clustered _ -> [ $"{result} ignores the clusters, and treats the rows as independent." ]
 
 /// Which of a fit's results do not use its robust covariance.
-let ofCovariance (model: Model) (solution: Solution) : string list =
+let ofCovariance (model: Model) (solution: Solution) : Message list =
     [ if solution.EstimatesLambda && solution.Failure.IsNone then
           for note in ignoresCovariance "λ's interval comes from its profile, which" model do
-              note + " The bootstrap's interval does not (--bootstrap)."
+              note + Message.format $" The bootstrap's interval does not ({Setting.Bootstrap})."
       if model.Covariance.IsClustered then
-          "AIC, BIC, likelihood ratios, envelopes and the parametric bootstrap ignore the clusters." ]
+          Message.plain "AIC, BIC, likelihood ratios, envelopes and the parametric bootstrap ignore the clusters." ]
 
 /// The coefficients whose rows all lie in one cluster. A score sums to 0 there, so it shows none of their variance.
 let withinOneCluster (sample: Sample) (clusterOf: int -> int) : string[] =
@@ -106,13 +103,19 @@ let ofSandwich (model: Model) (solution: Solution) (clusters: int[] option) : st
           + "So is the intercept's, if the reference level is like them. Do not use those; the other errors hold." ]
 
 /// Maximum likelihood makes no allowance for the first part's coefficients, which matters when they are many.
-let ofManyCoefficients (model: Model) (solution: Solution) : string list =
+let ofManyCoefficients (model: Model) (solution: Solution) : Message list =
     let size, rows = solution.Density.Fixed.Starts[solution.Law.Width], solution.Density.Model.TotalWeight
     let share = float size / rows
 
     [ if size >= 20 && share > 0.1 && share < 1.0 && not model.Restricted && solution.Law.DispersionLink.IsSome then
-          $"The {solution.Law.Parts.Head} part has {size} coefficients for {Words.number rows} rows, so {allTooSmall} are about "
-          + $"{round (100.0 * (1.0 - sqrt (1.0 - share)))}%% too small. --reml allows for that, and so does a random effect in place of a factor." ]
+          let affected =
+              Message.plain "the spread, the errors and the intervals"
+              |> Message.unless Context.CalibratedIntervals "the spread and the errors"
+
+          Message.format
+              $"The {solution.Law.Parts.Head} part has {size} coefficients for {Words.number rows} rows, so {affected} are about "
+          + $"{round (100.0 * (1.0 - sqrt (1.0 - share)))}%% too small. "
+          + Message.format $"{Setting.Reml} allows for that, and so does a random effect in place of a factor." ]
 
 /// Settings that are allowed but may not be what was meant.
 let ofSettings (model: Model) (solution: Solution) : string list =

@@ -28,7 +28,7 @@ let private find (law: Law) (link: DispersionLink) (point: ModelPoint) : int[] *
         [||], logs
 
 /// `numbers` are those of the sample's rows in the user's table.
-let notes (numbers: int[]) (solution: Solution) : string list =
+let notes (numbers: int[]) (solution: Solution) : Message list =
     let law, point = solution.Law, solution.Density.Point
 
     match law.DispersionLink with
@@ -41,10 +41,11 @@ let notes (numbers: int[]) (solution: Solution) : string list =
         let show (logarithm: float) = Words.significant 2 (exp logarithm)
 
         let own, listed =
-            Words.some (Design.pick places logs |> Array.map show), String.concat "," (Array.map string rows)
+            Words.some (Design.pick places logs |> Array.map show), Remedy(Setting.WithoutRows, Array.map box rows)
 
         [ if places.Length > 0 then
               $"The fitted {law.Parts[1]} is {own} in {Words.rows rows}, against a typical {show (Start.roughMedian logs)}. That outweighs all "
               + $"the other rows, so the {law.Parts[0]} is forced through there, and its errors are too small. Check the covariates of the "
-              + $"{law.Parts[1]} there, and compare with a fit without them, or without those rows (--drop {listed})." ]
+              + Message.format
+                  $"{law.Parts[1]} there, and compare with a fit without them, or without those rows ({listed})." ]
     | _ -> []

@@ -71,6 +71,12 @@ type RandomParameter internal (part: string, latent: FittedLatent, estimate: Var
     /// "sd", "correlation" or "autocorrelation".
     member _.Kind: string = [| "autocorrelation"; "sd"; "correlation" |][estimate.Effects.Length]
 
+    /// Whether it is a standard deviation.
+    member _.IsStandardDeviation: bool = estimate.Effects.Length = 1
+
+    /// Whether it is a series' autocorrelation.
+    member _.IsAutocorrelation: bool = estimate.Effects.IsEmpty
+
     /// The effect, or the two effects of a correlation.
     member _.Terms: string list =
         (if estimate.Effects.IsEmpty then [ 0 ] else estimate.Effects) |> List.map (Array.get latent.Term.Effects)
@@ -146,7 +152,7 @@ type internal FitState =
         Upsilon: Lazy<float option>
         Converged: bool
         Iterations: int
-        Warnings: string list
+        Warnings: Note list
     }
 
     /// λ's place among all the coefficients, and its value.
@@ -244,7 +250,8 @@ type FittedModel internal (state: FitState) =
                 $"from {show interval.Lower} up", "a very large value"
 
         $"λ is weakly determined: the data allow any value {range}. σ's scale depends on λ, so the dispersion's intervals are too narrow. "
-        + $"Ask for profile or calibrated intervals (plreg fit --intervals), or refit with λ fixed (--lambda) at {show interval.Lower} and at {far}, and take the widest limits of the fits."
+        + Message.format
+            $"Ask for profile or calibrated intervals ({Setting.Intervals}), or refit with λ fixed ({Setting.Lambda}) at {show interval.Lower} and at {far}, and take the widest limits of the fits."
 
     /// Whether the errors understate how far λ, and with it the dispersion, may be from their estimates.
     member internal _.HasDoubtfulLambda: bool =
@@ -358,7 +365,11 @@ type FittedModel internal (state: FitState) =
     member _.Iterations: int = state.Iterations
 
     /// What a reader of the results should know. The first reading profiles an estimated λ.
-    member _.Warnings: string list = state.Warnings @ (weakLambda () |> Option.map weakLambdaNote |> Option.toList)
+    member this.Warnings: string list = Notes.texts this.Notes
+
+    /// The warnings, each with its kind and its remedies.
+    member _.Notes: Note list =
+        state.Warnings @ Notes.ofKind NoteKind.Boundary (weakLambda () |> Option.map weakLambdaNote |> Option.toList)
 
     member internal this.Printed: string = Printing.summary "text" this
 

@@ -24,12 +24,12 @@ let private solve (model: Model) (prepared: Prepared) : Solution =
                 prepared.Boundaries
                 { prepared.Sample with Designs = fixedTerms }
 
-        match DominantRows.notes prepared.Frame.Rows plain, plain.Failure with
+        match DominantRows.notes prepared.Frame.Rows plain, Option.map Message.plain plain.Failure with
         | cause :: _, _
         | [], Some cause ->
             Refuse.because
                 problem.Kind
-                $"The search found no start, since the fit of the fixed terms alone has this fault. {cause}"
+                ("The search found no start, since the fit of the fixed terms alone has this fault. " + cause)
         | [], None -> raise (RefusalException problem)
     | Error problem -> raise (RefusalException problem)
 
@@ -116,21 +116,23 @@ let private complete
           Converged = solution.Failure.IsNone
           Iterations = solution.Density.Iterate.Iterations
           Warnings =
-            Option.toList solution.Failure
-            @ DominantRows.notes prepared.Frame.Rows solution
-            @ Cautions.ofTies model solution
-            @ Cautions.ofSearch solution
-            @ Cautions.ofConstants solution
-            @ Cautions.ofLambda solution
-            @ bread.Notes
-            @ IntegralNotes.notes solution parts
-            @ (if smooths.Length = 0 then [] else SmoothNotes.notes prepared solution parts smooths)
-            @ Cautions.ofSandwich model solution clusters
-            @ Cautions.ofManyCoefficients model solution
-            @ Cautions.ofSettings model solution
-            @ Cautions.ofCovariance model solution
-            @ prepared.Notes
-            @ notes }
+            Notes.ofKind NoteKind.Convergence (Option.toList solution.Failure)
+            @ Notes.ofKind NoteKind.Data (DominantRows.notes prepared.Frame.Rows solution)
+            @ Notes.ofKind NoteKind.Data (Cautions.ofTies model solution)
+            @ Notes.ofKind NoteKind.Convergence (Cautions.ofSearch solution)
+            @ Notes.ofKind NoteKind.Boundary (Cautions.ofConstants solution)
+            @ Notes.ofKind NoteKind.Boundary (Cautions.ofLambda solution)
+            @ Notes.ofKind NoteKind.Uncertainty bread.Notes
+            @ Notes.ofKind NoteKind.RandomEffects (IntegralNotes.notes solution parts)
+            @ Notes.ofKind
+                NoteKind.Model
+                (if smooths.Length = 0 then [] else SmoothNotes.notes prepared solution parts smooths)
+            @ Notes.ofKind NoteKind.Uncertainty (Cautions.ofSandwich model solution clusters)
+            @ Notes.ofKind NoteKind.Uncertainty (Cautions.ofManyCoefficients model solution)
+            @ Notes.ofKind NoteKind.Model (Cautions.ofSettings model solution)
+            @ Notes.ofKind NoteKind.CovarianceIgnored (Cautions.ofCovariance model solution)
+            @ Notes.ofKind NoteKind.Data prepared.Notes
+            @ Notes.ofKind NoteKind.Model notes }
 
     Fit(state, prepared, solution, lazy Information.ofRows solution information)
 

@@ -79,7 +79,8 @@ let require (model: Model) (parts: Part list) (boundaries: Boundaries) (sample: 
         if model.Covariance <> Covariance.Observed then
             Refuse.argument (
                 "A robust covariance needs rows or clusters with scores of their own, which random effects, smooths and REML take away. "
-                + "Leave it out: a random effect already allows for its groups, and --bootstrap gives errors by simulation."
+                + Message.format
+                    $"Leave it out: a random effect already allows for its groups, and {Setting.Bootstrap} gives errors by simulation."
             )
 
         let _, inside = Sample.interior sample

@@ -22,7 +22,7 @@ type internal Prepared =
         /// Rows that fail the subset's condition.
         OutsideSubset: int
         /// What a reader of the results should know about the data.
-        Notes: string list
+        Notes: Message list
     }
 
 module internal Preparation =
@@ -86,7 +86,8 @@ module internal Preparation =
                         [ label ]
                         []
                         ($"""{which} of '{label}' {if one then "has" else "have"} no response between the bounds, so the {part} part cannot be estimated there. """
-                         + $"Leave those rows out (--subset), merge levels, or remove '{label}' from that part.")
+                         + Message.format
+                             $"Leave those rows out ({Setting.Subset}), merge levels, or remove '{label}' from that part.")
 
     /// A curve's parameter may be fixed by an offset, but some parameter must be left.
     let private requireTerms (parts: Part list) (designs: Design[]) : unit =
@@ -131,7 +132,14 @@ module internal Preparation =
         let identifiers () = DataNotes.identifiers variables frame schema
 
         let tooFew (need: string) : unit =
-            let why = if selection.Reasons.IsEmpty then "" else $" of {table.RowCount} ({Words.some selection.Reasons})"
+            let reasons = Words.someMessages selection.Reasons
+
+            let why =
+                if selection.Reasons.IsEmpty then
+                    Message.empty
+                else
+                    Message.format $" of {table.RowCount} ({reasons})"
+
             let notes = selection.Notes @ (if frame.Rows.Length > 0 then identifiers () else [])
             let noneMeets = frame.Rows.Length = 0 && selection.OutsideSubset > 0
 
@@ -142,7 +150,8 @@ module internal Preparation =
 
             Refuse.because
                 ProblemKind.TooFewRows
-                $"""The model {need}, but has {Words.count frame.Rows.Length "row"} to use{why}. {remedy}"""
+                (Message.format
+                    $"""The model {need}, but has {Words.count frame.Rows.Length "row"} to use{why}. {remedy}""")
 
         if frame.Rows.Length = 0 then tooFew "needs data"
         let responses, spans, responseNotes = Response.read model written frame variables
@@ -201,13 +210,12 @@ module internal Preparation =
             |> List.filter (fun word -> Constants.isKnown word && not (hasColumn table word))
 
         let notes =
-            selection.Notes
+            List.map Message.plain selection.Notes
             @ responseNotes
-            @ identifiers ()
-            @ DataNotes.spellings frame
-            @ variables.Notes
+            @ List.map Message.plain (identifiers () @ DataNotes.spellings frame @ variables.Notes)
             @ [ for group in fixedGroups ->
-                    $"'{group}' is a fixed factor, which leaves (1 | {group}) no variance, so that term is left out. The groups within it stay random." ]
+                    Message.plain
+                        $"'{group}' is a fixed factor, which leaves (1 | {group}) no variance, so that term is left out. The groups within it stay random." ]
 
         { Schema =
             { schema with

@@ -26,6 +26,18 @@ let private rescaled (model: Model) (values: float[]) : float[] =
             elif y = upper then 1.0
             else Continuous.interior ((y - lower) / (upper - lower)))
 
+let private theResponse (name: string) : Message =
+    "The response" + Message.unless (Context.UnnamedResponse name) "" (Message.plain $" '{name}'")
+
+/// The formula as the user wrote it, which for a matrix starts at the tilde.
+let private written (model: Model) (formula: Formula) : Message =
+    let text = model.Text.Trim()
+
+    Message.unless
+        (Context.UnnamedResponse(Expression.label formula.Response))
+        text[text.IndexOf '~' ..]
+        (Message.plain text)
+
 /// Counts the zeros, the ones and the values outside separately, and says what would fit them.
 let private outOfRange (model: Model) (formula: Formula) (frame: Frame) (values: float[]) : 'T =
     let lower, upper = model.Bounds
@@ -53,24 +65,30 @@ let private outOfRange (model: Model) (formula: Formula) (frame: Frame) (values:
         && Array.max values <= 100.0
         && 5 * outside.Length > values.Length
 
-    let inflated = model.Text.Trim() + String.replicate (max 0 (parts + 1 - formula.Parts.Length)) " | 1"
+    let inflated = written model formula + String.replicate (max 0 (parts + 1 - formula.Parts.Length)) " | 1"
 
     let remedies =
         [ if percentages then
-              "They look like percentages: if so, set the bounds to 0,100 (--bounds 0,100)."
+              Message.format
+                  $"They look like percentages: if so, set the bounds to 0,100 ({Remedy(Setting.Bounds, 0, 100)})."
           elif outside.Length > 0 && rounded then
-              $"That looks like rounding error: to put such values on the bounds, write the response as pmin(pmax({name}, {a}), {b})."
+              Message.plain
+                  $"That looks like rounding error: to put such values on the bounds, write the response as pmin(pmax({name}, {a}), {b})."
           elif outside.Length > 0 then
-              "Correct the values outside, leave their rows out, or set the true bounds (--bounds a,b)."
+              Message.format
+                  $"Correct the values outside, leave their rows out, or set the true bounds ({Remedy(Setting.Bounds, 'a', 'b')})."
           if zeros.Length + ones.Length > 0 && formula.Parts.Length <= parts && not percentages then
-              "If values on the bounds were rounded there, give the step (--rounded). If they are the ends of the same process, use --boundary ordered. "
-              + $"To model them apart, add an inflation part: {inflated}" ]
+              Message.format
+                  $"If values on the bounds were rounded there, give the step ({Setting.Rounded}). If they are the ends of the same process, use {Setting.OrderedBoundaries}. "
+              + Message.format $"To model them apart, add an inflation part: {inflated}" ]
 
     Refuse.at
         ProblemKind.ResponseOutOfRange
         [ name ]
         (Array.sort (Array.concat [ zeros; ones; outside ]))
-        $"""The response '{name}' must lie between {a} and {b}, but has {String.Join(", ", counts)}. {String.Join(" ", remedies)}"""
+        (theResponse name
+         + $""" must lie between {a} and {b}, but has {String.Join(", ", counts)}. """
+         + Message.concat " " remedies)
 
 let private onUnitScale (model: Model) (formula: Formula) (frame: Frame) (values: float[]) : float[] =
     let (lower, upper), name = model.Bounds, Expression.label formula.Response
@@ -86,13 +104,15 @@ let private onUnitScale (model: Model) (formula: Formula) (frame: Frame) (values
             ProblemKind.ConstantResponse
             [ name ]
             []
-            $"The response '{name}' is {Words.exact least} in every row, so there is nothing to model. Check the column and the rows used."
+            (theResponse name
+             + $" is {Words.exact least} in every row, so there is nothing to model. Check the column and the rows used.")
     elif inflated && not touches then
         Refuse.at
             ProblemKind.Formula
             [ name ]
             []
-            $"The formula's last part models responses on the bounds, but '{name}' has none. Remove that part."
+            (Message.format
+                $"The formula's last part models responses on the bounds, but {Words.column name} has none. Remove that part.")
     elif formula.Parts.Length > (Specification.partNames model).Length + 1 && not (least = lower && most = upper) then
         let absent, present = if least = lower then upper, lower else lower, upper
 
@@ -100,7 +120,8 @@ let private onUnitScale (model: Model) (formula: Formula) (frame: Frame) (values
             ProblemKind.Formula
             [ name ]
             []
-            ($"The formula's last two parts model the responses at {Words.exact lower} and at {Words.exact upper}, but '{name}' is never "
+            (Message.format
+                $"The formula's last two parts model the responses at {Words.exact lower} and at {Words.exact upper}, but {Words.column name} is never "
              + $"{Words.exact absent}. Keep one such part, which is then for {Words.exact present}.")
     else
         rescaled model values
@@ -128,7 +149,7 @@ let private ofLimits
     let (lower, upper), names = model.Bounds, [ Expression.label lowerOf; Expression.label upperOf ]
     let a, b = Words.exact lower, Words.exact upper
 
-    let refuseWhere (kind: ProblemKind) (test: int -> bool) (message: string -> string) =
+    let refuseWhere (kind: ProblemKind) (test: int -> bool) (message: string -> Message) =
         let rows = rowsWhere frame test
         if rows.Length > 0 then Refuse.at kind names rows (message (Words.rows rows))
 
@@ -136,34 +157,42 @@ let private ofLimits
         let missing, label = variables.Numbers(Call("is.na", [ None, limit ])), Expression.label limit
 
         refuseWhere ProblemKind.BadValues (fun row -> missing[row] = 1.0) (fun rows ->
-            $"The limit '{label}' is missing in {rows}, where the other is not. If the interval is open there, write ifelse(is.na({label}), {bound}, {label}); otherwise leave those rows out.")
+            Message.plain
+                $"The limit '{label}' is missing in {rows}, where the other is not. If the interval is open there, write ifelse(is.na({label}), {bound}, {label}); otherwise leave those rows out.")
 
     let lowers, uppers = variables.Numbers lowerOf, variables.Numbers upperOf
 
     refuseWhere ProblemKind.BadValues (fun row -> lowers[row] > uppers[row]) (fun rows ->
-        $"The lower limit '{names[0]}' is above the upper limit '{names[1]}' in {rows}. Correct those rows, or write the lower limit first.")
+        Message.plain
+            $"The lower limit '{names[0]}' is above the upper limit '{names[1]}' in {rows}. Correct those rows, or write the lower limit first.")
 
     refuseWhere ProblemKind.ResponseOutOfRange (fun row -> lowers[row] < lower || uppers[row] > upper) (fun rows ->
-        $"The limits must lie within [{a}, {b}], but do not in {rows}. Cut them at the bounds with pmax and pmin, or set the true bounds (--bounds a,b).")
+        Message.format
+            $"The limits must lie within [{a}, {b}], but do not in {rows}. Cut them at the bounds with pmax and pmin, or set the true bounds ({Remedy(Setting.Bounds, 'a', 'b')}).")
 
     refuseWhere ProblemKind.ResponseOutOfRange (fun row -> uppers[row] = lower || lowers[row] = upper) (fun rows ->
-        $"Both limits are on one bound in {rows}, and a density gives that no probability. Give those rows the interval that they stand for, such as from {a} to the detection limit.")
+        Message.plain
+            $"Both limits are on one bound in {rows}, and a density gives that no probability. Give those rows the interval that they stand for, such as from {a} to the detection limit.")
 
     { Lowers = rescaled model lowers; Uppers = rescaled model uppers }
 
 /// Refuses two accounts of the responses on the bounds.
 let requireOneAccount (model: Model) (formula: Formula) : unit =
     let accounts =
-        [ if Option.isSome ((|Limits|_|) formula.Response) then "an interval response"
-          if model.Rounded.IsSome then "rounding (--rounded)"
-          if model.Ordered then "ordered boundaries (--boundary ordered)"
-          if isClosed model then "a likelihood that takes the bounds"
+        [ if Option.isSome ((|Limits|_|) formula.Response) then
+              Message.plain "an interval response"
+          if model.Rounded.IsSome then Message.format $"rounding ({Setting.Rounded})"
+          if model.Ordered then
+              Message.format $"ordered boundaries ({Setting.OrderedBoundaries})"
+          if isClosed model then Message.plain "a likelihood that takes the bounds"
           if formula.Parts.Length > (Specification.partNames model).Length then
-              "an inflation part in the formula" ]
+              Message.plain "an inflation part in the formula" ]
 
     if accounts.Length > 1 then
-        Refuse.argument
-            $"The model has both {accounts[0]} and {accounts[1]}, and each by itself says how responses come to be on the bounds. Leave one out."
+        Refuse.argument (
+            Message.format
+                $"The model has both {accounts[0]} and {accounts[1]}, and each by itself says how responses come to be on the bounds. Leave one out."
+        )
 
 /// What is known of each response. `seen` are the bounds that occur.
 let observation (model: Model) (formula: Formula) (seen: Boundaries) : Observation =
@@ -178,7 +207,7 @@ let observationOf (model: Model) (formula: Formula) (responses: float[]) : Obser
     observation model formula (if model.Ordered then Inflation.boundariesOf responses else Inflation.none)
 
 /// One limit cannot tell the centre from the spread, and two cannot tell λ from those.
-let private ofFewLimits (model: Model) (spans: Spans) : string list =
+let private ofFewLimits (model: Model) (spans: Spans) : Message list =
     let limits =
         Seq.append spans.Lowers spans.Uppers
         |> Seq.filter (fun limit -> limit > 0.0 && limit < 1.0)
@@ -192,10 +221,11 @@ let private ofFewLimits (model: Model) (spans: Spans) : string list =
             "The responses say only on which side of one limit they lie, which cannot tell their centre from their spread. Use finer classes, or logistic regression."
 
     [ if limits = 2 && Specification.isPowerLogit model && model.Lambda.IsNone then
-          "The responses have only two limits between the bounds, which say next to nothing about λ. Fix it (--lambda 1)." ]
+          Message.format
+              $"The responses have only two limits between the bounds, which say next to nothing about λ. Fix it ({Remedy(Setting.Lambda, 1)})." ]
 
 /// Many ties, all much further apart than the step, suggest that the step is too small.
-let private ofCoarserStep (step: float) (values: float[]) : string list =
+let private ofCoarserStep (step: float) (values: float[]) : Message list =
     // Array.distinct would allocate for every row, and the distinct values are few.
     let seen = HashSet<float>()
 
@@ -208,10 +238,16 @@ let private ofCoarserStep (step: float) (values: float[]) : string list =
           let gap = Array.sort distinct |> Array.pairwise |> Array.map (fun (a, b) -> b - a) |> Array.min
 
           if gap > 1.99 * step then
-              $"No two distinct responses are nearer than {Words.number gap}, but the step of rounding is {Words.number step}. Check the step (--rounded)." ]
+              Message.format
+                  $"No two distinct responses are nearer than {Words.number gap}, but the step of rounding is {Words.number step}. Check the step ({Setting.Rounded})." ]
 
 /// Recorded values on the scale from 0 to 1, with any intervals and notes.
-let ofValues (model: Model) (formula: Formula) (frame: Frame) (values: float[]) : float[] * Spans option * string list =
+let ofValues
+    (model: Model)
+    (formula: Formula)
+    (frame: Frame)
+    (values: float[])
+    : float[] * Spans option * Message list =
     match model.Rounded with
     | Some step ->
         let unit = (Coarsening.unitStep model).Value
@@ -229,16 +265,19 @@ let ofValues (model: Model) (formula: Formula) (frame: Frame) (values: float[]) 
         [ yield! ofFewLimits model spans
           yield! ofCoarserStep step values
           if offGrid.Length > 0 then
-              $"The response is not a multiple of the step, {Words.number step}, in {Words.rows offGrid}. Each value still stands for half a step on either side; for classes of other widths, write interval(lower, upper)." ]
+              Message.plain
+                  $"The response is not a multiple of the step, {Words.number step}, in {Words.rows offGrid}. Each value still stands for half a step on either side; for classes of other widths, write interval(lower, upper)." ]
     | None ->
         let responses = onUnitScale model formula frame values
 
         responses,
         None,
         [ if model.Ordered && Inflation.boundariesOf responses = Inflation.none then
-              "No response is on a bound, so there are no cutpoints, and ordered boundaries change nothing."
+              Message.plain
+                  "No response is on a bound, so there are no cutpoints, and ordered boundaries change nothing."
           if (isClosed model || not (Specification.columns model).IsEmpty) && model.Bounds <> (0.0, 1.0) then
-              "The likelihood gets the response on the scale from 0 to 1, and any columns as they are. What it gives between the bounds is taken "
+              Message.plain
+                  "The likelihood gets the response on the scale from 0 to 1, and any columns as they are. What it gives between the bounds is taken "
               + "for a density, and rescaled. If that is a probability, divide the response yourself, and leave the bounds at 0 and 1." ]
 
 /// The same for a formula's response, which may be an interval.
@@ -247,7 +286,7 @@ let read
     (formula: Formula)
     (frame: Frame)
     (variables: Variables)
-    : float[] * Spans option * string list =
+    : float[] * Spans option * Message list =
     requireOneAccount model formula
 
     match formula.Response with

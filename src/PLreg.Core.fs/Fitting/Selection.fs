@@ -12,7 +12,7 @@ type internal Selection =
         Excluded: int
         OutsideSubset: int
         /// Where the other rows went.
-        Reasons: string list
+        Reasons: Message list
         Notes: string list
     }
 
@@ -76,7 +76,8 @@ module internal Selection =
                 if not (values[index] = 0.0 || values[index] = 1.0 || Double.IsNaN values[index]) then
                     Refuse.because
                         ProblemKind.Formula
-                        $"The subset's '{Expression.label part}' is not a condition. Write one such as x > 0, or leave out rows by number (--drop)."
+                        (Message.format
+                            $"The subset's '{Expression.label part}' is not a condition. Write one such as x > 0, or leave out rows by number ({Setting.WithoutRows}).")
 
                 undefined[row] <- undefined[row] || Double.IsNaN values[index] && not missing[index]
                 truths[row] <- Tangent.times truths[row] values[index]
@@ -104,7 +105,8 @@ module internal Selection =
                     refusal.Problem.Kind
                     refusal.Problem.Columns
                     []
-                    $"In the subset: {refusal.Message} Put text in quotes, as in g == 'a'."
+                    (Message.format
+                        $"In the subset: {Problems.message refusal.Problem} Put text in quotes, as in g == 'a'.")
 
         let whole = frame columns table.RowCount dropped
         let truths, notes = meets condition whole
@@ -163,12 +165,12 @@ module internal Selection =
           Excluded = dropped.Length + chosen.Rows.Length - weighted.Rows.Length
           OutsideSubset = outside.Length
           Reasons =
-            [ if outside.Length > 0 then $"{outside.Length} outside the subset"
+            [ if outside.Length > 0 then Message.plain $"{outside.Length} outside the subset"
               if unknown.Length > 0 then
-                  $"the subset's condition is missing in {unknown.Length}"
-              if dropped.Length > 0 then $"{dropped.Length} dropped"
+                  Message.plain $"the subset's condition is missing in {unknown.Length}"
+              if dropped.Length > 0 then Message.plain $"{dropped.Length} dropped"
               if weighted.Rows.Length < chosen.Rows.Length then
-                  $"the weight is 0 in {chosen.Rows.Length - weighted.Rows.Length}"
+                  Message.plain $"the weight is 0 in {chosen.Rows.Length - weighted.Rows.Length}"
               for name, count in complete.Causes do
-                  $"'{name}' is missing in {count}" ]
+                  Message.format $"{Words.column name} is missing in {count}" ]
           Notes = notes @ complete.Notes }

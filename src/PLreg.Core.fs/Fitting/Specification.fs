@@ -157,9 +157,11 @@ module internal Specification =
         if observation = Intervals && plain.LogProbability.IsNone then
             Refuse.argument (
                 if model.Family.IsOwnFamily then
-                    $"Rounded and interval responses need a distribution function on jets, which '{plain.Name}' lacks. Let the likelihood read the limits as columns."
+                    Message.plain
+                        $"Rounded and interval responses need a distribution function on jets, which '{plain.Name}' lacks. Let the likelihood read the limits as columns."
                 else
-                    "Rounded and interval responses need the tails' derivatives in a shape that is estimated, and there are none. Give the shape, or choose ζ by likelihood (--zeta-by likelihood)."
+                    Message.format
+                        $"Rounded and interval responses need the tails' derivatives in a shape that is estimated, and there are none. Give the shape, or choose ζ by likelihood ({Setting.ZetaByLikelihood})."
             )
 
         Extension.law curve observation plain
@@ -186,8 +188,10 @@ module internal Specification =
                 "A likelihood of your own applies its links itself, so the model's links would be ignored. Leave them out."
 
         if model.Nonlinear.IsEmpty && not model.Parameters.IsEmpty then
-            Refuse.argument
-                "A formula for a parameter needs a nonlinear first part. Name the parameters with their starts (--nonlinear a=0,b=1)."
+            Refuse.argument (
+                Message.format
+                    $"""A formula for a parameter needs a nonlinear first part. Name the parameters with their starts ({Remedy(Setting.Nonlinear, "a", 0, "b", 1)})."""
+            )
 
         if model.Restricted && not model.Nonlinear.IsEmpty then
             Refuse.argument

@@ -20,14 +20,14 @@ let private withinPart = precedence.Tail
 /// As in R, '!' takes a whole comparison.
 let private withinNegation = withinPart.Tail
 
-let private adviceOnSign (sign: char) : string option =
+let private adviceOnSign (sign: char) : Message option =
     match sign with
-    | '=' -> Some "To compare, write '=='."
-    | '$' -> Some "Name a column by itself, without its table."
-    | '[' -> Some "Name a column by itself; to choose rows, give a subset (--subset)."
-    | '%' -> Some "Put a name with symbols in `backticks`."
+    | '=' -> Some(Message.plain "To compare, write '=='.")
+    | '$' -> Some(Message.plain "Name a column by itself, without its table.")
+    | '[' -> Some(Message.format $"Name a column by itself; to choose rows, give a subset ({Setting.Subset}).")
+    | '%' -> Some(Message.plain "Put a name with symbols in `backticks`.")
     | '“'
-    | '‘' -> Some "Use straight quotes."
+    | '‘' -> Some(Message.plain "Use straight quotes.")
     | _ -> None
 
 let private words = Map [ "and", "'&'"; "or", "'|'"; "AND", "'&'"; "OR", "'|'"; "in", "%in% c(…)"; "not", "'!'" ]
@@ -37,14 +37,14 @@ type private Reader(subject: string, text: string) =
     let mutable position = 0
     let mutable depth = 0
 
-    let failAt (place: int) (reason: string) : 'T =
+    let failAt (place: int) (reason: Message) : 'T =
         let start = max 0 (place - 50)
         let shown = text.Substring(start, min 100 (text.Length - start)) |> String.map (max ' ')
         let pointer = String(' ', place - start)
 
         Refuse.because
             ProblemKind.Formula
-            $"The {subject} has an error at character {place + 1}: {reason}\n  {shown}\n  {pointer}^"
+            (Message.format $"The {subject} has an error at character {place + 1}: {reason}\n  {shown}\n  {pointer}^")
 
     let charAt (place: int) = if place < text.Length then text[place] else '\000'
 
@@ -70,7 +70,7 @@ type private Reader(subject: string, text: string) =
         let next = peek ()
         let word = String(text.Substring(min position text.Length) |> Seq.takeWhile Char.IsLetter |> Seq.toArray)
 
-        let hint =
+        let hint: FormattableString =
             if position >= text.Length then
                 $"but the {subject} ends."
             elif (adviceOnSign next).IsSome then
@@ -82,13 +82,16 @@ type private Reader(subject: string, text: string) =
             else
                 $"but found '{next}'."
 
-        failAt position $"expected {expected}, {hint}"
+        failAt position ($"expected {expected}, " + Message.format hint)
 
     let enclosed () =
         let start, quote = position, text[position]
         position <- position + 1
         let content = skipWhile ((<>) quote)
-        if position >= text.Length then failAt start $"this {quote} is never closed."
+
+        if position >= text.Length then
+            failAt start (Message.plain $"this {quote} is never closed.")
+
         position <- position + 1
         content
 
@@ -107,7 +110,7 @@ type private Reader(subject: string, text: string) =
             // R marks whole numbers with L.
             if charAt position = 'L' then position <- position + 1
             Number value
-        | _ -> failAt start "this is not a number. Put a name that starts with a digit in `backticks`."
+        | _ -> failAt start (Message.plain "this is not a number. Put a name that starts with a digit in `backticks`.")
 
     let nested (read: unit -> Expression) =
         if depth >= Limits.formulaNesting then

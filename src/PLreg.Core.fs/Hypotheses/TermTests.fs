@@ -22,12 +22,14 @@ type TermTest =
 
 /// A test of each term of a model.
 [<Sealed; StructuredFormatDisplay("{Printed}")>]
-type TermTable internal (terms: TermTest list, notes: string list) =
+type TermTable internal (terms: TermTest list, notes: Note list) =
     /// The tests, part by part, in the order of the coefficients. A part's smooths come last.
     member _.Terms: TermTest list = terms
 
     /// Why any test is missing, and what a reader of the others should know.
-    member _.Notes: string list = notes
+    member _.Notes: string list = Notes.texts notes
+
+    member internal _.Noted: Note list = notes
 
     member internal this.Printed: string = Printing.summary "ofTerms" this
 
@@ -121,7 +123,7 @@ module TermTests =
         Solution.logLikelihood solution, solution.Noise
 
     /// Each term's ratio, or None, with what there is to say of it.
-    let private ratios (watch: Watch) (fit: Fit) (terms: Tested list) : (float option * string option) list =
+    let private ratios (watch: Watch) (fit: Fit) (terms: Tested list) : (float option * Message option) list =
         let models = terms |> List.map pair |> List.collect (fun (a, b) -> [ a; b ]) |> List.distinct |> Array.ofList
         let counter, threads = ProgressCounter(watch, models.Length), fit.Model.Threads
 
@@ -135,9 +137,10 @@ module TermTests =
 
         let cause =
             if fit.Solution.IsPenalized then
-                "The penalized estimator allows that; use maximum likelihood (--estimator ml) for this test."
+                Message.format
+                    $"The penalized estimator allows that; use maximum likelihood ({Setting.MaximumLikelihood}) for this test."
             else
-                "The larger fit is only a local maximum."
+                Message.plain "The larger fit is only a local maximum."
 
         [ for term in terms do
               let larger, smaller = pair term
@@ -145,11 +148,13 @@ module TermTests =
 
               match found[larger], found[smaller] with
               | Error problem, _
-              | _, Error problem -> None, Some $"There is no likelihood ratio for {name}. {problem.Message}"
+              | _, Error problem -> None, Some($"There is no likelihood ratio for {name}. " + Problems.message problem)
               | Ok(upper, noise), Ok(lower, _) when 2.0 * (upper - lower) < -1e-6 - 20.0 * noise ->
                   Some 0.0,
-                  Some
-                      $"The log-likelihood is higher without {name}, by {Words.number (lower - upper)}, so its ratio is shown as 0. {cause}"
+                  Some(
+                      $"The log-likelihood is higher without {name}, by {Words.number (lower - upper)}, so its ratio is shown as 0. "
+                      + cause
+                  )
               | Ok(upper, _), Ok(lower, _) -> Some(max 0.0 (2.0 * (upper - lower))), None ]
 
     let private ofSmooth (smooth: Smooth) : TermTest =
@@ -161,13 +166,13 @@ module TermTests =
           LikelihoodRatio = None
           LikelihoodRatioP = None }
 
-    let private waldNotes (fit: Fit) (terms: (Tested * TermTest) list) : string list =
+    let private waldNotes (fit: Fit) (terms: (Tested * TermTest) list) : Message list =
         let lacking =
             [ for _, test in terms do
                   if test.Wald.IsNone then $"{test.Part} {test.Term}" ]
 
         [ if terms.IsEmpty && fit.Smooths.IsEmpty then
-              "The model has no fixed terms to test, beyond its intercepts."
+              Message.plain "The model has no fixed terms to test, beyond its intercepts."
           for term, test in terms do
               let design = fit.Designs[term.Predictor]
 
@@ -177,21 +182,27 @@ module TermTests =
                   | _ -> false
 
               if not design.HasIntercept && keepsAllLevels () then
-                  $"The {test.Part} part has no intercept, so the test of '{test.Term}' is that every level is 0 on the link's scale, and not that they are equal."
+                  Message.plain
+                      $"The {test.Part} part has no intercept, so the test of '{test.Term}' is that every level is 0 on the link's scale, and not that they are equal."
           if not lacking.IsEmpty then
-              $"There is no Wald test of {Words.quoted lacking}, since the covariance is singular there or lacks a coefficient."
+              Message.plain
+                  $"There is no Wald test of {Words.quoted lacking}, since the covariance is singular there or lacks a coefficient."
               + (if fit.Model.Covariance.IsClustered then
                      " A clustered covariance can test no more coefficients than it has clusters, less one, and those of the terms that contain a term count too."
                  else
                      "")
           if terms |> List.exists (fun (_, test) -> test.Part = "dispersion") && fit.HasDoubtfulLambda then
-              "The data say little about λ, or put it at an end of its range, so the Wald tests of the dispersion are unreliable. Use the likelihood ratios."
+              Message.plain
+                  "The data say little about λ, or put it at an end of its range, so the Wald tests of the dispersion are unreliable. Use the likelihood ratios."
           if fit.State.Law.Curve.IsSome then
-              "A curve's terms are those of its parameters' formulas (--parameter). Wald's tests depend on how the curve is written, so prefer the likelihood ratios."
+              Message.format
+                  $"A curve's terms are those of its parameters' formulas ({Setting.Parameter}). Wald's tests depend on how the curve is written, so prefer the likelihood ratios."
           if not fit.Smooths.IsEmpty then
-              "A smooth has the summary's approximate test that it is 0 everywhere, and no likelihood ratio, whose distribution is not χ²."
+              Message.plain
+                  "A smooth has the summary's approximate test that it is 0 everywhere, and no likelihood ratio, whose distribution is not χ²."
           if not fit.Random.IsEmpty then
-              "Random terms are kept in every test. To test one, fit the model without it and compare the two (plreg test), which allows for a variance's boundary." ]
+              Message.format
+                  $"Random terms are kept in every test. To test one, fit the model without it and compare the two ({Setting.NestedTest}), which allows for a variance's boundary." ]
 
     let private ratioNotes (fit: Fit) (terms: Tested list) : string list =
         [ if terms |> List.exists (fun term -> isIntegratedOut fit term.Predictor) then
@@ -214,7 +225,7 @@ module TermTests =
             |> Option.map (fun watch -> ratios watch fit terms)
             |> Option.defaultValue [ for _ in terms -> None, None ]
 
-        let test (term: Tested) (ratio: float option, _: string option) : TermTest =
+        let test (term: Tested) (ratio: float option, _: Message option) : TermTest =
             let degrees, (larger, smaller) = all[term.Predictor].Terms[term.Own].Names.Length, pair term
             let wald = (distance smaller, distance larger) ||> Option.map2 (fun both theirs -> max 0.0 (both - theirs))
 
@@ -231,9 +242,9 @@ module TermTests =
 
         TermTable(
             List.zip (List.map _.Predictor terms) tests @ smooths |> List.sortBy fst |> List.map snd,
-            List.choose snd found
-            @ waldNotes fit (List.zip terms tests)
-            @ (if watch.IsSome then ratioNotes fit terms else [])
+            Notes.ofKind NoteKind.Omission (List.choose snd found)
+            @ Notes.ofKind NoteKind.Interpretation (waldNotes fit (List.zip terms tests))
+            @ Notes.ofKind NoteKind.Interpretation (if watch.IsSome then ratioNotes fit terms else [])
         )
 
     /// Wald and likelihood-ratio tests. Each term takes one or two refits, which hold ζ and estimate λ as the fit did.

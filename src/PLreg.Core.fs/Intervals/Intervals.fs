@@ -102,7 +102,7 @@ module Intervals =
     let internal printed (level: float) (model: FittedModel) : ParameterIntervals =
         let coefficients = confidence level model |> Problem.orRaise
         let random = model.Random |> List.map (fun parameter -> parameter.Interval level)
-        ParameterIntervals(model, IntervalMethod.Wald, level, coefficients @ random, model.Warnings)
+        ParameterIntervals(model, IntervalMethod.Wald, level, coefficients @ random, model.Notes)
 
     let internal byMethod
         (method: IntervalMethod)
@@ -187,7 +187,8 @@ module Intervals =
             if lone.Length > 2 then
                 Refuse.because
                     ProblemKind.Unavailable
-                    $"{Words.quoted lone} each rest on one cluster, and most draws of clusters would lack one of them. Leave that factor out, or use --resampling parametric."
+                    (Message.format
+                        $"""{Words.quoted lone} each rest on one cluster, and most draws of clusters would lack one of them. Leave that factor out, or use {Remedy(Setting.Resampling, "Parametric")}.""")
 
             let clusters = Array.init fit.RowsUsed id |> Array.groupBy (Array.get ids) |> Array.map snd
             fun seed -> Sample.select (Array.concat (choose clusters seed)) fit.Prepared.Sample
@@ -201,27 +202,32 @@ module Intervals =
         (level: float)
         (bootstrap: Bootstrap)
         (fit: Fit)
-        : string list =
-        [ yield! Replicates.tooFew "bootstrap's interval" level (bootstrap.Replicates - bootstrap.Failed)
+        : Message list =
+        [ yield!
+              Replicates.tooFew "bootstrap's interval" level (bootstrap.Replicates - bootstrap.Failed)
+              |> List.map Message.plain
           if 10 * bootstrap.Failed > bootstrap.Replicates then
               $"{bootstrap.Failed} of the {bootstrap.Replicates} replicates failed, and the intervals come from the others alone. "
               + (if resampling = Resampling.Parametric then
-                     "Their fits found no maximum, so the model may be too rich for the data."
+                     Message.plain "Their fits found no maximum, so the model may be too rich for the data."
                  else
-                     "A draw that misses a rare level cannot be fitted: merge such levels, or use --resampling parametric.")
+                     (Message.format
+                         $"""A draw that misses a rare level cannot be fitted: merge such levels, or use {Remedy(Setting.Resampling, "Parametric")}."""))
           if resampling = Resampling.Parametric then
-              yield! Cautions.ignoresCovariance "The parametric bootstrap" fit.Model
+              yield! Cautions.ignoresCovariance "The parametric bootstrap" fit.Model |> List.map Message.plain
 
               if fit.Smooths |> List.exists (fun smooth -> not smooth.Covariates.IsEmpty) then
-                  "Each replicate is drawn around the fitted smooths, and chooses their smoothness again."
+                  Message.plain "Each replicate is drawn around the fitted smooths, and chooses their smoothness again."
           for found in bootstrap.Intervals |> List.filter (fun found -> found.Coefficient.Part = Part.Cutpoint("").Name) do
               if found.StandardError > 3.0 * defaultArg found.Coefficient.StandardError infinity then
-                  $"Some replicates have no response on the bound of the cutpoint '{found.Coefficient.Term}', which is infinite in those. Its error means nothing, and a far end of its interval stands for infinity."
+                  Message.plain
+                      $"Some replicates have no response on the bound of the cutpoint '{found.Coefficient.Term}', which is infinite in those. Its error means nothing, and a far end of its interval stands for infinity."
           if fit.HasDoubtfulLambda then
-              "The data say little about λ, or put it at an end of its range, so the bootstrap's intervals for λ and the dispersion may be too narrow." ]
+              Message.plain
+                  "The data say little about λ, or put it at an end of its range, so the bootstrap's intervals for λ and the dispersion may be too narrow." ]
 
     /// What a reader of the random effects' bootstrap intervals should know.
-    let internal randomNotes (intervals: RandomBootstrapInterval list) : string list =
+    let internal randomNotes (intervals: RandomBootstrapInterval list) : Message list =
         [ for found in intervals do
               let parameter = found.Parameter
 
@@ -229,10 +235,11 @@ module Intervals =
                   $"""{parameter.Kind} of {String.concat " and " parameter.Terms} by {parameter.Group} in the {parameter.Part} part"""
 
               if found.Undefined > 0 then
-                  $"The {name} does not exist in {found.Undefined} of the replicates, where a variance is 0. Its interval comes from the others."
+                  Message.plain
+                      $"The {name} does not exist in {found.Undefined} of the replicates, where a variance is 0. Its interval comes from the others."
 
               if parameter.StandardError.IsNone && not (System.Double.IsNaN parameter.Estimate) then
-                  $"The {name} is on its boundary, where a bootstrap's interval may be too narrow." ]
+                  Message.plain $"The {name} is on its boundary, where a bootstrap's interval may be too narrow." ]
 
     /// A refit's coefficients, and then its random effects' parameters.
     let private refitted (fit: Fit) (solution: Solution) : float[] =

@@ -16,7 +16,7 @@ type IntervalMethod =
 [<Sealed; StructuredFormatDisplay("{Printed}")>]
 type ParameterIntervals
     internal
-    (model: FittedModel, method: IntervalMethod, level: float, intervals: Interval option list, warnings: string list) =
+    (model: FittedModel, method: IntervalMethod, level: float, intervals: Interval option list, warnings: Note list) =
     let coefficients, random = List.splitAt model.Coefficients.Length intervals
 
     /// The model whose parameters they are.
@@ -35,7 +35,9 @@ type ParameterIntervals
     member _.Random: Interval option list = random
 
     /// The fit's warnings as they apply to these intervals, and what else a reader should know of them.
-    member _.Warnings: string list = warnings
+    member _.Warnings: string list = Notes.texts warnings
+
+    member internal _.Noted: Note list = warnings
 
     member internal this.Printed: string = Printing.summary "textWith" this
 
@@ -47,12 +49,15 @@ module internal IntervalNotes =
     /// More replicates at an end than this would only fill the memory.
     let private mostReplicates = 100_000
 
+    let private byProfile = Remedy(Setting.Intervals, "Profile")
+
     let requireCalibration (replicates: int option) (fit: Fit) : unit =
         if fit.Model.Covariance <> Covariance.Observed then
             Refuse.because
                 ProblemKind.Unavailable
                 ("Calibrated intervals simulate from the model, so they cannot allow for a robust or clustered covariance. "
-                 + "Use --intervals profile or --bootstrap, which do; or give the clusters a random effect.")
+                 + Message.format
+                     $"Use {byProfile} or {Setting.Bootstrap}, which do; or give the clusters a random effect.")
 
         for count in Option.toList replicates do
             if count < Calibration.fewest || count > mostReplicates then
@@ -62,12 +67,13 @@ module internal IntervalNotes =
         if (Coarsening.like fit.Model fit.Prepared.Sample).IsNone then
             Refuse.because
                 ProblemKind.Unavailable
-                "The responses' intervals overlap, so they do not show how a simulated response would have been recorded. Use --intervals profile."
+                (Message.format
+                    $"The responses' intervals overlap, so they do not show how a simulated response would have been recorded. Use {byProfile}.")
 
         Law.continuous fit.State.Law |> ignore
         Replicates.copies fit |> ignore
 
-    let warnings (method: IntervalMethod) (found: LikelihoodIntervals.Found) (fit: Fit) : string list =
+    let warnings (method: IntervalMethod) (found: LikelihoodIntervals.Found) (fit: Fit) : Note list =
         let names =
             [| for coefficient in fit.Coefficients -> $"{coefficient.Part} {coefficient.Term}"
                for parameter in fit.Random -> $"{parameter.Part} {parameter.Label}" |]
@@ -88,17 +94,33 @@ module internal IntervalNotes =
         let bootstraps = List.concat found.Bootstraps |> List.filter _.Critical.IsSome
         let drawn, failed = bootstraps |> List.sumBy _.Drawn, bootstraps |> List.sumBy _.Failed
 
-        [ yield! fit.State.Warnings |> List.map (Cautions.forProfiles (method = IntervalMethod.Calibrated))
-          if fit.HasDoubtfulLambda then
-              "The data say little about λ, and σ's scale depends on it. The dispersion's intervals allow for that, but its errors and p-values do not."
-          if unbounded.Length > 0 then
-              $"The likelihood levels off without rejecting any value, so the data do not bound {Words.quoted unbounded} on one side or both."
-          if lost.Length > 0 then
-              $"There is no interval for {Words.quoted lost}: the likelihood had no maximum somewhere along the profile. Use fewer terms, or --bootstrap."
-          if uncalibrated.Length > 0 then
-              $"Most replicates for {Words.quoted uncalibrated} had no maximum, so those are plain profile intervals on one side or both."
-          if 10 * failed > drawn then
-              $"{failed} of the {drawn} replicates had no maximum, and the calibration comes from the others alone. The model may be too rich for the data."
-          if fit.Model.Restricted && method = IntervalMethod.Profile then
-              $"The restricted likelihood has no profile in the {fit.State.Parts[0].Part.Name} part's coefficients, so theirs are the full likelihood's, "
-              + "and lack REML's allowance for a small sample. --intervals calibrated makes up for that." ]
+        let applied (warning: Message) =
+            let profiled = Message.within Context.LikelihoodIntervals warning
+
+            if method = IntervalMethod.Calibrated then
+                Message.within Context.CalibratedIntervals profiled
+            else
+                profiled
+
+        Notes.map applied fit.State.Warnings
+        @ Notes.ofKind
+            NoteKind.Uncertainty
+            [ if fit.HasDoubtfulLambda then
+                  Message.plain
+                      "The data say little about λ, and σ's scale depends on it. The dispersion's intervals allow for that, but its errors and p-values do not."
+              if unbounded.Length > 0 then
+                  Message.plain
+                      $"The likelihood levels off without rejecting any value, so the data do not bound {Words.quoted unbounded} on one side or both."
+              if lost.Length > 0 then
+                  Message.format
+                      $"There is no interval for {Words.quoted lost}: the likelihood had no maximum somewhere along the profile. Use fewer terms, or {Setting.Bootstrap}."
+              if uncalibrated.Length > 0 then
+                  Message.plain
+                      $"Most replicates for {Words.quoted uncalibrated} had no maximum, so those are plain profile intervals on one side or both."
+              if 10 * failed > drawn then
+                  Message.plain
+                      $"{failed} of the {drawn} replicates had no maximum, and the calibration comes from the others alone. The model may be too rich for the data."
+              if fit.Model.Restricted && method = IntervalMethod.Profile then
+                  $"The restricted likelihood has no profile in the {fit.State.Parts[0].Part.Name} part's coefficients, so theirs are the full likelihood's, "
+                  + Message.format
+                      $"""and lack REML's allowance for a small sample. {Remedy(Setting.Intervals, "Calibrated")} makes up for that.""" ]

@@ -140,9 +140,9 @@ module Each =
                 (fun level -> outcomes.Of(levels[level], fun () -> fit level))
             |> Outcomes.collect
                 model.Threads
-                [ yield! selection.Notes
+                [ yield! List.map Message.plain selection.Notes
                   if nameless.Count > 0 then
-                      $"'{name}' is missing in {Words.rows (nameless.ToArray())}, which no fit uses." ])
+                      Message.plain $"'{name}' is missing in {Words.rows (nameless.ToArray())}, which no fit uses." ])
 
     /// Whether some rows of the design are the design of those rows, as long as no level goes: it has learned nothing else.
     let private isPlain (shared: Prepared) : bool =
@@ -221,20 +221,18 @@ module Each =
         try
             fit ()
         with :? RefusalException as refusal ->
-            let message =
-                refusal.Message
-                    .Replace($"response '{response}'", "response")
-                    .Replace($"'{response}'", "the response")
-                    .Replace($"{response} ~", "~")
+            let message = Message.within (Context.UnnamedResponse response) (Problems.message refusal.Problem)
 
             let codes, names = if refusal.Problem.Rows.IsEmpty then [||], [||] else Samples.coded identifiers
             let samples = [ for row in refusal.Problem.Rows -> names[codes[row - 1]] ]
             let subject = if samples.Length = 1 then "The sample is" else "The samples are"
-            let stop = if message.EndsWith '.' || message.EndsWith '?' then "" else "."
 
             Refuse.because
                 refusal.Problem.Kind
-                (if samples.IsEmpty then message else $"{message}{stop} {subject} {Words.quoted samples}.")
+                (if samples.IsEmpty then
+                     message
+                 else
+                     Message.withStop message + $" {subject} {Words.quoted samples}.")
 
     /// The shared design has every reference level that was asked for, so a response that lacks one lost it to missing
     /// values. The first level then takes its place, as it does for any other reference.
@@ -332,7 +330,7 @@ module Each =
                 found
                 |> Outcomes.collect
                     model.Threads
-                    [ yield! naming @ shared.Notes
+                    [ yield! List.map Message.plain naming @ shared.Notes
                       if shared.Missing > 0 then
-                          $"Samples left out for missing covariates: {shared.Missing}."
-                      yield! Outcomes.ambiguousNames found ])
+                          Message.plain $"Samples left out for missing covariates: {shared.Missing}."
+                      yield! List.map Message.plain (Outcomes.ambiguousNames found) ])

@@ -41,7 +41,7 @@ type internal Outcome =
         Name: string
         Estimates: TermEstimate[]
         Observations: float
-        Note: string
+        Note: Message
         /// Each factor with its reference level.
         References: (string * string) list
         Failure: ProblemKind option
@@ -49,7 +49,7 @@ type internal Outcome =
 
 module internal Outcome =
     /// A line for each estimate of these fits, and then their notes.
-    let lines (outcomes: Outcome seq) : string list =
+    let lines (wording: Remedy -> string) (outcomes: Outcome seq) : string list =
         let p (value: float) = if Double.IsNaN value then "" else Layout.pValue value
 
         let rows =
@@ -67,7 +67,8 @@ module internal Outcome =
 
         [ yield! Layout.table 3 ([| "Name"; "Part"; "Term"; "Estimate"; "Std. error"; "p-value"; "q-value" |] :: rows)
           for outcome in outcomes do
-              if outcome.Note <> "" then Layout.note $"{outcome.Name}: {outcome.Note}" ]
+              if outcome.Note <> Message.empty then
+                  Layout.note $"{outcome.Name}: {outcome.Note.Worded wording}" ]
 
 /// One among many fits.
 [<Sealed; StructuredFormatDisplay("{Printed}")>]
@@ -85,31 +86,38 @@ type NamedFit internal (outcome: Outcome) =
     member _.Converged: bool = outcome.Failure.IsNone
 
     /// Why the fit failed, or else the first sentence of each of its warnings. It may be empty.
-    member _.Note: string = outcome.Note
+    member _.Note: string = string outcome.Note
 
     member internal _.Outcome: Outcome = outcome
     member internal this.Printed: string = this.ToString()
 
     /// The estimates and the note, as text.
-    override _.ToString() : string = String.concat "\n" (Outcome.lines [ outcome ])
+    override this.ToString() : string = this.Text Remedy.text
+
+    member internal _.Text(wording: Remedy -> string) : string = String.concat "\n" (Outcome.lines wording [ outcome ])
 
 /// One model, fitted many times.
 [<Sealed; StructuredFormatDisplay("{Printed}")>]
-type ManyFits internal (fits: NamedFit[], notes: string list) =
+type ManyFits internal (fits: NamedFit[], notes: Note list) =
     /// The fits, in the order of the input.
     member _.Fits: IReadOnlyList<NamedFit> = Array.AsReadOnly fits
 
     /// What a reader of all the results should know.
-    member _.Notes: string list = notes
+    member _.Notes: string list = Notes.texts notes
+
+    member internal _.Noted: Note list = notes
 
     member internal this.Printed: string = this.ToString()
 
     /// The first fits' estimates and the notes, as text.
-    override _.ToString() : string =
+    override this.ToString() : string = this.Text Remedy.text
+
+    member internal _.Text(wording: Remedy -> string) : string =
         let shown = fits |> Array.truncate 5 |> Array.map _.Outcome
 
         [ Words.count fits.Length "fit"
           + (if shown.Length < fits.Length then $", of which the first {shown.Length}:" else ":")
-          yield! Outcome.lines shown
-          yield! List.map Layout.note notes ]
+          yield! Outcome.lines wording shown
+          for note in notes do
+              Layout.note (note.Message.Worded wording) ]
         |> String.concat "\n"

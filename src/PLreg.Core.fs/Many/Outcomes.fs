@@ -12,7 +12,7 @@ type internal Pool<'T when 'T: equality>() =
 /// Reduces fits to outcomes, on any thread.
 [<Sealed>]
 type internal Outcomes() =
-    let labels, notes, references = Pool<string * string>(), Pool<string>(), Pool<(string * string) list>()
+    let labels, notes, references = Pool<string * string>(), Pool<Message>(), Pool<(string * string) list>()
 
     /// Most fits have the terms and the levels of the one before, which is quicker to check than the pools.
     let mutable latest: TermEstimate[] * Map<string, Learned> * (string * string) list = [||], Map.empty, []
@@ -50,12 +50,7 @@ type internal Outcomes() =
                   | Levels levels -> label, levels[0]
                   | _ -> () ]
 
-    let firstSentence (text: string) =
-        match text.IndexOf(". ", StringComparison.Ordinal) with
-        | -1 -> text
-        | stop -> text.Substring(0, stop + 1)
-
-    let failed (name: string) (kind: ProblemKind) (reason: string) =
+    let failed (name: string) (kind: ProblemKind) (reason: Message) =
         { Name = name
           Estimates = [||]
           Observations = nan
@@ -66,7 +61,7 @@ type internal Outcomes() =
     // The state's warnings lack the one on λ's interval, which would take longer than the fit.
     let reduce (name: string) (fit: Fit, own: string list) =
         // It refuses a fit that did not converge.
-        let solution = fit.Solution
+        ignore fit.Solution
 
         let chosen = if fit.ZetaChoice.IsSome then [ $"ζ = {Words.number fit.Zeta.Value} was chosen." ] else []
 
@@ -79,17 +74,17 @@ type internal Outcomes() =
 
         // Those on what ignores a robust covariance concern results that are not kept, and would mark every fit.
         let warnings =
-            match Cautions.ofCovariance fit.Model solution with
-            | [] -> fit.State.Warnings
-            | idle -> List.except idle fit.State.Warnings
+            [ for note in fit.State.Warnings do
+                  if note.Kind <> NoteKind.CovarianceIgnored then
+                      Message.firstSentence note.Message ]
 
         { Name = name
           Estimates = estimates
           Observations = fit.Observations
           Note =
-            match chosen @ own @ List.map firstSentence warnings with
-            | [] -> ""
-            | sentences -> notes.Share(String.concat " " sentences)
+            match List.map Message.plain (chosen @ own) @ warnings with
+            | [] -> Message.empty
+            | sentences -> notes.Share(Message.concat " " sentences)
           References = references
           Failure = None }
 
@@ -98,12 +93,13 @@ type internal Outcomes() =
         try
             reduce name (fit ())
         with
-        | :? RefusalException as refusal -> failed name refusal.Problem.Kind refusal.Message
+        | :? RefusalException as refusal -> failed name refusal.Problem.Kind (Problems.message refusal.Problem)
         | error when not (error :? OperationCanceledException || error :? OutOfMemoryException) ->
             failed
                 name
                 ProblemKind.NotConverged
-                $"An internal error ({error.GetType().Name}: {error.Message}). Please report it with these data."
+                (Message.plain
+                    $"An internal error ({error.GetType().Name}: {error.Message}). Please report it with these data.")
 
 module internal Outcomes =
     /// Benjamini and Hochberg's step-up adjustment.
@@ -173,9 +169,10 @@ module internal Outcomes =
             | unusual ->
                 let notes =
                     [ for factor, level in unusual ->
-                          $"The reference level of '{factor}' is '{level}' here, and not '{usual[factor]}'." ]
+                          Message.plain
+                              $"The reference level of '{factor}' is '{level}' here, and not '{usual[factor]}'." ]
 
-                { outcome with Note = (String.concat " " (notes @ [ outcome.Note ])).TrimEnd() })
+                { outcome with Note = Message.concat " " (notes @ List.except [ Message.empty ] [ outcome.Note ]) })
 
     /// Notes on names that do not tell the fits apart.
     let ambiguousNames (outcomes: Outcome[]) : string list =
@@ -194,7 +191,7 @@ module internal Outcomes =
               $"Several responses are named {Words.quoted repeated}. Each has a fit of its own, in the matrix's order." ]
 
     /// A fault of the model itself, which every fit shares, is an error of the whole.
-    let collect (threads: int) (notes: string list) (outcomes: Outcome[]) : ManyFits =
+    let collect (threads: int) (notes: Message list) (outcomes: Outcome[]) : ManyFits =
         let failures = outcomes |> Array.filter _.Failure.IsSome
 
         match outcomes[0].Failure with
@@ -206,7 +203,10 @@ module internal Outcomes =
 
         ManyFits(
             Array.map NamedFit (withReferenceNotes outcomes),
-            [ yield! notes
-              if failures.Length > 0 then
-                  $"{failures.Length} of the {outcomes.Length} fits failed. The first is '{failures[0].Name}': {failures[0].Note}" ]
+            Notes.ofKind NoteKind.Data notes
+            @ Notes.ofKind
+                NoteKind.Omission
+                [ if failures.Length > 0 then
+                      $"{failures.Length} of the {outcomes.Length} fits failed. The first is '{failures[0].Name}': "
+                      + failures[0].Note ]
         )

@@ -115,13 +115,19 @@ module internal Samples =
         elif unknown.Length + absent.Length + nameless.Length > 0 then
             let lacking = absent |> Array.map (fun row -> names[codes[row - 1]])
 
-            [ $"The matrix's samples do not match the table's, in {subject}."
-              if unknown.Length > 0 then
-                  $"Only the matrix has {shown unknown}.{suggestion unknown[0] lacking}"
-              if absent.Length > 0 then $"Only the table has {shown lacking}."
-              if nameless.Length > 0 then $"The table has no name in {Words.rows nameless}."
-              "Name them alike; rows that the matrix lacks can be left out (--subset, --drop)." ]
-            |> String.concat " "
-            |> refuse (Array.sort (Array.append absent nameless))
+            let faults =
+                [ $"The matrix's samples do not match the table's, in {subject}."
+                  if unknown.Length > 0 then
+                      $"Only the matrix has {shown unknown}.{suggestion unknown[0] lacking}"
+                  if absent.Length > 0 then $"Only the table has {shown lacking}."
+                  if nameless.Length > 0 then $"The table has no name in {Words.rows nameless}." ]
+                |> String.concat " "
+
+            Refuse.at
+                ProblemKind.BadValues
+                [ column.Name ]
+                (Array.sort (Array.append absent nameless))
+                (Message.format
+                    $"{faults} Name them alike; rows that the matrix lacks can be left out ({Setting.Subset}, {Setting.WithoutRows}).")
         else
             places

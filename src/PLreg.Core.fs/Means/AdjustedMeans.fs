@@ -53,13 +53,8 @@ type Contrast =
 [<Sealed; StructuredFormatDisplay("{Printed}")>]
 type AdjustedMeans
     internal
-    (
-        request: MeansRequest,
-        quantity: string,
-        means: AdjustedMean list,
-        contrasts: Lazy<Contrast list>,
-        notes: string list
-    ) =
+    (request: MeansRequest, quantity: string, means: AdjustedMean list, contrasts: Lazy<Contrast list>, notes: Note list)
+    =
     /// The part of the formula, named as a coefficient's is.
     member _.Part: string = request.OfPart.Value
 
@@ -85,7 +80,9 @@ type AdjustedMeans
     member _.Contrasts: Contrast list = contrasts.Value
 
     /// What was averaged over or held, and what else a reader should know.
-    member _.Notes: string list = notes
+    member _.Notes: string list = Notes.texts notes
+
+    member internal _.Noted: Note list = notes
 
     member internal this.Printed: string = Printing.summary "ofMeans" this
 

@@ -47,21 +47,26 @@ module Means =
         let remedy =
             match MeansTargets.all fit.State |> List.tryFind (_.Variables >> reads) with
             | _ when target.Variables |> List.exists (fun made -> made <> Name name && isLabel made) ->
-                " It takes its value from the columns that it is made of. Name those, or make it a column of its own."
-            | _ when reads target.Variables -> $" It is part of a factor there, one of {Words.quoted names}."
-            | Some other -> $" It is in the {other.Name} part; ask for that (--part {other.Name})."
+                Message.plain
+                    " It takes its value from the columns that it is made of. Name those, or make it a column of its own."
+            | _ when reads target.Variables ->
+                Message.plain $" It is part of a factor there, one of {Words.quoted names}."
+            | Some other ->
+                Message.format
+                    $" It is in the {other.Name} part; ask for that ({Remedy(Setting.MeansPart, other.Name)})."
             | None when
                 fit.State.Schema.Parts |> List.exists (fun terms -> reads (Terms.covariates terms @ Terms.groups terms))
                 ->
-                " It is only in random terms, whose effects are listed by group (plreg groups)."
-            | None when names.Length = 0 -> " That part has none."
-            | None -> $"{Lookup.suggestion name names} That part has {Words.quoted names}."
+                Message.format
+                    $" It is only in random terms, whose effects are listed by group ({Setting.GroupEffects})."
+            | None when names.Length = 0 -> Message.plain " That part has none."
+            | None -> Message.plain $"{Lookup.suggestion name names} That part has {Words.quoted names}."
 
         Refuse.at
             ProblemKind.UnknownColumn
             [ name ]
             []
-            $"'{name}' is not a factor or a covariate of the {target.Name} part's fixed terms.{remedy}"
+            ($"'{name}' is not a factor or a covariate of the {target.Name} part's fixed terms." + remedy)
 
     /// The axes that are compared, and then those of `Within`.
     let private shownAxes (fit: Fit) (target: MeansTarget) (axes: GridAxis[]) (request: MeansRequest) : int[] =
@@ -82,13 +87,16 @@ module Means =
 
         for axis in Design.pick shown axes do
             if axis.Kind.IsMean then
-                Refuse.argument
-                    $"'{axis.Name}' is not a factor, so it needs values to compare: add --at {axis.Name}=A,B."
+                Refuse.argument (
+                    Message.format
+                        $"'{axis.Name}' is not a factor, so it needs values to compare: add {Remedy(Setting.MeansAt, axis.Name, 'A', 'B')}."
+                )
 
         if cells > mostMeans then
             Refuse.because
                 ProblemKind.TooLarge
-                $"That makes {cells} means, past the limit of {mostMeans}. Choose some levels (--at)."
+                (Message.format
+                    $"That makes {cells} means, past the limit of {mostMeans}. Choose some levels ({Setting.MeansAt}).")
 
         shown
 
@@ -173,13 +181,17 @@ module Means =
             target.Quantity,
             means,
             lazy (if levels < 2 || pairs > mostContrasts then [] else contrastsOf grid target.IsLogit request levels),
-            [ yield! MeansNotes.ofGrid grid target.IsCurve axes compared shown
-              yield! MeansNotes.ofFollowers fit axes target.Variables
-              yield! MeansNotes.ofModel fit target
-              if means |> List.exists (fun mean -> Double.IsNaN mean.Estimate) then
-                  $"Some estimates are missing, since the link gives no {target.Quantity} there. Stay nearer the data (--at), or use the log link."
-              if pairs > mostContrasts then
-                  $"The {pairs} contrasts are left out, being past the limit of {mostContrasts}. Choose the levels to compare (--at)." ]
+            Notes.ofKind NoteKind.Interpretation (MeansNotes.ofGrid grid target.IsCurve axes compared shown)
+            @ Notes.ofKind NoteKind.Interpretation (MeansNotes.ofFollowers fit axes target.Variables)
+            @ Notes.ofKind NoteKind.Interpretation (MeansNotes.ofModel fit target)
+            @ Notes.ofKind
+                NoteKind.Omission
+                [ if means |> List.exists (fun mean -> Double.IsNaN mean.Estimate) then
+                      Message.format
+                          $"Some estimates are missing, since the link gives no {target.Quantity} there. Stay nearer the data ({Setting.MeansAt}), or use the log link."
+                  if pairs > mostContrasts then
+                      Message.format
+                          $"The {pairs} contrasts are left out, being past the limit of {mostContrasts}. Choose the levels to compare ({Setting.MeansAt})." ]
         )
 
     /// The means and their contrasts, from the fit's own covariance.

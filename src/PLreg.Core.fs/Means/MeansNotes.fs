@@ -1,8 +1,11 @@
 /// What a reader of adjusted means should know.
 module internal PLreg.Core.MeansNotes
 
+let private within (axis: GridAxis) : Remedy = Remedy(Setting.MeansWithin, axis.Name)
+let private atOtherValues (axis: GridAxis) : Remedy = Remedy(Setting.MeansAt, axis.Name, "…")
+
 /// What became of the covariates that are not shown.
-let private ofHidden (hidden: GridAxis list) : string list =
+let private ofHidden (hidden: GridAxis list) : Message list =
     let named (test: GridAxis -> bool) (describe: GridAxis -> string) = hidden |> List.filter test |> List.map describe
 
     let several (axis: GridAxis) = axis.Labels.Length > 1
@@ -16,13 +19,13 @@ let private ofHidden (hidden: GridAxis list) : string list =
             $"""{axis.Name} = {axis.Labels[0]}{if axis.Kind.IsMean then " (its mean)" else ""}""")
 
     [ if not averaged.IsEmpty then
-          $"Averaged equally, on the link's scale, over {Words.some averaged}."
-      if not held.IsEmpty then $"Held at {Words.some held}."
+          Message.plain $"Averaged equally, on the link's scale, over {Words.some averaged}."
+      if not held.IsEmpty then Message.plain $"Held at {Words.some held}."
       for axis in hidden do
           if axis.Kind.IsGiven && several axis then
-              $"For means at each value of '{axis.Name}', and not their average, add --within {axis.Name}." ]
+              Message.format $"For means at each value of '{axis.Name}', and not their average, add {within axis}." ]
 
-let ofGrid (grid: ReferenceGrid) (isCurve: bool) (axes: GridAxis[]) (by: int[]) (shown: int[]) : string list =
+let ofGrid (grid: ReferenceGrid) (isCurve: bool) (axes: GridAxis[]) (by: int[]) (shown: int[]) : Message list =
     let hidden = [ 0 .. axes.Length - 1 ] |> List.except shown
 
     [ yield! ofHidden (hidden |> List.map (Array.get axes))
@@ -32,15 +35,19 @@ let ofGrid (grid: ReferenceGrid) (isCurve: bool) (axes: GridAxis[]) (by: int[]) 
           for other in
               hidden |> List.filter (fun axis -> isCurve || partners.Contains axis) |> List.map (Array.get axes) do
               if isCurve && (other.Labels.Length > 1 || other.Kind.IsMean) then
-                  let values = if other.Kind.IsMean then $"--at {other.Name}=… " else ""
-                  $"In a curve, the differences by '{name}' may depend on '{other.Name}'. To see how, add {values}--within {other.Name}."
+                  let values = if other.Kind.IsMean then Message.format $"{atOtherValues other} " else Message.empty
+
+                  Message.format
+                      $"In a curve, the differences by '{name}' may depend on '{other.Name}'. To see how, add {values}{within other}."
               elif other.Labels.Length > 1 then
-                  $"'{name}' is averaged over its interaction with '{other.Name}', which may hide differences that depend on it. To see them, add --within {other.Name}."
+                  Message.format
+                      $"'{name}' is averaged over its interaction with '{other.Name}', which may hide differences that depend on it. To see them, add {within other}."
               elif other.Kind.IsMean then
-                  $"'{name}' interacts with '{other.Name}', so its differences hold only at that one's mean. For other values, add --at {other.Name}=… --within {other.Name}."
+                  Message.format
+                      $"'{name}' interacts with '{other.Name}', so its differences hold only at that one's mean. For other values, add {atOtherValues other} {within other}."
       for axis in axes do
           if axis.Kind = AxisKind.Given true then
-              $"'{axis.Name}' is held outside the range of the data, so the means extrapolate." ]
+              Message.plain $"'{axis.Name}' is held outside the range of the data, so the means extrapolate." ]
 
 /// A factor such as cut(x, 3) beside x itself cannot vary while x is at its mean.
 let ofFollowers (fit: Fit) (axes: GridAxis[]) (variables: Expression list) : string list =
@@ -63,23 +70,26 @@ let ofFollowers (fit: Fit) (axes: GridAxis[]) (variables: Expression list) : str
               $"'{Expression.label variable}' is not averaged, but has the level that the mean of '{name}' gives it. To average it, make it a column of its own."
           | _ -> () ]
 
-let ofModel (fit: Fit) (target: MeansTarget) : string list =
+let ofModel (fit: Fit) (target: MeansTarget) : Message list =
     let state, first = fit.State, fst target.Predictors.Head
     let latent = target.Predictors |> Seq.collect (fun (predictor, _) -> state.Parts[predictor].Latent)
 
     [ if latent |> Seq.exists (fun found -> not found.Term.Structure.IsPenalized) then
-          "The random effects are at 0, so the means are those of a typical group."
+          Message.plain "The random effects are at 0, so the means are those of a typical group."
       if state.HasMasses && first < state.Law.Predictors.Length then
           "The means describe the responses between the bounds."
           + (match state.Boundaries.Parts with
-             | bound :: _ -> $" The bounds' own probabilities have theirs (--part {bound.Name})."
-             | [] -> " For the whole response, use predictions or effects.")
+             | bound :: _ ->
+                 Message.format $" The bounds' own probabilities have theirs ({Remedy(Setting.MeansPart, bound.Name)})."
+             | [] -> Message.plain " For the whole response, use predictions or effects.")
       match fit.Model.Covariance with
       | Covariance.Clustered name ->
           let clusters = Preparation.clusters fit.Prepared.Frame name
 
           if (Cautions.withinOneCluster fit.Prepared.Sample (Array.get clusters)).Length > 0 then
-              "Some levels lie within one cluster. The errors and tests of their means and contrasts are far too small: do not use those."
+              Message.plain
+                  "Some levels lie within one cluster. The errors and tests of their means and contrasts are far too small: do not use those."
       | _ -> ()
       if first = state.Law.Width && fit.HasDoubtfulLambda then
-          "The data say little about λ, or put it at an end of its range. σ's scale depends on λ, so these intervals are too narrow." ]
+          Message.plain
+              "The data say little about λ, or put it at an end of its range. σ's scale depends on λ, so these intervals are too narrow." ]

@@ -47,7 +47,8 @@ type internal ReferenceGrid(state: FitState, target: MeansTarget, axes: GridAxis
         if rows > mostRows then
             Refuse.because
                 ProblemKind.TooLarge
-                $"The means average over {rows} combinations of values, past the limit of {mostRows}. Choose some levels (--at)."
+                (Message.format
+                    $"The means average over {rows} combinations of values, past the limit of {mostRows}. Choose some levels ({Setting.MeansAt}).")
 
     let firstRows = blocks |> List.scan (fun first (hidden, own) -> first + sizeOf hidden * sizeOf own) 0
     let firstRowOf = Map(Seq.zip blocks firstRows)
@@ -59,7 +60,7 @@ type internal ReferenceGrid(state: FitState, target: MeansTarget, axes: GridAxis
         | None -> 0
 
     /// A factor that is made of several columns, and alone reads them, can be compared in the combinations that occur.
-    let adviceOn (labels: string list) : string =
+    let adviceOn (labels: string list) : Message =
         let variables = List.distinct target.Variables
         let columnsOf (variable: Expression) = set (Expression.names variable)
 
@@ -72,10 +73,8 @@ type internal ReferenceGrid(state: FitState, target: MeansTarget, axes: GridAxis
             List.contains (Expression.label made) labels && (columnsOf made).Count > 1 && standsAlone made)
         |> Option.map Expression.label
         |> function
-            | Some label ->
-                let quote = if label.Contains '"' || label.Contains '`' then "'" else "\""
-                $", or compare the combinations that occur (--by {quote}{label}{quote})"
-            | None -> ""
+            | Some label -> Message.format $", or compare the combinations that occur ({Remedy(Setting.Means, label)})"
+            | None -> Message.empty
 
     let designs =
         let columns =
@@ -92,21 +91,15 @@ type internal ReferenceGrid(state: FitState, target: MeansTarget, axes: GridAxis
         match Refuse.attempt (fun () -> Schema.designs { state.Schema with Parts = parts } frame) with
         | Ok designs -> designs
         | Error problem ->
-            // The rows that it names are the grid's, which the user never sees.
-            let cause =
-                System.Text.RegularExpressions.Regex.Replace(
-                    problem.Message,
-                    @" in rows? \d+(, \d+)*( and \d+ more)?",
-                    ""
-                )
-
-            let advice = if problem.Kind = ProblemKind.UnseenLevel then adviceOn problem.Columns else ""
+            let cause = Message.within Context.MadeUpRows (Problems.message problem)
+            let advice = if problem.Kind = ProblemKind.UnseenLevel then adviceOn problem.Columns else Message.empty
 
             Refuse.at
                 ProblemKind.Unavailable
                 problem.Columns
                 []
-                $"The model does not hold at every combination of values that the means need; choose others (--at){advice}. {cause}"
+                (Message.format
+                    $"The model does not hold at every combination of values that the means need; choose others ({Setting.MeansAt}){advice}. {cause}")
 
     /// Smooths need their penalized coefficients, which follow each part's fixed ones in the joint covariance.
     let covariance, byPart =
@@ -181,7 +174,8 @@ type internal ReferenceGrid(state: FitState, target: MeansTarget, axes: GridAxis
                   if not (System.Double.IsFinite total) then
                       Refuse.because
                           ProblemKind.Unavailable
-                          $"The {target.Name} part is infinite or undefined at some of the values that the means need. Choose others (--at)."
+                          (Message.format
+                              $"The {target.Name} part is infinite or undefined at some of the values that the means need. Choose others ({Setting.MeansAt}).")
 
                   { OnLink = total / float count; Loads = sum.Take() }
 

@@ -10,7 +10,8 @@ module Predict =
     let private groupings (schema: Schema) : string list =
         Schema.covariates schema |> List.except (Schema.covariates (Schema.withoutGroups schema))
 
-    let private withoutGroups = "To predict over the distribution of the groups, add --population."
+    let private withoutGroups =
+        Message.format $"To predict over the distribution of the groups, add {Setting.Population}."
 
     /// The rows for which the model can predict.
     let private frameOf (table: Table) (model: FittedModel) : Lookup.Frame =
@@ -21,11 +22,11 @@ module Predict =
         | Error({ Kind = ProblemKind.UnknownColumn; Columns = [ name ] } as problem) when
             List.contains name (groupings schema)
             ->
-            Refuse.at problem.Kind problem.Columns [] $"{problem.Message} {withoutGroups}"
+            Refuse.at problem.Kind problem.Columns [] (Problems.message problem + " " + withoutGroups)
         | Error problem -> raise (RefusalException problem)
 
     /// Says which columns leave rows without a prediction.
-    let private missingNotes (table: Table) (model: FittedModel) (frame: Lookup.Frame) : string list =
+    let private missingNotes (table: Table) (model: FittedModel) (frame: Lookup.Frame) : Message list =
         let schema, predicted = model.State.Schema, Collections.Generic.HashSet frame.Rows
 
         [ for name in Schema.covariates schema do
@@ -36,7 +37,7 @@ module Predict =
 
               if rows.Length > 0 then
                   $"'{name}' is missing in {Words.rows rows}, so there is no prediction there."
-                  + (if List.contains name (groupings schema) then " " + withoutGroups else "") ]
+                  + (if List.contains name (groupings schema) then " " + withoutGroups else Message.empty) ]
 
     let private each
         (table: Table)
@@ -64,10 +65,10 @@ module Predict =
 
             FittedModel { model.State with Population = true; Schema = Schema.withoutGroups model.State.Schema })
 
-    /// What a reader of the predictions for a table should know, such as that some of its groups are new.
-    let notes (table: Table) (model: FittedModel) : Result<string list, Problem> =
+    let internal messages (table: Table) (model: FittedModel) : Result<Message list, Problem> =
         Refuse.attempt (fun () ->
             let frame = frameOf table model
+            let missing = if frame.Rows.Length < table.RowCount then missingNotes table model frame else []
 
             let terms =
                 if model.State.Population then [||] else Array.concat (Forecast.onFrame model.State frame).Latent
@@ -91,9 +92,13 @@ module Predict =
                   | rows ->
                       $"{term.Own.Label} was not fitted at the time of {Words.rows rows}. "
                       + "Those rows are forecast from the nearest times of their series, with intervals that widen with the distance."
-              yield! Smooths.rangeNotes model.State frame
-              if frame.Rows.Length < table.RowCount then yield! missingNotes table model frame ]
-            |> List.distinct)
+              yield! Smooths.rangeNotes model.State frame ]
+            |> List.map Message.plain
+            |> fun others -> List.distinct (others @ missing))
+
+    /// What a reader of the predictions for a table should know, such as that some of its groups are new.
+    let notes (table: Table) (model: FittedModel) : Result<string list, Problem> =
+        messages table model |> Result.map (List.map string)
 
     /// The quantile with this probability below it. Two of them make a prediction interval.
     let quantile (probability: float) (table: Table) (model: FittedModel) : Result<float[], Problem> =

@@ -42,7 +42,7 @@ module internal Description =
     /// Wald's 95% intervals cover less than about 94% up to this many rows, rows for each parameter, or groups.
     let private fewRows, fewRowsEach, fewGroups = 200.0, 20.0, 20
 
-    let private intervalsFact (method: IntervalMethod) (model: FittedModel) : string =
+    let private intervalsFact (wording: Remedy -> string) (method: IntervalMethod) (model: FittedModel) : string =
         let robust, state = model.Model.Covariance <> Covariance.Observed, model.State
 
         let isSmall =
@@ -51,14 +51,14 @@ module internal Description =
 
         match method with
         | IntervalMethod.Wald when isSmall && model.Converged && state.Law.HasCdf && not robust ->
-            "Wald; in a sample this small, --intervals calibrated covers better"
+            $"""Wald; in a sample this small, {wording (Remedy(Setting.Intervals, "Calibrated"))} covers better"""
         | IntervalMethod.Wald -> "Wald"
         | IntervalMethod.Profile when robust -> "profile likelihood, scaled by the robust errors"
         | IntervalMethod.Profile -> "profile likelihood"
         | IntervalMethod.Calibrated -> "profile likelihood, calibrated by a parametric bootstrap"
 
     /// How the fit and its intervals were made, as labels with their texts.
-    let facts (method: IntervalMethod) (model: FittedModel) : (string * string) list =
+    let facts (wording: Remedy -> string) (method: IntervalMethod) (model: FittedModel) : (string * string) list =
         let specification, (lower, upper) = model.Model, model.Model.Bounds
 
         let likelihood =
@@ -104,7 +104,7 @@ module internal Description =
           | Covariance.Observed -> ()
           | Covariance.Robust -> "Errors", "robust"
           | Covariance.Clustered column -> "Errors", $"robust, clustered by '{column}'"
-          "Intervals", intervalsFact method model ]
+          "Intervals", intervalsFact wording method model ]
 
     /// The fit statistics that exist, as labels with their texts.
     let statistics (model: FittedModel) : (string * string) list =
@@ -195,18 +195,29 @@ module internal Description =
         coefficientTables intervals @ smoothTables intervals.Model @ randomTables intervals
 
     /// The fit's warnings, and what the tables lack at this level.
-    let notes (intervals: ParameterIntervals) : string list =
+    let notes (intervals: ParameterIntervals) : Note list =
         let model = intervals.Model
 
-        [ yield! intervals.Warnings
-          if
-              intervals.Method = IntervalMethod.Wald
-              && model.Converged
-              && model.LambdaIndex |> Option.exists (fun index -> intervals.Coefficients[index].IsNone)
-          then
-              "The saved model does not hold λ's profile interval at this level. Fit the model again to get it."
-          if model.Converged && not (model :? Fit || model.Shapes.IsEmpty) && intervals.Level <> 0.95 then
-              "A saved model holds its shapes' profile intervals at 95% alone." ]
+        intervals.Noted
+        @ Notes.ofKind
+            NoteKind.Omission
+            [ if
+                  intervals.Method = IntervalMethod.Wald
+                  && model.Converged
+                  && model.LambdaIndex |> Option.exists (fun index -> intervals.Coefficients[index].IsNone)
+              then
+                  "The saved model does not hold λ's profile interval at this level. Fit the model again to get it."
+              if model.Converged && not (model :? Fit || model.Shapes.IsEmpty) && intervals.Level <> 0.95 then
+                  "A saved model holds its shapes' profile intervals at 95% alone." ]
+
+    /// The parts and the curve's parameters that have a linear predictor for each row.
+    let linearPredictors (model: FittedModel) : string list =
+        let constants =
+            [ for { Part = part } in model.State.Parts do
+                  if part.IsSkewness || part.IsShape || part.IsCutpoint then part.Name ]
+
+        (model.Coefficients |> List.map _.Part |> List.except constants) @ List.map fst model.Model.Nonlinear
+        |> List.distinct
 
     /// What a reader should know before setting two fits side by side.
     let comparisonNotes (other: FittedModel) (model: FittedModel) : string list =

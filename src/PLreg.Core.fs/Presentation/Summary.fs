@@ -20,13 +20,14 @@ module Summary =
 
             List.ofArray (Layout.table 1 rows) @ tableLines (List.skip alike.Length tables)
 
-    /// The summary of the intervals' model, with those intervals.
-    let textWith (intervals: ParameterIntervals) : string =
+    let internal worded (wording: Remedy -> string) (intervals: ParameterIntervals) : string =
         let model = intervals.Model
 
         [ Description.title model
           yield!
-              Layout.table 2 [ for label, fact in Description.facts intervals.Method model -> [| label + ":"; fact |] ]
+              Layout.table
+                  2
+                  [ for label, fact in Description.facts wording intervals.Method model -> [| label + ":"; fact |] ]
           yield! tableLines (Description.tables intervals)
           ""
           String.Join("   ", [ for label, value in Description.statistics model -> label + " " + value ])
@@ -35,8 +36,11 @@ module Summary =
           else
               "NOT CONVERGED: the numbers above are where the search stopped."
           for note in Description.notes intervals do
-              Layout.note note ]
+              Layout.note (note.Message.Worded wording) ]
         |> String.concat "\n"
+
+    /// The summary of the intervals' model, with those intervals.
+    let textWith (intervals: ParameterIntervals) : string = worded Remedy.text intervals
 
     /// The model, the coefficient tables with 95% intervals (see `Intervals.confidence`), the fit statistics and the warnings.
     let text (model: FittedModel) : string = textWith (Intervals.printed 0.95 model)
@@ -45,7 +49,7 @@ module Summary =
     let textAt (level: float) (model: FittedModel) : Result<string, Problem> =
         Refuse.attempt (fun () -> textWith (Intervals.printed level model))
 
-    let private withNotes (tables: TextTable list) (notes: string list) : string =
+    let internal withNotes (tables: TextTable list) (notes: string list) : string =
         tableLines tables @ [ if not notes.IsEmpty then "" ] @ [ for note in notes -> Layout.note note ]
         |> List.skipWhile String.IsNullOrEmpty
         |> String.concat "\n"

@@ -83,7 +83,7 @@ type internal Snapshot =
         Upsilon: float
         Converged: bool
         Iterations: int
-        Warnings: string[]
+        Warnings: Note[]
     }
 
 module internal Snapshot =

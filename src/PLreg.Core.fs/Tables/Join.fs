@@ -143,7 +143,7 @@ module internal JoinKeys =
 /// Adds one table's columns to another's rows.
 [<RequireQualifiedAccess>]
 module Join =
-    let private inSecond (text: string) : string = "In the second table: " + text
+    let private inSecond (text: Message) : Message = "In the second table: " + text
 
     /// The two columns that a key names. A name may itself hold an equals sign.
     let private columnsOf (first: Table) (second: Table) (key: string) : Column * Column =
@@ -163,7 +163,11 @@ module Join =
                     else
                         ""
 
-                Refuse.at problem.Kind problem.Columns [] $"In the {side} table: {problem.Message}{remedy}"
+                Refuse.at
+                    problem.Kind
+                    problem.Columns
+                    []
+                    (Message.format $"In the {side} table: {Problems.message problem}{remedy}")
 
         find "first" first one, find "second" second other
 
@@ -218,7 +222,7 @@ module Join =
               $"{share keyless} a missing key, such as row {keyless[0] + 1}. The added columns are missing there." ]
 
     /// Some rows of a column under a name, with −1 for a missing cell. A column that has yet to be fetched stays so.
-    let private copy (name: string) (reword: string -> string) (rows: int[]) (column: Column) : Column =
+    let private copy (name: string) (reword: Message -> Message) (rows: int[]) (column: Column) : Column =
         let inline pick (missing: 'T) (values: 'T[]) =
             rows |> Array.map (fun row -> if row < 0 then missing else values[row])
 
@@ -258,7 +262,7 @@ module Join =
                        $"Both of the joined tables have a column '{column.Name}'. "
                        + $"Use '{own column}' for the first's or '{other column}' for the second's, or rename it in one of them."
 
-                   Column(column.Name, Unusable(first.RowCount, reason)) |]
+                   Column(column.Name, Unusable(first.RowCount, Message.plain reason)) |]
 
         let notes =
             [ if clashes.Length > 0 then
@@ -298,12 +302,11 @@ module Join =
             let keyless = other.RowCount - rows.Count
 
             let notes =
-                [ yield! table.Notes
-                  yield! List.map inSecond other.Notes
-                  yield! List.concat readings
+                [ yield! List.concat readings
                   yield! unmatchedNotes first second rows.Values matches
                   if keyless > 0 then
                       $"""The second table has {Words.count keyless "row"} with a missing key, which no row can match."""
                   yield! clashes ]
 
-            Table(columns, table.RowCount, table.Keys, table.RowNames, table.Numbers, notes))
+            let all = table.Noted @ Notes.map inSecond other.Noted @ Notes.ofKind NoteKind.Data notes
+            Table(columns, table.RowCount, table.Keys, table.RowNames, table.Numbers, all))

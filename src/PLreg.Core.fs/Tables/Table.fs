@@ -9,9 +9,9 @@ type internal Cells =
     /// NaN is missing.
     | Numbers of values: float[]
     /// Each code indexes the labels, or is −1 for missing. The doubt says why the column may be numbers in disguise.
-    | Labels of codes: int[] * labels: string[] * doubt: string option
+    | Labels of codes: int[] * labels: string[] * doubt: Message option
     /// A column that is an error only if a model uses it.
-    | Unusable of rows: int * reason: string
+    | Unusable of rows: int * reason: Message
 
 /// A second reading of a column's cells.
 [<NoEquality; NoComparison>]
@@ -37,7 +37,7 @@ type Column private (name: string, cells: Cells, aside: Aside, timeline: Lazy<Ti
 
     /// A column that is fetched when its cells are first needed, so that one that no model uses costs nothing.
     internal new(name: string, rows: int, later: Lazy<Column>) =
-        Column(name, Unusable(rows, ""), NoAside, lazy later.Value.Timeline, Some later)
+        Column(name, Unusable(rows, Message.empty), NoAside, lazy later.Value.Timeline, Some later)
 
     /// The name.
     member _.Name: string = name
@@ -114,13 +114,13 @@ module Column =
                     name,
                     Unusable(
                         cells.Length,
-                        $"Column '{name}' holds {kind} values. Convert them to numbers, text or dates."
+                        Message.plain $"Column '{name}' holds {kind} values. Convert them to numbers, text or dates."
                     )
                 )
 
     let internal ofGathered (cells: Gathered) : Column =
         match cells.Fault, cells.Numbers with
-        | Some reason, _ -> Column(cells.Name, Unusable(cells.Count, reason))
+        | Some reason, _ -> Column(cells.Name, Unusable(cells.Count, Message.plain reason))
         | None, Some values -> Column(cells.Name, Numbers values)
         | None, None -> ofValues cells.Name cells.Others
 
@@ -144,14 +144,8 @@ module Column =
 [<Sealed>]
 type Table
     internal
-    (
-        columns: Column[],
-        rows: int,
-        keys: Array option,
-        rowNames: Column option,
-        numbers: int[] option,
-        notes: string list
-    ) =
+    (columns: Column[], rows: int, keys: Array option, rowNames: Column option, numbers: int[] option, notes: Note list)
+    =
     internal new(columns: Column[], rows: int, keys: Array option, rowNames: Column option, numbers: int[] option) =
         Table(columns, rows, keys, rowNames, numbers, [])
 
@@ -174,11 +168,13 @@ type Table
         let places = selected |> Array.map (fun number -> number - 1)
         Table(columns |> Array.map _.Select(places), selected.Length, None, None, Some selected)
 
-    member internal _.WithNotes(others: string seq) : Table =
+    member internal _.WithNotes(others: Note seq) : Table =
         Table(columns, rows, keys, rowNames, numbers, List.ofSeq others)
 
+    member internal _.Noted: Note list = notes
+
     /// What was assumed or passed over in reading the table from a file, or in joining it with another.
-    member _.Notes: string list = notes
+    member _.Notes: string list = Notes.texts notes
 
     /// The number of rows.
     member _.RowCount: int = rows

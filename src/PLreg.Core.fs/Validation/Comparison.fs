@@ -38,7 +38,9 @@ module Comparison =
 
             let prepared, counter = Preparation.prepare table (snd models[0]), ProgressCounter(watch, models.Length)
 
-            let prepared = { prepared with Notes = prepared.Notes @ Cautions.ofSharedOffset prepared.Schema }
+            let prepared =
+                { prepared with
+                    Notes = prepared.Notes @ List.map Message.plain (Cautions.ofSharedOffset prepared.Schema) }
 
             let fit (candidate: Model) =
                 let fit = Fitting.fit { watch with Progress = None } candidate prepared

@@ -225,7 +225,8 @@ module internal Folds =
                 [ name ]
                 []
                 ($"The groups of '{name}' cannot be held out, since each has a level of a fixed factor to itself. "
-                 + "Make that factor a random effect, or hold out single rows (--hold-out rows).")
+                 + Message.format
+                     $"""Make that factor a random effect, or hold out single rows ({Remedy(Setting.HoldOut, "rows")}).""")
         | _ ->
             Refuse.because
                 ProblemKind.TooFewRows

@@ -106,30 +106,35 @@ type Validation internal (prepared: Prepared, seed: int, split: Split, folds: Re
         | HeldOut.Blocks time -> $"{split.Count} blocks of consecutive times of '{time}'"
 
     /// Notes on the split, which hold for every family.
-    member private _.SplitNotes: string list =
+    member private _.SplitNotes: Message list =
         let kept = Lookup.rowsWhere prepared.Frame (fun row -> split.Folds[row] < 0)
         let known = Folds.known prepared.Sample split
 
         [ if split.HeldOut.IsBlocks then
-              "Each block is predicted from the times on both sides of it, which is easier than a forecast."
+              Message.plain
+                  "Each block is predicted from the times on both sides of it, which is easier than a forecast."
           elif known.Length > 0 then
-              $"Held-out rows are predicted with the effects of {Words.some known} that the other folds give. To hold out another grouping, name it (--hold-out)."
+              Message.format
+                  $"Held-out rows are predicted with the effects of {Words.some known} that the other folds give. To hold out another grouping, name it ({Setting.HoldOut})."
           if kept.Length > 0 then
-              $"""Every fit keeps {Words.rows kept}, and {if kept.Length = 1 then "it is" else "they are"} not scored: no other """
+              Message.plain
+                  $"""Every fit keeps {Words.rows kept}, and {if kept.Length = 1 then "it is" else "they are"} not scored: no other """
               + $"""{if split.HeldOut.IsRows then "row" else "fold"} could stand in for a level of a factor, or for an outcome on or off the bounds."""
           if prepared.Sample.Weights.IsSome then
-              "The scores are weighted means, and a row is held out with all its weight."
+              Message.plain "The scores are weighted means, and a row is held out with all its weight."
           if prepared.Observation = Intervals then
-              "The log score is of each interval's probability, and an interval counts as covered by the share of that which the prediction interval takes."
+              Message.plain
+                  "The log score is of each interval's probability, and an interval counts as covered by the share of that which the prediction interval takes."
           match prepared.Schema.Response with
           | Response.Limits _ ->
-              "The CRPS and the absolute error count only what lies outside each response's interval."
+              Message.plain "The CRPS and the absolute error count only what lies outside each response's interval."
           | _ -> ()
           if prepared.Boundaries <> Inflation.none || prepared.Observation.IsOrdered then
-              "A response on a bound counts as covered by the share of the bound's probability that the interval takes, so a right model still covers 50% and 90%." ]
+              Message.plain
+                  "A response on a bound counts as covered by the share of the bound's probability that the interval takes, so a right model still covers 50% and 90%." ]
 
     /// Why rows that were held out have no score.
-    member internal _.Failures: string list =
+    member internal _.Failures: Message list =
         let failed =
             [ for fold, result in Array.indexed folds do
                   match result with
@@ -140,22 +145,28 @@ type Validation internal (prepared: Prepared, seed: int, split: Split, folds: Re
         let refused = refusals |> List.collect _.Rows |> List.sort |> Array.ofList
 
         [ if not failed.IsEmpty then
-              $"The model could not be fitted without {failed.Length} of the {folds.Length} folds, whose rows are not scored. Fold {fst failed.Head}: {snd failed.Head}"
+              $"The model could not be fitted without {failed.Length} of the {folds.Length} folds, whose rows are not scored. Fold {fst failed.Head}: "
+              + Problems.message (snd failed.Head)
           if not refusals.IsEmpty then
-              $"The other folds could not predict {Words.rows refused}, so the scores leave that out. {refusals.Head}" ]
+              $"The other folds could not predict {Words.rows refused}, so the scores leave that out. "
+              + Problems.message refusals.Head ]
 
     /// What a reader of the scores should know.
-    member this.Notes: string list =
+    member this.Notes: string list = Notes.texts this.Noted
+
+    member internal this.Noted: Note list =
         let impossible = scored |> Array.filter (fun row -> row.LogScore = -infinity) |> Array.map _.Row
 
-        [ yield! this.Failures
-          yield! this.SplitNotes
-          if impossible.Length > 0 then
-              $"The predictions gave no probability to {Words.rows impossible}, so the log score is infinite. Try a family with heavier tails."
-          if not this.Zetas.IsEmpty then
-              $"ζ was chosen again in each fold, and ranged from {Words.number (List.min this.Zetas)} to {Words.number (List.max this.Zetas)}."
-          if this.Crps.IsNone then
-              "The other scores need a distribution function, which this likelihood lacks." ]
+        Notes.ofKind NoteKind.Omission this.Failures
+        @ Notes.ofKind NoteKind.Interpretation this.SplitNotes
+        @ Notes.ofKind
+            NoteKind.Interpretation
+            [ if impossible.Length > 0 then
+                  $"The predictions gave no probability to {Words.rows impossible}, so the log score is infinite. Try a family with heavier tails."
+              if not this.Zetas.IsEmpty then
+                  $"ζ was chosen again in each fold, and ranged from {Words.number (List.min this.Zetas)} to {Words.number (List.max this.Zetas)}."
+              if this.Crps.IsNone then
+                  "The other scores need a distribution function, which this likelihood lacks." ]
 
     member internal this.Table: TextTable =
         let percent (share: float) = if Double.IsNaN share then "" else Layout.decimals 1 (100.0 * share) + "%"
@@ -177,14 +188,16 @@ type Validation internal (prepared: Prepared, seed: int, split: Split, folds: Re
     member internal this.Printed: string = this.ToString()
 
     /// The method, the scores and the notes, as text.
-    override this.ToString() : string =
+    override this.ToString() : string = this.Text Remedy.text
+
+    member internal this.Text(wording: Remedy -> string) : string =
         let table = this.Table
 
         [ $"{table.Caption}: {Layout.printable this.Method}"
           ""
           yield! Layout.table 1 (table.Header :: table.Rows)
-          for note in this.Notes do
-              Layout.note note ]
+          for note in this.Noted do
+              Layout.note (note.Message.Worded wording) ]
         |> String.concat "\n"
 
 /// One family in a comparison by cross-validation.

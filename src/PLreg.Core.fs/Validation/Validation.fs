@@ -71,9 +71,9 @@ module Validation =
             let fold, problem = reasons.Head
 
             let message =
-                $"{reasons.Length} of the {folds.Length} folds could not be fitted or predicted. Use more folds or a simpler model. Fold {fold}: {problem}"
+                $"{reasons.Length} of the {folds.Length} folds could not be fitted or predicted. Use more folds or a simpler model. Fold {fold}: "
 
-            raise (RefusalException { problem with Message = message })
+            Refuse.at problem.Kind problem.Columns problem.Rows (message + Problems.message problem)
 
         Validation(prepared, folding.Seed, split, folds)
 
@@ -107,7 +107,7 @@ module Validation =
             if rowsOf validation = fullest then
                 validation
             else
-                Refuse.because ProblemKind.Unavailable (String.concat " " validation.Failures)
+                Refuse.because ProblemKind.Unavailable (Message.concat " " validation.Failures)
 
         let complete =
             [ for candidate, result in candidates ->

@@ -181,8 +181,8 @@ internal sealed class Body(
             $"Row {index + 1} (line {linesSkipped + row.LineNumberFrom}) has {Core.Words.count(row.ColCount, "cell")}, but the header has {width}. "
                 + (
                     shortRow
-                        ? "Complete or remove the row, or take the cells that short rows lack as missing (--fill-short-rows)."
-                        : "Put quotes around cells that hold the delimiter, or say which delimiter (--delimiter) and which header line (--skip) the file has."
+                        ? Bridge.Say($"Complete or remove the row, or take the cells that short rows lack as missing ({Setting.FillShortRows}).")
+                        : Bridge.Say($"Put quotes around cells that hold the delimiter, or say which delimiter ({Setting.Delimiter}) and which header line ({Setting.Skip}) the file has.")
                 )
         );
     }

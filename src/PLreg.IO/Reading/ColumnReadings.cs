@@ -29,7 +29,7 @@ internal sealed class ColumnReadings
             _ => null,
         };
 
-    public Core.Column Column(string name, Sheet sheet, char? fileMark, bool commaSeen, List<string> notes)
+    public Core.Column Column(string name, Sheet sheet, char? fileMark, bool commaSeen, List<Core.Message> notes)
     {
         var codes = column.Codes.Take(sheet.Rows).Select(code => missing[code] ? -1 : code).ToArray();
         var (values, doubt) = Settle(sheet, fileMark, commaSeen, notes);
@@ -70,7 +70,7 @@ internal sealed class ColumnReadings
     }
 
     /// <summary>Each distinct text's number; or else none, with the reason if the column may be numbers in disguise.</summary>
-    private (double[]? Values, string? Doubt) Settle(Sheet sheet, char? fileMark, bool commaSeen, List<string> notes)
+    private (double[]? Values, Core.Message? Doubt) Settle(Sheet sheet, char? fileMark, bool commaSeen, List<Core.Message> notes)
     {
         var values = byPoint ?? byComma;
         if (values is null)
@@ -87,7 +87,7 @@ internal sealed class ColumnReadings
             {
                 return (
                     null,
-                    $"Column '{column.Name}' is ambiguous: {Quote(differing)} may have a decimal mark or a thousands separator. Say which the decimal mark is (--decimal . or --decimal ,)."
+                    Bridge.Say($"Column '{column.Name}' is ambiguous: {Quote(differing)} may have a decimal mark or a thousands separator. Say which the decimal mark is ({new Remedy(Setting.DecimalMark, '.')} or {new Remedy(Setting.DecimalMark, ',')}).")
                 );
             }
 
@@ -95,7 +95,7 @@ internal sealed class ColumnReadings
             if (fileMark is { } mark && !column.Texts[differing].Contains(mark))
             {
                 notes.Add(
-                    $"In column '{column.Name}', {Quote(differing)} was read as {Core.Words.exact(values[differing])}, since the file's other numbers have '{mark}' as their decimal mark. To overrule that, use --decimal."
+                    Bridge.Say($"In column '{column.Name}', {Quote(differing)} was read as {Core.Words.exact(values[differing])}, since the file's other numbers have '{mark}' as their decimal mark. To overrule that, use {Setting.DecimalMark}.")
                 );
             }
         }
@@ -137,7 +137,7 @@ internal sealed class ColumnReadings
     private string Quote(int text) => $"'{column.Texts[text]}' in row {column.Codes.IndexOf(text) + 1}";
 
     /// <summary>The doubt about a column that is mostly numbers. It holds even if a model leaves the stray rows out.</summary>
-    private string? Strays()
+    private Core.Message? Strays()
     {
         if (!Core.Factors.suspect([.. column.Codes.Where(code => !missing[code])], [.. column.Texts]))
             return null;
@@ -154,11 +154,11 @@ internal sealed class ColumnReadings
     }
 
     /// <summary>The doubt about a column whose cells are all numbers, but not under one decimal mark.</summary>
-    private string MixedMarks()
+    private Core.Message MixedMarks()
     {
         string Against(char mark) => Quote(Find(text => NumberText.Parse(column.Texts[text], mark) is null)!.Value);
         return options.DecimalMark is { } given
-            ? $"Column '{column.Name}' has {Against(given)}, which is no number with '{given}' as the decimal mark. Correct it, or change --decimal."
+            ? Bridge.Say($"Column '{column.Name}' has {Against(given)}, which is no number with '{given}' as the decimal mark. Correct it, or change {Setting.DecimalMark}.")
             : $"Column '{column.Name}' mixes decimal marks: it has {Against(',')} and {Against('.')}. Write them all one way.";
     }
 }

@@ -3,7 +3,7 @@ namespace PLreg.IO;
 /// <summary>Decides what each column is: numbers, dates, text, or text that is in doubt.</summary>
 internal static class ColumnTyping
 {
-    public static Core.Table Interpret(Sheet sheet, ReadOptions options, List<string> notes)
+    public static Core.Table Interpret(Sheet sheet, ReadOptions options, List<Core.Message> notes)
     {
         var named = sheet.Columns.Where(column => column.Name.Length > 0).ToArray();
         if (
@@ -48,7 +48,7 @@ internal static class ColumnTyping
             else if (first)
             {
                 var reason =
-                    $"The header has {counts[name]} columns named '{name}'. Give them distinct names, or have them numbered {name}, {name}.1, … (--rename-duplicates).";
+                    Bridge.Say($"The header has {counts[name]} columns named '{name}'. Give them distinct names, or have them numbered {name}, {name}.1, … ({Setting.RenameDuplicates}).");
                 columns.Add(new(name, Core.Cells.NewUnusable(sheet.Rows, reason)));
             }
         }

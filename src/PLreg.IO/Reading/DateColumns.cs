@@ -5,7 +5,7 @@ namespace PLreg.IO;
 /// <summary>Applies a given order of day and month to a column of dates, or notes what was assumed without one.</summary>
 internal static partial class DateColumns
 {
-    public static Core.Column Settle(Core.Column column, DateOrder? order, List<string> notes)
+    public static Core.Column Settle(Core.Column column, DateOrder? order, List<Core.Message> notes)
     {
         if (column.Cells is not Core.Cells.Labels text || !MayBeDates(text))
             return column;
@@ -30,7 +30,7 @@ internal static partial class DateColumns
                     + (
                         column.Timeline.IsDuration
                             ? "hours and minutes."
-                            : $"{Core.Dates.dateText(days[example])}. To choose another order, use --dates."
+                            : Bridge.Say($"{Core.Dates.dateText(days[example])}. To choose another order, use {Setting.DateOrder}.")
                     )
             );
         }
@@ -58,7 +58,7 @@ internal static partial class DateColumns
         }
 
         var doubt =
-            $"Column '{name}' has '{text.labels[text.codes[row]]}' in row {row + 1}, which is no date in the order given. Correct it, or change --dates.";
+            Bridge.Say($"Column '{name}' has '{text.labels[text.codes[row]]}' in row {row + 1}, which is no date in the order given. Correct it, or change {Setting.DateOrder}.");
         return new(name, Core.Cells.NewLabels(text.codes, text.labels, doubt));
     }
 

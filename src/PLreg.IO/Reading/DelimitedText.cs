@@ -5,7 +5,7 @@ namespace PLreg.IO;
 /// <summary>Splits UTF-8 text into columns.</summary>
 internal static class DelimitedText
 {
-    public static Sheet Read(ArraySegment<byte> text, ReadOptions options, List<string> notes)
+    public static Sheet Read(ArraySegment<byte> text, ReadOptions options, List<Core.Message> notes)
     {
         var (declared, skipped) = (options.Delimiter, options.Skip ?? 0);
         if (Delimiters.Declared(Encoding.UTF8.GetString(text[..LineEnd(text, 0)])) is { } named)

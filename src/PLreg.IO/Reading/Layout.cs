@@ -72,12 +72,12 @@ internal sealed record Layout(int HeaderRow, string[] Names, bool HasRowNames, d
     }
 
     /// <summary>Notes what was assumed about the header, and what stands above it.</summary>
-    public void Note(IReadOnlyList<string[]> rows, ReadOptions options, List<string> notes)
+    public void Note(IReadOnlyList<string[]> rows, ReadOptions options, List<Core.Message> notes)
     {
         if (IsHeadless && !options.NoHeader)
         {
             notes.Add(
-                $"The file has no header, as its first row is like the others, so the columns are {Core.Words.some(Names)}. If it has one, say where (--skip)."
+                Bridge.Say($"The file has no header, as its first row is like the others, so the columns are {Core.Words.some(Names)}. If it has one, say where ({Setting.Skip}).")
             );
         }
 
@@ -92,7 +92,7 @@ internal sealed record Layout(int HeaderRow, string[] Names, bool HasRowNames, d
         if (above.SelectMany(row => row).FirstOrDefault(cell => cell.Length > 0) is { } first)
         {
             notes.Add(
-                $"What stands above the header was passed over, starting with '{first[..Math.Min(first.Length, 60)]}'. To choose the header's line, use --skip."
+                Bridge.Say($"What stands above the header was passed over, starting with '{first[..Math.Min(first.Length, 60)]}'. To choose the header's line, use {Setting.Skip}.")
             );
         }
     }

@@ -36,7 +36,7 @@ internal sealed class MatrixLayout
 
     public string[] Samples { get; }
 
-    public static MatrixLayout Find(MatrixLines lines, ReadOptions options, List<string> notes)
+    public static MatrixLayout Find(MatrixLines lines, ReadOptions options, List<Core.Message> notes)
     {
         var declared = lines.First is [var top, ..] ? Delimiters.Declared(top) : null;
         var given = lines.IsWorkbook ? '\t' : options.Delimiter ?? declared;
@@ -58,8 +58,8 @@ internal sealed class MatrixLayout
         return new(reading, options, options.DecimalMark ?? (lines.IsWorkbook ? '.' : DecimalMark(reading)));
     }
 
-    public static string NoNumber(string sample, ReadOnlySpan<char> cell) =>
-        $"Sample '{sample}' has '{Shortened(cell)}', which is no number. Correct it, or name what means missing (--missing) or the decimal mark (--decimal).";
+    public static Core.Message NoNumber(string sample, ReadOnlySpan<char> cell) =>
+        Bridge.Say($"Sample '{sample}' has '{Shortened(cell)}', which is no number. Correct it, or name what means missing ({Setting.Missing}) or the decimal mark ({Setting.DecimalMark}).");
 
     /// <summary>Null for a line without a cell.</summary>
     public string? NameOf(string line)
@@ -76,7 +76,7 @@ internal sealed class MatrixLayout
     }
 
     /// <summary>Gives the fault, if the line has one.</summary>
-    public string? Read(string line, out double[] values)
+    public Core.Message? Read(string line, out double[] values)
     {
         values = new double[Samples.Length];
         Array.Fill(values, double.NaN);
@@ -104,7 +104,7 @@ internal sealed class MatrixLayout
 
         return percentages && bare ? "The row mixes percentages with plain numbers. Write them all one way."
             : column + 1 < sampleOf.Length && !fillsShortRows
-                ? $"The row has {count(column + 1, "cell")}, but the header has {sampleOf.Length}. Complete it, or take the cells that short rows lack as missing (--fill-short-rows)."
+                ? Bridge.Say($"The row has {count(column + 1, "cell")}, but the header has {sampleOf.Length}. Complete it, or take the cells that short rows lack as missing ({Setting.FillShortRows}).")
             : null;
     }
 
@@ -124,7 +124,7 @@ internal sealed class MatrixLayout
         return lead != 0 ? (lead > 0 ? '.' : ',')
             : both.Length == 0 || reading.Delimiter != ';' && !both.Any(cell => cell.Cell.Contains(',')) ? '.'
             : throw Files.Bad(
-                $"The matrix is ambiguous: '{both[0].Cell}' may have a decimal mark or a thousands separator. Say which the decimal mark is (--decimal . or --decimal ,)."
+                Bridge.Say($"The matrix is ambiguous: '{both[0].Cell}' may have a decimal mark or a thousands separator. Say which the decimal mark is ({new Remedy(Setting.DecimalMark, '.')} or {new Remedy(Setting.DecimalMark, ',')}).")
             );
     }
 

@@ -17,7 +17,7 @@ internal sealed class MatrixLines : IDisposable
     private readonly Queue<string> ahead = [];
     private long lineNumber;
 
-    public MatrixLines(Stream source, ReadOptions options, string? path, List<string> notes)
+    public MatrixLines(Stream source, ReadOptions options, string? path, List<Core.Message> notes)
     {
         (this.source, length) = (source, source.CanSeek ? source.Length - source.Position : 0);
         raw = new(source);
@@ -81,7 +81,7 @@ internal sealed class MatrixLines : IDisposable
         source.Dispose();
     }
 
-    private static StringReader Sheet(Stream bytes, ReadOptions options, string? path, List<string> notes)
+    private static StringReader Sheet(Stream bytes, ReadOptions options, string? path, List<Core.Message> notes)
     {
         var rows = Workbook.Cells(Files.Rest(bytes, "The matrix"), options, path, notes).Rows;
         static string Quoted(string cell) => $"\"{cell.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
@@ -132,7 +132,7 @@ internal sealed class MatrixLines : IDisposable
         {
             Verify();
             throw Files.Bad(
-                $"From about line {lineNumber} the matrix has bytes that are not UTF-8. Name its encoding (--encoding).",
+                Bridge.Say($"From about line {lineNumber} the matrix has bytes that are not UTF-8. Name its encoding ({Setting.Encoding})."),
                 error
             );
         }

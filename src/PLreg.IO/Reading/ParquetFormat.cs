@@ -64,7 +64,7 @@ internal static class ParquetFormat
             )
             .ToLookup(column => column.Name == PandasIndex);
         var rowNames = Bridge.ToOption(columns[true].FirstOrDefault());
-        return new(new([.. columns[false]], schema.Rows, null, rowNames, null), null) { Notes = notes };
+        return new(new([.. columns[false]], schema.Rows, null, rowNames, null), null) { Noted = notes.OfKind(NoteKind.Data) };
     }
 
     private static IParquetDecoder Decoder() =>
@@ -75,28 +75,28 @@ internal static class ParquetFormat
                     + "or in a script with #r \"nuget: PLreg.Parquet\"."
             );
 
-    private static List<string> Unheeded(ReadOptions options)
+    private static List<Core.Message> Unheeded(ReadOptions options)
     {
-        (string Name, bool Given)[] layout =
+        (Setting Setting, bool Given)[] layout =
         [
-            ("--delimiter", options.Delimiter is not null),
-            ("--encoding", options.Encoding is not null),
-            ("--skip", options.Skip is not null),
-            ("--no-header", options.NoHeader),
-            ("--sheet", options.Sheet is not null),
-            ("--fill-short-rows", options.FillShortRows),
-            ("--rename-duplicates", options.RenameDuplicates),
+            (Setting.Delimiter, options.Delimiter is not null),
+            (Setting.Encoding, options.Encoding is not null),
+            (Setting.Skip, options.Skip is not null),
+            (Setting.NoHeader, options.NoHeader),
+            (Setting.Sheet, options.Sheet is not null),
+            (Setting.FillShortRows, options.FillShortRows),
+            (Setting.RenameDuplicates, options.RenameDuplicates),
         ];
         return
         [
             .. layout
                 .Where(option => option.Given)
-                .Select(option => $"{option.Name} has no effect on a Parquet file, which states its own layout."),
+                .Select(option => Bridge.Say($"{option.Setting} has no effect on a Parquet file, which states its own layout.")),
         ];
     }
 
     /// <summary>A column of text as it would be read from CSV.</summary>
-    private static Core.Column AsInText(Core.Column column, ReadOptions options, List<string> notes)
+    private static Core.Column AsInText(Core.Column column, ReadOptions options, List<Core.Message> notes)
     {
         if (column.Cells is not Core.Cells.Labels text)
             return column;

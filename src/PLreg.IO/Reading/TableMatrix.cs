@@ -16,7 +16,7 @@ internal static class TableMatrix
             throw Files.Bad($"Row {row + 1} of the matrix has no name in column '{named.Name}'. Give it one.");
 
         var samples = Array.FindAll(columns, column => column != named);
-        var faults = new string?[codes.Length];
+        var faults = new Core.Message?[codes.Length];
         var values = Array.ConvertAll(samples, sample => Numbers(sample, options, faults));
         var responses = codes.Select(
             (code, place) =>
@@ -28,7 +28,7 @@ internal static class TableMatrix
         );
         return new(new Core.ResponseMatrix([.. samples.Select(sample => sample.Name)], responses))
         {
-            Notes = table.Notes,
+            Noted = table.Noted,
         };
     }
 
@@ -36,7 +36,7 @@ internal static class TableMatrix
         column.Cells is Core.Cells.Labels text && !Core.Factors.suspect(text.codes, text.labels);
 
     /// <summary>A word among a sample's numbers is the fault of its response alone.</summary>
-    private static double[] Numbers(Core.Column sample, ReadOptions options, string?[] faults)
+    private static double[] Numbers(Core.Column sample, ReadOptions options, Core.Message?[] faults)
     {
         if (sample.Cells is Core.Cells.Numbers numbers)
             return numbers.values;
@@ -47,7 +47,7 @@ internal static class TableMatrix
         if (parsed.Contains(null) && parsed.All(value => value is null or double.NaN))
         {
             throw Files.Bad(
-                $"Column '{sample.Name}' of the matrix holds no numbers. Keep only the responses' names and the samples, or name the decimal mark (--decimal)."
+                Bridge.Say($"Column '{sample.Name}' of the matrix holds no numbers. Keep only the responses' names and the samples, or name the decimal mark ({Setting.DecimalMark}).")
             );
         }
 

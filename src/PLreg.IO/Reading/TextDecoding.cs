@@ -6,7 +6,7 @@ namespace PLreg.IO;
 /// <summary>Brings a text file's bytes to UTF-8.</summary>
 internal static class TextDecoding
 {
-    public static ArraySegment<byte> ToUtf8(ArraySegment<byte> bytes, ReadOptions options, List<string> notes)
+    public static ArraySegment<byte> ToUtf8(ArraySegment<byte> bytes, ReadOptions options, List<Core.Message> notes)
     {
         var (encoding, mark) = Detect(bytes, options, notes);
         var text = bytes[mark..];
@@ -17,7 +17,7 @@ internal static class TextDecoding
         else if (!Utf8.IsValid(text))
         {
             throw Files.Bad(
-                "The file is marked or named as UTF-8, but has bytes that are not. Save it again, or name its encoding (--encoding)."
+                Bridge.Say($"The file is marked or named as UTF-8, but has bytes that are not. Save it again, or name its encoding ({Setting.Encoding}).")
             );
         }
 
@@ -29,7 +29,7 @@ internal static class TextDecoding
     }
 
     /// <summary>Decodes a stream as it is read, judging by its first bytes.</summary>
-    public static StreamReader Open(Stream stream, ReadOnlySpan<byte> head, ReadOptions options, List<string> notes)
+    public static StreamReader Open(Stream stream, ReadOnlySpan<byte> head, ReadOptions options, List<Core.Message> notes)
     {
         // The head may end within a character.
         var (encoding, mark) = Detect(head.Contains((byte)0) ? head : WholeCharacters(head), options, notes);
@@ -47,7 +47,7 @@ internal static class TextDecoding
         Files.Bad("The file is not text or an Excel workbook. Export it as CSV from the program that wrote it.");
 
     /// <summary>The encoding, and the length of its mark.</summary>
-    private static (Encoding, int) Detect(ReadOnlySpan<byte> bytes, ReadOptions options, List<string> notes) =>
+    private static (Encoding, int) Detect(ReadOnlySpan<byte> bytes, ReadOptions options, List<Core.Message> notes) =>
         bytes switch
         {
             [0xEF, 0xBB, 0xBF, ..] => (Encoding.UTF8, 3),
@@ -58,7 +58,7 @@ internal static class TextDecoding
             _ => (Unmarked(bytes, notes), 0),
         };
 
-    private static Encoding Unmarked(ReadOnlySpan<byte> bytes, List<string> notes)
+    private static Encoding Unmarked(ReadOnlySpan<byte> bytes, List<Core.Message> notes)
     {
         // Digits and delimiters in UTF-16 have a zero in every other byte.
         var start = bytes[..Math.Min(bytes.Length, 1000)];
@@ -68,7 +68,7 @@ internal static class TextDecoding
             return Encoding.UTF8;
 
         notes.Add(
-            "The file is not UTF-8, and was read as Windows-1252. If accents look wrong, name its encoding (--encoding)."
+            Bridge.Say($"The file is not UTF-8, and was read as Windows-1252. If accents look wrong, name its encoding ({Setting.Encoding}).")
         );
         return Named("windows-1252");
     }

@@ -10,13 +10,13 @@ internal static class Workbook
     public static bool Recognizes(ReadOnlySpan<byte> bytes) =>
         bytes is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
 
-    public static Sheet Read(ArraySegment<byte> bytes, ReadOptions options, string? path, List<string> notes)
+    public static Sheet Read(ArraySegment<byte> bytes, ReadOptions options, string? path, List<Core.Message> notes)
     {
         var sheet = Cells(bytes, options, path, notes);
         var rows = sheet.Rows.Skip(options.Skip ?? 0).ToList();
         var sample = rows.Take(Layout.SampleRows).ToList();
         var layout = Layout.Find(sample, options)
-            ?? throw Files.Bad("The sheet has no header and no rows. Choose another (--sheet), or skip fewer lines.");
+            ?? throw Files.Bad(Bridge.Say($"The sheet has no header and no rows. Choose another ({Setting.Sheet}), or skip fewer lines."));
         layout.Note(sample, options, notes);
         sheet.SettleBelow((options.Skip ?? 0) + layout.HeaderRow, notes);
 
@@ -31,7 +31,7 @@ internal static class Workbook
         return new(columns, count, PointMayGroup: false);
     }
 
-    public static Worksheet Cells(ArraySegment<byte> bytes, ReadOptions options, string? path, List<string> notes)
+    public static Worksheet Cells(ArraySegment<byte> bytes, ReadOptions options, string? path, List<Core.Message> notes)
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         try
@@ -55,7 +55,7 @@ internal static class Workbook
                     if (options.Sheet is null && reader.ResultsCount > 1)
                     {
                         notes.Add(
-                            $"The sheet '{reader.Name}' was read, of {reader.ResultsCount}. To choose another, use --sheet."
+                            Bridge.Say($"The sheet '{reader.Name}' was read, of {reader.ResultsCount}. To choose another, use {Setting.Sheet}.")
                         );
                     }
 
@@ -64,7 +64,7 @@ internal static class Workbook
                 }
             } while (reader.NextResult());
             throw Files.Bad(
-                $"The workbook has no {(options.Sheet is null ? "visible sheet with cells" : $"sheet '{options.Sheet}'")}. Its sheets are {Core.Words.quoted(names)}; choose one with --sheet."
+                Bridge.Say($"The workbook has no {(options.Sheet is null ? "visible sheet with cells" : $"sheet '{options.Sheet}'")}. Its sheets are {Core.Words.quoted(names)}; choose one with {Setting.Sheet}.")
             );
         }
         catch (InvalidPasswordException error)

@@ -11,7 +11,7 @@ internal sealed record Worksheet(List<string[]> Rows, CellRange[] Merges, HashSe
     public static bool HasCells(string[] row) => row.Any(cell => cell.Length > 0);
 
     /// <summary>Leaves out declared totals, fills merged cells down, and notes what may not be as it looks in Excel.</summary>
-    public void Settle(SheetMarks? marks, List<string> notes)
+    public void Settle(SheetMarks? marks, List<Core.Message> notes)
     {
         if (marks is not null)
         {
@@ -34,7 +34,7 @@ internal sealed record Worksheet(List<string[]> Rows, CellRange[] Merges, HashSe
     }
 
     /// <summary>A name that is merged downward from the header is no value. A value that is merged across gets a note.</summary>
-    public void SettleBelow(int header, List<string> notes)
+    public void SettleBelow(int header, List<Core.Message> notes)
     {
         FillMerges(header + 1, header, _ => "");
         var wide = Array.Find(Merges, merge =>
@@ -67,7 +67,7 @@ internal sealed record Worksheet(List<string[]> Rows, CellRange[] Merges, HashSe
         }
     }
 
-    private void LeaveOutTotals(SheetMarks marks, List<string> notes)
+    private void LeaveOutTotals(SheetMarks marks, List<Core.Message> notes)
     {
         foreach (var (row, from, to) in marks.Totals.Where(total => total.Row < Rows.Count))
         {
@@ -86,7 +86,7 @@ internal sealed record Worksheet(List<string[]> Rows, CellRange[] Merges, HashSe
         }
     }
 
-    private void NoteFormulas(SheetMarks marks, List<string> notes)
+    private void NoteFormulas(SheetMarks marks, List<Core.Message> notes)
     {
         const string Remedy = "Open the workbook in a spreadsheet program, have it recalculate, and save it.";
         bool IsRead(CellPlace place) =>

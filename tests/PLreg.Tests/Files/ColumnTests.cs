@@ -75,7 +75,7 @@ public class ColumnTests
     {
         var (table, model) = (Read("id-column.csv"), new PowerLogitModel("y ~ ."));
         var note = Assert.Single(Core.Preparation.prepare(table.Inner, model.ToCore()).Notes);
-        Assert.Contains("'id' looks like an identifier: it has 1490 levels", note, StringComparison.Ordinal);
+        Assert.Contains("'id' looks like an identifier: it has 1490 levels", note.ToString(), StringComparison.Ordinal);
         Refused(ProblemKind.TooFewRows, () => model.Fit(table.Select(Enumerable.Range(100, 30))), "identifier", "- id");
     }
 

@@ -35,7 +35,7 @@ public class DateTests
         Assert.Equal([2021, 2022], Values("year(d)", table));
         Assert.Equal([0, 1], Values("I(d > '2021-12-31')", table));
         Assert.All(new[] { "as.numeric(d)", "month(d)", "I(d > '2021-04-01')", "I(d == '2021-03-04')" }, part =>
-            Refused(ProblemKind.BadValues, () => Values(part, table), "'04/03/2021'", "--dates")
+            Refused(ProblemKind.BadValues, () => Values(part, table), "'04/03/2021'", "ReadOptions.DateOrder")
         );
         Assert.Equal([3, 3], Values("month(d)", Samples.Csv(text, new() { DateOrder = DateOrder.DayMonthYear })));
         Assert.Equal([4, 5], Values("month(d)", Samples.Csv(text, new() { DateOrder = DateOrder.MonthDayYear })));
@@ -53,7 +53,7 @@ public class DateTests
             ProblemKind.BadValues,
             () => Values("scale(d)", Samples.Csv(text, new() { DateOrder = DateOrder.MonthDayYear })),
             "'15/03/2021' in row 2",
-            "--dates"
+            "ReadOptions.DateOrder"
         );
         var note = Assert.Single(Samples.Csv("y,d\n0.1,04.03.2021\n").Notes);
         Assert.Contains("2021-03-04", note, StringComparison.Ordinal);

@@ -46,7 +46,7 @@ public class MatrixFileTests
 
     [Theory]
     [InlineData("c,0.1,oops,0.2", "Sample '2' has 'oops'")]
-    [InlineData("c,0.1,0.2", "--fill-short-rows")]
+    [InlineData("c,0.1,0.2", "ReadOptions.FillShortRows")]
     [InlineData("c,0.1,0.2,0.3,0.4", "under no sample's name")]
     [InlineData("c,10%,0.2,0.3", "mixes percentages")]
     public void A_damaged_row_has_its_own_fault(string line, string fault)
@@ -64,7 +64,7 @@ public class MatrixFileTests
         var packed = Packed(Utf8(Plain + string.Concat(Enumerable.Range(0, 500).Select(i => $"r{i},0.{i},0.1,0.2\n"))));
         Assert.Equal(502, Count(packed));
         Refused(ProblemKind.BadFile, () => Count(packed[..(packed.Length / 2)]));
-        Refused(ProblemKind.BadFile, () => Count(Utf8("site;1;2\na;1.234;2.345\n")), "--decimal");
+        Refused(ProblemKind.BadFile, () => Count(Utf8("site;1;2\na;1.234;2.345\n")), "DecimalMark = ','");
         Refused(ProblemKind.BadFile, () => Count([]), "no header");
     }
 

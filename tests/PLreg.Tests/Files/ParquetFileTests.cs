@@ -115,7 +115,7 @@ public class ParquetFileTests
         foreach (var mark in ".,")
         {
             Write(path, [("y", [.. Enumerable.Range(1, 9).Select(digit => $"0{mark}{digit}")])]);
-            Refused(ProblemKind.BadValues, () => model.Fit(TableFile.Read(path)), "numbers as text", "--decimal");
+            Refused(ProblemKind.BadValues, () => model.Fit(TableFile.Read(path)), "numbers as text", "ReadOptions.DecimalMark");
             Assert.Equal(9, model.Fit(TableFile.Read(path, new() { DecimalMark = mark })).RowsUsed);
         }
     }
@@ -192,7 +192,7 @@ public class ParquetFileTests
         Cells.Are(table, "day", "2021-04-03", null);
         Cells.Are(table, "country", "NA", "ZA");
         Cells.Are(TableFile.Read(path, new() { DecimalMark = ',' }), "country", "NA", "ZA");
-        Assert.StartsWith("--skip has no effect", Assert.Single(table.Notes), StringComparison.Ordinal);
+        Assert.StartsWith("ReadOptions.Skip has no effect", Assert.Single(table.Notes), StringComparison.Ordinal);
     }
 
     [Fact]

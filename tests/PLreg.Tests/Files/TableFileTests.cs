@@ -112,9 +112,9 @@ public class TableFileTests
     [InlineData("y,x\n.1,$1\n.2,$2\n.3,$3\n.4,$4\n", "'$1'")]
     [InlineData("y;x\n.1;1.5\n.2;2,5\n.3;3\n.4;4\n", "'1.5' in row 1", "'2,5' in row 2")]
     [InlineData("y,x\n.1,5%\n.2,6\n.3,7%\n.4,8%\n", "mixes percentages", "'6' in row 2")]
-    [InlineData("y,x,x\n.1,1,1\n.2,2,2\n", "2 columns named 'x'", "--rename-duplicates")]
-    [InlineData("y\tx\n10%\t1,234\n20%\t2,345\n30%\t17\n", "'1,234' in row 1", "--decimal")]
-    [InlineData("y;x\n10%;1.234\n20%;2.345\n30%;17\n", "'1.234' in row 1", "--decimal")]
+    [InlineData("y,x,x\n.1,1,1\n.2,2,2\n", "2 columns named 'x'", "RenameDuplicates")]
+    [InlineData("y\tx\n10%\t1,234\n20%\t2,345\n30%\t17\n", "'1,234' in row 1", "DecimalMark")]
+    [InlineData("y;x\n10%;1.234\n20%;2.345\n30%;17\n", "'1.234' in row 1", "DecimalMark")]
     public void A_doubtful_column_is_an_error_only_when_used(string text, params string[] phrases)
     {
         var table = Samples.Csv(text);
@@ -146,8 +146,8 @@ public class TableFileTests
     }
 
     [Theory]
-    [InlineData("y,x\n1,2\n3\n4,5\n", "Row 2 (line 3)", "--fill-short-rows")]
-    [InlineData("y,x\n1,2\n3,4,5\n6,7\n", "Row 2 (line 3) has 3 cells", "--delimiter")]
+    [InlineData("y,x\n1,2\n3\n4,5\n", "Row 2 (line 3)", "FillShortRows")]
+    [InlineData("y,x\n1,2\n3,4,5\n6,7\n", "Row 2 (line 3) has 3 cells", "ReadOptions.Delimiter")]
     [InlineData("y,x\n0,5,1\n0,25,2\n0,75,3\n", "3 cells")]
     [InlineData("y,x\n1,\"2\n3,4\n", "line 2", "never closed")]
     [InlineData("\n\n", "no rows")]

@@ -28,7 +28,7 @@ public class BadInputTests
     [InlineData("y ~ I(0 * x)", ProblemKind.Collinear, "is 0 in every row")]
     [InlineData("y ~ poly(x, 27)", ProblemKind.TooFewRows, "30 parameters", "30 rows")]
     [InlineData("I(0 * y + 0.5) ~ x", ProblemKind.ConstantResponse, "0.5 in every row")]
-    [InlineData("I(100 * y) ~ x", ProblemKind.ResponseOutOfRange, "percentages", "--bounds 0,100")]
+    [InlineData("I(100 * y) ~ x", ProblemKind.ResponseOutOfRange, "percentages", "Bounds = new(0, 100)")]
     public void A_refusal_names_the_cause(string formula, ProblemKind kind, params string[] phrases) =>
         Refused(kind, () => new PowerLogitModel(formula).Fit(Data), phrases);
 

@@ -119,7 +119,7 @@ public class CoarseTests
         var model = Percent with { Formula = "percent ~ 1", Family = Family.StudentT(2), Lambda = 1 };
         var failed = model.Fit(table);
         Assert.False(failed.Converged);
-        Assert.Contains(failed.Warnings, warning => warning.Contains("--rounded 1)", StringComparison.Ordinal));
+        Assert.Contains(failed.Warnings, warning => warning.Contains("Rounded = 1)", StringComparison.Ordinal));
         Assert.True((model with { Rounded = 1 }).Fit(table).Converged);
     }
 

@@ -25,7 +25,7 @@ public class NonlinearTests
     public void A_word_that_is_no_numeric_column_gets_a_curves_remedies()
     {
         var (table, model) = (Doses.With("kind", Enumerable.Range(0, Doses.RowCount).Select(i => i % 2 == 0 ? "p" : "q")), Saturating with { Nonlinear = [("a", 0)] });
-        Refused(ProblemKind.UnknownColumn, () => (model with { Formula = "y ~ a + b * dose" }).Fit(table), "--nonlinear b=1");
+        Refused(ProblemKind.UnknownColumn, () => (model with { Formula = "y ~ a + b * dose" }).Fit(table), "Nonlinear = [(\"b\", 1)]");
         Refused(ProblemKind.BadValues, () => (model with { Formula = "y ~ a * kind" }).Fit(table), "a ~ kind");
     }
 

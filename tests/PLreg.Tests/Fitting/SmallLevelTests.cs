@@ -27,7 +27,7 @@ public class SmallLevelTests
     public void A_bootstrap_that_would_lose_levels_says_so()
     {
         var clustered = new PowerLogitModel("y ~ x + f") { Lambda = 1, Cluster = "f" }.Fit(Data);
-        Refused(ProblemKind.Unavailable, () => clustered.Bootstrap(new(20, 1)), "one cluster", "parametric");
+        Refused(ProblemKind.Unavailable, () => clustered.Bootstrap(new(20, 1)), "one cluster", "Resampling.Parametric");
         var drawn = new PowerLogitModel("y ~ lone") { Lambda = 1 }
             .Fit(Data)
             .Bootstrap(Resampling.Rows, new(40, 1));
@@ -39,7 +39,7 @@ public class SmallLevelTests
     {
         var model = new PowerLogitModel("y ~ x + f") { Lambda = 1 };
         var (plain, restricted) = (model.Fit(Data), (model with { Reml = true }).Fit(Data));
-        Says(plain, "14% too small", "--reml");
+        Says(plain, "14% too small", "Reml = true");
         Assert.Empty(restricted.Warnings);
         Near(0.5 * Math.Log(160.0 / 119), restricted.Coefficients[^1].Estimate - plain.Coefficients[^1].Estimate, 1e-5);
     }
@@ -54,7 +54,7 @@ public class SmallLevelTests
             ProblemKind.Collinear,
             () => new PowerLogitModel("y ~ lone").Fit(Data).RefitWithout(8),
             "no rows left",
-            "--drop"
+            "WithoutRows"
         );
 
     [Theory]

@@ -156,7 +156,7 @@ public class CalibrationTests
         var (fit, clustered) = (Linear.Fit(data), (Linear with { Cluster = "a" }).Fit(data));
         var reduced = (Linear with { Formula = "y ~ 1" }).Fit(data);
         var fractions = (Linear with { Weights = "1.5 + 0 * x" }).Fit(data);
-        Refused(ProblemKind.Unavailable, () => clustered.Intervals(IntervalMethod.Calibrated), "--intervals profile");
+        Refused(ProblemKind.Unavailable, () => clustered.Intervals(IntervalMethod.Calibrated), "IntervalMethod.Profile");
         Refused(ProblemKind.Unavailable, () => clustered.BootstrapTest(reduced, new(99)), "Wald test");
         Refused(ProblemKind.Unavailable, () => fractions.Intervals(IntervalMethod.Calibrated), "whole numbers");
         var spans = data.With("low", data.Numbers("y").Select(y => 0.8 * y));

@@ -27,7 +27,7 @@ public class LambdaIntervalTests
 
         var json = ToolRun.Of("fit", Path, Model.Formula, "--json").Json;
         Assert.Equal(
-            (profile.Upper, advice),
+            (profile.Upper, ToolRun.InFlags(() => Assert.Single(fit.Warnings))),
             ((double)json["coefficients"]![4]!["upper"]!, (string?)json["warnings"]![0])
         );
         Assert.Empty(new PowerLogitModel("y ~ x | w").Fit(Samples.Simulated(1000)).Warnings);

@@ -165,9 +165,9 @@ public class MeansTests
         void Refused(ProblemKind kind, MeansRequest request, string phrase) =>
             Expect.Refused(kind, () => Crossed.Means(request), phrase);
         Refused(ProblemKind.UnknownColumn, new("aa"), "Did you mean 'a'");
-        Refused(ProblemKind.UnknownColumn, new("flag"), "--part dispersion");
+        Refused(ProblemKind.UnknownColumn, new("flag"), "Part = \"dispersion\"");
         Refused(ProblemKind.UnknownColumn, new MeansRequest("a").At("area", 1), "'area' is not");
-        Refused(ProblemKind.BadArgument, new("x"), "--at x=");
+        Refused(ProblemKind.BadArgument, new("x"), "At(\"x\", A, B)");
         Refused(ProblemKind.BadArgument, new("a") { Within = ["A"] }, "twice");
         Refused(ProblemKind.BadArgument, new MeansRequest("a").At("x", 1).At("x", 2), "twice");
         Refused(ProblemKind.BadArgument, new MeansRequest("a").At("x", "much"), "finite numbers");
@@ -175,7 +175,7 @@ public class MeansTests
         Refused(ProblemKind.UnseenLevel, new MeansRequest("a").At("b", "low"), "Did you mean 'lo'");
         Refused(ProblemKind.BadArgument, new("a") { Part = "zero" }, "no part 'zero'");
         Refused(ProblemKind.BadArgument, new("a") { Level = 95 }, "between 0 and 1");
-        Expect.Refused(ProblemKind.UnknownColumn, () => Fit("y ~ a + (1 | site)").Means("site"), "plreg groups");
+        Expect.Refused(ProblemKind.UnknownColumn, () => Fit("y ~ a + (1 | site)").Means("site"), "GroupEffects()");
     }
 
     [Fact]

@@ -183,7 +183,7 @@ public class ValidationTests
         }
 
         var clustered = LogitNormal with { Formula = "y ~ pair", Cluster = "pair" };
-        Refused(ProblemKind.UnseenLevel, () => clustered.Validate(table), "--hold-out rows");
+        Refused(ProblemKind.UnseenLevel, () => clustered.Validate(table), "HoldOut = \"rows\"");
     }
 
     [Fact]

@@ -19,6 +19,8 @@ public class NotebookTests
     [Fact]
     public void Results_print_as_their_summaries()
     {
+        // The two languages' summaries differ only in how they word remedies.
+        Wording.Current = Core.RemedyModule.text;
         var fit = Model.Fit(Data);
         var core = FSharpInterop.ToCore(fit);
         var terms = Core.TermTests.wald(core).ResultValue;

@@ -16,8 +16,8 @@ public class PublicApiTests
     [InlineData("PLreg.Cli", "Jet")]
     [InlineData(
         "PLreg.Charts",
-        "AdjustedMeans Candidate Fit FittedModel GroupEffect ManyFits NamedFit ParameterIntervals Problem Table TermTable "
-            + "ValidatedCandidate Validation"
+        "AdjustedMeans Candidate Fit FittedModel GroupEffect ManyFits NamedFit ParameterIntervals Problem RemedyModule "
+            + "Table TermTable ValidatedCandidate Validation"
     )]
     public void The_tool_and_the_charts_use_the_public_CSharp_API_alone(string client, string coreTypes)
     {

@@ -10,7 +10,8 @@ public class ToolTests
     public void Fit_reads_standard_input_and_prints_the_summary()
     {
         var run = ToolRun.WithInput(File.ReadAllText(Samples.EngelPath), ["fit", "-", .. Engel[1..]]);
-        Assert.Equal((0, Samples.EngelFit.Summary() + "\n", ""), (run.Status, run.Output, run.Error));
+        var summary = ToolRun.InFlags(() => Samples.EngelFit.Summary());
+        Assert.Equal((0, summary + "\n", ""), (run.Status, run.Output, run.Error));
     }
 
     [Fact]

@@ -22,6 +22,16 @@ internal sealed record ToolRun(int Status, string Output, string Error)
         return new(status, output.ToString(), error.ToString());
     }
 
+    /// <summary>A library's text, with its remedies as the tool words them.</summary>
+    public static string InFlags(Func<string> text)
+    {
+        var outer = Wording.Current;
+        Wording.Current = Flags.Of;
+        var worded = text();
+        Wording.Current = outer;
+        return worded;
+    }
+
     public ToolRun Succeeded()
     {
         Assert.True(Status == 0, $"Exit status {Status}: {Error}");
