@@ -20,7 +20,7 @@ public static class ModelFile
 
     /// <summary>The text that <see cref="Save"/> writes.</summary>
     public static string ToJson(FittedModel model) =>
-        Seal(ModelJson.Write(Bridge.Guard(() => Core.SnapshotModule.take(model.Inner))));
+        Seal(ModelJson.Write(Bridge.Guard(() => Core.Saving.store(Wording.Texts(model.Inner.State.Warnings), model.Inner)))!);
 
     /// <summary>Reads a saved model.</summary>
     /// <param name="path">The file.</param>
@@ -49,10 +49,10 @@ public static class ModelFile
     /// <param name="own">For a model with your own generator, link or likelihood: any model that has those again.</param>
     public static FittedModel FromJson(string json, PowerLogitModel? own = null)
     {
-        Core.Snapshot snapshot;
+        Core.Stored stored;
         try
         {
-            snapshot = ModelJson.Read(Unseal(JsonNode.Parse(json)));
+            stored = ModelJson.Read(Unseal(JsonNode.Parse(json)));
         }
         catch (Exception error)
             when (error is JsonException or InvalidOperationException or FormatException or ArgumentException)
@@ -63,7 +63,7 @@ public static class ModelFile
             );
         }
 
-        return new(Bridge.Guard(() => Core.Restoration.restore(Bridge.ToOption(own?.ToCore()), snapshot)));
+        return new(Bridge.Guard(() => Core.Restoration.restore(Bridge.ToOption(own?.ToCore()), stored)));
     }
 
     internal static string Seal(JsonNode model) =>

@@ -20,7 +20,12 @@ let private ofDates (scope: Scope) (arguments: Arguments) (compute: float -> flo
             $"'{Expression.label x}' does not hold dates such as 2021-03-04. For digits such as 20210304, write ymd(x); for days, as.Date(x, origin = '1970-01-01')."
 
 let calendar (part: DateTime -> int) (scope: Scope) (_: Expression) (arguments: Arguments) : Value =
-    Numeric(Arithmetic.plain (ofDates scope arguments (Dates.toDateTime >> Option.fold (fun _ -> part >> float) nan)))
+    let ofDate (date: float) =
+        match Dates.toDateTime date with
+        | Some time -> float (part time)
+        | None -> nan
+
+    Numeric(Arithmetic.plain (ofDates scope arguments ofDate))
 
 /// Whole days, whose slope is that of the time that they count.
 let private dated (scope: Scope) (x: Expression) (days: float[]) : Value =

@@ -39,13 +39,14 @@ let private levelled (scope: Scope) (call: Expression) (arguments: Arguments) (r
     let label, x = Expression.label call, arguments["x"]
     let found, first = scope.Factor x, scope.Reference x |> Option.orElse reference
 
-    let withFirst (factor: Factor) (level: string) =
-        Factors.conform scope.Frame label (Factors.withReference label level factor.Levels) factor
+    let withFirst (factor: Factor) =
+        match first with
+        | Some level -> Factors.conform scope.Frame label (Factors.withReference label level factor.Levels) factor
+        | None -> factor
 
     match arguments.Optional "levels", arguments.Optional "labels" with
     | None, None -> scope.WithLevels(label, first, found)
-    | None, Some _ ->
-        Option.fold withFirst (relabelled scope arguments (scope.WithLevels("levels in " + label, None, found))) first
+    | None, Some _ -> withFirst (relabelled scope arguments (scope.WithLevels("levels in " + label, None, found)))
     | Some _, _ ->
         let levels = texts scope arguments "levels"
 
@@ -58,7 +59,7 @@ let private levelled (scope: Scope) (call: Expression) (arguments: Arguments) (r
         unlisted scope call $"Its levels do not include {Words.quoted others}." (fun row ->
             found.Codes[row] >= 0 && listed.Codes[row] < 0)
 
-        Option.fold withFirst (relabelled scope arguments listed) first
+        withFirst (relabelled scope arguments listed)
 
 let factor (scope: Scope) (call: Expression) (arguments: Arguments) : Value =
     if arguments.Flag("ordered", false) then

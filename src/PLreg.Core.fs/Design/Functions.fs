@@ -10,7 +10,10 @@ let private requireList (scope: Scope) (expression: Expression) : unit =
         Refuse.because
             ProblemKind.Formula
             ($"'{Expression.label expression}' is a list of values, which belongs after %%in%% or among breaks, knots or levels."
-             + (if expression.IsInfix then " To leave out rows by number, use --drop." else ""))
+             + (if expression.IsInfix then
+                    Message.format $" To leave out rows by number, use {Setting.WithoutRows}."
+                else
+                    Message.empty))
 
 /// From one number towards another in steps.
 let steps (scope: Scope) (expression: Expression) (first: float) (last: float) (step: float) : Value =
@@ -56,10 +59,11 @@ let private combine (scope: Scope) (call: Expression) (items: Expression list, _
 let private logarithm (scope: Scope) (_: Expression) (arguments: Arguments) : Value =
     let logOf (expression: Expression) = Arithmetic.unary log (fun x -> 1.0 / x) (scope.Numbers expression)
 
-    Numeric(
-        arguments.Optional "base"
-        |> Option.fold (fun logs b -> Arithmetic.operators["/"] logs (logOf b)) (logOf arguments["x"])
-    )
+    let logs = logOf arguments["x"]
+
+    match arguments.Optional "base" with
+    | Some other -> Numeric(Arithmetic.operators["/"] logs (logOf other))
+    | None -> Numeric logs
 
 let private rounded (scope: Scope) (_: Expression) (arguments: Arguments) : Value =
     let digits = scope.Numbers(defaultArg (arguments.Optional "digits") (Number 0.0))
@@ -92,7 +96,7 @@ let private asNumbers (scope: Scope) (arguments: Arguments) : Dual =
 
     let each (factor: Factor) (values: float[]) = Arithmetic.plain (Factors.byRow factor.Codes values)
 
-    let spelt (text: Factor) (doubt: string option) =
+    let spelt (text: Factor) (doubt: Message option) =
         let used = Factors.withoutUnused text
         let numbers = Array.choose Spelling.number used.Levels
 

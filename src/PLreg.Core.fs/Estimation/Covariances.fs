@@ -218,6 +218,9 @@ let compute (solution: Solution) (information: Information) (grouping: Grouping 
     let factors = Information.factors solution information
     let pieces, _ = List.mapFold pieceOf (0, 0) (List.zip solution.Optima factors)
 
-    grouping
-    |> Option.fold (fun bread groups -> sandwich solution pieces groups bread) (observed pieces)
-    |> simplified (Array.concat (List.map2 unknownIn solution.Optima factors))
+    let covariance =
+        match grouping with
+        | Some groups -> sandwich solution pieces groups (observed pieces)
+        | None -> observed pieces
+
+    simplified (Array.concat (List.map2 unknownIn solution.Optima factors)) covariance

@@ -149,7 +149,8 @@ let run
             Refuse.because
                 ProblemKind.TooLarge
                 ($"With random effects or smooths a model may have {mostParameters} parameters, and this one has {mixed.Size}. "
-                 + "Make the largest factor a random effect too, or use --reml, which integrates out the first part's coefficients.")
+                 + Message.format
+                     $"Make the largest factor a random effect too, or use {Setting.Reml}, which integrates out the first part's coefficients.")
 
         let climb (mixed: Mixed) (fineness: int option) =
             let space = marginal.SearchSpace(mixed, fineness)

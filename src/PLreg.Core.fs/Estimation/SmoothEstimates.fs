@@ -147,7 +147,11 @@ module internal SmoothEstimates =
         let lower =
             columns
             |> Array.mapi (fun i column ->
-                let weighted = weights |> Option.fold (Array.map2 (*)) column
+                let weighted =
+                    match weights with
+                    | Some own -> Array.map2 (*) column own
+                    | None -> column
+
                 Array.init (i + 1) (fun j -> Vectors.dot weighted columns[j]))
 
         Dense.ofLower lower

@@ -75,6 +75,12 @@ type RandomParameter internal (part: string, latent: FittedLatent, estimate: Var
         | Correlation _ -> "correlation"
         | OfPrior index -> latent.Term.Prior.Parameters[index].Name
 
+    /// Whether it is a standard deviation.
+    member _.IsStandardDeviation: bool = estimate.Of.IsDeviation
+
+    /// Whether it is a series' autocorrelation.
+    member _.IsAutocorrelation: bool = estimate.Of.IsOfPrior
+
     /// The effect, or the two effects of a correlation.
     member _.Terms: string list =
         match estimate.Of with
@@ -121,6 +127,25 @@ type ShapeEstimate internal (shape: Shape, coefficient: Coefficient) =
 
         { Lower = at interval.Lower; Upper = at interval.Upper }
 
+/// What became of a table's rows.
+type internal RowCounts =
+    {
+        /// The rows used, each counted as often as its weight says.
+        Observations: float
+        Used: int
+        Missing: int
+        /// Left out on request, or for a weight of 0.
+        Excluded: int
+        OutsideSubset: int
+    }
+
+/// How the search for the estimates ended.
+type internal SearchOutcome = { Converged: bool; Iterations: int; Status: LambdaStatus; Choice: ZetaChoice option }
+
+/// Overall measures of fit. Those that take a pass over the rows are found when they are asked for.
+[<NoEquality; NoComparison>]
+type internal FitStatistics = { LogLikelihood: float; PseudoR2: Lazy<float option>; Upsilon: Lazy<float option> }
+
 /// Everything that a fit found, without its data.
 [<NoEquality; NoComparison>]
 type internal FitState =
@@ -137,23 +162,14 @@ type internal FitState =
         Smooths: FittedSmooth[]
         /// Whether predictions are for new groups, whatever the rows' own.
         Population: bool
-        Status: LambdaStatus
-        Choice: ZetaChoice option
-        Observations: float
-        Used: int
-        Missing: int
-        Excluded: int
-        OutsideSubset: int
+        Search: SearchOutcome
+        Rows: RowCounts
+        Statistics: FitStatistics
         /// The interval of λ that summaries print, at a level. A saved model has it at 0.95 alone.
         LambdaInterval: float -> Interval option
         /// The shapes' 95% intervals, which a saved model cannot find again.
         SavedShapeIntervals: Interval option list
-        LogLikelihood: float
-        PseudoR2: Lazy<float option>
-        Upsilon: Lazy<float option>
-        Converged: bool
-        Iterations: int
-        Warnings: string list
+        Warnings: Note list
     }
 
     /// λ's place among all the coefficients, and its value.
@@ -213,7 +229,7 @@ type FittedModel internal (state: FitState) =
         let mutable first = 0
 
         for { Part = part; Names = names; Coefficients = estimates } in state.Parts do
-            for j in 0 .. (if part.IsSkewness && state.Status.IsFixed then -1 else names.Length - 1) do
+            for j in 0 .. (if part.IsSkewness && state.Search.Status.IsFixed then -1 else names.Length - 1) do
                 let error = sqrt (max 0.0 state.Covariance[first + j, first + j])
                 let hasError, z = Double.IsFinite error, estimates[j] / error
                 let isTested = hasError && error > 0.0 && not (part.IsSkewness || part.IsShape || part.IsCutpoint)
@@ -238,7 +254,7 @@ type FittedModel internal (state: FitState) =
             let reach = Special.criticalValue 0.95 * sqrt state.Covariance[place, place]
             state.Model.Covariance <> Covariance.Observed || not (interval.Upper < lambda + 1.2 * reach)
 
-        (if state.Status = LambdaStatus.Estimated then state.LambdaInterval 0.95 else None)
+        (if state.Search.Status = LambdaStatus.Estimated then state.LambdaInterval 0.95 else None)
         |> Option.filter (fun interval -> interval.Upper > 10.0 * interval.Lower && understated interval)
 
     let weakLambdaNote (interval: Interval) =
@@ -251,11 +267,14 @@ type FittedModel internal (state: FitState) =
                 $"from {show interval.Lower} up", "a very large value"
 
         $"λ is weakly determined: the data allow any value {range}. σ's scale depends on λ, so the dispersion's intervals are too narrow. "
-        + $"Ask for profile or calibrated intervals (plreg fit --intervals), or refit with λ fixed (--lambda) at {show interval.Lower} and at {far}, and take the widest limits of the fits."
+        + Message.format
+            $"Ask for profile or calibrated intervals ({Setting.Intervals}), or refit with λ fixed ({Setting.Lambda}) at {show interval.Lower} and at {far}, and take the widest limits of the fits."
 
     /// Whether the errors understate how far λ, and with it the dispersion, may be from their estimates.
     member internal _.HasDoubtfulLambda: bool =
-        state.Status = LambdaStatus.AtZero || state.Status = LambdaStatus.Unbounded || weakLambda().IsSome
+        state.Search.Status = LambdaStatus.AtZero
+        || state.Search.Status = LambdaStatus.Unbounded
+        || weakLambda().IsSome
 
     member internal _.State: FitState = state
     member internal _.Places: int[] = places
@@ -278,13 +297,13 @@ type FittedModel internal (state: FitState) =
     member _.Zeta: float option = state.Law.Standardized |> Option.bind _.Generator.Zeta
 
     /// How ζ was chosen, if it was.
-    member _.ZetaChoice: ZetaChoice option = state.Choice
+    member _.ZetaChoice: ZetaChoice option = state.Search.Choice
 
     /// λ, estimated or fixed, in a power logit model.
     member _.Lambda: float option = Option.map snd state.Lambda
 
     /// What became of λ.
-    member _.LambdaStatus: LambdaStatus = state.Status
+    member _.LambdaStatus: LambdaStatus = state.Search.Status
 
     /// The estimator. A model without λ has nothing to penalize.
     member _.Estimator: Estimator = if state.Lambda.IsSome then state.Model.Estimator else Estimator.MaximumLikelihood
@@ -326,43 +345,47 @@ type FittedModel internal (state: FitState) =
         array2D (BlockCovariance.writtenOut (BlockCovariance.select places state.Covariance))
 
     /// The number of rows used, each counted as often as its weight says.
-    member _.Observations: float = state.Observations
+    member _.Observations: float = state.Rows.Observations
 
     /// The number of rows used.
-    member _.RowsUsed: int = state.Used
+    member _.RowsUsed: int = state.Rows.Used
 
     /// The number of rows left out for a missing value.
-    member _.RowsMissing: int = state.Missing
+    member _.RowsMissing: int = state.Rows.Missing
 
     /// The number of rows left out on request or for a weight of 0.
-    member _.RowsExcluded: int = state.Excluded
+    member _.RowsExcluded: int = state.Rows.Excluded
 
     /// The number of rows that fail the subset's condition.
-    member _.RowsOutsideSubset: int = state.OutsideSubset
+    member _.RowsOutsideSubset: int = state.Rows.OutsideSubset
 
     /// The log-likelihood at the estimates, without the penalty, on the scale of the model's bounds.
-    member _.LogLikelihood: float = state.LogLikelihood
+    member _.LogLikelihood: float = state.Statistics.LogLikelihood
 
     /// Akaike's criterion. It counts the variances and an estimated λ, even at 0, and ζ only if it was estimated with the rest.
-    member this.Aic: float = 2.0 * float this.Parameters - 2.0 * state.LogLikelihood
+    member this.Aic: float = 2.0 * float this.Parameters - 2.0 * state.Statistics.LogLikelihood
 
     /// Schwarz's criterion, counting parameters as the AIC does.
-    member this.Bic: float = log state.Observations * float this.Parameters - 2.0 * state.LogLikelihood
+    member this.Bic: float = log state.Rows.Observations * float this.Parameters - 2.0 * state.Statistics.LogLikelihood
 
     /// The squared correlation of the first linear predictor with the link of the response; None if the predictor is constant.
-    member _.PseudoR2: float option = state.PseudoR2.Value
+    member _.PseudoR2: float option = state.Statistics.PseudoR2.Value
 
     /// Υ, the mean distance of the ordered quantile residuals from normal scores. Smaller is better.
-    member _.Upsilon: float option = state.Upsilon.Value
+    member _.Upsilon: float option = state.Statistics.Upsilon.Value
 
     /// Whether a maximum was reached. If not, the estimates are where the search stopped, and the warnings say why.
-    member _.Converged: bool = state.Converged
+    member _.Converged: bool = state.Search.Converged
 
     /// The Newton steps taken at the final λ.
-    member _.Iterations: int = state.Iterations
+    member _.Iterations: int = state.Search.Iterations
 
     /// What a reader of the results should know. The first reading profiles an estimated λ.
-    member _.Warnings: string list = state.Warnings @ (weakLambda () |> Option.map weakLambdaNote |> Option.toList)
+    member this.Warnings: string list = Notes.texts this.Notes
+
+    /// The warnings, each with its kind and its remedies.
+    member _.Notes: Note list =
+        state.Warnings @ Notes.ofKind NoteKind.Boundary (weakLambda () |> Option.map weakLambdaNote |> Option.toList)
 
     member internal this.Printed: string = Printing.summary "text" this
 

@@ -133,8 +133,10 @@ module internal Specification =
             Refuse.argument "lambda belongs to power logit models, and this family has none. Leave it out."
 
         if model.Nonlinear.IsEmpty && not model.Parameters.IsEmpty then
-            Refuse.argument
-                "A formula for a parameter needs a nonlinear first part. Name the parameters with their starts (--nonlinear a=0,b=1)."
+            Refuse.argument (
+                Message.format
+                    $"""A formula for a parameter needs a nonlinear first part. Name the parameters with their starts ({Remedy(Setting.Nonlinear, "a", 0, "b", 1)})."""
+            )
 
         if model.Restricted && not model.Nonlinear.IsEmpty then
             Refuse.argument

@@ -98,6 +98,16 @@ module internal Families =
                 | Some ends -> ShapedFamily(ShapedKernel.ofFamily (GeneratorFamily.within ends family))
                 | None -> PowerLogitFamily(family.At(defaultArg zeta nan))))
 
+    /// The family as it was fitted, if its generator has this name.
+    let withGenerator (name: string) (zeta: float option) (family: Family) : Family option =
+        match family with
+        | _ when (declaration family).Name <> name -> None
+        | PowerLogitFamily _
+        | ShapedFamily _ -> Some family
+        | Choosing(members, _) -> Some(PowerLogitFamily(members.At(defaultArg zeta nan)))
+        | NamedFamily _
+        | OwnFamily _ -> None
+
     let validate (link: Link) (dispersionLink: DispersionLink) (family: Family) : unit =
         match family with
         | PowerLogitFamily generator -> generator.Law |> ignore
@@ -140,8 +150,10 @@ module internal Families =
         | Ordered boundaries -> OnBounds.ordered boundaries curved
         | Intervals when plain.LogProbability.IsSome -> Rounded.law curved
         | Intervals when plain.AtShapes.IsSome ->
-            Refuse.argument
-                "Rounded and interval responses need the tails' derivatives in a shape that is estimated, and there are none. Give the shape, or choose ζ by likelihood (--zeta-by likelihood)."
+            Refuse.argument (
+                Message.format
+                    $"Rounded and interval responses need the tails' derivatives in a shape that is estimated, and there are none. Give the shape, or choose ζ by likelihood ({Setting.ZetaByLikelihood})."
+            )
         | Intervals ->
             Refuse.argument
                 $"Rounded and interval responses need a distribution function on jets, which '{plain.Name}' lacks. Let the likelihood read the limits as columns."

@@ -75,7 +75,7 @@ module internal GridAxes =
 
         values
 
-    let private onlyLevels (given: Column) (axis: GridAxis) : GridAxis =
+    let private withLevels (given: Column) (axis: GridAxis) : GridAxis =
         let labels = givenLabels given
         let places = Spelling.find axis.Labels labels
 
@@ -89,6 +89,11 @@ module internal GridAxes =
         { axis with
             Labels = Design.pick (requireDistinct axis.Name places) axis.Labels
             Columns = [ for name, column in axis.Columns -> name, Column.select places column ] }
+
+    let private onlyLevels (given: Column option) (axis: GridAxis) : GridAxis =
+        match given with
+        | Some levels -> withLevels levels axis
+        | None -> axis
 
     let private givenNumbers (name: string) (column: Column) (given: Column) : float[] =
         let labels, dated = givenLabels given, column.Cells.IsLabels
@@ -123,7 +128,7 @@ module internal GridAxes =
         let column = frame.Columns[name]
 
         match Roles.examples fit.State.Schema frame name with
-        | Some examples -> Option.foldBack onlyLevels given (ofLevels frame [ name ] examples)
+        | Some examples -> onlyLevels given (ofLevels frame [ name ] examples)
         | None ->
             let values = Roles.measure frame name
             let known = values |> Array.filter (Double.IsNaN >> not)
@@ -196,7 +201,7 @@ module internal GridAxes =
                     { ofLevels frame names [| for level in levels -> level, rows[level] |] with
                         Name = label
                         Aliases = aliases }
-                    |> Option.foldBack onlyLevels (givenTo [ label ] readers.Keys)
+                    |> onlyLevels (givenTo [ label ] readers.Keys)
                     |> Some
                 | _ -> None
 

@@ -93,7 +93,7 @@ type private Averaging(watch: Watch, fit: Fit, ofMedian: bool) =
 
     /// `add gradient row share sensitivity` adds a row's share of the gradient, and gives its term.
     let average (rows: Predictors) (add: float[] -> int -> float -> Sensitivity -> float) : Average =
-        let scale = (snd state.Model.Bounds - fst state.Model.Bounds) / state.Observations
+        let scale = (snd state.Model.Bounds - fst state.Model.Bounds) / state.Rows.Observations
         let keeps = kept.Length > 0 && obj.ReferenceEquals(rows, observed)
 
         Work.stretches state.Model.Threads stretch rows.Rows (fun start length ->

@@ -52,7 +52,7 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
     let standardError (gradient: SparseVector) = sqrt (BlockCovariance.variance covariance.Value gradient)
 
     do
-        if not state.Converged then
+        if not state.Search.Converged then
             Refuse.because ProblemKind.NotConverged "The fit did not converge, so it cannot predict. See its warnings."
 
     /// From a design for each part of the formula.

@@ -32,7 +32,7 @@ module Smooths =
             Refuse.because
                 ProblemKind.Unavailable
                 $"{smooth.Term} is a random effect, and has no curve. Ask for its groups' effects."
-        elif not smooth.State.Converged then
+        elif not smooth.State.Search.Converged then
             Refuse.because ProblemKind.NotConverged "The fit did not converge, so it has no curves. See its warnings."
 
     /// The smooth's columns at some points, and their coefficients.

@@ -1,314 +1,201 @@
-/// Rebuilds a fitted model from a snapshot, trusting nothing in it.
+/// Rebuilds a fitted model from its plain values, trusting none of them.
 module internal PLreg.Core.Restoration
 
 open System
-open PLreg.Core.Snapshot
 
-let private damaged (what: string) : 'T =
-    Refuse.because ProblemKind.BadFile $"The saved model is damaged: {what}. Fit and save it again."
+let private vectors (length: int) (saved: Stored) : SparseVector[] =
+    let counts, places, values =
+        saved["counts"].Each _.AsWhole, saved["places"].Each _.AsWhole, saved["values"].AsNumbers
 
-let private named (what: string) (names: (string * 'T) list) (name: string) : 'T =
-    names
-    |> List.tryFind (fst >> (=) name)
-    |> Option.map snd
-    |> Option.defaultWith (fun () -> damaged $"'{name}' is not a known {what}")
-
-let private optional (value: float) : float option = if Double.IsNaN value then None else Some value
-
-let private unflatten (variable: SnapshotVariable) : string * Learned =
-    let numbers, half = variable.Numbers, variable.Numbers.Length / 2
-
-    match variable.Kind with
-    | _ when not (Lookup.allFinite numbers) -> damaged $"'{variable.Label}' has a missing number"
-    | "levels" when (Array.distinct variable.Levels).Length = max 1 variable.Levels.Length ->
-        variable.Label, Levels variable.Levels
-    | "scale" when numbers.Length = 2 -> variable.Label, Scaling(numbers[0], numbers[1])
-    | "poly" -> variable.Label, Polynomials(numbers[.. half - 1], numbers[half..])
-    | "ns" -> variable.Label, Knots numbers
-    | "smooth" when (SmoothBasis.ofNumbers numbers).IsSome ->
-        variable.Label, Smoothing (SmoothBasis.ofNumbers numbers).Value
-    | "summary" when numbers.Length > 0 -> variable.Label, Statistics numbers
-    | "dates" -> variable.Label, HeldDates
-    | "constant" -> variable.Label, NoColumn
-    | _ -> damaged $"'{variable.Label}' is not described rightly"
-
-/// `supplied` is a model that holds the user's own functions again.
-let private specification (saved: Snapshot) (supplied: Model option) : Model =
-    let own (kind: string) (name: string) (pick: Model -> 'T option) (builtIn: unit -> 'T) =
-        if Array.contains kind saved.Own then
-            supplied
-            |> Option.bind pick
-            |> Option.defaultWith (fun () ->
-                Refuse.because
-                    ProblemKind.BadFunction
-                    $"The model was fitted with your own {kind}, '{name}', which a file cannot hold. Load it from F# or C#, and supply that {kind} again.")
-        else
-            builtIn ()
-
-    let generator (model: Model) =
-        match model.Family with
-        | PowerLogitFamily generator when generator.Name = saved.Family -> Some model.Family
-        | ShapedFamily kernel when kernel.Name = saved.Family -> Some model.Family
-        | Choosing(family, _) when family.Name = saved.Family -> Some(PowerLogitFamily(family.At saved.Zeta))
-        | _ -> None
-
-    let builtIn () =
-        let range = if saved.ZetaRange.Length = 2 then Some(saved.ZetaRange[0], saved.ZetaRange[1]) else None
-
-        Families.find saved.Family (optional saved.Zeta) range
-        |> Option.defaultWith (fun () -> damaged $"'{saved.Family}' is not a known family")
-
-    let likelihood (model: Model) = Some model.Family |> Option.filter _.IsOwnFamily
-
-    let link (kind: string) (name: string) (pick: Model -> 'L) (known: 'L list) : 'L :> LinkFunction =
-        own kind name (pick >> Some >> Option.filter (fun link -> link.Name = name)) (fun () ->
-            named "link" [ for link in known -> link.Name, link ] name)
-
-    { Specification.create
-          saved.Formula
-          (own "likelihood" saved.Family likelihood (fun () -> own "generator" saved.Family generator builtIn)) with
-        Link = link "link" saved.Link _.Link Link.builtIn
-        DispersionLink = link "dispersionLink" saved.DispersionLink _.DispersionLink DispersionLink.builtIn
-        Estimator = named "estimator" estimators saved.Estimator
-        Bounds = saved.Bounds[0], saved.Bounds[1]
-        Weights = Option.ofObj saved.Weights
-        Integration = Option.ofObj saved.IntegrationAsked |> Option.map (named "integration" integrations)
-        Restricted = saved.Restricted
-        Rounded = optional saved.Rounded
-        Ordered = saved.Ordered
-        Nonlinear = List.ofArray (Array.zip saved.Nonlinear saved.Starts)
-        Parameters = List.ofArray saved.Formulas
-        Subset = Option.ofObj saved.Subset
-        Drop = List.ofArray saved.Drop
-        References = Map [ for pair in saved.References -> pair[0], pair[1] ]
-        Covariance =
-            if isNull saved.Cluster then
-                named "covariance" [ "observed", Covariance.Observed; "robust", Covariance.Robust ] saved.CovarianceKind
-            else
-                Covariance.Clustered saved.Cluster }
-
-let private all (length: int) (rows: 'T[][]) : bool = rows |> Array.forall (fun row -> row.Length = length)
-
-let private hasSize (size: int) (covariance: BlockCovariance) : bool =
-    let within (length: int) (vector: SparseVector) =
-        vector.Places.Length = vector.Values.Length
-        && Array.concat [ [| -1 |]; vector.Places; [| length |] ]
-           |> Array.pairwise
-           |> Array.forall (fun (a, b) -> a < b)
-
-    all covariance.Core.Length covariance.Core
-    && covariance.Size = size
-    && covariance.Local.Length = size
-    && covariance.Loadings |> Array.forall (within covariance.Core.Length)
-    && covariance.Local |> Array.forall (within Int32.MaxValue)
-
-let private requireShapes (saved: Snapshot) : unit =
-    let size = saved.Parameters |> Array.sumBy Array.length
+    let starts = Array.scan (fun start count -> start + int64 count) 0L counts
 
     if
-        saved.Bounds.Length <> 2
-        || saved.Rows.Length <> 3
-        || saved.Nonlinear.Length <> saved.Starts.Length
-        || saved.Parts.Length <> saved.Terms.Length
-        || saved.Rounded <= 0.0
-        || not (all 2 saved.References && all 3 saved.ZetaCurve && hasSize size saved.Covariance)
-        || not (
-            saved.JointCovariance
-            |> Option.forall (hasSize (size + (saved.Latent |> Array.sumBy _.Coefficients.Length)))
-        )
-        || saved.JointCovariance.IsSome <> (saved.Restricted || saved.Latent.Length > 0)
-        || saved.JointCovariance.IsSome = (isNull saved.Integration || isNull saved.IntegrationAccount)
-        || Array.map Array.length saved.Terms <> Array.map Array.length saved.Parameters
-        || not (Array.forall Lookup.allFinite saved.Parameters)
+        counts |> Array.exists (fun count -> count < 0)
+        || Array.last starts <> places.Length
+        || values.Length <> places.Length
     then
-        damaged "its arrays have the wrong sizes or lack numbers"
+        Damage.wrongSizes ()
+
+    [| for start, count in Seq.zip starts counts do
+           let own = Array.sub places (int start) count
+
+           let isIncreasing =
+               Array.concat [ [| -1 |]; own; [| length |] ] |> Array.pairwise |> Array.forall (fun (a, b) -> a < b)
+
+           if isIncreasing then
+               { Places = own; Values = Array.sub values (int start) count }
+           else
+               Damage.wrongSizes () |]
+
+let private square (order: int) (saved: Stored) : float[][] =
+    (saved.Exactly order).Each(fun row -> (row.Exactly order).AsNumbers)
+
+let private covariance (size: int) (core: Stored) (blocks: Stored) : BlockCovariance =
+    let order = (core.Each id).Length
+
+    let found =
+        if blocks.IsAbsent then
+            BlockCovariance.ofDense (square order core)
+        else
+            { Local = vectors Int32.MaxValue blocks["local"]
+              Loadings = vectors order blocks["loadings"]
+              Core = square order core }
+
+    if found.Size = size && found.Local.Length = size then found else Damage.wrongSizes ()
 
 /// `term` is the formula's own, on no rows.
-let private latentOf (term: LatentTerm) (saved: SnapshotLatent) : FittedLatent =
-    let restored, reported, order = { term with Levels = saved.Levels }, LatentEstimates.reported term, term.Order
+let private latent (term: LatentTerm) (saved: Stored) : FittedLatent =
+    let levels, reported = saved["levels"].Each _.AsTexts, LatentEstimates.reported term
+    let coefficients, root = saved["coefficients"].AsNumbers, square term.Order saved["root"]
+    let times = (saved["times"].Exactly(if term.Prior.Serial.IsSome then levels.Length else 0)).AsNumbers
 
     if
-        saved.Label <> term.Label
-        || saved.Levels.Length = 0
-        || not (all saved.Levels[0].Length saved.Levels)
-        || saved.Coefficients.Length <> restored.Size
-        || saved.Times.Length <> (if term.Prior.Serial.IsSome then saved.Levels.Length else 0)
-        || not (
-            saved.Root.Length = order
-            && all order saved.Root
-            && saved.Estimates.Length = reported.Length
-            && all 3 saved.Estimates
-        )
-        || not (Lookup.allFinite saved.Coefficients && Array.forall Lookup.allFinite saved.Root)
+        saved["label"].AsText <> term.Label
+        || levels.Length = 0
+        || levels |> Array.exists (fun level -> level.Length <> levels[0].Length)
+        || coefficients.Length <> levels.Length * term.Effects.Length
+        || not (Array.forall Lookup.allFinite (Array.append [| coefficients; times |] root))
     then
-        damaged $"{term.Label} is not described rightly"
+        Damage.found $"{term.Label} is not described rightly"
+
+    let estimate (quantity: Reported) (own: Stored) =
+        let numbers = (own.Exactly 3).AsNumbers
+        { Of = quantity; Estimate = numbers[0]; StandardError = numbers[1]; Floor = numbers[2] }
 
     { Term =
-        if saved.Times.Length > 0 then
-            { restored with Prior = Priors.overTime[term.Prior.Name](TimeGrid.create saved.Levels saved.Times) }
+        { term with
+            Levels = levels
+            Prior =
+                if times.Length = 0 then
+                    term.Prior
+                else
+                    Priors.overTime[term.Prior.Name](TimeGrid.create levels times) }
+      Groups = saved["groups"].AsWhole
+      Coefficients = coefficients
+      Root = root
+      Estimates = List.map2 estimate reported (List.ofArray ((saved["estimates"].Exactly reported.Length).Each id)) }
+
+/// `designs` are those of the formula's parts, on no rows.
+let private parts (saved: Stored) (law: Law) (boundaries: Boundaries) (designs: Design[]) : FittedPart[] =
+    let expected, terms = Solution.parts law boundaries, saved["latent"].OrEmpty.Each id
+
+    if
+        (designs.Length > law.Described) <> (boundaries <> Inflation.none)
+        || designs.Length > law.Described + boundaries.Parts.Length
+        || (expected |> Array.map _.Name) <> saved["parts"].AsTexts
+        || (Solution.designsOfParts law boundaries designs |> Array.map _.Names) <> saved["terms"].Each _.AsTexts
+    then
+        Damage.found "its coefficients do not match its formula and family"
+
+    let byPredictor, estimates =
+        Solution.designsOfParts law boundaries designs, (saved["parameters"].Exactly expected.Length).Each id
+
+    let fitted (index: int) (design: Design) =
+        let own = terms |> Array.filter (fun term -> term["part"].AsWhole = index)
+        let coefficients = (estimates[index].Exactly design.Size).AsNumbers
+
+        if own.Length <> design.Latent.Length || terms.Length <> (byPredictor |> Array.sumBy _.Latent.Length) then
+            Damage.found "its random effects do not match its formula"
+        elif not (Lookup.allFinite coefficients) then
+            Damage.wrongSizes ()
         else
-            restored
-      Groups = saved.Groups
-      Coefficients = saved.Coefficients
-      Root = saved.Root
-      Estimates =
-        (reported, List.ofArray saved.Estimates)
-        ||> List.map2 (fun quantity numbers ->
-            { Of = quantity; Estimate = numbers[0]; StandardError = numbers[1]; Floor = numbers[2] }) }
+            { Part = expected[index]
+              Names = design.Names
+              Coefficients = coefficients
+              Latent = Array.map2 latent design.Latent own }
 
-let restore (supplied: Model option) (saved: Snapshot) : FittedModel =
-    requireShapes saved
-    let model, status = specification saved supplied, named "status of λ" statuses saved.LambdaStatus
+    Array.mapi fitted byPredictor
+
+let private integral (saved: Stored) (model: Model) (parts: FittedPart[]) : FittedIntegral option =
+    if model.Restricted || parts |> Array.exists (fun part -> part.Latent.Length > 0) then
+        let joint = covariance (parts |> Array.sumBy _.Joint.Length) saved["jointCovariance"] saved["jointBlocks"]
+
+        Some
+            { Method = StoredNames.read "integration" StoredNames.integrations saved["integration"]
+              Account = saved["integrationAccount"].AsText
+              Covariance = lazy joint }
+    elif
+        [ "jointCovariance"; "integration"; "integrationAccount" ] |> List.forall (fun name -> saved[name].IsAbsent)
+    then
+        None
+    else
+        Damage.wrongSizes ()
+
+let private search (saved: Stored) (law: Law) : SearchOutcome =
+    let status = StoredNames.read "status of λ" StoredNames.statuses saved["lambdaStatus"]
+    let hasZeta = law.AtShapes.IsNone && law.Standardized |> Option.exists _.Generator.Zeta.IsSome
+
+    let ofZeta (point: Stored) =
+        let values = (point.Exactly 3).Each(fun value -> value.Optional _.AsNumber)
+        { Zeta = defaultArg values[0] nan; Upsilon = values[1]; LogLikelihood = values[2] }
+
+    let curve = List.ofArray (saved["zetaCurve"].Each ofZeta)
+    let criterion = saved["zetaCriterion"].Optional(StoredNames.read "criterion" StoredNames.criteria)
+
+    if law.LambdaPlace.IsSome = (status = LambdaStatus.Absent) || criterion.IsSome && not hasZeta then
+        Damage.found "its coefficients do not match its formula and family"
+
+    { Converged = saved["converged"].AsFlag
+      Iterations = saved["iterations"].AsWhole
+      Status = status
+      Choice = criterion |> Option.map (fun own -> { Criterion = own; Curve = curve }) }
+
+/// An infinite end is absent.
+let private interval (saved: Stored) : Interval option =
+    match saved.OrEmpty.Each(fun value -> value.Optional _.AsNumber) with
+    | [| lower; upper |] -> Some { Lower = defaultArg lower -infinity; Upper = defaultArg upper infinity }
+    | _ -> None
+
+/// `supplied` is a model that holds the user's own functions again.
+let restore (supplied: Model option) (saved: Stored) : FittedModel =
+    let model = SavedSpecification.model saved supplied
     Specification.validate model
-
-    let among (names: string[]) =
-        { Zero = Array.contains Part.Zero.Name names; One = Array.contains Part.One.Name names }
-
-    let learned, boundaries = Map(Array.map unflatten saved.Variables), among saved.Parts
-
-    let _, formula, curve =
-        Specification.formulas (fun word -> learned.TryFind word <> Some NoColumn) (fun _ -> false) model
-
-    let cutpoints =
-        Array.zip saved.Parts saved.Terms |> Array.filter (fst >> (=) (Part.Cutpoint "").Name) |> Array.collect snd
-
-    let law = Specification.law model curve (Response.observation model formula (among cutpoints))
-
-    // Earlier versions kept some random intercepts that a fixed factor makes needless.
-    let isLeftOut (group: string) (product: Expression list) =
-        let kept = saved.Latent |> Array.filter (fun term -> term.Label = $"(1 | {group})") |> Array.map _.Part
-
-        let has (part: int) =
-            Array.tryItem part saved.Terms
-            |> Option.exists (Array.exists _.StartsWith(Expression.label product.Head, StringComparison.Ordinal))
-
-        List.forall (Expression.label >> learned.TryFind >> Option.exists _.IsLevels) product
-        && not (Array.exists has kept)
-
-    let schema =
-        { Schema.create formula curve (List.ofArray saved.Dot) with Learned = learned }
-        |> Schema.withRandomSlopes (SmoothEncoding.slopeKey >> learned.ContainsKey)
-        |> Schema.withoutFixedGroups isLeftOut
-        |> fst
+    let law, schema = SavedSpecification.lawAndSchema saved model
+    let boundaries = SavedSpecification.boundariesAmong saved["parts"].AsTexts
 
     let noRows =
         Lookup.frame (Map [ for name in Schema.covariates schema -> name, Column(name, Numbers [||]) ]) 0 [||]
 
     let designs = Schema.designs schema noRows
-    let parts = Solution.parts law boundaries
-
-    let hasZeta = law.AtShapes.IsNone && law.Standardized |> Option.exists _.Generator.Zeta.IsSome
-
-
-    let same (a: float) (b: float) =
-        abs (a - b) <= 1e-8 * (1.0 + abs a) || not (Double.IsFinite a || Double.IsFinite b)
-
-
-    let notTheSame (what: string) =
-        Refuse.because
-            ProblemKind.BadFunction
-            $"The function supplied is not the one that the model was fitted with: their {what} differ."
-
-    let isOwn (name: string) = name <> Part.Zero.Name && name <> Part.One.Name
-
-    if Specification.columns model <> List.ofArray saved.Columns then
-        notTheSame "columns"
-
-    if
-        (Families.ownFunction model.Family).IsSome
-        && Array.filter isOwn (parts |> Array.map _.Name) <> Array.filter isOwn saved.Parts
-    then
-        notTheSame "parts, parameters or shapes"
-
-    // Version 1 has only the first three probes.
-    if saved.Own.Length > 0 && not (saved.Probes.Length >= 3 && Seq.forall2 same saved.Probes (probes law)) then
-        notTheSame "densities"
-
-    if
-        (designs.Length > law.Described) <> (boundaries <> Inflation.none)
-        || designs.Length > law.Described + boundaries.Parts.Length
-        || (parts |> Array.map _.Name) <> saved.Parts
-        || (Solution.designsOfParts law boundaries designs |> Array.map _.Names) <> saved.Terms
-        || law.LambdaPlace.IsSome = (status = LambdaStatus.Absent)
-        || not (isNull saved.ZetaCriterion || hasZeta)
-    then
-        damaged "its coefficients do not match its formula and family"
-
-    let byPredictor = Solution.designsOfParts law boundaries designs
-
-    let fitted =
-        byPredictor
-        |> Array.mapi (fun index design ->
-            let latent = saved.Latent |> Array.filter (fun term -> term.Part = index)
-
-            if
-                latent.Length <> design.Latent.Length
-                || saved.Latent |> Array.exists (fun term -> term.Part < 0 || term.Part >= parts.Length)
-            then
-                damaged "its random effects do not match its formula"
-
-            { Part = parts[index]
-              Names = saved.Terms[index]
-              Coefficients = saved.Parameters[index]
-              Latent = Array.map2 latentOf design.Latent latent })
+    let fitted, outcome = parts saved law boundaries designs, search saved law
 
     let smooths =
-        byPredictor
-        |> Array.mapi (fun index design -> Design(design.Terms, None, fitted[index].Latent |> Array.map _.Term))
+        (Solution.designsOfParts law boundaries designs, fitted)
+        ||> Array.map2 (fun design part -> Design(design.Terms, None, part.Latent |> Array.map _.Term))
         |> SmoothEstimates.locate schema noRows law boundaries
 
-    if smooths.Length <> saved.Smooths.Length || not (all 4 saved.Smooths) then
-        damaged "its smooths do not match its formula"
+    let tested (smooth: FittedSmooth) (test: Stored) =
+        let numbers = (test.Exactly 4).AsNumbers
 
-    let tested (smooth: FittedSmooth) (numbers: float[]) =
         { smooth with
             Test = { Edf = numbers[0]; Statistic = numbers[1]; Degrees = numbers[2]; PValue = numbers[3] } }
 
-    let lambda = fitted |> Array.tryFind _.Part.IsSkewness |> Option.map (fun part -> part.Coefficients[0])
+    let lambda = law.LambdaPlace |> Option.map (fun place -> fitted[place].Coefficients[0])
     Option.iter Require.lambda lambda
-
-    let choice (criterion: string) =
-        { Criterion = named "criterion" criteria criterion
-          Curve =
-            [ for point in saved.ZetaCurve ->
-                  { Zeta = point[0]; Upsilon = optional point[1]; LogLikelihood = optional point[2] } ] }
+    let population, rows = saved["population"].Or(Stored.Flag false).AsFlag, (saved["rows"].Exactly 3).Each _.AsWhole
+    let lambdaInterval = interval saved["lambdaInterval"]
 
     FittedModel
-        { Model = if status = LambdaStatus.Fixed then Model.withLambda lambda.Value model else model
-          Law = if saved.Converged then Law.settled false (lazy saved.Parameters) law else law
-          Schema = if saved.Population then Schema.withoutGroups schema else schema
+        { Model = if outcome.Status = LambdaStatus.Fixed then Model.withLambda lambda.Value model else model
+          Law = if outcome.Converged then Law.settled false (lazy Array.map _.Coefficients fitted) law else law
+          Schema = if population then Schema.withoutGroups schema else schema
           Boundaries = boundaries
           Parts = fitted
-          Covariance = saved.Covariance
-          Integral =
-            saved.JointCovariance
-            |> Option.map (fun joint ->
-                { Method = named "integration" integrations saved.Integration
-                  Account = saved.IntegrationAccount
-                  Covariance = lazy joint })
-          Smooths = Array.map2 tested smooths saved.Smooths
-          Population = saved.Population
-          Status = status
-          Choice = Option.ofObj saved.ZetaCriterion |> Option.map choice
-          Observations = saved.Observations
-          Used = saved.Rows[0]
-          Missing = saved.Rows[1]
-          Excluded = saved.Rows[2]
-          OutsideSubset = saved.OutsideSubset
-          LambdaInterval =
-            fun level ->
-                match saved.LambdaInterval with
-                | [| lower; upper |] when level = 0.95 ->
-                    Some { Lower = lower; Upper = defaultArg (optional upper) infinity }
-                | _ -> None
-          SavedShapeIntervals =
-            [ for ends in saved.ShapeIntervals ->
-                  match Array.map optional ends with
-                  | [| lower; upper |] -> Some { Lower = defaultArg lower -infinity; Upper = defaultArg upper infinity }
-                  | _ -> None ]
-          LogLikelihood = saved.LogLikelihood
-          PseudoR2 = lazy optional saved.PseudoR2
-          Upsilon = lazy optional saved.Upsilon
-          Converged = saved.Converged
-          Iterations = saved.Iterations
-          Warnings = List.ofArray saved.Warnings }
+          Covariance = covariance (fitted |> Array.sumBy _.Names.Length) saved["covariance"] saved["blocks"]
+          Integral = integral saved model fitted
+          Smooths = Array.map2 tested smooths ((saved["smooths"].OrEmpty.Exactly smooths.Length).Each id)
+          Population = population
+          Search = outcome
+          Rows =
+            { Observations = saved["n"].AsNumber
+              Used = rows[0]
+              Missing = rows[1]
+              Excluded = rows[2]
+              OutsideSubset = saved["outsideSubset"].Or(Stored.Number 0.0).AsWhole }
+          Statistics =
+            { LogLikelihood = saved["logLik"].AsNumber
+              PseudoR2 = Lazy<float option>(saved["pseudoR2"].Optional _.AsNumber)
+              Upsilon = Lazy<float option>(saved["upsilon"].Optional _.AsNumber) }
+          LambdaInterval = fun level -> if level = 0.95 then lambdaInterval else None
+          SavedShapeIntervals = List.ofArray (saved["shapeIntervals"].OrEmpty.Each interval)
+          Warnings = Notes.ofKind NoteKind.Saved (List.ofArray saved["warnings"].AsTexts) }

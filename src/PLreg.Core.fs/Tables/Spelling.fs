@@ -54,7 +54,10 @@ let private places (known: 'K option[]) (wanted: 'K option[]) : int[] =
     for place in 0 .. known.Length - 1 do
         known[place] |> Option.iter (fun key -> index[key] <- if index.ContainsKey key then -1 else place)
 
-    wanted |> Array.map (Option.fold (fun _ key -> index.GetValueOrDefault(key, -1)) -1)
+    wanted
+    |> Array.map (function
+        | Some key -> index.GetValueOrDefault(key, -1)
+        | None -> -1)
 
 /// Each label's place among the levels, or −1. Labels that are not all there to the letter are matched by meaning:
 /// as dates, as truth values, or as numbers, since a file that holds only the level "01" reads it as the number 1.

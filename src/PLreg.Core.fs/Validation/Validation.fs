@@ -72,14 +72,17 @@ module Validation =
 
             let remedy =
                 if problem.Kind = ProblemKind.UnseenLevel && split.HeldOut.IsBlocks then
-                    "A block of times that are levels is unknown to the fit without it. Number the times in a column of their own, or hold out single rows (--hold-out rows)."
+                    Message.format
+                        $"""A block of times that are levels is unknown to the fit without it. Number the times in a column of their own, or hold out single rows ({Remedy(Setting.HoldOut, "rows")})."""
                 else
-                    "Use more folds or a simpler model."
+                    Message.plain "Use more folds or a simpler model."
 
             let message =
-                $"{reasons.Length} of the {folds.Length} folds could not be fitted or predicted. {remedy} Fold {fold}: {problem}"
+                $"{reasons.Length} of the {folds.Length} folds could not be fitted or predicted. "
+                + remedy
+                + $" Fold {fold}: "
 
-            raise (RefusalException { problem with Message = message })
+            Refuse.at problem.Kind problem.Columns problem.Rows (message + Problems.message problem)
 
         Validation(prepared, folding.Seed, split, folds)
 
@@ -113,7 +116,7 @@ module Validation =
             if rowsOf validation = fullest then
                 validation
             else
-                Refuse.because ProblemKind.Unavailable (String.concat " " validation.Failures)
+                Refuse.because ProblemKind.Unavailable (Message.concat " " validation.Failures)
 
         let complete =
             [ for candidate, result in candidates ->
