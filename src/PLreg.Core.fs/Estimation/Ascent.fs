@@ -6,12 +6,14 @@ open System
 /// Up to this many parameters, an eigendecomposition costs little beside a pass.
 let private mostForEigenvalues = 100
 
-/// On the scale on which the information's diagonal is 1: a curvature nearer to 0 than this counts as none,
-/// and the way out of a saddle is at least this long.
-let private flatCurvature, leastEscape = 1e-8, 0.1
+/// A curvature nearer to 0 than this counts as none, on the scale on which the information's diagonal is 1.
+let private negligibleCurvature = 1e-8
+
+/// A step away from a saddle point is at least this long, on the same scale.
+let private leastSaddleStep = 0.1
 
 /// The size of each parameter's curvature. One that is 0, as at the saddle of a · exp(b · x), takes its size from the
-/// parameters that it meets.
+/// parameters with which it has cross-derivatives.
 let private sizes (information: float[][]) : float[] =
     let own = Array.init information.Length (fun i -> abs (information[i][i]))
 
@@ -23,7 +25,7 @@ let private sizes (information: float[][]) : float[] =
             if row[j] <> 0.0 then
                 borrowed <- max borrowed (row[j] * row[j] / max own[j] (abs row[j]))
 
-        if own[i] > flatCurvature * borrowed then own[i]
+        if own[i] > negligibleCurvature * borrowed then own[i]
         elif borrowed > 0.0 then borrowed
         else max (Array.max own) 1e-300
 
@@ -34,19 +36,19 @@ let private sizes (information: float[][]) : float[] =
         for entry in information[i] do
             total <- total + abs entry
 
-        if own[i] > flatCurvature * total then own[i] else borrowing i)
+        if own[i] > negligibleCurvature * total then own[i] else borrowing i)
 
-/// A search on few rows would otherwise make more garbage here than anywhere else.
-let private spare = new Threading.ThreadLocal<float[][]>(fun () -> [||])
+/// A matrix for reuse, since a search on few rows would otherwise allocate more here than anywhere else.
+let private reusable = new Threading.ThreadLocal<float[][]>(fun () -> [||])
 
-/// Negative curvatures are reflected.
+/// Newton's step with each eigenvalue replaced by its absolute value.
 let private byEigenvalues (unitWeight: float) (held: int[]) (sums: Sums) : float[] =
     let free = Lookup.where sums.Score.Length (fun place -> not (Array.contains place held))
 
-    if spare.Value.Length <> free.Length then
-        spare.Value <- Dense.zeros free.Length free.Length
+    if reusable.Value.Length <> free.Length then
+        reusable.Value <- Dense.zeros free.Length free.Length
 
-    let matrix, information = spare.Value, sums.Information
+    let matrix, information = reusable.Value, sums.Information
 
     for i in 0 .. free.Length - 1 do
         let row = matrix[i]
@@ -65,11 +67,11 @@ let private byEigenvalues (unitWeight: float) (held: int[]) (sums: Sums) : float
             row[j] <- if abs scaled > 1e100 then Math.CopySign(1e100, scaled) else scaled
 
     let length (curvature: float) (slope: float) =
-        let newton = slope / max (abs curvature) flatCurvature
+        let newton = slope / max (abs curvature) negligibleCurvature
 
         // At a saddle the score is 0, and only the curvature shows the way out.
-        if curvature < -flatCurvature then
-            Math.CopySign(max (abs newton) (leastEscape * sqrt unitWeight), newton)
+        if curvature < -negligibleCurvature then
+            Math.CopySign(max (abs newton) (leastSaddleStep * sqrt unitWeight), newton)
         else
             newton
 
@@ -116,16 +118,16 @@ let overshoots (rows: int) (sums: Sums) : bool =
        |> Array.indexed
        |> Array.exists (fun (place, least) -> information[place, place] < 0.2 * least)
 
-/// Pivots are reflected, and kept from being small.
+/// Newton's step with each Cholesky pivot replaced by its absolute value, and kept from being small.
 let private byPivots (objective: Objective) (held: int[]) (sums: Sums) : float[] =
     let information, pattern, unitWeight = sums.Information, sums.Information.Pattern, objective.UnitWeight
     let least, reflected = leastPivots objective.Rows sums, ResizeArray<int>()
 
     let mend (place: int) (pivot: float) (entry: float) =
-        if pivot < -flatCurvature * abs entry then
+        if pivot < -negligibleCurvature * abs entry then
             reflected.Add pattern.Positions[place]
 
-        max (max (abs pivot) least[place]) (max (flatCurvature * abs entry) 1e-300)
+        max (max (abs pivot) least[place]) (max (negligibleCurvature * abs entry) 1e-300)
 
     match Cholesky.mended mend held information with
     | None -> Array.zeroCreate pattern.Size
@@ -134,7 +136,7 @@ let private byPivots (objective: Objective) (held: int[]) (sums: Sums) : float[]
 
         for position in reflected do
             lengths[position] <-
-                Math.CopySign(max (abs lengths[position]) (leastEscape * sqrt unitWeight), lengths[position])
+                Math.CopySign(max (abs lengths[position]) (leastSaddleStep * sqrt unitWeight), lengths[position])
 
         Cholesky.backward factor lengths
 

@@ -4,14 +4,17 @@ module internal PLreg.Core.Continuation
 
 open PLreg.AutoDiff
 
-/// Latent terms have a search in stages, an unbounded λ has no peak to follow, and with spare starts rival maxima are likely.
+/// Whether a solution can be followed.
+/// Latent terms have a search in stages, an unbounded λ has no peak to follow,
+/// and a wide search expects several maxima.
 let suits (solution: Solution) : bool =
     solution.Density.Integrated.IsNone
     && solution.Status <> LambdaStatus.Unbounded
     && solution.Doubt.IsNone
-    && not (SearchSpace.hasSpares (SearchSpace.ofModel solution.Law solution.Density.Model))
+    && not (SearchSpace.isWide (SearchSpace.ofModel solution.Law solution.Density.Model))
 
-/// The maximum of `law` near `start`, on the rows and in the coordinates of a solution that suits. None if there is none.
+/// The maximum of `law` near `start`, on the rows and in the coordinates of a solution that suits.
+/// None if there is none.
 let follow (origin: Solution) (law: Law) (start: float[]) : Solution option =
     let own, settings = origin.Density.Model, origin.Settings
 
@@ -22,22 +25,19 @@ let follow (origin: Solution) (law: Law) (start: float[]) : Solution option =
             law.Likelihood.Data(own.Threads, Array.take (1 + own.Likelihood.Further.Length) own.Data)
 
     let model = { own with Likelihood = law.Likelihood; Data = data }
-    let objective, last = Pass.objective model, start.Length - 1
+    let objective = Pass.objective model
 
     let maximum =
         match settings.Lambda with
         | Some lambda ->
-            Newton(objective, Second, origin.Density.Held).Maximize(Full, Array.updateAt last lambda start)
+            Newton(objective, Second, origin.Density.Held).Maximize(Full, LambdaEntry.set lambda start)
             |> Option.map (fun found ->
                 { Iterate = found; Status = origin.Status; Found = found.Converged; Doubt = None })
         | None ->
             let profile = Profile(objective, model.Responses, settings.Penalized)
 
-            profile.Newton.Maximize(Rough, Array.updateAt last (max 0.0 start[last]) start)
-            |> Option.map profile.Describe
-            |> Option.filter ProfileWalk.usable
-            |> Option.map (ProfileWalk.climb profile)
-            |> Option.filter (fun peak -> peak.Position < profile.Top - ProfileWalk.Tuning.scanStep)
+            ProfileWalk.peakNear profile (LambdaEntry.set (max 0.0 (LambdaEntry.get start)) start)
+            |> Option.filter (fun peak -> peak.Position < profile.Top - ProfileWalk.scanStep)
             |> Option.map (Maximization.ofPeak false)
 
     maximum

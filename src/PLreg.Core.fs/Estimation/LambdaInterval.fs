@@ -1,6 +1,18 @@
 /// The values of λ at which the maximized profile is within χ²₁/2 of its peak.
 module internal PLreg.Core.LambdaInterval
 
+/// How near to the critical value the root must come before a last Newton step, which squares the error, gives an end.
+let private exactTolerance = 1e-4
+
+/// The same where the profile is a narrow parabola, as a share of the critical value.
+let private quickToleranceShare = 0.05
+
+/// The profile is taken for a narrow parabola only with at least this total weight of rows.
+let private leastWeightForQuick = 10_000.0
+
+/// Nor may the standard error of λ's position then exceed this.
+let private mostErrorForQuick = 0.15
+
 /// The profile of a power logit solution, and its point at the solution's λ.
 let profileOf (solution: Solution) : Profile * ProfilePoint =
     let density = solution.Density
@@ -14,50 +26,44 @@ let profileOf (solution: Solution) : Profile * ProfilePoint =
     else
         profile, profile.Describe found
 
-let private endFrom (profile: Profile) (height: float) (direction: float) (start: ProfilePoint) : float =
-    ProfileWalk.descendTo profile height direction start
-    |> Option.map _.Lambda
-    |> Option.defaultValue (if direction < 0.0 then 0.0 else infinity)
+let private endOf (profile: Profile) (direction: float) (found: RootPoint<ProfilePoint> option) : float =
+    match found with
+    | Some point -> profile.LambdaAt point.At
+    | None -> if direction < 0.0 then 0.0 else infinity
 
 /// The ends, from a scan of the whole profile. They may be 0 and infinity.
 let exact (level: float) (solution: Solution) : float * float =
     let critical, (profile, peak) = Special.criticalValue level, profileOf solution
-    let height = peak.Value - 0.5 * critical * critical
+    let fall = 0.5 * critical * critical
 
     // A second peak above the cut-off belongs to the interval, so the ends are sought beyond the outermost one.
     let inside =
-        ProfileWalk.scan profile (peak.Value - height) peak
+        ProfileWalk.scan profile fall peak
         |> Array.filter (fun point ->
-            point.Value > height + ProfileWalk.Tuning.roughError || point.Lambda = peak.Lambda)
+            point.Value > peak.Value - fall + ProfileWalk.roughError || point.Lambda = peak.Lambda)
 
-    endFrom profile height -1.0 inside[0], endFrom profile height 1.0 (Array.last inside)
+    let endFrom (direction: float) (start: ProfilePoint) =
+        ProfileWalk.descend (Full, exactTolerance) profile peak critical direction start |> endOf profile direction
+
+    endFrom -1.0 inside[0], endFrom 1.0 (Array.last inside)
 
 /// The same ends, found quickly where many rows make the profile a narrow parabola: it then has no second peak to scan
 /// for, and one pass at each of the parabola's ends is enough to correct them.
 let quick (level: float) (solution: Solution) : float * float =
     let critical, (profile, peak) = Special.criticalValue level, profileOf solution
-    let height = peak.Value - 0.5 * critical * critical
+    let error = ProfileWalk.parabolicDistance (0.5 * critical * critical) 1.0 peak / critical
 
-    // The slope is 0 unless the peak is at λ = 0.
-    let reach =
-        critical * critical / (sqrt (peak.Slope * peak.Slope - peak.Curvature * critical * critical) - peak.Slope)
-
-    let corrected (direction: float) =
-        let position = peak.Position + direction * reach
-
-        if position <= 0.0 || profile.Objective.FinestRounding.IsSome then
-            endFrom profile height direction peak
+    // A rough fit rounds a kink off more widely, so its value cannot be compared with the peak's.
+    let accuracy =
+        if profile.Objective.FinestRounding.IsSome then
+            Full, exactTolerance
         else
-            // The root of twice the fall is nearly linear in the position, so this is a Newton step on it.
-            let point = profile.MoveTo(peak, position, Rough)
-            let root = sqrt (2.0 * (peak.Value - point.Value))
+            Rough, quickToleranceShare * critical
 
-            if abs (root - critical) < 0.05 * critical then
-                profile.LambdaAt(max 0.0 (position + (root - critical) * root / point.Slope))
-            else
-                endFrom profile height direction peak
+    let endAt (direction: float) =
+        ProfileWalk.descend accuracy profile peak critical direction peak |> endOf profile direction
 
-    if profile.Objective.TotalWeight >= 10_000.0 && reach > 0.0 && reach < 0.15 * critical then
-        corrected -1.0, corrected 1.0
+    if profile.Objective.TotalWeight >= leastWeightForQuick && error > 0.0 && error < mostErrorForQuick then
+        endAt -1.0, endAt 1.0
     else
         exact level solution

@@ -55,10 +55,10 @@ module internal Maximization =
 
             SearchSpace.firstFit (Newton(space.Objective, Second, held)) starts
             |> Option.bind refine
-            |> Option.map (Restarts.rescue space held starts)
+            |> Option.map (Restarts.orAnyMaximum space held starts)
             |> Option.map (fun found ->
                 if found.Converged then
-                    defaultArg (Restarts.better space held (fun () -> starts.Tail) found) found
+                    defaultArg (Restarts.higher space held (fun () -> starts.Tail) found) found
                 else
                     found)
 
@@ -71,7 +71,7 @@ module internal Maximization =
 
     /// The entries of θ that Newton's method leaves alone: λ, which has a search of its own.
     let held (plan: LambdaPlan) (objective: Objective) : int[] =
-        if plan = NoLambda then [||] else [| objective.Size - 1 |]
+        if plan = NoLambda then [||] else [| LambdaEntry.place objective.Size |]
 
     let ofPeak (unbounded: bool) (peak: ProfilePoint) : Maximum =
         { Iterate = peak.Iterate

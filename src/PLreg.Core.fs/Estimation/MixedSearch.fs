@@ -6,7 +6,13 @@ open PLreg.Core.MixedStages
 /// The most parameters of a marginal likelihood, each of which costs a few evaluations of it.
 let private mostParameters = 1000
 
-/// What an average row tells of each predictor.
+/// A restart must gain this much log-likelihood, in units of an average row's weight: about a rough fit's error.
+let private leastRestartGain = 1e-3
+
+/// A search that has converged is preferred to one that has not and is higher by less than this, in the same units.
+let private convergedPreference = 0.01
+
+/// The information that an average row has about each predictor.
 let rowInformation (point: ModelPoint) : float[] =
     let likelihood = point.Model.Likelihood
 
@@ -23,79 +29,48 @@ let rowInformation (point: ModelPoint) : float[] =
         let information = Array.sum column / point.Model.TotalWeight
         if information > 0.0 && information < infinity then information else 1.0)
 
-/// Moves on to a higher maximum in the smooths' variances, for as long as one is found.
-let rec private pastRivals (plan: LambdaPlan) (stage: Stage) : Stage =
-    let iterate, objective = stage.Maximum.Iterate, stage.Objective
-    let newton = Newton(objective, Second, Maximization.held plan objective)
+/// The maximum that a set of further starts leads to, if it may be better than the stage's own.
+let private restarted (plan: LambdaPlan) (stage: Stage) (starts: LatentStarts.StartSet) : Stage option =
+    let objective, isGrid = stage.Objective, starts.Held.Length > 0
 
     let isHigher (other: Iterate) =
-        Iterate.peak other > iterate.Sums.Value + 10.0 * Restarts.margin * objective.UnitWeight
+        Iterate.peak other > stage.Maximum.Iterate.Sums.Value + leastRestartGain * objective.UnitWeight
 
-    thetaAndModes stage.Maximum
-    |> Option.filter (fun _ -> stage.Maximum.Found && stage.Mixed.Terms |> Array.exists _.Term.Structure.IsPenalized)
-    |> Option.map (SmoothRivals.starts stage.Mixed iterate.Rounding)
-    |> Option.defaultValue []
-    |> Seq.choose (fun start -> newton.Maximize(Rough, start) |> Option.filter isHigher)
-    |> Seq.choose (fun rough -> resume plan stage.Mixed.Fixed.Responses objective rough.Theta stage.Maximum)
-    |> Seq.tryFind (fun maximum -> maximum.Found && isHigher maximum.Iterate)
-    |> Option.map (fun maximum -> pastRivals plan { stage with Maximum = maximum })
-    |> Option.defaultValue stage
+    // A grid's best fit may rise much further once its places are released, so it is always kept.
+    starts.Thetas
+    |> Restarts.run
+        { Newton = Newton(objective, Second, Array.append starts.Held (Maximization.held plan objective))
+          Precision = Rough
+          IsPromising = fun rough -> isGrid || isHigher rough
+          Refine = fun rough -> resume plan stage.Mixed.Fixed.Responses objective rough.Theta stage.Maximum
+          IsAccepted = fun maximum -> isGrid || maximum.Found && isHigher maximum.Iterate }
+    |> Seq.tryHead
+    |> Option.map (fun maximum -> { stage with Maximum = maximum })
 
-/// The correlations of typical neighbours from which a series' search may start.
-let private correlations = [ 0.1; 0.3; 0.55; 0.8; 0.95 ]
+/// Moves on to a higher maximum from the terms' further starts, for as long as one is found.
+let rec private withRestarts (marginal: Marginal) (plan: LambdaPlan) (isFirstRound: bool) (stage: Stage) : Stage =
+    let lambda = LambdaEntry.get stage.Maximum.Iterate.Theta
+    let initial = lazy (marginal.SearchSpace(stage.Mixed, None).Starts lambda).Head.Value
 
-/// Where gaps are mostly longer than a step, the likelihood is flat around an autocorrelation of 0, and may have a peak on
-/// each side. A Newton step can land on the flat, so each side is scanned.
-let private acrossCorrelations (marginal: Marginal) (plan: LambdaPlan) (stage: Stage) (term: WorkingTerm) : Stage =
-    match term.Term.Structure with
-    | Autoregressive(gaps, _) when Series.typicalGap gaps > 1.0 || not stage.Maximum.Found ->
-        let gap, place, found = Series.typicalGap gaps, term.FirstParameter + 1, stage.Maximum.Iterate.Theta
-        let cold = (marginal.SearchSpace(stage.Mixed, None).Starts(Array.last found)).Head.Value
-        let newton = Newton(stage.Objective, Second, Array.append [| place |] (Maximization.held plan stage.Objective))
+    let merit (candidate: Stage) =
+        let maximum = (onBoundary marginal plan candidate).Maximum
+        maximum.Iterate.Sums.Value + (if maximum.Found then convergedPreference * stage.Objective.UnitWeight else 0.0)
 
-        let bestOnSide (sign: float) =
-            correlations
-            |> List.choose (fun correlation ->
-                newton.Maximize(
-                    Rough,
-                    Array.updateAt place (sign * System.Math.Atanh(correlation ** (1.0 / gap))) cold
-                ))
-            |> List.sortByDescending Iterate.peak
-            |> List.tryPick (fun rough ->
-                resume plan stage.Mixed.Fixed.Responses stage.Objective rough.Theta stage.Maximum)
+    let best =
+        LatentStarts.all stage.Mixed initial stage.Maximum
+        |> List.filter (fun starts -> isFirstRound || starts.Held.Length = 0)
+        |> List.choose (restarted plan stage)
+        |> function
+            | [] -> stage
+            | others -> List.maxBy merit (stage :: others)
 
-        // A search that has not quite converged may be a little higher than one that has.
-        let merit (candidate: Stage) =
-            let maximum = (onBoundary marginal plan candidate).Maximum
-            maximum.Iterate.Sums.Value + (if maximum.Found then 0.01 * stage.Objective.UnitWeight else 0.0)
+    if obj.ReferenceEquals(best, stage) then stage else withRestarts marginal plan false best
 
-        stage
-        :: [ for sign in (if gap > Series.longestAlternation then [ 1.0 ] else [ 1.0; -1.0 ]) do
-                 for maximum in Option.toList (bestOnSide sign) -> { stage with Maximum = maximum } ]
-        |> List.maxBy merit
-    | _ -> stage
-
-/// If a term's first effect has almost no variance, the later columns of Λ can turn without changing the likelihood, and
-/// Newton's steps crawl along that ring. Gives the terms with their effects in order of size, if any has that trouble.
+/// The model with its terms pivoted, if any needs that at θ.
 let private pivoted (mixed: Mixed) (theta: float[]) : Mixed option =
-    let sizes (term: WorkingTerm) = Variances.factor term theta |> Array.map (fun row -> Dense.dot row row)
-
-    let isAwkward (term: WorkingTerm) =
-        (sizes term)[0] < 0.04 * Array.max (sizes term) && Array.max (sizes term) > 0.01 * term.Unit * term.Unit
-
-    let reorder (term: WorkingTerm) =
-        let order = Array.init term.Order id |> Array.sortByDescending (Array.get (sizes term))
-
-        { term with
-            Values = Design.pick order term.Values
-            ToUser = Array.map (Design.pick order) term.ToUser }
-
-    if Array.exists isAwkward mixed.Terms then
-        Some
-            { mixed with
-                Terms = mixed.Terms |> Array.map (fun term -> if isAwkward term then reorder term else term) }
-    else
-        None
+    match Array.map (LatentStarts.pivoted theta) mixed.Terms with
+    | terms when Array.exists Option.isSome terms -> Some { mixed with Terms = Array.map2 defaultArg terms mixed.Terms }
+    | _ -> None
 
 /// Each of a term's coefficients as a combination of its standard ones.
 let private termToUser (term: WorkingTerm) (theta: float[]) (first: int) : SparseVector[] =
@@ -157,7 +132,7 @@ let run
                 ($"With random effects or smooths a model may have {mostParameters} parameters, and this one has {mixed.Size}. "
                  + "Make the largest factor a random effect too, or use --reml, which integrates out the first part's coefficients.")
 
-        let climb (mixed: Mixed) (fineness: int option) =
+        let maximize (mixed: Mixed) (fineness: int option) =
             let space = marginal.SearchSpace(mixed, fineness)
 
             Maximization.run plan space
@@ -170,18 +145,18 @@ let run
         let isPeak (stage: Stage) = stage.Maximum.Found && stage.Maximum.Status <> LambdaStatus.Unbounded
 
         let peakOf (mixed: Mixed) =
-            let bySketch () =
-                climb mixed (Some -1)
+            let fromCoarseNodes () =
+                maximize mixed (Some -1)
                 |> Option.filter isPeak
                 |> Option.bind (moved marginal plan mixed (Some 0))
                 |> Option.filter isPeak
 
             if integration = Integration.Laplace then
-                climb mixed None
+                maximize mixed None
             elif AdaptiveQuadrature.Coarsest mixed < 0 then
-                bySketch () |> Option.orElseWith (fun () -> climb mixed (Some 0))
+                fromCoarseNodes () |> Option.orElseWith (fun () -> maximize mixed (Some 0))
             else
-                climb mixed (Some 0)
+                maximize mixed (Some 0)
 
         peakOf mixed
         |> Option.map (fun first ->
@@ -191,8 +166,7 @@ let run
                 |> Option.filter (fun other -> other.Maximum.Found || not first.Maximum.Found)
                 |> Option.defaultValue first
 
-            let best = Array.fold (acrossCorrelations marginal plan) stage stage.Mixed.Terms |> pastRivals plan
-            refined marginal plan 0 best, marginal)
+            refined marginal plan 0 (withRestarts marginal plan true stage), marginal)
 
     let optimum ((stage: Stage, integral: Integral), marginal: Marginal) =
         let mixed, iterate = stage.Mixed, stage.Maximum.Iterate

@@ -1,8 +1,12 @@
-/// Takes a marginal likelihood's peak onwards: confirms it, puts parameters on their boundary, and refines the integral.
+/// The stages after a marginal likelihood's peak is found: confirms it,
+/// puts parameters on their boundary, and refines the integral.
 module internal PLreg.Core.MixedStages
 
-/// Nodes are added until that changes the log-likelihood by less than this, and no standard error by more than this share.
-let settledValue, settledErrors = 0.002, 0.01
+/// Quadrature nodes are added until that changes the log-likelihood by less than this.
+let settledValue: float = 0.002
+
+/// Nor may finer nodes change a standard error by more than this share.
+let private settledErrors = 0.01
 
 /// Nor may finer nodes move the estimates by more than this many squared standard errors.
 let private settledDistance = 9e-6
@@ -10,8 +14,8 @@ let private settledDistance = 9e-6
 /// A column of Λ is 0 if it is within this many squared standard errors of 0, which is where Newton's steps leave it.
 let private zeroDistance = 1e-5
 
-/// A series has no memory if its nearest times are correlated by less than this.
-let private noMemory = 1e-3
+/// A series counts as uncorrelated if its nearest times have a correlation below this.
+let private negligibleCorrelation = 1e-3
 
 /// λ is left alone if it is within this many squared standard errors of its peak.
 let private lambdaDistance = 1e-6
@@ -32,14 +36,14 @@ let confirm (plan: LambdaPlan) (responses: float[]) (objective: Objective) (maxi
         else
             Maximization.ofPeak
                 false
-                (profile.Describe(profile.Newton.Confirm (ProfileWalk.climb profile point).Iterate))
+                (profile.Describe(profile.Newton.Confirm (ProfileWalk.climb Full profile point).Iterate))
     | _ ->
         let found = Newton(objective, Second, Maximization.held plan objective).Confirm maximum.Iterate
         { maximum with Iterate = found; Found = found.Converged }
 
 let private orderFor (plan: LambdaPlan) : Order = if plan = FreeLambda true then Third else Second
 
-/// The maximum of another objective, which is close to a maximum.
+/// The maximum of an objective from a θ that is close to it. `maximum` is the earlier one that this continues.
 let resume
     (plan: LambdaPlan)
     (responses: float[])
@@ -58,7 +62,8 @@ let resume
 let thetaAndModes (maximum: Maximum) : (float[] * float[]) option =
     maximum.Iterate.Sums.WarmStart |> Option.map (fun near -> maximum.Iterate.Theta, near.Modes)
 
-/// The parameters of the columns of Λ that have gone to 0, with the autocorrelation of a term that has no variance left.
+/// The parameters of the columns of Λ that have gone to 0,
+/// with the autocorrelation of a term that has no variance left.
 let private vanished (mixed: Mixed) (iterate: Iterate) : int[] =
     let theta, information = iterate.Theta, iterate.Sums.Information
 
@@ -74,23 +79,24 @@ let private vanished (mixed: Mixed) (iterate: Iterate) : int[] =
                    yield! places
                    if term.Term.Structure.IsAutoregressive then yield term.FirstParameter + 1 |]
 
-/// The parameters of the series that have no memory. The likelihood is flat in such an autocorrelation unless some times
-/// are one step apart; and with one row at each time, the series is then only more noise, and its variance is put at 0.
-let private forgotten (mixed: Mixed) (theta: float[]) : int[] =
+/// The parameters of the series that are uncorrelated. The likelihood does not depend on such an autocorrelation unless
+/// some times are one step apart; and with one row at each time, the series is then only more noise, and its variance
+/// is put at 0.
+let private uncorrelated (mixed: Mixed) (theta: float[]) : int[] =
     [| for term in mixed.Terms do
            match term.Term.Structure with
            | Autoregressive(gaps, _) ->
                let shortest = gaps |> Array.filter (fun gap -> gap > 0) |> Array.min
                let times = (Factors.present term.Term.Codes gaps.Length).Length
 
-               if abs (pown (Variances.autocorrelation term theta) shortest) < noMemory then
+               if abs (pown (Variances.autocorrelation term theta) shortest) < negligibleCorrelation then
                    if term.Part < mixed.Fixed.Likelihood.Width && mixed.Fixed.TotalWeight <= float times then
                        yield! [ term.FirstParameter; term.FirstParameter + 1 ]
                    elif shortest > 1 then
                        yield term.FirstParameter + 1
            | _ -> () |]
 
-/// Where a search stands.
+/// A maximum, with the model and the quadrature nodes that it belongs to.
 [<NoEquality; NoComparison>]
 type Stage = { Mixed: Mixed; Fineness: int option; Objective: Objective; Maximum: Maximum }
 
@@ -120,18 +126,19 @@ let private movedTo
 let moved (marginal: Marginal) (plan: LambdaPlan) (mixed: Mixed) (fineness: int option) (from: Stage) : Stage option =
     movedTo marginal plan mixed fineness from.Maximum.Iterate.Theta from
 
+/// Holds the parameters that have reached their boundary, and maximizes over the rest.
 let rec onBoundary (marginal: Marginal) (plan: LambdaPlan) (stage: Stage) : Stage =
     let iterate = stage.Maximum.Iterate
 
-    let pressed =
+    let atBarriers =
         Barriers.pressed marginal.Barriers iterate.Theta (fun place -> iterate.Sums.Information[place, place])
 
     let fresh (places: int[]) = Array.except stage.Mixed.Zeroed places
-    let zeros = fresh (Array.append (vanished stage.Mixed iterate) (forgotten stage.Mixed iterate.Theta))
+    let zeros = fresh (Array.append (vanished stage.Mixed iterate) (uncorrelated stage.Mixed iterate.Theta))
     let theta = iterate.Theta |> Array.mapi (fun place value -> if Array.contains place zeros then 0.0 else value)
 
     // A variance that goes to 0 may release another parameter from its barrier.
-    match (if zeros.Length > 0 then zeros else fresh pressed) with
+    match (if zeros.Length > 0 then zeros else fresh atBarriers) with
     | [||] -> stage
     | places ->
         stage
@@ -171,6 +178,7 @@ let private refinement (marginal: Marginal) (plan: LambdaPlan) (fineness: int) (
     && stage.Maximum.Found
     && (Option.map2 agrees iterate.Factor (Cholesky.factor held finer.Information) |> Option.contains true)
 
+/// Adds quadrature nodes until the results settle.
 let rec refined (marginal: Marginal) (plan: LambdaPlan) (failures: int) (from: Stage) : Stage * Integral =
     let stage = onBoundary marginal plan from
     let iterate = stage.Maximum.Iterate

@@ -13,7 +13,8 @@ type internal Iterate =
         Factor: Cholesky option
         /// 0 in the parameters that are held.
         Step: float[]
-        /// Score · step: twice the gain that the step promises, and the squared distance to the optimum in standard errors.
+        /// Score · step: twice the gain that the step promises,
+        /// and the squared distance to the optimum in standard errors.
         Decrement: float
         Iterations: int
         Converged: bool
@@ -29,7 +30,8 @@ type internal Precision =
 
 /// The numbers that steer Newton's method. Decrements are in units of an average row's weight.
 module internal NewtonTuning =
-    /// An objective as noisy as this only shows the way to a better one.
+    /// A tolerance for an exact or a noisy objective.
+    /// A very noisy one only gives a start, so its noise is its tolerance.
     let private byNoise (exact: float) (noisy: float) (objective: Objective) : float =
         if objective.Noise = 0.0 then exact
         elif objective.Noise < 1e-3 then noisy
@@ -41,7 +43,7 @@ module internal NewtonTuning =
     /// A quarter of a standard error, at which the promised gain is right to about 1e-3.
     let roughDecrement: float = 0.05
 
-    /// Below this, steps that no longer shrink the decrement have met the rounding of the score.
+    /// Below this, steps that no longer shrink the decrement are limited by the score's rounding error.
     let stalledDecrement: Objective -> float = byNoise 1e-9 1e-6
 
     /// A search that can go no further has still converged if it is this near.
@@ -50,20 +52,30 @@ module internal NewtonTuning =
     /// Below this the gain of a step is mostly rounding, and the score is the better judge.
     let scoreJudgedDecrement: float = 1e-5
 
-    /// Step limits. A fit that has a maximum takes a tenth as many.
-    let roughSteps, fullSteps, stageSteps = 60, 300, 200
+    /// The most steps of a rough fit. One that has a maximum takes a tenth as many.
+    let roughSteps: int = 60
+
+    /// The same for a full fit.
+    let fullSteps: int = 300
+
+    /// The same for each width to which a kink is rounded off.
+    let stageSteps: int = 200
 
     /// The share of its promise that a step must gain (Armijo's rule).
     let sufficientGain: float = 1e-4
 
-    /// A quadratic gains half of the decrement, and an exponential slope 1 − 1/e of it.
+    /// A step that gains more than this share of the decrement is lengthened. On a quadratic it gains ½, and on an
+    /// exponential 1 − 1/e.
     let exponentialGain: float = 0.62
 
     /// The widths to which a kink is rounded off. Each stage starts from the last one's optimum.
     let roundings: float list = [ 1e-1; 2e-2; 3e-3; 3e-4; 3e-5; 1e-6; 1e-7; 1e-8 ]
 
-    /// On this many rows, mild kinks blend into a smooth sum. So many steps are then tried before any stages.
-    let rowsThatBlend, blendedSteps = 10_000, 10
+    /// From this many rows on, the sum of mild kinks is nearly smooth, so the narrowest width is tried first.
+    let rowsForDirectFit: int = 10_000
+
+    /// The most steps of that attempt.
+    let directSteps: int = 10
 
 /// Safeguarded Newton steps in the entries of θ that are not held.
 [<Sealed>]
@@ -135,7 +147,8 @@ type internal Newton(objective: Objective, order: Order, held: int[]) =
             else
                 length
 
-        // The next step is dear where the information is indefinite, so it is found only for a point that may be kept.
+        // The next step is costly where the information is indefinite,
+        // so it is found only for a point that may be kept.
         let theta = along 1.0
         let sums = evaluate order current.Rounding theta
         let gain = sums.Value - current.Sums.Value
@@ -192,8 +205,9 @@ type internal Newton(objective: Objective, order: Order, held: int[]) =
         |> describe rounding spent theta
         |> Option.map (climb tolerance (spent + steps))
 
-    /// The gain that a step promises errs by about d √(d / n) at decrement d, or by a share of d where the information
-    /// is approximate. That must stay a small share of the gap.
+    /// The decrement at which a fit shows which side of `height` its maximum is on. The gain that a step promises errs
+    /// by about d √(d / n) at decrement d, or by a share of d where the information is approximate.
+    /// That must stay a small share of the gap.
     let beside (height: float) (current: Iterate) =
         let gap, rows = abs (current.Sums.Value + 0.5 * current.Decrement - height) / unitWeight, float objective.Rows
         let allowed = min (0.15 * rows) (Math.Cbrt(0.09 * gap * gap * rows))
@@ -202,6 +216,7 @@ type internal Newton(objective: Objective, order: Order, held: int[]) =
     let full (_: Iterate) = NewtonTuning.fullDecrement objective
     let rough (_: Iterate) = NewtonTuning.roughDecrement
 
+    member _.Objective: Objective = objective
     member _.Held: int[] = held
 
     /// None if the likelihood is not finite at the start. `near` is an evaluation close to the start.
@@ -227,14 +242,15 @@ type internal Newton(objective: Objective, order: Order, held: int[]) =
                     (solve (fun _ -> 1e-4) NewtonTuning.stageSteps NewtonTuning.roundings.Head 0 near start)
                     NewtonTuning.roundings.Tail
 
-            // Between cusps the likelihood is convex, so they never pass for smooth.
+            // Between cusps the likelihood is convex, so this fails at once for a density that has one.
             let directly () =
                 solve full 0 (List.last NewtonTuning.roundings) 0 near start
                 |> Option.filter _.Factor.IsSome
-                |> Option.map (climb full NewtonTuning.blendedSteps)
+                |> Option.map (climb full NewtonTuning.directSteps)
                 |> Option.filter _.Converged
 
-            (if objective.Rows >= NewtonTuning.rowsThatBlend then directly () else None) |> Option.orElseWith inStages
+            (if objective.Rows >= NewtonTuning.rowsForDirectFit then directly () else None)
+            |> Option.orElseWith inStages
 
     /// Goes on from a maximum until its information is exact and confirms it.
     member _.Confirm(found: Iterate) : Iterate =
@@ -274,7 +290,7 @@ module internal Iterate =
 
         let largest = sizes |> List.fold (fun most (_, size) -> max most size) 0.0
 
-        // A dispersion that runs away drags the first part along, so the later parts lead.
+        // A dispersion that runs away moves the first part too, so the later parts are listed first.
         sizes
         |> List.filter (fun (_, size) -> size > 0.05 * largest)
         |> List.sortByDescending (fun ((part, _), size) -> part, size)

@@ -9,42 +9,44 @@ type internal ProfilePoint =
         Position: float
         Iterate: Iterate
         LogLikelihood: float
-        /// −∞ where J_λλ ≤ 0.
+        /// The log-likelihood with λ's penalty; −∞ where λ's information is not positive.
         Penalized: float
         /// The profile that is maximized; −∞ where the fit failed.
         Value: float
-        /// The first derivative of the value in the position, and the second without the penalty's share.
+        /// The value's derivative in the position.
         Slope: float
+        /// The second derivative, without the penalty's share.
         Curvature: float
         /// The other parameters' derivatives in the position.
         Tangent: float[]
     }
 
-/// The profile log-likelihood of λ, which is the last parameter.
+/// The profile log-likelihood of λ.
 [<Sealed>]
 type internal Profile(objective: Objective, penalized: bool, unit: float, limit: float) =
-    let last = objective.Size - 1
-    let newton = Newton(objective, (if penalized then Third else Second), [| last |])
+    let place = LambdaEntry.place objective.Size
+    let newton = Newton(objective, (if penalized then Third else Second), [| place |])
     let positionOf (lambda: float) = Special.log1p (lambda / unit)
 
     /// Values and slopes allow for the Newton step still to go, so a rough fit gives them to second order.
     let describe (iterate: Iterate) : ProfilePoint =
         // A marginal likelihood can fail just beside a point, which then counts as a failure too.
-        let iterate, sharpened =
+        let iterate, sums =
             match (if iterate.Converged then Sums.sharpInLambda iterate.Sums else iterate.Sums) with
             | failed when failed.Score.Length = 0 -> { iterate with Converged = false }, iterate.Sums
             | sharp -> iterate, sharp
 
-        let sums, lambda = sharpened, iterate.Theta[last]
+        let lambda, cross = iterate.Theta[place], Blocked.row sums.Information place
 
-        let cross, stretch = Blocked.row sums.Information last, lambda + unit
+        // The derivative of λ in the position.
+        let jacobian = lambda + unit
 
         let tangent =
             iterate.Factor
             |> Option.map (fun factor -> Cholesky.solve factor cross |> Array.map (~-))
             |> Option.defaultValue (Array.zeroCreate objective.Size)
 
-        let information = cross[last] + Dense.dot sums.PenaltyGradient iterate.Step
+        let information = cross[place] + Dense.dot sums.PenaltyGradient iterate.Step
         let logLikelihood = if iterate.Converged then Iterate.peak iterate else -infinity
 
         let withPenalty =
@@ -53,12 +55,12 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
             else
                 -infinity
 
-        let slope = stretch * (sums.Score[last] - Dense.dot cross iterate.Step)
+        let slope = jacobian * (sums.Score[place] - Dense.dot cross iterate.Step)
 
         let penaltySlope () =
             0.5
-            * stretch
-            * (defaultArg (Array.tryItem last sums.PenaltyGradient) nan + Dense.dot sums.PenaltyGradient tangent)
+            * jacobian
+            * (defaultArg (Array.tryItem place sums.PenaltyGradient) nan + Dense.dot sums.PenaltyGradient tangent)
             / information
 
         { Lambda = lambda
@@ -68,8 +70,8 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
           Penalized = withPenalty
           Value = if penalized then withPenalty else logLikelihood
           Slope = if penalized then slope + penaltySlope () else slope
-          Curvature = slope - stretch * stretch * (cross[last] + Dense.dot cross tangent)
-          Tangent = tangent |> Array.map ((*) stretch) }
+          Curvature = slope - jacobian * jacobian * (cross[place] + Dense.dot cross tangent)
+          Tangent = tangent |> Array.map ((*) jacobian) }
 
     /// λ acts through λ log y alone, so the data set its scale. Below `unit` every row is nearly log-log; at `limit`
     /// y^λ is under 1e-17 in every row, and the model has reached its limit, in which log y is symmetric.
@@ -86,12 +88,16 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
     member _.Newton: Newton = newton
     member _.IsPenalized: bool = penalized
 
-    /// The position of the limit.
+    /// The position of the limit, where the range of λ ends.
     member _.Top: float = positionOf limit
 
     member _.PositionOf(lambda: float) : float = positionOf lambda
     member _.LambdaAt(position: float) : float = unit * Special.expm1 position
     member _.Describe(iterate: Iterate) : ProfilePoint = describe iterate
+
+    /// The point at the start's λ. None if the likelihood is not finite at the start.
+    member _.Fit(precision: Precision, start: float[]) : ProfilePoint option =
+        newton.Maximize(precision, start) |> Option.map describe
 
     /// The same profile on other rows.
     member _.On(other: Objective) : Profile = Profile(other, penalized, unit, limit)
@@ -107,7 +113,7 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
 
             newton.Maximize(
                 precision,
-                Array.init objective.Size (fun i -> if i = last then lambda else predict i),
+                Array.init objective.Size (fun i -> if i = place then lambda else predict i),
                 origin.Sums
             )
 
@@ -119,8 +125,8 @@ type internal Profile(objective: Objective, penalized: bool, unit: float, limit:
             match (if usedTangent then attempt 0.0 else None) |> Option.orElse first with
             | Some found -> describe found
             | None ->
-                let lost = { origin with Converged = false; Theta = Array.updateAt last lambda origin.Theta }
-                describe lost
+                let failed = { origin with Converged = false; Theta = LambdaEntry.set lambda origin.Theta }
+                describe failed
 
     member this.MoveTo(from: ProfilePoint, position: float, precision: Precision) : ProfilePoint =
         this.Move(from, this.LambdaAt position, precision)

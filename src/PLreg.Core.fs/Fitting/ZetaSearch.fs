@@ -36,23 +36,38 @@ type internal ZetaFits =
         LogLikelihood: Solution -> float
     }
 
-/// Υ is rough in ζ, so the range is scanned on a log scale before the lowest few dips are refined.
+/// Υ is rough in ζ, so the range is scanned on a log scale before the lowest few local minima are refined.
 /// One maximum is followed from ζ to ζ, and global searches check it at the ends of the range and at the best ζ.
 module internal ZetaSearch =
-    let private scanned, basins, sections = 25, 3, 10
+    /// The points of the grid, which are evenly spaced in log ζ.
+    let private gridPoints = 25
 
-    let private centre = scanned / 2
+    let private centre = gridPoints / 2
 
-    /// From this many rows on, rival maxima are rare and the curve is smooth. The scan then leaves its ends unchecked,
-    /// and takes every third point but around the dips.
-    let private manyRows, stride = 10_000, 3
+    /// The most local minima of the grid that are refined.
+    let private mostMinima = 3
 
-    /// A dip is refined if it could be the lowest by falling this many times the greatest step near it. Beside a jump
-    /// to another maximum that step says nothing, so Υ is also taken to fall by no more than this share.
-    let private hiddenFall, hiddenShare = 2.0, 1.0 / 3.0
+    /// The golden sections for each, which narrow its bracket to a hundredth.
+    let private goldenSections = 10
 
-    /// Two fits are the same maximum if their log-likelihoods and their Υs are this near.
-    let private sameHeight, sameUpsilon = 1e-4, 1e-5
+    /// From this many rows on, other maxima are rare and the curve is smooth, so the scan leaves its ends unchecked.
+    let private manyRows = 10_000
+
+    /// It then fits one in this many points of the grid, except around the local minima.
+    let private coarseSpacing = 3
+
+    /// Refining a local minimum is taken to lower it by at most this many times the greatest change between its
+    /// neighbours.
+    let private mostFallInSteps = 2.0
+
+    /// Beside a jump to another maximum that change says nothing, so Υ is also taken to fall by at most this share.
+    let private mostFallShare = 1.0 / 3.0
+
+    /// Two fits are the same maximum only if their log-likelihoods are this near, in units of an average row's weight.
+    let private sameLogLikelihood = 1e-4
+
+    /// Their values of Υ must also be this near.
+    let private sameUpsilon = 1e-5
 
     /// A fit without its rows, and with its θ if it lies on the maximum that is being followed.
     [<NoEquality; NoComparison>]
@@ -79,10 +94,10 @@ module internal ZetaSearch =
         Math.Clamp(Double.Parse(digits, CultureInfo.InvariantCulture), lower, upper)
 
     let private gridAt ({ Range = lower, upper }: ZetaFits) (i: int) : float =
-        log lower + log (upper / lower) * float (Math.Clamp(i, 0, scanned - 1)) / float (scanned - 1)
+        log lower + log (upper / lower) * float (Math.Clamp(i, 0, gridPoints - 1)) / float (gridPoints - 1)
 
-    /// The places on the grid of the lowest dips, less those that cannot hide the least loss.
-    let private dips (fits: ZetaFits) (scan: (int * Trial)[]) : int[] =
+    /// The places on the grid of the lowest local minima, less those that refining could not make the lowest.
+    let private localMinima (fits: ZetaFits) (scan: (int * Trial)[]) : int[] =
         let places, trials = scan |> Array.sortBy fst |> Array.unzip
         let losses = Array.map (loss fits) trials
         let at (i: int) = losses[Math.Clamp(i, 0, losses.Length - 1)]
@@ -92,20 +107,21 @@ module internal ZetaSearch =
 
         [| 0 .. losses.Length - 1 |]
         |> Array.filter (fun i -> at i < infinity && at i <= min (at (i - 1)) (at (i + 1)))
-        |> Array.filter (fun i -> not (at i - hiddenFall * steepest i > Array.min losses))
-        |> Array.filter (fun i -> fits.Criterion.IsLikelihood || at i * (1.0 - hiddenShare) <= Array.min losses)
+        |> Array.filter (fun i -> not (at i - mostFallInSteps * steepest i > Array.min losses))
+        |> Array.filter (fun i -> fits.Criterion.IsLikelihood || at i * (1.0 - mostFallShare) <= Array.min losses)
         |> Array.sortBy (fun i -> at i, i)
-        |> Array.truncate basins
+        |> Array.truncate mostMinima
         |> Array.map (Array.get places)
 
-    /// `next known zeta` fits at one more ζ. Each dip knows only the scan and its own fits, so threads change nothing.
+    /// `next known zeta` fits at one more ζ.
+    /// Each minimum uses only the scan and its own fits, so threads change nothing.
     let private refined
         (threads: int)
         (fits: ZetaFits)
         (next: Trial seq -> float -> Trial)
         (scan: (int * Trial)[])
         : Trial list =
-        let lowest = dips fits scan
+        let lowest = localMinima fits scan
 
         Work.init threads lowest.Length (fun k ->
             let known = ResizeArray(Array.map snd scan)
@@ -118,7 +134,7 @@ module internal ZetaSearch =
 
                 loss fits (known.Find(fun other -> other.Point.Zeta = zeta))
 
-            Search.least sections (gridAt fits (lowest[k] - 1)) (gridAt fits (lowest[k] + 1)) lossAt |> ignore
+            Search.least goldenSections (gridAt fits (lowest[k] - 1)) (gridAt fits (lowest[k] + 1)) lossAt |> ignore
             known)
         |> Seq.concat
         |> Seq.append (Array.map snd scan)
@@ -128,18 +144,22 @@ module internal ZetaSearch =
         { counter.Run(fun () -> trial fits zeta (fits.Afresh 1 zeta)) with Theta = None }
 
     let private eachAfresh (counter: ProgressCounter) (threads: int) (fits: ZetaFits) (middle: Trial) : Trial list =
-        Work.init threads scanned (fun i ->
+        Work.init threads gridPoints (fun i ->
             i, (if i = centre then middle else afresh counter fits (zetaAt fits (gridAt fits i))))
         |> refined threads fits (fun _ -> afresh counter fits)
 
     let private agree (origin: Solution) (one: Trial) (other: Trial) : bool =
-        let within (bar: float) (a: float option) (b: float option) =
-            Option.map2 (-) a b |> Option.exists (fun gap -> abs gap <= bar)
+        let within (tolerance: float) (a: float option) (b: float option) =
+            Option.map2 (-) a b |> Option.exists (fun gap -> abs gap <= tolerance)
 
-        within (sameHeight * origin.Density.Objective.UnitWeight) one.Point.LogLikelihood other.Point.LogLikelihood
+        within
+            (sameLogLikelihood * origin.Density.Objective.UnitWeight)
+            one.Point.LogLikelihood
+            other.Point.LogLikelihood
         && within sameUpsilon one.Point.Upsilon other.Point.Upsilon
 
-    /// The curve from the maximum at the grid's centre, with global searches where that is lost or is not the highest.
+    /// The curve from the maximum at the grid's centre,
+    /// with global searches where following it fails or it is not the highest.
     let private followed
         (counter: ProgressCounter)
         (threads: int)
@@ -168,8 +188,9 @@ module internal ZetaSearch =
             (if beside |> List.forall _.Theta.IsSome then onward known zeta else None)
             |> Option.defaultWith (fun () -> afresh counter fits zeta)
 
-        /// Follows the maximum out along the places, and comes back with global searches until one finds it too, if any does.
-        /// Only a search at the very end leaves its point trusted, since a rival is near any other.
+        /// Follows the maximum outwards, and then checks it by global searches from the end inwards, until one agrees.
+        /// If the very first agrees, its point keeps its θ as a start.
+        /// Any other is close to a different maximum, and does not.
         let rec outward (known: Trial list) (places: int list) : (int * Trial) list * bool =
             match places with
             | [] -> [], isLarge
@@ -186,8 +207,8 @@ module internal ZetaSearch =
                         let found = agree origin own other
                         (place, (if found && beyond.IsEmpty then own else other)) :: beyond, found
 
-        let by = if isLarge then stride else 1
-        let sides = [| [ centre - by .. -by .. 0 ]; [ centre + by .. by .. scanned - 1 ] |]
+        let by = if isLarge then coarseSpacing else 1
+        let sides = [| [ centre - by .. -by .. 0 ]; [ centre + by .. by .. gridPoints - 1 ] |]
 
         let coarse =
             Work.init threads 2 (Array.get sides >> outward [ middle ] >> fst)
@@ -196,8 +217,8 @@ module internal ZetaSearch =
             |> Array.ofList
 
         let skipped =
-            [| for dip in dips fits coarse do
-                   yield! [| max 0 (dip - by + 1) .. min (scanned - 1) (dip + by - 1) |] |]
+            [| for minimum in localMinima fits coarse do
+                   yield! [| max 0 (minimum - by + 1) .. min (gridPoints - 1) (minimum + by - 1) |] |]
             |> Array.except (Array.map fst coarse)
 
         Work.init threads skipped.Length (fun k ->
@@ -205,8 +226,8 @@ module internal ZetaSearch =
         |> Array.append coarse
         |> refined threads fits between
 
-    /// The curve and the fit at its best point, if a global search finds that too. That fit takes its place on the curve,
-    /// where its last digits can hand the lead to another.
+    /// The curve and the fit at its best point, if a global search finds that too.
+    /// That fit takes its place on the curve, where its last digits can make another point the best.
     let rec private confirmed
         (threads: int)
         (fits: ZetaFits)
@@ -228,7 +249,9 @@ module internal ZetaSearch =
 
     /// The best ζ, its fit if that is at hand, the curve and any warnings.
     let choose (watch: Watch) (threads: int) (fits: ZetaFits) : float * Solution option * ZetaChoice * string list =
-        let counter, zeta = ProgressCounter(watch, scanned + basins * (sections + 1)), zetaAt fits (gridAt fits centre)
+        let counter, zeta =
+            ProgressCounter(watch, gridPoints + mostMinima * (goldenSections + 1)), zetaAt fits (gridAt fits centre)
+
         let origin = counter.Run(fun () -> fits.Afresh threads zeta)
         let middle = trial fits zeta origin
 

@@ -15,12 +15,15 @@ let fewest: int = 24
 let private batch = 8
 
 /// No more are added once the critical value has this standard error, which is 2.5% of an end's distance at 95%.
-let private precise = 0.05
+let private targetError = 0.05
 
-/// All the ends together get about this many replicates at most, and one end at most this many.
-let private budget, mostForOne = 1000, 200
+/// All the ends together get about this many replicates at most.
+let private budget = 1000
 
-/// A spread below this comes from a boundary or from chance.
+/// One end gets at most this many.
+let private mostForOne = 200
+
+/// The root's variance is taken to be at least this, since a smaller one comes from a boundary or from chance.
 let private leastVariance = 0.25
 
 /// How many replicates an end gets, at least and at most.
@@ -29,8 +32,8 @@ let allowance (asked: int option) (ends: int) : int * int =
     |> Option.map (fun count -> count, count)
     |> Option.defaultValue (fewest, Math.Clamp(budget / max 1 ends, fewest, mostForOne))
 
-/// Near a boundary the roots on the far side are cut short, which says nothing of this side's tail. So no critical value
-/// is below that of a one-sided limit, whose error is then at most the whole interval's.
+/// Near a boundary the roots on the far side are cut short, which says nothing of this side's tail.
+/// So no critical value is below that of a one-sided limit, whose error is then at most the whole interval's.
 let least (level: float) : float =
     let critical = Special.criticalValue level
     if level > 0.75 then Special.criticalValue (2.0 * level - 1.0) else 0.5 * critical
@@ -56,9 +59,14 @@ let private replicate (path: ProfilePath) (truth: float[]) (drawn: Objective) : 
 
     let held () =
         if quantity.Form.IsLambdaPosition then
-            LocalMaxima.find { factor with LambdaRange = None } Effort.Quick objective truth
+            LocalMaxima.find { factor with LambdaRange = None } Thoroughness.Approximate objective truth
         else
-            Quantities.hold factor Effort.Quick objective (Quantities.penalty quantity path.Error target) truth
+            Quantities.hold
+                factor
+                Thoroughness.Approximate
+                objective
+                (Quantities.penalty quantity path.Error target)
+                truth
             |> Option.map fst
 
     Some first
@@ -68,7 +76,7 @@ let private replicate (path: ProfilePath) (truth: float[]) (drawn: Objective) : 
     |> Option.bind (fun sums ->
         held ()
         |> Option.bind (fun held ->
-            LocalMaxima.find factor Effort.Quick objective held.Theta
+            LocalMaxima.find factor Thoroughness.Approximate objective held.Theta
             |> Option.map (fun free ->
                 let side = path.Direction * (target - Quantities.value quantity free.Theta)
                 { Root = Math.CopySign(sqrt (2.0 * max 0.0 (free.Value - held.Value)), side); Sums = sums })))
@@ -92,9 +100,10 @@ let private efficient (path: ProfilePath) (truth: float[]) (replicates: Replicat
     let slopes = Array.zeroCreate truth.Length
     SparseVector.addTo slopes 1.0 (Quantities.gradient quantity truth)
 
-    let moves = path.Factor.LambdaRange.IsSome && (Array.last truth > 0.0 || quantity.Form.IsLambdaPosition)
+    let isLambdaFree =
+        path.Factor.LambdaRange.IsSome && (LambdaEntry.get truth > 0.0 || quantity.Form.IsLambdaPosition)
 
-    (if moves then Cholesky.factor [||] information.Information else None)
+    (if isLambdaFree then Cholesky.factor [||] information.Information else None)
     |> Option.orElseWith (fun () -> Cholesky.factor path.Factor.Optimum.Held information.Information)
     |> Option.map (fun factor -> Cholesky.solve factor slopes)
 
@@ -156,7 +165,7 @@ let critical
             outcome
         else
             match estimate path truth normal replicates with
-            | _, error when error > precise && drawn < most -> extend drawn replicates
+            | _, error when error > targetError && drawn < most -> extend drawn replicates
             | value, _ -> { outcome with Critical = Some(max value (least level)) |> Option.filter Double.IsFinite }
 
     extend 0 [||]

@@ -1,13 +1,18 @@
 /// An interval for each of a fit's parameters, from its profile likelihood.
 module internal PLreg.Core.LikelihoodIntervals
 
-/// How near to the critical value a profile's root must come before one more Newton step gives the end: for a profile
-/// interval, for a calibrated one, and for the point at which replicates are drawn.
-let private exactly, closely, roughly = 1e-3, 0.03, 0.2
+/// How near to the critical value the root must come before one more Newton step gives the end of a profile interval.
+let private profileTolerance = 1e-3
+
+/// The same for a calibrated interval, whose critical value has a larger Monte Carlo error than this.
+let private calibratedTolerance = 0.03
+
+/// The same for the point at which replicates are drawn, since their distribution changes slowly.
+let private pilotTolerance = 0.2
 
 /// A factor of the likelihood, with all that its parameters share.
 [<NoEquality; NoComparison>]
-type private FactorPeak = { Factor: LikelihoodFactor; Peak: (Iterate * Effort) option; Source: Redraws.Source }
+type private FactorPeak = { Factor: LikelihoodFactor; Peak: (Iterate * Thoroughness) option; Source: Redraws.Source }
 
 /// A reported parameter.
 [<NoEquality; NoComparison>]
@@ -19,7 +24,8 @@ type private Parameter =
         RestsOn: int list
     }
 
-/// The intervals, with each coefficient's and then each random parameter's. One is None if its profile was lost.
+/// The intervals, with each coefficient's and then each random parameter's.
+/// One is None if the fits along its profile failed.
 [<NoEquality; NoComparison>]
 type Found = { Intervals: Interval option[]; Bootstraps: Calibration.Outcome list[] }
 
@@ -99,8 +105,8 @@ let private find
         | None -> None, None
         // A variance of 0 goes with any correlation.
         | Some _ when List.exists mayVanish restsOn -> Some direction, None
-        | Some(peak, effort) ->
-            endOf index factorPeak.Source (ProfilePath(factorPeak.Factor, peak, effort, quantity, direction))
+        | Some(peak, thoroughness) ->
+            endOf index factorPeak.Source (ProfilePath(factorPeak.Factor, peak, thoroughness, quantity, direction))
 
     // The penalized estimate is not quite the likelihood's peak, and a correlation may have no estimate.
     let holding (estimate: float) (lower: float) (upper: float) =
@@ -141,7 +147,8 @@ let profile (wanted: int -> bool) (watch: Watch) (level: float) (fit: Fit) : Fou
         elif path.Quantity.Form.IsLambdaPosition then
             fit.State.LambdaInterval level |> Option.map (if path.Direction < 0.0 then _.Lower else _.Upper), None
         elif critical > 0.0 && critical < infinity then
-            path.Reach(critical, exactly + 10.0 * path.Factor.Objective.Noise) |> Option.map path.EndAt, None
+            path.Search.Find(critical, profileTolerance + path.Factor.Objective.NoiseBound) |> Option.map path.EndAt,
+            None
         else
             None, None)
 
@@ -151,10 +158,12 @@ let calibrated (watch: Watch) (seed: int) (replicates: int option) (level: float
     let seeds, allowance = Seeds.split seed ends, Calibration.allowance replicates ends
 
     find watch fit (fun index source path ->
-        match path.Reach(normal, roughly) with
+        match path.Search.Find(normal, pilotTolerance) with
         | None -> None, None
         | Some last when last.IsLast && last.Root <= Calibration.least level -> Some(path.EndAt last), None
         | Some pilot ->
             let own = seeds[2 * index + (if path.Direction < 0.0 then 0 else 1)]
-            let outcome = Calibration.critical source level allowance own path pilot.Theta
-            path.Reach(defaultArg outcome.Critical normal, closely) |> Option.map path.EndAt, Some outcome)
+            let outcome = Calibration.critical source level allowance own path pilot.Fit
+
+            path.Search.Find(defaultArg outcome.Critical normal, calibratedTolerance) |> Option.map path.EndAt,
+            Some outcome)

@@ -2,48 +2,35 @@ namespace PLreg.Core
 
 open System
 
-/// A point of a quantity's profile.
-[<NoEquality; NoComparison>]
-type internal PathPoint =
-    {
-        /// The quantity's value.
-        At: float
-        Theta: float[]
-        /// The length of the step that led here.
-        Stride: float
-        /// The root of twice the fall from the peak, and its slope away from the peak.
-        Root: float
-        Rise: float
-        /// Whether the profile has reached its limit here: the quantity's range ends, or nothing changes further on.
-        IsLast: bool
-    }
-
-/// One side of a quantity's profile likelihood, followed outwards from the peak. It keeps the points that it has fitted.
+/// One side of a quantity's profile likelihood, followed outwards from the peak. Each point's fit is its θ.
 [<Sealed>]
-type internal ProfilePath(factor: LikelihoodFactor, peak: Iterate, effort: Effort, quantity: Quantity, direction: float)
-    =
-    /// The first step is at most this many standard errors, and a later one at most this multiple of the way so far.
-    let firstStep, growth = 2.5, 1.5
+type internal ProfilePath
+    (factor: LikelihoodFactor, peak: Iterate, thoroughness: Thoroughness, quantity: Quantity, direction: float) =
+    /// The longest first step, in standard errors: a little beyond the end of a usual interval.
+    let longestFirstStep = 2.5
 
-    /// The longest step in λ's position, over which the other parameters are still a good start.
-    let lambdaStep = 1.0
+    /// A later step is at most this multiple of the distance from the peak, so that the last fit is still a good start.
+    let mostGrowth = 1.5
 
     /// A variance's quantity has a kink on its boundary, so it stops this many standard errors short.
-    let clearance = 0.02
+    let boundaryClearance = 0.02
 
-    /// Limits on the fits for one end, on those that fail, and on the steps before bisection is mixed in.
-    let mostSteps, mostFailures, bisectAfter = 60, 8, 10
+    /// A profile that has not fallen enough within this many standard errors never does.
+    let furthestErrors = 1e4
 
-    /// A profile that has not fallen within this many standard errors never does; nor does one that is level beyond the second.
-    let remote, far = 1e4, 30.0
+    /// Nor does one that is level beyond this many standard errors.
+    let errorsBeforeLevel = 30.0
 
-    /// A slope this small over the whole way is none, and a barrier this high is what holds the quantity back.
-    let flat, pressed = 0.02, 0.01
+    /// A profile is level if its slope, over the whole distance from the peak, would change it by less than this.
+    let negligibleProfileChange = 0.02
+
+    /// A barrier that costs more log-likelihood than this is what stops the quantity, which is then at its boundary.
+    let negligibleBarrier = 0.01
 
     let top, start = Iterate.peak peak, Array.map2 (+) peak.Theta peak.Step
-    let slopes = Quantities.gradient quantity (LocalMaxima.lifted factor start)
+    let slopes = Quantities.gradient quantity (LocalMaxima.awayFromZero factor start)
 
-    /// With λ held, which errs on the short side.
+    /// The standard error with λ held, which is too small if anything.
     let plainError =
         match quantity.Form, peak.Factor with
         | LambdaPosition unit, _ ->
@@ -54,27 +41,19 @@ type internal ProfilePath(factor: LikelihoodFactor, peak: Iterate, effort: Effor
             SparseVector.addTo dense 1.0 slopes
             sqrt (SparseVector.dot slopes (Cholesky.solve cholesky dense))
 
-    /// On a boundary the curvature says nothing, so this is at most half a unit of the working coordinates.
+    /// On a boundary the curvature says nothing,
+    /// so the error that scales the steps is at most half a unit of the working coordinates.
     let error =
         let most = if quantity.Form.IsCombination then 0.5 * Array.sumBy abs slopes.Values else 0.4
         if plainError > 0.0 && plainError < most then plainError else most
 
     let lowest, highest =
-        let gap = if quantity.Form.IsCurved then clearance * error else 0.0
+        let gap = if quantity.Form.IsCurved then boundaryClearance * error else 0.0
         quantity.Range.Lower + gap, quantity.Range.Upper - gap
 
-    let edge, origin =
-        (if direction < 0.0 then lowest else highest), Math.Clamp(Quantities.value quantity start, lowest, highest)
+    let origin = Math.Clamp(Quantities.value quantity start, lowest, highest)
 
-    let points =
-        ResizeArray
-            [ { At = origin; Theta = start; Stride = 0.0; Root = 0.0; Rise = 1.0 / error; IsLast = origin = edge } ]
-
-    let distance (at: float) = direction * (at - origin)
-
-    let withLambdaAt (target: float) (theta: float[]) = Array.updateAt (theta.Length - 1) (quantity.ToUser target) theta
-
-    /// The height of the barriers that the quantity is walking into.
+    /// The height of the barriers that the quantity is moving towards.
     let barriersAt (theta: float[]) =
         factor.Optimum.Integrated
         |> Option.map _.Barriers
@@ -83,104 +62,55 @@ type internal ProfilePath(factor: LikelihoodFactor, peak: Iterate, effort: Effor
         |> List.sumBy (fun barrier -> Barriers.height barrier theta)
 
     /// θ, the profile and its slope.
-    let fitWith (effort: Effort) (from: float[]) (target: float) : (float[] * float * float) option =
+    let fitWith (thoroughness: Thoroughness) (from: float[]) (target: float) : (float[] * float * float) option =
         match quantity.Form with
         | LambdaPosition unit ->
-            LocalMaxima.atLambda factor effort factor.Objective (withLambdaAt target from)
+            LocalMaxima.atLambda factor thoroughness factor.Objective (LambdaEntry.set (quantity.ToUser target) from)
             |> Option.map (Profile(factor.Objective, false, unit, unit).Describe)
             |> Option.filter ProfileWalk.usable
             |> Option.map (fun point -> point.Iterate.Theta, point.Value, point.Slope)
         | _ ->
-            Quantities.hold factor effort factor.Objective (Quantities.penalty quantity error target) from
+            Quantities.hold factor thoroughness factor.Objective (Quantities.penalty quantity error target) from
             |> Option.map (fun (maximum, slope) -> maximum.Theta, maximum.Value, slope)
 
-    /// Where an integral is too ragged for an exact maximum, a rough one still places the end to three digits.
+    /// Where an integral is too noisy for an exact maximum, a rough one still places the end to three digits.
     let fit (from: float[]) (target: float) =
-        fitWith effort from target |> Option.orElseWith (fun () -> fitWith Effort.Quick from target)
+        fitWith thoroughness from target |> Option.orElseWith (fun () -> fitWith Thoroughness.Approximate from target)
 
-    let pointAt (from: PathPoint) (target: float) (theta: float[], value: float, slope: float) : PathPoint =
-        let barrier = barriersAt theta
-        let root = sqrt (2.0 * max 0.0 (top - value - (if barrier > pressed then barrier else 0.0)))
+    let pointAt (target: float) (theta: float[], value: float, slope: float) : RootPoint<float[]> =
+        let barrier, distance = barriersAt theta, abs (target - origin)
+        let isAtBarrier = barrier > negligibleBarrier
 
-        let errors = distance target / (if plainError > error then plainError else error)
+        let point =
+            RootPoint.create target theta (top - value - (if isAtBarrier then barrier else 0.0)) (direction * slope)
+
+        let errors, change = distance / (if plainError > error then plainError else error), abs slope * distance
 
         // Beyond λ's limit only σ/λ matters, so a dispersion that has carried λ there can go on for ever.
         let isOnRidge (_, limit: float) =
-            Array.last theta > 2.0 * max limit (Array.last start) && abs slope * distance target < flat
+            LambdaEntry.get theta > 2.0 * max limit (LambdaEntry.get start) && change < negligibleProfileChange
 
-        { At = target
-          Theta = theta
-          Stride = abs (target - from.At)
-          Root = root
-          Rise = -direction * slope / root
-          IsLast =
-            target = edge
-            || barrier > pressed
-            || Option.exists isOnRidge factor.LambdaRange
-            || errors > remote
-            || errors > far && abs slope * distance target < flat * root }
+        { point with
+            IsLast =
+                isAtBarrier
+                || Option.exists isOnRidge factor.LambdaRange
+                || errors > furthestErrors
+                || errors > errorsBeforeLevel && change < negligibleProfileChange * point.Root }
 
-    /// Where Newton's method puts the crossing, since the root is nearly linear in the quantity.
-    let crossing (critical: float) (point: PathPoint) =
-        if point.Rise > 0.0 && point.Rise < infinity then
-            point.At + direction * (critical - point.Root) / point.Rise
-        else
-            nan
+    let longestStep (distance: float) =
+        let step = max (longestFirstStep * error) (mostGrowth * distance)
+        if quantity.Form.IsLambdaPosition then min step ProfileWalk.longestEndStep else step
 
-    /// A long step can land on a lower branch of maxima. A much nearer point that sees no crossing before it tells of that.
-    let isSuspect (critical: float) (inside: PathPoint) (outside: PathPoint) =
-        not (distance (crossing critical inside) < distance outside.At)
-        && abs (outside.At - inside.At) < 0.3 * outside.Stride
-
-    let rec reach (critical: float) (tolerance: float) (steps: int) (failures: int) (trust: float) : PathPoint option =
-        let beyond = points.FindIndex(fun point -> point.Root > critical)
-        let inside = points[(if beyond < 0 then points.Count else beyond) - 1]
-        let outside = if beyond < 0 then None else Some points[beyond]
-        let nearest = inside :: Option.toList outside |> List.minBy (fun point -> abs (point.Root - critical))
-        let aim = distance (crossing critical nearest)
-
-        let step =
-            match outside with
-            | Some outside ->
-                let near, away = distance inside.At, distance outside.At
-                let isUsable = aim > near && aim < away && (steps < bisectAfter || steps % 2 = 0)
-                (if isUsable then aim else 0.5 * (near + away)) - near
-            | None ->
-                let longest = max (firstStep * error) (growth * distance inside.At)
-                let wanted = aim - distance inside.At
-
-                min
-                    (if wanted > 0.0 then min wanted longest else longest)
-                    (if quantity.Form.IsLambdaPosition then lambdaStep else infinity)
-
-        if inside.IsLast && outside.IsNone then
-            Some inside
-        elif
-            abs (nearest.Root - critical) < tolerance && abs (aim - distance nearest.At) < 0.1 * distance nearest.At
-        then
-            Some { nearest with At = Math.Clamp(origin + direction * aim, lowest, highest); IsLast = false }
-        elif outside |> Option.exists (isSuspect critical inside) && steps < mostSteps then
-            let first = points[beyond]
-
-            points[beyond] <-
-                match fit inside.Theta first.At |> Option.map (pointAt inside first.At) with
-                | Some second when second.Root < first.Root -> second
-                | _ -> { first with Stride = abs (first.At - inside.At) }
-
-            reach critical tolerance (steps + 1) failures trust
-        elif outside |> Option.exists (fun outside -> abs (outside.At - inside.At) < 0.1 * tolerance * error) then
-            // The profile leaps here, from one branch of maxima to another.
-            Some { inside with IsLast = false }
-        elif steps >= mostSteps || failures >= mostFailures then
-            None
-        else
-            let target = Math.Clamp(inside.At + direction * trust * step, lowest, highest)
-
-            match fit inside.Theta target with
-            | None -> reach critical tolerance (steps + 1) (failures + 1) (0.4 * trust)
-            | Some found ->
-                points.Insert((if beyond < 0 then points.Count else beyond), pointAt inside target found)
-                reach critical tolerance (steps + 1) failures 1.0
+    let search =
+        EndSearch(
+            { Peak = origin
+              Direction = direction
+              Edge = if direction < 0.0 then lowest else highest
+              Scale = error
+              LongestStep = longestStep
+              FitAt = fun from target -> fit from target |> Option.map (pointAt target) },
+            { At = origin; Fit = start; Root = 0.0; RootSlope = 1.0 / error; IsLast = false }
+        )
 
     member _.Factor: LikelihoodFactor = factor
     member _.Quantity: Quantity = quantity
@@ -191,12 +121,10 @@ type internal ProfilePath(factor: LikelihoodFactor, peak: Iterate, effort: Effor
     /// About the quantity's standard error.
     member _.Error: float = error
 
-    /// The first point at which the root is within the tolerance of a critical value, or else the last point of all.
-    /// None if the fits fail on the way.
-    member _.Reach(critical: float, tolerance: float) : PathPoint option = reach critical tolerance 0 0 1.0
+    member _.Search: EndSearch<float[]> = search
 
-    /// The end of an interval that such a point gives, on the user's scale.
-    member _.EndAt(point: PathPoint) : float =
+    /// The end of an interval that a point of the search gives, on the user's scale.
+    member _.EndAt(point: RootPoint<float[]>) : float =
         if not point.IsLast then quantity.ToUser point.At
         elif direction < 0.0 then quantity.Limits.Lower
         else quantity.Limits.Upper

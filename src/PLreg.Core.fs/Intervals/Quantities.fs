@@ -26,26 +26,28 @@ type internal Quantity =
         Chart: CorrelationChart option
     }
 
-/// Holds a quantity near a target, by taking ½ ((value − target) / `Error`)², many times over, from the log-likelihood.
+/// Holds a quantity near a target,
+/// by subtracting a large multiple of ½ ((value − target) / `Error`)² from the log-likelihood.
 /// Unlike a constraint, it keeps the coordinates, the sparsity and the searches as they are.
 [<NoEquality; NoComparison>]
 type internal QuadraticPenalty = { Quantity: Quantity; Target: float; Error: float }
 
 module internal Quantities =
-    /// A penalty is this much stiffer than the likelihood. What it gives is allowed for, up to one part in the square of this.
-    let private stiffness = 1e3
+    /// A penalty has this many times the likelihood's curvature. The quantity then misses its target slightly, which is
+    /// corrected for, up to one part in the square of this.
+    let private curvatureRatio = 1e3
 
     /// The step of differences in a variance's parameters, which are of order 1.
-    let private difference = 1e-5
+    let private differenceStep = 1e-5
 
-    /// At a local maximum the penalty pulls with a few units in a standard error. A harder pull is left out of the curvature.
-    let private hardestPull = 5.0
+    /// At a maximum the penalty's slope is a few units for each standard error. No more than this enters the curvature.
+    let private steepestSlope = 5.0
 
     /// This far beyond its start, an autocorrelation's parameter stands for ±1.
-    let private autocorrelationReach = 6.0
+    let private autocorrelationRange = 6.0
 
     /// This far out on its link's scale, a shape is within 1e-4 of a finite end, and stands for that.
-    let private shapeReach = 9.0
+    let private shapeRange = 9.0
 
     let private between (lower: float) (upper: float) : Interval = { Lower = lower; Upper = upper }
 
@@ -55,7 +57,7 @@ module internal Quantities =
 
     /// Narrows the range of a shape's coefficient.
     let ofShape (shape: Shape) (coefficient: Quantity) : Quantity =
-        let reach (limit: float) = if Double.IsFinite limit then shapeReach else infinity
+        let reach (limit: float) = if Double.IsFinite limit then shapeRange else infinity
         { coefficient with Range = between -(reach shape.Lower) (reach shape.Upper) }
 
     let ofLambda (unit: float, limit: float) : Quantity =
@@ -87,7 +89,7 @@ module internal Quantities =
               Limits = between -1.0 1.0
               Chart = Some chart }
         | _ ->
-            let reach = abs (Array.last (Variances.start term)) + autocorrelationReach
+            let reach = abs (Array.last (Variances.start term)) + autocorrelationRange
 
             { Form = Combination(SparseVector.single (term.FirstParameter + 1) 1.0)
               Range = between -reach reach
@@ -99,56 +101,62 @@ module internal Quantities =
         match quantity.Form with
         | Combination combination -> SparseVector.dot combination theta
         | Curved(_, value) -> value theta
-        | LambdaPosition unit -> Special.log1p (Array.last theta / unit)
+        | LambdaPosition unit -> Special.log1p (LambdaEntry.get theta / unit)
 
     let private slopeIn (place: int) (f: float[] -> float) (theta: float[]) : float =
         let at (step: float) = f (Array.updateAt place (theta[place] + step) theta)
-        (at difference - at -difference) / (2.0 * difference)
+        (at differenceStep - at -differenceStep) / (2.0 * differenceStep)
 
     let gradient (quantity: Quantity) (theta: float[]) : SparseVector =
         match quantity.Form with
         | Combination combination -> combination
         | Curved(places, value) -> { Places = places; Values = places |> Array.map (fun i -> slopeIn i value theta) }
-        | LambdaPosition unit -> SparseVector.single (theta.Length - 1) (1.0 / (unit + Array.last theta))
+        | LambdaPosition unit ->
+            SparseVector.single (LambdaEntry.place theta.Length) (1.0 / (unit + LambdaEntry.get theta))
 
     let penalty (quantity: Quantity) (error: float) (target: float) : QuadraticPenalty =
         { Quantity = quantity; Target = target; Error = error }
 
-    let private rateOf (penalty: QuadraticPenalty) : float = stiffness / (penalty.Error * penalty.Error)
+    /// The penalty's second derivative in the quantity.
+    let private curvatureOf (penalty: QuadraticPenalty) : float = curvatureRatio / (penalty.Error * penalty.Error)
 
-    let private pull (penalty: QuadraticPenalty) (theta: float[]) : float =
-        rateOf penalty * (value penalty.Quantity theta - penalty.Target)
+    /// Its first derivative.
+    let private slopeOf (penalty: QuadraticPenalty) (theta: float[]) : float =
+        curvatureOf penalty * (value penalty.Quantity theta - penalty.Target)
 
-    /// The sums at θ, less the penalty's energy. A quantity's entries all meet in the information's pattern.
+    /// The sums at θ, less the penalty. The information's pattern has every pair of a quantity's entries.
     let penalized (penalty: QuadraticPenalty) (theta: float[]) (sums: Sums) : Sums =
-        let quantity, error, force, rate = penalty.Quantity, penalty.Error, pull penalty theta, rateOf penalty
-        let energy = 0.5 * force * force / rate
+        let quantity, error, slope, curvature =
+            penalty.Quantity, penalty.Error, slopeOf penalty theta, curvatureOf penalty
+
+        let cost = 0.5 * slope * slope / curvature
 
         if sums.Score.Length = 0 then
-            { sums with Value = sums.Value - energy }
+            { sums with Value = sums.Value - cost }
         else
             let slopes, pattern = gradient quantity theta, sums.Information.Pattern
             let score, entries = Array.copy sums.Score, Array.copy sums.Information.Values
-            SparseVector.addTo score -force slopes
+            SparseVector.addTo score -slope slopes
 
-            let bend (i: int) (j: int) =
+            let secondOrder (i: int) (j: int) =
                 match quantity.Form with
                 | Curved(_, value) ->
-                    Math.Clamp(force, -hardestPull / error, hardestPull / error) * slopeIn i (slopeIn j value) theta
+                    Math.Clamp(slope, -steepestSlope / error, steepestSlope / error) * slopeIn i (slopeIn j value) theta
                 | _ -> 0.0
 
             for a in 0 .. slopes.Places.Length - 1 do
                 for b in 0..a do
                     let i, j = slopes.Places[a], slopes.Places[b]
                     let entry = Pattern.entry pattern pattern.Positions[i] pattern.Positions[j]
-                    entries[entry] <- entries[entry] + rate * slopes.Values[a] * slopes.Values[b] + bend i j
+                    entries[entry] <- entries[entry] + curvature * slopes.Values[a] * slopes.Values[b] + secondOrder i j
 
             { sums with
-                Value = sums.Value - energy
+                Value = sums.Value - cost
                 Score = score
                 Information = { Pattern = pattern; Values = entries } }
 
-    /// The objective that evaluates another at `inner θ` and changes its sums, as do the evaluations that those offer nearby.
+    /// The objective that evaluates another at `inner θ` and then changes the sums.
+    /// Warm starts are changed in the same way.
     let private changed
         (inner: float[] -> float[])
         (change: float[] -> Sums -> Sums)
@@ -175,28 +183,32 @@ module internal Quantities =
 
         { objective with Evaluate = ofEvaluate objective.Evaluate }
 
-    /// The profile at the penalty's target, and its slope, which the penalty's pull balances. None if no maximum is near.
+    /// The profile at the penalty's target, and its slope, which equals the penalty's at a maximum.
+    /// None if no maximum is near.
     let rec hold
         (factor: LikelihoodFactor)
-        (effort: Effort)
+        (thoroughness: Thoroughness)
         (objective: Objective)
         (penalty: QuadraticPenalty)
         (start: float[])
         : (LocalMaximum * float) option =
         match penalty.Quantity.Chart with
         | None ->
-            LocalMaxima.find factor effort (changed id (penalized penalty) objective) start
+            LocalMaxima.find factor thoroughness (changed id (penalized penalty) objective) start
             |> Option.map (fun maximum ->
-                let slope = pull penalty maximum.Theta
-                // A quick local maximum ends with a step that was never checked, after which a curved quantity can be far off.
-                let give = if effort = Effort.Quick then 0.0 else 0.5 * slope * slope / rateOf penalty
-                { maximum with Value = maximum.Value - give }, slope)
+                let slope = slopeOf penalty maximum.Theta
+                // An approximate maximum ends with a step that was never checked,
+                // after which a curved quantity can be far off.
+                let correction =
+                    if thoroughness = Thoroughness.Approximate then 0.0 else 0.5 * slope * slope / curvatureOf penalty
+
+                { maximum with Value = maximum.Value - correction }, slope)
         | Some chart ->
             let charted = changed chart.ToTheta (fun point sums -> chart.Carry(point, sums)) objective
             let onAngle = { penalty with Quantity = ofCombination (SparseVector.single chart.Angle 1.0) }
             let others = factor.Diagonals |> Array.except (gradient penalty.Quantity start).Places
 
-            chart.OfTheta(LocalMaxima.lifted factor start)
+            chart.OfTheta(LocalMaxima.awayFromZero factor start)
             |> Array.updateAt chart.Angle penalty.Target
-            |> hold { factor with Diagonals = others } effort charted onAngle
+            |> hold { factor with Diagonals = others } thoroughness charted onAngle
             |> Option.map (fun (maximum, slope) -> { maximum with Theta = chart.ToTheta maximum.Theta }, slope)

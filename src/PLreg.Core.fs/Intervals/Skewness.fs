@@ -16,6 +16,12 @@ type LambdaPoint =
 /// The profile likelihood of λ. It ignores clusters and a robust covariance, as the fit's warnings say.
 [<RequireQualifiedAccess>]
 module Skewness =
+    /// The longest step in λ's position that stays on the same local maximum in the other parameters.
+    let private longestStep = 1.5
+
+    /// The default grid goes at most this far above the estimate in position, by when the profile has levelled off.
+    let private furthestAboveEstimate = 2.5
+
     let private requireLambda (fit: Fit) : unit =
         if fit.Solution.Status = LambdaStatus.Absent then
             Refuse.because ProblemKind.Unavailable $"'{fit.Family}' has no λ. Fit a power logit model."
@@ -45,10 +51,10 @@ module Skewness =
             let counter, shift = ProgressCounter(watch, lambdas.Length), fit.LogLikelihood - peak.LogLikelihood
             let shifted (value: float) = Some(value + shift) |> Option.filter Double.IsFinite
 
-            // Each point is reached from the estimate in short steps, so that it stays on the estimate's branch.
+            // Each point is reached from the estimate in short steps, so that it follows the estimate's local maximum.
             let reach (lambda: float) =
                 let target = profile.PositionOf lambda
-                let steps = int (abs (target - peak.Position) / 1.5)
+                let steps = int (abs (target - peak.Position) / longestStep)
 
                 let stage (from: ProfilePoint) (k: int) =
                     profile.MoveTo(from, peak.Position + (target - peak.Position) * float k / float (steps + 1), Rough)
@@ -62,7 +68,7 @@ module Skewness =
             Work.init fit.Model.Threads lambdas.Length (fun i -> counter.Run(fun () -> reach lambdas[i]))
             |> List.ofArray)
 
-    /// The profiles on a grid that spans λ's 99.5% interval, or goes well into the flat part if that has no end.
+    /// The profiles on a grid that spans λ's 99.5% interval, or goes well into the level part if that has no end.
     let profile (watch: Watch) (fit: Fit) : Result<LambdaPoint list, Problem> =
         Refuse.attempt (fun () ->
             let profile, peak = profileOf fit
@@ -74,7 +80,8 @@ module Skewness =
                     intervalOf 0.995 fit
 
             let lower, upper =
-                profile.PositionOf range.Lower, min (peak.Position + 2.5) (profile.PositionOf range.Upper)
+                profile.PositionOf range.Lower,
+                min (peak.Position + furthestAboveEstimate) (profile.PositionOf range.Upper)
 
             List.sort (peak.Lambda :: [ for k in 0..40 -> profile.LambdaAt(lower + (upper - lower) * float k / 40.0) ])
             |> List.distinct)

@@ -15,7 +15,7 @@ type internal Sums =
     }
 
 /// What an objective that integrates over latent terms carries from one θ to the next. It starts from the last modes,
-/// and its information is only good enough for Newton's steps until it is sharpened.
+/// and its information is an approximation, good enough for Newton's steps, until the exact ("sharp") one is asked for.
 and [<NoEquality; NoComparison>] internal WarmStart =
     {
         Evaluate: Order -> float -> float[] -> Sums
@@ -45,6 +45,19 @@ type internal Objective =
 
     /// The weight of an average row: the unit in which differences of log-likelihood are judged.
     member this.UnitWeight: float = this.TotalWeight / float this.Rows
+
+    /// Two values that differ by less than this may differ by noise alone.
+    member this.NoiseBound: float = 10.0 * this.Noise
+
+/// Where λ stands in θ, in a model that has one.
+module internal LambdaEntry =
+    /// Its place in a θ of this length.
+    let place (size: int) : int = size - 1
+
+    let get (theta: float[]) : float = theta[place theta.Length]
+
+    /// A copy of θ with another λ.
+    let set (lambda: float) (theta: float[]) : float[] = Array.updateAt (place theta.Length) lambda theta
 
 module internal Sums =
     let ofValue (value: float) : Sums =
