@@ -186,7 +186,11 @@ let climb (precision: Precision) (profile: Profile) (start: ProfilePoint) : Prof
         match profile.MoveTo(point, target, (if isLast then Full else Rough)) with
         | next when next.Value >= point.Value - roughError * unit ->
             if isLast then point :: earlier, next else beginRoughly (point :: earlier) next
-        | _ -> [], profile.Move(point, point.Lambda, Full)
+        | _ ->
+            match profile.Move(point, point.Lambda, Full) with
+            // Rough steps can lead to a λ at which the likelihood has no maximum, though it has one at the start's.
+            | failed when not (usable failed || earlier.IsEmpty) -> [], profile.Move(start, start.Lambda, Full)
+            | refitted -> [], refitted
 
     let earlier, first = if precision.IsFull then beginRoughly [] start else [], start
     step 0 -infinity infinity earlier first
