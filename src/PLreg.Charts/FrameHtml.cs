@@ -14,17 +14,17 @@ internal static class FrameHtml
 
     private const string Gap = "…";
 
-    public static string Of<TRow, TColumn>(Frame<TRow, TColumn> frame, int mostRows = MostRows)
+    public static string Of<TRow, TColumn>(Frame<TRow, TColumn> frame)
     {
         var vectors = frame.GetFrameData().Columns.Select(column => column.Item2).ToArray();
-        return Table(frame.RowIndex, [.. frame.ColumnKeys.Select(key => Text(key))], vectors, mostRows)
+        return Table(frame.RowIndex, [.. frame.ColumnKeys.Select(key => Text(key))], vectors)
             + $"<p>{Count(frame.RowCount, "row")}, {Count(frame.ColumnCount, "column")}</p>";
     }
 
     public static string Of<TKey, TValue>(Series<TKey, TValue> series) =>
-        Table(series.Index, ["value"], [series.Vector], MostRows) + $"<p>{Count(series.KeyCount, "row")}</p>";
+        Table(series.Index, ["value"], [series.Vector]) + $"<p>{Count(series.KeyCount, "row")}</p>";
 
-    private static string Table<TKey>(Deedle.Indices.IIndex<TKey> index, string[] names, IVector[] vectors, int most)
+    private static string Table<TKey>(Deedle.Indices.IIndex<TKey> index, string[] names, IVector[] vectors)
     {
         var columns = Shown(names.Length, MostColumns);
         string Cells(string tag, Func<int, string> text) =>
@@ -40,7 +40,7 @@ internal static class FrameHtml
         }
 
         return $"<table><thead><tr><th></th>{Cells("th", column => names[column])}</tr></thead><tbody>\n"
-            + $"{string.Concat(Shown((int)index.KeyCount, most).Select(Row))}</tbody></table>";
+            + $"{string.Concat(Shown((int)index.KeyCount, MostRows).Select(Row))}</tbody></table>";
     }
 
     /// <summary>The first and the last places, with null for the gap between them.</summary>

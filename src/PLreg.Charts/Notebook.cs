@@ -13,6 +13,9 @@ namespace PLreg.Charts;
 /// </summary>
 internal static class Notebook
 {
+    /// <summary>A longer result table is shown as its frame is, by its first and last rows.</summary>
+    private const int MostPrintedRows = 100;
+
     /// <summary>Colours and fonts are left to the notebook, whose theme may be dark.</summary>
     private const string Style = """
         <style>
@@ -35,7 +38,7 @@ internal static class Notebook
             .. Both<FittedModel, Core.FittedModel>(model => model, model => Fit(model, model.Describe())),
             OrProblem<Core.Fit>(fit => Fit(fit, FSharpInterop.FromCore(fit).Describe())),
             .. Both<ParameterIntervals, Core.ParameterIntervals>(found => found, Intervals),
-            .. Both<TermTable, Core.TermTable>(terms => terms, terms => Tables(terms.Tables, terms.Notes)),
+            .. Both<TermTable, Core.TermTable>(terms => terms, terms => terms.TestTable().ToHtml()),
             .. Both<AdjustedMeans, Core.AdjustedMeans>(means => means, means => Tables(means.Tables, means.Notes)),
             .. Both<Validation, Core.Validation>(validation => validation, Scores),
             .. Both<Table, Core.Table>(FSharpInterop.FromCore, Data),
@@ -47,6 +50,8 @@ internal static class Notebook
             Of<IEnumerable<Candidate>>(Families),
             .. Listed<Core.Candidate>(all => Families(all.Select(one => (Candidate)one))),
             .. Listed<Core.ValidatedCandidate>(all => Families(all.Select(one => (Candidate)one))),
+            Of<ResultTable>(Result),
+            OrProblem<ResultTable>(Result),
             Of<TextTable>(Markup.Table),
             Of<IFrame>(frame => FrameHtml.Of((dynamic)frame)),
             (typeof(Series<,>), series => Styled(FrameHtml.Of((dynamic)series))),
@@ -65,7 +70,7 @@ internal static class Notebook
     private static string Intervals(ParameterIntervals intervals) => Fit(intervals.Fit, intervals.Describe());
 
     private static string Scores(Validation validation) =>
-        $"<p>{Html(validation.Method)}</p>" + Tables([validation.Table], validation.Notes);
+        $"<p>{Html(validation.Method)}</p>" + validation.ScoreTable().ToHtml();
 
     private static string Many(ManyFits many) => FrameHtml.Of(many.ToFrame()) + Bullets("notes", many.Notes);
 
@@ -74,30 +79,12 @@ internal static class Notebook
 
     private static string Records<T>(IEnumerable<T> records) => Data(records.ToTable());
 
-    /// <summary>Every family, with the columns in which any has a value.</summary>
-    private static string Families(IEnumerable<Candidate> candidates)
-    {
-        Candidate[] all = [.. candidates];
-        var rows = all.Select(row => new
-        {
-            model = row.Label,
-            zeta = row.Fit?.Zeta,
-            lambda = row.Fit?.Lambda,
-            logLik = row.Fit?.LogLikelihood,
-            aic = row.Fit?.Aic,
-            aicRank = row.AicRank,
-            upsilon = row.Fit?.Upsilon,
-            upsilonRank = row.UpsilonRank,
-            logScore = row.Validation?.LogScore.Estimate,
-            validationRank = row.ValidationRank,
-            toBest = row.LogScoreDifference?.Estimate,
-            stdError = row.LogScoreDifference?.StandardError,
-        });
-        var failures = all.Where(row => (row.Failure ?? row.ValidationFailure) is not null)
-            .Select(row => $"{row.Label} failed. {row.Failure ?? row.ValidationFailure}");
-        return FrameHtml.Of(FrameModule.DropEmptyColumns(rows.ToTable().ToFrame()), all.Length)
-            + Bullets("notes", [.. failures]);
-    }
+    private static string Families(IEnumerable<Candidate> candidates) => candidates.ComparisonTable().ToHtml();
+
+    private static string Result(ResultTable table) =>
+        table.RowCount <= MostPrintedRows
+            ? table.ToHtml()
+            : FrameHtml.Of(table.ToFrame()) + Bullets("notes", [.. table.Notes.Select(note => note.Text)]);
 
     /// <summary>A table may hold a column that no frame can, which is an error only in a model that uses it.</summary>
     private static string Data(Table table)

@@ -10,6 +10,9 @@ public static partial class Report
     /// <summary>These make 28 contrasts, which is about half a page.</summary>
     private const int MostTabulatedLevels = 8;
 
+    /// <summary>Each effect takes a pass over the rows, so the work grows as the rows times the coefficients.</summary>
+    private const double MostWorkForEffects = 50_000;
+
     private static string Named(Setting setting) => PlainText.Html(Wording.Current(new(setting)));
 
     private static string Terms(ModelFit fit)
@@ -24,8 +27,37 @@ public static partial class Report
             <p>Each term is tested after all the others, except those that contain it (type II).{(
                 refits ? "" : $" There are too many terms for likelihood ratios here; {Named(Setting.TermTests)} gives them."
             )}</p>
-            {Tables(table.Tables, table.Notes)}
+            {table.TestTable().ToHtml()}
             """;
+    }
+
+    private static string Effects(ModelFit fit)
+    {
+        if (!fit.Converged || (double)fit.RowsUsed * fit.Coefficients.Count > MostWorkForEffects)
+            return "";
+
+        ResultTable[] tables = [.. IfAny(() => fit.EffectTable()), .. IfAny(() => fit.MeanEffectTable())];
+        if (tables.Length == 0)
+            return "";
+
+        return $"""
+            <h2>Average effects</h2>
+            <p>A column's slope, or a level's change from the reference, on the response's scale and averaged over the rows.</p>
+            {string.Concat(tables.Select(table => table.ToHtml()))}
+            """;
+    }
+
+    /// <summary>A model may have no effects to show, or no distribution to find them from.</summary>
+    private static ResultTable[] IfAny(Func<ResultTable> find)
+    {
+        try
+        {
+            return find() is { RowCount: > 0 } table ? [table] : [];
+        }
+        catch (PLregException)
+        {
+            return [];
+        }
     }
 
     private static string Means(Gallery gallery)

@@ -60,6 +60,7 @@ public static partial class Report
             {Tables(description.Tables, [])}
             {Terms(fit)}
             {Means(gallery)}
+            {Effects(fit)}
             <h2>Fit</h2>
             {Statistics(description)}
             {Prediction(validation)}
@@ -82,5 +83,5 @@ public static partial class Report
         validation is null
             ? ""
             : $"<h2>Prediction</h2>\n<p>Rows are predicted by fits that left them out: {Html(validation.Method)}.</p>\n"
-                + Tables([validation.Table], validation.Notes);
+                + validation.ScoreTable().ToHtml();
 }

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 
 namespace PLreg.Cli;
 
@@ -50,12 +51,6 @@ internal static class Json
     public static void Interval(this Utf8JsonWriter json, string name, Interval? interval) =>
         json.Items(name, interval is var (lower, upper) ? new[] { lower, upper } : null, end => json.Value(end));
 
-    public static void Ends(this Utf8JsonWriter json, Interval? interval)
-    {
-        json.Number("lower", interval?.Lower);
-        json.Number("upper", interval?.Upper);
-    }
-
     public static void Texts(this Utf8JsonWriter json, string name, IEnumerable<string> texts) =>
         json.Items(name, texts, json.WriteStringValue);
 
@@ -80,10 +75,19 @@ internal static class Json
         json.WriteEndObject();
     }
 
-    public static void Term(this Utf8JsonWriter json, Coefficient coefficient)
+    /// <summary>A result table, as an array of its rows.</summary>
+    public static void Table(this Utf8JsonWriter json, string name, ResultTable table) =>
+        json.Objects(name, table.ToJson(), json.Members);
+
+    /// <summary>The fields of a result table's row.</summary>
+    public static void Members(this Utf8JsonWriter json, JsonNode? row) => json.Members(row!.AsObject().AsEnumerable());
+
+    /// <summary>A result table whose first field names its rows: an object under each name, or null if it has no such row.</summary>
+    public static void Named(this Utf8JsonWriter json, ResultTable table, params string[] names)
     {
-        json.WriteString("part", coefficient.Part);
-        json.WriteString("term", coefficient.Term);
+        var rows = table.ToJson().Select(row => row!.AsObject()).ToDictionary(row => (string)row[0]!);
+        foreach (var name in names)
+            json.Object(name, rows.GetValueOrDefault(name), row => json.Members(row.Skip(1)));
     }
 
     public static void Validation(this Utf8JsonWriter json, Validation validation)
@@ -94,21 +98,22 @@ internal static class Json
         json.Number("rowsUsed", validation.RowsUsed);
         json.Number("rowsMissing", validation.RowsMissing);
         json.Number("rowsScored", validation.Rows.Count);
-        json.Score("logScore", validation.LogScore);
-        json.Score("crps", validation.Crps);
-        json.Score("absoluteError", validation.AbsoluteError);
-        json.Score("coverage50", validation.Coverage50);
-        json.Score("coverage90", validation.Coverage90);
+        json.Named(validation.ScoreTable(), "logScore", "crps", "absoluteError", "coverage50", "coverage90");
         json.Items("zetas", validation.Zetas, zeta => json.Value(zeta));
         json.Texts("warnings", validation.Notes);
     }
 
-    public static void Score(this Utf8JsonWriter json, string name, Score? score) =>
-        json.Object(name, score, found =>
+    private static void Members(this Utf8JsonWriter json, IEnumerable<KeyValuePair<string, JsonNode?>> members)
+    {
+        foreach (var (name, value) in members)
         {
-            json.Number("estimate", found?.Estimate);
-            json.Number("stdError", found?.StandardError);
-        });
+            json.WritePropertyName(name);
+            if (value is null)
+                json.WriteNullValue();
+            else
+                value.WriteTo(json);
+        }
+    }
 
     private static void Items<T>(this Utf8JsonWriter json, string name, IEnumerable<T>? items, Action<T> write)
     {

@@ -52,32 +52,21 @@ internal static class Options
     /// <summary>The value of the named choice, in any case; the first is the default.</summary>
     public static T Choice<T>(this ParseResult parsed, Option<string?> option, params (string Name, T Value)[] choices)
     {
-        var names = new string[choices.Length];
-        for (var i = 0; i < names.Length; i++)
-            names[i] = choices[i].Name;
-        return choices[Chosen(parsed, option, names)].Value;
+        if (parsed.GetValue(option) is not { } given)
+            return choices[0].Value;
+
+        var index = Array.FindIndex(choices, choice => choice.Name.Equals(given, StringComparison.OrdinalIgnoreCase));
+        return index >= 0
+            ? choices[index].Value
+            : throw new UsageException(
+                $"{option.Name} cannot be '{given}'. Use one of {string.Join(", ", choices.Select(choice => choice.Name))}."
+            );
     }
 
     /// <summary>An enum's value by its name; the first is the default.</summary>
     public static T Choice<T>(this ParseResult parsed, Option<string?> option)
         where T : struct, Enum =>
-        (T)Named(parsed, option, typeof(T));
-
-    private static object Named(ParseResult parsed, Option<string?> option, Type choices)
-    {
-        var names = Enum.GetNames(choices);
-        return Enum.Parse(choices, names[Chosen(parsed, option, Array.ConvertAll(names, name => name.ToLowerInvariant()))]);
-    }
-
-    /// <summary>Not generic, since generic code is compiled for each type at every start.</summary>
-    private static int Chosen(ParseResult parsed, Option<string?> option, string[] names)
-    {
-        var given = parsed.GetValue(option) ?? names[0];
-        var index = Array.FindIndex(names, name => name.Equals(given, StringComparison.OrdinalIgnoreCase));
-        return index >= 0
-            ? index
-            : throw new UsageException($"{option.Name} cannot be '{given}'. Use one of {string.Join(", ", names)}.");
-    }
+        parsed.Choice<T>(option, [.. Enum.GetValues<T>().Select(value => (value.ToString().ToLowerInvariant(), value))]);
 
     private static double ParseNumber(Option option, string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)

@@ -1,5 +1,3 @@
-using System.Reflection;
-using System.Runtime.CompilerServices;
 using PLreg.AutoDiff;
 
 namespace PLreg.Cli;
@@ -15,20 +13,9 @@ internal static class Rehearsal
         if (Environment.ProcessorCount > 1 && Suits(arguments))
         {
             new Thread(() => Fit().Summary()) { IsBackground = true }.Start();
-            new Thread(CompileAhead) { IsBackground = true }.Start();
+            new Thread(() => Differentiation.FDiff2(Jet.Log1pExp)(1)) { IsBackground = true }.Start();
         }
     }
-
-    /// <summary>
-    /// The core's vector loops that take longest to compile. They depend on the processor, so packing cannot compile them,
-    /// and a fit comes to them last.
-    /// </summary>
-    public static MethodInfo?[] Loops() =>
-        [
-            Loop("Elementary", "log"),
-            Loop("Elementary", "exp"),
-            Loop("Interpreter", "select"),
-        ];
 
     /// <summary>Whether there is a formula to fit, and no limit on the threads.</summary>
     public static bool Suits(string[] arguments) =>
@@ -43,19 +30,4 @@ internal static class Rehearsal
             y[row] = 0.5 + 0.3 * Math.Sin(row);
         return new PowerLogitModel("y ~ 1") { Lambda = 1, Threads = 1 }.Fit(new Table().With("y", y));
     }
-
-    private static void CompileAhead()
-    {
-        Differentiation.FDiff2(Jet.Log1pExp)(1);
-        foreach (var loop in Loops())
-        {
-            if (loop is not null)
-                RuntimeHelpers.PrepareMethod(loop.MethodHandle);
-        }
-    }
-
-    private static MethodInfo? Loop(string module, string name) =>
-        typeof(Jet)
-            .Assembly.GetType("PLreg.AutoDiff." + module)
-            ?.GetMethod(name, BindingFlags.Static | BindingFlags.NonPublic | BindingFlags.Public);
 }

@@ -26,6 +26,13 @@ internal sealed record Terminal(
             Error.WriteLine("note: " + Format.OneLine(note));
     }
 
+    /// <summary>A result table as CSV on the output, and its notes on the error stream.</summary>
+    public void WriteCsv(ResultTable table)
+    {
+        IO.Csv.Write(table, CsvOutput);
+        Notes(table.NoteTexts());
+    }
+
     /// <summary>A message's own further lines are indented. Any other line break is from a user's text.</summary>
     public void Fail(string message) =>
         Error.WriteLine("error: " + string.Join("\n  ", Array.ConvertAll(message.Split("\n  "), Format.OneLine)));

@@ -20,7 +20,7 @@ type MatrixFile = PLreg.IO.MatrixFile
 /// How a file is read.
 type ReadOptions = PLreg.IO.ReadOptions
 
-/// Writes frames as CSV.
+/// Writes frames and result tables as CSV.
 type Csv = PLreg.IO.Csv
 
 /// Plots of a fit.
@@ -170,7 +170,7 @@ module Each =
         Each.response (AnyData.matrix matrix) watch (AnyData.table data) model
 
     /// A row for each estimate: name, part, term, estimate, stdError, z, pValue, qValue, n, converged and note. A failed fit has one.
-    let frame (fits: ManyFits) : Frame<int, string> = PLreg.ManyFits.op_Implicit(fits).ToFrame()
+    let frame (fits: ManyFits) : Frame<int, string> = PLreg.ResultTables.ToFrame(ResultTables.estimates fits)
 
 /// The groups of a model with random effects.
 [<RequireQualifiedAccess>]
@@ -186,6 +186,15 @@ module Surface =
     let inline ofModel (data: ^Data) (model: Model) : Result<Surface, Problem> =
         Surface.ofModel (AnyData.table data) model
 
+/// The forms of a result table that need more than the core. `Csv.Write` takes one too.
+[<RequireQualifiedAccess>]
+module ResultTable =
+    /// The table as a Deedle frame, with rows keyed from 0.
+    let frame (table: ResultTable) : Frame<int, string> = PLreg.ResultTables.ToFrame table
+
+    /// The table as it is printed, and its notes, as a piece of a page.
+    let html (table: ResultTable) : string = PLreg.Charts.ResultHtml.ToHtml table
+
 /// A fit's estimates.
 [<RequireQualifiedAccess>]
 module Summary =
@@ -194,20 +203,19 @@ module Summary =
 
     /// The same columns, with these intervals.
     let frameWith (intervals: ParameterIntervals) : Frame<int, string> =
-        PLreg.ParameterIntervals.op_Implicit(intervals).CoefficientFrame()
+        ResultTable.frame (ResultTables.coefficients intervals)
 
 /// Tests of terms.
 [<RequireQualifiedAccess>]
 module TermTests =
     /// The columns part, term, df, wald, waldP, likelihoodRatio and likelihoodRatioP.
-    let frame (table: TermTable) : Frame<int, string> = PLreg.TermTable.op_Implicit(table).ToFrame()
+    let frame (table: TermTable) : Frame<int, string> = ResultTable.frame (ResultTables.terms table)
 
 /// Adjusted means.
 [<RequireQualifiedAccess>]
 module Means =
     /// A row for each mean.
-    let frame (means: AdjustedMeans) : Frame<int, string> = PLreg.AdjustedMeans.op_Implicit(means).MeansFrame()
+    let frame (means: AdjustedMeans) : Frame<int, string> = ResultTable.frame (ResultTables.means means)
 
     /// A row for each contrast.
-    let contrastFrame (means: AdjustedMeans) : Frame<int, string> =
-        PLreg.AdjustedMeans.op_Implicit(means).ContrastFrame()
+    let contrastFrame (means: AdjustedMeans) : Frame<int, string> = ResultTable.frame (ResultTables.contrasts means)

@@ -10,7 +10,7 @@ public static partial class Csv
 
     /// <summary>
     /// Writes a line for each estimate, with name, part, term, estimate, stdError, z, pValue, qValue, n, converged and
-    /// note. A fit that failed has one line.
+    /// note. A fit that failed has one line. The text is that of the fits' result table, but is made on all cores.
     /// </summary>
     public static void Write(ManyFits fits, TextWriter output)
     {

@@ -6,7 +6,7 @@ using Deedle;
 
 namespace PLreg.IO;
 
-/// <summary>Writes frames as CSV that a spreadsheet opens safely.</summary>
+/// <summary>Writes frames and results as CSV that a spreadsheet opens safely.</summary>
 public static partial class Csv
 {
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");
@@ -38,6 +38,19 @@ public static partial class Csv
         );
 
         string Unused(string name) => frame.ColumnKeys.Contains(name) ? Unused(name + "_") : name;
+    }
+
+    /// <summary>Writes a result table's columns in the same way.</summary>
+    public static void Write(ResultTable table, TextWriter output)
+    {
+        Array[] columns = [.. table.ColumnNames.Select(table.Values)];
+        static object? Value(Array column, int row) =>
+            column is bool[] flags ? (flags[row] ? "true" : "false") : column.GetValue(row);
+        Write(
+            table.ColumnNames,
+            Enumerable.Range(0, table.RowCount).Select(row => columns.Select(column => Value(column, row))),
+            output
+        );
     }
 
     /// <summary>Writes a header and rows of numbers, text and nulls in the same way.</summary>

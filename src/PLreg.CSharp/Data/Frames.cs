@@ -36,11 +36,11 @@ internal static class Frames
         );
     }
 
+    public static Frame<int, string> Create(IEnumerable<int> keys, ResultTable table) =>
+        Create(keys, table.ColumnNames.Select(name => (name, OfValues(table.Values(name)))));
+
     /// <summary>NaN and null become missing cells.</summary>
     public static IVector Vector<T>(T[] values) => ArrayVectorBuilder.Instance.Create(values);
-
-    public static IVector Numbers<T>(IEnumerable<T> rows, Func<T, double?> value) =>
-        Vector([.. rows.Select(row => value(row) ?? double.NaN)]);
 
     public static IVector WriteColumn(Core.Column column) =>
         column.Cells switch
@@ -60,6 +60,15 @@ internal static class Frames
             ],
             frame.RowCount
         );
+
+    private static IVector OfValues(Array values) =>
+        values switch
+        {
+            double[] numbers => Vector(numbers),
+            int[] wholes => Vector(wholes),
+            bool[] flags => Vector(flags),
+            _ => Vector((string?[])values),
+        };
 
     /// <summary>Reads by position, since a series' values skip its missing cells.</summary>
     private static Core.Column ReadColumn(string name, IVector vector, int rows)

@@ -157,10 +157,7 @@ public sealed partial record PowerLogitModel(string Formula)
             restricted: Reml,
             rounded: OptionModule.OfNullable(Rounded),
             ordered: Bridge.Pick(Boundary, false, true),
-            // A query over these tuples would have to be compiled at every start of the tool.
-            nonlinear: Nonlinear.Count == 0
-                ? ListModule.Empty<Tuple<string, double>>()
-                : ListModule.OfSeq(Nonlinear.Select(parameter => parameter.ToTuple())),
+            nonlinear: ListModule.OfSeq(Nonlinear.Select(parameter => parameter.ToTuple())),
             parameters: ListModule.OfSeq(Parameters),
             threads: Threads
         );

@@ -5,106 +5,58 @@ namespace PLreg;
 /// <summary>Adjusted means, and the contrasts of every pair of them.</summary>
 public sealed class AdjustedMeans
 {
-    private readonly Core.AdjustedMeans inner;
-
     private AdjustedMeans(Core.AdjustedMeans inner) =>
-        (this.inner, Means) = (inner, [.. inner.Means.Select(mean => new AdjustedMean(mean))]);
+        (Inner, Means) = (inner, [.. inner.Means.Select(mean => new AdjustedMean(mean))]);
 
     /// <summary>The part of the formula, named as a coefficient's is.</summary>
-    public string Part => inner.Part;
+    public string Part => Inner.Part;
 
     /// <summary>What the estimates are, such as "median", "mean" or "probability of exactly 0".</summary>
-    public string Quantity => inner.Quantity;
+    public string Quantity => Inner.Quantity;
 
     /// <summary>The factors whose levels are compared.</summary>
-    public IReadOnlyList<string> By => [.. inner.By];
+    public IReadOnlyList<string> By => [.. Inner.By];
 
     /// <summary>The factors in each of whose levels the comparisons are made apart.</summary>
-    public IReadOnlyList<string> Within => [.. inner.Within];
+    public IReadOnlyList<string> Within => [.. Inner.Within];
 
     /// <summary>How the contrasts allow for their number, within each combination of <see cref="Within"/>.</summary>
-    public Adjustment Adjustment => Bridge.Case<Adjustment>(inner.Adjustment.Tag);
+    public Adjustment Adjustment => Bridge.Case<Adjustment>(Inner.Adjustment.Tag);
 
     /// <summary>The level of the intervals.</summary>
-    public double Level => inner.Level;
+    public double Level => Inner.Level;
 
     /// <summary>A mean for each combination of levels. The first factor changes fastest.</summary>
     public IReadOnlyList<AdjustedMean> Means { get; }
 
     /// <summary>The pairs (1, 2), (1, 3), …, (2, 3), …, within each combination of <see cref="Within"/>.</summary>
-    public IReadOnlyList<Contrast> Contrasts => field ??= [.. inner.Contrasts.Select(pair => new Contrast(pair))];
+    public IReadOnlyList<Contrast> Contrasts => field ??= [.. Inner.Contrasts.Select(pair => new Contrast(pair))];
 
     /// <summary>What was averaged over or held, and what else a reader should know.</summary>
-    public IReadOnlyList<string> Notes => Wording.Texts(inner.Noted);
+    public IReadOnlyList<string> Notes => Wording.Texts(Inner.Noted);
 
     /// <summary>The tables of the means and then of the contrasts, with their numbers written out.</summary>
-    public IReadOnlyList<TextTable> Tables => [.. Core.TermTables.ofMeans(inner).Select(table => new TextTable(table))];
+    public IReadOnlyList<TextTable> Tables => [.. this.MeansTable().ToTextTables(), .. this.ContrastTable().ToTextTables()];
+
+    internal Core.AdjustedMeans Inner { get; }
 
     /// <summary>Lets means found in F# be plotted and used here.</summary>
     public static implicit operator AdjustedMeans(Core.AdjustedMeans means) => new(means);
 
     /// <summary>A column for each factor, and estimate, stdError, lower and upper.</summary>
-    public Frame<int, string> MeansFrame() =>
-        WithFactors(
-            [.. Means.Select(mean => mean.Levels)],
-            0,
-            [
-                ("estimate", Frames.Numbers(Means, mean => mean.Estimate)),
-                ("stdError", Frames.Numbers(Means, mean => mean.StandardError)),
-                ("lower", Frames.Numbers(Means, mean => mean.Interval?.Lower)),
-                ("upper", Frames.Numbers(Means, mean => mean.Interval?.Upper)),
-            ]
-        );
+    public Frame<int, string> MeansFrame() => this.MeansTable().ToFrame();
 
     /// <summary>
     /// A column for each of <see cref="Within"/>, and first, second, estimate, stdError, z, pValue, lower, upper,
     /// oddsRatio, oddsRatioLower and oddsRatioUpper.
     /// </summary>
-    public Frame<int, string> ContrastFrame()
-    {
-        var compared = By.Count;
-        string Label(IReadOnlyList<string> levels) => string.Join(':', levels.Take(compared));
-        return WithFactors(
-            [.. Contrasts.Select(pair => pair.First)],
-            compared,
-            [
-                ("first", Frames.Vector([.. Contrasts.Select(pair => Label(pair.First))])),
-                ("second", Frames.Vector([.. Contrasts.Select(pair => Label(pair.Second))])),
-                ("estimate", Frames.Numbers(Contrasts, pair => pair.Estimate)),
-                ("stdError", Frames.Numbers(Contrasts, pair => pair.StandardError)),
-                ("z", Frames.Numbers(Contrasts, pair => pair.Z)),
-                ("pValue", Frames.Numbers(Contrasts, pair => pair.PValue)),
-                ("lower", Frames.Numbers(Contrasts, pair => pair.Interval?.Lower)),
-                ("upper", Frames.Numbers(Contrasts, pair => pair.Interval?.Upper)),
-                ("oddsRatio", Frames.Numbers(Contrasts, pair => pair.OddsRatio)),
-                ("oddsRatioLower", Frames.Numbers(Contrasts, pair => pair.OddsRatioInterval?.Lower)),
-                ("oddsRatioUpper", Frames.Numbers(Contrasts, pair => pair.OddsRatioInterval?.Upper)),
-            ]
-        );
-    }
+    public Frame<int, string> ContrastFrame() => this.ContrastTable().ToFrame();
 
     /// <summary>The tables and the notes.</summary>
-    public string Summary() => Core.Summary.withNotes(Core.TermTables.ofMeans(inner), Microsoft.FSharp.Collections.ListModule.OfSeq(Notes));
+    public string Summary() => Inner.Text(Wording.ForCore);
 
     /// <summary>The summary.</summary>
     public override string ToString() => Summary();
-
-    /// <summary>A factor that has the name of one of the results gets "level." in front.</summary>
-    private Frame<int, string> WithFactors(
-        IReadOnlyList<string>[] levels,
-        int skipped,
-        (string Name, IVector Values)[] results
-    )
-    {
-        var factors = By.Concat(Within)
-            .Select((name, index) =>
-                (
-                    results.Any(result => result.Name == name) ? "level." + name : name,
-                    Frames.Vector(Array.ConvertAll(levels, row => row[index]))
-                )
-            );
-        return Frames.Create(Enumerable.Range(0, levels.Length), [.. factors.Skip(skipped), .. results]);
-    }
 }
 
 /// <summary>The fitted value at some levels, with everything else averaged on the link's scale.</summary>

@@ -3,14 +3,14 @@ namespace PLreg;
 /// <summary>The result of a bootstrap.</summary>
 public sealed record Bootstrap
 {
-    internal Bootstrap(Core.Bootstrap source, Resampling resampling, double level, IEnumerable<string> notes)
+    internal Bootstrap(Core.Bootstrap source, Resampling resampling, double level, ResultTable table)
     {
         Intervals = [.. source.Intervals.Select(interval => new BootstrapInterval(interval))];
         Replicates = source.Replicates;
         Failed = source.Failed;
         Resampling = resampling;
         Level = Math.Min(level, source.HighestLevel);
-        Notes = [.. notes];
+        Table = table;
     }
 
     /// <summary>One for each coefficient.</summary>
@@ -32,7 +32,9 @@ public sealed record Bootstrap
     public double Level { get; }
 
     /// <summary>What a reader of the results should know.</summary>
-    public IReadOnlyList<string> Notes { get; }
+    public IReadOnlyList<string> Notes => Wording.Texts(Table.Notes);
+
+    internal ResultTable Table { get; }
 }
 
 /// <summary>A coefficient's spread over bootstrap refits.</summary>
@@ -60,6 +62,7 @@ public sealed class RandomBootstrapInterval
 {
     internal RandomBootstrapInterval(Core.RandomBootstrapInterval source)
     {
+        Inner = source;
         Parameter = new(source.Parameter);
         Undefined = source.Undefined;
         StandardError = source.StandardError.OrNull();
@@ -77,4 +80,6 @@ public sealed class RandomBootstrapInterval
 
     /// <summary>The percentile interval; null if fewer than two refitted estimates exist.</summary>
     public Interval? Interval { get; }
+
+    internal Core.RandomBootstrapInterval Inner { get; }
 }

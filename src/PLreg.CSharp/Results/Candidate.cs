@@ -5,6 +5,7 @@ public sealed record Candidate
 {
     internal Candidate(Core.Candidate source)
     {
+        Inner = source;
         Label = source.Label;
         Fit = source.Fit.IsOk ? new(source.Fit.ResultValue) : null;
         Failure = source.Fit.IsOk ? null : Wording.Of(Core.Problems.message(source.Fit.ErrorValue));
@@ -15,6 +16,7 @@ public sealed record Candidate
     internal Candidate(Core.ValidatedCandidate source)
         : this(source.Candidate)
     {
+        Validated = source;
         Validation = source.Validation.IsOk ? new(source.Validation.ResultValue) : null;
         ValidationFailure = source.Validation.IsOk ? null : Wording.Of(Core.Problems.message(source.Validation.ErrorValue));
         ValidationRank = source.Rank.OrNull();
@@ -47,6 +49,10 @@ public sealed record Candidate
 
     /// <summary>The log score less the best family's, with the standard error of that difference.</summary>
     public Score? LogScoreDifference { get; }
+
+    internal Core.Candidate Inner { get; }
+
+    internal Core.ValidatedCandidate? Validated { get; }
 
     /// <summary>Lets a comparison made in F# be shown.</summary>
     public static implicit operator Candidate(Core.Candidate candidate) => new(candidate);

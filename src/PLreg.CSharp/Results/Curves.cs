@@ -25,6 +25,7 @@ public sealed record LambdaPoint
 {
     internal LambdaPoint(Core.LambdaPoint source)
     {
+        Inner = source;
         Lambda = source.Lambda;
         LogLikelihood = source.LogLikelihood.OrNull();
         Penalized = source.Penalized.OrNull();
@@ -38,4 +39,6 @@ public sealed record LambdaPoint
 
     /// <summary>The same with the penalty; null also where λ's information is not positive.</summary>
     public double? Penalized { get; }
+
+    internal Core.LambdaPoint Inner { get; }
 }

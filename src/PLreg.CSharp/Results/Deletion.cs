@@ -5,6 +5,7 @@ public sealed record Deletion
 {
     internal Deletion(Core.Deletion source)
     {
+        Inner = source;
         Fit = new(source.Fit);
         Changes = [.. source.Changes.Select(change => new CoefficientChange(change))];
     }
@@ -14,6 +15,8 @@ public sealed record Deletion
 
     /// <summary>The change in each coefficient.</summary>
     public IReadOnlyList<CoefficientChange> Changes { get; }
+
+    internal Core.Deletion Inner { get; }
 }
 
 /// <summary>How an estimate moves when rows are left out.</summary>

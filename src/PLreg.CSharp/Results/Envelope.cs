@@ -5,6 +5,7 @@ public sealed record Envelope
 {
     internal Envelope(Core.Envelope source)
     {
+        Inner = source;
         Kind = Bridge.Case<Residual>(source.Kind.Tag);
         Level = source.Level;
         Points = Array.ConvertAll(source.Points, point => new EnvelopePoint(point));
@@ -29,6 +30,8 @@ public sealed record Envelope
 
     /// <summary>What a reader of the band should know.</summary>
     public IReadOnlyList<string> Notes { get; internal init; } = [];
+
+    internal Core.Envelope Inner { get; }
 
     /// <summary>Lets an envelope made in F# be plotted.</summary>
     public static implicit operator Envelope(Core.Envelope envelope) => new(envelope);

@@ -20,22 +20,7 @@ public partial class FittedModel
         [.. Core.Groups.effects(Inner).OrThrow().Select(effect => new GroupEffect(effect))];
 
     /// <summary>The same effects, with the columns part, group, level, term, estimate, stdError and influence.</summary>
-    public Frame<int, string> GroupFrame()
-    {
-        var effects = GroupEffects();
-        return Frames.Create(
-            Enumerable.Range(0, effects.Count),
-            [
-                ("part", Frames.Vector([.. effects.Select(effect => effect.Part)])),
-                ("group", Frames.Vector([.. effects.Select(effect => effect.Group)])),
-                ("level", Frames.Vector([.. effects.Select(effect => effect.Level)])),
-                ("term", Frames.Vector([.. effects.Select(effect => effect.Term)])),
-                ("estimate", Frames.Numbers(effects, effect => effect.Estimate)),
-                ("stdError", Frames.Numbers(effects, effect => effect.StandardError)),
-                ("influence", Frames.Numbers(effects, effect => effect.Influence)),
-            ]
-        );
-    }
+    public Frame<int, string> GroupFrame() => this.GroupTable().ToFrame();
 
     /// <summary>
     /// The same model, predicting for groups that it has not seen: over the distribution of the random effects, and not

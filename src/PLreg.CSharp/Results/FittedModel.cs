@@ -112,7 +112,8 @@ public partial class FittedModel
         [.. Core.Intervals.confidence(level, Inner).OrThrow().Select(Interval.From)];
 
     /// <summary>The coefficients with their <see cref="ConfidenceIntervals"/>: part, term, estimate, stdError, z, pValue, lower and upper.</summary>
-    public Frame<int, string> CoefficientFrame(double level = 0.95) => FrameWith(ConfidenceIntervals(level));
+    public Frame<int, string> CoefficientFrame(double level = 0.95) =>
+        Core.Description.coefficientTable(level, Core.Intervals.confidence(level, Inner).OrThrow(), Inner).ToFrame();
 
     /// <summary>Wald's test that all these linear restrictions hold, from the model's own covariance.</summary>
     public RestrictionTest TestRestrictions(params IEnumerable<Restriction> restrictions) =>
@@ -120,7 +121,7 @@ public partial class FittedModel
 
     /// <summary>The model, the coefficient tables with their intervals, the fit statistics and the warnings.</summary>
     public string Summary(double level = 0.95) =>
-        Bridge.Guard(() => Core.Summary.worded(Wording.ForCore, Core.Intervals.printed(level, Inner)));
+        Bridge.Guard(() => Core.Description.summary(Wording.ForCore, Core.Intervals.printed(level, Inner)));
 
     /// <summary>The summary.</summary>
     public override string ToString() => Summary();
@@ -132,19 +133,4 @@ public partial class FittedModel
             Core.Require.level(level);
             return new Description(Inner, level);
         });
-
-    internal Frame<int, string> FrameWith(IReadOnlyList<Interval?> intervals) =>
-        Frames.Create(
-            Enumerable.Range(0, Coefficients.Count),
-            [
-                ("part", Frames.Vector([.. Coefficients.Select(coefficient => coefficient.Part)])),
-                ("term", Frames.Vector([.. Coefficients.Select(coefficient => coefficient.Term)])),
-                ("estimate", Frames.Numbers(Coefficients, coefficient => coefficient.Estimate)),
-                ("stdError", Frames.Numbers(Coefficients, coefficient => coefficient.StandardError)),
-                ("z", Frames.Numbers(Coefficients, coefficient => coefficient.Z)),
-                ("pValue", Frames.Numbers(Coefficients, coefficient => coefficient.PValue)),
-                ("lower", Frames.Numbers(intervals, interval => interval?.Lower)),
-                ("upper", Frames.Numbers(intervals, interval => interval?.Upper)),
-            ]
-        );
 }

@@ -5,16 +5,16 @@ namespace PLreg;
 /// <summary>One model, fitted many times.</summary>
 public sealed class ManyFits
 {
-    private readonly Core.ManyFits inner;
-
     internal ManyFits(Core.ManyFits source) =>
-        (inner, Fits) = (source, [.. source.Fits.Select(fit => new NamedFit(fit))]);
+        (Inner, Fits) = (source, [.. source.Fits.Select(fit => new NamedFit(fit))]);
 
     /// <summary>The fits, in the order of the input.</summary>
     public IReadOnlyList<NamedFit> Fits { get; }
 
     /// <summary>What a reader of all the results should know.</summary>
-    public IReadOnlyList<string> Notes => Wording.Texts(inner.Noted);
+    public IReadOnlyList<string> Notes => Wording.Texts(Inner.Noted);
+
+    internal Core.ManyFits Inner { get; }
 
     /// <summary>Lets fits made in F# be written as CSV.</summary>
     public static implicit operator ManyFits(Core.ManyFits fits) => new(fits);
@@ -23,30 +23,10 @@ public sealed class ManyFits
     /// A row for each estimate, with the columns name, part, term, estimate, stdError, z, pValue, qValue, n, converged
     /// and note. A fit that failed has one row.
     /// </summary>
-    public Frame<int, string> ToFrame()
-    {
-        var rows = Fits.SelectMany(fit => fit.Estimates.DefaultIfEmpty(), (fit, found) => (Fit: fit, Found: found))
-            .ToArray();
-        return Frames.Create(
-            Enumerable.Range(0, rows.Length),
-            [
-                ("name", Frames.Vector([.. rows.Select(row => row.Fit.Name)])),
-                ("part", Frames.Vector([.. rows.Select(row => row.Found?.Part)])),
-                ("term", Frames.Vector([.. rows.Select(row => row.Found?.Term)])),
-                ("estimate", Frames.Numbers(rows, row => row.Found?.Estimate)),
-                ("stdError", Frames.Numbers(rows, row => row.Found?.StandardError)),
-                ("z", Frames.Numbers(rows, row => row.Found?.Z)),
-                ("pValue", Frames.Numbers(rows, row => row.Found?.PValue)),
-                ("qValue", Frames.Numbers(rows, row => row.Found?.QValue)),
-                ("n", Frames.Numbers(rows, row => row.Fit.Observations)),
-                ("converged", Frames.Vector([.. rows.Select(row => row.Fit.Converged)])),
-                ("note", Frames.Vector([.. rows.Select(row => row.Fit.Note)])),
-            ]
-        );
-    }
+    public Frame<int, string> ToFrame() => this.EstimateTable().ToFrame();
 
     /// <summary>The first fits' estimates and the notes, as text.</summary>
-    public override string ToString() => inner.Text(Wording.ForCore);
+    public override string ToString() => Inner.Text(Wording.ForCore);
 }
 
 /// <summary>One among many fits.</summary>

@@ -140,8 +140,7 @@ public sealed partial class ModelFit : FittedModel
         );
         var settings = replication.ToCore(progress, cancellation);
         var (found, random) = Core.Intervals.bootstrapWithRandom(drawn, settings, Fit).OrThrow();
-        var notes = Core.Intervals.bootstrapNotes(drawn, level, found, Fit).Concat(Core.Intervals.randomNotes(random));
-        return new(found, resampling, level, notes.Select(Wording.Of))
+        return new(found, resampling, level, Core.BootstrapTables.intervals(drawn, level, Fit, found, random))
         {
             Random = [.. random.Select(interval => new RandomBootstrapInterval(interval))],
         };

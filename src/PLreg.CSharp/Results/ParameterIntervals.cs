@@ -18,11 +18,9 @@ public enum IntervalMethod
 /// <summary>A confidence interval for each of a fit's parameters, all by one method.</summary>
 public sealed class ParameterIntervals
 {
-    private readonly Core.ParameterIntervals inner;
-
     internal ParameterIntervals(ModelFit fit, Core.ParameterIntervals inner)
     {
-        this.inner = inner;
+        Inner = inner;
         Fit = fit;
     }
 
@@ -30,33 +28,35 @@ public sealed class ParameterIntervals
     public ModelFit Fit { get; }
 
     /// <summary>How they were found.</summary>
-    public IntervalMethod Method => Bridge.Case<IntervalMethod>(inner.Method.Tag);
+    public IntervalMethod Method => Bridge.Case<IntervalMethod>(Inner.Method.Tag);
 
     /// <summary>The confidence level.</summary>
-    public double Level => inner.Level;
+    public double Level => Inner.Level;
 
     /// <summary>One for each of the fit's coefficients. An end is infinite if the data do not bound it.</summary>
-    public IReadOnlyList<Interval?> Coefficients => field ??= [.. inner.Coefficients.Select(Interval.From)];
+    public IReadOnlyList<Interval?> Coefficients => field ??= [.. Inner.Coefficients.Select(Interval.From)];
 
     /// <summary>One for each standard deviation and correlation of the random effects.</summary>
-    public IReadOnlyList<Interval?> Random => field ??= [.. inner.Random.Select(Interval.From)];
+    public IReadOnlyList<Interval?> Random => field ??= [.. Inner.Random.Select(Interval.From)];
 
     /// <summary>The fit's warnings as they apply to these intervals, and what else a reader should know.</summary>
-    public IReadOnlyList<string> Warnings => Wording.Texts(inner.Noted);
+    public IReadOnlyList<string> Warnings => Wording.Texts(Inner.Noted);
+
+    internal Core.ParameterIntervals Inner { get; }
 
     /// <summary>Lets intervals found in F# be reported and used here.</summary>
     public static implicit operator ParameterIntervals(Core.ParameterIntervals intervals) =>
         new((Core.Fit)intervals.Model, intervals);
 
     /// <summary>The fit's summary, with these intervals.</summary>
-    public string Summary() => Core.Summary.worded(Wording.ForCore, inner);
+    public string Summary() => Core.Description.summary(Wording.ForCore, Inner);
 
     /// <summary>The summary.</summary>
     public override string ToString() => Summary();
 
     /// <summary>The pieces of the summary and the report, with these intervals.</summary>
-    public Description Describe() => new(inner);
+    public Description Describe() => new(Inner);
 
     /// <summary>The fit's <see cref="FittedModel.CoefficientFrame"/>, with these intervals.</summary>
-    public Frame<int, string> CoefficientFrame() => Fit.FrameWith(Coefficients);
+    public Frame<int, string> CoefficientFrame() => this.CoefficientTable().ToFrame();
 }

@@ -5,40 +5,28 @@ namespace PLreg;
 /// <summary>A type II test of each term of a model.</summary>
 public sealed class TermTable
 {
-    private readonly Core.TermTable inner;
-
     internal TermTable(Core.TermTable inner) =>
-        (this.inner, Terms) = (inner, [.. inner.Terms.Select(test => new TermTest(test))]);
+        (Inner, Terms) = (inner, [.. inner.Terms.Select(test => new TermTest(test))]);
 
     /// <summary>The tests, part by part, in the order of the coefficients. A part's smooths come last.</summary>
     public IReadOnlyList<TermTest> Terms { get; }
 
     /// <summary>Why any test is missing, and what a reader of the others should know.</summary>
-    public IReadOnlyList<string> Notes => Wording.Texts(inner.Noted);
+    public IReadOnlyList<string> Notes => Wording.Texts(Inner.Noted);
 
     /// <summary>A table for each part, with its numbers written out.</summary>
-    public IReadOnlyList<TextTable> Tables => [.. Core.TermTables.ofTerms(inner).Select(table => new TextTable(table))];
+    public IReadOnlyList<TextTable> Tables => this.TestTable().ToTextTables();
+
+    internal Core.TermTable Inner { get; }
 
     /// <summary>Lets tests made in F# be used here.</summary>
     public static implicit operator TermTable(Core.TermTable table) => new(table);
 
     /// <summary>The columns part, term, df, wald, waldP, likelihoodRatio and likelihoodRatioP.</summary>
-    public Frame<int, string> ToFrame() =>
-        Frames.Create(
-            Enumerable.Range(0, Terms.Count),
-            [
-                ("part", Frames.Vector([.. Terms.Select(test => test.Part)])),
-                ("term", Frames.Vector([.. Terms.Select(test => test.Term)])),
-                ("df", Frames.Numbers(Terms, test => test.DegreesOfFreedom)),
-                ("wald", Frames.Numbers(Terms, test => test.Wald)),
-                ("waldP", Frames.Numbers(Terms, test => test.WaldP)),
-                ("likelihoodRatio", Frames.Numbers(Terms, test => test.LikelihoodRatio)),
-                ("likelihoodRatioP", Frames.Numbers(Terms, test => test.LikelihoodRatioP)),
-            ]
-        );
+    public Frame<int, string> ToFrame() => this.TestTable().ToFrame();
 
     /// <summary>The tables and the notes.</summary>
-    public string Summary() => Core.Summary.withNotes(Core.TermTables.ofTerms(inner), Microsoft.FSharp.Collections.ListModule.OfSeq(Notes));
+    public string Summary() => Inner.Text(Wording.ForCore);
 
     /// <summary>The summary.</summary>
     public override string ToString() => Summary();

@@ -6,59 +6,59 @@ namespace PLreg;
 /// <summary>How well a model predicts rows that it was not fitted to.</summary>
 public sealed class Validation
 {
-    private readonly Core.Validation inner;
-
-    internal Validation(Core.Validation inner) => this.inner = inner;
+    internal Validation(Core.Validation inner) => Inner = inner;
 
     /// <summary>The mean logarithm of the predicted density. Higher is better.</summary>
-    public Score LogScore => Score.From(inner.LogScore);
+    public Score LogScore => Score.From(Inner.LogScore);
 
     /// <summary>
     /// The mean continuous ranked probability score, in the response's units. Lower is better. This and the next three
     /// are null for a likelihood without a cdf.
     /// </summary>
-    public Score? Crps => Score.From(inner.Crps);
+    public Score? Crps => Score.From(Inner.Crps);
 
     /// <summary>The mean absolute error of the predicted median.</summary>
-    public Score? AbsoluteError => Score.From(inner.AbsoluteError);
+    public Score? AbsoluteError => Score.From(Inner.AbsoluteError);
 
     /// <summary>The share of the responses that their central 50% prediction intervals hold.</summary>
-    public Score? Coverage50 => Score.From(inner.Coverage50);
+    public Score? Coverage50 => Score.From(Inner.Coverage50);
 
     /// <summary>The share that the 90% intervals hold.</summary>
-    public Score? Coverage90 => Score.From(inner.Coverage90);
+    public Score? Coverage90 => Score.From(Inner.Coverage90);
 
     /// <summary>The number of folds: that asked for, or fewer if there are not so many rows or groups.</summary>
-    public int Folds => inner.Folds;
+    public int Folds => Inner.Folds;
 
     /// <summary>The number of folds without which the model could not be fitted. Their rows are not scored.</summary>
-    public int FoldsFailed => inner.FoldsFailed;
+    public int FoldsFailed => Inner.FoldsFailed;
 
     /// <summary>"rows", the grouping that was held out whole, or "blocks of" a series' time.</summary>
-    public string HeldOut => inner.HeldOut;
+    public string HeldOut => Inner.HeldOut;
 
     /// <summary>How the rows were split, in words.</summary>
-    public string Method => inner.Method;
+    public string Method => Inner.Method;
 
     /// <summary>The number of rows that the model uses.</summary>
-    public int RowsUsed => inner.RowsUsed;
+    public int RowsUsed => Inner.RowsUsed;
 
     /// <summary>The number of rows left out for a missing value.</summary>
-    public int RowsMissing => inner.RowsMissing;
+    public int RowsMissing => Inner.RowsMissing;
 
     /// <summary>The rows that were scored, in order.</summary>
-    public IReadOnlyList<HeldOutRow> Rows => field ??= [.. inner.Scored.Select(row => new HeldOutRow(row))];
+    public IReadOnlyList<HeldOutRow> Rows => field ??= [.. Inner.Scored.Select(row => new HeldOutRow(row))];
 
     /// <summary>The ζ that each fold's fit chose; empty if ζ is not chosen.</summary>
-    public IReadOnlyList<double> Zetas => field ??= [.. inner.Zetas];
+    public IReadOnlyList<double> Zetas => field ??= [.. Inner.Zetas];
 
     /// <summary>What a reader of the scores should know.</summary>
-    public IReadOnlyList<string> Notes => Wording.Texts(inner.Noted);
+    public IReadOnlyList<string> Notes => Wording.Texts(Inner.Noted);
 
     /// <summary>The scores, written out.</summary>
-    public TextTable Table => field ??= new(inner.Table);
+    public TextTable Table => field ??= this.ScoreTable().ToTextTables()[0];
 
-    internal Core.Prepared Prepared => inner.Prepared;
+    internal Core.Validation Inner { get; }
+
+    internal Core.Prepared Prepared => Inner.Prepared;
 
     /// <summary>Lets a validation made in F# be reported.</summary>
     public static implicit operator Validation(Core.Validation validation) => new(validation);
@@ -68,22 +68,10 @@ public sealed class Validation
     /// coverage90, under the row keys of the frame that was validated.
     /// </summary>
     public Frame<int, string> ToFrame() =>
-        Frames.Create(
-            RowKeys.Integers(Prepared.Keys?.Value, Rows.Select(row => row.Row)),
-            [
-                ("row", Frames.Vector([.. Rows.Select(row => row.Row)])),
-                ("fold", Frames.Vector([.. Rows.Select(row => row.Fold)])),
-                ("median", Frames.Numbers(Rows, row => row.Median)),
-                ("logScore", Frames.Numbers(Rows, row => row.LogScore)),
-                ("crps", Frames.Numbers(Rows, row => row.Crps)),
-                ("absoluteError", Frames.Numbers(Rows, row => row.AbsoluteError)),
-                ("coverage50", Frames.Numbers(Rows, row => row.Coverage50)),
-                ("coverage90", Frames.Numbers(Rows, row => row.Coverage90)),
-            ]
-        );
+        Frames.Create(RowKeys.Integers(Prepared.Keys?.Value, Rows.Select(row => row.Row)), this.HeldOutTable());
 
     /// <summary>The method, the scores and the notes, as text.</summary>
-    public override string ToString() => inner.Text(Wording.ForCore);
+    public override string ToString() => Inner.Text(Wording.ForCore);
 }
 
 /// <summary>A mean over the rows that were held out.</summary>

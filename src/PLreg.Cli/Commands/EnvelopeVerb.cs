@@ -1,5 +1,4 @@
 using System.CommandLine;
-using PLreg.IO;
 
 namespace PLreg.Cli;
 
@@ -22,19 +21,7 @@ internal sealed class EnvelopeVerb()
         );
         var fit = Announced(Fit(parsed, terminal), terminal);
         var envelope = terminal.WithProgress("Envelope", progress => fit.Envelope(kind, replication, progress));
-        Csv.Write(
-            ["row", "normalScore", "residual", "lower", "median", "upper"],
-            envelope.Points.Select(point =>
-                new object[] { point.Row, point.NormalScore, point.Residual, point.Lower, point.Median, point.Upper }
-            ),
-            terminal.Output
-        );
-
-        var outside = envelope.Points.Count(point => point.Residual < point.Lower || point.Residual > point.Upper);
-        terminal.Notes([
-            $"{outside} of {envelope.Points.Count} residuals are outside the band. {envelope.Failed} of {envelope.Replicates} replicates failed.",
-            .. envelope.Notes,
-        ]);
+        terminal.WriteCsv(envelope.EnvelopeTable());
         return Tool.Done;
     }
 }

@@ -87,10 +87,10 @@ internal sealed class FitVerb()
             {
                 LambdaInterval = parsed.GetValue(lambdaInterval) ? LambdaInterval(results, terminal) : null,
                 Effects = parsed.GetValue(effects)
-                    ? terminal.WithProgress("Effects on the median", progress => fit.MarginalEffects(progress))
+                    ? terminal.WithProgress("Effects on the median", progress => fit.EffectTable(progress))
                     : null,
                 MeanEffects = parsed.GetValue(effects)
-                    ? terminal.WithProgress("Effects on the mean", progress => fit.MeanEffects(progress))
+                    ? terminal.WithProgress("Effects on the mean", progress => fit.MeanEffectTable(progress))
                     : null,
                 Bootstrap = parsed.GetValue(bootstrap) is { } count
                     ? terminal.WithProgress("Bootstrap", progress =>

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using PLreg.IO;
 
 namespace PLreg.Cli;
 
@@ -14,7 +13,7 @@ internal sealed class GroupsVerb()
 
     protected override int Run(ParseResult parsed, Terminal terminal)
     {
-        Csv.Write(Announced(Fit(parsed, terminal), terminal).GroupFrame(), terminal.CsvOutput);
+        terminal.WriteCsv(Announced(Fit(parsed, terminal), terminal).GroupTable());
         return Tool.Done;
     }
 }

@@ -72,26 +72,8 @@ internal sealed class MeansVerb()
         json.Texts("within", means.Within);
         json.WriteString("adjust", Adjustments.First(choice => choice.Value == means.Adjustment).Name);
         json.Number("level", means.Level);
-        json.Objects("means", means.Means, mean =>
-        {
-            json.Texts("levels", mean.Levels);
-            json.Number("estimate", mean.Estimate);
-            json.Number("stdError", mean.StandardError);
-            json.Ends(mean.Interval);
-        });
-        json.Objects("contrasts", means.Contrasts, contrast =>
-        {
-            json.Texts("first", contrast.First);
-            json.Texts("second", contrast.Second);
-            json.Number("estimate", contrast.Estimate);
-            json.Number("stdError", contrast.StandardError);
-            json.Number("z", contrast.Z);
-            json.Number("pValue", contrast.PValue);
-            json.Ends(contrast.Interval);
-            json.Number("oddsRatio", contrast.OddsRatio);
-            json.Number("oddsRatioLower", contrast.OddsRatioInterval?.Lower);
-            json.Number("oddsRatioUpper", contrast.OddsRatioInterval?.Upper);
-        });
+        json.Table("means", means.MeansTable());
+        json.Table("contrasts", means.ContrastTable());
         json.Texts("warnings", means.Notes);
     }
 

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using PLreg.IO;
 
 namespace PLreg.Cli;
 
@@ -30,26 +29,13 @@ internal sealed class ProfileVerb()
         }
 
         var fit = Announced(Fit(parsed, terminal), terminal);
-        if (ofZeta)
-        {
-            Csv.Write(
-                ["zeta", "upsilon", "logLik"],
-                fit.ZetaCurve.Select(point => new object?[] { point.Zeta, point.Upsilon, point.LogLikelihood }),
-                terminal.Output
-            );
-        }
-        else
-        {
-            var points = terminal.WithProgress("Profile", progress =>
-                fit.LambdaProfile(lambdas.Length > 0 ? lambdas : null, progress)
-            );
-            Csv.Write(
-                ["lambda", "logLik", "penalized"],
-                points.Select(point => new object?[] { point.Lambda, point.LogLikelihood, point.Penalized }),
-                terminal.Output
-            );
-        }
-
+        terminal.WriteCsv(
+            ofZeta
+                ? fit.ZetaTable()
+                : terminal.WithProgress("Profile", progress =>
+                    fit.LambdaProfile(lambdas.Length > 0 ? lambdas : null, progress).ProfileTable()
+                )
+        );
         return Tool.Done;
     }
 }

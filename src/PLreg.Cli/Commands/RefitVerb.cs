@@ -1,5 +1,4 @@
 using System.CommandLine;
-using PLreg.IO;
 
 namespace PLreg.Cli;
 
@@ -22,22 +21,7 @@ internal sealed class RefitVerb()
     protected override int Run(ParseResult parsed, Terminal terminal)
     {
         var deletion = Announced(Fit(parsed, terminal), terminal).RefitWithout(parsed.Rows(without));
-        terminal.Notes(deletion.Fit.Warnings.Select(warning => "Without those rows: " + warning));
-        Csv.Write(
-            ["part", "term", "before", "after", "change", "inStdErrors"],
-            deletion.Changes.Select(row =>
-                new object?[]
-                {
-                    row.Before.Part,
-                    row.Before.Term,
-                    row.Before.Estimate,
-                    row.After.Estimate,
-                    row.After.Estimate - row.Before.Estimate,
-                    row.InStandardErrors,
-                }
-            ),
-            terminal.CsvOutput
-        );
+        terminal.WriteCsv(deletion.ChangeTable());
         return deletion.Fit.Converged ? Tool.Done : Tool.NotConverged;
     }
 }

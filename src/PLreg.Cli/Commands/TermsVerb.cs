@@ -28,16 +28,7 @@ internal sealed class TermsVerb()
 
         Json.Print(terminal.Output, json =>
         {
-            json.Objects("terms", table.Terms, test =>
-            {
-                json.WriteString("part", test.Part);
-                json.WriteString("term", test.Term);
-                json.Number("df", test.DegreesOfFreedom);
-                json.Number("wald", test.Wald);
-                json.Number("waldP", test.WaldP);
-                json.Number("likelihoodRatio", test.LikelihoodRatio);
-                json.Number("likelihoodRatioP", test.LikelihoodRatioP);
-            });
+            json.Table("terms", table.TestTable());
             json.Texts("warnings", table.Notes);
         });
         return Tool.Done;

@@ -63,36 +63,21 @@ internal sealed class TestVerb()
                 ? []
                 : ["One model needs Laplace's method, so both are integrated by it, and its error cancels."];
 
-        var tests = full.Test(reduced);
+        var tests = full.TestTable(reduced);
         var simulated = parsed.GetValue(bootstrap) is { } count
             ? terminal.WithProgress(
                 "Bootstrap",
                 progress => full.BootstrapTest(reduced, new(count, ReadSeed(parsed)), progress)
             )
             : null;
-        string[] notes = [.. refitted, .. tests.Notes, .. simulated?.Notes ?? []];
-        var testsLambda = full.Model.Lambda != reduced.Model.Lambda;
-        (string Name, string Key, ChiSquaredTest? Test)[] both =
-        [
-            ("Likelihood ratio", "likelihoodRatio", tests.LikelihoodRatio),
-            (testsLambda ? "Wald (unreliable for λ)" : "Wald", "wald", tests.Wald),
-        ];
+        string[] notes = [.. refitted, .. tests.NoteTexts(), .. simulated?.Notes ?? []];
         if (parsed.GetValue(AsJson))
         {
             Json.Print(terminal.Output, json =>
             {
                 json.Number("logLikFull", full.LogLikelihood);
                 json.Number("logLikReduced", reduced.LogLikelihood);
-                foreach (var (_, key, found) in both)
-                {
-                    json.Object(key, found, test =>
-                    {
-                        json.Number("statistic", test.Statistic);
-                        json.Number("df", test.DegreesOfFreedom);
-                        json.Number("pValue", test.PValue);
-                    });
-                }
-
+                json.Named(tests, "likelihoodRatio", "wald");
                 if (simulated is not null)
                 {
                     json.Object("bootstrap", simulated, test =>
@@ -109,34 +94,8 @@ internal sealed class TestVerb()
             return Tool.Done;
         }
 
-        static string[] Row(string name, ModelFit fit) =>
-            [
-                name,
-                string.Join("; ", fit.Model.Parameters.Prepend(fit.Model.Formula)),
-                Digits(fit.Lambda),
-                $"{fit.Coefficients.Count + fit.Random.Count + fit.Smooths.Count(smooth => smooth.Covariates.Count > 0)}",
-                Decimals(fit.LogLikelihood, 3),
-            ];
-        terminal.Output.WriteLine(
-            Table(2, ["Model", "Formula", "λ", "Parameters", "Log-lik."], [Row("Full", full), Row("Reduced", reduced)])
-                + "\n"
-        );
-        terminal.Output.WriteLine(
-            Table(
-                1,
-                ["Test", "Statistic", "df", "p-value"],
-                both.Where(row => row.Test is not null)
-                    .Select(row =>
-                        new[]
-                        {
-                            row.Name,
-                            Decimals(row.Test!.Statistic, 4),
-                            $"{row.Test.DegreesOfFreedom}",
-                            PValue(row.Test.PValue),
-                        }
-                    )
-            )
-        );
+        terminal.Output.WriteLine(ResultTables.ModelTable(("Full", full), ("Reduced", reduced)).Text + "\n");
+        terminal.Output.WriteLine(tests.Text);
         if (simulated is not null)
         {
             terminal.Output.WriteLine(

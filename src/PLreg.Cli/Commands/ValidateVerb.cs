@@ -1,5 +1,4 @@
 using System.CommandLine;
-using PLreg.IO;
 
 namespace PLreg.Cli;
 
@@ -26,35 +25,11 @@ internal sealed class ValidateVerb()
             terminal.Notes([$"Rows left out for missing values: {validation.RowsMissing}."]);
 
         if (parsed.GetValue(AsJson))
-        {
             Json.Print(terminal.Output, json => json.Validation(validation));
-        }
         else if (parsed.GetValue(byRow))
-        {
-            Csv.Write(
-                ["row", "fold", "median", "logScore", "crps", "absoluteError", "coverage50", "coverage90"],
-                validation.Rows.Select(row =>
-                    new object[]
-                    {
-                        row.Row,
-                        row.Fold,
-                        row.Median,
-                        row.LogScore,
-                        row.Crps,
-                        row.AbsoluteError,
-                        row.Coverage50,
-                        row.Coverage90,
-                    }
-                ),
-                terminal.Output
-            );
-            terminal.Notes(validation.Notes);
-        }
+            terminal.WriteCsv(validation.HeldOutTable());
         else
-        {
             terminal.Output.WriteLine(validation);
-        }
-
         return Tool.Done;
     }
 }

@@ -31,7 +31,29 @@ type TermTable internal (terms: TermTest list, notes: Note list) =
 
     member internal _.Noted: Note list = notes
 
-    member internal this.Printed: string = Printing.summary "ofTerms" this
+    member internal _.Table: ResultTable =
+        let field = Fields<TermTest>()
+        let hasRatios = terms |> List.exists _.LikelihoodRatio.IsSome
+
+        Tabulate.byPart
+            "Terms"
+            (fun (test: TermTest) -> test.Part)
+            terms
+            [ field.Text "part" _.Part
+              field.Text "term" _.Term |> Field.shown "Term"
+              field.Number "df" _.DegreesOfFreedom
+              |> Field.shownAs "df" (fun df -> Words.number (System.Math.Round(df, 2)))
+              field.OptionalNumber "wald" _.Wald |> Field.shownAs "Wald χ²" (Layout.decimals 2)
+              field.PValue "waldP" _.WaldP
+              field.OptionalNumber "likelihoodRatio" _.LikelihoodRatio
+              |> Field.shownAs "LR χ²" (Layout.decimals 2)
+              |> Field.shownIf hasRatios
+              field.PValue "likelihoodRatioP" _.LikelihoodRatioP |> Field.shownIf hasRatios ]
+        |> Tabulate.styled TextStyle.CaptionInHeader
+        |> Tabulate.withNotes notes
+
+    member internal this.Text(wording: Remedy -> string) : string = Tabulate.summary wording [ this.Table ]
+    member internal this.Printed: string = this.Text Remedy.text
 
     /// The tables and the notes.
     override this.ToString() : string = this.Printed

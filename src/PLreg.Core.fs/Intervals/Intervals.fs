@@ -102,7 +102,19 @@ module Intervals =
     let internal printed (level: float) (model: FittedModel) : ParameterIntervals =
         let coefficients = confidence level model |> Problem.orRaise
         let random = model.Random |> List.map (fun parameter -> parameter.Interval level)
-        ParameterIntervals(model, IntervalMethod.Wald, level, coefficients @ random, model.Notes)
+
+        ParameterIntervals(
+            model,
+            IntervalMethod.Wald,
+            level,
+            coefficients @ random,
+            model.Notes,
+            Description.summary Remedy.text
+        )
+
+    /// The intervals of `confidence`, with the random effects' own and the fit's warnings.
+    let usual (level: float) (fit: Fit) : Result<ParameterIntervals, Problem> =
+        Refuse.attempt (fun () -> printed level fit)
 
     let internal byMethod
         (method: IntervalMethod)
@@ -118,7 +130,8 @@ module Intervals =
                 method,
                 level,
                 List.ofArray found.Intervals,
-                IntervalNotes.warnings method found fit
+                IntervalNotes.warnings method found fit,
+                Description.summary Remedy.text
             )
 
         Refuse.attempt (fun () ->

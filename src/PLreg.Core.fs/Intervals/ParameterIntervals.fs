@@ -16,7 +16,14 @@ type IntervalMethod =
 [<Sealed; StructuredFormatDisplay("{Printed}")>]
 type ParameterIntervals
     internal
-    (model: FittedModel, method: IntervalMethod, level: float, intervals: Interval option list, warnings: Note list) =
+    (
+        model: FittedModel,
+        method: IntervalMethod,
+        level: float,
+        intervals: Interval option list,
+        warnings: Note list,
+        summary: ParameterIntervals -> string
+    ) =
     let coefficients, random = List.splitAt model.Coefficients.Length intervals
 
     /// The model whose parameters they are.
@@ -39,7 +46,7 @@ type ParameterIntervals
 
     member internal _.Noted: Note list = warnings
 
-    member internal this.Printed: string = Printing.summary "textWith" this
+    member internal this.Printed: string = summary this
 
     /// The model's summary, with these intervals.
     override this.ToString() : string = this.Printed

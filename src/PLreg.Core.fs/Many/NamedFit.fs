@@ -48,24 +48,35 @@ type internal Outcome =
     }
 
 module internal Outcome =
-    /// A line for each estimate of these fits, and then their notes.
+    /// A row for each estimate of these fits, and one for each that failed.
+    let table (outcomes: Outcome seq) : ResultTable =
+        let field = Fields<Outcome * TermEstimate option>()
+        let outcome: Outcome * TermEstimate option -> Outcome = fst
+        let estimate (value: TermEstimate -> 'T) (_: Outcome, found: TermEstimate option) = Option.map value found
+
+        Tabulate.rows
+            "Estimates"
+            [ for own in outcomes do
+                  if own.Estimates.Length = 0 then own, None
+
+                  for found in own.Estimates do
+                      own, Some found ]
+            [ field.Text "name" (outcome >> _.Name) |> Field.shown "Name"
+              field.OptionalText "part" (estimate _.Part) |> Field.shown "Part" |> Field.whenMissing "failed"
+              field.OptionalText "term" (estimate _.Term) |> Field.shown "Term"
+              field.OptionalNumber "estimate" (estimate _.Estimate) |> Field.shown "Estimate"
+              field.StandardError(estimate _.StandardError)
+              field.OptionalNumber "z" (estimate _.Z)
+              field.PValue "pValue" (estimate _.PValue)
+              field.OptionalNumber "qValue" (estimate _.QValue) |> Field.shownAs "q-value" Layout.pValue
+              field.Number "n" (outcome >> _.Observations)
+              field.Flag "converged" (outcome >> _.Failure.IsNone)
+              field.Message "note" (outcome >> _.Note) ]
+        |> Tabulate.styled TextStyle.NoCaption
+
+    /// That table, and then the fits' notes.
     let lines (wording: Remedy -> string) (outcomes: Outcome seq) : string list =
-        let p (value: float) = if Double.IsNaN value then "" else Layout.pValue value
-
-        let rows =
-            [ for outcome in outcomes do
-                  if outcome.Failure.IsSome then [| outcome.Name; "failed"; ""; ""; ""; ""; "" |]
-
-                  for found in outcome.Estimates do
-                      [| outcome.Name
-                         found.Part
-                         found.Term
-                         Layout.digits 4 found.Estimate
-                         Layout.digits 4 found.StandardError
-                         p found.PValue
-                         p found.QValue |] ]
-
-        [ yield! Layout.table 3 ([| "Name"; "Part"; "Term"; "Estimate"; "Std. error"; "p-value"; "q-value" |] :: rows)
+        [ (table outcomes).Text
           for outcome in outcomes do
               if outcome.Note <> Message.empty then
                   Layout.note $"{outcome.Name}: {outcome.Note.Worded wording}" ]

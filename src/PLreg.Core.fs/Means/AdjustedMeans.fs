@@ -49,6 +49,83 @@ type Contrast =
         OddsRatioInterval: Interval option
     }
 
+/// Adjusted means and their contrasts as result tables.
+module internal MeansTables =
+    /// The levels that are compared, without those of `Within`.
+    let private compared (request: MeansRequest) (levels: string list) : string =
+        String.concat ":" (List.take request.By.Length levels)
+
+    /// It is printed apart for each combination of `Within`. A frame has a column for each factor from the `first` on.
+    let private table
+        (request: MeansRequest)
+        (caption: string)
+        (first: int, levels: 'Row -> string list)
+        (rows: 'Row list)
+        (fields: Field<'Row> list)
+        : ResultTable =
+        let field = Fields<'Row>()
+
+        let sections (all: 'Row list) =
+            [ for within, own in all |> List.groupBy (levels >> List.skip request.By.Length) ->
+                  String.concat
+                      ", "
+                      (caption :: List.map2 (fun name level -> $"{name} = {level}") request.Within within),
+                  own ]
+
+        let isTaken (name: string) = fields |> List.exists (fun own -> own.InFrame && own.Name = name)
+
+        let factors =
+            [ for place, name in List.indexed (request.By @ request.Within) |> List.skip first ->
+                  field.Text (if isTaken name then "level." + name else name) (levels >> List.item place)
+                  |> Field.notInJson ]
+
+        Tabulate.inSections caption sections rows (factors @ fields) |> Tabulate.styled TextStyle.CaptionInHeader
+
+    let means (request: MeansRequest) (quantity: string) (rows: AdjustedMean list) : ResultTable =
+        let field = Fields<AdjustedMean>()
+        let by = if request.By.IsEmpty then "" else " by " + String.concat ":" request.By
+
+        table
+            request
+            $"Adjusted {quantity}{by}"
+            (0, fun (mean: AdjustedMean) -> mean.Levels)
+            rows
+            [ field.Label "Level" (fun mean -> if request.By.IsEmpty then "all" else compared request mean.Levels)
+              field.Texts "levels" _.Levels |> Field.notInFrame
+              field.Number "estimate" _.Estimate |> Field.shown "Estimate"
+              field.StandardError _.StandardError
+              yield! field.Ends request.Confidence _.Interval ]
+
+    let contrasts (request: MeansRequest) (rows: Contrast list) : ResultTable =
+        let field = Fields<Contrast>()
+        let hasOdds = rows |> List.exists _.OddsRatio.IsSome
+
+        let adjustment =
+            match request.Adjustment with
+            | Adjustment.Tukey -> "Tukey"
+            | Adjustment.Holm -> "Holm"
+            | Adjustment.Unadjusted -> "unadjusted"
+
+        table
+            request
+            $"Contrasts ({adjustment})"
+            (request.By.Length, fun (pair: Contrast) -> pair.First)
+            rows
+            [ field.Label "Pair" (fun pair -> $"{compared request pair.First} − {compared request pair.Second}")
+              field.Texts "first" _.First |> Field.notInFrame
+              field.Texts "second" _.Second |> Field.notInFrame
+              field.Text "first" (fun pair -> compared request pair.First) |> Field.notInJson
+              field.Text "second" (fun pair -> compared request pair.Second) |> Field.notInJson
+              field.Number "estimate" _.Estimate |> Field.shown "Link's scale"
+              field.StandardError _.StandardError
+              field.Z _.Z
+              field.PValue "pValue" _.PValue
+              yield! field.Ends request.Confidence _.Interval |> List.map (Field.shownIf (not hasOdds))
+              field.OptionalNumber "oddsRatio" _.OddsRatio |> Field.shown "Odds ratio" |> Field.shownIf hasOdds
+              yield!
+                  field.EndsNamed "oddsRatioLower" "oddsRatioUpper" request.Confidence _.OddsRatioInterval
+                  |> List.map (Field.shownIf hasOdds) ]
+
 /// Adjusted means, and the contrasts of every pair of them.
 [<Sealed; StructuredFormatDisplay("{Printed}")>]
 type AdjustedMeans
@@ -84,7 +161,15 @@ type AdjustedMeans
 
     member internal _.Noted: Note list = notes
 
-    member internal this.Printed: string = Printing.summary "ofMeans" this
+    member internal _.MeansTable: ResultTable = MeansTables.means request quantity means |> Tabulate.withNotes notes
+
+    member internal _.ContrastTable: ResultTable =
+        MeansTables.contrasts request contrasts.Value |> Tabulate.withNotes notes
+
+    member internal this.Text(wording: Remedy -> string) : string =
+        Tabulate.summary wording [ this.MeansTable; this.ContrastTable ]
+
+    member internal this.Printed: string = this.Text Remedy.text
 
     /// The tables and the notes.
     override this.ToString() : string = this.Printed

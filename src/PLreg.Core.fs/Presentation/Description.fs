@@ -116,25 +116,8 @@ module internal Description =
               "Pseudo R²", Layout.decimals 4 model.PseudoR2.Value
           if model.Upsilon.IsSome then "Υ", Layout.decimals 4 model.Upsilon.Value ]
 
-    /// Unlike List.groupBy, it needs no code to be compiled when the tool starts.
-    let rec private byPart (partOf: 'T -> string) (items: 'T list) : (string * 'T list) list =
-        match items with
-        | [] -> []
-        | first :: _ ->
-            let own, others = items |> List.partition (fun item -> partOf item = partOf first)
-            (partOf first, own) :: byPart partOf others
-
-    let private coefficientTables (intervals: ParameterIntervals) : TextTable list =
-        let model, level = intervals.Model, intervals.Level
-
-        let row (coefficient: Coefficient, interval: Interval option) =
-            [| coefficient.Term
-               Layout.digits 5 coefficient.Estimate
-               Layout.orBlank (Layout.digits 4) coefficient.StandardError
-               Layout.orBlank (Layout.decimals 2) coefficient.Z
-               Layout.orBlank Layout.pValue coefficient.PValue
-               yield! Layout.ends interval |]
-
+    let coefficientTable (level: float) (intervals: Interval option list) (model: FittedModel) : ResultTable =
+        let field = Fields<Coefficient * Interval option>()
         // A shape is shown on its own scale.
         let natural (coefficient: Coefficient, interval: Interval option) =
             match model.Shapes |> List.tryFind (fun shape -> shape.Coefficient = coefficient) with
@@ -155,44 +138,69 @@ module internal Description =
                       if part.Latent[smooth.Latent].Root[0][0] <> 0.0 then
                           for place, _ in smooth.Free -> part.Part.Name, part.Names[place] ]
 
-        List.zip model.Coefficients intervals.Coefficients
-        |> List.filter (fun (coefficient, _) -> not (hidden.Contains(coefficient.Part, coefficient.Term)))
-        |> byPart (fun (coefficient, _) -> coefficient.Part)
-        |> List.map (fun (part, rows) ->
-            { Caption = heading model part
-              Header = [| "Term"; "Estimate"; "Std. error"; "z"; "p-value"; yield! Layout.endHeadings level |]
-              Rows = List.map (natural >> row) rows })
+        let sections (rows: (Coefficient * Interval option) list) =
+            rows
+            |> List.filter (fun (coefficient, _) -> not (hidden.Contains(coefficient.Part, coefficient.Term)))
+            |> List.groupBy (fun (coefficient, _) -> coefficient.Part)
+            |> List.map (fun (part, own) -> heading model part, List.map natural own)
 
-    let private randomTables (intervals: ParameterIntervals) : TextTable list =
-        let level, both = intervals.Level, List.zip intervals.Model.Random intervals.Random
+        let coefficient: Coefficient * Interval option -> Coefficient = fst
 
-        let row (found: RandomParameter, interval: Interval option) =
-            [| found.Label
-               (if Double.IsNaN found.Estimate then "none" else Layout.digits 5 found.Estimate)
-               Layout.orBlank (Layout.digits 4) found.StandardError
-               yield! Layout.ends interval |]
+        Tabulate.inSections
+            "Coefficients"
+            sections
+            (List.zip model.Coefficients intervals)
+            [ field.Text "part" (coefficient >> _.Part)
+              field.Text "term" (coefficient >> _.Term) |> Field.shown "Term"
+              field.Number "estimate" (coefficient >> _.Estimate) |> Field.shownAs "Estimate" (Layout.digits 5)
+              field.StandardError(coefficient >> _.StandardError)
+              field.Z(coefficient >> _.Z)
+              field.PValue "pValue" (coefficient >> _.PValue)
+              yield! field.Ends level snd ]
+        |> Tabulate.styled TextStyle.CaptionInHeader
 
-        [ for part, found in both |> byPart (fun (found, _) -> found.Part) ->
-              { Caption = $"Random effects ({part})"
-                Header = [| "Parameter"; "Estimate"; "Std. error"; yield! Layout.endHeadings level |]
-                Rows = List.map row found } ]
+    let randomTable (intervals: ParameterIntervals) : ResultTable =
+        let field = Fields<RandomParameter * Interval option>()
+        let parameter: RandomParameter * Interval option -> RandomParameter = fst
 
-    let private smoothTables (model: FittedModel) : TextTable list =
-        let row (smooth: Smooth) =
-            [| smooth.Term
-               (if Double.IsNaN smooth.Edf then "" else Layout.decimals 2 smooth.Edf)
-               Layout.orBlank (Layout.decimals 2) smooth.Statistic
-               Layout.orBlank (Layout.decimals 2) smooth.DegreesOfFreedom
-               Layout.orBlank Layout.pValue smooth.PValue |]
+        Tabulate.byPart
+            "Random effects"
+            (parameter >> _.Part)
+            (List.zip intervals.Model.Random intervals.Random)
+            [ field.Label "Parameter" (parameter >> _.Label)
+              field.Text "part" (parameter >> _.Part)
+              field.Text "group" (parameter >> _.Group)
+              field.Whole "groups" (parameter >> _.Groups)
+              field.Text "kind" (parameter >> _.Kind)
+              field.Texts "terms" (parameter >> _.Terms)
+              field.Number "estimate" (parameter >> _.Estimate)
+              |> Field.shownAs "Estimate" (Layout.digits 5)
+              |> Field.whenMissing "none"
+              field.StandardError(parameter >> _.StandardError)
+              yield! field.Ends intervals.Level snd ]
+        |> Tabulate.styled TextStyle.CaptionInHeader
 
-        [ for part, found in byPart (fun (smooth: Smooth) -> smooth.Part) model.Smooths ->
-              { Caption = $"Smooths ({part})"
-                Header = [| "Term"; "Effective df"; "χ²"; "Test df"; "p-value" |]
-                Rows = List.map row found } ]
+    let smoothTable (model: FittedModel) : ResultTable =
+        let field = Fields<Smooth>()
 
-    /// The tables in reading order, with these intervals.
+        Tabulate.byPart
+            "Smooths"
+            (fun (smooth: Smooth) -> smooth.Part)
+            model.Smooths
+            [ field.Text "part" _.Part
+              field.Text "term" _.Term |> Field.shown "Term"
+              field.Number "edf" _.Edf |> Field.shownAs "Effective df" (Layout.decimals 2)
+              field.OptionalNumber "statistic" _.Statistic |> Field.shownAs "χ²" (Layout.decimals 2)
+              field.OptionalNumber "df" _.DegreesOfFreedom |> Field.shownAs "Test df" (Layout.decimals 2)
+              field.PValue "pValue" _.PValue ]
+        |> Tabulate.styled TextStyle.CaptionInHeader
+
+    /// The printed tables in reading order, with these intervals.
     let tables (intervals: ParameterIntervals) : TextTable list =
-        coefficientTables intervals @ smoothTables intervals.Model @ randomTables intervals
+        [ coefficientTable intervals.Level intervals.Coefficients intervals.Model
+          smoothTable intervals.Model
+          randomTable intervals ]
+        |> List.collect _.Sections
 
     /// The fit's warnings, and what the tables lack at this level.
     let notes (intervals: ParameterIntervals) : Note list =
@@ -209,6 +217,24 @@ module internal Description =
                   "The saved model does not hold λ's profile interval at this level. Fit the model again to get it."
               if model.Converged && not (model :? Fit || model.Shapes.IsEmpty) && intervals.Level <> 0.95 then
                   "A saved model holds its shapes' profile intervals at 95% alone." ]
+
+    /// All of the above, as plain text.
+    let summary (wording: Remedy -> string) (intervals: ParameterIntervals) : string =
+        let model = intervals.Model
+
+        [ title model
+          yield! Layout.table 2 [ for label, fact in facts wording intervals.Method model -> [| label + ":"; fact |] ]
+          ""
+          yield! Layout.tables TextStyle.CaptionInHeader (tables intervals)
+          ""
+          String.Join("   ", [ for label, value in statistics model -> label + " " + value ])
+          if model.Converged then
+              "Converged."
+          else
+              "NOT CONVERGED: the numbers above are where the search stopped."
+          for note in notes intervals do
+              Layout.note (note.Message.Worded wording) ]
+        |> String.concat "\n"
 
     /// The parts and the curve's parameters that have a linear predictor for each row.
     let linearPredictors (model: FittedModel) : string list =

@@ -5,7 +5,23 @@ open System.Globalization
 
 /// Text under a caption. Each row has a cell for each heading, and its first cell names it.
 [<NoEquality; NoComparison>]
-type internal TextTable = { Caption: string; Header: string[]; Rows: string[] list }
+type internal TextTable =
+    {
+        Caption: string
+        Header: string[]
+        /// The number of columns of text before the numbers.
+        Labels: int
+        Rows: string[] list
+    }
+
+/// Where plain text has a table's caption.
+[<RequireQualifiedAccess>]
+type internal TextStyle =
+    /// On a line of its own, over the indented table.
+    | CaptionAbove
+    /// In place of the first heading, as in a fit's summary.
+    | CaptionInHeader
+    | NoCaption
 
 /// Plain-text layout.
 module internal Layout =
@@ -44,18 +60,6 @@ module internal Layout =
 
     let note (text: string) : string = "Note: " + printable text
 
-    let orBlank (format: float -> string) (value: float option) : string =
-        value |> Option.map format |> Option.defaultValue ""
-
-    /// The headings of an interval's two cells.
-    let endHeadings (level: float) : string list =
-        [ Words.number (50.0 - level * 50.0) + "%"; Words.number (50.0 + level * 50.0) + "%" ]
-
-    /// An interval's two cells.
-    let ends (interval: Interval option) : string list =
-        [ orBlank (digits 4) (interval |> Option.map _.Lower)
-          orBlank (digits 4) (interval |> Option.map _.Upper) ]
-
     /// Aligns the first `labels` columns to the left and the others to the right.
     let table (labels: int) (rows: string[] seq) : string[] =
         let rows = rows |> Seq.map (Array.map printable) |> Seq.toArray
@@ -65,3 +69,29 @@ module internal Layout =
 
         let pad (j: int) (cell: string) = if j < labels then cell.PadRight widths[j] else cell.PadLeft widths[j]
         rows |> Array.map (fun row -> String.Join("  ", Array.mapi pad row).TrimEnd())
+
+    let private indented (row: string[]) : string[] = Array.updateAt 0 ("  " + row[0]) row
+
+    /// Each table follows an empty line. Neighbours with the same header share the widths of their columns.
+    let rec private spaced (style: TextStyle) (tables: TextTable list) : string list =
+        match style, tables with
+        | _, [] -> []
+        | TextStyle.NoCaption, first :: rest ->
+            "" :: List.ofArray (table first.Labels (first.Header :: first.Rows)) @ spaced style rest
+        | TextStyle.CaptionAbove, first :: rest ->
+            let lines = table first.Labels (List.map indented (first.Header :: first.Rows))
+            "" :: printable first.Caption :: List.ofArray lines @ spaced style rest
+        | TextStyle.CaptionInHeader, first :: _ ->
+            let alike = tables |> List.takeWhile (fun other -> other.Header = first.Header)
+
+            let rows =
+                [ for own in alike do
+                      Array.create own.Header.Length ""
+                      Array.updateAt 0 own.Caption own.Header
+                      yield! List.map indented own.Rows ]
+
+            List.ofArray (table first.Labels rows) @ spaced style (List.skip alike.Length tables)
+
+    /// The lines of some tables, with an empty one between them.
+    let tables (style: TextStyle) (all: TextTable list) : string list =
+        spaced style all |> List.skipWhile String.IsNullOrEmpty

@@ -23,6 +23,9 @@ type internal FoldResult =
         Zeta: float option
     }
 
+/// One row of the table of scores. `Best` says what a good model would have.
+type private ScoreRow = { Name: string; Label: string; Score: Score; IsShare: bool; Best: string }
+
 /// How well a model predicts rows that it was not fitted to.
 [<Sealed; StructuredFormatDisplay("{Printed}")>]
 type Validation internal (prepared: Prepared, seed: int, split: Split, folds: Result<FoldResult, Problem>[]) =
@@ -168,22 +171,37 @@ type Validation internal (prepared: Prepared, seed: int, split: Split, folds: Re
               if this.Crps.IsNone then
                   "The other scores need a distribution function, which this likelihood lacks." ]
 
-    member internal this.Table: TextTable =
-        let percent (share: float) = if Double.IsNaN share then "" else Layout.decimals 1 (100.0 * share) + "%"
+    member internal this.Table: ResultTable =
+        let field = Fields<ScoreRow>()
 
-        { Caption = "Cross-validation"
-          Header = [| ""; "Estimate"; "Std. error"; "Best" |]
-          Rows =
-            [ for name, score, isShare, best in
-                  [ "Log score", Some this.LogScore, false, "high"
-                    "CRPS", this.Crps, false, "low"
-                    "Absolute error of the median", this.AbsoluteError, false, "low"
-                    "Coverage of 50% intervals", this.Coverage50, true, "50%"
-                    "Coverage of 90% intervals", this.Coverage90, true, "90%" ] do
-                  match score with
-                  | Some found when isShare -> [| name; percent found.Estimate; percent found.StandardError; best |]
-                  | Some found -> [| name; Layout.digits 4 found.Estimate; Layout.digits 2 found.StandardError; best |]
-                  | None -> () ] }
+        let rows =
+            [ for name, label, score, isShare, best in
+                  [ "logScore", "Log score", Some this.LogScore, false, "high"
+                    "crps", "CRPS", this.Crps, false, "low"
+                    "absoluteError", "Absolute error of the median", this.AbsoluteError, false, "low"
+                    "coverage50", "Coverage of 50% intervals", this.Coverage50, true, "50%"
+                    "coverage90", "Coverage of 90% intervals", this.Coverage90, true, "90%" ] do
+                  for found in Option.toList score ->
+                      { Name = name; Label = label; Score = found; IsShare = isShare; Best = best } ]
+
+        let printed (isShare: bool) (digits: int) (value: float) =
+            if isShare && not (Double.IsNaN value) then
+                Layout.decimals 1 (100.0 * value) + "%"
+            else
+                Layout.digits digits value
+
+        Tabulate.rows
+            "Cross-validation"
+            rows
+            [ field.Text "score" _.Name
+              field.Label "" _.Label
+              field.Number "estimate" _.Score.Estimate
+              field.Number "stdError" _.Score.StandardError
+              field.Printed "Estimate" (fun row -> printed row.IsShare 4 row.Score.Estimate)
+              field.Printed "Std. error" (fun row -> printed row.IsShare 2 row.Score.StandardError)
+              field.Printed "Best" _.Best ]
+        |> Tabulate.styled TextStyle.NoCaption
+        |> Tabulate.withNotes this.Noted
 
     member internal this.Printed: string = this.ToString()
 
@@ -191,14 +209,8 @@ type Validation internal (prepared: Prepared, seed: int, split: Split, folds: Re
     override this.ToString() : string = this.Text Remedy.text
 
     member internal this.Text(wording: Remedy -> string) : string =
-        let table = this.Table
-
-        [ $"{table.Caption}: {Layout.printable this.Method}"
-          ""
-          yield! Layout.table 1 (table.Header :: table.Rows)
-          for note in this.Noted do
-              Layout.note (note.Message.Worded wording) ]
-        |> String.concat "\n"
+        let table = this.Table.In wording
+        $"{table.Caption}: {Layout.printable this.Method}\n\n{table}"
 
 /// One family in a comparison by cross-validation.
 [<Sealed>]

@@ -22,7 +22,7 @@ internal sealed record Layout(int HeaderRow, string[] Names, bool HasRowNames, d
             return null;
 
         var width = CommonestWidth(present);
-        var fullest = Math.Min(width, Greatest(present, line => line.Filled).Filled);
+        var fullest = Math.Min(width, present.Max(line => line.Filled));
         bool IsComment(Line line) =>
             line.Cells[0].StartsWith('#') && (line.Cells.Length != width || 2 * line.Filled <= fullest || width == 1);
         bool IsData(Line line) =>
@@ -41,7 +41,7 @@ internal sealed record Layout(int HeaderRow, string[] Names, bool HasRowNames, d
             && plausible is [var title, var next]
             && !IsMissingOrStray(next.Cells[0], title.Cells[0])
                 ? next
-            : Greatest(plausible, line => line.Cells.Length > width ? 0 : line.Filled)
+            : plausible.MaxBy(line => line.Cells.Length > width ? 0 : line.Filled)!
         ).Index;
 
         var data = present.Where(line => line.Index > header).Select(line => line.Cells).ToArray();
@@ -98,28 +98,8 @@ internal sealed record Layout(int HeaderRow, string[] Names, bool HasRowNames, d
     }
 
     /// <summary>Of two that are as common, the greater.</summary>
-    private static int CommonestWidth(Line[] lines)
-    {
-        var (counts, commonest) = (new int[Greatest(lines, line => line.Cells.Length).Cells.Length + 1], 0);
-        foreach (var line in lines)
-            counts[line.Cells.Length]++;
-        for (var width = 1; width < counts.Length; width++)
-            commonest = counts[width] >= counts[commonest] ? width : commonest;
-        return commonest;
-    }
-
-    /// <summary>The first of the greatest. LINQ over numbers is not compiled ahead of time, and would slow the tool's start.</summary>
-    private static Line Greatest(Line[] lines, Func<Line, int> measure)
-    {
-        var (best, most) = (lines[0], int.MinValue);
-        foreach (var line in lines)
-        {
-            if (measure(line) is var own && own > most)
-                (best, most) = (line, own);
-        }
-
-        return best;
-    }
+    private static int CommonestWidth(Line[] lines) =>
+        lines.CountBy(line => line.Cells.Length).MaxBy(width => (width.Value, width.Key)).Key;
 
     /// <summary>Whether a row holds only numbers, or a fraction and otherwise only what its columns hold further down.</summary>
     private static bool IsLikeData(string[] row, string[][] below, ReadOptions options)

@@ -82,7 +82,7 @@ public class PublicApiTests
     }
 
     [Fact]
-    public void The_tool_writes_numbers_and_tables_as_the_summary_does()
+    public void The_tool_writes_numbers_as_the_summary_does()
     {
         double[] values = [0, 1e-20, 3.2e-5, 1e-4, -0.5, 9.99996, 12345.6, -1e9, double.NaN, double.NegativeInfinity];
         Assert.All(values, value =>
@@ -91,7 +91,5 @@ public class PublicApiTests
                 (Cli.Format.Digits(value), Cli.Format.PValue(value))
             )
         );
-        string[][] rows = [["Term", "Estimate", "z"], ["a\nlong\u0007name", "1", ""]];
-        Assert.Equal(string.Join('\n', Core.Layout.table(1, rows)), Cli.Format.Table(1, rows[0], rows[1..]));
     }
 }

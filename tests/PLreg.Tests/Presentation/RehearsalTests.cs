@@ -12,9 +12,6 @@ public class RehearsalTests
         Assert.Empty(fit.Warnings);
     }
 
-    [Fact]
-    public void The_loops_to_compile_are_found_by_their_names() => Assert.All(Rehearsal.Loops(), Assert.NotNull);
-
     [Theory]
     [InlineData(true, "fit", "data.csv", "y ~ x")]
     [InlineData(false, "fit", "data.csv", "y ~ x", "--threads", "1")]
