@@ -50,6 +50,19 @@ let private common (notes: Note list list) : Note list =
     | [] -> []
     | first :: others -> first |> List.distinct |> List.filter (fun note -> List.forall (List.contains note) others)
 
+/// What one family finds odd in the data concerns the others too, though each words it with its own numbers.
+let private onData (shared: Note list) (candidates: Candidate list) : Note list =
+    let own (candidate: Candidate) =
+        [ for fit in Option.toList (fitOf candidate) do
+              for note in List.except shared fit.Notes do
+                  if note.Kind = NoteKind.Data then $"For {candidate.Label}: " + note.Message ]
+
+    candidates
+    |> List.map own
+    |> List.tryFind (List.isEmpty >> not)
+    |> Option.defaultValue []
+    |> Notes.ofKind NoteKind.Data
+
 let private isAtEndOfRange (fit: Fit) : bool =
     match fit.ZetaChoice with
     | Some { Curve = first :: (_ :: _ as rest) } -> fit.Zeta = Some first.Zeta || fit.Zeta = Some (List.last rest).Zeta
@@ -58,6 +71,7 @@ let private isAtEndOfRange (fit: Fit) : bool =
 /// Each candidate comes with why it has no scores, if it should have some.
 let private notes (ofScores: Note list) (candidates: (Candidate * Message option) list) : Note list =
     let fits = candidates |> List.choose (fst >> fitOf)
+    let shared = common (fits |> List.map _.Notes)
 
     let rows =
         [ for best in List.truncate 1 fits do
@@ -81,7 +95,8 @@ let private notes (ofScores: Note list) (candidates: (Candidate * Message option
         NoteKind.Boundary
         [ if not atEnd.IsEmpty then
               $"""ζ is at an end of its range for {String.concat ", " atEnd}.""" ]
-    @ common (fits |> List.map _.Notes)
+    @ shared
+    @ onData shared (List.map fst candidates)
     @ Notes.ofKind NoteKind.Omission failures
 
 let byFit (candidates: Candidate list) : ResultTable =

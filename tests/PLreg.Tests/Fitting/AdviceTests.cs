@@ -33,6 +33,13 @@ public class AdviceTests
     }
 
     [Fact]
+    public void A_comparison_of_families_names_such_a_row_once()
+    {
+        var notes = new PowerLogitModel("y ~ x | z").CompareFamilies(Read("spike")).ComparisonTable().Notes;
+        Assert.Single(notes, note => note.Text.Contains("in row 1,", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void Copies_of_such_a_row_are_named_too()
     {
         var fit = Beta("y ~ x | z").Fit(Read("spike").Select([0, 0, 0, 0, .. Enumerable.Range(0, 40)]));
