@@ -222,7 +222,7 @@ type Smooth internal (state: FitState, fitted: FittedSmooth) =
 
 /// Estimates and fit statistics, with all that prediction needs. This is what a saved model holds.
 [<StructuredFormatDisplay("{Printed}")>]
-type FittedModel internal (state: FitState) =
+type FittedModel internal (state: FitState, summary: FittedModel -> string) =
     /// Where each reported coefficient stands among the parameters.
     let places, coefficients =
         let places, coefficients = ResizeArray<int>(), ResizeArray<Coefficient>()
@@ -387,15 +387,26 @@ type FittedModel internal (state: FitState) =
     member _.Notes: Note list =
         state.Warnings @ Notes.ofKind NoteKind.Boundary (weakLambda () |> Option.map weakLambdaNote |> Option.toList)
 
-    member internal this.Printed: string = Printing.summary "text" this
+    /// The same model in another state.
+    member internal _.With(other: FitState) : FittedModel = FittedModel(other, summary)
+
+    member internal this.Printed: string = summary this
 
     /// The summary.
     override this.ToString() : string = this.Printed
 
 /// A fitted model with the rows it was fitted to, which diagnostics and further inference need.
 [<Sealed>]
-type Fit internal (state: FitState, prepared: Prepared, solution: Solution, information: Lazy<Information>) =
-    inherit FittedModel(state)
+type Fit
+    internal
+    (
+        state: FitState,
+        prepared: Prepared,
+        solution: Solution,
+        information: Lazy<Information>,
+        summary: FittedModel -> string
+    ) =
+    inherit FittedModel(state, summary)
 
     member internal _.Prepared: Prepared = prepared
     /// The design of each predictor, on the rows used.

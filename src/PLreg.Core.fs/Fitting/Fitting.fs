@@ -137,7 +137,7 @@ let private complete
             @ Notes.ofKind NoteKind.Data prepared.Notes
             @ Notes.ofKind NoteKind.Model notes }
 
-    Fit(state, prepared, solution, lazy Information.ofRows solution information)
+    Fit(state, prepared, solution, lazy (Information.ofRows solution information), Intervals.summary)
 
 let fit (watch: Watch) (model: Model) (prepared: Prepared) : Fit =
     match model.Family with

@@ -112,6 +112,9 @@ module Intervals =
             Description.summary Remedy.text
         )
 
+    /// How a fitted model prints.
+    let internal summary (model: FittedModel) : string = string (printed 0.95 model)
+
     /// The intervals of `confidence`, with the random effects' own and the fit's warnings.
     let usual (level: float) (fit: Fit) : Result<ParameterIntervals, Problem> =
         Refuse.attempt (fun () -> printed level fit)

@@ -63,7 +63,7 @@ module Predict =
                 Refuse.argument
                     "The model has no random effects, so there is no population of groups to predict for. Predict without it."
 
-            FittedModel { model.State with Population = true; Schema = Schema.withoutGroups model.State.Schema })
+            model.With { model.State with Population = true; Schema = Schema.withoutGroups model.State.Schema })
 
     let internal messages (table: Table) (model: FittedModel) : Result<Message list, Problem> =
         Refuse.attempt (fun () ->

@@ -175,7 +175,7 @@ let restore (supplied: Model option) (saved: Stored) : FittedModel =
     let population, rows = saved["population"].Or(Stored.Flag false).AsFlag, (saved["rows"].Exactly 3).Each _.AsWhole
     let lambdaInterval = interval saved["lambdaInterval"]
 
-    FittedModel
+    let state: FitState =
         { Model = if outcome.Status = LambdaStatus.Fixed then Model.withLambda lambda.Value model else model
           Law = if outcome.Converged then Law.settled false (lazy Array.map _.Coefficients fitted) law else law
           Schema = if population then Schema.withoutGroups schema else schema
@@ -199,3 +199,5 @@ let restore (supplied: Model option) (saved: Stored) : FittedModel =
           LambdaInterval = fun level -> if level = 0.95 then lambdaInterval else None
           SavedShapeIntervals = List.ofArray (saved["shapeIntervals"].OrEmpty.Each interval)
           Warnings = Notes.ofKind NoteKind.Saved (List.ofArray saved["warnings"].AsTexts) }
+
+    FittedModel(state, Intervals.summary)
