@@ -224,7 +224,7 @@ public sealed partial class Gallery
             Add(
                 "autocorrelation",
                 "Autocorrelation of the residuals",
-                "Points outside the band show a dependence that the model lacks. Along an AR(1) term's time, the residuals include that term's effects.",
+                "Points outside the band show a dependence that the model lacks. Along a series' time, the residuals include its effects.",
                 () => Plots.Autocorrelation(fit)
             );
         }

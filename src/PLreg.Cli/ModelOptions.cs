@@ -154,13 +154,13 @@ internal sealed class ModelOptions
         };
 
         if (
-            model.Family == Family.Beta
+            !model.Family.HasLambda
             && parsed.GetValue(estimator) is not null
             && model.Estimator == Estimator.PenalizedMaximumLikelihood
         )
         {
             throw new UsageException(
-                "The penalty is on lambda, which beta regression lacks. Leave --estimator out, or use ml."
+                $"The penalty is on lambda, which {model.Family.Name} regression lacks. Leave --estimator out, or use ml."
             );
         }
 

@@ -1,20 +1,15 @@
-using PLreg.AutoDiff;
-
 namespace PLreg.Cli;
 
 /// <summary>
 /// A small fit spends nearly all of its time loading and compiling code. So while the arguments and the file are read,
-/// other threads go through the later stages on a toy, and their results are thrown away.
+/// another thread goes through the later stages on a toy, and its results are thrown away.
 /// </summary>
 internal static class Rehearsal
 {
     public static void Start(string[] arguments)
     {
         if (Environment.ProcessorCount > 1 && Suits(arguments))
-        {
             new Thread(() => Fit().Summary()) { IsBackground = true }.Start();
-            new Thread(() => Differentiation.FDiff2(Jet.Log1pExp)(1)) { IsBackground = true }.Start();
-        }
     }
 
     /// <summary>Whether there is a formula to fit, and no limit on the threads.</summary>

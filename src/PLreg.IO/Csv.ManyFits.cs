@@ -82,11 +82,7 @@ public static partial class Csv
 
     private static void AppendNumber(ArrayBufferWriter<char> text, double value)
     {
-        var room = text.GetSpan(1 + ShortestDigits.Longest);
-        room[0] = ',';
-        if (double.IsFinite(value))
-            text.Advance(1 + ShortestDigits.Write(value, room[1..]));
-        else
-            Append(text, "," + Cell(value));
+        Append(text, ",");
+        Append(text, Cell(value));
     }
 }

@@ -85,19 +85,13 @@ public static partial class Csv
         Core.Boxed.unwrap(cell) switch
         {
             null => "",
-            double number => double.IsFinite(number) ? Digits(number)
+            double number => double.IsFinite(number) ? Core.Words.exact(number)
             : number > 0 ? "Inf"
             : "-Inf",
             (DateTime or DateOnly or DateTimeOffset or TimeOnly) and var moment => Core.Boxed.label(moment).Value,
             IFormattable value and not char => Quoted(value.ToString(null, CultureInfo.InvariantCulture)),
             var other => Text(other.ToString() ?? ""),
         };
-
-    private static string Digits(double number)
-    {
-        Span<char> text = stackalloc char[ShortestDigits.Longest];
-        return new(text[..ShortestDigits.Write(number, text)]);
-    }
 
     private static string Text(string text) =>
         Quoted(text.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..] ? "'" + text : text);

@@ -88,7 +88,7 @@ internal sealed class StoredColumn(RowGroups groups, ParquetField field)
     private double[] Values<T>(Func<T, double> number)
         where T : unmanaged
     {
-        var column = Core.Fresh.column(groups.Rows);
+        var column = new double[groups.Rows];
         Read<T>(_ => (range, values, levels) =>
         {
             var rows = column.AsSpan(range);

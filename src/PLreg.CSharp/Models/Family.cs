@@ -24,6 +24,9 @@ public sealed class Family
     /// <summary>The name, such as "t".</summary>
     public string Name => Core.Families.declaration(Inner).Name;
 
+    /// <summary>Whether it is a power logit family, and so has the skewness parameter λ.</summary>
+    public bool HasLambda => Core.Families.hasLambda(Inner);
+
     /// <summary>ζ, if the family has one and it is given.</summary>
     public double? Zeta => (Inner as Core.Family.PowerLogitFamily)?.generator.Zeta.OrNull();
 

@@ -164,6 +164,6 @@ type internal Program(tape: Tape, patience: int64) =
     /// The same, into new columns.
     member this.Columns(threads: int, inputs: float[][]) : float[][] =
         let rows = inputs |> Array.fold (fun most column -> max most column.Length) 0
-        let results = tape.Outputs |> Array.map (fun _ -> Fresh.column rows)
+        let results = tape.Outputs |> Array.map (fun _ -> Array.zeroCreate<float> rows)
         this.Fill(threads, rows, inputs, results)
         results

@@ -101,8 +101,8 @@ module internal Curve =
 
     let private isLatent (expression: Expression) : bool =
         match expression with
-        | Parenthesized(Infix(_, [ ("|" | "||"), _ ]))
-        | Expression.Function(("s" | "ar1"), _) -> true
+        | Parenthesized(Infix(_, [ ("|" | "||"), _ ])) -> true
+        | Expression.Function(name, _) -> name = "s" || Priors.overTime.ContainsKey name
         | _ -> false
 
     let private isAdded (expression: Expression) : bool =

@@ -153,7 +153,7 @@ module internal Design =
 
     /// The same for every row.
     let predictors (threads: int) (rows: int) (design: Design) (coefficients: float[]) : float[] =
-        let sums = Fresh.column rows
+        let sums = Array.zeroCreate<float> rows
         Work.stretches threads 4096 rows (fillPredictor design coefficients sums) |> ignore
         sums
 

@@ -58,7 +58,7 @@ let private aroundSeries (fit: Fit) (link: Link) (index: int) (serial: SerialCor
 
         weights[level] <- weights[level] + weight
 
-    let sd, correlation = latent.Estimates.Head.Estimate, serial.Correlation latent.PriorValues
+    let sd, correlation = latent.Estimates.Head.Estimate, serial.Correlation.Value latent.PriorValues
 
     ofLevels
         (Array.map3 (fun total weight mode -> total / weight + mode) totals weights latent.Coefficients)
@@ -66,12 +66,12 @@ let private aroundSeries (fit: Fit) (link: Link) (index: int) (serial: SerialCor
         step
         (fun steps -> sd * sd * correlation (float steps * step))
 
-/// Along the first part's first series, with the name of its time; or else of the quantile residuals in the rows' order.
+/// Along the first part's first stationary series, with the name of its time; or else of the quantile residuals in the rows' order.
 let compute (fit: Fit) : string option * Lag[] =
     let series =
         Array.indexed fit.State.Parts[fit.State.Law.AddedPlace].Latent
         |> Array.tryPick (fun (index, latent) ->
-            (latent.Term.Prior.Serial, fit.State.Law.Link)
+            (latent.Term.Prior.Serial |> Option.filter _.Correlation.IsSome, fit.State.Law.Link)
             ||> Option.map2 (fun serial link -> Some latent.Term.Effects[0], aroundSeries fit link index serial))
 
     series

@@ -122,7 +122,7 @@ module internal LatentEstimates =
                   // One that is held at a barrier stands for the end of its range.
                   let working =
                       if Array.contains place zeroed && theta[place] <> 0.0 then
-                          theta[place] * infinity
+                          (theta[place] - PriorParameter.centre parameter) * infinity
                       else
                           theta[place]
 

@@ -84,20 +84,25 @@ let private vanished (mixed: Mixed) (iterate: Iterate) : int[] =
 /// is put at 0.
 let private uncorrelated (mixed: Mixed) (theta: float[]) : int[] =
     [| for term in mixed.Terms do
-           for { Grid = grid; Correlation = correlation } in Option.toList term.Term.Prior.Serial do
-               let shortest = grid.Gaps |> Array.filter (fun gap -> gap > 0) |> Array.min
+           match term.Term.Prior.Serial with
+           | Some { Grid = grid; Correlation = Some correlation } ->
                let times = (Factors.present term.Term.Codes grid.Gaps.Length).Length
 
-               let isNegligible (at: float[]) =
-                   let interval = float shortest * defaultArg grid.Step 1.0
-                   abs (correlation (Variances.ofPrior term at) interval) < negligibleCorrelation
+               let correlationAt (at: float[]) =
+                   correlation (Variances.ofPrior term at) (TimeGrid.shortestInterval grid)
 
-               if isNegligible theta then
+               let canBeZero =
+                   not (Array.contains 1 grid.Gaps)
+                   && term.Term.Prior.Parameters |> Array.forall (fun own -> own.Upper < infinity)
+                   && correlationAt (Array.zeroCreate theta.Length) = 0.0
+
+               if abs (correlationAt theta) < negligibleCorrelation then
                    if mixed.Fixed.Likelihood.InFirstPart term.Part && mixed.Fixed.TotalWeight <= float times then
                        yield term.FirstParameter
                        yield! term.PriorPlaces
-                   elif shortest > 1 && isNegligible (Array.zeroCreate theta.Length) then
-                       yield! term.PriorPlaces |]
+                   elif canBeZero then
+                       yield! term.PriorPlaces
+           | _ -> () |]
 
 /// A maximum, with the model and the quadrature nodes that it belongs to.
 [<NoEquality; NoComparison>]

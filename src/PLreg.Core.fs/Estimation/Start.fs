@@ -12,7 +12,8 @@ let spread (count: int) (among: int) : int[] =
 /// Within a few per cent of the median for many values, and exact for few.
 let roughMedian (values: float[]) : float =
     let some = if values.Length > 255 then Design.pick (spread 255 values.Length) values else Array.copy values
-    Sorting.select (some.Length / 2) some
+    Array.Sort some
+    some[some.Length / 2]
 
 let private project (model: RowModel) (part: int) (target: float[]) : float[] =
     let block = model.Blocks[part]
@@ -193,7 +194,7 @@ let private byGuess (spares: int) (law: Law) (model: RowModel) : Lazy<float[]> l
 
     let withTrend (link: Link) (fit: float[] -> float[]) =
         let linked = Array.map link.Apply model.Responses
-        let trend, level = fit linked, Extent.sum linked / float linked.Length
+        let trend, level = fit linked, Array.sum linked / float linked.Length
 
         let detrended () =
             for row in 0 .. linked.Length - 1 do

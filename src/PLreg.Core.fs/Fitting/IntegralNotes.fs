@@ -68,22 +68,37 @@ let private ofBoundary (part: FittedPart) (latent: FittedLatent) : string list =
           + ": the data support fewer effects than the term has. The other errors are conditional on that." ]
 
 /// Whether a series has taken all the noise, so that the second part's coefficients rest against their barrier.
-let private ofNoise (solution: Solution) : string list =
+let private hasNoNoise (solution: Solution) : bool =
     let second = solution.Law.SecondPlace
 
-    [ match solution.Density.Integrated with
-      | Some { Mixed = mixed } when
-          mixed.Fixed.Blocks.Length > second
-          && mixed.Fixed.Blocks[second].Size > 0
-          && Array.contains mixed.Starts[second] mixed.Zeroed
-          ->
-          (if solution.Law.Spread.Value.VariancePower > 0.0 then
-               "σ is estimated at its boundary, 0"
-           else
-               "The precision is estimated at its boundary, ∞")
-          + ": the AR(1) term takes all the noise. The second part's coefficients only mark where the likelihood stops changing, "
-          + "and have no errors. The fitted values equal the data, so the residuals, Υ, the pseudo R² and any λ or ζ say nothing."
-      | _ -> () ]
+    solution.Density.Integrated
+    |> Option.exists (fun { Mixed = mixed } ->
+        mixed.Fixed.Blocks.Length > second
+        && mixed.Fixed.Blocks[second].Size > 0
+        && Array.contains mixed.Starts[second] mixed.Zeroed)
+
+let private ofNoise (law: Law) : string =
+    (if law.Spread.Value.VariancePower > 0.0 then
+         "σ is estimated at its boundary, 0"
+     else
+         $"The {law.Parts[1]} is estimated at its boundary, ∞")
+    + ": the series takes all the noise. The second part's coefficients only mark where the likelihood stops changing, "
+    + "and have no errors. The fitted values equal the data, so the residuals, Υ, the pseudo R² and any λ or ζ say nothing."
+
+/// As σ goes to 0, each copy of a row adds −log σ to the log-likelihood, and each time takes only one of those away.
+let private ofCopies (solution: Solution) : string list =
+    [ for { Mixed = mixed } in Option.toList solution.Density.Integrated do
+          for { Term = term; Part = part } in mixed.Terms do
+              if
+                  term.Prior.Serial.IsSome
+                  && solution.Law.InFirstPart part
+                  && solution.Law.Spread.IsSome
+                  && not solution.Law.IsCoarse
+                  && (Array.distinct term.Codes).Length = mixed.Fixed.Rows
+                  && mixed.Fixed.TotalWeight > float mixed.Fixed.Rows * (1.0 + 1e-9)
+              then
+                  $"A weight counts copies of a row, and {term.Label} has one row at each time, so it can fit the copies exactly. "
+                  + "The likelihood then grows without limit, and it and the AIC say nothing. Remove the weights, or divide them by their mean." ]
 
 let notes (solution: Solution) (parts: FittedPart[]) : string list =
     [ if solution.Failure.IsNone then
@@ -94,10 +109,12 @@ let notes (solution: Solution) (parts: FittedPart[]) : string list =
                   yield! ofBoundary part latent
                   yield! latent.Term.Prior.Notes latent.Term latent.OfPrior
 
-          yield! ofNoise solution
+          if hasNoNoise solution then ofNoise solution.Law
 
           if solution.Law.Likelihood.Kinked && solution.Density.Integrated.IsSome then
               "Under the integral, the density's kink is rounded off over 0.05 of σ while the estimates are sought."
+
+      if solution.Failure.IsSome || hasNoNoise solution then yield! ofCopies solution
 
       if solution.Settings.Integration.IsSome && (integrals solution).IsEmpty then
           "The model has no random effects, so the choice of integration changes nothing." ]

@@ -1,7 +1,9 @@
 /// What to write in place of what the formula language lacks.
 module internal PLreg.Core.Advice
 
-let private series = "The one kind of series is ar1(time | group), whose times may be unevenly spaced."
+let private series =
+    let forms = [ for name in Priors.overTime.Keys -> $"{name}(time | group)" ]
+    $"""A series is written {String.concat " or " forms}, and its times may be unevenly spaced."""
 
 /// For glmmTMB's covariance structures, which are written name(effects | group).
 let private insteadOfStructure (name: string) : string option =
@@ -34,7 +36,8 @@ let instead (name: string) : string option =
     | "cr"
     | "rcs"
     | "pspline" -> Some "Write s(x), or a spline with fixed degrees of freedom, such as ns(x, 4)."
-    | "ar1" -> Some "Add it to a part of the formula by itself, as in y ~ x + ar1(week | pond)."
+    | _ when Priors.overTime.ContainsKey name ->
+        Some $"Add it to a part of the formula by itself, as in y ~ x + {name}(week | pond)."
     | "mo" ->
         Some "There are no monotonic effects. Write factor(x) for an effect of each level, or s(x) for a smooth curve."
     | "gp" -> Some "For a smooth curve or surface, write s(x) or s(x, z)."

@@ -104,7 +104,8 @@ let private find
         match factorPeak.Peak with
         | None -> None, None
         // A variance of 0 goes with any correlation.
-        | Some _ when List.exists mayVanish restsOn -> Some direction, None
+        | Some _ when List.exists mayVanish restsOn ->
+            Some(if direction < 0.0 then quantity.Limits.Lower else quantity.Limits.Upper), None
         | Some(peak, thoroughness) ->
             endOf index factorPeak.Source (ProfilePath(factorPeak.Factor, peak, thoroughness, quantity, direction))
 

@@ -38,9 +38,12 @@ module internal Barriers =
               Weight = cost / float mixed.Fixed.Rows
               Holds = holds }
 
-        [ for place in mixed.Terms |> Array.collect _.PriorPlaces do
-              for sign in [ 1.0; -1.0 ] do
-                  barrier place (2.0 * sign) (sign * start[place]) [| place |]
+        [ for term in mixed.Terms do
+              for place, parameter in Array.zip term.PriorPlaces term.Term.Prior.Parameters do
+                  let centre = PriorParameter.centre parameter
+
+                  for sign in [ 1.0; -1.0 ] do
+                      barrier place (2.0 * sign) (centre + sign * abs (start[place] - centre)) [| place |]
 
           for power in Option.toList variancePower do
               let second = (mixed.Fixed.Likelihood.OfFirstPart mixed.Fixed.Blocks).Length

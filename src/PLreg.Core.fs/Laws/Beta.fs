@@ -41,7 +41,7 @@ let law (link: Link) (precisionLink: DispersionLink) : Law =
         { numerical with Mean = (fun () -> exp (link.LogInverseAt row["mean"])); Draw = draw }
 
     let byMoments (responses: float[]) =
-        let mean = Extent.sum responses / float responses.Length
+        let mean = Array.sum responses / float responses.Length
         let variance = (Extent.about mean responses).Squares / float responses.Length
 
         [| link.Apply mean

@@ -1,4 +1,4 @@
-/// Sorts values that are roughly standard normal in linear time, and any others no slower than usual. Finds medians too.
+/// Sorts values that are roughly standard normal in linear time, and any others no slower than usual.
 module internal PLreg.Core.Sorting
 
 open System
@@ -116,33 +116,3 @@ let sortScores (threads: int) (values: float[]) : unit =
             ArrayPool<float>.Shared.Return source
             ArrayPool<int>.Shared.Return ends)
         |> ignore
-
-/// The value that sorting would put at a place, by Hoare's selection. It reorders the values, among which NaN comes first.
-let select (place: int) (values: float[]) : float =
-    let inline isBefore (a: float) (b: float) = a < b || Double.IsNaN a && not (Double.IsNaN b)
-    let mutable low = 0
-    let mutable high = values.Length - 1
-
-    while low < high do
-        let pivot = values[place]
-        let mutable up = low
-        let mutable down = high
-
-        while up <= down do
-            while isBefore values[up] pivot do
-                up <- up + 1
-
-            while isBefore pivot values[down] do
-                down <- down - 1
-
-            if up <= down then
-                let value = values[up]
-                values[up] <- values[down]
-                values[down] <- value
-                up <- up + 1
-                down <- down - 1
-
-        if down < place then low <- up
-        if place < up then high <- down
-
-    values[place]

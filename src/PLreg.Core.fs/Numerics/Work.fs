@@ -81,7 +81,7 @@ module internal Work =
 
     /// One number for each row.
     let inline column (threads: int) (rows: int) ([<InlineIfLambda>] value: int -> float) : float[] =
-        let values = Fresh.column rows
+        let values = Array.zeroCreate<float> rows
 
         stretches threads 4096 rows (fun start length ->
             for row in start .. start + length - 1 do

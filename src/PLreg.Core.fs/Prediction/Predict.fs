@@ -63,6 +63,11 @@ module Predict =
                 Refuse.argument
                     "The model has no random effects, so there is no population of groups to predict for. Predict without it."
 
+            for term in model.State.Parts |> Array.collect _.Latent |> Array.map _.Term do
+                if term.Prior.Serial |> Option.exists _.Correlation.IsNone then
+                    Refuse.argument
+                        $"The variance of {term.Label} changes with time, so there is no one population to predict for. Give the rows a new group and their times."
+
             model.With { model.State with Population = true; Schema = Schema.withoutGroups model.State.Schema })
 
     let internal messages (table: Table) (model: FittedModel) : Result<Message list, Problem> =

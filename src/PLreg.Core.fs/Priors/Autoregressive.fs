@@ -76,12 +76,9 @@ let prior (grid: TimeGrid) : LatentPrior =
               for sign in (if gap > longestAlternation then [ 1.0 ] else [ 1.0; -1.0 ]) ->
                   [ for start in otherStarts -> sign * forOneStep start ] ]
 
-    { Name = "ar1"
-      HasLevels = true
-      Parameters = [| { Name = "autocorrelation"; Lower = -1.0; Upper = 1.0; Start = forOneStep firstStart } |]
-      Precision = Some(precision grid.Gaps)
-      Serial = Some { Grid = grid; Correlation = correlation grid }
-      OtherStarts = starts
-      Check = check grid
-      Notes = notes grid
-      Place = Markov.place }
+    let rho = { Name = "autocorrelation"; Lower = -1.0; Upper = 1.0; Start = forOneStep firstStart }
+
+    { Markov.prior "ar1" grid [ rho ] (precision grid.Gaps) (correlation grid) with
+        OtherStarts = starts
+        Check = check grid
+        Notes = notes grid }

@@ -13,13 +13,13 @@ type internal TimeGrid =
         Gaps: int[]
     }
 
-/// How the effects of a series are correlated.
+/// The times of a series, and how its effects are correlated.
 [<NoEquality; NoComparison>]
 type internal SerialCorrelation =
     {
         Grid: TimeGrid
-        /// From the prior's parameters and an interval of time.
-        Correlation: float[] -> float -> float
+        /// From the prior's parameters and an interval of time. Only a stationary series of variance 1 has one.
+        Correlation: (float[] -> float -> float) option
     }
 
 /// What a fitted term knows of the levels that some rows have.
@@ -76,6 +76,7 @@ and [<NoEquality; NoComparison>] internal LatentPrior =
         Parameters: PriorParameter[]
         /// That of u, in those parameters; None for the identity. It needs a Λ of order 1.
         Precision: Penalties option
+        /// Every prior over time needs it, since it is what keeps and saves the times.
         Serial: SerialCorrelation option
         /// Lists of values of the first parameter. The search starts again from the best of each, and says whether it has converged.
         OtherStarts: bool -> float list list
@@ -133,6 +134,11 @@ module internal TimeGrid =
         match gaps |> Array.filter (fun gap -> gap > 0) |> Array.sort with
         | [||] -> 1.0
         | sorted -> float sorted[sorted.Length / 2]
+
+    /// The shortest time between neighbours in a series.
+    let shortestInterval (grid: TimeGrid) : float =
+        Lookup.where grid.Gaps.Length (fun level -> grid.Gaps[level] > 0)
+        |> Array.fold (fun least level -> min least (grid.Times[level] - grid.Times[level - 1])) infinity
 
     /// The number of each level's series.
     let series (grid: TimeGrid) : int[] =

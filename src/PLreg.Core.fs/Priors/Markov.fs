@@ -1,4 +1,4 @@
-/// The law at new times of a stationary Markov series of variance 1: an effect depends only on the nearest known times.
+/// Stationary Markov series of variance 1. An effect at a new time depends only on the nearest known times.
 module internal PLreg.Core.Markov
 
 open System
@@ -38,10 +38,9 @@ let private lastOfSeries (fitted: LatentTerm) (allNew: bool) (own: LatentTerm) :
     elif fitted.Levels[0].Length = 1 then Array.create own.Levels.Length (fitted.Levels.Length - 1)
     else Placement.matches (TimeGrid.seriesLabels fitted.Levels) (TimeGrid.seriesLabels own.Levels)
 
-/// A prior's `Place`, from its `Serial` correlation.
-let place (fitted: LatentTerm, parameters: float[]) (allNew: bool) (own: LatentTerm) : Placement =
+let private place (fitted: LatentTerm, parameters: float[]) (allNew: bool) (own: LatentTerm) : Placement =
     let known, asked = fitted.Prior.Serial.Value.Grid, own.Prior.Serial.Value.Grid
-    let given, times = between (fitted.Prior.Serial.Value.Correlation parameters), asked.Times
+    let given, times = between (fitted.Prior.Serial.Value.Correlation.Value parameters), asked.Times
     let slack = TimeGrid.slack * defaultArg known.Step 1.0
     let side (level: int) = level, (if level < 0 then nan else known.Times[level])
 
@@ -83,3 +82,18 @@ let place (fitted: LatentTerm, parameters: float[]) (allNew: bool) (own: LatentT
           Array.map _.Right neighbours, Array.map _.RightWeight neighbours ]
       Unexplained = fun level -> neighbours[level].Unexplained
       Draw = draw }
+
+/// A prior from its precision and its correlation over an interval of time. It has no further starts, checks or notes.
+let prior
+    (name: string)
+    (grid: TimeGrid)
+    (parameters: PriorParameter list)
+    (precision: Penalties)
+    (correlation: float[] -> float -> float)
+    : LatentPrior =
+    { Exchangeable.prior with
+        Name = name
+        Parameters = Array.ofList parameters
+        Precision = Some precision
+        Serial = Some { Grid = grid; Correlation = Some correlation }
+        Place = place }

@@ -31,6 +31,11 @@ module internal PriorParameter =
     let working (parameter: PriorParameter) (value: float) : float =
         let found, _, _ = toWorking parameter value in found
 
+    /// The working value that divides the lower end's side from the upper's. A range without an end has no middle, and its
+    /// unit may be anything, so the start stands in.
+    let centre (parameter: PriorParameter) : float =
+        if parameter.Upper = infinity then working parameter parameter.Start else 0.0
+
     /// The value's derivative in the working one.
     let slope (parameter: PriorParameter) (value: float) : float =
         let _, found, _ = toWorking parameter value in 1.0 / found

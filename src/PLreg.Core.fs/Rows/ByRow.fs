@@ -99,7 +99,7 @@ module internal ByRow =
 
     /// Each output of the program as a column.
     let columns (point: ModelPoint) (program: Program) : float[][] =
-        let results = Array.init program.Outputs (fun _ -> Fresh.column point.Model.Rows)
+        let results = Array.init program.Outputs (fun _ -> Array.zeroCreate<float> point.Model.Rows)
 
         RowModel.stretches point.Model (fun start length ->
             blocks point program start length (fun first row rows ->
@@ -171,7 +171,7 @@ module internal ByRow =
 
     /// One number for each row, from its outputs and its working covariates.
     let map (point: ModelPoint) (program: Program) (value: float[] -> RowEntries -> float) : float[] =
-        let results = Fresh.column point.Model.Rows
+        let results = Array.zeroCreate<float> point.Model.Rows
 
         RowModel.stretches point.Model (fun start length ->
             visit point program start length (fun row outputs x -> results[row] <- value outputs x))

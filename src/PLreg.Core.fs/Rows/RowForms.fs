@@ -173,7 +173,7 @@ module internal RowForms =
             Array.map (oneAtATime point program) forms
         else
             let kernels = Array.map (onLanes model program) forms
-            let results = forms |> Array.map (fun _ -> Fresh.column model.Rows)
+            let results = forms |> Array.map (fun _ -> Array.zeroCreate<float> model.Rows)
 
             RowModel.stretches model (fun start length ->
                 eachBlock point program (model.Size + 1) start length (fun first result row rows ->

@@ -69,7 +69,7 @@ let column (table: Table) (name: string) : Column =
         refuse
             $"'{name}' matches {several.Length} columns: {names}. Spell it exactly, or give the columns distinct names."
 
-let allFinite (values: float[]) : bool = Double.IsFinite(Extent.sum values) || Array.forall Double.IsFinite values
+let allFinite (values: float[]) : bool = Array.forall Double.IsFinite values
 
 /// The indices that satisfy a test.
 let inline where (count: int) ([<InlineIfLambda>] test: int -> bool) : int[] =

@@ -8,48 +8,15 @@ internal static class NumberText
 {
     private static readonly SearchValues<char> Separators = SearchValues.Create(".,' \u00A0\u202F\u2009\u2019");
 
-    private static ReadOnlySpan<double> PowersOfTen =>
-        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
-
     /// <summary>Digits with at most a sign, a decimal point and an exponent. Otherwise the value is NaN.</summary>
     public static bool TryParsePlain(ReadOnlySpan<char> cell, out double value)
     {
-        if (TryParseShort(cell, out value))
-            return true;
-
         var plain =
             csFastFloat.FastDoubleParser.TryParseDouble(cell, out var consumed, out value)
             && consumed == cell.Length
             && char.IsAsciiDigit(cell[^1]);
         value = plain ? value : double.NaN;
         return plain;
-    }
-
-    /// <summary>
-    /// Most cells have few digits and no exponent. The digits and the power of ten are then exact, so their quotient is
-    /// rounded correctly. This takes a third of the general parser's time.
-    /// </summary>
-    private static bool TryParseShort(ReadOnlySpan<char> cell, out double value)
-    {
-        var text = cell is ['-', .. var rest] ? rest : cell;
-        var (digits, point) = (0L, -1);
-        value = double.NaN;
-        if (text.Length is 0 or > 15)
-            return false;
-
-        for (var at = 0; at < text.Length; at++)
-        {
-            if (char.IsAsciiDigit(text[at]))
-                digits = 10 * digits + (text[at] - '0');
-            else if (text[at] == '.' && point < 0 && at < text.Length - 1)
-                point = at;
-            else
-                return false;
-        }
-
-        var size = digits / PowersOfTen[point < 0 ? 0 : text.Length - 1 - point];
-        value = text.Length < cell.Length ? -size : size;
-        return true;
     }
 
     public static bool IsNumber(string cell) => Parse(cell, '.') is not null || Parse(cell, ',') is not null;

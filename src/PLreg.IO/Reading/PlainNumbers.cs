@@ -33,7 +33,7 @@ internal sealed class PlainNumbers(int width, int lines, IEnumerable<string> mis
             return null;
         }
 
-        var (joined, start) = (Core.Fresh.column(rows), 0);
+        var (joined, start) = (new double[rows], 0);
         foreach (var piece in pieces)
         {
             var count = Math.Min(piece.Rows, rows - start);

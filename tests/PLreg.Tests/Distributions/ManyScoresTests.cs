@@ -6,29 +6,6 @@ namespace PLreg.Tests;
 public class ManyScoresTests
 {
     [Fact]
-    public void Selection_finds_what_sorting_would_put_at_each_place()
-    {
-        var random = new Random(1);
-        foreach (var size in Enumerable.Range(1, 40))
-        {
-            double[] values = [.. Enumerable.Range(0, size).Select(_ => random.Next(9) == 0 ? double.NaN : random.Next(size))];
-            Assert.Equal(values.Order(), values.Select((_, place) => Core.Sorting.select(place, [.. values])));
-        }
-    }
-
-    [Theory]
-    [InlineData(0)]
-    [InlineData(5000)]
-    [InlineData(524_288)]
-    [InlineData(1_000_003)]
-    public void A_fresh_column_of_any_length_holds_what_is_put_in_it(int rows)
-    {
-        var column = Core.Fresh.column(rows);
-        column.AsSpan().Fill(2);
-        Assert.Equal(2.0 * rows, column.Sum());
-    }
-
-    [Fact]
     public void Scores_are_sorted_whatever_their_distribution()
     {
         var random = new Random(1);

@@ -40,6 +40,23 @@ public class AdviceTests
     }
 
     [Fact]
+    public void Weights_that_let_a_series_fit_copies_exactly_are_named()
+    {
+        var random = new Random(1);
+        var times = Enumerable.Range(0, 60).Select(time => (double)time).ToArray();
+        var table = new Table()
+            .With("y", Array.ConvertAll(times, time => 0.4 + 0.2 * Math.Sin(time / 5) + 0.2 * random.NextDouble()))
+            .With("t", times);
+        IReadOnlyList<string> Warnings(double unit) =>
+            new PowerLogitModel("y ~ ar1(t)") { Lambda = 1, Weights = "w" }
+                .Fit(table.With("w", Array.ConvertAll(times, time => unit * (1 + time % 2 * 2))))
+                .Warnings;
+
+        Assert.Contains(Warnings(1), note => note.Contains("divide them by their mean", StringComparison.Ordinal));
+        Assert.DoesNotContain(Warnings(0.5), note => note.Contains("its boundary", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void Copies_of_such_a_row_are_named_too()
     {
         var fit = Beta("y ~ x | z").Fit(Read("spike").Select([0, 0, 0, 0, .. Enumerable.Range(0, 40)]));
@@ -47,11 +64,15 @@ public class AdviceTests
     }
 
     [Fact]
-    public void A_search_without_a_start_names_the_row_that_is_the_cause()
+    public void A_search_that_one_row_defeats_names_that_row()
     {
+        // The row's precision is lost to rounding, which decides whether the search fails at its start or later.
+        var run = ToolRun.Of("fit", Samples.Local("faults/no-start.csv"), "y ~ x | z + (1 | g)", "--family", "beta");
+        Assert.Matches("^error: The (search found no start|fit did not converge)", run.Error);
+        Assert.Contains("in row 1,", run.Output + run.Error, StringComparison.Ordinal);
+        Assert.DoesNotContain("offset", run.Output + run.Error, StringComparison.Ordinal);
+
         var model = Beta("y ~ x | z + (1 | g)");
-        var refusal = Refused(ProblemKind.NotConverged, () => model.Fit(Read("no-start")), "in row 1,");
-        Assert.DoesNotContain("offset", refusal.Message, StringComparison.Ordinal);
         Assert.True((model with { WithoutRows = [1] }).Fit(Read("no-start")).Converged);
     }
 

@@ -28,6 +28,12 @@ public class CompletionTests
         });
     }
 
+    [Fact]
+    public void Every_named_family_is_offered() =>
+        Assert.All(Core.Families.named, family =>
+            Assert.Contains(Core.Families.declaration(family).Name, Offered("plreg fit --family "))
+        );
+
     private static string[] Offered(string line) =>
         ToolRun.Of("complete", line).Succeeded().Output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
 }

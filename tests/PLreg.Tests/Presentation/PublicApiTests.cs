@@ -11,9 +11,9 @@ public class PublicApiTests
 {
     private static readonly string[] Libraries = ["PLreg.Core", "PLreg.CSharp", "PLreg.IO", "PLreg.Charts"];
 
-    /// <summary>Jets are part of the C# API, and a notebook shows F#'s results too.</summary>
+    /// <summary>A notebook shows F#'s results too.</summary>
     [Theory]
-    [InlineData("PLreg.Cli", "Jet")]
+    [InlineData("PLreg.Cli", "")]
     [InlineData(
         "PLreg.Charts",
         "AdjustedMeans Candidate Fit FittedModel GroupEffect ManyFits NamedFit ParameterIntervals Problem RemedyModule "
@@ -34,7 +34,7 @@ public class PublicApiTests
             .TypeReferences.Select(metadata.GetTypeReference)
             .Where(type => metadata.GetString(type.Namespace) is "PLreg.Core" or "PLreg.AutoDiff")
             .Select(type => metadata.GetString(type.Name));
-        Assert.Equal(coreTypes.Split(' '), used.Order(StringComparer.Ordinal));
+        Assert.Equal(coreTypes.Split(' ', StringSplitOptions.RemoveEmptyEntries), used.Order(StringComparer.Ordinal));
     }
 
     [Fact]

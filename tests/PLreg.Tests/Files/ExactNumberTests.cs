@@ -3,22 +3,10 @@ using PLreg.IO;
 
 namespace PLreg.Tests;
 
-public class ShortestDigitsTests
+public class ExactNumberTests
 {
     [Fact]
-    public void Numbers_of_every_size_and_length_are_written_as_the_runtime_writes_them()
-    {
-        var random = new Random(1);
-        for (var trial = 0; trial < 100_000; trial++)
-        {
-            Check(BitConverter.Int64BitsToDouble(random.NextInt64(0x7FF0L << 48)));
-            Check((random.NextDouble() - 0.5) * Math.Pow(10, random.Next(-8, 18)));
-            Check(Parse($"{random.GetString("0123456789", random.Next(1, 18))}e{random.Next(-30, 5)}"));
-        }
-    }
-
-    [Fact]
-    public void So_are_powers_of_two_and_of_ten_and_their_neighbours()
+    public void Powers_of_two_and_of_ten_and_their_neighbours_read_back_as_themselves()
     {
         double[] powers =
         [
@@ -47,11 +35,5 @@ public class ShortestDigitsTests
 
     private static double Parse(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 
-    private static void Check(double value)
-    {
-        var text = new char[ShortestDigits.Longest];
-        var written = new string(text, 0, ShortestDigits.Write(value, text));
-        Assert.Equal(Core.Words.exact(value), written);
-        Assert.Equal(value, Parse(written));
-    }
+    private static void Check(double value) => Assert.Equal(value, Parse(Core.Words.exact(value)));
 }
