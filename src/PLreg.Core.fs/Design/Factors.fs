@@ -1,6 +1,7 @@
 namespace PLreg.Core
 
 open System
+open System.Collections.Generic
 open PLreg.Core.Lookup
 
 /// Each row's index into the levels, or −1 where it has none.
@@ -97,7 +98,7 @@ module internal Factors =
 
     /// For each level that occurs, a row that has it.
     let examples (factor: Factor) : Collections.Generic.IReadOnlyDictionary<string, int> =
-        let rows = Collections.Generic.Dictionary<string, int>()
+        let rows = Dictionary<string, int>()
         factor.Codes |> Array.iteri (fun row code -> if code >= 0 then rows[factor.Levels[code]] <- row)
         rows
 

@@ -98,7 +98,7 @@ type internal Marginal(plain: SearchSpace, plan: LambdaPlan, pilot: Iterate, bar
 
         let plainFit (lambda: float) (raw: Lazy<float[]>) =
             let fitted =
-                if plan = NoLambda || lambda = Array.last pilot.Theta then
+                if plan = NoLambda || lambda = LambdaEntry.get pilot.Theta then
                     Some pilot
                 else
                     newton.Maximize(Rough, raw.Value)

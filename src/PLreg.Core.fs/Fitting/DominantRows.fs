@@ -2,6 +2,8 @@
 /// the dispersion can be fitted exactly and rewarded for it, at little cost to the others.
 module internal PLreg.Core.DominantRows
 
+open System.Collections.Generic
+
 /// A row dominates if its precision is this many times that of all the other rows together.
 let private leastRatio = 3.0
 
@@ -23,7 +25,7 @@ let private find
         let rest = Array.scanBack (fun row sum -> sum + model.Weight row * precision row) order 0.0
 
         // The first part can pass through no more responses than it has coefficients, however often each is repeated.
-        let seen = System.Collections.Generic.HashSet<float>()
+        let seen = HashSet<float>()
 
         let isFew (count: int) =
             seen.Add model.Responses[order[count - 1]] |> ignore

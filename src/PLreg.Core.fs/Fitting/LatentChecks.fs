@@ -47,7 +47,9 @@ let private ofTerm (part: string) (rival: string option) (design: Design) (weigh
 /// `rival` is what an effect for each row would be confused with.
 let private ofPart (part: string) (rival: string option) (weight: float) (design: Design) : unit =
     let grouped = design.Latent |> Array.filter _.HasIndependentLevels
-    design.Latent |> Array.iter (fun term -> term.Prior.Check term)
+
+    for term in design.Latent do
+        term.Prior.Check term
 
     for index, term in Array.indexed grouped do
         ofTerm part rival design weight term

@@ -25,6 +25,9 @@ type internal Prepared =
         Notes: Message list
     }
 
+    /// Whether a response on a bound has a probability of its own.
+    member this.HasMasses: bool = this.Boundaries <> Inflation.none || this.Observation.IsOrdered
+
 module internal Preparation =
     let law (model: Model) (prepared: Prepared) : Law =
         Specification.law model prepared.Schema.Curve prepared.Observation

@@ -1,6 +1,7 @@
 namespace PLreg.Core
 
 open System
+open System.Collections.Generic
 
 /// Predictions on the scale of the model's bounds. Each gives one result for each row of the table,
 /// which is NaN or None where a covariate is missing.
@@ -27,7 +28,7 @@ module Predict =
 
     /// Says which columns leave rows without a prediction.
     let private missingNotes (table: Table) (model: FittedModel) (frame: Lookup.Frame) : Message list =
-        let schema, predicted = model.State.Schema, Collections.Generic.HashSet frame.Rows
+        let schema, predicted = model.State.Schema, HashSet frame.Rows
 
         [ for name in Schema.covariates schema do
               let rows =

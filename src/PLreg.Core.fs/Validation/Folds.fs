@@ -59,13 +59,12 @@ module internal Folds =
     let private needs (model: Model) (prepared: Prepared) : int[] list =
         let variables = Schema.variablesOn prepared.Schema prepared.Frame
         let described = (Specification.described model prepared.Schema.Curve).Length
-        let hasMasses = prepared.Boundaries <> Inflation.none || prepared.Observation.IsOrdered
 
         let outcomes =
             prepared.Sample.Responses
             |> Array.map (fun y ->
-                if y = 0.0 && hasMasses then 1
-                elif y = 1.0 && hasMasses then 2
+                if y = 0.0 && prepared.HasMasses then 1
+                elif y = 1.0 && prepared.HasMasses then 2
                 else 0)
 
         [ outcomes

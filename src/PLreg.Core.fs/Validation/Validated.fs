@@ -132,7 +132,7 @@ type Validation internal (prepared: Prepared, seed: int, split: Split, folds: Re
           | Response.Limits _ ->
               Message.plain "The CRPS and the absolute error count only what lies outside each response's interval."
           | _ -> ()
-          if prepared.Boundaries <> Inflation.none || prepared.Observation.IsOrdered then
+          if prepared.HasMasses then
               Message.plain
                   "A response on a bound counts as covered by the share of the bound's probability that the interval takes, so a right model still covers 50% and 90%." ]
 

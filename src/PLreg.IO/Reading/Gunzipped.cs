@@ -3,7 +3,7 @@ using System.IO.Compression;
 namespace PLreg.IO;
 
 /// <summary>The content of a gzip file, which must be whole and pass its checksum.</summary>
-internal sealed class Gunzipped : Stream
+internal sealed class Gunzipped : ForwardStream
 {
     private readonly GZipStream content;
     private readonly byte[] window = new byte[1 << 16];
@@ -18,20 +18,6 @@ internal sealed class Gunzipped : Stream
             packer.Write(EndMark);
         (sequel.Position, packed.Sequel) = (0, sequel);
         content = new(packed, CompressionMode.Decompress);
-    }
-
-    public override bool CanRead => true;
-
-    public override bool CanSeek => false;
-
-    public override bool CanWrite => false;
-
-    public override long Length => throw new NotSupportedException();
-
-    public override long Position
-    {
-        get => throw new NotSupportedException();
-        set => throw new NotSupportedException();
     }
 
     /// <summary>.NET accepts a gzip file that is cut off. This is packed after the file, and must come out last.</summary>
@@ -52,14 +38,6 @@ internal sealed class Gunzipped : Stream
 
     /// <summary>Reads to the end. Damage shows only there, and may be the true cause of text that makes no sense.</summary>
     public void Verify() => CopyTo(Null);
-
-    public override void Flush() { }
-
-    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-    public override void SetLength(long value) => throw new NotSupportedException();
-
-    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
     protected override void Dispose(bool disposing)
     {

@@ -1,7 +1,7 @@
 namespace PLreg.IO;
 
 /// <summary>A stream whose first bytes can be looked at before they are read, as a pipe's cannot.</summary>
-internal sealed class Peeked : Stream
+internal sealed class Peeked : ForwardStream
 {
     /// <summary>The number of bytes that can be looked at.</summary>
     public const int HeadBytes = 1 << 20;
@@ -23,19 +23,7 @@ internal sealed class Peeked : Stream
     /// <summary>Read after the stream's own bytes.</summary>
     public Stream Sequel { get; set; } = Null;
 
-    public override bool CanRead => true;
-
-    public override bool CanSeek => false;
-
-    public override bool CanWrite => false;
-
-    public override long Length => throw new NotSupportedException();
-
-    public override long Position
-    {
-        get => position;
-        set => throw new NotSupportedException();
-    }
+    public override long Position => position;
 
     public override int Read(byte[] buffer, int offset, int count)
     {
@@ -46,14 +34,6 @@ internal sealed class Peeked : Stream
         position += read;
         return read > 0 ? read : Sequel.Read(buffer, offset, count);
     }
-
-    public override void Flush() { }
-
-    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-    public override void SetLength(long value) => throw new NotSupportedException();
-
-    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
     protected override void Dispose(bool disposing)
     {
