@@ -68,5 +68,5 @@ public static class Wording
         };
     }
 
-    private static string Quoted(string text) => $"\"{text.Replace("\"", "\\\"", StringComparison.Ordinal)}\"";
+    private static string Quoted(string text) => Core.RemedyModule.asString(text);
 }

@@ -24,14 +24,14 @@ internal static class Flags
             Setting.Intervals => values.Count == 0 ? "plreg fit --intervals" : $"--intervals {all.ToLowerInvariant()}",
             Setting.Bootstrap => "--bootstrap",
             Setting.Resampling => Flag("--resampling", all.ToLowerInvariant()),
-            Setting.HoldOut => Flag("--hold-out", all),
+            Setting.HoldOut => Flag("--hold-out", IfNeeded(all)),
             Setting.Population => "--population",
             Setting.GroupEffects => "plreg groups",
             Setting.NestedTest => "plreg test",
             Setting.TermTests => "plreg terms",
             Setting.Means => values.Count == 0 ? "plreg means" : $"--by {ForShell(all)}",
-            Setting.MeansWithin => Flag("--within", all),
-            Setting.MeansAt => values.Count == 0 ? "--at" : $"--at {values[0]}={string.Join(',', values.Skip(1))}",
+            Setting.MeansWithin => Flag("--within", IfNeeded(Items(values))),
+            Setting.MeansAt => values.Count == 0 ? "--at" : $"--at {IfNeeded($"{Items(values.Take(1))}={Items(values.Skip(1))}")}",
             Setting.MeansPart => Flag("--part", all),
             Setting.Delimiter => "--delimiter",
             Setting.DecimalMark => Flag("--decimal", all),
@@ -49,5 +49,13 @@ internal static class Flags
         };
     }
 
-    private static string ForShell(string term) => term.Contains('"') || term.Contains('`') ? $"'{term}'" : $"\"{term}\"";
+    /// <summary>A list as the options of means read it. A comma within brackets does not separate.</summary>
+    private static string Items(IEnumerable<string> items) =>
+        string.Join(',', items.Select(item => item.AsSpan().ContainsAny(",=") && !item.AsSpan().ContainsAny("([\"") ? $"\"{item}\"" : item));
+
+    private static string IfNeeded(string text) =>
+        text.All(c => char.IsLetterOrDigit(c) || "_-+.,:/=…".Contains(c)) ? text : ForShell(text);
+
+    private static string ForShell(string text) =>
+        text.AsSpan().ContainsAny("\"`$\\!") ? $"'{text.Replace("'", @"'\''", StringComparison.Ordinal)}'" : $"\"{text}\"";
 }

@@ -128,10 +128,5 @@ type internal VectorCode(il: ILGenerator, ways: int) =
         (inlined "op_Addition" [| this.Read total; x |]).Push way
         il.Emit(OpCodes.Stloc, total)
 
-    /// Adds the first way of a product to a running total.
-    member this.AddProductTo(total: LocalBuilder, a: Operand, b: Operand) : unit =
-        (inlined "MultiplyAddEstimate" [| a; b; this.Read total |]).Push 0
-        il.Emit(OpCodes.Stloc, total)
-
     /// Puts the sum of a total's lanes on the stack.
     member this.PushSum(total: LocalBuilder) : unit = (inlined "Sum" [| this.Read total |]).Push 0

@@ -183,7 +183,7 @@ module Means =
             lazy (if levels < 2 || pairs > mostContrasts then [] else contrastsOf grid target.IsLogit request levels),
             Notes.ofKind NoteKind.Interpretation (MeansNotes.ofGrid grid target.IsCurve axes compared shown)
             @ Notes.ofKind NoteKind.Interpretation (MeansNotes.ofFollowers fit axes target.Variables)
-            @ Notes.ofKind NoteKind.Interpretation (MeansNotes.ofModel fit target)
+            @ Notes.ofKind NoteKind.Interpretation (MeansNotes.ofModel fit target (Design.pick shown axes))
             @ Notes.ofKind
                 NoteKind.Omission
                 [ if means |> List.exists (fun mean -> Double.IsNaN mean.Estimate) then

@@ -35,7 +35,7 @@ let ofGrid (grid: ReferenceGrid) (isCurve: bool) (axes: GridAxis[]) (by: int[]) 
           for other in
               hidden |> List.filter (fun axis -> isCurve || partners.Contains axis) |> List.map (Array.get axes) do
               if isCurve && (other.Labels.Length > 1 || other.Kind.IsMean) then
-                  let values = if other.Kind.IsMean then Message.format $"{atOtherValues other} " else Message.empty
+                  let values = if other.Kind.IsMean then Message.format $"{atOtherValues other} and " else Message.empty
 
                   Message.format
                       $"In a curve, the differences by '{name}' may depend on '{other.Name}'. To see how, add {values}{within other}."
@@ -44,7 +44,7 @@ let ofGrid (grid: ReferenceGrid) (isCurve: bool) (axes: GridAxis[]) (by: int[]) 
                       $"'{name}' is averaged over its interaction with '{other.Name}', which may hide differences that depend on it. To see them, add {within other}."
               elif other.Kind.IsMean then
                   Message.format
-                      $"'{name}' interacts with '{other.Name}', so its differences hold only at that one's mean. For other values, add {atOtherValues other} {within other}."
+                      $"'{name}' interacts with '{other.Name}', so its differences hold only at that one's mean. For other values, add {atOtherValues other} and {within other}."
       for axis in axes do
           if axis.Kind = AxisKind.Given true then
               Message.plain $"'{axis.Name}' is held outside the range of the data, so the means extrapolate." ]
@@ -70,18 +70,24 @@ let ofFollowers (fit: Fit) (axes: GridAxis[]) (variables: Expression list) : str
               $"'{Expression.label variable}' is not averaged, but has the level that the mean of '{name}' gives it. To average it, make it a column of its own."
           | _ -> () ]
 
-let ofModel (fit: Fit) (target: MeansTarget) : Message list =
+let ofModel (fit: Fit) (target: MeansTarget) (shown: GridAxis[]) : Message list =
     let state, first = fit.State, fst target.Predictors.Head
     let latent = target.Predictors |> Seq.collect (fun (predictor, _) -> state.Parts[predictor].Latent)
+
+    let isBoundWithShown (other: MeansTarget) =
+        let names = List.collect Expression.names other.Variables
+
+        state.Boundaries.Parts |> List.exists (fun bound -> bound.Name = other.Name)
+        && shown |> Seq.collect _.Columns |> Seq.forall (fun (name, _) -> List.contains name names)
 
     [ if latent |> Seq.exists _.Term.Prior.HasLevels then
           Message.plain "The random effects are at 0, so the means are those of a typical group."
       if state.HasMasses && first < state.Law.Predictors.Length then
           "The means describe the responses between the bounds."
-          + (match state.Boundaries.Parts with
-             | bound :: _ ->
+          + (match MeansTargets.all state |> List.tryFind isBoundWithShown with
+             | Some bound ->
                  Message.format $" The bounds' own probabilities have theirs ({Remedy(Setting.MeansPart, bound.Name)})."
-             | [] -> Message.plain " For the whole response, use predictions or effects.")
+             | None -> Message.plain " For the whole response, use predictions or effects.")
       match fit.Model.Covariance with
       | Covariance.Clustered name ->
           let clusters = Preparation.clusters fit.Prepared.Frame name

@@ -111,7 +111,7 @@ module Remedy =
     let private asFloat (value: string) : string =
         if value.TrimStart '-' |> String.forall System.Char.IsAsciiDigit then value + ".0" else value
 
-    let private asString (value: string) : string = "\"" + value.Replace("\"", "\\\"") + "\""
+    let internal asString (value: string) : string = "\"" + value.Replace("\\", "\\\\").Replace("\"", "\\\"") + "\""
 
     let private asList (items: string list) : string = "[ " + String.concat "; " items + " ]"
 

@@ -39,7 +39,9 @@ module internal Layout =
         else
             value.ToString("F" + string (max 0 (count - 1 - int (floor (log10 size)))), CultureInfo.InvariantCulture)
 
-    let decimals (count: int) (value: float) : string = value.ToString("F" + string count, CultureInfo.InvariantCulture)
+    let decimals (count: int) (value: float) : string =
+        let text = value.ToString("F" + string count, CultureInfo.InvariantCulture)
+        if text.Trim('-', '0', '.') = "" then text.TrimStart '-' else text
 
     let pValue (p: float) : string =
         if p < 1e-16 then "<1e-16"

@@ -1,7 +1,6 @@
 namespace PLreg.Core
 
 open System.Collections.Generic
-open PLreg.AutoDiff
 
 /// Where the coefficients of some blocks stand in θ, in the pattern of their information, and in a pass's slots.
 [<NoEquality; NoComparison>]
@@ -24,8 +23,6 @@ type internal Arrangement =
         /// For each set of level columns, each earlier set of level columns and each row, the entry at which their two columns meet, or −1.
         Meetings: int[][][]
         Pattern: Pattern
-        /// For the second order and the third, the tape that was last summed, and its generated cross-products.
-        LastSummed: (Tape * FewColumns)[]
     }
 
 module internal Arrangement =
@@ -86,20 +83,7 @@ module internal Arrangement =
           Positions = positions
           Meetings =
             positions |> Array.mapi (fun s own -> Array.init s (fun other -> Array.map2 meet own positions[other]))
-          Pattern = pattern
-          LastSummed = Array.zeroCreate 2 }
-
-    /// The generated cross-products for a tape with this many extra columns, or null. They are kept, since looking them
-    /// up would show in a pass over a hundred rows.
-    let fewColumns (tape: Tape) (extra: int) (arrangement: Arrangement) : FewColumns =
-        let last = arrangement.LastSummed[extra - 1]
-
-        if not (isNull (box last)) && obj.ReferenceEquals(fst last, tape) then
-            snd last
-        else
-            let found = FewColumns.Of(arrangement.DenseStarts, arrangement.Intercepts, tape, extra)
-            arrangement.LastSummed[extra - 1] <- tape, found
-            found
+          Pattern = pattern }
 
     let private ofDenseBlocks = Memo<string, Arrangement> 100
 

@@ -21,7 +21,7 @@ let private scatter (sums: float[]) (places: int[]) (start: int) (rows: int) (a:
         if place >= 0 then
             sums[place] <- sums[place] + NativePtr.get a lane * NativePtr.get b lane
 
-/// Puts each level columns' values for a block of rows into the slots from `target` on.
+/// Puts the level columns' values for a block of rows into the slots from `target` on.
 let loadLevelColumns (model: RowModel) (target: Slot) (start: int) (rows: int) : unit =
     let arrangement = model.Arrangement
 
@@ -35,7 +35,7 @@ let loadLevelColumns (model: RowModel) (target: Slot) (start: int) (rows: int) :
             read slot one.LevelColumns.Values start rows
             eachVector (padded rows) (fun row -> store slot row (load slot row * one.Scale))
 
-/// Adds the entries of the indexed columns. `level columns` holds their values, and `scratch` has a slot for each active predictor.
+/// Adds the entries of the indexed columns. `byLevel` holds their values, and `scratch` has a slot for each active predictor.
 let private accumulateByLevel
     (arrangement: Arrangement)
     (program: Program)
@@ -124,10 +124,10 @@ let private combine (pattern: Pattern) (order: Order) (partials: Partial[]) : Su
           PenaltyGradient = byCoefficient total.Third
           WarmStart = None }
 
-/// The dense cross-products are left to `few`, unless that is null.
-let runWith (few: FewColumns) (program: Program) (byRow: float[]) (order: Order) (point: ModelPoint) : Sums =
+/// Also writes each row's weighted log-density into `byRow`, unless that is empty.
+let runKeeping (byRow: float[]) (order: Order) (point: ModelPoint) : Sums =
     let model, arrangement = point.Model, point.Model.Arrangement
-    let pattern, byLevel, generated = arrangement.Pattern, arrangement.ByLevel.Length, not (isNull few)
+    let program, pattern, byLevel = RowModel.program model order, arrangement.Pattern, arrangement.ByLevel.Length
 
     let extra = CrossProducts.extraColumns order
     let width = pattern.Border + extra + CrossProducts.Overhang
@@ -143,7 +143,7 @@ let runWith (few: FewColumns) (program: Program) (byRow: float[]) (order: Order)
                 slotAt first (program.Slots + 2 * pattern.Border)
 
             let dense = slotAt first (program.Slots + working)
-            if generated then few.Start weighted else (span dense cells).Clear()
+            (span dense cells).Clear()
 
             let partial =
                 { Value = 0.0
@@ -160,9 +160,7 @@ let runWith (few: FewColumns) (program: Program) (byRow: float[]) (order: Order)
                 partial.Value <- partial.Value + sum (program.Output(first, 0)) (inVectors rows)
                 if byRow.Length > 0 then write (program.Output(first, 0)) byRow row rows
 
-                if generated then
-                    few.Add(first, inVectors rows, weighted)
-                elif extra > 0 then
+                if extra > 0 then
                     CrossProducts.accumulate
                         arrangement.DenseStarts
                         arrangement.Intercepts
@@ -178,17 +176,10 @@ let runWith (few: FewColumns) (program: Program) (byRow: float[]) (order: Order)
                     loadLevelColumns model values row rows
                     accumulateByLevel arrangement program first values (slotAt values byLevel) row rows partial)
 
-            if generated then few.Finish(weighted, span dense cells, width)
             if extra > 0 then unpack pattern (span dense cells) width partial
             partial)
 
     combine pattern order (RowModel.stretches model stretch)
-
-/// Also writes each row's weighted log-density into `byRow`, unless that is empty.
-let runKeeping (byRow: float[]) (order: Order) (point: ModelPoint) : Sums =
-    let program, extra = RowModel.program point.Model order, CrossProducts.extraColumns order
-    let few = if extra = 0 then null else Arrangement.fewColumns program.Tape extra point.Model.Arrangement
-    runWith (if not (isNull few) && few.IsDue point.Model.Rows then few else null) program byRow order point
 
 /// `rounding` is the width over which any |x| in the likelihood is rounded off.
 let run (model: RowModel) (order: Order) (rounding: float) (theta: float[]) : Sums =

@@ -32,6 +32,32 @@ public partial class RemedyTests
         Assert.Equal(problem, FSharpInterop.ToCore(refusal));
     }
 
+    [Theory]
+    [InlineData("dose", "dose", "\"dose\"")]
+    [InlineData("dose <level>", "\"dose <level>\"", "\"dose <level>\"")]
+    [InlineData("a,b", "'\"a,b\"'", "\"a,b\"")]
+    [InlineData(@"a\b's", @"'a\b'\''s'", "\"a\\\\b's\"")]
+    public void A_name_in_a_remedy_can_be_pasted(string name, string inShell, string inCode)
+    {
+        var remedy = new Remedy(Setting.MeansWithin, name);
+        Assert.Equal($"--within {inShell}", Flags.Of(remedy));
+        Assert.Equal($"Within = [{inCode}]", Wording.Current(remedy));
+        Assert.Equal($"Means.within [ {inCode} ]", Core.RemedyModule.text(remedy));
+    }
+
+    [Theory]
+    [InlineData("y ~ f | 1 | f", true)]
+    [InlineData("y ~ f | 1 | 1", false)]
+    public void Means_point_to_a_bounds_part_only_if_it_has_the_factor(string formula, bool expected)
+    {
+        var rows = Enumerable.Range(0, 40).ToArray();
+        var table = new Table()
+            .With("y", rows.Select(row => row % 5 == 0 ? 0 : 0.5 + 0.3 * Math.Sin(row)))
+            .With("f", rows.Select(row => $"f{row % 2}"));
+        var notes = new PowerLogitModel(formula).Fit(table).Means("f").MeansTable().Notes;
+        Assert.Equal(expected, notes.SelectMany(note => note.Remedies).Any(remedy => remedy.Setting == Setting.MeansPart));
+    }
+
     [Fact]
     public void A_note_has_a_kind_and_remedies_in_both_languages()
     {
