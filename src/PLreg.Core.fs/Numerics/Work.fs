@@ -1,10 +1,42 @@
 namespace PLreg.Core
 
 open System
-open System.Collections.Concurrent
 open System.Runtime.ExceptionServices
 open System.Threading
-open System.Threading.Tasks
+
+/// Items that the caller and any helpers take in turn. The caller never waits for a helper that has not begun, so asking
+/// for one costs under a microsecond, and even a pass over a thousand rows can be shared.
+[<Sealed>]
+type private Shared(count: int, item: int -> unit) =
+    let finished = new ManualResetEventSlim(false, 200)
+    let mutable taken = 0
+    let mutable ended = 0
+    let mutable failure: (int * exn) option = None
+
+    /// After a failure the rest are passed over. All earlier items have been taken, so the first to fail is always found.
+    member _.Work() : unit =
+        let mutable index = Interlocked.Increment &taken - 1
+
+        while index < count do
+            try
+                if failure |> Option.forall (fun (failed, _) -> index < failed) then item index
+            with error ->
+                let failed = index
+
+                lock finished (fun () ->
+                    if failure |> Option.forall (fun (other, _) -> failed < other) then
+                        failure <- Some(failed, error))
+
+            if Interlocked.Increment &ended = count then finished.Set()
+            index <- Interlocked.Increment &taken - 1
+
+    member this.Run(threads: int) : unit =
+        for _ in 2 .. min threads count do
+            ThreadPool.QueueUserWorkItem((fun (shared: Shared) -> shared.Work()), this, false) |> ignore
+
+        this.Work()
+        finished.Wait()
+        failure |> Option.iter (fun (_, error) -> ExceptionDispatchInfo.Throw error)
 
 /// Parallel loops whose results do not depend on the number of threads.
 module internal Work =
@@ -36,21 +68,8 @@ module internal Work =
         if threads <= 1 || count <= 1 then
             Array.init count item
         else
-            let results, failures = Array.zeroCreate count, Array.create count None
-
-            // A break still lets all earlier items finish, so the first to fail is always the one that is raised.
-            let attempt (index: int) (loop: ParallelLoopState) (_: int64) =
-                try
-                    results[index] <- item index
-                with error ->
-                    failures[index] <- Some error
-                    loop.Break()
-
-            // Items differ in their cost, so they are handed out one at a time.
-            let indices = Partitioner.Create(seq { 0 .. count - 1 }, EnumerablePartitionerOptions.NoBuffering)
-
-            Parallel.ForEach(indices, ParallelOptions(MaxDegreeOfParallelism = threads), attempt) |> ignore
-            Array.tryPick id failures |> Option.iter ExceptionDispatchInfo.Throw
+            let results = Array.zeroCreate count
+            Shared(count, (fun index -> results[index] <- item index)).Run threads
             results
 
     /// For work as light as a sum, other threads repay their waking only on many rows.

@@ -104,15 +104,33 @@ type internal Penalties(parameters: int, given: Penalty list, ?logDeterminant: J
 
         logDeterminant |> Option.map (fun formula -> lazy Tape.trace parameters (withSlopes formula))
 
-    let run (program: Lazy<Program>) (penalty: Penalty) (values: float[]) (further: float[][]) =
-        let count = penalty.Places[0].Length
-        // Without any input a program could not tell the number of contrasts.
-        let inputs = Array.concat [ values |> Array.map (Array.create count); penalty.Data; further ]
+    let count (penalty: Penalty) = penalty.Places[0].Length
 
-        if inputs.Length = 0 then
-            Point.run program.Value.Tape [||] |> Array.map (Array.create count)
+    let onEach (program: Lazy<Program>) (penalty: Penalty) (values: float[]) (further: float[][]) =
+        program.Value.Columns(
+            1,
+            Array.concat [ values |> Array.map (Array.create (count penalty)); penalty.Data; further ]
+        )
+
+    /// A penalty's contrasts, and the sum of the logarithms of their weights. Without data they are all alike.
+    let contrastsOf (values: float[]) (penalty: Penalty) (program: Lazy<Program>) : Contrasts * float =
+        let columns, logWeights =
+            if penalty.Data.Length = 0 then
+                let found = Point.run program.Value.Tape values
+                Array.map (Array.create (count penalty)) found, float (count penalty) * log found[0]
+            else
+                let found = onEach program penalty values [||]
+                found, Array.sumBy log found[0]
+
+        { Places = penalty.Places; Weights = columns[0]; Multiples = columns[1..] }, logWeights
+
+    /// The expectations are linear in the moments, so contrasts that are all alike need only their mean moments.
+    let totalsOf (values: float[]) (moments: float[][]) (penalty: Penalty) (program: Lazy<Program>) : float[] =
+        if penalty.Data.Length = 0 then
+            Point.run program.Value.Tape (Array.append values (Array.map Array.average moments))
+            |> Array.map (fun mean -> float (count penalty) * mean)
         else
-            program.Value.Columns(1, inputs)
+            onEach program penalty values moments |> Array.map Array.sum
 
     /// The pairs of coefficients that have an entry off the diagonal, as two arrays for each kind of pair.
     member _.Pattern: (int[] * int[]) list =
@@ -122,15 +140,11 @@ type internal Penalties(parameters: int, given: Penalty list, ?logDeterminant: J
 
     /// The contrasts at these parameters, and half the logarithm of the determinant.
     member _.At(values: float[]) : Contrasts[] * float =
-        let ofPenalty (penalty: Penalty) (own: Lazy<Program>) =
-            let columns = run own penalty values [||]
-            { Places = penalty.Places; Weights = columns[0]; Multiples = columns[1..] }
-
-        let contrasts = Array.map2 ofPenalty penalties entries
+        let contrasts, logWeights = Array.map2 (contrastsOf values) penalties entries |> Array.unzip
 
         match halfDeterminant with
         | Some tape -> contrasts, (Point.run tape.Value values)[0]
-        | None -> contrasts, 0.5 * (contrasts |> Array.sumBy (_.Weights >> Array.sumBy log))
+        | None -> contrasts, 0.5 * Array.sum logWeights
 
     /// With `moment i j` in place of uᵢ uⱼ: the quadratic form of the precision, and the log-prior's slope in each parameter.
     member _.Expected(values: float[], moment: int -> int -> float) : float * float[] =
@@ -142,7 +156,7 @@ type internal Penalties(parameters: int, given: Penalty list, ?logDeterminant: J
         for penalty, own in Array.zip penalties expectations do
             let moments = [| for a, b in pairs penalty -> Array.map2 moment penalty.Places[a] penalty.Places[b] |]
 
-            for index, column in Array.indexed (run own penalty values moments) do
-                totals[index] <- totals[index] + Array.sum column
+            for index, total in Array.indexed (totalsOf values moments penalty own) do
+                totals[index] <- totals[index] + total
 
         totals[0], totals[1..]
