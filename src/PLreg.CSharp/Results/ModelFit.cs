@@ -1,4 +1,5 @@
 using Deedle;
+using Microsoft.FSharp.Collections;
 using Microsoft.FSharp.Core;
 
 namespace PLreg;
@@ -172,7 +173,7 @@ public sealed partial class ModelFit : FittedModel
     /// method, the others are fitted again with it. <see cref="Test"/> does this by itself.
     /// </summary>
     public static IReadOnlyList<ModelFit> IntegratedAlike(params IEnumerable<ModelFit> fits) =>
-        [.. Core.Comparison.integratedAlike([.. fits.Select(fit => fit.Fit)]).OrThrow().Select(fit => new ModelFit(fit))];
+        [.. Core.Comparison.integratedAlike(ListModule.OfSeq(fits.Select(fit => fit.Fit))).OrThrow().Select(fit => new ModelFit(fit))];
 
     /// <summary>Each column's average slope of the median, or a factor's average change from its reference level.</summary>
     public IReadOnlyList<MarginalEffect> MarginalEffects() => MarginalEffects(null);
