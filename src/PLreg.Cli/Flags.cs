@@ -57,5 +57,5 @@ internal static class Flags
         text.All(c => char.IsLetterOrDigit(c) || "_-+.,:/=…".Contains(c)) ? text : ForShell(text);
 
     private static string ForShell(string text) =>
-        text.AsSpan().ContainsAny("\"`$\\!") ? $"'{text.Replace("'", @"'\''", StringComparison.Ordinal)}'" : $"\"{text}\"";
+        text.AsSpan().ContainsAny("\"`$\\!") ? Terminal.Quoted(text) : $"\"{text}\"";
 }

@@ -88,8 +88,8 @@ let private uncorrelated (mixed: Mixed) (theta: float[]) : int[] =
            | Some { Grid = grid; Correlation = Some correlation } ->
                let times = (Factors.present term.Term.Codes grid.Gaps.Length).Length
 
-               let correlationAt (at: float[]) =
-                   correlation (Variances.ofPrior term at) (TimeGrid.shortestInterval grid)
+               let shortest = TimeGrid.shortestInterval grid
+               let correlationAt (at: float[]) = correlation (Variances.ofPrior term at) shortest
 
                let canBeZero =
                    not (Array.contains 1 grid.Gaps)
