@@ -18,9 +18,11 @@ using PLreg.Benchmarks;
     ("mixed", MixedModels.Peers),
     ("mixed-rows", MixedModels.Growth),
     ("mixed-simulation", MixedSimulation.Run),
+    ("predict", Predictions.Run),
     ("smooths", Smooths.Run),
     ("smooths-simulation", SmoothSimulation.Run),
     ("coverage", Coverage.Run),
+    ("audit", Audit.Run),
     ("responses", Responses.Run),
     ("stress", Stress.Run),
     ("latent-stress", LatentStress.Run),
@@ -39,6 +41,9 @@ switch (args)
         return 0;
     case ["coverage", [>= '0' and <= '9', ..] samples, .. var designs]:
         Coverage.Run(int.Parse(samples, null), Array.ConvertAll(designs, number => int.Parse(number, null)));
+        return 0;
+    case ["audit", [>= '0' and <= '9', ..] samples, var first, var last]:
+        Audit.Run(int.Parse(samples, null), int.Parse(first, null), int.Parse(last, null));
         return 0;
     case ["load", [>= '0' and <= '9', ..] rows]:
         Loading.Run(int.Parse(rows, null));

@@ -62,6 +62,9 @@ public static class Wording
                 ? "MeansRequest.At"
                 : $"At({string.Join(", ", values.Skip(1).Prepend(Quoted(first)))})",
             Setting.MeansPart => Property(nameof(MeansRequest), nameof(MeansRequest.Part), Quoted(first)),
+            Setting.EstimationError => "FittedModel.WithEstimationError()",
+            Setting.MeansOf => Property(nameof(MeansRequest), nameof(MeansRequest.Of), $"Quantity.{Core.RemedyModule.capitalized(first)}"),
+            Setting.MeansPairs => "Contrasts = Pairing.Pairs",
 
             // Both languages read files with ReadOptions.
             _ => Core.RemedyModule.text(remedy),

@@ -11,7 +11,7 @@ public static partial class Report
     private const int MostTabulatedLevels = 8;
 
     /// <summary>Each effect takes a pass over the rows, so the work grows as the rows times the coefficients.</summary>
-    private const double MostWorkForEffects = 50_000;
+    private const double MostWorkForEffects = 1_000_000;
 
     private static string Named(Setting setting) => PlainText.Html(Wording.Current(new(setting)));
 

@@ -5,7 +5,7 @@ namespace PLreg.Cli;
 /// <summary>Tells a shell how a command line could go on.</summary>
 internal static class Completions
 {
-    /// <summary>The options whose value is one of a few words.</summary>
+    /// <summary>The options whose value is one of a few words. One that two commands read differently follows its command.</summary>
     internal static readonly Dictionary<string, string> Choices = new()
     {
         ["--family"] = "normal t logistic1 logistic2 pe slash hyperbolic sinh-normal beta",
@@ -21,7 +21,10 @@ internal static class Completions
         ["--resampling"] = "parametric rows clusters",
         ["--residual"] = "quantile deviance standardized",
         ["--adjust"] = "tukey holm none",
-        ["--of"] = "lambda zeta",
+        ["--over"] = "rows grid",
+        ["--contrasts"] = "pairs control sequential none",
+        ["means --of"] = "mean median zero one",
+        ["profile --of"] = "lambda zeta",
         ["--delimiter"] = "comma semicolon tab bar space",
         ["--dates"] = "dmy mdy ymd",
     };
@@ -52,7 +55,7 @@ internal static class Completions
         var offered =
             typed.StartsWith('-') ? options
             : command == root ? root.Subcommands.Select(verb => verb.Name)
-            : options.Contains(before[^1]) && Choices.TryGetValue(before[^1], out var words) ? words.Split(' ')
+            : options.Contains(before[^1]) ? (Choices.GetValueOrDefault($"{before[1]} {before[^1]}") ?? Choices.GetValueOrDefault(before[^1]))?.Split(' ') ?? []
             : [];
         return offered.Where(word => word.StartsWith(typed, StringComparison.Ordinal)).Order(StringComparer.Ordinal);
     }

@@ -33,6 +33,9 @@ internal static class Flags
             Setting.MeansWithin => Flag("--within", IfNeeded(Items(values))),
             Setting.MeansAt => values.Count == 0 ? "--at" : $"--at {IfNeeded($"{Items(values.Take(1))}={Items(values.Skip(1))}")}",
             Setting.MeansPart => Flag("--part", all),
+            Setting.EstimationError => "--estimation-error",
+            Setting.MeansOf => Flag("--of", all),
+            Setting.MeansPairs => "--contrasts pairs",
             Setting.Delimiter => "--delimiter",
             Setting.DecimalMark => Flag("--decimal", all),
             Setting.DateOrder => values.Count < 2

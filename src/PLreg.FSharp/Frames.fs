@@ -83,6 +83,10 @@ module Predict =
     let inline notes (data: ^Data) (model: FittedModel) : Result<string list, Problem> =
         Predict.notes (AnyData.table data) model
 
+    /// What a reader of quantiles and exceedances should know besides: where the estimates' errors would matter to them.
+    let inline quantileNotes (data: ^Data) (model: FittedModel) : Result<string list, Problem> =
+        Predict.quantileNotes (AnyData.table data) model
+
     /// The quantile with this probability below it.
     let inline quantile (probability: float) (data: ^Data) (model: FittedModel) : Result< ^Values, Problem > =
         AnyData.predict (Predict.quantile probability) data model
@@ -98,6 +102,10 @@ module Predict =
     /// The mean.
     let inline mean (data: ^Data) (model: FittedModel) : Result< ^Values, Problem > =
         AnyData.predict Predict.mean data model
+
+    /// A confidence interval for the mean.
+    let inline meanInterval (level: float) (data: ^Data) (model: FittedModel) : Result< ^Values, Problem > =
+        AnyData.predict (Predict.meanInterval level) data model
 
     /// The dispersion σ, or a beta model's precision.
     let inline sigma (data: ^Data) (model: FittedModel) : Result< ^Values, Problem > =

@@ -9,7 +9,7 @@ namespace PLreg.IO;
 public static class ModelFile
 {
     private const string Format = "plreg-model";
-    private const int Version = 2;
+    private const int Version = 3;
 
     /// <summary>Writes the model. The file is replaced whole or not at all. An extension of another format is refused.</summary>
     public static void Save(FittedModel model, string path)

@@ -37,10 +37,14 @@ public static partial class KeyedFrames
         Frame<TKey, string> data,
         double level = 0.95
     ) =>
-        new Series<TKey, Interval>(
-            data.RowKeys,
-            model.PredictMedianInterval(Table.FromFrame(data), level)
-        ).SelectOptional(row => row.Value.Value is { Lower: double.NaN, Upper: double.NaN } ? default : row.Value);
+        Keyed(data, model.PredictMedianInterval(Table.FromFrame(data), level));
+
+    /// <inheritdoc cref="FittedModel.PredictMeanInterval"/>
+    public static Series<TKey, Interval> PredictMeanInterval<TKey>(
+        this FittedModel model,
+        Frame<TKey, string> data,
+        double level = 0.95
+    ) => Keyed(data, model.PredictMeanInterval(Table.FromFrame(data), level));
 
     /// <inheritdoc cref="FittedModel.PredictMean"/>
     public static Series<TKey, double> PredictMean<TKey>(this FittedModel model, Frame<TKey, string> data) =>
@@ -77,4 +81,13 @@ public static partial class KeyedFrames
     /// <inheritdoc cref="FittedModel.PredictionNotes"/>
     public static IReadOnlyList<string> PredictionNotes<TKey>(this FittedModel model, Frame<TKey, string> data) =>
         model.PredictionNotes(Table.FromFrame(data));
+
+    /// <inheritdoc cref="FittedModel.QuantileNotes"/>
+    public static IReadOnlyList<string> QuantileNotes<TKey>(this FittedModel model, Frame<TKey, string> data) =>
+        model.QuantileNotes(Table.FromFrame(data));
+
+    private static Series<TKey, Interval> Keyed<TKey>(Frame<TKey, string> data, Interval[] intervals) =>
+        new Series<TKey, Interval>(data.RowKeys, intervals).SelectOptional(row =>
+            row.Value.Value is { Lower: double.NaN, Upper: double.NaN } ? default : row.Value
+        );
 }

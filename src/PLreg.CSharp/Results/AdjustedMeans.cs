@@ -8,7 +8,7 @@ public sealed class AdjustedMeans
     private AdjustedMeans(Core.AdjustedMeans inner) =>
         (Inner, Means) = (inner, [.. inner.Means.Select(mean => new AdjustedMean(mean))]);
 
-    /// <summary>The part of the formula, named as a coefficient's is.</summary>
+    /// <summary>The part of the formula, named as a coefficient's is; "response" for means of a <see cref="PLreg.Quantity"/>.</summary>
     public string Part => Inner.Part;
 
     /// <summary>What the estimates are, such as "median", "mean" or "probability of exactly 0".</summary>
@@ -29,14 +29,14 @@ public sealed class AdjustedMeans
     /// <summary>A mean for each combination of levels. The first factor changes fastest.</summary>
     public IReadOnlyList<AdjustedMean> Means { get; }
 
-    /// <summary>The pairs (1, 2), (1, 3), …, (2, 3), …, within each combination of <see cref="Within"/>.</summary>
+    /// <summary>By default the pairs (1, 2), (1, 3), …, (2, 3), …, within each combination of <see cref="Within"/>.</summary>
     public IReadOnlyList<Contrast> Contrasts => field ??= [.. Inner.Contrasts.Select(pair => new Contrast(pair))];
 
     /// <summary>What was averaged over or held, and what else a reader should know.</summary>
     public IReadOnlyList<string> Notes => Wording.Texts(Inner.Noted);
 
     /// <summary>The tables of the means and then of the contrasts, with their numbers written out.</summary>
-    public IReadOnlyList<TextTable> Tables => [.. this.MeansTable().ToTextTables(), .. this.ContrastTable().ToTextTables()];
+    public IReadOnlyList<TextTable> Tables => [.. Inner.Tables.SelectMany(table => table.Worded().ToTextTables())];
 
     internal Core.AdjustedMeans Inner { get; }
 
@@ -59,7 +59,7 @@ public sealed class AdjustedMeans
     public override string ToString() => Summary();
 }
 
-/// <summary>The fitted value at some levels, with everything else averaged on the link's scale.</summary>
+/// <summary>The fitted value at some levels, with everything else averaged.</summary>
 public sealed record AdjustedMean
 {
     internal AdjustedMean(Core.AdjustedMean source)
@@ -81,7 +81,7 @@ public sealed record AdjustedMean
     public Interval? Interval { get; }
 }
 
-/// <summary>One adjusted mean less another, on the link's scale.</summary>
+/// <summary>One adjusted mean less another, or their ratio. A difference is on the link's scale, unless the means are of a <see cref="Quantity"/>.</summary>
 public sealed record Contrast
 {
     internal Contrast(Core.Contrast source)
@@ -98,7 +98,7 @@ public sealed record Contrast
     /// <summary>The second mean's levels.</summary>
     public IReadOnlyList<string> Second { get; }
 
-    /// <summary>The difference.</summary>
+    /// <summary>The difference or the ratio.</summary>
     public double Estimate { get; }
 
     /// <summary>Its standard error.</summary>

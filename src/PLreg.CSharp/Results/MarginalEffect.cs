@@ -3,19 +3,13 @@ namespace PLreg;
 /// <summary>A column's average effect on the median or the mean, on the scale of the model's bounds.</summary>
 public sealed record MarginalEffect
 {
-    internal MarginalEffect(Core.MarginalEffect source)
-    {
-        Column = source.Column;
-        Level = source.Level?.Value;
-        Estimate = source.Estimate;
-        StandardError = source.StandardError.OrNull();
-    }
-
     internal MarginalEffect(Core.ExplainedEffect source)
-        : this(source.Effect)
     {
-        Change = source.Change is null ? null : new(source.Change.Value);
-        Note = source.Note?.Value;
+        (Column, Level, Note) = (source.Effect.Column, source.Effect.Level?.Value, source.Note?.Value);
+        (Estimate, StandardError) = (source.Value.Estimate, source.Value.StandardError.OrNull());
+        (Z, PValue) = (source.Value.Z.OrNull(), source.Value.PValue.OrNull());
+        Interval = PLreg.Interval.From(source.Value.Interval(0.95));
+        Change = source.OfChange is null ? null : new(source.OfChange.Value);
     }
 
     /// <summary>The column.</summary>
@@ -32,6 +26,15 @@ public sealed record MarginalEffect
 
     /// <summary>The standard error, by the delta method.</summary>
     public double? StandardError { get; }
+
+    /// <summary>The estimate over its error.</summary>
+    public double? Z { get; }
+
+    /// <summary>The two-sided p-value of z.</summary>
+    public double? PValue { get; }
+
+    /// <summary>The 95% interval. The table of effects takes any level.</summary>
+    public Interval? Interval { get; }
 
     /// <summary>For a numeric column of two values, such as 0 and 1, the average change from the lower to the higher.</summary>
     public MarginalEffect? Change { get; }

@@ -54,6 +54,15 @@ public static class ResultTables
     public static ResultTable ContrastTable(this AdjustedMeans means) =>
         Core.ResultTables.contrasts(means.Inner).Worded();
 
+    /// <summary>Finds the average effects on any quantity, with intervals at a level.</summary>
+    public static ResultTable EffectTable(
+        this ModelFit fit,
+        Quantity quantity,
+        double level = 0.95,
+        IProgress<double>? progress = null,
+        CancellationToken cancellation = default
+    ) => Core.ResultTables.effectsOn(quantity.Inner, level, Bridge.Watch(progress, cancellation), fit.Fit).OrThrow().Worded();
+
     /// <summary>Finds the average effects on the median.</summary>
     public static ResultTable EffectTable(
         this ModelFit fit,
@@ -112,5 +121,5 @@ public static class ResultTables
     /// <summary>Each estimate of many fits. A fit that failed has one row.</summary>
     public static ResultTable EstimateTable(this ManyFits many) => Core.ResultTables.estimates(many.Inner).Worded();
 
-    private static ResultTable Worded(this ResultTable table) => table.In(Wording.ForCore);
+    internal static ResultTable Worded(this ResultTable table) => table.In(Wording.ForCore);
 }

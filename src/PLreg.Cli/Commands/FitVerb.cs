@@ -87,10 +87,10 @@ internal sealed class FitVerb()
             {
                 LambdaInterval = parsed.GetValue(lambdaInterval) ? LambdaInterval(results, terminal) : null,
                 Effects = parsed.GetValue(effects)
-                    ? terminal.WithProgress("Effects on the median", progress => fit.EffectTable(progress))
+                    ? terminal.WithProgress("Effects on the median", progress => fit.EffectTable(Quantity.Median, results.Level, progress))
                     : null,
                 MeanEffects = parsed.GetValue(effects)
-                    ? terminal.WithProgress("Effects on the mean", progress => fit.MeanEffectTable(progress))
+                    ? terminal.WithProgress("Effects on the mean", progress => fit.EffectTable(Quantity.Mean, results.Level, progress))
                     : null,
                 Bootstrap = parsed.GetValue(bootstrap) is { } count
                     ? terminal.WithProgress("Bootstrap", progress =>

@@ -10,7 +10,7 @@ namespace PLreg.Cli;
 internal sealed class MeansVerb()
     : FittingVerb(
         "means",
-        "Print each level's adjusted median (for beta, its mean), and compare every pair.",
+        "Print each level's adjusted median, or any quantity's average, and compare them.",
         "trial.csv \"cover ~ soil * water + light\" --by soil --within water --at light=10"
     )
 {
@@ -21,17 +21,33 @@ internal sealed class MeansVerb()
         ("none", Adjustment.Unadjusted),
     ];
 
-    private readonly Option<string[]> by = new("--by")
-    {
-        Description = "The factors whose combinations are compared.",
-        HelpName = "FACTOR[,FACTOR]",
-        Required = true,
-    };
+    private static readonly (string Name, Pairing? Value)[] Sets =
+    [
+        ("pairs", Pairing.Pairs),
+        ("control", Pairing.Control),
+        ("sequential", Pairing.Sequential),
+        ("none", Pairing.None),
+    ];
+
+    private readonly Option<string[]> by = Repeated("--by", "FACTOR[,FACTOR]", "The factors whose combinations are compared.");
+    private readonly Option<string?> of = Text(
+        "--of",
+        "NAME",
+        "Average this of the whole response: mean, median, q0.9, exceed0.7, zero or one."
+    );
+    private readonly Option<string?> over = Text("--over", "NAME", "What --of averages over: rows (default) or grid.");
+    private readonly Option<string?> slope = Text("--slope", "COLUMN", "Average the slope of --of in this column.");
+    private readonly Option<string?> contrasts = Text(
+        "--contrasts",
+        "NAME",
+        "What is compared: pairs (default, but not along a curve), control, sequential or none."
+    );
+    private readonly Option<bool> ratio = Flag("--ratio", "Compare by ratios in place of differences.");
     private readonly Option<string[]> within = Repeated("--within", "FACTOR", "Compare apart in each of its levels.");
     private readonly Option<string[]> at = Repeated(
         "--at",
         "COLUMN=A,B",
-        "A covariate's values in place of its mean, or the only levels of a factor to use."
+        "A covariate's values, such as x=1,2 or x=seq(0, 4, 0.25), or the only levels of a factor to use."
     );
     private readonly Option<string?> adjust = Text(
         "--adjust",
@@ -46,7 +62,7 @@ internal sealed class MeansVerb()
     private readonly Option<string?> plot = Text("--plot", "FILE.svg", "Draw the means with their intervals.");
 
     protected override IEnumerable<Option> Own =>
-        [by, within, at, adjust, part, Level, plot, AsJson, Model.Covariance, Model.Cluster];
+        [by, within, at, of, over, slope, contrasts, ratio, adjust, part, Level, plot, AsJson, Model.Covariance, Model.Cluster];
 
     protected override int Run(ParseResult parsed, Terminal terminal)
     {
@@ -112,8 +128,19 @@ internal sealed class MeansVerb()
 
     private MeansRequest ReadRequest(ParseResult parsed)
     {
+        var quantity = parsed.GetValue(of) is { } name ? Quantity.Parse(name) : null;
+        if (quantity is null && parsed.GetValue(by) is null or [] && parsed.GetValue(slope) is null)
+            throw new UsageException("means needs --by FACTOR, or --of for an average over all the rows.");
+        if (quantity is null && parsed.GetValue(over) is not null)
+            throw new UsageException("--over says what a quantity is averaged over. Add one, such as --of mean.");
+
         var request = new MeansRequest(Items(by, parsed.GetValue(by)))
         {
+            Of = quantity,
+            OverGrid = parsed.Choice(over, ("rows", false), ("grid", true)),
+            Slope = parsed.GetValue(slope),
+            Contrasts = parsed.GetValue(contrasts) is null ? null : parsed.Choice(contrasts, Sets),
+            Ratio = parsed.GetValue(ratio),
             Within = Items(within, parsed.GetValue(within)),
             Part = parsed.GetValue(part),
             Adjustment = parsed.Choice(adjust, Adjustments),

@@ -25,10 +25,23 @@ internal sealed class PredictVerb()
     private readonly Option<string?> level = Text(
         "--level",
         "P",
-        "The level of the median's interval; 0.95 by default."
+        "The level of the median's and the mean's intervals; 0.95 by default."
     );
 
-    protected override IEnumerable<Option> Own => [quantiles, exceed, parameters, level];
+    private readonly Option<bool> estimationError = Flag(
+        "--estimation-error",
+        "Let quantiles and exceedances allow for the errors of the coefficients and of known groups' effects."
+    );
+
+    protected override IEnumerable<Option> Own => [quantiles, exceed, estimationError, parameters, level];
+
+    protected override FittedModel Prepare(FittedModel model, ParseResult parsed) =>
+        !parsed.GetValue(estimationError) ? model
+        : HasTails(parsed) ? model.WithEstimationError()
+        : throw new UsageException("--estimation-error changes only quantiles and exceedances. Add --quantiles or --exceed.");
+
+    protected override IEnumerable<string> Notes(FittedModel model, Table table, ParseResult parsed) =>
+        [.. base.Notes(model, table, parsed), .. HasTails(parsed) ? model.QuantileNotes(table) : []];
 
     protected override void Print(FittedModel model, Table table, ParseResult parsed, TextWriter output)
     {
@@ -43,6 +56,10 @@ internal sealed class PredictVerb()
                 Add(part + "Predictor", model.PredictLinearPredictor(table, part));
         }
 
-        Csv.Write(frame, output);
+        // Programs find the earlier columns by their places.
+        string[] last = ["meanLower", "meanUpper"];
+        Csv.Write(frame.Columns[[.. frame.ColumnKeys.Except(last), .. last]], output);
     }
+
+    private bool HasTails(ParseResult parsed) => (parsed.GetValue(quantiles) ?? parsed.GetValue(exceed)) is not null;
 }

@@ -24,11 +24,17 @@ internal abstract class SavedModelVerb(string name, string description, string e
     protected override int Run(ParseResult parsed, Terminal terminal)
     {
         var (saved, table) = (ModelFile.Load(parsed.GetRequiredValue(path)), Data.Read(parsed, terminal));
-        var model = parsed.GetValue(population) ? saved.Population() : saved;
+        var model = Prepare(parsed.GetValue(population) ? saved.Population() : saved, parsed);
         Print(model, table, parsed, terminal.Output);
-        terminal.Notes(model.PredictionNotes(table));
+        terminal.Notes(Notes(model, table, parsed));
         return Tool.Done;
     }
+
+    /// <summary>The model as this command's own options change it.</summary>
+    protected virtual FittedModel Prepare(FittedModel model, ParseResult parsed) => model;
+
+    protected virtual IEnumerable<string> Notes(FittedModel model, Table table, ParseResult parsed) =>
+        model.PredictionNotes(table);
 
     protected abstract void Print(FittedModel model, Table table, ParseResult parsed, TextWriter output);
 }

@@ -23,6 +23,23 @@ module internal Predictive =
     /// The nearest number strictly between 0 and 1.
     let interior (y: float) : float = Math.Clamp(y, Double.Epsilon, Math.BitDecrement 1.0)
 
+    /// The median, plus the area under the survival function above it, less that under the distribution function below it.
+    /// Each is taken along the logit by the double-exponential rule, which needs no smoothness at the median or the bounds.
+    let private meanFromTails (logTails: float -> struct (float * float)) (quantile: float -> float) : float =
+        let logit = quantile >> interior >> Special.logit
+        let centre, width = logit 0.5, Math.Clamp(logit 0.75 - logit 0.25, 1e-12, 2.0)
+
+        let area (t: float) (direction: float) =
+            let distance = width * exp (t - exp -t)
+            let y = Special.logistic (centre + direction * distance)
+            let struct (below, above) = logTails (interior y)
+            direction * exp (if direction < 0.0 then below else above) * y * (1.0 - y) * distance * (1.0 + exp -t)
+
+        let step = 0.125
+
+        Special.logistic centre
+        + step * ([| -3.0 .. step .. log (40.0 / width) |] |> Array.sumBy (fun t -> area t 1.0 + area t -1.0))
+
     /// Completes a distribution numerically from its density and its tails.
     let ofTails (logDensity: float -> float) (logTails: float -> struct (float * float)) : Predictive =
         let quantile (p: float) =
@@ -41,7 +58,7 @@ module internal Predictive =
           Quantile = quantile
           Draw = Seeds.uniform >> quantile
           Expect = expect
-          Mean = fun () -> expect id
+          Mean = fun () -> meanFromTails logTails quantile
           Entropy = fun () -> -(expect logDensity) }
 
     /// The discrete distribution on 0, 1/n, …, 1 that gives k/n this log-probability, by summing.

@@ -10,12 +10,20 @@ module internal Inflation =
         let { Least = least; Most = most } = Extent.ofValues responses
         { Zero = least = 0.0; One = most = 1.0 }
 
-    let private logProbability (boundaries: Boundaries) (y: Jet) (eta: Jet[]) : Jet =
+    /// The log odds of 0 and of 1 against the interior, and the logarithm of the sum of all three odds.
+    let private logOdds (boundaries: Boundaries) (absent: Jet) (eta: Jet[]) : Jet * Jet * Jet =
         let first, last = eta[0], Array.last eta
-        let logOdds = if eta.Length = 1 then first else first + Jet.Log1pExp(last - first)
-        let ifZero = if boundaries.Zero then first else Jet.Zero
-        let ifOne = if boundaries.One then last else Jet.Zero
-        Jet.IfLess(-y, 0.0, Jet.IfLess(y, 1.0, Jet.Zero, ifOne), ifZero) - Jet.Log1pExp logOdds
+        let ofBounds = if eta.Length = 1 then first else first + Jet.Log1pExp(last - first)
+        (if boundaries.Zero then first else absent), (if boundaries.One then last else absent), Jet.Log1pExp ofBounds
+
+    let private logProbability (boundaries: Boundaries) (y: Jet) (eta: Jet[]) : Jet =
+        let ifZero, ifOne, logTotal = logOdds boundaries Jet.Zero eta
+        Jet.IfLess(-y, 0.0, Jet.IfLess(y, 1.0, Jet.Zero, ifOne), ifZero) - logTotal
+
+    /// log P(Y = 0), log P(0 < Y < 1) and log P(Y = 1), from the inflation part's predictors.
+    let logs (boundaries: Boundaries) (eta: Jet[]) : Jet * Jet * Jet =
+        let zero, one, logTotal = logOdds boundaries (Jet.Of -infinity) eta
+        zero - logTotal, -logTotal, one - logTotal
 
     /// P(Y = 0) and P(Y = 1), from the inflation part's predictors.
     let masses (boundaries: Boundaries) (eta: float[]) : float * float =

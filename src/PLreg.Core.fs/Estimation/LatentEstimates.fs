@@ -40,7 +40,10 @@ type internal FittedLatent =
         [| for found in this.Estimates do
                if found.Of.IsOfPrior then found.Estimate |]
 
-    /// The same, with any value in place of NaN.
+    /// What an estimand may depend on besides the coefficients: the entries of `Root` by rows, and then those.
+    member this.Variances: float[] = Array.append (Array.concat this.Root) this.OfPrior
+
+    /// The prior's parameters, with any value in place of NaN.
     member this.PriorValues: float[] =
         (this.Term.Prior.Parameters, this.OfPrior)
         ||> Array.map2 (fun parameter found ->
@@ -66,11 +69,13 @@ module internal LatentEstimates =
         let variance (a: int) (b: int) = Dense.dot root[a] root[b]
 
         let slopes (a: int) (b: int) =
-            entries
-            |> Array.mapi (fun index (row, column) ->
-                term.Unit
-                * cosh theta[term.FirstParameter + index]
-                * (term.ToUser[a][row] * root[b][column] + root[a][column] * term.ToUser[b][row]))
+            let gradient = Array.zeroCreate theta.Length
+
+            for column in 0 .. term.Order - 1 do
+                SparseVector.addTo gradient root[b].[column] (Variances.rootGradient term theta a column)
+                SparseVector.addTo gradient root[a].[column] (Variances.rootGradient term theta b column)
+
+            Array.sub gradient term.FirstParameter entries.Length
 
         let error (first: int) (gradient: float[]) =
             covariance

@@ -93,7 +93,27 @@ let private ofCombinations
           Core = Dense.blockDiagonal (outer :: [ for found in Option.toList inner -> Covariances.denseInverse found ]) },
         unknown
 
-/// With `latent`, each part's latent coefficients follow its fixed ones.
+/// The gradients in θ of each latent term's `Variances`. They are conditional on what is held at its boundary.
+let private varianceGradients (optimum: Optimum) (factor: Cholesky option) : SparseVector[] =
+    let theta = optimum.Iterate.Theta
+
+    [| for { Mixed = mixed } in Option.toList optimum.Integrated do
+           let held = Array.append mixed.Zeroed (factor |> Option.map _.Held |> Option.defaultValue [||])
+
+           let whereFree (gradient: SparseVector) =
+               Array.zip gradient.Places gradient.Values
+               |> Array.filter (fun (place, _) -> not (Array.contains place held))
+               |> SparseVector.ofEntries
+
+           for term in mixed.Terms |> Array.sortBy _.Part do
+               for effect in 0 .. term.Order - 1 do
+                   for column in 0 .. term.Order - 1 -> whereFree (Variances.rootGradient term theta effect column)
+
+               for parameter, place, value in
+                   Array.zip3 term.Term.Prior.Parameters term.PriorPlaces (Variances.ofPrior term theta) ->
+                   whereFree (SparseVector.single place (PriorParameter.slope parameter value)) |]
+
+/// With `latent`, each part's latent coefficients follow its fixed ones, and all the terms' `Variances` come last.
 let compute (solution: Solution) (information: Information) (latent: bool) : BlockCovariance =
     let factors = Information.factors solution information
 
@@ -112,5 +132,14 @@ let compute (solution: Solution) (information: Information) (latent: bool) : Blo
         ||> List.map2 (fun optimum factor -> ofCombinations optimum factor latent (rowsOf optimum))
         |> List.unzip
 
-    let all = List.reduce BlockCovariance.append covariances
-    (if latent then Covariances.withUnknown else Covariances.simplified) (Array.concat unknown) all
+    let all, unknown = List.reduce BlockCovariance.append covariances, Array.concat unknown
+
+    if latent then
+        // Each factor's core begins with its θ.
+        let firsts = covariances |> List.scan (fun first own -> first + own.Core.Length) 0
+
+        [| for index, optimum in List.indexed solution.Optima do
+               yield! varianceGradients optimum factors[index] |> Array.map (SparseVector.shift firsts[index]) |]
+        |> BlockCovariance.withLoadings (Covariances.withUnknown unknown all)
+    else
+        Covariances.simplified unknown all

@@ -19,9 +19,14 @@ type internal FittedIntegral =
         Method: Integration
         /// How the integral was taken, in words.
         Account: string
-        /// Over each part's fixed coefficients and then its latent ones.
+        /// Over each part's fixed coefficients and then its latent ones, and last over all the terms' `Variances`.
         Covariance: Lazy<BlockCovariance>
+        /// False for a model from a file of format 2, whose variances are taken as known.
+        HasVarianceErrors: bool
     }
+
+    static member LacksVarianceErrors: string =
+        "The model's file is of format 2, which lacks the covariance of the variances, so errors take them as known. Fit and save it again."
 
 /// What became of a table's rows.
 type internal RowCounts =
@@ -58,6 +63,8 @@ type internal FitState =
         Smooths: FittedSmooth[]
         /// Whether predictions are for new groups, whatever the rows' own.
         Population: bool
+        /// Whether predicted distributions allow for the errors of the estimates.
+        EstimationError: bool
         Search: SearchOutcome
         Rows: RowCounts
         Statistics: FitStatistics

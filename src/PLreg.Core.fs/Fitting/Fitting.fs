@@ -80,7 +80,8 @@ let private complete
         |> Option.map (fun method ->
             { Method = method
               Account = IntegralNotes.account solution
-              Covariance = lazy MixedCovariance.compute solution information true })
+              Covariance = lazy MixedCovariance.compute solution information true
+              HasVarianceErrors = true })
 
     let smooths =
         integral
@@ -101,6 +102,7 @@ let private complete
           Integral = integral
           Smooths = smooths
           Population = false
+          EstimationError = false
           Search =
             { Converged = solution.Failure.IsNone
               Iterations = solution.Density.Iterate.Iterations

@@ -95,10 +95,15 @@ module Restrictions =
         let rows = sums |> Array.map (fun sum -> used |> Array.map (fun place -> SparseVector.item place sum))
         let kept, estimates = independent rows values, Dense.apply rows (Design.pick used state.Estimates)
 
-        let covariance =
-            Design.pick kept rows
-            |> Array.map (BlockCovariance.times (BlockCovariance.select used state.Covariance))
-            |> Dense.timesTransposed (Design.pick kept rows)
+        let delta = DeltaMethod state
+
+        let estimands =
+            Array.map2
+                (fun estimate sum -> Estimand(estimate, { sum with Places = Array.map delta.OfFixed sum.Places }))
+                estimates
+                sums
+
+        let covariance = delta.Covariances(Design.pick kept estimands)
 
         let statistic =
             Wald.statistic
@@ -116,7 +121,7 @@ module Restrictions =
               DegreesOfFreedom = kept.Length
               PValue = Special.chiSquaredTail kept.Length statistic },
             List.ofArray (Array.map2 (*) sizes estimates),
-            [ for sum, size in Array.zip sums sizes -> size * sqrt (BlockCovariance.variance state.Covariance sum) ],
+            [ for estimand, size in Array.zip estimands sizes -> size * delta.StandardError estimand ],
             [ if state.Lambda |> Option.exists (fun (place, _) -> Array.contains place used) then
                   "The Wald test of a value of λ is unreliable. Use the likelihood ratio, or λ's interval."
               if

@@ -178,7 +178,7 @@ module Intervals =
             Resampling.Rows
 
     /// The sample that a seed draws.
-    let private sampler (resampling: Resampling) (fit: Fit) : int -> Sample =
+    let internal sampler (resampling: Resampling) (fit: Fit) : int -> Sample =
         let choose (units: 'T[]) (seed: int) =
             let source = Seeds.random seed
             units |> Array.map (fun _ -> units[source.Next units.Length])

@@ -19,7 +19,7 @@ type private FactorPeak = { Factor: LikelihoodFactor; Peak: (Iterate * Thoroughn
 type private Parameter =
     {
         FactorPeak: FactorPeak
-        Quantity: Quantity
+        Quantity: ProfiledQuantity
         /// For a correlation, how far before it in the list its standard deviations are.
         RestsOn: int list
     }

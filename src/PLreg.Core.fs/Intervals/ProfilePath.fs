@@ -5,7 +5,8 @@ open System
 /// One side of a quantity's profile likelihood, followed outwards from the peak. Each point's fit is its θ.
 [<Sealed>]
 type internal ProfilePath
-    (factor: LikelihoodFactor, peak: Iterate, thoroughness: Thoroughness, quantity: Quantity, direction: float) =
+    (factor: LikelihoodFactor, peak: Iterate, thoroughness: Thoroughness, quantity: ProfiledQuantity, direction: float)
+    =
     /// The longest first step, in standard errors: a little beyond the end of a usual interval.
     let longestFirstStep = 2.5
 
@@ -113,7 +114,7 @@ type internal ProfilePath
         )
 
     member _.Factor: LikelihoodFactor = factor
-    member _.Quantity: Quantity = quantity
+    member _.Quantity: ProfiledQuantity = quantity
 
     /// −1 for the lower side and 1 for the upper.
     member _.Direction: float = direction

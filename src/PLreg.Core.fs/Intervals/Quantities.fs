@@ -4,7 +4,7 @@ open System
 
 /// How a quantity depends on θ.
 [<NoEquality; NoComparison>]
-type internal QuantityForm =
+type internal ProfiledForm =
     | Combination of SparseVector
     /// A smooth function of the entries at these places, but for a kink at the ends of its range.
     | Curved of places: int[] * value: (float[] -> float)
@@ -13,9 +13,9 @@ type internal QuantityForm =
 
 /// A reported parameter as a function of a factor's θ, on a scale on which its profile is nearly a parabola.
 [<NoEquality; NoComparison>]
-type internal Quantity =
+type internal ProfiledQuantity =
     {
-        Form: QuantityForm
+        Form: ProfiledForm
         /// The range that is searched, on that scale.
         Range: Interval
         /// The increasing map to the user's scale.
@@ -30,7 +30,7 @@ type internal Quantity =
 /// by subtracting a large multiple of ½ ((value − target) / `Error`)² from the log-likelihood.
 /// Unlike a constraint, it keeps the coordinates, the sparsity and the searches as they are.
 [<NoEquality; NoComparison>]
-type internal QuadraticPenalty = { Quantity: Quantity; Target: float; Error: float }
+type internal QuadraticPenalty = { Quantity: ProfiledQuantity; Target: float; Error: float }
 
 module internal Quantities =
     /// A penalty has this many times the likelihood's curvature. The quantity then misses its target slightly, which is
@@ -51,16 +51,16 @@ module internal Quantities =
 
     let private between (lower: float) (upper: float) : Interval = { Lower = lower; Upper = upper }
 
-    let ofCombination (combination: SparseVector) : Quantity =
+    let ofCombination (combination: SparseVector) : ProfiledQuantity =
         let all = between -infinity infinity
         { Form = Combination combination; Range = all; ToUser = id; Limits = all; Chart = None }
 
     /// Narrows the range of a shape's coefficient.
-    let ofShape (shape: Shape) (coefficient: Quantity) : Quantity =
+    let ofShape (shape: Shape) (coefficient: ProfiledQuantity) : ProfiledQuantity =
         let reach (limit: float) = if Double.IsFinite limit then shapeRange else infinity
         { coefficient with Range = between -(reach shape.Lower) (reach shape.Upper) }
 
-    let ofLambda (unit: float, limit: float) : Quantity =
+    let ofLambda (unit: float, limit: float) : ProfiledQuantity =
         { Form = LambdaPosition unit
           Range = between 0.0 (Special.log1p (limit / unit))
           ToUser = fun position -> unit * Special.expm1 position
@@ -68,7 +68,7 @@ module internal Quantities =
           Chart = None }
 
     /// What is reported of a latent term.
-    let ofLatent (term: WorkingTerm) (reported: Reported) : Quantity =
+    let ofLatent (term: WorkingTerm) (reported: Reported) : ProfiledQuantity =
         let places, length = Array.init term.Parameters ((+) term.FirstParameter), fun row -> sqrt (Dense.dot row row)
 
         match reported with
@@ -98,7 +98,7 @@ module internal Quantities =
               Limits = between parameter.Lower parameter.Upper
               Chart = None }
 
-    let value (quantity: Quantity) (theta: float[]) : float =
+    let value (quantity: ProfiledQuantity) (theta: float[]) : float =
         match quantity.Form with
         | Combination combination -> SparseVector.dot combination theta
         | Curved(_, value) -> value theta
@@ -108,14 +108,14 @@ module internal Quantities =
         let at (step: float) = f (Array.updateAt place (theta[place] + step) theta)
         (at differenceStep - at -differenceStep) / (2.0 * differenceStep)
 
-    let gradient (quantity: Quantity) (theta: float[]) : SparseVector =
+    let gradient (quantity: ProfiledQuantity) (theta: float[]) : SparseVector =
         match quantity.Form with
         | Combination combination -> combination
         | Curved(places, value) -> { Places = places; Values = places |> Array.map (fun i -> slopeIn i value theta) }
         | LambdaPosition unit ->
             SparseVector.single (LambdaEntry.place theta.Length) (1.0 / (unit + LambdaEntry.get theta))
 
-    let penalty (quantity: Quantity) (error: float) (target: float) : QuadraticPenalty =
+    let penalty (quantity: ProfiledQuantity) (error: float) (target: float) : QuadraticPenalty =
         { Quantity = quantity; Target = target; Error = error }
 
     /// The penalty's second derivative in the quantity.

@@ -61,6 +61,14 @@ module internal Variances =
     let root (term: WorkingTerm) (theta: float[]) : float[][] =
         Dense.timesTransposed term.ToUser (Array.transpose (factor term theta))
 
+    /// The gradient in θ of one entry of that matrix.
+    let rootGradient (term: WorkingTerm) (theta: float[]) (effect: int) (column: int) : SparseVector =
+        SparseVector.ofEntries
+            [| for index, (row, own) in Array.indexed (entries term.Order) do
+                   if own = column then
+                       term.FirstParameter + index,
+                       term.ToUser[effect][row] * term.Unit * cosh theta[term.FirstParameter + index] |]
+
     /// The values of the parameters of a term's prior.
     let ofPrior (term: WorkingTerm) (theta: float[]) : float[] =
         Array.map2 PriorParameter.ofWorking term.Term.Prior.Parameters (Design.pick term.PriorPlaces theta)

@@ -8,10 +8,15 @@ type MeansRequest =
           Within: string list
           At: Column list
           OfPart: string option
+          Of: Quantity option
+          OverGrid: bool
+          Slope: string option
+          Contrasts: Pairing option
+          Ratio: bool
           Adjustment: Adjustment
           Confidence: float }
 
-/// The fitted value at some levels, with everything else averaged on the link's scale.
+/// The fitted value at some levels, with everything else averaged.
 [<RequireQualifiedAccess>]
 type AdjustedMean =
     {
@@ -25,7 +30,7 @@ type AdjustedMean =
         Interval: Interval option
     }
 
-/// One adjusted mean less another, on the link's scale.
+/// One adjusted mean less another, or their ratio. A difference is on the link's scale, unless the means are of a `Quantity`.
 [<RequireQualifiedAccess>]
 type Contrast =
     {
@@ -33,7 +38,7 @@ type Contrast =
         First: string list
         /// The second mean's levels.
         Second: string list
-        /// The difference.
+        /// The difference or the ratio.
         Estimate: float
         /// Its standard error.
         StandardError: float option
@@ -87,7 +92,7 @@ module internal MeansTables =
 
         table
             request
-            $"Adjusted {quantity}{by}"
+            $"""{if request.Of.IsSome then "Average" else "Adjusted"} {quantity}{by}"""
             (0, fun (mean: AdjustedMean) -> mean.Levels)
             rows
             [ field.Label "Level" (fun mean -> if request.By.IsEmpty then "all" else compared request mean.Levels)
@@ -100,6 +105,11 @@ module internal MeansTables =
         let field = Fields<Contrast>()
         let hasOdds = rows |> List.exists _.OddsRatio.IsSome
 
+        let sign, heading =
+            if request.Ratio then "/", "Ratio"
+            elif request.Of.IsSome then "−", "Difference"
+            else "−", "Link's scale"
+
         let adjustment =
             match request.Adjustment with
             | Adjustment.Tukey -> "Tukey"
@@ -111,12 +121,12 @@ module internal MeansTables =
             $"Contrasts ({adjustment})"
             (request.By.Length, fun (pair: Contrast) -> pair.First)
             rows
-            [ field.Label "Pair" (fun pair -> $"{compared request pair.First} − {compared request pair.Second}")
+            [ field.Label "Pair" (fun pair -> $"{compared request pair.First} {sign} {compared request pair.Second}")
               field.Texts "first" _.First |> Field.notInFrame
               field.Texts "second" _.Second |> Field.notInFrame
               field.Text "first" (fun pair -> compared request pair.First) |> Field.notInJson
               field.Text "second" (fun pair -> compared request pair.Second) |> Field.notInJson
-              field.Number "estimate" _.Estimate |> Field.shown "Link's scale"
+              field.Number "estimate" _.Estimate |> Field.shown heading
               field.StandardError _.StandardError
               field.Z _.Z
               field.PValue "pValue" _.PValue
@@ -130,9 +140,15 @@ module internal MeansTables =
 [<Sealed; StructuredFormatDisplay("{Printed}")>]
 type AdjustedMeans
     internal
-    (request: MeansRequest, quantity: string, means: AdjustedMean list, contrasts: Lazy<Contrast list>, notes: Note list)
-    =
-    /// The part of the formula, named as a coefficient's is.
+    (
+        request: MeansRequest,
+        quantity: string,
+        means: AdjustedMean list,
+        contrasts: Lazy<Contrast list>,
+        notes: Note list,
+        unprinted: Note list
+    ) =
+    /// The part of the formula, named as a coefficient's is; "response" for means of a `Quantity`.
     member _.Part: string = request.OfPart.Value
 
     /// What the estimates are, such as "median", "mean" or "probability of exactly 0".
@@ -153,7 +169,7 @@ type AdjustedMeans
     /// A mean for each combination of levels. The first factor changes fastest.
     member _.Means: AdjustedMean list = means
 
-    /// The pairs (1, 2), (1, 3), …, (2, 3), …, within each combination of `Within`. They are found when first read.
+    /// By default the pairs (1, 2), (1, 3), …, (2, 3), …, within each combination of `Within`. They are found when first read.
     member _.Contrasts: Contrast list = contrasts.Value
 
     /// What was averaged over or held, and what else a reader should know.
@@ -166,8 +182,14 @@ type AdjustedMeans
     member internal _.ContrastTable: ResultTable =
         MeansTables.contrasts request contrasts.Value |> Tabulate.withNotes notes
 
-    member internal this.Text(wording: Remedy -> string) : string =
-        Tabulate.summary wording [ this.MeansTable; this.ContrastTable ]
+    /// The tables that a summary prints. `unprinted` says why the contrasts are not among them.
+    member internal this.Tables: ResultTable list =
+        if unprinted.IsEmpty then
+            [ this.MeansTable; this.ContrastTable ]
+        else
+            [ Tabulate.withNotes unprinted this.MeansTable ]
+
+    member internal this.Text(wording: Remedy -> string) : string = Tabulate.summary wording this.Tables
 
     member internal this.Printed: string = this.Text Remedy.text
 

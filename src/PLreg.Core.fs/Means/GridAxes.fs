@@ -75,8 +75,24 @@ module internal GridAxes =
 
         values
 
+    /// The items of a list of the formula language, such as seq(0, 4, 0.25) or c("a", "b"), or else the text itself.
+    let private listed (text: string) : string[] =
+        if Text.RegularExpressions.Regex.IsMatch(text, @"^\s*((c|seq)\s*\(.*\)|-?\d+\s*:\s*-?\d+)\s*$") then
+            let expression = Parser.expression "list" "seq(0, 4, 0.25)" text |> Constants.resolve (fun _ -> false)
+            let scope = Evaluator.scope (Lookup.frame Map.empty 1 [||]) Map.empty None None
+
+            match scope.List expression with
+            | Text labels -> Design.pick labels.Codes labels.Levels
+            // Fifteen digits take away what a step such as 0.1 leaves in the last place.
+            | value -> scope.AsNumbers(expression, value).Values |> Array.map (Words.significant 15)
+        else
+            [| text |]
+
     let private withLevels (given: Column) (axis: GridAxis) : GridAxis =
-        let labels = givenLabels given
+        let labels =
+            givenLabels given
+            |> Array.collect (fun label -> if Array.contains label axis.Labels then [| label |] else listed label)
+
         let places = Spelling.find axis.Labels labels
 
         for index in Option.toList (Array.tryFindIndex ((=) -1) places) do
@@ -104,11 +120,11 @@ module internal GridAxes =
                 | { Readings = [ days ] } as read when read.IsDuration = column.Timeline.IsDuration -> days
                 | _ -> [| nan |]
             else
-                labels |> Array.map (Spelling.number >> Option.defaultValue nan)
+                labels |> Array.collect listed |> Array.map (Spelling.number >> Option.defaultValue nan)
 
         if not (Lookup.allFinite values) then
             let form =
-                if not dated then "finite numbers, such as 1.5"
+                if not dated then "finite numbers, such as 1.5 or seq(0, 4, 0.25)"
                 elif column.Timeline.IsDuration then "durations, such as 01:30:00"
                 else "dates, such as 2021-03-04"
 
@@ -156,6 +172,15 @@ module internal GridAxes =
         | Parenthesized inner
         | Signed("!", inner) -> isMissingness inner
         | _ -> false
+
+    /// Each combination's labels, with the first axis changing fastest.
+    let labels (axes: GridAxis[]) : string list[] =
+        Array.foldBack
+            (fun axis later ->
+                [| for rest in later do
+                       for label in axis.Labels -> label :: rest |])
+            axes
+            [| [] |]
 
     /// The axes of some variables, in their order. `named` is every name in the request, and `at` the values that it gives.
     let create (fit: Fit) (variables: Expression list) (named: string list) (at: Column list) : GridAxis[] =

@@ -5,7 +5,7 @@ let private within (axis: GridAxis) : Remedy = Remedy(Setting.MeansWithin, axis.
 let private atOtherValues (axis: GridAxis) : Remedy = Remedy(Setting.MeansAt, axis.Name, "…")
 
 /// What became of the covariates that are not shown.
-let private ofHidden (hidden: GridAxis list) : Message list =
+let ofHidden (scale: string) (hidden: GridAxis list) : Message list =
     let named (test: GridAxis -> bool) (describe: GridAxis -> string) = hidden |> List.filter test |> List.map describe
 
     let several (axis: GridAxis) = axis.Labels.Length > 1
@@ -19,16 +19,29 @@ let private ofHidden (hidden: GridAxis list) : Message list =
             $"""{axis.Name} = {axis.Labels[0]}{if axis.Kind.IsMean then " (its mean)" else ""}""")
 
     [ if not averaged.IsEmpty then
-          Message.plain $"Averaged equally, on the link's scale, over {Words.some averaged}."
+          Message.plain $"Averaged equally{scale} over {Words.some averaged}."
       if not held.IsEmpty then Message.plain $"Held at {Words.some held}."
       for axis in hidden do
           if axis.Kind.IsGiven && several axis then
               Message.format $"For means at each value of '{axis.Name}', and not their average, add {within axis}." ]
 
+let ofExtrapolation (axes: GridAxis[]) : Message list =
+    [ for axis in axes do
+          if axis.Kind = AxisKind.Given true then
+              Message.plain $"'{axis.Name}' is held outside the range of the data, so the means extrapolate." ]
+
+let ofClusters (fit: Fit) : Message list =
+    [ for name in Option.toList (Specification.cluster fit.Model) do
+          let clusters = Preparation.clusters fit.Prepared.Frame name
+
+          if (Cautions.withinOneCluster fit.Prepared.Sample (Array.get clusters)).Length > 0 then
+              Message.plain
+                  "Some levels lie within one cluster. The errors and tests of their means and contrasts are far too small: do not use those." ]
+
 let ofGrid (grid: ReferenceGrid) (isCurve: bool) (axes: GridAxis[]) (by: int[]) (shown: int[]) : Message list =
     let hidden = [ 0 .. axes.Length - 1 ] |> List.except shown
 
-    [ yield! ofHidden (hidden |> List.map (Array.get axes))
+    [ yield! ofHidden ", on the link's scale," (hidden |> List.map (Array.get axes))
       for compared in by do
           let name, partners = axes[compared].Name, grid.Partners(Set.singleton compared)
 
@@ -45,9 +58,7 @@ let ofGrid (grid: ReferenceGrid) (isCurve: bool) (axes: GridAxis[]) (by: int[]) 
               elif other.Kind.IsMean then
                   Message.format
                       $"'{name}' interacts with '{other.Name}', so its differences hold only at that one's mean. For other values, add {atOtherValues other} and {within other}."
-      for axis in axes do
-          if axis.Kind = AxisKind.Given true then
-              Message.plain $"'{axis.Name}' is held outside the range of the data, so the means extrapolate." ]
+      yield! ofExtrapolation axes ]
 
 /// A factor such as cut(x, 3) beside x itself cannot vary while x is at its mean.
 let ofFollowers (fit: Fit) (axes: GridAxis[]) (variables: Expression list) : string list =
@@ -81,21 +92,16 @@ let ofModel (fit: Fit) (target: MeansTarget) (shown: GridAxis[]) : Message list 
         && shown |> Seq.collect _.Columns |> Seq.forall (fun (name, _) -> List.contains name names)
 
     [ if latent |> Seq.exists _.Term.Prior.HasLevels then
-          Message.plain "The random effects are at 0, so the means are those of a typical group."
+          Message.format
+              $"""The random effects are at 0, so the means are those of a typical group. For those of all groups together, add {Remedy(Setting.MeansOf, "mean")}."""
       if state.HasMasses && first < state.Law.Predictors.Length then
           "The means describe the responses between the bounds."
           + (match MeansTargets.all state |> List.tryFind isBoundWithShown with
              | Some bound ->
                  Message.format $" The bounds' own probabilities have theirs ({Remedy(Setting.MeansPart, bound.Name)})."
-             | None -> Message.plain " For the whole response, use predictions or effects.")
-      match fit.Model.Covariance with
-      | Covariance.Clustered name ->
-          let clusters = Preparation.clusters fit.Prepared.Frame name
-
-          if (Cautions.withinOneCluster fit.Prepared.Sample (Array.get clusters)).Length > 0 then
-              Message.plain
-                  "Some levels lie within one cluster. The errors and tests of their means and contrasts are far too small: do not use those."
-      | _ -> ()
+             | None -> Message.empty)
+          + Message.format $""" For the whole response, add {Remedy(Setting.MeansOf, "mean")}."""
+      yield! ofClusters fit
       if first = state.Law.SecondPlace && fit.HasDoubtfulLambda then
           Message.plain
               "The data say little about λ, or put it at an end of its range. σ's scale depends on λ, so these intervals are too narrow." ]

@@ -1,4 +1,20 @@
+namespace PLreg
+
+/// Which means are compared.
+type Pairing =
+    /// Every pair.
+    | Pairs = 0
+    /// Each with the first.
+    | Control = 1
+    /// Each with the one before it.
+    | Sequential = 2
+    /// No two.
+    | None = 3
+
 namespace PLreg.Core
+
+/// Which means are compared. C# has the same type.
+type Pairing = PLreg.Pairing
 
 /// How p-values and intervals allow for comparing every pair of some levels.
 [<RequireQualifiedAccess>]
@@ -10,7 +26,7 @@ type Adjustment =
     /// Each contrast by itself.
     | Unadjusted
 
-/// Adjustments for the family of all pairs of some levels.
+/// Adjustments for a family of contrasts among some levels.
 module internal Multiplicity =
     let private holm (plain: float[]) : float[] =
         let adjusted, known = Array.copy plain, Lookup.where plain.Length (fun i -> not (System.Double.IsNaN plain[i]))
@@ -33,8 +49,8 @@ module internal Multiplicity =
         | _ -> plain
 
     /// The multiplier of a standard error at which all the intervals hold together.
-    let criticalValue (adjustment: Adjustment) (levels: int) (level: float) : float =
+    let criticalValue (adjustment: Adjustment) (levels: int) (contrasts: int) (level: float) : float =
         match adjustment with
         | Adjustment.Tukey when levels > 2 -> NormalRange.quantile levels level / sqrt 2.0
-        | Adjustment.Holm -> -(Special.normalQuantile ((1.0 - level) / (float levels * float (levels - 1))))
+        | Adjustment.Holm -> -(Special.normalQuantile ((1.0 - level) / (2.0 * float contrasts)))
         | _ -> Special.criticalValue level

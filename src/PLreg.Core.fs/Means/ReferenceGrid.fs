@@ -1,8 +1,16 @@
 namespace PLreg.Core
 
-/// An average on the link's scale, with its gradient in the coefficients.
-[<NoEquality; NoComparison>]
-type internal GridAverage = { OnLink: float; Loads: SparseVector }
+module internal ReferenceGrids =
+    /// For a problem that made-up rows have.
+    let refuseValues (advice: Message) (problem: Problem) : 'T =
+        let cause = Message.within Context.MadeUpRows (Problems.message problem)
+
+        Refuse.at
+            ProblemKind.Unavailable
+            problem.Columns
+            []
+            (Message.format
+                $"The model does not hold at every combination of values that the means need; choose others ({Setting.MeansAt}){advice}. {cause}")
 
 /// One term's columns on the grid, or else a predictor's offset.
 [<NoEquality; NoComparison>]
@@ -91,25 +99,11 @@ type internal ReferenceGrid(state: FitState, target: MeansTarget, axes: GridAxis
         match Refuse.attempt (fun () -> Schema.designs { state.Schema with Parts = parts } frame) with
         | Ok designs -> designs
         | Error problem ->
-            let cause = Message.within Context.MadeUpRows (Problems.message problem)
             let advice = if problem.Kind = ProblemKind.UnseenLevel then adviceOn problem.Columns else Message.empty
+            ReferenceGrids.refuseValues advice problem
 
-            Refuse.at
-                ProblemKind.Unavailable
-                problem.Columns
-                []
-                (Message.format
-                    $"The model does not hold at every combination of values that the means need; choose others ({Setting.MeansAt}){advice}. {cause}")
-
-    /// Smooths need their penalized coefficients, which follow each part's fixed ones in the joint covariance.
-    let covariance, byPart =
-        match state.Integral with
-        | Some integral when parts |> List.exists (fun terms -> not terms.Latent.IsEmpty) ->
-            integral.Covariance.Value, state.Parts |> Array.map _.Joint
-        | _ -> state.Covariance, state.Parts |> Array.map _.Coefficients
-
-    let starts = byPart |> Array.scan (fun start own -> start + own.Length) 0
-    let coefficients, sum = Array.concat byPart, Accumulator(Array.last starts)
+    let delta, coefficients = DeltaMethod state, state.Parts |> Array.collect _.Joint
+    let sum = Accumulator coefficients.Length
 
     let pieces =
         [ for (predictor, terms), design in Seq.zip target.Predictors designs do
@@ -121,7 +115,7 @@ type internal ReferenceGrid(state: FitState, target: MeansTarget, axes: GridAxis
                     Estimates = Array.sub coefficients first own.Size }
 
               for index, term in Array.indexed design.Terms do
-                  piece term.Variables (starts[predictor] + design.Starts[index]) (Design([| term |], None))
+                  piece term.Variables (delta.Start predictor + design.Starts[index]) (Design([| term |], None))
 
               for smooth in state.Smooths do
                   for term in design.Latent do
@@ -177,7 +171,7 @@ type internal ReferenceGrid(state: FitState, target: MeansTarget, axes: GridAxis
                           (Message.format
                               $"The {target.Name} part is infinite or undefined at some of the values that the means need. Choose others ({Setting.MeansAt}).")
 
-                  { OnLink = total / float count; Loads = sum.Take() }
+                  Estimand(total / float count, sum.Take())
 
               own, Array.init (sizeOf own) average ]
 
@@ -186,29 +180,19 @@ type internal ReferenceGrid(state: FitState, target: MeansTarget, axes: GridAxis
     let entryOf (own: int list) (cell: int) =
         List.foldBack (fun axis entry -> entry * size axis + valueAt cells cell axis) own 0
 
-    /// A signed sum of averages, and its standard error.
-    let estimate (signed: (float * GridAverage) list) : float * float =
-        Work.check ()
-        signed |> List.iter (fun (sign, average) -> sum.Add(sign, average.Loads))
-
-        signed |> List.sumBy (fun (sign, average) -> sign * average.OnLink),
-        sqrt (BlockCovariance.variance covariance (sum.Take()))
-
     /// The number of cells. The first of the shown axes changes fastest.
     member _.Cells: int = sizeOf cells
-
-    member _.Labels(cell: int) : string list = [ for axis in cells -> axes[axis].Labels[valueAt cells cell axis] ]
 
     /// The axes that share a term with any of these.
     member _.Partners(some: Set<int>) : Set<int> =
         products |> List.map reads |> List.filter (Set.intersect some >> Set.isEmpty >> not) |> Set.unionMany
 
-    /// A cell's average on the link's scale, and its standard error.
-    member _.Mean(cell: int) : float * float = estimate [ for own, found in averages -> 1.0, found[entryOf own cell] ]
+    /// A cell's average on the link's scale.
+    member _.Mean(cell: int) : Estimand = Estimand.linear [ for own, found in averages -> 1.0, found[entryOf own cell] ]
 
     /// The same for one cell less another. What they share is left out, so that it cancels exactly.
-    member _.Difference(first: int, second: int) : float * float =
-        estimate
+    member _.Difference(first: int, second: int) : Estimand =
+        Estimand.linear
             [ for own, found in averages do
                   if entryOf own first <> entryOf own second then
                       1.0, found[entryOf own first]

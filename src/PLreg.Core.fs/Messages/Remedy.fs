@@ -72,6 +72,12 @@ type Setting =
     | FillShortRows = 31
     /// Numbering a file's columns of the same name.
     | RenameDuplicates = 32
+    /// Predictions that allow for the errors of the estimates.
+    | EstimationError = 33
+    /// The quantity of the whole response that means are taken of. The value is its name, such as "mean".
+    | MeansOf = 34
+    /// Comparing every pair of means.
+    | MeansPairs = 35
 
 /// What a note or a problem advises: a setting, perhaps with values. F#, C# and the tool each word it in their own terms.
 [<Sealed>]
@@ -113,6 +119,8 @@ module Remedy =
 
     let internal asString (value: string) : string = "\"" + value.Replace("\\", "\\\\").Replace("\"", "\\\"") + "\""
 
+    let internal capitalized (name: string) : string = name[..0].ToUpperInvariant() + name[1..]
+
     let private asList (items: string list) : string = "[ " + String.concat "; " items + " ]"
 
     /// The F# that does what the remedy advises, such as `Model.withLambda 1.0`.
@@ -149,6 +157,9 @@ module Remedy =
         | Setting.MeansWithin -> call "Means.within" (List.map asString >> asList)
         | Setting.MeansAt -> call "Means.at" (fun given -> asString given.Head + " " + asList given.Tail)
         | Setting.MeansPart -> call "Means.ofPart" (List.head >> asString)
+        | Setting.EstimationError -> "Predict.withEstimationError"
+        | Setting.MeansOf -> call "Means.ofQuantity" (fun given -> "Quantity." + capitalized given.Head)
+        | Setting.MeansPairs -> "Means.withContrasts Pairing.Pairs"
         | Setting.DecimalMark when not values.IsEmpty -> "DecimalMark = '" + values.Head + "'"
         // The settings of reading are named as the properties of ReadOptions are.
         | reading -> "ReadOptions." + string reading

@@ -54,6 +54,12 @@ module internal BlockCovariance =
           Loadings = Array.append a.Loadings (Array.map (SparseVector.shift a.Core.Length) b.Loadings)
           Core = Dense.blockDiagonal [ a.Core; b.Core ] }
 
+    /// With further coefficients that have these loadings on the core.
+    let withLoadings (covariance: BlockCovariance) (loadings: SparseVector[]) : BlockCovariance =
+        { covariance with
+            Local = Array.append covariance.Local (Array.create loadings.Length SparseVector.empty)
+            Loadings = Array.append covariance.Loadings loadings }
+
     /// The covariance of some of the coefficients.
     let select (places: int[]) (covariance: BlockCovariance) : BlockCovariance =
         { covariance with
@@ -97,18 +103,28 @@ module internal BlockCovariance =
         let places = Array.init loadings.Length id |> Array.filter (fun k -> loadings[k] <> 0.0)
         local, { Places = places; Values = places |> Array.map (Array.get loadings) }
 
-    /// The variance of a linear combination of the coefficients, whose places may come in any order.
-    let variance (covariance: BlockCovariance) (combination: SparseVector) : float =
-        let local, loadings = combined covariance combination
+    /// The covariance of two linear combinations of the coefficients, whose places may come in any order.
+    let between (covariance: BlockCovariance) (first: SparseVector) (second: SparseVector) : float =
+        let local, loadings = combined covariance first
+
+        let otherLocal, otherLoadings =
+            if obj.ReferenceEquals(first.Values, second.Values) then
+                local, loadings
+            else
+                combined covariance second
+
         let mutable sum = 0.0
 
-        for value in local.Values do
-            sum <- sum + value * value
+        for entry in local do
+            sum <- sum + entry.Value * otherLocal.GetValueOrDefault entry.Key
 
         for k in 0 .. loadings.Places.Length - 1 do
-            sum <- sum + loadings.Values[k] * SparseVector.dot loadings covariance.Core[loadings.Places[k]]
+            sum <- sum + loadings.Values[k] * SparseVector.dot otherLoadings covariance.Core[loadings.Places[k]]
 
-        max 0.0 sum
+        sum
+
+    let variance (covariance: BlockCovariance) (combination: SparseVector) : float =
+        max 0.0 (between covariance combination combination)
 
     let times (covariance: BlockCovariance) (vector: float[]) : float[] =
         let local, loadings = combined covariance { Places = Array.init vector.Length id; Values = vector }

@@ -79,6 +79,13 @@ module internal Work =
     let stretches (threads: int) (size: int) (rows: int) (work: int -> int -> 'T) : 'T[] =
         init threads ((rows + size - 1) / size) (fun i -> work (i * size) (min size (rows - i * size)))
 
+    /// Each thread gets several stretches, since some rows may take far longer than others.
+    let eachRow (threads: int) (rows: int) (work: int -> unit) : unit =
+        stretches threads (Math.Clamp(rows / 16, 1, 1024)) rows (fun start length ->
+            for row in start .. start + length - 1 do
+                work row)
+        |> ignore
+
     /// One number for each row.
     let inline column (threads: int) (rows: int) ([<InlineIfLambda>] value: int -> float) : float[] =
         let values = Array.zeroCreate<float> rows

@@ -52,14 +52,6 @@ type private ClosedForms(law: Standardized, count: int) =
         let forward, z = Forward(), law.Z x[count] x[.. count - 1]
         z, fun (jet: Jet) (a: int) -> forward.Derivative(jet, x[a])
 
-    /// The distribution function is R(z), whose derivatives need only R′.
-    let cdfTape =
-        lazy
-            Tape.trace (count + 1) (fun x ->
-                let z, by = standardized x
-                let slope (a: int) = exp (law.Generator.LogDensity z) * by z a
-                Sensitivity.entries count Jet.Zero slope (slope >> by))
-
     /// The derivatives of the y that keeps z constant.
     let quantileProgram =
         lazy
@@ -82,7 +74,6 @@ type private ClosedForms(law: Standardized, count: int) =
                  |> Array.unzip))
 
     member _.Response: float[] -> float -> float = law.Response
-    member _.Cdf: Lazy<Tape> = cdfTape
     member _.Quantile: Lazy<Program> = quantileProgram
     member _.Nodes(level: int) : float[] * float[] = quantiles[level].Value
 
@@ -99,6 +90,15 @@ type private PlainInterior(law: Law) =
         law.Standardized
         |> Option.filter (fun _ -> law.AtShapes.IsNone)
         |> Option.map (fun own -> ClosedForms(own, count))
+
+    /// An interval's probability, in the predictors. Its limits follow them.
+    let probabilityTape =
+        law.LogProbability
+        |> Option.map (fun logProbability ->
+            lazy
+                Tape.trace
+                    (count + 2)
+                    (Sensitivity.jets count (fun x -> exp (logProbability (x[count], x[count + 1]) x[.. count - 1]))))
 
     let densityProgram = lazy Program(Tape.trace (count + 1) (Sensitivity.jets count density))
 
@@ -156,15 +156,27 @@ type private PlainInterior(law: Law) =
         let all = densityAt eta (inside y)
         Sensitivity.create count all.Value all.Slope (fun a b -> all.Curvature(a, b)), all.Slope count
 
-    member _.Cdf(eta: float[], y: float, p: float) : Sensitivity option =
-        let derivatives =
-            match standardized with
-            | Some closed -> Some(Point.run closed.Cdf.Value (Array.append eta [| inside y |]))
-            | None ->
-                halves eta (inside y) (min p (1.0 - p))
-                |> Option.map (fun (below, above) -> if p <= 0.5 then below else Array.map (~-) above)
+    member _.Cdf(eta: float[], y: float) : Sensitivity option =
+        let struct (lower, upper) = (Law.predictives law).LogTails y eta
 
-        derivatives |> Option.map (fun entries -> Sensitivity(count, Array.updateAt 0 p entries))
+        let isBelow = lower <= upper
+
+        // The smaller tail keeps its digits.
+        let ofTail =
+            match probabilityTape with
+            | Some tape ->
+                Some(
+                    Point.run
+                        tape.Value
+                        (Array.append eta (if isBelow then [| 0.0; inside y |] else [| inside y; 1.0 |]))
+                )
+            | None when law.IsDiscrete -> None
+            | None -> halves eta (inside y) (exp (min lower upper)) |> Option.map (if isBelow then fst else snd)
+
+        ofTail
+        |> Option.map (fun entries ->
+            Sensitivity(count, (if isBelow then entries else Array.map (~-) entries))
+            |> Sensitivity.withValue (exp lower))
 
     member _.Mean(eta: float[]) : Sensitivity =
         match standardized with
@@ -199,11 +211,11 @@ type internal Interior private (law: Law) =
 
     let columns =
         [ for place, part in Array.indexed law.Predictors do
-              if part.IsColumn && law.Curve.IsSome then place ]
+              if part.IsColumn then place ]
 
     /// At a dose of 0 the chain rule meets 0 · ∞, so the derivatives in such a column are limits from above.
     let first (eta: float[]) =
-        match columns |> List.filter (fun place -> eta[place] = 0.0) with
+        match columns |> List.filter (fun place -> law.Plain.IsSome && eta[place] = 0.0) with
         | [] -> formula eta
         | zeros -> Sensitivity.fromAbove zeros formula eta
 
@@ -214,7 +226,8 @@ type internal Interior private (law: Law) =
 
     let outward (eta: float[]) (found: Sensitivity) =
         law.Plain
-        |> Option.map (fun (_, places) -> Sensitivity.through (first eta) places found)
+        |> Option.map (fun (_, places) ->
+            Sensitivity.chain found (Array.updateAt 0 (first eta) (Array.map Sensitivity.variable places)))
         |> Option.defaultValue found
 
     static member Of(law: Law) : Interior = made.GetValue(law, (fun _ -> Interior law))
@@ -230,8 +243,7 @@ type internal Interior private (law: Law) =
         let density, slope = plain.Density(inward eta, y)
         outward eta density, slope
 
-    /// The distribution function at the y where it is p. None where jets do not reach it.
-    member _.Cdf(eta: float[], y: float, p: float) : Sensitivity option =
-        plain.Cdf(inward eta, y, p) |> Option.map (outward eta)
+    /// The distribution function. None where jets do not reach it.
+    member _.Cdf(eta: float[], y: float) : Sensitivity option = plain.Cdf(inward eta, y) |> Option.map (outward eta)
 
     member _.Mean(eta: float[]) : Sensitivity = outward eta (plain.Mean(inward eta))

@@ -40,6 +40,12 @@ module internal LatentRows =
     /// Whether a row belongs to a group or a series that was not fitted.
     let isInNewGroup (rows: LatentRows) (row: int) : bool = isNew rows row && not (isForecast rows row)
 
+    /// The fitted level that has most say in a forecast, and its weight.
+    let nearest (rows: LatentRows) (row: int) : int * float =
+        [ for levels, weights in rows.Placement.Neighbours -> levels[rows.Own.Codes[row]], weights[rows.Own.Codes[row]] ]
+        |> List.filter (fun (level, _) -> level >= 0)
+        |> List.maxBy (snd >> abs)
+
     /// The fitted coefficients' columns, which are 0 in the rows of a new group.
     let asTerm (rows: LatentRows) : Term =
         let own, effects = rows.Own, rows.Own.Effects.Length
@@ -74,13 +80,35 @@ module internal LatentRows =
 
         sum
 
-    /// The variance that a new level adds to a row's predictor.
-    let variance (rows: LatentRows) (row: int) : float =
+    /// The covariance of what a new level adds to a row's predictor with the same on `other`'s columns. If those are the
+    /// columns' slopes, it is half the variance's slope.
+    let covariance (rows: LatentRows) (other: LatentRows) (row: int) : float =
+        let mutable sum = 0.0
+
         if isNew rows row then
-            Seq.sum (Seq.init rows.Fitted.Root.Length (fun column -> pown (loading rows row column) 2))
-            * rows.Placement.Unexplained rows.Own.Codes[row]
-        else
-            0.0
+            for column in 0 .. rows.Fitted.Root.Length - 1 do
+                sum <-
+                    sum
+                    + loading rows row column
+                      * loading other row column
+                      * rows.Placement.Unexplained rows.Own.Codes[row]
+
+        sum
+
+    /// The variance that a new level adds to a row's predictor.
+    let variance (rows: LatentRows) (row: int) : float = covariance rows rows row
+
+    /// Calls `visit place derivative` for that covariance's derivative in each entry of the root, counted by rows.
+    let eachRootDerivative (rows: LatentRows) (other: LatentRows) (row: int) (visit: int -> float -> unit) : unit =
+        let order, share = rows.Fitted.Root.Length, rows.Placement.Unexplained rows.Own.Codes[row]
+
+        for column in 0 .. order - 1 do
+            let own, others = loading rows row column, loading other row column
+
+            for effect in 0 .. order - 1 do
+                Design.entry rows.Own.Values[effect] row * others + own * Design.entry other.Own.Values[effect] row
+                |> (*) share
+                |> visit (effect * order + column)
 
     /// Draws effects for the new levels, and adds them to each row's predictor.
     let addDrawn (source: Random) (rows: LatentRows) (predictor: float[]) : unit =

@@ -7,6 +7,7 @@ open PLreg.AutoDiff
 [<Struct; NoEquality; NoComparison>]
 type internal Sensitivity(count: int, entries: float[]) =
     member _.Count: int = count
+    member _.Entries: float[] = entries
     member _.Value: float = entries[0]
     member _.Slope(a: int) : float = if a < count then entries[1 + a] else 0.0
 
@@ -72,40 +73,79 @@ module internal Sensitivity =
         create x.Length (f x) (fun a -> (at a 1.0 a 0.0 - at a -1.0 a 0.0) / (2.0 * step)) (fun a b ->
             (at a 1.0 b 1.0 - at a 1.0 b -1.0 - at a -1.0 b 1.0 + at a -1.0 b -1.0) / (4.0 * step * step))
 
-    /// mass + share · inner, where the first two are in the variables that follow the first `skipped`.
-    let mix (skipped: int) (mass: Sensitivity) (share: Sensitivity) (inner: Sensitivity) : Sensitivity =
-        let inline slope (own: Sensitivity) (a: int) = if a < skipped then 0.0 else own.Slope(a - skipped)
+    /// The variable at this place.
+    let variable (place: int) : Sensitivity =
+        create (place + 1) nan (fun a -> if a = place then 1.0 else 0.0) (fun _ _ -> 0.0)
 
-        let inline curvature (own: Sensitivity) (a: int) (b: int) =
-            if b < skipped then 0.0 else own.Curvature(a - skipped, b - skipped)
+    let withValue (value: float) (own: Sensitivity) : Sensitivity =
+        Sensitivity(own.Count, Array.updateAt 0 value own.Entries)
+
+    /// Leaves out the curvatures, which must then not be read.
+    let firstOrder (own: Sensitivity) : Sensitivity = Sensitivity(own.Count, own.Entries[.. own.Count])
+
+    /// The chain rule. `outer`'s variables are the `inners`.
+    let chain (outer: Sensitivity) (inners: Sensitivity[]) : Sensitivity =
+        let times, moving = Tangent.times, Lookup.where outer.Count (fun i -> inners[i].Count > 0)
+
+        let curvature (a: int) (b: int) =
+            let mutable sum = 0.0
+
+            for i in moving do
+                sum <- sum + times (outer.Slope i) (inners[i].Curvature(a, b))
+
+                for j in moving do
+                    sum <- sum + times (outer.Curvature(i, j)) (times (inners[i].Slope a) (inners[j].Slope b))
+
+            sum
 
         create
-            (max inner.Count (skipped + share.Count))
-            (mass.Value + share.Value * inner.Value)
-            (fun a -> slope mass a + slope share a * inner.Value + share.Value * inner.Slope a)
-            (fun a b ->
-                curvature mass a b
-                + curvature share a b * inner.Value
-                + slope share a * inner.Slope b
-                + slope share b * inner.Slope a
-                + share.Value * inner.Curvature(a, b))
-
-    /// The chain rule. `outer`'s first variable is `first`, and each other is the variable at its place.
-    let through (first: Sensitivity) (places: int[]) (outer: Sensitivity) : Sensitivity =
-        let source = Array.create first.Count outer.Count
-        places |> Array.iteri (fun j place -> if j > 0 then source[place] <- j)
-        let times = Tangent.times
-
-        create
-            first.Count
+            (inners |> Array.fold (fun most inner -> max most inner.Count) 0)
             outer.Value
-            (fun a -> times (outer.Slope 0) (first.Slope a) + outer.Slope source[a])
-            (fun a b ->
-                times (outer.Slope 0) (first.Curvature(a, b))
-                + times (outer.Curvature(0, 0)) (times (first.Slope a) (first.Slope b))
-                + times (outer.Curvature(0, source[b])) (first.Slope a)
-                + times (outer.Curvature(0, source[a])) (first.Slope b)
-                + outer.Curvature(source[a], source[b]))
+            (fun a -> moving |> Array.sumBy (fun i -> times (outer.Slope i) (inners[i].Slope a)))
+            curvature
+
+    /// A formula on jets, as a function of sensitivities.
+    let lift (count: int) (f: Jet[] -> Jet) : Sensitivity[] -> Sensitivity =
+        let outer = ofFormula count f
+        fun inners -> chain (outer (inners |> Array.map _.Value)) inners
+
+    /// The same for one variable, which may lack its curvatures.
+    let map (f: Jet -> Jet) : Sensitivity -> Sensitivity =
+        let lifted, tape = lift 1 (Array.head >> f), lazy Tape.derivatives 1 f
+
+        fun inner ->
+            if inner.Entries.Length > 1 + inner.Count then
+                lifted [| inner |]
+            else
+                let outer = Point.run tape.Value [| inner.Value |]
+
+                Sensitivity(
+                    inner.Count,
+                    inner.Entries |> Array.mapi (fun i own -> if i = 0 then outer[0] else outer[1] * own)
+                )
+
+    /// An average over independent normal deviations from a centre, from each node's weight, place and sensitivity. Its
+    /// variables are the centre's, and then each deviation's variance relative to its present value.
+    let average (centre: float[]) (nodes: (float * float[] * Sensitivity)[]) : Sensitivity =
+        let count, total = centre.Length, nodes |> Array.sumBy (fun (weight, _, _) -> weight)
+        let sums = (create (2 * count) 0.0 (fun _ -> 0.0) (fun _ _ -> 0.0)).Entries
+
+        for weight, at, own in nodes do
+            // A node lies at the centre plus a shift that goes as the root of the variance.
+            let inline rate (a: int) =
+                if a < count then 1.0
+                elif a - count < own.Count then 0.5 * (at[a - count] - centre[a - count])
+                else 0.0
+
+            let inline slope (a: int) = Tangent.times (rate a) (own.Slope(a % count))
+
+            let inline curvature (a: int) (b: int) =
+                Tangent.times (rate a * rate b) (own.Curvature(a % count, b % count))
+                - (if a = b && a >= count then 0.5 * slope a else 0.0)
+
+            Vectors.addScaled sums (weight / total) (entries (2 * count) own.Value slope curvature)
+
+        Sensitivity(2 * count, sums)
 
     /// The implicit function theorem: the y that keeps F(y, x) constant, from F and ∂F/∂y in x, and ∂²F/∂y².
     let root (y: float) (cdf: Sensitivity) (density: Sensitivity) (bend: float) : Sensitivity =

@@ -63,16 +63,12 @@ module Smooths =
 
             let columns, coefficients = columnsAt smooth (Array.ofList covariates)
 
-            let covariance =
-                smooth.State.Integral.Value.Covariance.Value
-                |> BlockCovariance.select smooth.Fitted.Places
-                |> BlockCovariance.writtenOut
+            let delta = DeltaMethod smooth.State
 
             Array.init covariates.Head.Length (fun point ->
                 let row = columns |> Array.map (fun column -> column[point])
-
-                { Estimate = Dense.dot row coefficients
-                  StandardError = sqrt (max 0.0 (Dense.dot row (Dense.apply covariance row))) }))
+                let height = Estimand(Dense.dot row coefficients, { Places = smooth.Fitted.Places; Values = row })
+                { Estimate = height.Value; StandardError = delta.StandardError height }))
 
     /// A median's residual is exact on the link's scale, if every response is a point between the bounds. Any other is the row's score over the average information.
     let private residuals (fit: Fit) (part: int) : float[] =

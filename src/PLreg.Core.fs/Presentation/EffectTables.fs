@@ -1,39 +1,50 @@
 /// Average marginal effects as a result table.
 module internal PLreg.Core.EffectTables
 
-let private numbers (effect: 'Row -> MarginalEffect) : Field<'Row> list =
-    let field = Fields<'Row>()
+/// An effect's level, its estimate and its error.
+let private numbers: Field<ExplainedEffect> list =
+    let field = Fields<ExplainedEffect>()
 
-    [ field.OptionalText "level" (effect >> _.Level)
-      field.Number "estimate" (effect >> _.Estimate)
+    [ field.OptionalText "level" _.Effect.Level
+      field.Number "estimate" _.Value.Estimate
       |> Field.shownAs "Estimate" (Layout.digits 5)
       |> Field.whenMissing "none"
-      field.StandardError(effect >> _.StandardError) ]
+      field.StandardError _.Value.StandardError ]
+
+let private inference (level: float) : Field<ExplainedEffect> list =
+    let field = Fields<ExplainedEffect>()
+
+    [ field.Z _.Value.Z
+      field.PValue "pValue" _.Value.PValue
+      yield! field.Ends level _.Value.Interval(level) ]
 
 /// A column of two values is printed twice, with its slope and with its change.
 let private printedRows (row: ExplainedEffect) : ExplainedEffect list =
-    let named (effect: MarginalEffect) (suffix: string) =
-        ExplainedEffect({ effect with Column = effect.Column + suffix }, None, None)
+    let named (own: ExplainedEffect) (suffix: string) =
+        ExplainedEffect(own.Effect.Column + suffix, None, own.Value, None, None)
 
-    match row.Change, row.Effect.Level with
-    | Some change, _ -> [ named row.Effect " (slope)"; named change $""" (change to {defaultArg change.Level ""})""" ]
-    | None, Some level -> [ named row.Effect $" = {level}" ]
+    match row.OfChange, row.Effect.Level with
+    | Some change, _ -> [ named row " (slope)"; named change $""" (change to {defaultArg change.Effect.Level ""})""" ]
+    | None, Some level -> [ named row $" = {level}" ]
     | None, None -> [ row ]
 
-let create (target: string) (effects: ExplainedEffect list) : ResultTable =
+let create (target: string) (level: float) (effects: ExplainedEffect list) : ResultTable =
     let field = Fields<ExplainedEffect>()
     let caption = $"Average effect on the {target}"
-    let change (row: ExplainedEffect) = row.Change
+
+    let ofChange (name: string) (value: EstimatedValue -> float option) =
+        field.OptionalNumber name (_.ChangeValue >> Option.bind value) |> Field.notInJson
 
     Tabulate.inSections
         caption
         (fun all -> [ caption, List.collect printedRows all ])
         effects
         [ field.Text "column" _.Effect.Column |> Field.shown "Column"
-          yield! numbers (fun (row: ExplainedEffect) -> row.Effect)
-          field.Nested "change" change (numbers id)
-          field.OptionalNumber "change" (change >> Option.map _.Estimate) |> Field.notInJson
-          field.OptionalNumber "changeStdError" (change >> Option.bind _.StandardError) |> Field.notInJson
-          field.OptionalText "note" _.Note ]
+          yield! numbers
+          field.Nested "change" _.OfChange (numbers @ inference level)
+          ofChange "change" (_.Estimate >> Some)
+          ofChange "changeStdError" _.StandardError
+          field.OptionalText "note" _.Note
+          yield! inference level ]
     |> Tabulate.styled TextStyle.CaptionInHeader
     |> Tabulate.withNotes (Notes.ofKind NoteKind.Interpretation (effects |> List.choose _.Note |> List.distinct))

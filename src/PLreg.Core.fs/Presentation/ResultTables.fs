@@ -53,13 +53,19 @@ module ResultTables =
     /// The contrasts of adjusted means.
     let contrasts (found: AdjustedMeans) : ResultTable = found.ContrastTable
 
+    /// Finds the average effects on any quantity, with intervals at this level.
+    let effectsOn (quantity: Quantity) (level: float) (watch: Watch) (fit: Fit) : Result<ResultTable, Problem> =
+        Refuse.attempt (fun () ->
+            Require.level level
+
+            Effects.explain quantity watch fit
+            |> EffectTables.create (Quantity.describe fit.Model.Bounds quantity) level)
+
     /// Finds the average effects on the median.
-    let effects (watch: Watch) (fit: Fit) : Result<ResultTable, Problem> =
-        Effects.explainMedian watch fit |> Result.map (EffectTables.create "median")
+    let effects (watch: Watch) (fit: Fit) : Result<ResultTable, Problem> = effectsOn Quantity.Median 0.95 watch fit
 
     /// Finds the average effects on the mean.
-    let meanEffects (watch: Watch) (fit: Fit) : Result<ResultTable, Problem> =
-        Effects.explainMean watch fit |> Result.map (EffectTables.create "mean")
+    let meanEffects (watch: Watch) (fit: Fit) : Result<ResultTable, Problem> = effectsOn Quantity.Mean 0.95 watch fit
 
     /// Models side by side, under these labels.
     let models (labelled: (string * FittedModel) seq) : ResultTable =

@@ -108,12 +108,16 @@ let private parts (saved: Stored) (law: Law) (boundaries: Boundaries) (designs: 
 
 let private integral (saved: Stored) (model: Model) (parts: FittedPart[]) : FittedIntegral option =
     if model.Restricted || parts |> Array.exists (fun part -> part.Latent.Length > 0) then
-        let joint = covariance (parts |> Array.sumBy _.Joint.Length) saved["jointCovariance"] saved["jointBlocks"]
+        let variances = parts |> Array.sumBy (fun part -> part.Latent |> Array.sumBy _.Variances.Length)
+        let hasErrors = saved["varianceErrors"].Or(Stored.Flag(variances = 0)).AsFlag
+        let size, missing = (parts |> Array.sumBy _.Joint.Length) + variances, (if hasErrors then 0 else variances)
+        let joint = covariance (size - missing) saved["jointCovariance"] saved["jointBlocks"]
 
         Some
             { Method = StoredNames.read "integration" StoredNames.integrations saved["integration"]
               Account = saved["integrationAccount"].AsText
-              Covariance = lazy joint }
+              Covariance = lazy BlockCovariance.withLoadings joint (Array.create missing SparseVector.empty)
+              HasVarianceErrors = hasErrors }
     elif
         [ "jointCovariance"; "integration"; "integrationAccount" ] |> List.forall (fun name -> saved[name].IsAbsent)
     then
@@ -185,6 +189,7 @@ let restore (supplied: Model option) (saved: Stored) : FittedModel =
           Integral = integral saved model fitted
           Smooths = Array.map2 tested smooths ((saved["smooths"].OrEmpty.Exactly smooths.Length).Each id)
           Population = population
+          EstimationError = saved["estimationError"].Or(Stored.Flag false).AsFlag
           Search = outcome
           Rows =
             { Observations = saved["n"].AsNumber

@@ -68,8 +68,15 @@ let private latent (part: int, found: FittedLatent) : Stored =
 let store (warnings: string seq) (fitted: FittedModel) : Stored =
     let state, model = fitted.State, fitted.Model
 
-    let joint, integration =
-        state.Integral |> Option.map _.Covariance.Value, StoredNames.write StoredNames.integrations
+    let integration = StoredNames.write StoredNames.integrations
+
+    // Variances without errors have no rows in a file.
+    let joint =
+        state.Integral
+        |> Option.map (fun integral ->
+            let all = integral.Covariance.Value
+            let size = if integral.HasVarianceErrors then all.Size else state.Parts |> Array.sumBy _.Joint.Length
+            BlockCovariance.select (Array.init size id) all)
 
     let ofZeta (point: ZetaPoint) =
         each (optional Stored.Number) [ Some point.Zeta; point.Upsilon; point.LogLikelihood ]
@@ -113,6 +120,7 @@ let store (warnings: string seq) (fitted: FittedModel) : Stored =
           "integrationAccount", state.Integral |> optional (_.Account >> Stored.Text)
           "reml", Stored.Flag model.Restricted
           "population", Stored.Flag state.Population
+          "estimationError", Stored.Flag state.EstimationError
           "zetaRange",
           Families.estimatedZeta model.Family |> Option.map (fun (a, b) -> { Lower = a; Upper = b }) |> ends
           "rounded", optional Stored.Number model.Rounded
@@ -129,6 +137,7 @@ let store (warnings: string seq) (fitted: FittedModel) : Stored =
           state.Smooths |> each (fun { Test = test } -> numbers [ test.Edf; test.Statistic; test.Degrees; test.PValue ])
           "jointCovariance", joint |> optional (_.Core >> matrix)
           "jointBlocks", optional blocks joint
+          "varianceErrors", state.Integral |> optional (_.HasVarianceErrors >> Stored.Flag)
           "n", Stored.Number fitted.Observations
           "rows", each whole [ fitted.RowsUsed; fitted.RowsMissing; fitted.RowsExcluded ]
           "logLik", Stored.Number fitted.LogLikelihood

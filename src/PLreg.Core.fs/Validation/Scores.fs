@@ -163,8 +163,8 @@ module internal Scores =
         | Some spans -> spans.Lowers[row], spans.Uppers[row]
         | None -> sample.Responses[row], sample.Responses[row]
 
-    /// Each row's log-likelihood on the scale of the model's bounds, averaged over the effects of any new groups.
-    let private logScores (rows: Predictors) (sample: Sample) : int -> float =
+    /// Each row's log-likelihood on the scale of the model's bounds, averaged over the deviations of its point.
+    let private logScores (rows: Predictors) (sample: Sample) : int -> RowPoint -> float =
         let law, count = rows.State.Law, rows.State.Law.Count
         let logDensity, logWidth = Law.logDensityAt law, log (snd rows.State.Model.Bounds - fst rows.State.Model.Bounds)
 
@@ -186,8 +186,8 @@ module internal Scores =
 
         let varying = Seq.indexed >> Seq.filter (fun (_, spread) -> spread > 0.0) >> Seq.toList
 
-        fun row ->
-            let eta, spreads = rows.PredictorsAt row, defaultArg (rows.SpreadsAt row) [||]
+        fun row point ->
+            let eta, spreads = point.Predictors, Array.init point.Count point.Spread
 
             overGroups (varying spreads[.. count - 1]) (ofLaw (limits sample row)) eta[.. count - 1]
             + overGroups (varying spreads[count..]) (ofInflation sample.Responses[row]) eta[count..]
@@ -197,9 +197,11 @@ module internal Scores =
         let logScore = logScores rows sample
 
         Work.init rows.State.Model.Threads rows.Rows (fun row ->
+            let point = RowPoints.at Allowance.KnownGroups rows row
+
             // The other scores take the distribution for continuous.
             if rows.State.Law.HasCdf && not rows.State.Law.IsDiscrete then
-                let law, (a, b) = rows.DistributionAt row, limits sample row
+                let law, (a, b) = RowDistributions.roughly rows.State point, limits sample row
                 let center, upTo = law.Inner.Quantile 0.5, law.Cdf(rows.OnUserScale b)
                 let median = if law.MassAtLower + law.MassAtUpper = 0.0 then rows.OnUserScale center else law.Median
 
@@ -219,7 +221,7 @@ module internal Scores =
                 HeldOutRow(
                     numbers[row],
                     fold,
-                    logScore row,
+                    logScore row point,
                     median,
                     crps law center (least, most),
                     max 0.0 (max (least - median) (median - most)),
@@ -227,4 +229,4 @@ module internal Scores =
                     coverage 0.9 below upTo
                 )
             else
-                HeldOutRow(numbers[row], fold, logScore row, nan, nan, nan, nan, nan))
+                HeldOutRow(numbers[row], fold, logScore row point, nan, nan, nan, nan, nan))

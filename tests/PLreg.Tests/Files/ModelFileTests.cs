@@ -62,8 +62,11 @@ public class ModelFileTests
             (true, Integration.Laplace, "year > 1974", 240),
             (model.Model.Reml, model.Integration, model.Model.Subset, model.RowsOutsideSubset)
         );
-        AllNear([9.371766629, 9.429533689, 8.157121624], model.PredictQuantile(rows, 0.8), 1e-6);
-        AllNear([7.735752023, 5.413133362, 5.912639856], model.PredictMedianInterval(rows).Select(ends => ends.Lower), 1e-6);
+        // That version gave 9.4295 for the forecast's quantile and 5.9126 for the new group's lower end, which were too narrow.
+        AllNear([9.371766629, 9.445263897, 8.157121624], model.PredictQuantile(rows, 0.8), 1e-6);
+        Assert.Contains(model.PredictionNotes(rows), note => note.Contains("format 2", StringComparison.Ordinal));
+        Assert.Equal(model.PredictMeanInterval(rows), ModelFile.FromJson(ModelFile.ToJson(model)).PredictMeanInterval(rows));
+        AllNear([7.735752023, 5.413133362, 5.911082905], model.PredictMedianInterval(rows).Select(ends => ends.Lower), 1e-6);
         AllNear(
             [0.301752445, 0.215364971, 0.655293848, 0.539223564, 0.967509169],
             model.Random.Select(parameter => parameter.Interval()!.Value.Upper),
@@ -71,6 +74,17 @@ public class ModelFileTests
         );
         Near(3.836762566, model.Smooths[0].Edf, 1e-6);
         Near(1.664937568, model.ConfidenceIntervals()[^1]!.Value.Upper, 1e-6);
+    }
+
+    [Fact]
+    public void A_version_3_file_opens_whole()
+    {
+        var model = ModelFile.Load(Samples.Local("model-v3.json"));
+        var row = Samples.Csv("output,year\n35,1980");
+        var (lower, upper) = model.Population().PredictMeanInterval(row)[0];
+        AllNear([5.657300901, 9.336309383], [lower, upper], 1e-6);
+        Relative(model.Random[2].StandardError, model.Estimate(p => p["region: correlation of (Intercept) and scale(year)"]).StandardError, 1e-9);
+        Assert.Empty(model.Population().PredictionNotes(row));
     }
 
     [Fact]
@@ -85,8 +99,8 @@ public class ModelFileTests
         );
         Refused(
             ProblemKind.BadFile,
-            () => ModelFile.FromJson(json.Replace("\"version\": 2", "\"version\": 3", StringComparison.Ordinal)),
-            "version 3",
+            () => ModelFile.FromJson(json.Replace("\"version\": 3", "\"version\": 4", StringComparison.Ordinal)),
+            "version 4",
             "newer release"
         );
         Refused(ProblemKind.BadFile, () => ModelFile.FromJson("[]"), "not a saved model");

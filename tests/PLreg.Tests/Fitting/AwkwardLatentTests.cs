@@ -61,8 +61,8 @@ public class AwkwardLatentTests
             return (At(1e-4) - At(-1e-4)) / 2e-4;
         }
 
-        Near(Slope(fit.PredictMedian), fit.MarginalEffects()[0].Estimate, 1e-7);
-        Near(Slope(fit.PredictMean), fit.MeanEffects()[0].Estimate, 1e-6);
+        Near(Slope(fit.Population().PredictMedian), fit.MarginalEffects()[0].Estimate, 1e-7);
+        Near(Slope(fit.Population().PredictMean), fit.MeanEffects()[0].Estimate, 1e-6);
     }
 
     [Theory]

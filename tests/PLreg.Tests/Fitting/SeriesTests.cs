@@ -41,9 +41,12 @@ public class SeriesTests
         var (loaded, rows) = (ModelFile.FromJson(ModelFile.ToJson(fit)), TableOf(asked));
         var expected = Covariance(asked, Places, sd, rho) * factor.Solve(centred) + mean;
         AllNear(expected, loaded.PredictLinearPredictor(rows, "median"), 1e-6);
-        foreach (var (row, steps) in new[] { (2, 1), (3, 4) })
+        // Kriging's variance has the error of the last state in it.
+        var across = Covariance(asked, Places, sd, rho);
+        var unexplained = sd * sd - (across * factor.Solve(across.Transpose())).Diagonal();
+        foreach (var row in new[] { 1, 2, 3, 4 })
         {
-            var spread = Math.Sqrt(sigma * sigma + sd * sd * (1 - Math.Pow(rho, 2 * steps)));
+            var spread = Math.Sqrt(sigma * sigma + unexplained[row]);
             Near(Logistic(expected[row] + 1.6448536 * spread), loaded.PredictQuantile(rows, 0.95)[row], 1e-5);
         }
 

@@ -207,15 +207,15 @@ public class GroupInferenceTests
     }
 
     [Fact]
-    public void An_average_effect_follows_each_groups_own_slope()
+    public void An_average_effect_is_that_of_the_populations_predictions()
     {
         var table = Grouped.Of(12, 8, slopes: 0.4);
         var fit = (Gaussian with { Formula = "y ~ x + (x | a)" }).Fit(table);
         double Slope(Func<Table, double[]> predict) =>
             (predict(Moved(1e-5)).Average() - predict(Moved(-1e-5)).Average()) / 2e-5;
         Table Moved(double by) => table.With("x", table.Numbers("x").Select(x => x + by));
-        Near(Slope(fit.PredictMedian), Assert.Single(fit.MarginalEffects()).Estimate, 1e-7);
-        Near(Slope(fit.PredictMean), Assert.Single(fit.MeanEffects()).Estimate, 1e-6);
+        Near(Slope(fit.Population().PredictMedian), Assert.Single(fit.MarginalEffects()).Estimate, 1e-7);
+        Near(Slope(fit.Population().PredictMean), Assert.Single(fit.MeanEffects()).Estimate, 1e-6);
     }
 
     [Fact]

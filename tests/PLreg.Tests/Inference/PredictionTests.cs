@@ -31,8 +31,8 @@ public class PredictionTests
             new Table().With("x", [0.1, double.NaN, 0.3]).With("g", ["a", "b", null]),
             [0.05, 0.95]
         );
-        Assert.Equal(["row", "median", "medianLower", "medianUpper", "mean", "q0.05", "q0.95"], frame.ColumnKeys);
-        Assert.Equal([3, 1, 1, 1, 1, 1, 1], frame.ColumnKeys.Select(name => frame.GetColumn<double>(name).ValueCount));
+        Assert.Equal(["row", "median", "medianLower", "medianUpper", "mean", "q0.05", "q0.95", "meanLower", "meanUpper"], frame.ColumnKeys);
+        Assert.Equal([3, 1, 1, 1, 1, 1, 1, 1, 1], frame.ColumnKeys.Select(name => frame.GetColumn<double>(name).ValueCount));
         Assert.Empty(fit.PredictMean(Data.Select([])));
         Assert.All(fit.PredictMedian(Samples.Csv("x,g\n1,NA\n2,")), value => Assert.True(double.IsNaN(value)));
     }
@@ -52,7 +52,9 @@ public class PredictionTests
             ).Rows
         );
         Refused(ProblemKind.BadValues, () => fit.PredictMedian(rows.With("x", ["1", "low"])), "'low' in row 2");
-        Refused(ProblemKind.BadValues, () => fit.PredictMedian(rows.With("w", [0, -50.0])), "not positive in row 2");
+        Assert.Equal([fit.PredictMedian(rows)[0], double.NaN], fit.PredictMedian(rows.With("w", [0, -50.0])));
+        Assert.Contains("not positive in row 2", fit.PredictionNotes(rows.With("w", [0, -50.0]))[0], StringComparison.Ordinal);
+        Refused(ProblemKind.BadValues, () => fit.PredictMedian(rows.With("w", [-60, -50.0])), "not positive in rows 1, 2");
         Refused(ProblemKind.UnknownColumn, () => fit.PredictMedian(new Table().With("x", [0.0])), "'g'");
         Refused(ProblemKind.BadArgument, () => fit.PredictQuantile(rows, 95), "95");
     }

@@ -10,6 +10,7 @@ public class CompletionTests
     [InlineData("plreg fit data.csv \"y ~ x\" --zeta", "--zeta --zeta-by --zeta-range")]
     [InlineData("plreg  fit --family s", "sinh-normal slash")]
     [InlineData("plreg fit --estimator ", "ml pml")]
+    [InlineData("plreg means --of m", "mean median")]
     [InlineData("plreg predict --family ", "")]
     [InlineData("plreg fit ", "")]
     [InlineData("plreg fit --save mod", "")]
@@ -20,10 +21,12 @@ public class CompletionTests
     [Fact]
     public void Each_value_offered_is_in_its_options_help()
     {
-        var help = Offered("plreg ").SelectMany(verb => ToolRun.Of(verb, "--help").Output.Split("\n  -")).ToArray();
         Assert.All(Completions.Choices, choice =>
         {
-            var entry = help.First(entry => ("-" + entry).StartsWith(choice.Key + " ", StringComparison.Ordinal));
+            var (verbs, option) = choice.Key.Split(' ') is [var only, var own] ? ([only], own) : (Offered("plreg "), choice.Key);
+            var entry = verbs
+                .SelectMany(verb => ToolRun.Of(verb, "--help").Output.Split("\n  -"))
+                .First(entry => ("-" + entry).StartsWith(option + " ", StringComparison.Ordinal));
             Assert.All(choice.Value.Split(' '), word => Assert.Matches($@"\s\(?{word}\b", entry));
         });
     }

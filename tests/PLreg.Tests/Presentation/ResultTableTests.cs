@@ -30,6 +30,7 @@ public class ResultTableTests
         ["means"] = () => Fit.Means("kind").MeansTable(),
         ["contrasts"] = () => Fit.Means("kind").ContrastTable(),
         ["effects"] = () => Fit.EffectTable(),
+        ["effectsOn"] = () => Fit.EffectTable(Quantity.Exceedance(0.6), 0.9),
         ["meanEffects"] = () => Fit.MeanEffectTable(),
         ["models"] = () => ResultTables.ModelTable((Markup, Fit), ("mixed", Mixed)),
         ["tests"] = () => Fit.TestTable((Plain with { Formula = "y ~ x" }).Fit(Data)),

@@ -80,7 +80,7 @@ public class ToolTests
             )
             .Table;
         Assert.Equal(
-            "row,median,medianLower,medianUpper,mean,q0.05,q0.95,exceed0.7,sigma,medianPredictor,dispersionPredictor",
+            "row,median,medianLower,medianUpper,mean,q0.05,q0.95,exceed0.7,sigma,medianPredictor,dispersionPredictor,meanLower,meanUpper",
             string.Join(',', table.ColumnNames)
         );
         Assert.Equal(Samples.EngelFit.PredictExceedance(Samples.Csv(input), 0.7), table.Numbers("exceed0.7"));
