@@ -10,7 +10,8 @@ internal static class Coverage
     private const double GroupDeviation = 0.5;
 
     private static readonly double[] Tau = [-0.5, 0.5];
-    private static readonly IntervalMethod[] Methods = Enum.GetValues<IntervalMethod>();
+    /// <summary>Null is the default.</summary>
+    private static readonly IntervalMethod?[] Methods = [null, .. Enum.GetValues<IntervalMethod>()];
 
     private static readonly Design[] Designs =
     [
@@ -27,7 +28,7 @@ internal static class Coverage
     public static void Run(int samples, int[] chosen)
     {
         Header(
-            $"Coverage of 95% intervals in {samples:N0} samples (half as many with groups), in percent: Wald / profile / calibrated",
+            $"Coverage of 95% intervals in {samples:N0} samples (half as many with groups), in percent: default / Wald / profile / calibrated",
             ["β", "λ", "n", "β₀", "β₁", "τ₀", "τ₁", "λ", "sd", "Not converged", "No interval", "A fit", "Cost in fits"]
         );
         foreach (var (index, design) in Designs.Index())
@@ -54,7 +55,7 @@ internal static class Coverage
 
         var converged = fits.Where(fit => fit.Converged).ToArray();
         var results = Array.ConvertAll(Methods, method =>
-            Timed(() => converged.Select((fit, seed) => Ends(fit.Intervals(method, seed: seed))).ToArray())
+            Timed(() => converged.Select((fit, seed) => Ends(method is { } own ? fit.Intervals(own, seed: seed) : fit.Intervals())).ToArray())
         );
 
         string Covered(double truth, int place) =>

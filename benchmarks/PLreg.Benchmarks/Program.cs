@@ -23,6 +23,7 @@ using PLreg.Benchmarks;
     ("smooths-simulation", SmoothSimulation.Run),
     ("coverage", Coverage.Run),
     ("audit", Audit.Run),
+    ("null", NullRejections.Run),
     ("responses", Responses.Run),
     ("stress", Stress.Run),
     ("latent-stress", LatentStress.Run),
@@ -44,6 +45,9 @@ switch (args)
         return 0;
     case ["audit", [>= '0' and <= '9', ..] samples, var first, var last]:
         Audit.Run(int.Parse(samples, null), int.Parse(first, null), int.Parse(last, null));
+        return 0;
+    case ["null", [>= '0' and <= '9', ..] samples]:
+        NullRejections.Run(int.Parse(samples, null));
         return 0;
     case ["load", [>= '0' and <= '9', ..] rows]:
         Loading.Run(int.Parse(rows, null));

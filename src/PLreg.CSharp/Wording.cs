@@ -64,6 +64,8 @@ public static class Wording
             Setting.MeansPart => Property(nameof(MeansRequest), nameof(MeansRequest.Part), Quoted(first)),
             Setting.EstimationError => "FittedModel.WithEstimationError()",
             Setting.MeansOf => Property(nameof(MeansRequest), nameof(MeansRequest.Of), $"Quantity.{Core.RemedyModule.capitalized(first)}"),
+            Setting.AdjustedDf => "Df = DfMethod.Adjusted",
+            Setting.SamplingWeights => OfModel(nameof(PowerLogitModel.SamplingWeights), Quoted(first)),
             Setting.MeansPairs => "Contrasts = Pairing.Pairs",
 
             // Both languages read files with ReadOptions.

@@ -32,7 +32,7 @@ public static partial class Plots
         AdjustedMean[] all = [.. ranked ? means.Means.OrderBy(mean => mean.Estimate) : means.Means.AsEnumerable()];
         string Name(IEnumerable<string> words, int most) => PlainText.Label(string.Join(':', words), most);
         var plot = Plot(
-            $"Adjusted {PlainText.Label(means.Quantity)}, with its {Percent(means.Level)} interval",
+            $"{(means.Part == "response" ? "Average" : "Adjusted")} {PlainText.Label(means.Quantity)}, with its {Percent(means.Level)} interval",
             Name(factors.Take(named), 24) + (ranked ? ", by rank" : "")
         );
         for (var set = 0; set < sets; set++)

@@ -17,6 +17,7 @@ internal static class Completions
         ["--boundary"] = "separate ordered",
         ["--integration"] = "auto quadrature laplace",
         ["--covariance"] = "observed robust",
+        ["--df"] = "auto adjusted inf",
         ["--intervals"] = "wald profile calibrated",
         ["--resampling"] = "parametric rows clusters",
         ["--residual"] = "quantile deviance standardized",

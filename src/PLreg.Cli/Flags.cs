@@ -35,6 +35,8 @@ internal static class Flags
             Setting.MeansPart => Flag("--part", all),
             Setting.EstimationError => "--estimation-error",
             Setting.MeansOf => Flag("--of", all),
+            Setting.AdjustedDf => "--df adjusted",
+            Setting.SamplingWeights => Flag("--sampling-weights", IfNeeded(all)),
             Setting.MeansPairs => "--contrasts pairs",
             Setting.Delimiter => "--delimiter",
             Setting.DecimalMark => Flag("--decimal", all),

@@ -20,7 +20,7 @@ internal sealed class ModelOptions
     private readonly Option<string?> zetaBy = Text(
         "--zeta-by",
         "NAME",
-        "What chooses zeta: upsilon (default) or likelihood."
+        "What chooses zeta: upsilon or likelihood. The default is upsilon, unless the model has latent terms."
     );
     private readonly Option<string?> zetaRange = Text("--zeta-range", "A,B", "The range in which zeta is sought.");
     private readonly Option<string?> lambda = Text(
@@ -73,6 +73,16 @@ internal sealed class ModelOptions
         "COLUMN",
         "Weights that count rows: a column, or an expression in the columns."
     );
+    private readonly Option<string?> samplingWeights = Text(
+        "--sampling-weights",
+        "COLUMN",
+        "Survey weights or exposures, whose scale does not matter. They make the errors robust."
+    );
+    private readonly Option<string?> df = Text(
+        "--df",
+        "NAME",
+        "Small-sample errors with t and F: auto (default, with random effects or a series), adjusted, or inf for z and chi-squared."
+    );
     private readonly Option<string?> subset = Text(
         "--subset",
         "CONDITION",
@@ -110,6 +120,8 @@ internal sealed class ModelOptions
             nonlinear,
             parameter,
             weights,
+            samplingWeights,
+            df,
             subset,
             drop,
             reference,
@@ -123,7 +135,7 @@ internal sealed class ModelOptions
         var model = new PowerLogitModel(formula)
         {
             Family = ReadFamily(parsed),
-            ZetaCriterion = parsed.Choice<ZetaCriterion>(zetaBy),
+
             Lambda = parsed.Number(lambda),
             Estimator = parsed.Choice(
                 estimator,
@@ -138,6 +150,8 @@ internal sealed class ModelOptions
             Nonlinear = parsed.GetValue(nonlinear) is { } starts ? Array.ConvertAll(starts.Split(','), ReadStart) : [],
             Parameters = parsed.GetValue(parameter) ?? [],
             Weights = parsed.GetValue(weights),
+            SamplingWeights = parsed.GetValue(samplingWeights),
+            Df = parsed.Choice(df, ("auto", DfMethod.Auto), ("adjusted", DfMethod.Adjusted), ("inf", DfMethod.Infinite)),
             Subset = parsed.GetValue(subset),
             WithoutRows = parsed.Rows(drop),
             ReferenceLevels = References(parsed),
@@ -165,13 +179,13 @@ internal sealed class ModelOptions
         }
 
         if (
-            model.Cluster is not null
+            (model.Cluster ?? model.SamplingWeights) is not null
             && parsed.GetValue(Covariance) is not null
             && model.Covariance == PLreg.Covariance.Observed
         )
         {
             throw new UsageException(
-                "--cluster gives a robust covariance, which contradicts --covariance observed. Leave one out."
+                $"{(model.Cluster is null ? samplingWeights : Cluster).Name} gives a robust covariance, which contradicts --covariance observed. Leave one out."
             );
         }
 
@@ -182,7 +196,7 @@ internal sealed class ModelOptions
             );
         }
 
-        return model;
+        return parsed.GetValue(zetaBy) is null ? model : model with { ZetaCriterion = parsed.Choice<ZetaCriterion>(zetaBy) };
     }
 
     private static Interval? Pair(ParseResult parsed, Option<string?> option) =>

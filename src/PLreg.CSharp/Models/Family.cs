@@ -160,7 +160,7 @@ public sealed class Family
         });
 
     private static Family Of(Core.GeneratorFamily family, double? zeta) =>
-        zeta is { } given ? Of(family.At(given)) : new(Core.Family.NewChoosing(family, Core.ZetaCriterion.Upsilon));
+        zeta is { } given ? Of(family.At(given)) : new(Core.Family.NewChoosing(family, null));
 
     private Core.GeneratorFamily Searched() =>
         (Inner as Core.Family.Choosing)?.family

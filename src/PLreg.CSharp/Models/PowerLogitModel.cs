@@ -11,8 +11,12 @@ public sealed partial record PowerLogitModel(string Formula)
     /// <summary>The family; normal by default.</summary>
     public Family Family { get; init; } = Family.Normal;
 
-    /// <summary>What chooses ζ when the family leaves it open.</summary>
-    public ZetaCriterion ZetaCriterion { get; init; }
+    /// <summary>What chooses ζ when the family leaves it open. Unless it is set, a model with latent terms uses the likelihood.</summary>
+    public ZetaCriterion ZetaCriterion
+    {
+        get => AskedCriterion ?? ZetaCriterion.Upsilon;
+        init => AskedCriterion = value;
+    }
 
     /// <summary>The link of the median, or of a beta mean.</summary>
     public Link Link { get; init; } = Link.Logit;
@@ -44,6 +48,12 @@ public sealed partial record PowerLogitModel(string Formula)
     /// <summary>A column of weights, or an expression in the columns. They count rows: a weight of 2 equals the row written twice.</summary>
     public string? Weights { get; init; }
 
+    /// <summary>Sampling weights, in place of <see cref="Weights"/>. Their scale does not matter, and the covariance is robust.</summary>
+    public string? SamplingWeights { get; init; }
+
+    /// <summary>Whether tests and intervals allow for a small sample. By default they do with random effects or a series.</summary>
+    public DfMethod Df { get; init; }
+
     /// <summary>The condition that the rows to use meet, such as <c>year > 1980</c>. Rows keep their numbers.</summary>
     public string? Subset { get; init; }
 
@@ -69,6 +79,8 @@ public sealed partial record PowerLogitModel(string Formula)
     /// <summary>The most threads to use for this model and all that follows from its fit. No result depends on it.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 
+    private ZetaCriterion? AskedCriterion { get; init; }
+
     /// <summary>
     /// Fits the model to a table or a Deedle frame. Rows with a missing value are left out and counted.
     /// Look at <see cref="FittedModel.Converged"/> in the result.
@@ -77,7 +89,7 @@ public sealed partial record PowerLogitModel(string Formula)
         new(Core.ModelModule.fitWatched(Bridge.Watch(progress, cancellation), data.Inner, ToCore()).OrThrow());
 
     /// <summary>
-    /// Fits each generator with λ estimated, with λ = 1 and with λ = 0, choosing ζ by Υ, and beta regression.
+    /// Fits each generator with λ estimated, with λ = 1 and with λ = 0, choosing ζ as usual, and beta regression.
     /// This model gives everything but the family and λ. The best AIC comes first, and failed fits last.
     /// </summary>
     public IReadOnlyList<Candidate> CompareFamilies(
@@ -99,13 +111,15 @@ public sealed partial record PowerLogitModel(string Formula)
         new(model.Text)
         {
             Family = new(model.Family),
-            ZetaCriterion = Bridge.Case<ZetaCriterion>((model.Family as Core.Family.Choosing)?.criterion.Tag ?? 0),
+            AskedCriterion = (model.Family as Core.Family.Choosing)?.criterion is { } asked ? Bridge.Case<ZetaCriterion>(asked.Value.Tag) : null,
             Link = new(model.Link),
             DispersionLink = new(model.DispersionLink),
             Lambda = model.Lambda.OrNull(),
             Estimator = Bridge.Case<Estimator>(model.Estimator.Tag),
             Bounds = new(model.Bounds.Item1, model.Bounds.Item2),
-            Weights = model.Weights?.Value,
+            Weights = model.Sampled ? null : model.Weights?.Value,
+            SamplingWeights = model.Sampled ? model.Weights?.Value : null,
+            Df = model.Df,
             Subset = model.Subset?.Value,
             WithoutRows = [.. model.Drop],
             ReferenceLevels = model.References.ToDictionary(),
@@ -130,7 +144,7 @@ public sealed partial record PowerLogitModel(string Formula)
             family: Family.Inner is Core.Family.Choosing choosing
                 ? Core.Family.NewChoosing(
                     choosing.family,
-                    Bridge.Pick(ZetaCriterion, Core.ZetaCriterion.Upsilon, Core.ZetaCriterion.Likelihood)
+                    Bridge.ToOption(AskedCriterion is { } asked ? Bridge.Pick(asked, Core.ZetaCriterion.Upsilon, Core.ZetaCriterion.Likelihood) : null)
                 )
                 : Family.Inner,
             link: Link.Inner,
@@ -142,12 +156,16 @@ public sealed partial record PowerLogitModel(string Formula)
                 Core.Estimator.MaximumLikelihood
             ),
             bounds: Tuple.Create(Bounds.Lower, Bounds.Upper),
-            weights: Bridge.ToOption(Weights),
+            weights: Weights is not null && SamplingWeights is not null
+                ? throw new PLregException(ProblemKind.BadArgument, "A model has either weights that count rows or sampling weights. Give their product as the sampling weights.")
+                : Bridge.ToOption(Weights ?? SamplingWeights),
+            sampled: SamplingWeights is not null,
+            df: Df,
             subset: Bridge.ToOption(Subset),
             drop: ListModule.OfSeq(WithoutRows),
             references: new(ReferenceLevels.Select(pair => Tuple.Create(pair.Key, pair.Value))),
             covariance: Cluster is null
-                ? Bridge.Pick(Covariance, Core.Covariance.Observed, Core.Covariance.Robust)
+                ? Bridge.Pick(Covariance, SamplingWeights is null ? Core.Covariance.Observed : Core.Covariance.Robust, Core.Covariance.Robust)
                 : Core.Covariance.NewClustered(Cluster),
             integration: Bridge.ToOption(
                 Integration is { } method

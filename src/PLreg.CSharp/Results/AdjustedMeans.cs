@@ -6,7 +6,7 @@ namespace PLreg;
 public sealed class AdjustedMeans
 {
     private AdjustedMeans(Core.AdjustedMeans inner) =>
-        (Inner, Means) = (inner, [.. inner.Means.Select(mean => new AdjustedMean(mean))]);
+        (Inner, Means) = (inner, [.. inner.Means.Zip(inner.MeanValues, (mean, value) => new AdjustedMean(mean, value))]);
 
     /// <summary>The part of the formula, named as a coefficient's is; "response" for means of a <see cref="PLreg.Quantity"/>.</summary>
     public string Part => Inner.Part;
@@ -30,7 +30,7 @@ public sealed class AdjustedMeans
     public IReadOnlyList<AdjustedMean> Means { get; }
 
     /// <summary>By default the pairs (1, 2), (1, 3), …, (2, 3), …, within each combination of <see cref="Within"/>.</summary>
-    public IReadOnlyList<Contrast> Contrasts => field ??= [.. Inner.Contrasts.Select(pair => new Contrast(pair))];
+    public IReadOnlyList<Contrast> Contrasts => field ??= [.. Inner.Contrasts.Zip(Inner.ContrastValues, (pair, value) => new Contrast(pair, value))];
 
     /// <summary>What was averaged over or held, and what else a reader should know.</summary>
     public IReadOnlyList<string> Notes => Wording.Texts(Inner.Noted);
@@ -62,8 +62,9 @@ public sealed class AdjustedMeans
 /// <summary>The fitted value at some levels, with everything else averaged.</summary>
 public sealed record AdjustedMean
 {
-    internal AdjustedMean(Core.AdjustedMean source)
+    internal AdjustedMean(Core.AdjustedMean source, Core.EstimatedValue value)
     {
+        (AdjustedStandardError, DegreesOfFreedom) = (value.AdjustedStandardError.OrNull(), value.DegreesOfFreedom.OrNull());
         (Levels, Estimate, StandardError) = ([.. source.Levels], source.Estimate, source.StandardError.OrNull());
         Interval = PLreg.Interval.From(source.Interval);
     }
@@ -79,13 +80,20 @@ public sealed record AdjustedMean
 
     /// <summary>Wald's interval on the link's scale, carried to the estimate's. It is not adjusted for multiplicity.</summary>
     public Interval? Interval { get; }
+
+    /// <summary>The error adjusted for a small sample, if the model's are. The interval then uses it.</summary>
+    public double? AdjustedStandardError { get; }
+
+    /// <summary>The degrees of freedom of the adjusted error.</summary>
+    public double? DegreesOfFreedom { get; }
 }
 
 /// <summary>One adjusted mean less another, or their ratio. A difference is on the link's scale, unless the means are of a <see cref="Quantity"/>.</summary>
 public sealed record Contrast
 {
-    internal Contrast(Core.Contrast source)
+    internal Contrast(Core.Contrast source, Core.EstimatedValue value)
     {
+        (AdjustedStandardError, DegreesOfFreedom) = (value.AdjustedStandardError.OrNull(), value.DegreesOfFreedom.OrNull());
         (First, Second, Estimate) = ([.. source.First], [.. source.Second], source.Estimate);
         (StandardError, Z, PValue) = (source.StandardError.OrNull(), source.Z.OrNull(), source.PValue.OrNull());
         Interval = PLreg.Interval.From(source.Interval);
@@ -118,4 +126,10 @@ public sealed record Contrast
 
     /// <summary>The odds ratio's interval, adjusted.</summary>
     public Interval? OddsRatioInterval { get; }
+
+    /// <summary>The error adjusted for a small sample, if the model's are. The p-value and the intervals then use it.</summary>
+    public double? AdjustedStandardError { get; }
+
+    /// <summary>The degrees of freedom of the adjusted error.</summary>
+    public double? DegreesOfFreedom { get; }
 }

@@ -3,9 +3,9 @@ namespace PLreg;
 /// <summary>The result of a bootstrap.</summary>
 public sealed record Bootstrap
 {
-    internal Bootstrap(Core.Bootstrap source, Resampling resampling, double level, ResultTable table)
+    internal Bootstrap(Core.Bootstrap source, ModelFit fit, Resampling resampling, double level, ResultTable table)
     {
-        Intervals = [.. source.Intervals.Select(interval => new BootstrapInterval(interval))];
+        Intervals = [.. source.Intervals.Zip(fit.Coefficients, (interval, coefficient) => new BootstrapInterval(interval, coefficient))];
         Replicates = source.Replicates;
         Failed = source.Failed;
         Resampling = resampling;
@@ -40,9 +40,9 @@ public sealed record Bootstrap
 /// <summary>A coefficient's spread over bootstrap refits.</summary>
 public sealed record BootstrapInterval
 {
-    internal BootstrapInterval(Core.BootstrapInterval source)
+    internal BootstrapInterval(Core.BootstrapInterval source, Coefficient coefficient)
     {
-        Coefficient = new(source.Coefficient);
+        Coefficient = coefficient;
         StandardError = source.StandardError;
         Interval = Interval.From(source.Interval);
     }

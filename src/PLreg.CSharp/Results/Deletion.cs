@@ -24,8 +24,8 @@ public sealed record CoefficientChange
 {
     internal CoefficientChange(Core.CoefficientChange source)
     {
-        Before = new(source.Before);
-        After = new(source.After);
+        Before = new(source.Before, null);
+        After = new(source.After, null);
         InStandardErrors = source.InStandardErrors.OrNull();
     }
 

@@ -4,18 +4,17 @@ namespace PLreg;
 public sealed class Description
 {
     private readonly Core.FittedModel model;
-    private readonly Core.IntervalMethod method;
+
     private readonly Lazy<Core.ParameterIntervals> intervals;
 
     internal Description(Core.FittedModel model, double level) =>
-        (this.model, method, intervals) = (
+        (this.model, intervals) = (
             model,
-            Core.IntervalMethod.Wald,
             new(() => Bridge.Guard(() => Core.Intervals.printed(level, model)))
         );
 
     internal Description(Core.ParameterIntervals found) =>
-        (model, method, intervals) = (found.Model, found.Method, new(found));
+        (model, intervals) = (found.Model, new(found));
 
     /// <summary>Such as "Power logit regression, t(5) generator".</summary>
     public string Title => Core.Description.title(model);
@@ -34,7 +33,7 @@ public sealed class Description
 
     /// <summary>How the fit was made: its formula, rows, estimator and so on.</summary>
     public IReadOnlyList<(string Label, string Text)> Facts =>
-        Pairs(Core.Description.facts(Wording.ForCore, method, model));
+        Pairs(Core.Description.facts(Wording.ForCore, intervals.Value));
 
     /// <summary>The tables of estimates, in reading order. The first reading profiles an estimated λ.</summary>
     public IReadOnlyList<TextTable> Tables =>

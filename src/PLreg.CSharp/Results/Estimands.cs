@@ -22,7 +22,7 @@ public sealed class ModelParameters
     /// <summary>The same from a part, such as "dispersion".</summary>
     public Jet this[string part, string term] => inner[part, term];
 
-    /// <summary>A quantity of the response, averaged over a table's rows and over new groups. One row gives a prediction.</summary>
+    /// <summary>A quantity of the response, averaged equally over a table's rows, and over new groups whatever the rows' own.</summary>
     public Jet Average(Quantity quantity, Table rows) => inner.Average(quantity.Inner, rows.Inner);
 
     internal static FSharpFunc<Core.ModelParameters, Jet> ToCore(Func<ModelParameters, Jet> function) =>
@@ -45,7 +45,13 @@ public sealed class EstimatedValue
     /// <summary>The estimate over its error.</summary>
     public double? Z => inner.Z.OrNull();
 
-    /// <summary>The two-sided p-value of z, for the hypothesis that the value is 0.</summary>
+    /// <summary>The error adjusted for a small sample, if the model's are. The p-value and the interval then use it.</summary>
+    public double? AdjustedStandardError => inner.AdjustedStandardError.OrNull();
+
+    /// <summary>The degrees of freedom of the adjusted error.</summary>
+    public double? DegreesOfFreedom => inner.DegreesOfFreedom.OrNull();
+
+    /// <summary>The two-sided p-value, for the hypothesis that the value is 0.</summary>
     public double? PValue => inner.PValue.OrNull();
 
     /// <summary>What a reader should know.</summary>

@@ -5,11 +5,7 @@ namespace PLreg;
 /// <summary>Estimates and fit statistics, with all that prediction needs. This is what a saved model holds.</summary>
 public partial class FittedModel
 {
-    internal FittedModel(Core.FittedModel inner)
-    {
-        Inner = inner;
-        Coefficients = [.. inner.Coefficients.Select(coefficient => new Coefficient(coefficient))];
-    }
+    internal FittedModel(Core.FittedModel inner) => Inner = inner;
 
     /// <summary>The model that was fitted, with ζ as it was chosen.</summary>
     public PowerLogitModel Model => PowerLogitModel.From(Inner.Model);
@@ -34,7 +30,8 @@ public partial class FittedModel
     public Estimator Estimator => Bridge.Case<Estimator>(Inner.Estimator.Tag);
 
     /// <summary>The estimated parameters, part by part.</summary>
-    public IReadOnlyList<Coefficient> Coefficients { get; }
+    public IReadOnlyList<Coefficient> Coefficients =>
+        field ??= [.. Inner.Coefficients.Zip(Inner.CoefficientValues, (coefficient, value) => new Coefficient(coefficient, value))];
 
     /// <summary>The generator's estimated shapes.</summary>
     public IReadOnlyList<ShapeEstimate> Shapes => [.. Inner.Shapes.Select(shape => new ShapeEstimate(shape))];
@@ -62,6 +59,24 @@ public partial class FittedModel
 
     /// <summary>Akaike's criterion. It counts an estimated λ, even at 0, and ζ only if it was estimated with the rest.</summary>
     public double Aic => Inner.Aic;
+
+    /// <summary>
+    /// The criterion by which models with smooths compare: the log-likelihood at the fitted smooths, with groups still
+    /// integrated out, and their effective degrees of freedom. Without smooths it is the AIC.
+    /// </summary>
+    public double? ConditionalAic => Inner.ConditionalAic.OrNull();
+
+    /// <summary>The share of the response's variance, over the rows and new groups, that the fixed terms and the smooths explain.</summary>
+    public double? MarginalR2 => Inner.MarginalR2.OrNull();
+
+    /// <summary>The share that the random effects explain with them.</summary>
+    public double? ConditionalR2 => Inner.ConditionalR2.OrNull();
+
+    /// <summary>The random effects' share of what the other terms leave; null without any.</summary>
+    public double? Icc => Inner.Icc.OrNull();
+
+    /// <summary>The root mean squared distance of the responses from their fitted means, which use the groups' predicted effects.</summary>
+    public double? Rmse => Inner.Rmse.OrNull();
 
     /// <summary>Schwarz's criterion, counting parameters as the AIC does.</summary>
     public double Bic => Inner.Bic;

@@ -9,6 +9,7 @@ public sealed record MarginalEffect
         (Estimate, StandardError) = (source.Value.Estimate, source.Value.StandardError.OrNull());
         (Z, PValue) = (source.Value.Z.OrNull(), source.Value.PValue.OrNull());
         Interval = PLreg.Interval.From(source.Value.Interval(0.95));
+        (AdjustedStandardError, DegreesOfFreedom) = (source.Value.AdjustedStandardError.OrNull(), source.Value.DegreesOfFreedom.OrNull());
         Change = source.OfChange is null ? null : new(source.OfChange.Value);
     }
 
@@ -30,11 +31,17 @@ public sealed record MarginalEffect
     /// <summary>The estimate over its error.</summary>
     public double? Z { get; }
 
-    /// <summary>The two-sided p-value of z.</summary>
+    /// <summary>The two-sided p-value.</summary>
     public double? PValue { get; }
 
     /// <summary>The 95% interval. The table of effects takes any level.</summary>
     public Interval? Interval { get; }
+
+    /// <summary>The error adjusted for a small sample, if the model's are. The p-value and the interval then use it.</summary>
+    public double? AdjustedStandardError { get; }
+
+    /// <summary>The degrees of freedom of the adjusted error.</summary>
+    public double? DegreesOfFreedom { get; }
 
     /// <summary>For a numeric column of two values, such as 0 and 1, the average change from the lower to the higher.</summary>
     public MarginalEffect? Change { get; }

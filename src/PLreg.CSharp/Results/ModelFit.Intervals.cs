@@ -4,6 +4,9 @@ namespace PLreg;
 
 public sealed partial class ModelFit
 {
+    /// <summary>The intervals that the summary prints: Wald's, and profiles where those are known to fail.</summary>
+    public ParameterIntervals Intervals(double level = 0.95) => new(this, Core.Intervals.usual(level, Fit).OrThrow());
+
     /// <summary>An interval for every coefficient, for λ, and for each standard deviation and correlation.</summary>
     /// <param name="method">How they are found.</param>
     /// <param name="level">The confidence level.</param>

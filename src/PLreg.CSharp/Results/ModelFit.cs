@@ -141,7 +141,7 @@ public sealed partial class ModelFit : FittedModel
         );
         var settings = replication.ToCore(progress, cancellation);
         var (found, random) = Core.Intervals.bootstrapWithRandom(drawn, settings, Fit).OrThrow();
-        return new(found, resampling, level, Core.BootstrapTables.intervals(drawn, level, Fit, found, random))
+        return new(found, this, resampling, level, Core.BootstrapTables.intervals(drawn, level, Fit, found, random))
         {
             Random = [.. random.Select(interval => new RandomBootstrapInterval(interval))],
         };

@@ -21,6 +21,8 @@ public sealed class RestrictionTest
     internal RestrictionTest(Core.RestrictionTest source)
     {
         (Wald, Notes) = (new(source.Wald), [.. source.Notes]);
+        Values = [.. source.Values.Select(value => new EstimatedValue(value))];
+        DenominatorDegreesOfFreedom = source.DenominatorDegreesOfFreedom.OrNull();
         (Estimates, StandardErrors) = ([.. source.Estimates], [.. source.StandardErrors]);
     }
 
@@ -32,6 +34,12 @@ public sealed class RestrictionTest
 
     /// <summary>Their standard errors.</summary>
     public IReadOnlyList<double> StandardErrors { get; }
+
+    /// <summary>The same sums, each with its interval and any adjusted error.</summary>
+    public IReadOnlyList<EstimatedValue> Values { get; }
+
+    /// <summary>If the model's errors are adjusted, the joint test's p-value is that of an F with these degrees of freedom.</summary>
+    public double? DenominatorDegreesOfFreedom { get; }
 
     /// <summary>What a reader of the results should know.</summary>
     public IReadOnlyList<string> Notes { get; }

@@ -11,7 +11,7 @@ public sealed class ShapeEstimate
     public string Name => inner.Name;
 
     /// <summary>Its coefficient.</summary>
-    public Coefficient Coefficient => new(inner.Coefficient);
+    public Coefficient Coefficient => new(inner.Coefficient, null);
 
     /// <summary>The estimate.</summary>
     public double Estimate => inner.Estimate;

@@ -6,7 +6,7 @@ namespace PLreg;
 public sealed class TermTable
 {
     internal TermTable(Core.TermTable inner) =>
-        (Inner, Terms) = (inner, [.. inner.Terms.Select(test => new TermTest(test))]);
+        (Inner, Terms) = (inner, [.. inner.Terms.Zip(inner.F, inner.DenominatorDegreesOfFreedom).Select(row => new TermTest(row.First, row.Second.OrNull(), row.Third.OrNull()))]);
 
     /// <summary>The tests, part by part, in the order of the coefficients. A part's smooths come last.</summary>
     public IReadOnlyList<TermTest> Terms { get; }
@@ -22,7 +22,7 @@ public sealed class TermTable
     /// <summary>Lets tests made in F# be used here.</summary>
     public static implicit operator TermTable(Core.TermTable table) => new(table);
 
-    /// <summary>The columns part, term, df, wald, waldP, likelihoodRatio and likelihoodRatioP.</summary>
+    /// <summary>The columns part, term, df, wald, waldP, likelihoodRatio, likelihoodRatioP, f and denominatorDf.</summary>
     public Frame<int, string> ToFrame() => this.TestTable().ToFrame();
 
     /// <summary>The tables and the notes.</summary>
@@ -35,8 +35,9 @@ public sealed class TermTable
 /// <summary>The tests of one term in one part.</summary>
 public sealed record TermTest
 {
-    internal TermTest(Core.TermTest source)
+    internal TermTest(Core.TermTest source, double? f, double? denominator)
     {
+        (F, DenominatorDegreesOfFreedom) = (f, denominator);
         (Part, Term, DegreesOfFreedom) = (source.Part, source.Term, source.DegreesOfFreedom);
         (Wald, WaldP) = (source.Wald.OrNull(), source.WaldP.OrNull());
         (LikelihoodRatio, LikelihoodRatioP) = (source.LikelihoodRatio.OrNull(), source.LikelihoodRatioP.OrNull());
@@ -54,8 +55,14 @@ public sealed record TermTest
     /// <summary>Wald's χ², from the fit's covariance.</summary>
     public double? Wald { get; }
 
-    /// <summary>That statistic's p-value.</summary>
+    /// <summary>That statistic's p-value, or that of <see cref="F"/> where there is one.</summary>
     public double? WaldP { get; }
+
+    /// <summary>The F statistic from adjusted errors, if the model has them.</summary>
+    public double? F { get; }
+
+    /// <summary>Its second degrees of freedom.</summary>
+    public double? DenominatorDegreesOfFreedom { get; }
 
     /// <summary>Twice the log-likelihood that the term adds.</summary>
     public double? LikelihoodRatio { get; }

@@ -79,6 +79,11 @@ internal sealed record FitResults(ParameterIntervals Intervals)
         json.Number("pseudoR2", Fit.PseudoR2);
         json.Number("upsilon", Fit.Upsilon);
         json.Interval("lambdaInterval", LambdaInterval);
+        json.Number("conditionalAic", Fit.ConditionalAic);
+        json.Number("marginalR2", Fit.MarginalR2);
+        json.Number("conditionalR2", Fit.ConditionalR2);
+        json.Number("icc", Fit.Icc);
+        json.Number("rmse", Fit.Rmse);
         WriteRequested(json);
         json.Texts(
             "warnings",

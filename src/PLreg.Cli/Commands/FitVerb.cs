@@ -18,7 +18,7 @@ internal sealed class FitVerb()
     private readonly Option<string?> intervals = Text(
         "--intervals",
         "NAME",
-        "The parameters' intervals: wald (the default), profile, or calibrated, which covers best in small samples."
+        "The parameters' intervals: wald, profile, or calibrated, which covers best in small samples. The default is wald, with profiles where that fails."
     );
     private readonly Option<int?> replicates = Whole(
         "--replicates",
@@ -141,7 +141,7 @@ internal sealed class FitVerb()
                 "Intervals",
                 progress => fit.Intervals(method, level, seed, parsed.GetValue(replicates), progress)
             )
-            : fit.Intervals(IntervalMethod.Wald, level);
+            : parsed.GetValue(intervals) is null ? fit.Intervals(level) : fit.Intervals(IntervalMethod.Wald, level);
     }
 
     private Resampling? ReadResampling(ParseResult parsed)

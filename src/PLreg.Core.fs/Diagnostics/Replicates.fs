@@ -29,16 +29,21 @@ module internal Replicates =
 
     /// Each row's index, as often as its weight says: every counted copy of a row needs its own draw.
     let copies (fit: Fit) : int[] =
-        match fit.Prepared.Sample.Weights with
+        match fit.Prepared.Sample.Weights |> Option.filter (fun _ -> not fit.Model.Sampled) with
         | None -> Array.init fit.RowsUsed id
         | Some weights when Array.forall Double.IsInteger weights && fit.Observations <= 1e8 ->
             weights |> Array.mapi (fun row weight -> Array.create (int weight) row) |> Array.concat
         | Some _ ->
             Refuse.because
                 ProblemKind.Unavailable
-                "Resampling treats weights as counts of rows, so they must be whole numbers that sum to at most 1e8. Round them, or use a robust covariance."
+                (Message.format
+                    $"Resampling treats weights as counts of rows, so they must be whole numbers that sum to at most 1e8. Round them, or use {Remedy(Setting.SamplingWeights, fit.Model.Weights.Value)}.")
 
-    let unweighted (rows: int[]) (fit: Fit) : Sample = Sample.select rows { fit.Prepared.Sample with Weights = None }
+    /// Those copies, which keep only sampling weights.
+    let unweighted (rows: int[]) (fit: Fit) : Sample =
+        Sample.select
+            rows
+            (if fit.Model.Sampled then fit.Prepared.Sample else { fit.Prepared.Sample with Weights = None })
 
     /// Values drawn from the fitted model, with new effects for its groups.
     let draws (fit: Fit) (sample: Sample) (seed: int) : float[] =

@@ -81,4 +81,5 @@ let predictive (generator: Generator) (logMedian: float) (logSigma: float) (lamb
       Draw = fun (source: Random) -> ofStandard (Symmetric.draw law source)
       Expect = expect
       Mean = fun () -> expect id
+      Variance = fun () -> Predictive.varianceBy expect
       Entropy = entropy }

@@ -16,6 +16,7 @@ type internal Predictive =
         Draw: Random -> float
         Expect: (float -> float) -> float
         Mean: unit -> float
+        Variance: unit -> float
         Entropy: unit -> float
     }
 
@@ -23,22 +24,35 @@ module internal Predictive =
     /// The nearest number strictly between 0 and 1.
     let interior (y: float) : float = Math.Clamp(y, Double.Epsilon, Math.BitDecrement 1.0)
 
-    /// The median, plus the area under the survival function above it, less that under the distribution function below it.
-    /// Each is taken along the logit by the double-exponential rule, which needs no smoothness at the median or the bounds.
-    let private meanFromTails (logTails: float -> struct (float * float)) (quantile: float -> float) : float =
+    /// The mean and the variance, from the areas under the tails on each side of the median. Along the logit the nodes'
+    /// distances grow quickly at first and then evenly, so nothing need be smooth at the median or at the bounds.
+    let private momentsFromTails
+        (logTails: float -> struct (float * float))
+        (quantile: float -> float)
+        : float * float =
         let logit = quantile >> interior >> Special.logit
-        let centre, width = logit 0.5, Math.Clamp(logit 0.75 - logit 0.25, 1e-12, 2.0)
+        let centre, width, step = logit 0.5, Math.Clamp(logit 0.75 - logit 0.25, 1e-12, 1.0), 0.2
+        let median = Special.logistic centre
 
-        let area (t: float) (direction: float) =
-            let distance = width * exp (t - exp -t)
-            let y = Special.logistic (centre + direction * distance)
+        let rec areas (direction: float) (t: float) (first: float) (second: float) =
+            let shifted = log width + t - exp -t
+            let y = Special.logistic (centre + direction * 2.0 * Special.log1pExp shifted)
             let struct (below, above) = logTails (interior y)
-            direction * exp (if direction < 0.0 then below else above) * y * (1.0 - y) * distance * (1.0 + exp -t)
+            let tail, left = if direction < 0.0 then exp below, y else exp above, 1.0 - y
+            let area = step * tail * y * (1.0 - y) * 2.0 * Special.logistic shifted * (1.0 + exp -t)
 
-        let step = 0.125
+            if tail * left > 1e-14 * first then
+                areas direction (t + step) (first + area) (second + 2.0 * area * abs (y - median))
+            else
+                first + area, second
 
-        Special.logistic centre
-        + step * ([| -3.0 .. step .. log (40.0 / width) |] |> Array.sumBy (fun t -> area t 1.0 + area t -1.0))
+        let (above, squaresAbove), (below, squaresBelow) = areas 1.0 -3.0 0.0 0.0, areas -1.0 -3.0 0.0 0.0
+        median + above - below, squaresAbove + squaresBelow - pown (above - below) 2
+
+    /// The variance, from a way to take expectations.
+    let varianceBy (expect: (float -> float) -> float) : float =
+        let mean = expect id
+        expect (fun y -> pown (y - mean) 2)
 
     /// Completes a distribution numerically from its density and its tails.
     let ofTails (logDensity: float -> float) (logTails: float -> struct (float * float)) : Predictive =
@@ -52,13 +66,16 @@ module internal Predictive =
         let expect (f: float -> float) =
             Generator.normal.Quadrature.Expect(fun z -> f (interior (quantile (interior (Special.normalCdf z)))))
 
+        let moments = lazy momentsFromTails logTails quantile
+
         { Steps = None
           LogDensity = logDensity
           LogTails = logTails
           Quantile = quantile
           Draw = Seeds.uniform >> quantile
           Expect = expect
-          Mean = fun () -> meanFromTails logTails quantile
+          Mean = fun () -> fst moments.Value
+          Variance = fun () -> snd moments.Value
           Entropy = fun () -> -(expect logDensity) }
 
     /// The discrete distribution on 0, 1/n, …, 1 that gives k/n this log-probability, by summing.
@@ -89,4 +106,5 @@ module internal Predictive =
           Draw = Seeds.uniform >> quantile
           Expect = expect
           Mean = fun () -> expect id
+          Variance = fun () -> varianceBy expect
           Entropy = fun () -> -(expect logDensity) }

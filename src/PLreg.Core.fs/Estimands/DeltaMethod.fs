@@ -2,61 +2,6 @@ namespace PLreg.Core
 
 open System
 
-/// A function of a model's parameters, with its error by the delta method.
-[<Sealed; StructuredFormatDisplay("{Printed}")>]
-type EstimatedValue internal (onScale: float, error: float, scale: Scale option, notes: Note list) =
-    let finite = Some >> Option.filter Double.IsFinite
-    let estimate = scale |> Option.map _.Back(onScale) |> Option.defaultValue onScale
-    let error = if Double.IsFinite estimate then error else nan
-
-    /// The estimate.
-    member _.Estimate: float = estimate
-
-    /// The standard error, where there is one.
-    member _.StandardError: float option =
-        finite (error * (scale |> Option.map (fun own -> abs (own.Slope onScale)) |> Option.defaultValue 1.0))
-
-    /// The estimate over its error.
-    member _.Z: float option = if error > 0.0 then finite (onScale / error) else None
-
-    /// The two-sided p-value of z, for the hypothesis that the value is 0.
-    member this.PValue: float option = this.Z |> Option.map (fun z -> 2.0 * Special.normalCdf -(abs z))
-
-    /// The interval that reaches this many errors to each side.
-    member internal _.Within(critical: float) : Interval option =
-        let endAt (x: float) = scale |> Option.map _.End(x) |> Option.defaultValue x
-
-        finite (critical * error)
-        |> Option.map (fun reach ->
-            let a, b = endAt (onScale - reach), endAt (onScale + reach)
-            { Lower = min a b; Upper = max a b })
-
-    /// Wald's interval, where there is a standard error. Raises an ArgumentException unless the level is between 0 and 1.
-    member this.Interval(level: float) : Interval option = this.Within(Special.criticalValue level)
-
-    /// What a reader should know.
-    member _.Notes: Note list = notes
-
-    member internal _.With(more: Note list) : EstimatedValue = EstimatedValue(onScale, error, scale, notes @ more)
-
-    member internal this.Text(wording: Remedy -> string) : string =
-        let show = Words.significant 5
-
-        let uncertainty =
-            match this.StandardError, this.Interval 0.95 with
-            | Some error, Some ends ->
-                $"standard error {show error}, 95%% interval {show ends.Lower} to {show ends.Upper}"
-            | _ -> "no standard error"
-
-        String.concat
-            "\n"
-            ($"{show estimate} ({uncertainty})" :: [ for note in notes -> "Note: " + (note.In wording).Text ])
-
-    member internal this.Printed: string = this.Text Remedy.text
-
-    /// The estimate with its error, its 95% interval and any notes.
-    override this.ToString() : string = this.Printed
-
 /// The errors of estimands. The parameters are numbered as the joint covariance has them: part by part, the fixed
 /// coefficients and then the latent ones, and at the end each latent term's `Variances`. Any further numbers are for
 /// independent standard normal deviates, such as a series' course after its last time.
@@ -116,6 +61,49 @@ type internal DeltaMethod(state: FitState) =
             integral.Covariance.Value, id
         | Some _ -> state.Covariance, Array.map (Array.get amongFixed.Value)
 
+    let ofFixed (place: int) =
+        let part = Array.FindLastIndex(fixedStarts, fun start -> start <= place)
+        starts[part] + place - fixedStarts[part]
+
+    /// Whether a parameter is in a part that has latent terms, whose coefficients compete with the adjusted ones.
+    let follows (place: int) =
+        let part = Array.FindLastIndex(starts, fun start -> start <= place)
+        part < state.Parts.Length && state.Parts[part].Latent.Length > 0
+
+    /// The adjusted coefficients' numbers as parameters, and the factor of their covariance.
+    let adjusted =
+        lazy
+            match state.SmallSample.Value with
+            | Some(SmallSample.Restricted { Places = places }) ->
+                Array.map ofFixed places,
+                Dense.cholesky
+                    places.Length
+                    (BlockCovariance.writtenOut (BlockCovariance.select places state.Covariance))
+            | _ -> [||], None
+
+    /// How an estimate moves with the adjusted coefficients. Other coefficients and groups' effects make up for a part of
+    /// that, so where it has any, this is its regression on them.
+    let onAdjusted (estimand: Estimand) : float[] =
+        let (numbers, factor), gradient = adjusted.Value, uncertain estimand.Gradient
+        let own, others = Array.zeroCreate numbers.Length, ResizeArray()
+
+        gradient
+        |> SparseVector.iter (fun place derivative ->
+            match Array.BinarySearch(numbers, place) with
+            | index when index >= 0 -> own[index] <- own[index] + derivative
+            | _ -> if follows place then others.Add((place, derivative)))
+
+        match factor with
+        | Some lower when others.Count > 0 ->
+            let places, derivatives = Array.unzip (others.ToArray())
+            let covariance, placed = covarianceOf (Array.append places numbers)
+
+            let shared =
+                BlockCovariance.withEach covariance (placed numbers) { Places = placed places; Values = derivatives }
+
+            Array.map2 (+) own (Dense.solve lower shared)
+        | _ -> own
+
     /// The number of parameters, which is also that of the first deviate.
     member _.Size: int = size
 
@@ -123,9 +111,7 @@ type internal DeltaMethod(state: FitState) =
     member _.Start(part: int) : int = starts[part]
 
     /// The number of a coefficient, from its place among the fixed ones alone.
-    member _.OfFixed(place: int) : int =
-        let part = Array.FindLastIndex(fixedStarts, fun start -> start <= place)
-        starts[part] + place - fixedStarts[part]
+    member _.OfFixed(place: int) : int = ofFixed place
 
     /// The number of the first of a latent term's `Variances`.
     member _.VarianceStart(part: int, term: int) : int = varianceStarts[part][term]
@@ -178,10 +164,41 @@ type internal DeltaMethod(state: FitState) =
         else
             sqrt (max 0.0 (this.Covariance(estimand, estimand)))
 
+    /// From some estimands and their plain covariance; None if the model's errors are not adjusted.
+    member _.Adjusted(estimands: Estimand[], plain: float[][]) : AdjustedCovariance option =
+        let times (multiple: float) = plain |> Array.map (Array.map ((*) multiple))
+
+        state.SmallSample.Value
+        |> Option.map (fun adjustment ->
+            match adjustment with
+            | SmallSample.Scaled(factor, degrees) ->
+                { Matrix = times factor; Slopes = [| times (factor * sqrt (2.0 / degrees)) |] }
+            | SmallSample.Restricted found ->
+                let through = Dense.sandwich (Array.map onAdjusted estimands)
+                { Matrix = Dense.add plain (through found.Gain); Slopes = Array.map through found.Slopes })
+
+    member this.Uncertainty(estimand: Estimand) : Uncertainty =
+        let error = this.StandardError estimand
+
+        let adjust (found: AdjustedCovariance) =
+            let variance = found.Matrix[0][0]
+
+            Degrees.ofVariance variance (found.Slopes |> Array.map (fun slope -> slope[0][0]))
+            |> Option.map (fun degrees -> sqrt variance, degrees)
+
+        { Error = error
+          Adjusted =
+            if error > 0.0 && state.SmallSample.Value.IsSome then
+                this.Adjusted([| estimand |], [| [| error * error |] |])
+                |> Option.filter (fun found -> found.Matrix[0][0] > 0.0)
+                |> Option.bind adjust
+            else
+                None }
+
     /// With an interval that is symmetric about the estimate.
     member this.Estimate(estimand: Estimand) : EstimatedValue =
-        EstimatedValue(estimand.Value, this.StandardError estimand, None, [])
+        EstimatedValue(estimand.Value, this.Uncertainty estimand, None, [])
 
     /// The value that a scale leads back to, from an estimand on that scale, where its test and its interval are made.
     member this.Estimate(onScale: Estimand, scale: Scale) : EstimatedValue =
-        EstimatedValue(onScale.Value, this.StandardError onScale, Some scale, [])
+        EstimatedValue(onScale.Value, this.Uncertainty onScale, Some scale, [])

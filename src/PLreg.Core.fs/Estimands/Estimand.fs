@@ -1,5 +1,6 @@
 namespace PLreg.Core
 
+open System.Collections.Generic
 open PLreg.AutoDiff
 
 /// A differentiable function of a model's parameters, as its value and its gradient at the estimates.
@@ -20,7 +21,7 @@ module internal Estimand =
 
     /// A function of other estimands, from its value and its slope in each.
     let chain (value: float) (slopes: (float * Estimand) seq) : Estimand =
-        let sums = System.Collections.Generic.Dictionary<int, float>()
+        let sums = Dictionary<int, float>()
 
         for slope, inner in slopes do
             inner.Gradient

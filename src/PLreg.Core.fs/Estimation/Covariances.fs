@@ -59,6 +59,8 @@ let private observed (pieces: Piece list) : BlockCovariance =
 type Grouping =
     /// Each row by itself, counted as often as its weight says.
     | SingleRows
+    /// Each row by itself, with a score that its sampling weight multiplies.
+    | SampledRows
     | Clusters of numbers: int[]
 
 /// Calls `visit local rest` with the eliminated score of each group of rows.
@@ -73,6 +75,7 @@ let private eachScore
     let groups, share =
         match grouping with
         | SingleRows -> Seq.init rows Array.singleton, sqrt
+        | SampledRows -> Seq.init rows Array.singleton, id
         | Clusters numbers -> Array.init rows id |> Array.groupBy (Array.get numbers) |> Seq.map snd, id
 
     let summer (index: int) (piece: Piece) =

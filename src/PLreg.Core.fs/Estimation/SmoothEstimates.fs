@@ -156,8 +156,42 @@ module internal SmoothEstimates =
 
         Dense.ofLower lower
 
+    /// That test of a sum of columns, each times a combination of the coefficients in the joint covariance.
+    let private ofSum
+        (weights: float[] option)
+        (covariance: BlockCovariance)
+        (estimate: int -> float)
+        (rank: float)
+        (terms: (float[] * SparseVector)[])
+        : SmoothTest =
+        let columns, sums = Array.unzip terms
+        let used = sums |> Array.collect _.Places |> Array.distinct
+        let rows = sums |> Array.map (fun sum -> used |> Array.map (fun place -> SparseVector.item place sum))
+        let block = Dense.sandwich rows (BlockCovariance.writtenOut (BlockCovariance.select used covariance))
+
+        if Array.forall Lookup.allFinite block then
+            wald (gramOf weights columns) block (Dense.apply rows (Array.map estimate used)) rank
+        else
+            unknown
+
+    /// The levels of each smooth by a factor of which only some have a line of their own, as beside a smooth or a slope for
+    /// all levels. Only the differences between their curves are then identified.
+    let overlapping (smooths: FittedSmooth[]) : FittedSmooth[][] =
+        smooths
+        |> Array.filter _.Piece.Level.IsSome
+        |> Array.groupBy (fun smooth -> smooth.Part, smooth.Piece.Syntax)
+        |> Array.map snd
+        |> Array.filter (fun levels -> (levels |> Array.distinctBy _.Free.Length).Length > 1)
+
+    /// Whether a smooth is one for all the levels of such a set.
+    let isCommonTo (levels: FittedSmooth[]) (smooth: FittedSmooth) : bool =
+        smooth.Part = levels[0].Part
+        && smooth.Piece.Syntax.By.IsNone
+        && smooth.Piece.Syntax.Covariates = levels[0].Piece.Syntax.Covariates
+
     /// The smooths of one predictor, with the other predictors held.
     let private ofPart
+        (variables: Variables)
         (solution: Solution)
         (covariance: BlockCovariance)
         (part: int, smooths: FittedSmooth[])
@@ -173,37 +207,78 @@ module internal SmoothEstimates =
 
         let coefficients = (RowModel.coefficients model theta)[index]
 
-        let complete (inverse: BlockedMatrix) (smooth: FittedSmooth) =
-            let term, free = design.Latent[smooth.Latent], Array.map fst smooth.Free
-            let first = design.Size + (Array.take smooth.Latent design.Latent |> Array.sumBy _.Size)
-            let own = Array.init term.Size ((+) (model.Starts[index] + first))
-            let share (i: int) (j: int) = (if i = j then 1.0 else 0.0) - inverse[i, j]
-            let sum = max 0.0 (own |> Array.sumBy (fun i -> share i i))
+        let first (smooth: FittedSmooth) = design.Size + (Array.take smooth.Latent design.Latent |> Array.sumBy _.Size)
+        let start = smooths[0].Places[smooths[0].Free.Length] - first smooths[0]
 
-            let squares =
-                own
-                |> Array.sumBy (fun i ->
-                    (if term.Prior.HasLevels then [| i |] else own) |> Array.sumBy (fun j -> pown (share i j) 2))
+        /// Its penalized coefficients' places in the rows' model, and the sum of their shares of information and of the squares.
+        let penalized (inverse: BlockedMatrix) (smooth: FittedSmooth) =
+            let term = design.Latent[smooth.Latent]
+            let own = Array.init term.Size ((+) (model.Starts[index] + first smooth))
+            let share (i: int) (j: int) = (if i = j then 1.0 else 0.0) - inverse[i, j]
+
+            own,
+            max 0.0 (own |> Array.sumBy (fun i -> share i i)),
+            own
+            |> Array.sumBy (fun i ->
+                (if term.Prior.HasLevels then [| i |] else own) |> Array.sumBy (fun j -> pown (share i j) 2))
+
+        /// The test of a signed sum of smooths, on the rows of the first.
+        let ofSigned (inverse: BlockedMatrix) (signed: (float * FittedSmooth) list) =
+            let piece = (snd signed.Head).Piece
+            let by, points = SmoothEncoding.multiplier variables piece, SmoothEncoding.points variables piece.Syntax
+            let onRows (column: float[]) = if by.Length = 0 then column else Array.map2 (*) by column
+            let basisOf (smooth: FittedSmooth) = SmoothEncoding.basisIn variables.Learned smooth.Piece.Syntax
+
+            let lines =
+                [| for sign, smooth in signed do
+                       for place, line in smooth.Free -> line, (start + place, sign) |]
+                |> Array.groupBy fst
+                |> Array.map (fun (line, own) ->
+                    onRows (SmoothEncoding.freeColumn (basisOf (snd signed.Head)) None points line),
+                    SparseVector.ofEntries (Array.map snd own))
+
+            let bends =
+                [| for sign, smooth in signed do
+                       let columns =
+                           if smooth.Piece.Label = piece.Label then
+                               design.Latent[smooth.Latent].Values
+                           else
+                               SmoothBasis.evaluate smooth.Piece.Syntax.Kind (basisOf smooth) None points
+                               |> Array.map onRows
+
+                       for place, column in Array.indexed columns ->
+                           column, SparseVector.single (start + first smooth + place) sign |]
+
+            let rank =
+                signed
+                |> List.sumBy (fun (_, smooth) ->
+                    let _, sum, squares = penalized inverse smooth in max 0.0 (2.0 * sum - squares))
+
+            ofSum
+                solution.Sample.Weights
+                covariance
+                (fun place -> coefficients[place - start])
+                (float lines.Length + rank)
+                (Array.append lines bends)
+
+        let sets = overlapping smooths
+
+        let complete (inverse: BlockedMatrix) (smooth: FittedSmooth) =
+            let own, sum, squares = penalized inverse smooth
 
             let test =
-                if free.Length = 0 then
-                    ofVariance curvature held own theta sum squares
-                else
-                    let block = BlockCovariance.writtenOut (BlockCovariance.select smooth.Places covariance)
-                    let lines = free |> Array.map (fun place -> design.Dense |> Array.find (fst >> (=) place) |> snd)
+                match
+                    sets
+                    |> Array.tryFind (fun levels ->
+                        levels[0].Piece.Syntax = smooth.Piece.Syntax || isCommonTo levels smooth)
+                with
+                | Some levels when smooth.Piece.Level.IsNone -> ofSigned inverse [ 1.0, levels[0]; 1.0, smooth ]
+                | Some levels when smooth.Piece.Level = levels[0].Piece.Level -> unknown
+                | Some levels -> ofSigned inverse [ 1.0, smooth; -1.0, levels[0] ]
+                | None when smooth.Free.Length = 0 -> ofVariance curvature held own theta sum squares
+                | None -> ofSigned inverse [ 1.0, smooth ]
 
-                    if Array.forall Lookup.allFinite block then
-                        wald
-                            (gramOf solution.Sample.Weights (Array.append lines term.Values))
-                            block
-                            (Array.append
-                                (Array.map (Array.get coefficients) free)
-                                (Array.sub coefficients first term.Size))
-                            (float free.Length + max 0.0 (2.0 * sum - squares))
-                    else
-                        unknown
-
-            { smooth with Test = { test with Edf = float free.Length + sum } }
+            { smooth with Test = { test with Edf = float smooth.Free.Length + sum } }
 
         Cholesky.factor held curvature
         |> Option.map (fun factor -> Array.map (complete (Cholesky.inverse factor)) smooths)
@@ -222,4 +297,33 @@ module internal SmoothEstimates =
         if solution.Failure.IsSome then
             smooths
         else
-            smooths |> Array.groupBy _.Part |> Array.collect (fun group -> ofPart solution covariance.Value group)
+            smooths
+            |> Array.groupBy _.Part
+            |> Array.collect (fun group -> ofPart (Schema.variablesOn schema frame) solution covariance.Value group)
+
+    /// The log-likelihood with the smooths at their modes, and with any groups integrated out by Laplace's method.
+    let conditionalLogLikelihood (solution: Solution) : float option =
+        let ofFactor (optimum: Optimum) =
+            match optimum.Integrated with
+            | Some integrated when
+                integrated.Mixed.Restricted || integrated.Mixed.Terms |> Array.exists (_.Term.Prior.HasLevels >> not)
+                ->
+                let point, ofGroups = optimum.Point, Array.zeroCreate optimum.Point.Theta.Length
+
+                for term, start in Array.zip integrated.Mixed.Terms integrated.Joint.TermStarts do
+                    if term.Term.Prior.HasLevels then Array.Fill(ofGroups, 1, start, term.Term.Size)
+
+                let exponents = Array.zeroCreate 2
+                Prior.addExponent integrated.Prior point.Theta ofGroups exponents
+
+                Cholesky.factor
+                    (Lookup.where ofGroups.Length (fun place -> ofGroups[place] = 0))
+                    (Information.joint point integrated)
+                |> Option.map (fun factor ->
+                    (Pass.run point.Model ValueOnly 0.0 point.Theta).Value
+                    + exponents[1]
+                    + integrated.Prior.LogConstant
+                    - 0.5 * Cholesky.logDeterminant factor)
+            | _ -> Some(Solution.logLikelihoodOf optimum)
+
+        solution.Optima |> List.map ofFactor |> List.reduce (Option.map2 (+))

@@ -130,18 +130,18 @@ module internal Solution =
                yield! Array.map2 Block.toUser optimum.Fixed.Blocks optimum.Working |]
 
     /// On the scale from 0 to 1, and without any rounding of a kink.
-    let logLikelihood (solution: Solution) : float =
-        solution.Optima
-        |> List.sumBy (fun ({ Iterate = iterate; Point = point } as optimum) ->
-            let rows (rounding: float) = (Pass.run point.Model ValueOnly rounding point.Theta).Value
+    let logLikelihoodOf ({ Iterate = iterate; Point = point } as optimum: Optimum) : float =
+        let rows (rounding: float) = (Pass.run point.Model ValueOnly rounding point.Theta).Value
 
-            match optimum.Integrated |> Option.map _.Integral with
-            | Some(ByQuadrature(_, change)) when iterate.Rounding = 0.0 -> iterate.Sums.Value + change
-            | _ when iterate.Rounding = 0.0 -> iterate.Sums.Value
-            | Some(ByQuadrature _) ->
-                (Objective.near optimum.Objective (Some iterate.Sums) ValueOnly 0.0 iterate.Theta).Value
-            | Some(ByLaplace _) -> iterate.Sums.Value + rows 0.0 - rows iterate.Rounding
-            | None -> rows 0.0)
+        match optimum.Integrated |> Option.map _.Integral with
+        | Some(ByQuadrature(_, change)) when iterate.Rounding = 0.0 -> iterate.Sums.Value + change
+        | _ when iterate.Rounding = 0.0 -> iterate.Sums.Value
+        | Some(ByQuadrature _) ->
+            (Objective.near optimum.Objective (Some iterate.Sums) ValueOnly 0.0 iterate.Theta).Value
+        | Some(ByLaplace _) -> iterate.Sums.Value + rows 0.0 - rows iterate.Rounding
+        | None -> rows 0.0
+
+    let logLikelihood (solution: Solution) : float = List.sumBy logLikelihoodOf solution.Optima
 
     /// Spreads values of the interior rows over all rows, with NaN on the bounds.
     let onAllRows (solution: Solution) (values: float[]) : float[] =

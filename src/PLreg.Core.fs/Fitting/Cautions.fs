@@ -42,27 +42,21 @@ let ofConstants (solution: Solution) : string list =
               $"No response is left on the bound of the cutpoint '{bound}', so that is infinite. The value shown only marks where the likelihood stops changing."
           | _ -> () ]
 
-let ofLambda (solution: Solution) : Message list =
-    let advice (side: string) =
-        Message.format
-            $" The dispersion's intervals are therefore too narrow: ask for profile or calibrated intervals ({Setting.Intervals}), or refit with λ fixed at the {side} end of its interval ({Setting.Lambda}), and take the widest limits of the two fits."
-        |> Message.unless Context.LikelihoodIntervals ""
-
+let ofLambda (solution: Solution) : string list =
     match solution.Status with
     | _ when solution.Failure.IsSome -> []
     | LambdaStatus.AtZero ->
-        [ "λ is estimated at its boundary, 0: the log-log model fits as well. λ has no standard error, and the others are conditional on λ = 0."
-          + advice "upper" ]
+        [ "λ is estimated at its boundary, 0: the log-log model fits as well. λ has no standard error, and the others are conditional on λ = 0." ]
     | LambdaStatus.Unbounded ->
         [ "The likelihood keeps rising with λ, so λ has no finite maximum likelihood estimate; the penalized estimator avoids this. The value "
-          + "shown is the least whose log-likelihood is within 1e-6 of the limit, and the errors are conditional on it."
-          + advice "lower" ]
+          + "shown is the least whose log-likelihood is within 1e-6 of the limit, and the errors are conditional on it." ]
     | _ -> []
 
 /// Says of a result that rests on the likelihood alone that it does, if the model's covariance does not.
 let ignoresCovariance (result: string) (model: Model) : string list =
     match model.Covariance with
     | Covariance.Observed -> []
+    | _ when model.Sampled -> [ $"{result} takes the sampling weights for counts of rows, and is only a rough guide." ]
     | Covariance.Robust -> [ $"{result} ignores the robust covariance, and assumes that the model is right." ]
     | Covariance.Clustered _ -> [ $"{result} ignores the clusters, and treats the rows as independent." ]
 
@@ -71,7 +65,10 @@ let ofCovariance (model: Model) (solution: Solution) : Message list =
     [ if solution.EstimatesLambda && solution.Failure.IsNone then
           for note in ignoresCovariance "λ's interval comes from its profile, which" model do
               note + Message.format $" The bootstrap's interval does not ({Setting.Bootstrap})."
-      if model.Covariance.IsClustered then
+      if model.Sampled then
+          Message.plain
+              "AIC, BIC and likelihood ratios take the sampling weights for counts of rows, and are only a rough guide."
+      elif model.Covariance.IsClustered then
           Message.plain "AIC, BIC, likelihood ratios, envelopes and the parametric bootstrap ignore the clusters." ]
 
 /// The coefficients whose rows all lie in one cluster. A score sums to 0 there, so it shows none of their variance.
@@ -107,7 +104,14 @@ let ofManyCoefficients (model: Model) (solution: Solution) : Message list =
     let size, rows = solution.Density.Fixed.FirstPartSize, solution.Density.Model.TotalWeight
     let share = float size / rows
 
-    [ if size >= 20 && share > 0.1 && share < 1.0 && not model.Restricted && solution.Law.DispersionLink.IsSome then
+    [ if
+          size >= 20
+          && share > 0.1
+          && share < 1.0
+          && not model.Restricted
+          && model.Df <> DfMethod.Adjusted
+          && solution.Law.DispersionLink.IsSome
+      then
           let affected =
               Message.plain "the spread, the errors and the intervals"
               |> Message.unless Context.CalibratedIntervals "the spread and the errors"
@@ -124,12 +128,20 @@ let ofSettings (model: Model) (solution: Solution) : string list =
     [ if model.Bounds = (0.0, 100.0) && Array.max rows.Responses <= 0.01 then
           "The bounds are 0 and 100, but no response is above 1. If the values are fractions "
           + "(12.5% in a file is read as 0.125), leave the bounds out."
-      if rows.TotalWeight < 0.9 * float rows.Rows then
-          "The weights average less than 1. They count rows, so the errors are those of a smaller sample; "
-          + "if they are relative weights, rescale them to average 1."
       if Law.hasMultimodalDensity solution.Law then
           "This density has a cusp or two modes, so the likelihood has many local maxima. "
           + "The fit is the best of several starts; a slightly higher one may exist." ]
+
+/// Counts are whole numbers, and are large only where rows can be alike, as rounded responses are.
+let ofWeights (model: Model) (solution: Solution) : Message list =
+    [ for weights in (if model.Sampled then [] else Option.toList solution.Sample.Weights) do
+          let mean, usual =
+              Array.average weights, (if solution.Law.IsCoarse || solution.Law.IsDiscrete then 1000.0 else 10.0)
+
+          if mean > usual || not (Array.forall System.Double.IsInteger weights) then
+              $"The weights average {Words.significant 3 mean} and do not look like counts of rows, but are taken as such, so the errors are those of {Words.number (round (Array.sum weights))} rows. "
+              + Message.format
+                  $"For survey weights or exposures, use {Remedy(Setting.SamplingWeights, model.Weights.Value)}." ]
 
 /// For a formula that is given both to beta regression and to power logit models.
 let ofSharedOffset (schema: Schema) : string list =

@@ -25,7 +25,7 @@ type Coefficient =
         StandardError: float option
         /// The estimate over its error. λ has none, since 0 is its boundary: test it with `Tests.nested`.
         Z: float option
-        /// The two-sided p-value of z.
+        /// The two-sided p-value: of z, or of t if the model's errors are adjusted.
         PValue: float option
     }
 

@@ -43,9 +43,21 @@ type internal RowCounts =
 /// How the search for the estimates ended.
 type internal SearchOutcome = { Converged: bool; Iterations: int; Status: LambdaStatus; Choice: ZetaChoice option }
 
+/// Shares of the response's variance, and the root mean squared error. What does not exist is NaN.
+[<NoEquality; NoComparison>]
+type internal Explained = { MarginalR2: float; ConditionalR2: float; Icc: float; Rmse: float }
+
 /// Overall measures of fit. Those that take a pass over the rows are found when they are asked for.
 [<NoEquality; NoComparison>]
-type internal FitStatistics = { LogLikelihood: float; PseudoR2: Lazy<float option>; Upsilon: Lazy<float option> }
+type internal FitStatistics =
+    {
+        LogLikelihood: float
+        PseudoR2: Lazy<float option>
+        Upsilon: Lazy<float option>
+        Explained: Lazy<Explained option>
+        /// Only a model with smooths has one of its own.
+        ConditionalAic: Lazy<float option>
+    }
 
 /// Everything that a fit found, without its data.
 [<NoEquality; NoComparison>]
@@ -60,7 +72,11 @@ type internal FitState =
         /// Over the coefficients of all the parts, in order.
         Covariance: BlockCovariance
         Integral: FittedIntegral option
+        /// It is found when a test or an interval first needs it.
+        SmallSample: Lazy<SmallSample option>
         Smooths: FittedSmooth[]
+        /// The places of the coefficients that share a trend with a smooth, and so have no test of their own.
+        Confounded: int[]
         /// Whether predictions are for new groups, whatever the rows' own.
         Population: bool
         /// Whether predicted distributions allow for the errors of the estimates.
@@ -70,8 +86,9 @@ type internal FitState =
         Statistics: FitStatistics
         /// The interval of λ that summaries print, at a level. A saved model has it at 0.95 alone.
         LambdaInterval: float -> Interval option
-        /// The shapes' 95% intervals, which a saved model cannot find again.
-        SavedShapeIntervals: Interval option list
+        /// The 95% profile intervals that summaries print, which a saved model cannot find again. They are numbered among the
+        /// reported coefficients and then the random parameters.
+        SavedIntervals: Map<int, Interval option>
         Warnings: Note list
     }
 

@@ -42,28 +42,50 @@ type Smooth internal (state: FitState, fitted: FittedSmooth) =
 [<StructuredFormatDisplay("{Printed}")>]
 type FittedModel internal (state: FitState, summary: FittedModel -> string) =
     /// Where each reported coefficient stands among the parameters.
-    let places, coefficients =
-        let places, coefficients = ResizeArray<int>(), ResizeArray<Coefficient>()
-        let mutable first = 0
+    let places =
+        let all = Array.init state.Covariance.Size id
 
-        for { Part = part; Names = names; Coefficients = estimates } in state.Parts do
-            for j in 0 .. (if part.IsSkewness && state.Search.Status.IsFixed then -1 else names.Length - 1) do
-                let error = sqrt (max 0.0 state.Covariance[first + j, first + j])
-                let hasError, z = Double.IsFinite error, estimates[j] / error
-                let isTested = hasError && error > 0.0 && not (part.IsSkewness || part.IsShape || part.IsCutpoint)
-                places.Add(first + j)
+        match state.Lambda with
+        | Some(place, _) when state.Search.Status.IsFixed -> Array.removeAt place all
+        | _ -> all
 
-                coefficients.Add
-                    { Part = part.Name
-                      Term = names[j]
-                      Estimate = estimates[j]
-                      StandardError = if hasError then Some error else None
-                      Z = if isTested then Some z else None
-                      PValue = if isTested then Some(2.0 * Special.normalCdf -(abs z)) else None }
+    /// Each coefficient, with its test and its interval.
+    let described =
+        lazy
+            (let delta, found = lazy DeltaMethod state, ResizeArray<Coefficient * EstimatedValue>()
+             let mutable place = 0
 
-            first <- first + names.Length
+             for { Part = part; Names = names; Coefficients = estimates } in state.Parts do
+                 for j in 0 .. names.Length - 1 do
+                     let error = sqrt (max 0.0 state.Covariance[place, place])
 
-        places.ToArray(), coefficients.ToArray()
+                     let isTested =
+                         not (
+                             part.IsSkewness || part.IsShape || part.IsCutpoint || Array.contains place state.Confounded
+                         )
+
+                     let value =
+                         if Double.IsFinite error && state.SmallSample.Value.IsSome then
+                             delta.Value.Estimate(
+                                 Estimand(estimates[j], SparseVector.single (delta.Value.OfFixed place) 1.0)
+                             )
+                         else
+                             EstimatedValue(estimates[j], error)
+
+                     if not (part.IsSkewness && state.Search.Status.IsFixed) then
+                         found.Add(
+                             { Part = part.Name
+                               Term = names[j]
+                               Estimate = estimates[j]
+                               StandardError = Some error |> Option.filter Double.IsFinite
+                               Z = if isTested then value.Z else None
+                               PValue = if isTested then value.PValue else None },
+                             value
+                         )
+
+                     place <- place + 1
+
+             found.ToArray())
 
     /// λ's 95% interval, if it spans a factor of ten and reaches much further than λ's standard error suggests.
     let weakLambda () =
@@ -76,17 +98,12 @@ type FittedModel internal (state: FitState, summary: FittedModel -> string) =
         |> Option.filter (fun interval -> interval.Upper > 10.0 * interval.Lower && understated interval)
 
     let weakLambdaNote (interval: Interval) =
-        let show = Words.significant 4
+        let show = Words.significant 3
+        let upTo = if Double.IsFinite interval.Upper then "to " + show interval.Upper else "up"
+        $"λ is weakly determined, from {show interval.Lower} {upTo}, so the dispersion's errors and p-values are too small."
 
-        let range, far =
-            if Double.IsFinite interval.Upper then
-                $"from {show interval.Lower} to {show interval.Upper}", show interval.Upper
-            else
-                $"from {show interval.Lower} up", "a very large value"
-
-        $"λ is weakly determined: the data allow any value {range}. σ's scale depends on λ, so the dispersion's intervals are too narrow. "
-        + Message.format
-            $"Ask for profile or calibrated intervals ({Setting.Intervals}), or refit with λ fixed ({Setting.Lambda}) at {show interval.Lower} and at {far}, and take the widest limits of the fits."
+    let explained (value: Explained -> float) =
+        state.Statistics.Explained.Value |> Option.map value |> Option.filter Double.IsFinite
 
     /// Whether the errors understate how far λ, and with it the dispersion, may be from their estimates.
     member internal _.HasDoubtfulLambda: bool =
@@ -127,16 +144,19 @@ type FittedModel internal (state: FitState, summary: FittedModel -> string) =
     member _.Estimator: Estimator = if state.Lambda.IsSome then state.Model.Estimator else Estimator.MaximumLikelihood
 
     /// The estimated parameters, part by part.
-    member _.Coefficients: Coefficient list = List.ofArray coefficients
+    member _.Coefficients: Coefficient list = [ for coefficient, _ in described.Value -> coefficient ]
+
+    /// The same, each with any adjusted error and its degrees of freedom.
+    member _.CoefficientValues: EstimatedValue list = [ for _, value in described.Value -> value ]
 
     /// The generator's estimated shapes.
-    member _.Shapes: ShapeEstimate list =
+    member this.Shapes: ShapeEstimate list =
         [ for part in state.Parts do
               match part.Part with
               | Part.Shape shape ->
                   ShapeEstimate(
                       shape,
-                      coefficients |> Array.find (fun own -> own.Part = part.Part.Name && own.Term = part.Names[0])
+                      this.Coefficients |> List.find (fun own -> own.Part = part.Part.Name && own.Term = part.Names[0])
                   )
               | _ -> () ]
 
@@ -183,10 +203,31 @@ type FittedModel internal (state: FitState, summary: FittedModel -> string) =
     /// Akaike's criterion. It counts the variances and an estimated λ, even at 0, and ζ only if it was estimated with the rest.
     member this.Aic: float = 2.0 * float this.Parameters - 2.0 * state.Statistics.LogLikelihood
 
+    /// The criterion by which models with smooths compare: the log-likelihood at the fitted smooths, with groups still
+    /// integrated out, and their effective degrees of freedom. Without smooths it is the AIC.
+    member this.ConditionalAic: float option =
+        if this.Smooths |> List.forall _.Covariates.IsEmpty then
+            Some this.Aic
+        else
+            state.Statistics.ConditionalAic.Value
+
+    /// The share of the response's variance, over the rows and new groups, that the fixed terms and the smooths explain.
+    member _.MarginalR2: float option = explained _.MarginalR2
+
+    /// The share that the random effects explain with them.
+    member _.ConditionalR2: float option = explained _.ConditionalR2
+
+    /// The random effects' share of what the other terms leave; None without any.
+    member _.Icc: float option = explained _.Icc
+
+    /// The root mean squared distance of the responses from their fitted means, which use the groups' predicted effects.
+    member _.Rmse: float option = explained _.Rmse
+
     /// Schwarz's criterion, counting parameters as the AIC does.
     member this.Bic: float = log state.Rows.Observations * float this.Parameters - 2.0 * state.Statistics.LogLikelihood
 
     /// The squared correlation of the first linear predictor with the link of the response; None if the predictor is constant.
+    /// The predictor has the groups' predicted effects in it.
     member _.PseudoR2: float option = state.Statistics.PseudoR2.Value
 
     /// Υ, the mean distance of the ordered quantile residuals from normal scores. Smaller is better.

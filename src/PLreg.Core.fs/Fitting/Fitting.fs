@@ -48,12 +48,54 @@ let private lambdaInterval (solution: Solution) : float -> Interval option =
 
             known.Value.Get(level, find)
 
+/// A sandwich has no restricted likelihood, and gets the usual factor for its clusters or its rows.
+let private smallSample
+    (model: Model)
+    (solution: Solution)
+    (clusters: int[] option)
+    (parts: FittedPart[])
+    : SmallSample option =
+    let hasLevels = parts |> Array.exists (_.Latent >> Array.exists _.Term.Prior.HasLevels)
+
+    match clusters with
+    | _ when solution.Failure.IsSome || model.Df = DfMethod.Infinite || model.Df = DfMethod.Auto && not hasLevels ->
+        None
+    | Some ids -> Some(SmallSample.scaled (float (Array.max ids + 1)) 1.0)
+    | None when model.Covariance = Covariance.Robust ->
+        Some(SmallSample.scaled solution.Density.Model.TotalWeight (float solution.Density.Model.FirstPartSize))
+    | None -> Some(SmallSample.restricted solution)
+
+/// Each smooth counts its effective degrees of freedom in place of its variance.
+let private conditionalAic
+    (model: Model)
+    (solution: Solution)
+    (parts: FittedPart[])
+    (smooths: FittedSmooth[])
+    : float option =
+    let ofGroups =
+        parts
+        |> Array.sumBy (
+            _.Latent >> Array.sumBy (fun latent -> if latent.Term.Prior.HasLevels then latent.Estimates.Length else 0)
+        )
+
+    let coefficients = (parts |> Array.sumBy _.Names.Length) - (if solution.Status.IsFixed then 1 else 0)
+
+    let bends =
+        smooths
+        |> Array.sumBy (fun smooth ->
+            if smooth.Piece.Syntax.Kind = RandomEffect then 0.0 else smooth.Test.Edf - float smooth.Free.Length)
+
+    (if solution.Failure.IsSome then None else SmoothEstimates.conditionalLogLikelihood solution)
+    |> Option.map (fun own ->
+        2.0 * (float (coefficients + ofGroups) + bends - own - boundsShift model solution.Density.Model))
+    |> Option.filter System.Double.IsFinite
+
 let private complete
     (model: Model)
     (prepared: Prepared)
     (found: Solution option)
     (choice: ZetaChoice option)
-    (notes: string list)
+    (notes: Message list)
     : Fit =
     let clusters = Specification.cluster model |> Option.map (Preparation.clusters prepared.Frame)
 
@@ -62,7 +104,7 @@ let private complete
 
     let grouping =
         if model.Covariance = Covariance.Robust then
-            Some Covariances.SingleRows
+            Some(if model.Sampled then Covariances.SampledRows else Covariances.SingleRows)
         else
             Option.map Covariances.Clusters clusters
 
@@ -88,7 +130,20 @@ let private complete
         |> Option.map (fun found -> SmoothEstimates.ofSolution prepared.Schema prepared.Frame solution found.Covariance)
         |> Option.defaultValue [||]
 
-    let state =
+    let designs = Solution.designs solution.Law sample
+
+    let lines =
+        if solution.Failure.IsSome || smooths.Length = 0 then
+            []
+        else
+            SmoothNotes.sharedLines prepared designs parts smooths
+
+    let confounded =
+        [| for line in lines do
+               let first = Array.take line.Smooth.Part parts |> Array.sumBy _.Names.Length
+               yield! SharedLines.slopes designs[line.Smooth.Part] line |> Array.map ((+) first) |]
+
+    let state: FitState =
         { Model = model
           Law = solution.Law
           Schema = prepared.Schema
@@ -100,7 +155,9 @@ let private complete
             else
                 Covariances.compute solution bread grouping
           Integral = integral
+          SmallSample = lazy smallSample model solution clusters parts
           Smooths = smooths
+          Confounded = confounded |> Array.distinct |> Array.sort
           Population = false
           EstimationError = false
           Search =
@@ -117,9 +174,11 @@ let private complete
           Statistics =
             { LogLikelihood = Solution.logLikelihood solution + boundsShift model solution.Density.Model
               PseudoR2 = lazy Goodness.pseudoR2 solution
-              Upsilon = lazy Goodness.upsilon solution }
+              Upsilon = lazy Goodness.upsilon solution
+              Explained = lazy None
+              ConditionalAic = lazy conditionalAic model solution parts smooths }
           LambdaInterval = lambdaInterval solution
-          SavedShapeIntervals = []
+          SavedIntervals = Map.empty
           Warnings =
             Notes.ofKind NoteKind.Convergence (Option.toList solution.Failure)
             @ Notes.ofKind NoteKind.Data (DominantRows.notes prepared.Frame.Rows solution)
@@ -132,6 +191,8 @@ let private complete
             @ Notes.ofKind
                 NoteKind.Model
                 (if smooths.Length = 0 then [] else SmoothNotes.notes prepared solution parts smooths)
+            @ Notes.ofKind NoteKind.Model (SmoothNotes.ofOverlaps designs parts smooths lines)
+            @ Notes.ofKind NoteKind.Uncertainty (Cautions.ofWeights model solution)
             @ Notes.ofKind NoteKind.Uncertainty (Cautions.ofSandwich model solution clusters)
             @ Notes.ofKind NoteKind.Uncertainty (Cautions.ofManyCoefficients model solution)
             @ Notes.ofKind NoteKind.Model (Cautions.ofSettings model solution)
@@ -139,13 +200,32 @@ let private complete
             @ Notes.ofKind NoteKind.Data prepared.Notes
             @ Notes.ofKind NoteKind.Model notes }
 
-    Fit(state, prepared, solution, lazy (Information.ofRows solution information), Intervals.summary)
+    let explained =
+        lazy
+            (if solution.Law.HasCdf && solution.Failure.IsNone then
+                 VarianceShares.compute state prepared
+             else
+                 None)
+
+    Fit(
+        { state with Statistics = { state.Statistics with Explained = explained } },
+        prepared,
+        solution,
+        lazy (Information.ofRows solution information),
+        Intervals.summary
+    )
 
 let fit (watch: Watch) (model: Model) (prepared: Prepared) : Fit =
     match model.Family with
     | Choosing(family, asked) ->
+        let hasLatent = prepared.Sample.Designs |> Array.exists (fun design -> design.Latent.Length > 0)
+
         // An interval's residual is drawn from the fitted distribution, so Υ would choose by the seed.
-        let criterion = if prepared.Observation = Intervals then ZetaCriterion.Likelihood else asked
+        let criterion =
+            if prepared.Observation = Intervals || hasLatent && asked.IsNone then
+                ZetaCriterion.Likelihood
+            else
+                defaultArg asked ZetaCriterion.Upsilon
 
         let at (zeta: float) = { model with Family = PowerLogitFamily(family.At zeta) }
 
@@ -170,10 +250,14 @@ let fit (watch: Watch) (model: Model) (prepared: Prepared) : Fit =
                     fun solution -> Solution.logLikelihood solution + boundsShift model solution.Density.Model }
 
         let changed =
-            [ if criterion <> asked then
-                  "ζ is chosen by the likelihood, since the Υ of rounded or interval responses is partly random." ]
+            [ if prepared.Observation = Intervals && asked <> Some criterion then
+                  Message.plain
+                      "ζ is chosen by the likelihood, since the Υ of rounded or interval responses is partly random."
+              elif hasLatent && criterion.IsUpsilon then
+                  Message.format
+                      $"Latent terms absorb some of the noise, so Υ is apt to choose tails that are too heavy. Prefer {Setting.ZetaByLikelihood}." ]
 
-        complete (at zeta) prepared found (Some choice) (changed @ notes)
+        complete (at zeta) prepared found (Some choice) (changed @ List.map Message.plain notes)
     | _ -> complete model prepared None None []
 
 /// The same fits with one method of integration. If only some use Laplace's, the others are fitted again with it, so that

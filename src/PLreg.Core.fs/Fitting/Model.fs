@@ -12,7 +12,11 @@ module Model =
 
     /// A power logit model whose ζ is chosen from the data.
     let choosingZeta (formula: string) (family: GeneratorFamily) (criterion: ZetaCriterion) : Model =
-        Specification.create formula (Choosing(family, criterion))
+        Specification.create formula (Choosing(family, Some criterion))
+
+    /// The same by the usual criterion: Υ, or the likelihood if the model has latent terms or its responses are intervals.
+    let ofFamily (formula: string) (family: GeneratorFamily) : Model =
+        Specification.create formula (Choosing(family, None))
 
     /// A power logit model of a built-in family, whose ζ is estimated with the rest, within the family's range.
     let estimatingZeta (formula: string) (family: GeneratorFamily) : Model =
@@ -68,7 +72,18 @@ module Model =
         { model with Parameters = model.Parameters @ [ formula ] }
 
     /// Names a column of weights, or an expression in the columns. They count rows: a weight of 2 equals the row written twice.
-    let withWeights (column: string) (model: Model) : Model = { model with Weights = Some column }
+    let withWeights (column: string) (model: Model) : Model = { model with Weights = Some column; Sampled = false }
+
+    /// Names a column of sampling weights, or an expression in the columns, in place of counts. Their scale does not matter,
+    /// and the covariance is robust.
+    let withSamplingWeights (column: string) (model: Model) : Model =
+        { model with
+            Weights = Some column
+            Sampled = true
+            Covariance = if model.Covariance = Covariance.Observed then Covariance.Robust else model.Covariance }
+
+    /// Sets whether tests and intervals allow for a small sample.
+    let withDf (method: DfMethod) (model: Model) : Model = { model with Df = method }
 
     /// Uses only the rows that meet a condition, such as "year > 1980 & region != 'Pacific'". Rows keep their numbers.
     let withSubset (condition: string) (model: Model) : Model = { model with Subset = Some condition }

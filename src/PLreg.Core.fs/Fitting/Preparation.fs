@@ -161,7 +161,11 @@ module internal Preparation =
 
         let observation = Response.observationOf model written responses
 
-        let weights = weighting |> Option.map (weights variables frame)
+        let toMeanOfOne (values: float[]) =
+            let mean = values |> Array.sumBy (fun value -> value / float values.Length)
+            values |> Array.map (fun value -> value / mean)
+
+        let weights = weighting |> Option.map (weights variables frame >> if model.Sampled then toMeanOfOne else id)
 
         let admit (widths: int[]) =
             let parameters =
@@ -215,6 +219,7 @@ module internal Preparation =
 
         let notes =
             List.map Message.plain selection.Notes
+            @ selection.Losses
             @ responseNotes
             @ List.map Message.plain (identifiers () @ DataNotes.spellings frame @ variables.Notes)
             @ [ for group in fixedGroups ->

@@ -14,6 +14,8 @@ type internal Selection =
         /// Where the other rows went.
         Reasons: Message list
         Notes: string list
+        /// Says so if more than a tenth of the rows are lost to missing values.
+        Losses: Message list
     }
 
 module internal Selection =
@@ -159,9 +161,10 @@ module internal Selection =
             | _ -> chosen
 
         let complete = Gaps.complete model.Threads learning expressions weighted
+        let lost = weighted.Rows.Length - complete.Frame.Rows.Length
 
         { Frame = complete.Frame
-          Missing = weighted.Rows.Length - complete.Frame.Rows.Length + unknown.Length
+          Missing = lost + unknown.Length
           Excluded = dropped.Length + chosen.Rows.Length - weighted.Rows.Length
           OutsideSubset = outside.Length
           Reasons =
@@ -173,4 +176,13 @@ module internal Selection =
                   Message.plain $"the weight is 0 in {chosen.Rows.Length - weighted.Rows.Length}"
               for name, count in complete.Causes do
                   Message.format $"{Words.column name} is missing in {count}" ]
-          Notes = notes @ complete.Notes }
+          Notes = notes @ complete.Notes
+          Losses =
+            [ if 10L * int64 lost > int64 weighted.Rows.Length then
+                  let causes =
+                      [ for name, count in complete.Causes |> List.sortByDescending snd |> List.truncate 3 ->
+                            Message.format $"{Words.column name} lacks {count}" ]
+
+                  $"{lost} of {weighted.Rows.Length} rows are left out for missing values: "
+                  + Message.concat ", " causes
+                  + ". Fill in or leave out the columns that cost the most, or check that the other rows stand for all." ] }

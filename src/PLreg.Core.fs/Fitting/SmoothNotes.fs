@@ -90,3 +90,52 @@ let notes (prepared: Prepared) (solution: Solution) (parts: FittedPart[]) (smoot
 
               if Double.IsFinite smooth.Test.Edf then
                   yield! tooSmall prepared scores where smooth ]
+
+/// The lines that smooths share with other terms. A straight smooth adds no trend to those.
+let sharedLines
+    (prepared: Prepared)
+    (designs: Design[])
+    (parts: FittedPart[])
+    (smooths: FittedSmooth[])
+    : SharedLine list =
+    let variables, differences =
+        Schema.variablesOn prepared.Schema prepared.Frame, Array.concat (SmoothEstimates.overlapping smooths)
+
+    [ for smooth in smooths do
+          if
+              parts[smooth.Part].Latent[smooth.Latent].Root[0][0] <> 0.0
+              || differences |> Array.exists (LanguagePrimitives.PhysicalEquality smooth)
+          then
+              yield! SharedLines.find variables prepared.Sample designs[smooth.Part] smooth ]
+
+/// Says what overlapping terms leave unidentified, and what is tested in its place.
+let ofOverlaps
+    (designs: Design[])
+    (parts: FittedPart[])
+    (smooths: FittedSmooth[])
+    (lines: SharedLine list)
+    : Message list =
+    [ for levels in SmoothEstimates.overlapping smooths do
+          let reference, last = levels[0].Piece.Label, (Array.last levels).Piece.Label
+
+          Message.plain (
+              $"The curves of {reference} and its other levels overlap with a term for all levels, so only their differences are identified. "
+              + $"Each is tested against {reference}, which has no test of its own"
+              + String.Concat
+                  [ for common in smooths |> Array.filter (SmoothEstimates.isCommonTo levels) ->
+                        $", and {common.Piece.Label} is tested as that level's whole curve" ]
+              + $". Their slopes, as printed and drawn, are relative to {last}."
+          )
+      for (part, label), own in lines |> List.groupBy (fun line -> line.Smooth.Part, line.Smooth.Piece.Syntax.Label) do
+          match
+              own
+              |> Seq.collect (SharedLines.slopes designs[part])
+              |> Seq.distinct
+              |> Seq.map (Array.get parts[part].Names)
+              |> Seq.toList
+          with
+          | [] -> ()
+          | names ->
+              $"{Words.quoted names} and {label} share a trend in the {parts[part].Part.Name} part, and only its sum is identified. "
+              + Message.format
+                  $"So those coefficients have no test, and {label}'s is of its bends. {Setting.TermTests} tests the trend." ]

@@ -1,4 +1,18 @@
+namespace PLreg
+
+/// Whether tests and intervals allow for a small sample, with adjusted errors and t and F in place of z and χ².
+type DfMethod =
+    /// They do if the model has random effects or a series.
+    | Auto = 0
+    /// They do.
+    | Adjusted = 1
+    /// They do not.
+    | Infinite = 2
+
 namespace PLreg.Core
+
+/// Whether tests and intervals allow for a small sample. C# has the same type.
+type DfMethod = PLreg.DfMethod
 
 /// How λ is estimated.
 [<RequireQualifiedAccess>]
@@ -22,25 +36,30 @@ type Covariance =
 [<NoEquality; NoComparison>]
 type Model =
     internal
-        { Text: string
-          Family: Family
-          Link: Link
-          DispersionLink: DispersionLink
-          Lambda: float option
-          Estimator: Estimator
-          Bounds: float * float
-          Weights: string option
-          Subset: string option
-          Drop: int list
-          References: Map<string, string>
-          Covariance: Covariance
-          Integration: Integration option
-          Restricted: bool
-          Rounded: float option
-          Ordered: bool
-          Nonlinear: (string * float) list
-          Parameters: string list
-          Threads: int }
+        {
+            Text: string
+            Family: Family
+            Link: Link
+            DispersionLink: DispersionLink
+            Lambda: float option
+            Estimator: Estimator
+            Bounds: float * float
+            Weights: string option
+            /// Whether they are sampling weights, and not counts of rows.
+            Sampled: bool
+            Df: DfMethod
+            Subset: string option
+            Drop: int list
+            References: Map<string, string>
+            Covariance: Covariance
+            Integration: Integration option
+            Restricted: bool
+            Rounded: float option
+            Ordered: bool
+            Nonlinear: (string * float) list
+            Parameters: string list
+            Threads: int
+        }
 
     /// The formula.
     member this.Formula: string = this.Text
@@ -55,6 +74,8 @@ module internal Specification =
           Estimator = Estimator.PenalizedMaximumLikelihood
           Bounds = 0.0, 1.0
           Weights = None
+          Sampled = false
+          Df = DfMethod.Auto
           Subset = None
           Drop = []
           References = Map.empty
@@ -128,6 +149,12 @@ module internal Specification =
 
         if model.Threads < 1 then
             Refuse.argument $"The number of threads is {model.Threads}, but must be at least 1."
+
+        if not (System.Enum.IsDefined model.Df) then
+            Refuse.argument $"{model.Df} is not a method for degrees of freedom. Use one of DfMethod's names."
+
+        if model.Sampled && model.Covariance = Covariance.Observed then
+            Refuse.argument "Sampling weights need a robust or a clustered covariance. Leave the observed one out."
 
         if model.Lambda.IsSome && not (Families.hasLambda model.Family) then
             Refuse.argument "lambda belongs to power logit models, and this family has none. Leave it out."

@@ -69,21 +69,36 @@ module internal ZetaSearch =
     /// Their values of Υ must also be this near.
     let private sameUpsilon = 1e-5
 
+    /// Laplace's method overstates the likelihood of a flat-topped density, which would then win. The estimate of that error
+    /// falls short by more than half where it is large, so it counts this many times.
+    let private overstatementWeight = 3.0
+
+    let private overstatement (solution: Solution) : float =
+        match solution.Density.Integrated |> Option.map _.Integral with
+        | Some(ByLaplace error) when error.Value < 0.0 -> -error.Value
+        | _ -> 0.0
+
     /// A fit without its rows, and with its θ if it lies on the maximum that is being followed.
     [<NoEquality; NoComparison>]
-    type private Trial = { Point: ZetaPoint; Theta: float[] option }
+    type private Trial = { Point: ZetaPoint; Overstatement: float; Theta: float[] option }
 
     let private trial (fits: ZetaFits) (zeta: float) (found: Solution option) : Trial =
         { Point =
             { Zeta = zeta
               Upsilon = Option.bind Goodness.upsilon found
               LogLikelihood = Option.map fits.LogLikelihood found }
+          Overstatement =
+            found
+            |> Option.filter (fun _ -> fits.Criterion.IsLikelihood)
+            |> Option.map overstatement
+            |> Option.defaultValue 0.0
           Theta = found |> Option.map _.Density.Iterate.Theta }
 
     let private loss (fits: ZetaFits) (trial: Trial) : float =
         match fits.Criterion with
         | ZetaCriterion.Upsilon -> defaultArg trial.Point.Upsilon infinity
-        | ZetaCriterion.Likelihood -> -(defaultArg trial.Point.LogLikelihood -infinity)
+        | ZetaCriterion.Likelihood ->
+            overstatementWeight * trial.Overstatement - defaultArg trial.Point.LogLikelihood -infinity
 
     let private inOrder (trials: Trial seq) : Trial list =
         trials |> Seq.distinctBy _.Point.Zeta |> Seq.sortBy _.Point.Zeta |> Seq.toList

@@ -53,12 +53,13 @@ let private requireComparable (full: Fit) (reduced: Fit) : unit =
     elif kind full <> kind reduced then
         if names full = names reduced then
             refuse
-                "their families or links have the same names, but are different functions. Give both the same one, or compare them by AIC."
+                "their families or links have the same names, but are different functions. Give both the same one, or compare them by AIC, or with smooths by the conditional AIC."
         elif full.Shapes.Length <> reduced.Shapes.Length then
             refuse
                 "only one of them estimates its shapes. To test a value of a shape, see whether its interval holds that value."
         else
-            refuse "their families, values of ζ or links differ. Give both the same, or compare them by AIC."
+            refuse
+                "their families, values of ζ or links differ. Give both the same, or compare them by AIC, or with smooths by the conditional AIC."
     elif full.Model.Lambda.IsSome && reduced.Model.Lambda <> full.Model.Lambda then
         refuse
             "the full model fixes λ, and the reduced one does not fix it at that value. Let the full model estimate λ."
@@ -72,7 +73,7 @@ let private requireComparable (full: Fit) (reduced: Fit) : unit =
             + (if full.Smooths.IsEmpty then
                    ""
                else
-                   " A smooth has one variance whatever its k or basis, so compare those by AIC.")
+                   " A smooth has one variance whatever its k or basis, so compare those by the conditional AIC.")
         )
 
 /// Gives the full part's coefficients that reproduce a column.
@@ -99,7 +100,7 @@ let private reproducer (part: string) (responses: float[]) (design: Design) : st
 
         if gap > 1e-6 * (Array.max target - Array.min target) + 1e-9 * abs target[0] then
             refuse
-                $"'{name}' in the reduced model's {part} part is not spanned by the full model's terms. Add it there, or compare them by AIC."
+                $"'{name}' in the reduced model's {part} part is not spanned by the full model's terms. Add it there, or compare them by AIC, or with smooths by the conditional AIC."
 
         coefficients
 
@@ -168,7 +169,7 @@ let variancesDropped (full: Fit) (reduced: Fit) : int =
                     if design.Terms |> Array.exists (_.Variables >> Schema.isGrouping term.Group) then
                         $"There '{term.Group}' is a fixed factor, so give both models the same random terms: {Words.some (large |> Seq.map _.Label)}."
                     else
-                        "Add it there, or compare them by AIC."
+                        "Add it there, or compare them by AIC, or with smooths by the conditional AIC."
 
                 refuse
                     $"{term.Label} in the reduced model's {part.Part.Name} part is not within a term of the full model. {remedy}"

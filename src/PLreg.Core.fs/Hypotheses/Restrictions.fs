@@ -14,15 +14,22 @@ type Restriction =
 
 /// Wald's test of some restrictions together.
 [<Sealed>]
-type RestrictionTest internal (wald: ChiSquaredTest, estimates: float list, errors: float list, notes: string list) =
+type RestrictionTest
+    internal (wald: ChiSquaredTest, denominator: float option, values: EstimatedValue list, notes: string list) =
     /// The joint test. A restriction that follows from the others adds no degree of freedom.
     member _.Wald: ChiSquaredTest = wald
 
     /// Each restriction's weighted sum at the estimates.
-    member _.Estimates: float list = estimates
+    member _.Estimates: float list = values |> List.map _.Estimate
 
     /// Their standard errors.
-    member _.StandardErrors: float list = errors
+    member _.StandardErrors: float list = values |> List.map (fun value -> defaultArg value.StandardError nan)
+
+    /// The same sums, each with its interval and any adjusted error.
+    member _.Values: EstimatedValue list = values
+
+    /// If the model's errors are adjusted, the joint test's p-value is that of an F with these degrees of freedom.
+    member _.DenominatorDegreesOfFreedom: float option = denominator
 
     /// What a reader of the results should know.
     member _.Notes: string list = notes
@@ -103,25 +110,25 @@ module Restrictions =
                 estimates
                 sums
 
-        let covariance = delta.Covariances(Design.pick kept estimands)
+        let gaps =
+            kept |> Array.map (fun index -> Estimand.difference estimands[index] (Estimand.constant values[index]))
 
         let statistic =
-            Wald.statistic
-                (BlockCovariance.ofDense covariance)
-                (Array.init kept.Length id)
-                (kept |> Array.map (fun index -> estimates[index] - values[index]))
-                [||]
+            Wald.ofEstimands delta gaps
             |> Option.defaultWith (fun () ->
                 Refuse.because
                     ProblemKind.Unavailable
                     "The covariance of these restrictions is singular, as it is when they are as many as the clusters. Test fewer at once.")
 
+        let adjusted = Wald.adjusted state kept.Length statistic (lazy gaps)
+
         RestrictionTest(
             { Statistic = statistic
               DegreesOfFreedom = kept.Length
-              PValue = Special.chiSquaredTail kept.Length statistic },
-            List.ofArray (Array.map2 (*) sizes estimates),
-            [ for estimand, size in Array.zip estimands sizes -> size * delta.StandardError estimand ],
+              PValue =
+                adjusted |> Option.map _.PValue |> Option.defaultValue (Special.chiSquaredTail kept.Length statistic) },
+            adjusted |> Option.map _.Denominator,
+            [ for estimand, size in Array.zip estimands sizes -> delta.Estimate(Estimand.linear [ size, estimand ]) ],
             [ if state.Lambda |> Option.exists (fun (place, _) -> Array.contains place used) then
                   "The Wald test of a value of λ is unreliable. Use the likelihood ratio, or λ's interval."
               if

@@ -12,7 +12,7 @@ type TermTest =
         DegreesOfFreedom: float
         /// Wald's χ², from the fit's covariance.
         Wald: float option
-        /// That statistic's p-value.
+        /// That statistic's p-value; or, if the model's errors are adjusted, that of their F.
         WaldP: float option
         /// Twice the log-likelihood that the term adds.
         LikelihoodRatio: float option
@@ -22,9 +22,16 @@ type TermTest =
 
 /// A test of each term of a model.
 [<Sealed; StructuredFormatDisplay("{Printed}")>]
-type TermTable internal (terms: TermTest list, notes: Note list) =
+type TermTable internal (rows: (TermTest * Wald.Adjusted option) list, notes: Note list) =
     /// The tests, part by part, in the order of the coefficients. A part's smooths come last.
-    member _.Terms: TermTest list = terms
+    member _.Terms: TermTest list = List.map fst rows
+
+    /// For each, the F statistic from adjusted errors, if the model has them.
+    member _.F: float option list = [ for _, adjusted in rows -> adjusted |> Option.map _.F ]
+
+    /// For each, that statistic's second degrees of freedom.
+    member _.DenominatorDegreesOfFreedom: float option list =
+        [ for _, adjusted in rows -> adjusted |> Option.map _.Denominator ]
 
     /// Why any test is missing, and what a reader of the others should know.
     member _.Notes: string list = Notes.texts notes
@@ -32,23 +39,37 @@ type TermTable internal (terms: TermTest list, notes: Note list) =
     member internal _.Noted: Note list = notes
 
     member internal _.Table: ResultTable =
-        let field = Fields<TermTest>()
-        let hasRatios = terms |> List.exists _.LikelihoodRatio.IsSome
+        let field = Fields<TermTest * Wald.Adjusted option>()
+        let test: TermTest * Wald.Adjusted option -> TermTest = fst
+
+        let hasRatios, hasF =
+            rows |> List.exists (test >> _.LikelihoodRatio.IsSome), rows |> List.exists (snd >> Option.isSome)
+
+        let ofF (name: string) (heading: string) (decimals: int) (value: Wald.Adjusted -> float) =
+            field.OptionalNumber name (snd >> Option.map value)
+            |> Field.shownAs heading (Layout.decimals decimals)
+            |> Field.shownIf hasF
+
+        let adjusted = [ ofF "f" "F" 2 _.F; ofF "denominatorDf" "Den. df" 1 _.Denominator ]
 
         Tabulate.byPart
             "Terms"
-            (fun (test: TermTest) -> test.Part)
-            terms
-            [ field.Text "part" _.Part
-              field.Text "term" _.Term |> Field.shown "Term"
-              field.Number "df" _.DegreesOfFreedom
+            (test >> _.Part)
+            rows
+            [ field.Text "part" (test >> _.Part)
+              field.Text "term" (test >> _.Term) |> Field.shown "Term"
+              field.Number "df" (test >> _.DegreesOfFreedom)
               |> Field.shownAs "df" (fun df -> Words.number (System.Math.Round(df, 2)))
-              field.OptionalNumber "wald" _.Wald |> Field.shownAs "Wald χ²" (Layout.decimals 2)
-              field.PValue "waldP" _.WaldP
-              field.OptionalNumber "likelihoodRatio" _.LikelihoodRatio
+              field.OptionalNumber "wald" (test >> _.Wald)
+              |> Field.shownAs "Wald χ²" (Layout.decimals 2)
+              |> Field.shownIf (rows |> List.exists (snd >> Option.isNone))
+              yield! List.map Field.onlyPrinted adjusted
+              field.PValue "waldP" (test >> _.WaldP)
+              field.OptionalNumber "likelihoodRatio" (test >> _.LikelihoodRatio)
               |> Field.shownAs "LR χ²" (Layout.decimals 2)
               |> Field.shownIf hasRatios
-              field.PValue "likelihoodRatioP" _.LikelihoodRatioP |> Field.shownIf hasRatios ]
+              field.PValue "likelihoodRatioP" (test >> _.LikelihoodRatioP) |> Field.shownIf hasRatios
+              yield! adjusted |> List.map (Field.shownIf false) ]
         |> Tabulate.styled TextStyle.CaptionInHeader
         |> Tabulate.withNotes notes
 
@@ -93,21 +114,64 @@ module TermTests =
         { Of = term.Predictor; Without = set term.Relatives },
         { Of = term.Predictor; Without = set (term.Own :: term.Relatives) }
 
+    let private placesOf (fit: Fit) (predictor: int) (terms: int seq) : int[] =
+        let design, first = fit.Designs[predictor], Array.take predictor fit.State.Parts |> Array.sumBy _.Names.Length
+
+        [| for term in terms do
+               yield! [ first + design.Starts[term] .. first + design.Starts[term + 1] - 1 ] |]
+
     /// Wald's statistic for the terms that a reduction leaves out. Those of nested hypotheses subtract.
     let private distances (fit: Fit) : Reduction -> float option =
-        let all, estimates, known = fit.Designs, fit.State.Estimates, Memo<Reduction, float option> Limits.terms
-        let starts = all |> Array.scan (fun start design -> start + design.Size) 0
+        let estimates, known = fit.State.Estimates, Memo<Reduction, float option> Limits.terms
 
         let find (reduction: Reduction) =
-            let design, first = all[reduction.Of], starts[reduction.Of]
-
-            let places =
-                [| for term in reduction.Without do
-                       yield! [ first + design.Starts[term] .. first + design.Starts[term + 1] - 1 ] |]
-
-            if places.Length = 0 then Some 0.0 else Wald.statistic fit.State.Covariance places estimates [||]
+            match placesOf fit reduction.Of reduction.Without with
+            | [||] -> Some 0.0
+            | places -> Wald.statistic fit.State.Covariance places estimates [||]
 
         fun reduction -> known.Get(reduction, (fun () -> find reduction))
+
+    /// A coefficient of a predictor, with the trend of any smooths that share its line.
+    let private identified (fit: Fit) : int -> int -> Estimand =
+        let state, delta = fit.State, DeltaMethod fit.State
+
+        let lines =
+            if state.Confounded.Length = 0 then
+                []
+            else
+                SmoothNotes.sharedLines fit.Prepared fit.Designs state.Parts state.Smooths
+
+        let estimates = state.Estimates
+
+        fun predictor place ->
+            let own = delta.OfFixed place
+
+            Estimand.linear
+                [ 1.0, Estimand(estimates[place], SparseVector.single own 1.0)
+                  for { Smooth = smooth } as line in lines |> List.filter (fun line -> line.Smooth.Part = predictor) do
+                      let bends = state.Parts[predictor].Latent[smooth.Latent].Coefficients
+
+                      SparseVector.item (own - delta.Start predictor) line.Multiples,
+                      Estimand(
+                          Dense.dot line.Trends bends,
+                          { Places = smooth.Places[smooth.Free.Length ..]; Values = line.Trends }
+                      ) ]
+
+    /// A term's coefficients as they would be estimated without its relatives: less their regression on those.
+    let private withoutRelatives (delta: DeltaMethod) (own: Estimand[]) (relatives: Estimand[]) : Estimand[] =
+        let covariance = delta.Covariances(Array.append relatives own)
+
+        match Dense.cholesky relatives.Length covariance with
+        | Some factor when relatives.Length > 0 ->
+            own
+            |> Array.mapi (fun index estimand ->
+                let multiples = Dense.solve factor covariance[relatives.Length + index]
+
+                Estimand.linear (
+                    (1.0, estimand)
+                    :: [ for multiple, relative in Array.zip multiples relatives -> -multiple, relative ]
+                ))
+        | _ -> own
 
     /// Whether REML integrates out a predictor's coefficients, so that its likelihoods for other terms do not compare.
     let private isIntegratedOut (fit: Fit) (predictor: int) : bool = fit.Model.Restricted && predictor = 0
@@ -222,6 +286,9 @@ module TermTests =
           if not fit.Smooths.IsEmpty then
               Message.plain
                   "A smooth has the summary's approximate test that it is 0 everywhere, and no likelihood ratio, whose distribution is not χ²."
+          if fit.State.Confounded.Length > 0 then
+              Message.plain
+                  "A slope that shares its trend with a smooth is tested as their whole trend over the rows, and has no likelihood ratio."
           if not fit.Random.IsEmpty then
               Message.format
                   $"Random terms are kept in every test. To test one, fit the model without it and compare the two ({Setting.NestedTest}), which allows for a variance's boundary." ]
@@ -238,6 +305,26 @@ module TermTests =
                       "Wald's tests use the robust covariance, but each likelihood ratio"
                       fit.Model ]
 
+    /// Without adjusted errors, the fewest groups stand for the degrees of freedom.
+    let private untrustedRatios (fit: Fit) (tests: (TermTest * Wald.Adjusted option) list) : Message list =
+        let groups = fit.Random |> List.fold (fun fewest own -> min fewest (float own.Groups)) infinity
+
+        let few =
+            [ for test, adjusted in tests do
+                  let degrees =
+                      adjusted
+                      |> Option.map _.Denominator
+                      |> Option.defaultValue (if fit.State.SmallSample.Value.IsSome then infinity else groups)
+
+                  if test.LikelihoodRatio.IsSome && degrees < Wald.fewDegrees then test.Term ]
+
+        [ if not few.IsEmpty then
+              $"The likelihood ratios of {Words.quoted (List.distinct few)} rest on few groups or rows, so their p-values are too small. "
+              + (if fit.State.SmallSample.Value.IsSome then
+                     Message.plain "Use the F tests."
+                 else
+                     Message.format $"Use F tests ({Setting.AdjustedDf}).") ]
+
     let private table (watch: Watch option) (fit: Fit) : TermTable =
         ignore fit.Solution
         let terms, all, distance = tested fit, fit.Designs, distances fit
@@ -247,25 +334,46 @@ module TermTests =
             |> Option.map (fun watch -> ratios watch fit terms)
             |> Option.defaultValue [ for _ in terms -> None, None ]
 
-        let test (term: Tested) (ratio: float option, _: Message option) : TermTest =
+        let delta, estimand = DeltaMethod fit.State, identified fit
+
+        let estimands (term: Tested) (numbers: int list) =
+            placesOf fit term.Predictor numbers |> Array.map (estimand term.Predictor)
+
+        let test (term: Tested) (found: float option, _: Message option) : TermTest * Wald.Adjusted option =
             let degrees, (larger, smaller) = all[term.Predictor].Terms[term.Own].Names.Length, pair term
-            let wald = (distance smaller, distance larger) ||> Option.map2 (fun both theirs -> max 0.0 (both - theirs))
+            let tested = lazy withoutRelatives delta (estimands term [ term.Own ]) (estimands term term.Relatives)
+
+            // A smooth's bends would take over a trend that a refit leaves out.
+            let wald, ratio =
+                if
+                    placesOf fit term.Predictor [ term.Own ]
+                    |> Array.exists (fun place -> Array.contains place fit.State.Confounded)
+                then
+                    Wald.ofEstimands delta tested.Value, None
+                else
+                    (distance smaller, distance larger) ||> Option.map2 (fun both theirs -> max 0.0 (both - theirs)),
+                    found
+
+            let adjusted = wald |> Option.bind (fun statistic -> Wald.adjusted fit.State degrees statistic tested)
 
             { Part = fit.State.Parts[term.Predictor].Part.Name
               Term = nameOf fit term
               DegreesOfFreedom = float degrees
               Wald = wald
-              WaldP = wald |> Option.map (Special.chiSquaredTail degrees)
+              WaldP =
+                adjusted |> Option.map _.PValue |> Option.orElse (Option.map (Special.chiSquaredTail degrees) wald)
               LikelihoodRatio = ratio
-              LikelihoodRatioP = ratio |> Option.map (Special.chiSquaredTail degrees) }
+              LikelihoodRatioP = ratio |> Option.map (Special.chiSquaredTail degrees) },
+            adjusted
 
         let tests = List.map2 test terms found
-        let smooths = [ for smooth in fit.Smooths -> smooth.Fitted.Part, ofSmooth smooth ]
+        let smooths = [ for smooth in fit.Smooths -> smooth.Fitted.Part, (ofSmooth smooth, None) ]
 
         TermTable(
             List.zip (List.map _.Predictor terms) tests @ smooths |> List.sortBy fst |> List.map snd,
             Notes.ofKind NoteKind.Omission (List.choose snd found)
-            @ Notes.ofKind NoteKind.Interpretation (waldNotes fit (List.zip terms tests))
+            @ Notes.ofKind NoteKind.Uncertainty (untrustedRatios fit tests)
+            @ Notes.ofKind NoteKind.Interpretation (waldNotes fit (List.zip terms (List.map fst tests)))
             @ Notes.ofKind NoteKind.Interpretation (if watch.IsSome then ratioNotes fit terms else [])
         )
 

@@ -9,7 +9,7 @@ type ChiSquaredTest =
         Statistic: float
         /// The number of restrictions.
         DegreesOfFreedom: int
-        /// The upper tail's probability.
+        /// The upper tail's probability. A Wald test in a model with adjusted errors has that of their F.
         PValue: float
     }
 
@@ -48,7 +48,7 @@ type BootstrapTest internal (statistic: float, simulated: float[], replicates: i
 [<RequireQualifiedAccess>]
 module Tests =
     /// The least squared distance from the estimates to the reduced model, in the covariance's metric.
-    let private wald (full: Fit) (subspace: Nesting.Subspace) : float option =
+    let private wald (full: Fit) (degrees: int) (subspace: Nesting.Subspace) : (float * Wald.Adjusted option) option =
         let gap, covariance = Array.map2 (-) full.State.Estimates subspace.Origin, full.State.Covariance
 
         // A parameter without an error is no obstacle where the two models agree on it.
@@ -57,7 +57,15 @@ module Tests =
             |> Array.except subspace.Shared
             |> Array.filter (fun i -> gap[i] <> 0.0 || Double.IsFinite covariance[i, i])
 
+        let restrictions () =
+            let delta = DeltaMethod full.State
+
+            tested
+            |> Array.map (fun place -> Estimand(gap[place], SparseVector.single (delta.OfFixed place) 1.0))
+            |> Wald.across (subspace.Directions |> Array.map (Design.pick tested))
+
         Wald.statistic covariance tested gap subspace.Directions
+        |> Option.map (fun statistic -> statistic, Wald.adjusted full.State degrees statistic (lazy restrictions ()))
 
     /// Two fits of one optimum differ by rounding, which must not halve a p-value of 1 on the boundary.
     let private beyondNoise (noise: float) (statistic: float) : float =
@@ -100,13 +108,18 @@ module Tests =
                     |> List.sumBy (fun held ->
                         MathNet.Numerics.Distributions.Binomial.PMF(0.5, boundaries, held) * tail (degrees - held)) }
 
-            let wald = if testsLatent then None else wald full subspace
+            let wald = if testsLatent then None else wald full degrees subspace
+            let adjusted = if onBoundary then None else Option.bind snd wald
 
             let dispersions (fit: Fit) =
                 fit.Coefficients |> List.filter (fun found -> found.Part = "dispersion") |> List.length
 
             { LikelihoodRatio = test ratio
-              Wald = Option.map test wald
+              Wald =
+                wald
+                |> Option.map (fst >> test)
+                |> Option.map (fun plain ->
+                    { plain with PValue = adjusted |> Option.map _.PValue |> Option.defaultValue plain.PValue })
               Notes =
                 [ if boundaries = 1 then
                       let what = if onBoundary then "λ = 0" else "A variance of 0"
@@ -115,6 +128,11 @@ module Tests =
                       $"{boundaries} parameters are on their boundary, so the p-value comes from a binomial mixture of χ² with {degrees - boundaries} to {degrees} "
                       + "degrees of freedom. That is exact only if their estimates are independent."
                   yield! refitted
+                  for own in Option.toList adjusted do
+                      $"Wald's p-value is that of F = {Words.significant 4 own.F} on {degrees} and {Words.significant 3 own.Denominator} degrees of freedom, with adjusted errors."
+
+                      if own.Denominator < Wald.fewDegrees then
+                          "With so few degrees of freedom the likelihood ratio's p-value is too small. Use Wald's, or the bootstrap test."
                   if ratio < -1e-6 - 20.0 * noise then
                       let cause =
                           if penalized then

@@ -53,3 +53,48 @@ let statistic (covariance: BlockCovariance) (tested: int[]) (gap: float[]) (dire
         None
     else
         (if tested.Length <= mostWrittenOut then byFactoring else byIterating) own (Design.pick tested gap) directions
+
+/// The statistic for the hypothesis that some estimands are all 0.
+let ofEstimands (delta: DeltaMethod) (estimands: Estimand[]) : float option =
+    byFactoring (BlockCovariance.ofDense (delta.Covariances estimands)) (estimands |> Array.map _.Value) [||]
+
+/// An F test: the statistic with adjusted errors over its restrictions, the denominator's degrees of freedom, and the p-value.
+type Adjusted = { F: float; Denominator: float; PValue: float }
+
+/// From a χ² statistic with the plain errors, in a model whose adjustment is the same for every estimate.
+let private scaled (count: int) (statistic: float) (factor: float) (degrees: float) : Adjusted =
+    { F = statistic / factor / float count
+      Denominator = degrees
+      PValue = Reference.jointTail count (Some degrees) (statistic / factor) }
+
+/// The test that some estimands are all 0, given their plain statistic. None if it is not adjusted.
+let adjusted (state: FitState) (count: int) (statistic: float) (estimands: Lazy<Estimand[]>) : Adjusted option =
+    match state.SmallSample.Value with
+    | None -> None
+    | Some(SmallSample.Scaled(factor, degrees)) -> Some(scaled count statistic factor degrees)
+    | Some(SmallSample.Restricted _) when count > mostWrittenOut -> None
+    | Some(SmallSample.Restricted _) ->
+        let delta, values = DeltaMethod state, estimands.Value |> Array.map _.Value
+        let covariance = delta.Adjusted(estimands.Value, delta.Covariances estimands.Value).Value
+
+        (byFactoring (BlockCovariance.ofDense covariance.Matrix) values [||], Degrees.ofAll covariance)
+        ||> Option.map2 (fun own degrees -> scaled count own 1.0 degrees)
+
+/// The combinations of some estimands that do not move along any of these directions.
+let across (directions: float[][]) (estimands: Estimand[]) : Estimand[] =
+    let basis = ResizeArray<float[]>()
+
+    let added (vector: float[]) =
+        Vectors.remainder 1e-8 basis vector
+        |> Option.map (fun rest ->
+            basis.Add rest
+            rest)
+
+    directions |> Array.iter (added >> ignore)
+
+    Array.init estimands.Length (Dense.unit estimands.Length)
+    |> Array.choose added
+    |> Array.map (fun multiples -> Estimand.linear (List.ofArray (Array.zip multiples estimands)))
+
+/// Below this many degrees of freedom, a likelihood ratio rejects a true hypothesis more than about 6% of the time at 5%.
+let fewDegrees: float = 40.0

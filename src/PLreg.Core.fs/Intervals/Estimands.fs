@@ -66,8 +66,9 @@ module Estimands =
     /// The function at the estimates, with its error by the delta method. A saved model will do.
     let estimate (f: ModelParameters -> Jet) (model: FittedModel) : Result<EstimatedValue, Problem> =
         Refuse.attempt (fun () ->
-            let estimand, delta = ModelParameters.Record (f, model) model.State, DeltaMethod model.State
-            delta.Estimate(estimand).With(notes model delta estimand))
+            let estimandOf, cautions = ModelParameters.Record(f, model)
+            let estimand, delta = estimandOf model.State, DeltaMethod model.State
+            delta.Estimate(estimand).With(notes model delta estimand @ Notes.ofKind NoteKind.Uncertainty cautions))
 
     /// A function that does not move along a direction is determined, whatever that direction's own estimate.
     let private isUnmoved (estimand: Estimand) (error: float) (direction: SparseVector) : bool =
@@ -86,7 +87,7 @@ module Estimands =
         (fit: Fit)
         : Result<BootstrappedValue, Problem> =
         Refuse.attempt (fun () ->
-            let estimandOf = ModelParameters.Record(f, fit)
+            let estimandOf, _ = ModelParameters.Record(f, fit)
             let original, draw = estimandOf fit.State, Intervals.sampler resampling fit
             let error = DeltaMethod(fit.State).StandardError original
 

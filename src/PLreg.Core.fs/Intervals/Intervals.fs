@@ -59,58 +59,92 @@ module Intervals =
     /// `confidence` is better for it.
     let wald (level: float) (model: FittedModel) : Result<Interval option list, Problem> =
         Refuse.attempt (fun () ->
-            let critical, lambda = Special.criticalValue level, model.LambdaIndex
+            Require.level level
 
-            [ for index, coefficient in List.indexed model.Coefficients ->
-                  let least = if Some index = lambda then 0.0 else -infinity
-
-                  coefficient.StandardError
-                  |> Option.map (fun error ->
-                      { Lower = max least (coefficient.Estimate - critical * error)
-                        Upper = coefficient.Estimate + critical * error }) ])
+            [ for index, value in List.indexed model.CoefficientValues ->
+                  value.Interval level
+                  |> Option.map (fun ends ->
+                      if Some index = model.LambdaIndex then { ends with Lower = max 0.0 ends.Lower } else ends) ])
 
     /// Below this error on its link's scale, a shape's profile is as good as a parabola.
     let private sharpShape = 0.1
 
-    /// Each shape's place among the coefficients, and its profile interval.
-    let internal ofShapes (level: float) (model: FittedModel) : (int * Interval option) list =
-        let places = [ for shape in model.Shapes -> List.findIndex ((=) shape.Coefficient) model.Coefficients ]
+    /// The rows times the parameters up to which profiles are taken unasked. A row counts as ten under an integral.
+    let private mostUnasked = 500_000.0
+
+    /// The parameters whose Wald intervals are known to fail, numbered among the coefficients and then the random ones: a
+    /// dispersion beside a doubtful λ, and a standard deviation at 0.
+    let private failingWald (model: FittedModel) : int list =
+        let coefficients, second = model.Coefficients, List.tryItem 1 model.State.Law.Parts
+        let isDoubtful = model.HasDoubtfulLambda
+
+        [ for index, coefficient in List.indexed coefficients do
+              if isDoubtful && Some coefficient.Part = second then index
+          for index, parameter in List.indexed model.Random do
+              if parameter.IsStandardDeviation && parameter.Estimate = 0.0 then
+                  coefficients.Length + index ]
+
+    /// The profile intervals that stand in for Wald's: those of shapes, and by default also of those parameters.
+    let internal profiled (isDefault: bool) (level: float) (model: FittedModel) : Map<int, Interval option> =
         let isSharp (shape: ShapeEstimate) = shape.Coefficient.StandardError |> Option.exists ((>) sharpShape)
 
-        let find: int -> int -> Interval option =
+        let shapes =
+            [ for shape in (if List.forall isSharp model.Shapes then [] else model.Shapes) ->
+                  List.findIndex ((=) shape.Coefficient) model.Coefficients ]
+
+        let others = if isDefault && model.Converged then failingWald model else []
+        let work = float others.Length * float model.RowsUsed * (if model.Integration.IsSome then 10.0 else 1.0)
+        let wanted = shapes @ (if work <= mostUnasked then others else [])
+
+        let find: int -> Interval option =
             match model with
-            | _ when not model.Converged -> fun _ _ -> None
-            | _ when List.forall isSharp model.Shapes -> fun _ place -> (wald level model |> Problem.orRaise)[place]
-            | :? Fit as fit ->
-                let found = LikelihoodIntervals.profile (fun place -> List.contains place places) Watch.none level fit
-                fun _ place -> found.Intervals[place]
-            | _ when level = 0.95 -> fun shape _ -> List.tryItem shape model.State.SavedShapeIntervals |> Option.flatten
-            | _ -> fun _ _ -> None
+            | :? Fit as fit when model.Converged && not wanted.IsEmpty ->
+                Array.get
+                    (LikelihoodIntervals.profile (fun index -> List.contains index wanted) Watch.none level fit)
+                        .Intervals
+            | _ ->
+                fun index -> if level = 0.95 then model.State.SavedIntervals.TryFind index |> Option.flatten else None
 
-        places |> List.mapi (fun shape place -> place, find shape place)
+        Map
+            [ for index in wanted do
+                  if (find index).IsSome || List.contains index shapes then index, find index ]
 
-    /// The intervals that summaries print: Wald's, and for λ and any shapes their profiles'. A saved model holds those at 0.95 alone.
-    let confidence (level: float) (model: FittedModel) : Result<Interval option list, Problem> =
-        Refuse.attempt (fun () ->
-            let plain = wald level model |> Problem.orRaise
+    /// Wald's intervals, with λ's profile interval and those others.
+    let private withProfiles (isDefault: bool) (level: float) (model: FittedModel) : ParameterIntervals =
+        let plain =
+            (wald level model |> Problem.orRaise)
+            @ (model.Random |> List.map (fun parameter -> parameter.Interval level))
 
-            [ for index in Option.toList model.LambdaIndex -> index, model.State.LambdaInterval level ]
-            @ ofShapes level model
-            |> List.fold (fun all (index, interval) -> List.updateAt index interval all) plain)
+        let profiles = profiled isDefault level model
 
-    /// Those, with the random parameters' own.
-    let internal printed (level: float) (model: FittedModel) : ParameterIntervals =
-        let coefficients = confidence level model |> Problem.orRaise
-        let random = model.Random |> List.map (fun parameter -> parameter.Interval level)
+        let replaced =
+            Option.toList model.LambdaIndex
+            |> List.fold (fun all index -> Map.add index (model.State.LambdaInterval level) all) profiles
+
+        let lacking = if model.Converged then failingWald model |> List.filter (profiles.ContainsKey >> not) else []
+
+        let notes =
+            [ if lacking |> List.exists (fun index -> index < model.Places.Length) then
+                  Message.format
+                      $"""The dispersion's Wald intervals are too narrow, as its scale depends on λ. Use {Remedy(Setting.Intervals, "Profile")}.""" ]
 
         ParameterIntervals(
             model,
             IntervalMethod.Wald,
             level,
-            coefficients @ random,
-            model.Notes,
-            Description.summary Remedy.text
+            plain |> List.mapi (fun index own -> defaultArg (replaced.TryFind index) own),
+            model.Notes @ Notes.ofKind NoteKind.Uncertainty notes,
+            Description.summary Remedy.text,
+            List.ofSeq profiles.Keys
         )
+
+    /// The intervals that summaries print.
+    let internal printed (level: float) (model: FittedModel) : ParameterIntervals = withProfiles true level model
+
+    /// The coefficients' intervals that summaries print. They are Wald's, but profiles for λ, for shapes, and for the dispersion
+    /// where λ is weakly determined. A saved model holds those at 0.95 alone.
+    let confidence (level: float) (model: FittedModel) : Result<Interval option list, Problem> =
+        Refuse.attempt (fun () -> (printed level model).Coefficients)
 
     /// How a fitted model prints.
     let internal summary (model: FittedModel) : string = string (printed 0.95 model)
@@ -134,7 +168,8 @@ module Intervals =
                 level,
                 List.ofArray found.Intervals,
                 IntervalNotes.warnings method found fit,
-                Description.summary Remedy.text
+                Description.summary Remedy.text,
+                []
             )
 
         Refuse.attempt (fun () ->
@@ -147,7 +182,7 @@ module Intervals =
             | _ when replicates.IsSome ->
                 Refuse.argument "Only calibrated intervals have replicates. Leave their number out."
             | IntervalMethod.Profile -> describe (LikelihoodIntervals.profile (fun _ -> true) watch level fit)
-            | IntervalMethod.Wald -> printed level fit)
+            | IntervalMethod.Wald -> withProfiles false level fit)
 
     /// For every parameter, the values that the likelihood ratio does not reject. λ keeps its interval from `confidence`.
     /// Under a robust covariance, each coefficient's ratio is scaled as its variance is.

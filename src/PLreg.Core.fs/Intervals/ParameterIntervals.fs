@@ -5,7 +5,7 @@ open System
 /// How confidence intervals are found.
 [<RequireQualifiedAccess>]
 type IntervalMethod =
-    /// From the standard errors, and for λ from its profile. Summaries print these by default.
+    /// From the standard errors, and for λ from its profile. Summaries print these, but for a few that are known to fail.
     | Wald
     /// The values that a likelihood ratio does not reject, by χ².
     | Profile
@@ -22,7 +22,8 @@ type ParameterIntervals
         level: float,
         intervals: Interval option list,
         warnings: Note list,
-        summary: ParameterIntervals -> string
+        summary: ParameterIntervals -> string,
+        profiled: int list
     ) =
     let coefficients, random = List.splitAt model.Coefficients.Length intervals
 
@@ -45,6 +46,9 @@ type ParameterIntervals
     member _.Warnings: string list = Notes.texts warnings
 
     member internal _.Noted: Note list = warnings
+
+    /// Which of Wald's intervals have given way to profiles, beside λ's.
+    member internal _.Profiled: int list = profiled
 
     member internal this.Printed: string = summary this
 
@@ -101,13 +105,7 @@ module internal IntervalNotes =
         let bootstraps = List.concat found.Bootstraps |> List.filter _.Critical.IsSome
         let drawn, failed = bootstraps |> List.sumBy _.Drawn, bootstraps |> List.sumBy _.Failed
 
-        let applied (warning: Message) =
-            let profiled = Message.within Context.LikelihoodIntervals warning
-
-            if method = IntervalMethod.Calibrated then
-                Message.within Context.CalibratedIntervals profiled
-            else
-                profiled
+        let applied = if method = IntervalMethod.Calibrated then Message.within Context.CalibratedIntervals else id
 
         Notes.map applied fit.State.Warnings
         @ Notes.ofKind

@@ -182,8 +182,14 @@ let restrictedConstant (mixed: Mixed) : float =
     else
         0.0
 
-/// The value at θ, with the score unless the order is `ValueOnly`. None where the modes cannot be found.
-let evaluate (mixed: Mixed) (order: Order) (rounding: float) (start: float[] option) (theta: float[]) : Slope option =
+/// The value at θ, with the score unless the order is `ValueOnly`, and the factor of the curvature. None where the modes cannot be found.
+let evaluateWithFactor
+    (mixed: Mixed)
+    (order: Order)
+    (rounding: float)
+    (start: float[] option)
+    (theta: float[])
+    : (Slope * Cholesky) option =
     use scratch = new Scratch(mixed.Fixed.Rows)
     let mode = Modes.at mixed scratch rounding (modeTolerance mixed) start theta
 
@@ -193,5 +199,9 @@ let evaluate (mixed: Mixed) (order: Order) (rounding: float) (start: float[] opt
           Value =
             mode.Value + mode.Prior.LogConstant - 0.5 * Cholesky.logDeterminant determinant + restrictedConstant mixed
           Score = if order = ValueOnly then [||] else scoreAt mixed theta mode determinant scratch
-          Modes = mode.Point.Theta })
-    |> Option.filter (fun found -> Double.IsFinite(found.Value + Array.sum found.Score))
+          Modes = mode.Point.Theta },
+        determinant)
+    |> Option.filter (fun (found, _) -> Double.IsFinite(found.Value + Array.sum found.Score))
+
+let evaluate (mixed: Mixed) (order: Order) (rounding: float) (start: float[] option) (theta: float[]) : Slope option =
+    evaluateWithFactor mixed order rounding start theta |> Option.map fst

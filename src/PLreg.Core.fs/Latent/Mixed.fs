@@ -227,13 +227,13 @@ module internal Mixed =
                   for contrasts in all -> start, contrasts ]
           LogConstant = penalized |> List.sumBy (snd >> snd) }
 
-    let private assemble (model: RowModel) (terms: WorkingTerm[]) (restricted: bool) (starts: int[]) : Mixed =
-        let inner = layout model terms (model.Blocks |> Array.mapi (fun part _ -> restricted && part = 0))
+    let private assemble (model: RowModel) (terms: WorkingTerm[]) (withFixed: bool[]) (starts: int[]) : Mixed =
+        let inner = layout model terms withFixed
         let byPosition, count = Pattern.components inner.Arrangement.Pattern
 
         { Fixed = model
           Terms = terms
-          Restricted = restricted
+          Restricted = withFixed[0]
           Starts = starts
           Zeroed = [||]
           Inner = inner
@@ -252,7 +252,27 @@ module internal Mixed =
 
             starts.Add next
 
-        assemble model (terms.ToArray()) restricted (starts.ToArray())
+        assemble
+            model
+            (terms.ToArray())
+            (model.Blocks |> Array.mapi (fun part _ -> restricted && part = 0))
+            (starts.ToArray())
+
+    /// The same model with these parts' fixed coefficients integrated out too, and where each entry of its θ stood before.
+    let restrictedTo (withFixed: bool[]) (mixed: Mixed) : Mixed * int[] =
+        let kept =
+            mixed.Fixed.Blocks
+            |> Array.mapi (fun part block ->
+                let skipped = if withFixed[part] && not mixed.Inner.WithFixed[part] then block.Size else 0
+                [| mixed.Starts[part] + skipped .. mixed.Starts[part + 1] - 1 |])
+
+        let sources = Array.concat kept
+
+        let terms =
+            mixed.Terms
+            |> Array.map (fun term -> { term with FirstParameter = Array.IndexOf(sources, term.FirstParameter) })
+
+        assemble mixed.Fixed terms withFixed (kept |> Array.scan (fun start own -> start + own.Length) 0), sources
 
     /// The same coordinates on fewer rows, without the levels that those lack.
     let select (rows: int[]) (mixed: Mixed) : Mixed =
@@ -265,7 +285,7 @@ module internal Mixed =
                 Values = Array.map (Design.pick rows) term.Values
                 Codes = Variances.codes kept }
 
-        assemble (RowModel.select rows mixed.Fixed) (Array.map onRows mixed.Terms) mixed.Restricted mixed.Starts
+        assemble (RowModel.select rows mixed.Fixed) (Array.map onRows mixed.Terms) mixed.Inner.WithFixed mixed.Starts
 
     /// Makes the sums say that the parameters on the boundary are where they should be.
     let holdingZeros (mixed: Mixed) (score: float[]) (information: float[][]) : unit =

@@ -38,7 +38,15 @@ let law (link: Link) (precisionLink: DispersionLink) : Law =
             let logGamma a = log (Gamma.Sample(source, a + 1.0, 1.0)) + log (Seeds.uniform source) / a
             exp -(Special.log1pExp (logGamma shape[1] - logGamma shape[0]))
 
-        { numerical with Mean = (fun () -> exp (link.LogInverseAt row["mean"])); Draw = draw }
+        let variance () =
+            let shape = Point.run shapesTape.Value row.Values
+            let precision = shape[0] + shape[1]
+            shape[0] / precision * shape[1] / precision / (precision + 1.0)
+
+        { numerical with
+            Mean = (fun () -> exp (link.LogInverseAt row["mean"]))
+            Variance = variance
+            Draw = draw }
 
     let byMoments (responses: float[]) =
         let mean = Array.sum responses / float responses.Length

@@ -29,7 +29,7 @@ type internal Declaration =
 [<NoEquality; NoComparison>]
 type internal Family =
     | PowerLogitFamily of generator: Generator
-    | Choosing of family: GeneratorFamily * criterion: ZetaCriterion
+    | Choosing of family: GeneratorFamily * criterion: ZetaCriterion option
     | ShapedFamily of kernel: ShapedKernel
     /// Any other that is built in.
     | NamedFamily of declaration: Declaration

@@ -161,7 +161,7 @@ module Each =
 
     /// The shared design with a response in the rows that have one; None where the rows need a design of their own.
     let private onShared (formula: Formula) (model: Model) (shared: Prepared) : float[] -> Prepared option =
-        let plain, rows = isPlain shared, shared.Frame.Rows
+        let plain, rows = isPlain shared && not model.Sampled, shared.Frame.Rows
         let factors = Schema.factors (Schema.variablesOn shared.Schema shared.Frame) shared.Schema |> List.map snd
 
         let keepsLevels (present: int[]) =

@@ -86,24 +86,29 @@ module internal MeansTables =
 
         Tabulate.inSections caption sections rows (factors @ fields) |> Tabulate.styled TextStyle.CaptionInHeader
 
-    let means (request: MeansRequest) (quantity: string) (rows: AdjustedMean list) : ResultTable =
-        let field = Fields<AdjustedMean>()
+    let means (request: MeansRequest) (quantity: string) (rows: (AdjustedMean * EstimatedValue) list) : ResultTable =
+        let field = Fields<AdjustedMean * EstimatedValue>()
+        let mean: AdjustedMean * EstimatedValue -> AdjustedMean = fst
         let by = if request.By.IsEmpty then "" else " by " + String.concat ":" request.By
 
         table
             request
             $"""{if request.Of.IsSome then "Average" else "Adjusted"} {quantity}{by}"""
-            (0, fun (mean: AdjustedMean) -> mean.Levels)
+            (0, mean >> _.Levels)
             rows
-            [ field.Label "Level" (fun mean -> if request.By.IsEmpty then "all" else compared request mean.Levels)
-              field.Texts "levels" _.Levels |> Field.notInFrame
-              field.Number "estimate" _.Estimate |> Field.shown "Estimate"
-              field.StandardError _.StandardError
-              yield! field.Ends request.Confidence _.Interval ]
+            [ field.Label "Level" (fun row -> if request.By.IsEmpty then "all" else compared request (mean row).Levels)
+              field.Texts "levels" (mean >> _.Levels) |> Field.notInFrame
+              field.Number "estimate" (mean >> _.Estimate) |> Field.shown "Estimate"
+              field.PlainError rows snd (mean >> _.StandardError)
+              yield! field.PrintedAdjusted rows snd None
+              yield! field.Ends request.Confidence (mean >> _.Interval)
+              yield! field.Adjusted snd ]
 
-    let contrasts (request: MeansRequest) (rows: Contrast list) : ResultTable =
-        let field = Fields<Contrast>()
-        let hasOdds = rows |> List.exists _.OddsRatio.IsSome
+    let contrasts (request: MeansRequest) (rows: (Contrast * EstimatedValue) list) : ResultTable =
+        let field = Fields<Contrast * EstimatedValue>()
+        let pair: Contrast * EstimatedValue -> Contrast = fst
+        let first, second = pair >> _.First >> compared request, pair >> _.Second >> compared request
+        let hasOdds = rows |> List.exists (pair >> _.OddsRatio.IsSome)
 
         let sign, heading =
             if request.Ratio then "/", "Ratio"
@@ -119,22 +124,24 @@ module internal MeansTables =
         table
             request
             $"Contrasts ({adjustment})"
-            (request.By.Length, fun (pair: Contrast) -> pair.First)
+            (request.By.Length, pair >> _.First)
             rows
-            [ field.Label "Pair" (fun pair -> $"{compared request pair.First} {sign} {compared request pair.Second}")
-              field.Texts "first" _.First |> Field.notInFrame
-              field.Texts "second" _.Second |> Field.notInFrame
-              field.Text "first" (fun pair -> compared request pair.First) |> Field.notInJson
-              field.Text "second" (fun pair -> compared request pair.Second) |> Field.notInJson
-              field.Number "estimate" _.Estimate |> Field.shown heading
-              field.StandardError _.StandardError
-              field.Z _.Z
-              field.PValue "pValue" _.PValue
-              yield! field.Ends request.Confidence _.Interval |> List.map (Field.shownIf (not hasOdds))
-              field.OptionalNumber "oddsRatio" _.OddsRatio |> Field.shown "Odds ratio" |> Field.shownIf hasOdds
+            [ field.Label "Pair" (fun row -> $"{first row} {sign} {second row}")
+              field.Texts "first" (pair >> _.First) |> Field.notInFrame
+              field.Texts "second" (pair >> _.Second) |> Field.notInFrame
+              field.Text "first" first |> Field.notInJson
+              field.Text "second" second |> Field.notInJson
+              field.Number "estimate" (pair >> _.Estimate) |> Field.shown heading
+              yield! field.ErrorAndZ rows snd (pair >> _.Z)
+              field.PValue "pValue" (pair >> _.PValue)
+              yield! field.Ends request.Confidence (pair >> _.Interval) |> List.map (Field.shownIf (not hasOdds))
+              field.OptionalNumber "oddsRatio" (pair >> _.OddsRatio)
+              |> Field.shown "Odds ratio"
+              |> Field.shownIf hasOdds
               yield!
-                  field.EndsNamed "oddsRatioLower" "oddsRatioUpper" request.Confidence _.OddsRatioInterval
-                  |> List.map (Field.shownIf hasOdds) ]
+                  field.EndsNamed "oddsRatioLower" "oddsRatioUpper" request.Confidence (pair >> _.OddsRatioInterval)
+                  |> List.map (Field.shownIf hasOdds)
+              yield! field.Adjusted snd ]
 
 /// Adjusted means, and the contrasts of every pair of them.
 [<Sealed; StructuredFormatDisplay("{Printed}")>]
@@ -143,8 +150,8 @@ type AdjustedMeans
     (
         request: MeansRequest,
         quantity: string,
-        means: AdjustedMean list,
-        contrasts: Lazy<Contrast list>,
+        means: (AdjustedMean * EstimatedValue) list,
+        contrasts: Lazy<(Contrast * EstimatedValue) list>,
         notes: Note list,
         unprinted: Note list
     ) =
@@ -167,10 +174,16 @@ type AdjustedMeans
     member _.Level: float = request.Confidence
 
     /// A mean for each combination of levels. The first factor changes fastest.
-    member _.Means: AdjustedMean list = means
+    member _.Means: AdjustedMean list = List.map fst means
+
+    /// The same, each with any adjusted error and its degrees of freedom.
+    member _.MeanValues: EstimatedValue list = List.map snd means
 
     /// By default the pairs (1, 2), (1, 3), …, (2, 3), …, within each combination of `Within`. They are found when first read.
-    member _.Contrasts: Contrast list = contrasts.Value
+    member _.Contrasts: Contrast list = List.map fst contrasts.Value
+
+    /// The same, each with any adjusted error and its degrees of freedom. These do not allow for the contrasts' number.
+    member _.ContrastValues: EstimatedValue list = List.map snd contrasts.Value
 
     /// What was averaged over or held, and what else a reader should know.
     member _.Notes: string list = Notes.texts notes

@@ -65,11 +65,15 @@ module Means =
         match request.Of, request.OfPart with
         | Some _, Some part ->
             Refuse.argument (
-                Message.format $"A quantity is of the whole response, and not of a part. Leave out {Remedy(Setting.MeansPart, part)} or {Setting.MeansOf}."
+                Message.format
+                    $"A quantity is of the whole response, and not of a part. Leave out {Remedy(Setting.MeansPart, part)} or {Setting.MeansOf}."
             )
         | Some quantity, None -> "response", QuantityMeans.cells fit quantity request
         | None, _ when request.Slope.IsSome ->
-            Refuse.argument (Message.format $"""A slope needs the quantity that it is of. Add one, such as {Remedy(Setting.MeansOf, "mean")}.""")
+            Refuse.argument (
+                Message.format
+                    $"""A slope needs the quantity that it is of. Add one, such as {Remedy(Setting.MeansOf, "mean")}."""
+            )
         | None, part ->
             let target = MeansTargets.find fit.State part
             target.Name, LinkMeans.cells fit target request
@@ -80,7 +84,11 @@ module Means =
         let part, cells = cellsOf fit asked
         let (compared, apart), labels = Array.splitAt asked.By.Length cells.Shown, GridAxes.labels cells.Shown
         let levels = compared |> Array.fold (fun count axis -> count * axis.Labels.Length) 1
-        let curve = compared |> Array.tryFind (fun axis -> asked.Contrasts.IsNone && axis.Kind.IsGiven && axis.Labels.Length > mostCompared)
+
+        let curve =
+            compared
+            |> Array.tryFind (fun axis ->
+                asked.Contrasts.IsNone && axis.Kind.IsGiven && axis.Labels.Length > mostCompared)
 
         // Programs read the pairs of a part's means whether or not they are printed.
         let set = defaultArg asked.Contrasts (if curve.IsSome && asked.Of.IsSome then Pairing.None else Pairing.Pairs)
@@ -95,34 +103,59 @@ module Means =
                 Within = [ for axis in apart -> axis.Name ]
                 OfPart = Some part
                 // The range of the means is too strict a measure for fewer than all their pairs.
-                Adjustment = if asked.Adjustment.IsTukey && set <> Pairing.Pairs && contrasts > 0.0 then Adjustment.Holm else asked.Adjustment }
+                Adjustment =
+                    if asked.Adjustment.IsTukey && set <> Pairing.Pairs && contrasts > 0.0 then
+                        Adjustment.Holm
+                    else
+                        asked.Adjustment }
 
         let describe (levels: string list) (mean: EstimatedValue) : AdjustedMean =
-            { Levels = levels; Estimate = mean.Estimate; StandardError = mean.StandardError; Interval = mean.Interval asked.Confidence }
+            { Levels = levels
+              Estimate = mean.Estimate
+              StandardError = mean.StandardError
+              Interval = mean.Interval asked.Confidence }
 
         let omissions =
             [ if cells.Means |> Array.exists (fun mean -> not (Double.IsFinite mean.Estimate)) then
                   if asked.Of.IsSome then
-                      Message.format $"The {cells.Quantity} is infinite or undefined at some values. Choose others ({Setting.MeansAt})."
+                      Message.format
+                          $"The {cells.Quantity} is infinite or undefined at some values. Choose others ({Setting.MeansAt})."
                   else
                       Message.format
                           $"Some estimates are missing, since the link gives no {cells.Quantity} there. Stay nearer the data ({Setting.MeansAt}), or use the log link."
-              if asked.Ratio && (cells.Means |> Array.distinctBy (fun mean -> compare mean.Estimate 0.0)).Length > 1 then
-                  Message.plain "A ratio of estimates that differ in sign, or of which one is 0, has no test. Compare their differences."
+              elif asked.Of.IsSome && cells.Means |> Array.exists _.StandardError.IsNone then
+                  Message.plain
+                      "Some estimates have no error: they are on a bound, or the fit has none. See the other notes."
+              if
+                  asked.Ratio
+                  && not (
+                      [ 1.0; -1.0 ]
+                      |> List.exists (fun sign -> cells.Means |> Array.forall (fun mean -> sign * mean.Estimate > 0.0))
+                  )
+              then
+                  Message.plain
+                      "A ratio of estimates that differ in sign, or of which one is 0, has no test. Compare their differences."
               if contrasts > mostContrasts && curve.IsNone then
                   Message.format
                       $"The {contrasts} contrasts are left out, being past the limit of {mostContrasts}. Choose the levels to compare ({Setting.MeansAt})." ]
 
+        let compareMeans () =
+            if contrasts = 0.0 || contrasts > mostContrasts then
+                []
+            else
+                MeansContrasts.compute fit.State request set cells labels levels
+
         AdjustedMeans(
             request,
             cells.Quantity,
-            List.ofArray (Array.map2 describe labels cells.Means),
-            lazy (if contrasts = 0.0 || contrasts > mostContrasts then [] else MeansContrasts.compute fit.State request set cells labels levels),
+            [ for own, mean in Array.zip labels cells.Means -> describe own mean, mean ],
+            lazy compareMeans (),
             Notes.ofKind NoteKind.Interpretation cells.Notes @ Notes.ofKind NoteKind.Omission omissions,
             Notes.ofKind
                 NoteKind.Omission
                 [ for axis in Option.toList curve ->
-                      Message.format $"The {axis.Labels.Length} values of '{axis.Name}' are not compared. To compare them, add {Setting.MeansPairs}." ]
+                      Message.format
+                          $"The {axis.Labels.Length} values of '{axis.Name}' are not compared. To compare them, add {Setting.MeansPairs}." ]
         )
 
     /// The means and their contrasts, from the fit's own covariance.

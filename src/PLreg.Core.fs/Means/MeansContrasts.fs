@@ -25,13 +25,13 @@ let private ratio (delta: DeltaMethod) (first: Estimand) (second: Estimand) : Es
     match first.Value / second.Value with
     | value when value > 0.0 ->
         delta.Estimate(Estimand.chain (log value) [ 1.0 / first.Value, first; -1.0 / second.Value, second ], Scale.Log)
-    | value -> EstimatedValue(value, nan, None, [])
+    | value -> EstimatedValue(value, nan)
 
 /// Means that are equal but for the error of an integral have a difference whose test would be one of that error.
 let private unlessEqual (cells: MeansCells) (first: int) (found: EstimatedValue) (equal: float) : EstimatedValue =
     match found.StandardError, cells.Means[first].StandardError with
     | Some error, Some own when error < 1e-9 * own && abs (found.Estimate - equal) < 1e-9 * own ->
-        EstimatedValue(equal, 0.0, None, [])
+        EstimatedValue(equal, 0.0)
     | _ -> found
 
 /// The contrasts within each run of `levels` cells.
@@ -42,7 +42,7 @@ let compute
     (cells: MeansCells)
     (labels: string list[])
     (levels: int)
-    : Contrast list =
+    : (Contrast * EstimatedValue) list =
     let delta, compared = DeltaMethod state, pairs set levels
     let critical = Multiplicity.criticalValue request.Adjustment levels compared.Length request.Confidence
     let odds (value: 'T option) : 'T option = if cells.IsLogit && not request.Ratio then value else None
@@ -59,11 +59,10 @@ let compute
           let own = compared |> Array.map (fun (first, second) -> start + first, start + second)
           let found = Array.map estimate own
 
-          let pValues =
-              Multiplicity.pValues request.Adjustment levels (found |> Array.map (fun value -> defaultArg value.Z nan))
+          let pValues = Multiplicity.pValues request.Adjustment levels found
 
           for index, value in Array.indexed found do
-              let interval = value.Within critical
+              let interval = value.Within(critical value.DegreesOfFreedom)
 
               let contrast: Contrast =
                   { First = labels[fst own[index]]
@@ -77,4 +76,4 @@ let compute
                     OddsRatioInterval =
                       odds interval |> Option.map (fun ends -> { Lower = exp ends.Lower; Upper = exp ends.Upper }) }
 
-              contrast ]
+              contrast, value ]

@@ -38,19 +38,31 @@ module internal Multiplicity =
 
         adjusted
 
-    /// NaN where z is.
-    let pValues (adjustment: Adjustment) (levels: int) (z: float[]) : float[] =
-        let plain = z |> Array.map (fun z -> 2.0 * Special.normalCdf -(abs z))
+    /// NaN for a contrast without a test.
+    let pValues (adjustment: Adjustment) (levels: int) (contrasts: EstimatedValue[]) : float[] =
+        let plain = contrasts |> Array.map (fun own -> defaultArg own.PValue nan)
+
+        let ofRange (own: EstimatedValue) =
+            own.Statistic |> Option.map (fun t -> Reference.rangeTail levels own.DegreesOfFreedom (sqrt 2.0 * abs t))
 
         match adjustment with
-        | Adjustment.Tukey when levels > 2 ->
-            z |> Array.map (fun z -> if System.Double.IsNaN z then nan else NormalRange.tail levels (sqrt 2.0 * abs z))
+        | Adjustment.Tukey when levels > 2 -> contrasts |> Array.map (ofRange >> Option.defaultValue nan)
         | Adjustment.Holm -> holm plain
         | _ -> plain
 
-    /// The multiplier of a standard error at which all the intervals hold together.
-    let criticalValue (adjustment: Adjustment) (levels: int) (contrasts: int) (level: float) : float =
+    /// From a contrast's degrees of freedom, the multiplier of its error at which all the intervals hold together.
+    let criticalValue (adjustment: Adjustment) (levels: int) (contrasts: int) (level: float) : float option -> float =
         match adjustment with
-        | Adjustment.Tukey when levels > 2 -> NormalRange.quantile levels level / sqrt 2.0
-        | Adjustment.Holm -> -(Special.normalQuantile ((1.0 - level) / (2.0 * float contrasts)))
-        | _ -> Special.criticalValue level
+        | Adjustment.Tukey when levels > 2 ->
+            // The range's quantile is costly, and three digits of the degrees of freedom give it to four or more.
+            let known = Memo<float, float> 4000
+
+            fun degrees ->
+                let rounded = degrees |> Option.map (fun df -> 10.0 ** (round (500.0 * log10 df) / 500.0))
+
+                known.Get(
+                    defaultArg rounded infinity,
+                    (fun () -> Reference.rangeQuantile levels rounded level / sqrt 2.0)
+                )
+        | Adjustment.Holm -> fun degrees -> Reference.critical degrees ((1.0 - level) / float contrasts)
+        | _ -> fun degrees -> Reference.critical degrees (1.0 - level)

@@ -44,8 +44,10 @@ let private notes
           Message.plain
               "The random effects are averaged over, so the means are those of all groups together, or of a new one."
       if averages |> Array.exists _.Position.IsLeaping then
-          Message.format
-              $"""In some rows a bound's probability is near the one at which the {name} jumps to it, so the errors are only rough. The mean has no such jump ({Remedy(Setting.MeansOf, "mean")})."""
+          Message.plain (Averages.leapNote name)
+      for column in Option.toList request.Slope do
+          if fit.Prepared.Frame.Columns.TryFind column |> Option.exists Column.isTimeline then
+              Message.plain $"The slope in '{column}' is for each day."
       yield! MeansNotes.ofClusters fit ]
 
 let cells (fit: Fit) (quantity: Quantity) (request: MeansRequest) : MeansCells =

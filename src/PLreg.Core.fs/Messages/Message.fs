@@ -7,8 +7,6 @@ open System.Globalization
 /// A place where a message is shown, in which some of its words would be wrong.
 [<RequireQualifiedAccess>]
 type internal Context =
-    /// Beside intervals from the likelihood, which lack the faults of Wald's.
-    | LikelihoodIntervals
     /// Beside calibrated intervals, which also allow for a small sample.
     | CalibratedIntervals
     /// The rows are made up for a calculation, and their numbers mean nothing to the user.

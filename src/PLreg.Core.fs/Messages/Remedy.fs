@@ -78,6 +78,10 @@ type Setting =
     | MeansOf = 34
     /// Comparing every pair of means.
     | MeansPairs = 35
+    /// Errors, tests and intervals that allow for a small sample.
+    | AdjustedDf = 36
+    /// Sampling weights. The value is their column or expression.
+    | SamplingWeights = 37
 
 /// What a note or a problem advises: a setting, perhaps with values. F#, C# and the tool each word it in their own terms.
 [<Sealed>]
@@ -159,6 +163,8 @@ module Remedy =
         | Setting.MeansPart -> call "Means.ofPart" (List.head >> asString)
         | Setting.EstimationError -> "Predict.withEstimationError"
         | Setting.MeansOf -> call "Means.ofQuantity" (fun given -> "Quantity." + capitalized given.Head)
+        | Setting.AdjustedDf -> "Model.withDf DfMethod.Adjusted"
+        | Setting.SamplingWeights -> call "Model.withSamplingWeights" (List.head >> asString)
         | Setting.MeansPairs -> "Means.withContrasts Pairing.Pairs"
         | Setting.DecimalMark when not values.IsEmpty -> "DecimalMark = '" + values.Head + "'"
         // The settings of reading are named as the properties of ReadOptions are.

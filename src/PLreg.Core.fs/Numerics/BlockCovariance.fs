@@ -123,6 +123,19 @@ module internal BlockCovariance =
 
         sum
 
+    /// The covariance of a combination with each of these coefficients.
+    let withEach (covariance: BlockCovariance) (places: int[]) (combination: SparseVector) : float[] =
+        let local, loadings = combined covariance combination
+
+        places
+        |> Array.map (fun place ->
+            let own, loaded = covariance.Local[place], covariance.Loadings[place]
+
+            Dense.dot
+                loaded.Values
+                (loaded.Places |> Array.map (fun k -> SparseVector.dot loadings covariance.Core[k]))
+            + Dense.dot own.Values (own.Places |> Array.map local.GetValueOrDefault))
+
     let variance (covariance: BlockCovariance) (combination: SparseVector) : float =
         max 0.0 (between covariance combination combination)
 

@@ -5,8 +5,12 @@ module internal PLreg.Core.Interpolant
 open System
 open System.Collections.Generic
 
-/// Fewer points are not worth a polynomial, and fewer than the second number are not worth splitting when one fails.
-let private leastPoints, leastToSplit = 400, 4000
+/// When a polynomial is tried, and how much each of its outputs may err, relative to its size if that is above 1.
+[<NoEquality; NoComparison>]
+type Demand = { LeastPoints: int; Tolerance: int -> float }
+
+/// Fewer points than this are not worth splitting when a polynomial fails.
+let private leastToSplit = 4000
 
 let private mostTerms, mostSplits, checkedPoints = 1500, 12, 12
 
@@ -67,17 +71,15 @@ type private Polynomial(variables: int) =
 
         sum
 
-/// Whether a change of the outputs is too small to matter. All but the first are derivatives, which need fewer digits.
-let private isNegligible (tolerance: float) (values: float[]) (change: float[]) : bool =
+let private isNegligible (tolerance: int -> float) (values: float[]) (change: float[]) : bool =
     change
-    |> Array.mapi (fun output own ->
-        abs own <= tolerance * (if output = 0 then 1.0 else 1e3) * max 1.0 (abs values[output]))
+    |> Array.mapi (fun output own -> abs own <= tolerance output * max 1.0 (abs values[output]))
     |> Array.forall id
 
 /// Adds the next degrees after every term that matters. None if that takes more terms than the budget.
 let private fit
     (threads: int)
-    (tolerance: float)
+    (tolerance: int -> float)
     (budget: int)
     (variables: int)
     (f: float[] -> float[])
@@ -121,7 +123,7 @@ let private fit
 /// tolerance. It is checked at a few.
 let cover
     (threads: int)
-    (tolerance: float)
+    (demand: Demand)
     (f: float[] -> float[])
     (keep: int -> float[] -> unit)
     (points: float[][])
@@ -152,11 +154,15 @@ let cover
                 let exact = f points[index]
 
                 exact.Length = outputs
-                && isNegligible (10.0 * tolerance) exact (Array.map2 (-) exact (polynomial.At(inBox index, outputs))))
+                && isNegligible
+                    (demand.Tolerance >> (*) 10.0)
+                    exact
+                    (Array.map2 (-) exact (polynomial.At(inBox index, outputs))))
             |> Array.forall id
 
         match
-            fit threads tolerance (min mostTerms (members.Length / 3)) varying.Length onBox |> Option.filter holds
+            fit threads demand.Tolerance (min mostTerms (members.Length / 3)) varying.Length onBox
+            |> Option.filter holds
         with
         | Some(polynomial, outputs) ->
             Work.eachRow threads members.Length (fun place ->
@@ -166,8 +172,9 @@ let cover
             let widest = varying |> Array.maxBy (Array.get halves)
             let below, above = members |> Array.partition (fun index -> points[index][widest] < middles[widest])
 
-            for half in [ below; above ] |> List.filter (fun half -> half.Length >= leastPoints) do
+            for half in [ below; above ] |> List.filter (fun half -> half.Length >= demand.LeastPoints) do
                 coverBox (splits + 1) half
         | None -> ()
 
-    if points.Length >= leastPoints then coverBox 0 (Array.init points.Length id)
+    if points.Length >= demand.LeastPoints then
+        coverBox 0 (Array.init points.Length id)

@@ -37,8 +37,8 @@ let spaced (step: float) : (float * float)[] =
 
 /// For a function that changes within `step` of `centre`, or has a kink there. The nodes' distances from the centre grow
 /// geometrically at first, so their number is only logarithmic in the step.
-let around (centre: float) (step: float) : (float * float)[] =
-    let first, spacing = log (min 1.0 step) - 7.0, 0.3
+let around (rough: bool) (centre: float) (step: float) : (float * float)[] =
+    let first, spacing = if rough then log (Math.Clamp(step, 0.01, 1.0)) - 2.0, 0.5 else log (min 1.0 step) - 7.0, 0.3
 
     withDensity
         [| centre, 2.0 * exp first / (exp spacing - 1.0)

@@ -26,7 +26,3 @@ let tail (count: int) (width: float) : float =
         0.0
     else
         min 1.0 (float count * step * Seq.sum (Seq.init (int ((2.0 * reach + 0.5 * width) / step) + 1) integrand))
-
-/// The width that the range stays within with this probability.
-let quantile (count: int) (level: float) : float =
-    Search.crossing widest 3.0 (fun width -> (1.0 - level) - tail count width)

@@ -74,6 +74,7 @@ module internal Deviations =
 
     /// The nodes of one deviation, close around the place where `level` changes sign. Evenly spaced ones would be too many.
     let aroundChange
+        (rough: bool)
         (level: float[] -> float)
         (deviation: float[])
         (step: float)
@@ -87,7 +88,7 @@ module internal Deviations =
                 let rising (u: float) =
                     let value = at u in if Double.IsNaN value then 0.0 else Math.CopySign(1.0, high) * value
 
-                NormalNodes.around (Search.crossing NormalNodes.reach 0.0 rising) step
+                NormalNodes.around rough (Search.crossing NormalNodes.reach 0.0 rising) step
             else
                 NormalNodes.spaced step
 
@@ -118,7 +119,8 @@ type internal Averaged(law: Law, point: RowPoint, rough: bool) =
         { Predictive.ofTails (fun _ -> -infinity) (fun _ -> tails) with
             Quantile = fun _ -> bound
             Expect = fun f -> f bound
-            Mean = fun () -> bound }
+            Mean = fun () -> bound
+            Variance = fun () -> 0.0 }
 
     let centre, deviations = point.Predictors[.. law.Count - 1], point.Deviations(0, law.Count - 1)
 
@@ -195,7 +197,7 @@ type internal Averaged(law: Law, point: RowPoint, rough: bool) =
                     kept
                 else
                     graded
-                    |> Array.collect (fun (node, step) -> Deviations.aroundChange level inner step node)
+                    |> Array.collect (fun (node, step) -> Deviations.aroundChange rough level inner step node)
                     |> withLaws
                     |> Array.append kept
 
@@ -212,7 +214,11 @@ type internal Averaged(law: Law, point: RowPoint, rough: bool) =
     member _.Smooth: LawNode[] = smooth.Value
 
     /// Nodes for the distribution function and the density at y.
-    member _.Close(y: float) : LawNode[] = close.Value(fun at -> below y (lawAt at) - 0.5)
+    member _.Close(y: float) : LawNode[] =
+        match law.Link with
+        | Some link when law.HasCenter Center.Median ->
+            let own = link.Apply y in close.Value(fun at -> law.FirstAt at - own)
+        | _ -> close.Value(fun at -> below y (lawAt at) - 0.5)
 
     /// The distribution between the bounds.
     member this.Predictive: Predictive =
@@ -245,6 +251,7 @@ type internal Averaged(law: Law, point: RowPoint, rough: bool) =
         { averaged with
             Draw = draw
             Mean = fun () -> average smooth.Value _.Mean()
+            Variance = fun () -> Predictive.varianceBy (fun f -> average smooth.Value _.Expect(f))
             Expect = fun f -> average smooth.Value _.Expect(f) }
 
     /// Nodes for the probabilities of the bounds: in the law's own predictors, or else in the inflation part's.
@@ -255,5 +262,5 @@ type internal Averaged(law: Law, point: RowPoint, rough: bool) =
         | _ when law.Masses.IsSome -> smooth.Value |> Array.map _.Point
         | [ only ] when Deviations.step 0 only < NormalNodes.finest ->
             let part = only |> Array.findIndex ((<>) 0.0)
-            Deviations.aroundChange (Array.item part) only (Deviations.step 0 only) { At = odds; Weight = 1.0 }
+            Deviations.aroundChange rough (Array.item part) only (Deviations.step 0 only) { At = odds; Weight = 1.0 }
         | some -> Deviations.grid odds [ for deviation in some -> deviation, Deviations.step 0 deviation ]

@@ -180,11 +180,27 @@ module internal Averages =
 
         let origin = Estimand.constant (if request.Slope.IsSome then 0.0 else lower)
 
-        [| for _, pieces in
-               [| 0L .. int64 RowPoints.batch .. total - 1L |] |> Array.collect ofBatch |> Array.groupBy fst ->
-               { Estimand = Estimand.linear ((1.0, origin) :: [ for _, piece in pieces -> 1.0, piece.Estimand ])
-                 Range = pieces |> Array.map (snd >> _.Range) |> Array.reduce widen
-                 Sides = pieces |> Array.map (snd >> _.Sides) |> Array.reduce widen } |]
+        let sum (pieces: Average[]) =
+            let whole =
+                { Estimand = Estimand.linear ((1.0, origin) :: [ for piece in pieces -> 1.0, piece.Estimand ])
+                  Range = pieces |> Array.map _.Range |> Array.reduce widen
+                  Sides = pieces |> Array.map _.Sides |> Array.reduce widen }
+
+            // A quantile that may well leave its bound has a slope of 0 there, which says nothing of its error.
+            if whole.Position.IsLeaping && whole.Estimand.Gradient.Places.Length = 0 then
+                { whole with Estimand = Estimand(whole.Estimand.Value, SparseVector.single 0 nan) }
+            else
+                whole
+
+        [| 0L .. int64 RowPoints.batch .. total - 1L |]
+        |> Array.collect ofBatch
+        |> Array.groupBy fst
+        |> Array.map (snd >> Array.map snd >> sum)
+
+    /// What to say of an average whose position is `Leaping`.
+    let leapNote (name: string) : string =
+        $"In some rows a bound's probability is near the one at which the {name} jumps to it, so its errors are only rough, or missing. "
+        + "A predicted median's interval allows for that jump, and the mean has none."
 
     /// The plain average over a fit's own rows.
     let overRows (quantity: Quantity) (fit: Fit) : AverageRequest =
@@ -199,6 +215,8 @@ module internal Averages =
     let require (state: FitState) (quantity: Quantity) : unit =
         Quantity.validate quantity
 
+        let lower, upper = state.Model.Bounds
+
         let lacks (bound: Part) =
             not (
                 state.Law.IsDiscrete
@@ -208,7 +226,14 @@ module internal Averages =
         if quantity.IsZero && lacks Part.Zero || quantity.IsOne && lacks Part.One then
             Refuse.because
                 ProblemKind.Unavailable
-                $"The model gives no {Quantity.describe state.Model.Bounds quantity}, since it has no response there. Ask for an exceedance, such as exceed0.9."
+                $"The model has no {Quantity.describe state.Model.Bounds quantity}: only a third part or ordered boundaries give a bound one. Ask for an exceedance of a value near it."
+        elif
+            (match quantity with
+             | Quantity.Exceedance value -> not (value >= lower && value < upper)
+             | _ -> false)
+        then
+            Refuse.argument
+                $"The value to exceed must be at least {Words.number lower} and below {Words.number upper}, the model's bounds."
         elif quantity.Below |> Option.exists (fun p -> p = 0.0 || p = 1.0) then
             Refuse.argument "A quantile's probability must lie strictly between 0 and 1 here."
         elif quantity.Below.IsSome && state.Law.IsDiscrete then

@@ -44,6 +44,23 @@ module private Trapezoid =
 
         refine 1 (sums 0)
 
+module internal MovedShapes =
+    /// A row's distribution, for finite differences. A fitted law keeps its shapes at their estimates, so it is made again at the row's.
+    let predictive (law: Law) : float[] -> Predictive =
+        match law.AtShapes with
+        | None -> Law.predictive law
+        | Some atShapes ->
+            let known = Memo<float list, Law> 100
+
+            fun eta ->
+                let shapes =
+                    [ for part, value in Array.zip law.Predictors eta do
+                          if part.IsShape then value ]
+
+                Law.predictive
+                    (known.Get(shapes, (fun () -> atShapes false (lazy (Array.map Array.singleton eta)))))
+                    eta
+
 /// What a standardized response z gives in closed form.
 [<Sealed>]
 type private ClosedForms(law: Standardized, count: int) =
@@ -83,6 +100,7 @@ type private PlainInterior(law: Law) =
     let count = law.Count
     let density (x: Jet[]) = exp (law.LogDensity x[count] x[.. count - 1])
     let densityTape = lazy Tape.trace (count + 1) (Sensitivity.jets (count + 1) density)
+    let moved = MovedShapes.predictive law
     let linked = Sensitivity.ofFormula 1 (fun eta -> law.Link.Value.Inverse eta[0])
 
     /// An estimated shape moves the distribution of z too.
@@ -199,7 +217,7 @@ type private PlainInterior(law: Law) =
             | Some(below, above) ->
                 let moments = (Array.map2 (+) below above)[below.Length / 2 ..]
                 Sensitivity(count, Array.updateAt 0 (center + moments[0]) moments)
-            | None -> eta |> Sensitivity.byDifferences (fun eta -> (Law.predictive law eta).Mean())
+            | None -> eta |> Sensitivity.byDifferences (fun eta -> (moved eta).Mean())
 
 /// The same for any law, by the chain rule from its plain one.
 [<Sealed>]

@@ -5,8 +5,10 @@ open System
 open System.Collections.Generic
 open PLreg.AutoDiff
 
-/// An interpolated logit errs by about the first of these. An average is itself no better than the second.
-let private plainTolerance, averagedTolerance = 1e-11, 1e-7
+/// An average is itself right to only about seven digits, and derivatives need three fewer than the logit.
+let private demand (isAveraged: bool) : Interpolant.Demand =
+    { LeastPoints = 400
+      Tolerance = fun output -> (if isAveraged then 1e-7 else 1e-11) * (if output = 0 then 1.0 else 1e3) }
 
 let private toLogit = Sensitivity.map (fun p -> log p - Jet.Log1p -p)
 let private ofLogit = Sensitivity.map Jet.Logistic
@@ -26,11 +28,7 @@ let private ofDistinct (state: FitState) (f: RowPoint -> Sensitivity) (points: R
 
         members
         |> Array.map (fun index -> points[index].Values)
-        |> Interpolant.cover
-            threads
-            (if isAveraged then averagedTolerance else plainTolerance)
-            (at >> toLogit >> _.Entries)
-            keep
+        |> Interpolant.cover threads (demand isAveraged) (at >> toLogit >> _.Entries) keep
 
     let rest = Lookup.where points.Length (fun index -> not isFound[index])
     Work.eachRow threads rest.Length (fun place -> found[rest[place]] <- f points[rest[place]])
@@ -41,7 +39,8 @@ let private sameNumbers: IEqualityComparer<float[]> =
     HashIdentity.FromFunctions (Array.fold (fun hash (value: float) -> HashCode.Combine(hash, value)) 0) (fun a b ->
         ReadOnlySpan(a).SequenceEqual(ReadOnlySpan b))
 
-let evaluate (state: FitState) (f: RowPoint -> Sensitivity) (points: RowPoint[]) : Sensitivity[] =
+/// The different points, and each point's place among them.
+let distinct (points: RowPoint[]) : RowPoint[] * int[] =
     let numbers, distinct = Dictionary<float[], int>(points.Length, sameNumbers), ResizeArray()
 
     let numberOf (point: RowPoint) =
@@ -52,4 +51,8 @@ let evaluate (state: FitState) (f: RowPoint -> Sensitivity) (points: RowPoint[])
             numbers.GetValueOrDefault point.Values
 
     let places = Array.map numberOf points
-    ofDistinct state f (distinct.ToArray()) |> Design.pick places
+    distinct.ToArray(), places
+
+let evaluate (state: FitState) (f: RowPoint -> Sensitivity) (points: RowPoint[]) : Sensitivity[] =
+    let different, places = distinct points
+    ofDistinct state f different |> Design.pick places

@@ -10,7 +10,7 @@ type ModelParameters internal (model: FittedModel) =
     /// Each jet that was handed out, with its estimand in any fit of the model.
     let inputs = ResizeArray<Jet * (FitState -> Estimand)>()
 
-    let delta = DeltaMethod model.State
+    let delta, notes = DeltaMethod model.State, ResizeArray<string>()
 
     let input (estimand: FitState -> Estimand) : Jet =
         let jet = Graph.variable ()
@@ -54,10 +54,11 @@ type ModelParameters internal (model: FittedModel) =
         match named |> List.tryFind (fun (part, term, _) -> test part term) with
         | Some(_, _, jet) -> jet ()
         | None ->
-            let all = [ for part, term, _ in named -> $"{part} {term}" ]
+            let parts =
+                [ for part, own in named |> List.groupBy (fun (part, _, _) -> part) ->
+                      $"the {part} part has {Words.quoted [ for _, term, _ in own -> term ]}" ]
 
-            Refuse.argument
-                $"There is no parameter '{asked}'.{Lookup.suggestion asked all} The model has {Words.quoted all}."
+            Refuse.argument $"""There is no parameter {asked}. Of the model's, {String.concat "; " parts}."""
 
     /// The part and the name of each parameter.
     member _.Names: (string * string) list = [ for part, term, _ in named -> part, term ]
@@ -65,14 +66,14 @@ type ModelParameters internal (model: FittedModel) =
     /// A coefficient, such as "x" or "lambda", or a random parameter, such as "site: sd of (Intercept)", from the first part
     /// that has it.
     member _.Item
-        with get (term: string): Jet = find term (fun _ own -> own = term)
+        with get (term: string): Jet = find $"'{term}'" (fun _ own -> own = term)
 
     /// The same from a part, such as "dispersion".
     member _.Item
         with get (part: string, term: string): Jet =
-            find $"{part} {term}" (fun ownPart own -> ownPart = part && own = term)
+            find $"'{term}' in a part '{part}'" (fun ownPart own -> ownPart = part && own = term)
 
-    /// A quantity of the response, averaged over a table's rows and over new groups. One row gives a prediction.
+    /// A quantity of the response, averaged equally over a table's rows, and over new groups whatever the rows' own.
     member _.Average(quantity: Quantity, rows: Table) : Jet =
         Averages.require model.State quantity
         let frame = Schema.frame (Schema.withoutGroups model.State.Schema) rows
@@ -90,10 +91,19 @@ type ModelParameters internal (model: FittedModel) =
               Shown = []
               Crossed = [] }
 
-        input (fun state -> (Array.head (Averages.compute state request)).Estimand)
+        let own = Array.head (Averages.compute model.State request)
 
-    /// The user's function as an estimand of any fit of the model. It is called once, now.
-    static member internal Record(f: ModelParameters -> Jet, model: FittedModel) : FitState -> Estimand =
+        if own.Position.IsLeaping then
+            notes.Add(Averages.leapNote (Quantity.describe model.Model.Bounds quantity))
+
+        input (fun state ->
+            (if obj.ReferenceEquals(state, model.State) then own else Array.head (Averages.compute state request))
+                .Estimand)
+
+    /// The user's function as an estimand of any fit of the model, and notes on its averages. It is called once, now.
+    static member internal Record
+        (f: ModelParameters -> Jet, model: FittedModel)
+        : (FitState -> Estimand) * string list =
         if not model.Converged then
             Refuse.because
                 ProblemKind.NotConverged
@@ -107,6 +117,7 @@ type ModelParameters internal (model: FittedModel) =
 
         let jets, estimands = parameters.Inputs |> Seq.toArray |> Array.unzip
         let ofInputs = Estimand.ofJet jets formula
-        fun state -> ofInputs (estimands |> Array.map (fun estimand -> estimand state))
+        (fun state -> ofInputs (estimands |> Array.map (fun estimand -> estimand state))), parameters.Notes
 
+    member private _.Notes: string list = List.ofSeq (Seq.distinct notes)
     member private _.Inputs: (Jet * (FitState -> Estimand)) seq = inputs

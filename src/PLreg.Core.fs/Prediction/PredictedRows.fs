@@ -94,6 +94,15 @@ module internal PredictedRows =
               $"{term.Own.Label} was not fitted at the time of {Words.rows rows}. "
               + "Those rows are forecast from the nearest times of their series, with intervals that widen with the distance." ]
 
+    /// Whether a series has taken all of the rows' own spread, whose coefficients are then held without errors.
+    let private lacksNoise (state: FitState) : bool =
+        let second = Array.take (min state.Law.SecondPlace state.Parts.Length) state.Parts |> Array.sumBy _.Names.Length
+
+        state.Law.Spread.IsSome
+        && state.Parts |> Array.exists (_.Latent >> Array.exists _.Term.Prior.Serial.IsSome)
+        && Double.IsNaN state.Covariance[second, second]
+        && Double.IsFinite state.Covariance[0, 0]
+
     /// What a reader of the predictions should know.
     let notes ({ Frame = frame; Predictors = rows } as predicted: PredictedRows) : Message list =
         let state = rows.State
@@ -102,6 +111,15 @@ module internal PredictedRows =
               if not state.Population && LatentRows.hasNew term then
                   yield! ofLevels frame term
           yield! Smooths.rangeNotes state frame
+          if lacksNoise state then
+              let isFitted (row: int) =
+                  rows.Latent
+                  |> Array.exists (
+                      Array.exists (fun term -> term.Own.Prior.Serial.IsSome && not (LatentRows.isNew term row))
+                  )
+
+              for found in [ Lookup.rowsWhere frame isFitted ] |> List.filter (Array.isEmpty >> not) do
+                  $"The series has taken all the noise, so at a fitted time, as in {Words.rows found}, the prediction is the response that was seen. Its intervals and quantiles have no width, and say nothing."
           if rows.HasNewGroups && not state.Integral.Value.HasVarianceErrors then
               FittedIntegral.LacksVarianceErrors ]
         |> List.map Message.plain
@@ -120,7 +138,7 @@ module internal PredictedRows =
         let matters (row: int) =
             let error, spread = logit ends[row].Upper - logit ends[row].Lower, logit high[row] - logit low[row]
             let isForecast = rows.Latent |> Array.exists (Array.exists (fun term -> LatentRows.isForecast term row))
-            not isForecast && error * error > (1.05 * 1.05 - 1.0) * spread * spread
+            not isForecast && not (lacksNoise rows.State) && error * error > (1.05 * 1.05 - 1.0) * spread * spread
 
         match Lookup.rowsWhere frame matters with
         | [||] -> []

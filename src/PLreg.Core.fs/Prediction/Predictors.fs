@@ -39,6 +39,10 @@ type internal Predictors private (state: FitState, rows: int, own: Design[]) =
     new(state: FitState, parts: Design[], rows: int) =
         Predictors(state, rows, Solution.designsOfParts state.Law state.Boundaries parts)
 
+    /// From a sample's designs.
+    new(state: FitState, density: Design[], inflation: Design[], rows: int) =
+        Predictors(state, rows, Array.append (Solution.densityDesigns state.Law density) inflation)
+
     /// Rows whose predictors are the derivatives, in a numeric column, of those of a frame's rows.
     static member SlopesOn(state: FitState, frame: Lookup.Frame, column: string) : Predictors =
         let level (part: FittedPart) (design: Design) =

@@ -65,18 +65,21 @@ let private nearBound
 
 /// In a new group the interval is for the quantity over all groups, and at a new time of a series for the one at its true state.
 let compute (level: float) (quantity: Quantity) (rows: Predictors) : Interval[] =
-    let critical, state, delta = Special.criticalValue level, rows.State, rows.Delta
+    let normal, state, delta = Special.criticalValue level, rows.State, rows.Delta
     let sensitivities = RowSensitivities state
     let scale = Quantity.link state quantity |> Option.map (fun link -> Scale.OfLink(link, 0.0, 1.0))
     let isOnLink (point: RowPoint) = (RowDistributions.link state quantity point).IsSome
 
     let interval (row: int) (point: RowPoint) (found: Sensitivity) =
         let estimand = RowEstimands.atTrueState rows row
-        let within (onScale: Estimand) (own: Scale) = defaultArg (delta.Estimate(onScale, own).Within critical) missing
+
+        /// The multiple of its plain error that an estimand's interval reaches.
+        let criticalOf (own: Estimand) =
+            let uncertainty = delta.Uncertainty own in uncertainty.Reach(1.0 - level) / uncertainty.Error
 
         // A quantity that is a bound only to rounding has no logit. That far out, the first part's error is all that counts.
         let byFirstPart () =
-            let reach = critical * delta.StandardError(estimand (sensitivities.First point))
+            let reach = delta.Uncertainty(estimand (sensitivities.First point)).Reach(1.0 - level)
 
             let at (shift: float) =
                 let place = state.Law.AddedPlace
@@ -92,23 +95,29 @@ let compute (level: float) (quantity: Quantity) (rows: Predictors) : Interval[] 
                 missing
 
         let usual () =
-            if isOnLink point then
-                within (estimand found) scale.Value
-            elif found.Value > 1e-90 && found.Value < 1.0 - 1e-14 then
-                within (onLogit (estimand found)) Scale.Logit
-            else
-                byFirstPart ()
+            (if isOnLink point then
+                 delta.Estimate(estimand found, scale.Value).Interval level
+             elif found.Value > 1e-90 && found.Value < 1.0 - 1e-14 then
+                 delta.Estimate(onLogit (estimand found), Scale.Logit).Interval level
+             else
+                 None)
+            |> Option.defaultWith byFirstPart
 
         match quantity.Below with
         | Some p when state.HasMasses ->
             let zero, one = let zero, one = sensitivities.Masses point in estimand zero, estimand one
 
+            let critical =
+                [ zero; one; estimand (sensitivities.First point) ]
+                |> List.fold (fun most own -> Double.MaxNumber(most, criticalOf own)) normal
+
             // The quantile must be nearly linear well beyond the interval's ends.
-            if max (errorsAbove delta p zero) (errorsAbove delta (1.0 - p) one) > -critical - 3.0 then
+            match max (errorsAbove delta p zero) (errorsAbove delta (1.0 - p) one) with
+            | errors when errors > critical + 3.0 -> { Lower = found.Value; Upper = found.Value }
+            | errors when errors > -critical - 3.0 ->
                 nearBound critical delta p (zero, one) (fun share ->
                     estimand (sensitivities.InnerQuantile(point, share)))
-            else
-                usual ()
+            | _ -> usual ()
         | _ -> usual ()
 
     let onSupport (point: RowPoint) (ends: Interval) =

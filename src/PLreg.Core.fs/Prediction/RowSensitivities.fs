@@ -50,17 +50,22 @@ type internal RowSensitivities(state: FitState) =
         average atZero, average atOne
 
     /// The average of something that is conditional on a response between the bounds.
-    let inside (point: RowPoint) (nodes: LawNode[]) (value: LawNode -> Sensitivity) =
-        let average (f: LawNode -> Sensitivity) =
-            Sensitivity.average point.Predictors [| for node in nodes -> node.Point.Weight, node.Point.At, f node |]
+    let inside (point: RowPoint) (nodes: LawNode[]) (values: Sensitivity[]) =
+        let average =
+            Array.map2 (fun (node: LawNode) own -> node.Point.Weight, node.Point.At, own) nodes
+            >> Sensitivity.average point.Predictors
 
         if law.Masses.IsSome then
-            let share (node: LawNode) = between node.Point.At
-            quotient [| average (fun node -> product [| share node; value node |]); average share |]
-        else
-            average value
+            let shares = nodes |> Array.map (fun node -> between node.Point.At)
 
-    let byDifferences (f: Predictive -> float) = Sensitivity.byDifferences (Law.predictive law >> f)
+            quotient
+                [| average (Array.map2 (fun share value -> product [| share; value |]) shares values)
+                   average shares |]
+        else
+            average values
+
+    let moved = MovedShapes.predictive law
+    let byDifferences (f: Predictive -> float) = Sensitivity.byDifferences (moved >> f)
 
     let cdfOrDifferences (eta: float[]) (y: float) =
         interior.Cdf(eta, y) |> Option.defaultWith (fun () -> byDifferences (fun own -> (Distribution own).Cdf y) eta)
@@ -73,11 +78,15 @@ type internal RowSensitivities(state: FitState) =
     let cdf (point: RowPoint) (over: Averaged option) (y: float) =
         match over with
         | Some averaged ->
-            inside point (averaged.Close y) (fun node ->
+            let nodes = averaged.Close y
+
+            nodes
+            |> Array.map (fun node ->
                 if isIdle y node then
                     constant ((Distribution node.Law.Value).Cdf y)
                 else
                     cdfOrDifferences node.Point.At y)
+            |> inside point nodes
         | None -> cdfOrDifferences (ownOf point) y
 
     /// With its slope in y.
@@ -85,10 +94,15 @@ type internal RowSensitivities(state: FitState) =
         match over with
         | Some averaged ->
             let nodes = averaged.Close y
-            let at (node: LawNode) = if isIdle y node then constant 0.0, 0.0 else interior.Density(node.Point.At, y)
 
-            inside point nodes (at >> fst),
-            (nodes |> Array.sumBy (fun node -> node.Inside * snd (at node))) / (nodes |> Array.sumBy _.Inside)
+            let found =
+                nodes
+                |> Array.map (fun node ->
+                    if isIdle y node then constant 0.0, 0.0 else interior.Density(node.Point.At, y))
+
+            inside point nodes (Array.map fst found),
+            Array.sum (Array.map2 (fun node (_, slope) -> node.Inside * slope) nodes found)
+            / (nodes |> Array.sumBy _.Inside)
         | None -> interior.Density(ownOf point, y)
 
     let innerOf (point: RowPoint) (over: Averaged option) =
@@ -132,8 +146,10 @@ type internal RowSensitivities(state: FitState) =
         let inner =
             match over with
             | Some averaged ->
-                inside point averaged.Smooth (fun node ->
+                averaged.Smooth
+                |> Array.map (fun node ->
                     if node.IsOnBound then constant (round (interior.Linked node.Point.At).Value) else at node.Point.At)
+                |> inside point averaged.Smooth
             | None -> at (ownOf point)
 
         let zero, one = masses point over

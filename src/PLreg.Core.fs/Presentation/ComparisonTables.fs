@@ -13,8 +13,11 @@ let private failure (result: Result<'T, Problem>) : Message option =
 let private rank (name: string) (heading: string) (place: 'Row -> int option) : Field<'Row> =
     Fields<'Row>().OptionalNumber name (place >> Option.map float) |> Field.shownAs heading (Layout.decimals 0)
 
+let private conditionalAic (candidate: 'Row -> Candidate) : Field<'Row> =
+    Fields<'Row>().OptionalNumber "conditionalAic" (candidate >> fitOf >> Option.bind _.ConditionalAic)
+
 /// `byFit` says whether the fit statistics are printed.
-let private fitFields (byFit: bool) (candidate: 'Row -> Candidate) : Field<'Row> list =
+let private fitFields (byFit: bool) (fits: Fit list) (candidate: 'Row -> Candidate) : Field<'Row> list =
     let field = Fields<'Row>()
     let fit = candidate >> fitOf
     let ofFit (name: string) (value: Fit -> float option) = field.OptionalNumber name (fit >> Option.bind value)
@@ -23,6 +26,9 @@ let private fitFields (byFit: bool) (candidate: 'Row -> Candidate) : Field<'Row>
         Field.shownAs heading (Layout.decimals decimals) >> Field.shownIf byFit
 
     let aicRank = rank "aicRank" "Rank" (candidate >> _.AicRank)
+
+    let ranksUpsilon = byFit && fits |> List.forall _.Random.IsEmpty
+    let hasSmooths = fits |> List.exists (fun found -> found.ConditionalAic <> Some found.Aic)
 
     let warnings (row: 'Row) =
         match (candidate row).Fit with
@@ -37,11 +43,15 @@ let private fitFields (byFit: bool) (candidate: 'Row -> Candidate) : Field<'Row>
       ofFit "n" (fun found -> Some found.Observations)
       ofFit "logLik" (fun found -> Some found.LogLikelihood) |> statistic "Log-lik." 2
       ofFit "aic" (fun found -> Some found.Aic) |> statistic "AIC" 2 |> Field.whenMissing "failed"
+      conditionalAic candidate
+      |> statistic "Cond. AIC" 2
+      |> Field.shownIf (byFit && hasSmooths)
+      |> Field.onlyPrinted
       aicRank |> Field.shownIf byFit |> Field.onlyPrinted
       ofFit "bic" (fun found -> Some found.Bic)
-      ofFit "upsilon" _.Upsilon |> statistic "Υ" 4
+      ofFit "upsilon" _.Upsilon |> statistic "Υ" 4 |> Field.shownIf ranksUpsilon
       aicRank |> Field.shownIf false
-      rank "upsilonRank" "Rank" (candidate >> _.UpsilonRank) |> Field.shownIf byFit
+      rank "upsilonRank" "Rank" (candidate >> _.UpsilonRank) |> Field.shownIf ranksUpsilon
       field.Messages "warnings" warnings |> Field.notInFrame ]
 
 /// The notes that every family has.
@@ -75,10 +85,17 @@ let private notes (ofScores: Note list) (candidates: (Candidate * Message option
 
     let rows =
         [ for best in List.truncate 1 fits do
-              let criterion = if best.Prepared.Observation = Intervals then "the likelihood" else "Υ"
+              let criterion =
+                  if fits |> List.exists (_.ZetaChoice >> Option.exists _.Criterion.IsLikelihood) then
+                      "the likelihood"
+                  else
+                      "Υ"
 
               $"{best.RowsUsed} rows used, and {best.RowsMissing} left out for missing values. "
-              + $"Each ζ was chosen by {criterion}, and the AIC does not count it." ]
+              + $"Each ζ was chosen by {criterion}, and the AIC does not count it."
+
+              if not best.Random.IsEmpty then
+                  "There is no rank by Υ, since the random effects absorb the noise that it judges." ]
 
     let atEnd =
         [ for candidate, _ in candidates do
@@ -100,7 +117,7 @@ let private notes (ofScores: Note list) (candidates: (Candidate * Message option
     @ Notes.ofKind NoteKind.Omission failures
 
 let byFit (candidates: Candidate list) : ResultTable =
-    Tabulate.rows caption candidates (fitFields true id)
+    Tabulate.rows caption candidates (fitFields true (List.choose fitOf candidates) id @ [ conditionalAic id ])
     |> Tabulate.styled TextStyle.NoCaption
     |> Tabulate.withNotes (notes [] [ for candidate in candidates -> candidate, None ])
 
@@ -122,7 +139,7 @@ let byValidation (candidates: ValidatedCandidate list) : ResultTable =
     Tabulate.rows
         caption
         candidates
-        [ yield! fitFields false (fun (row: ValidatedCandidate) -> row.Candidate)
+        [ yield! fitFields false [] (fun (row: ValidatedCandidate) -> row.Candidate)
           score "logScore" (fun found -> Some found.LogScore)
           |> Field.shownAs "Log score" (Layout.decimals 4)
           |> Field.whenMissing "failed"
@@ -140,7 +157,8 @@ let byValidation (candidates: ValidatedCandidate list) : ResultTable =
           score "crps" _.Crps |> Field.shown "CRPS"
           score "coverage50" _.Coverage50 |> Field.shownAs "50%" percent
           score "coverage90" _.Coverage90 |> Field.shownAs "90%" percent
-          rank "aicRank" "AIC rank" (fun (row: ValidatedCandidate) -> row.Candidate.AicRank) |> Field.onlyPrinted ]
+          rank "aicRank" "AIC rank" (fun (row: ValidatedCandidate) -> row.Candidate.AicRank) |> Field.onlyPrinted
+          conditionalAic (fun (row: ValidatedCandidate) -> row.Candidate) ]
     |> Tabulate.styled TextStyle.NoCaption
     |> Tabulate.withNotes (
         notes

@@ -2,6 +2,9 @@ namespace PLreg.Core
 
 open System
 
+[<NoEquality; NoComparison>]
+type private CoefficientRow = { Coefficient: Coefficient; Value: EstimatedValue; Ends: Interval option }
+
 /// What is said of a fit. The summary and the report both show all the facts, tables, statistics and notes given here.
 module internal Description =
     /// Such as "Power logit regression, t(5) generator".
@@ -30,23 +33,35 @@ module internal Description =
     /// Wald's 95% intervals cover less than about 94% up to this many rows, rows for each parameter, or groups.
     let private fewRows, fewRowsEach, fewGroups = 200.0, 20.0, 20
 
-    let private intervalsFact (wording: Remedy -> string) (method: IntervalMethod) (model: FittedModel) : string =
-        let robust, state = model.Model.Covariance <> Covariance.Observed, model.State
+    let private intervalsFact (wording: Remedy -> string) (intervals: ParameterIntervals) : string =
+        let model = intervals.Model
+        let robust, coefficients = model.Model.Covariance <> Covariance.Observed, Array.ofList model.Coefficients
 
         let isSmall =
             model.Observations <= max fewRows (fewRowsEach * float model.Parameters)
             || model.Random |> List.exists (fun found -> found.Groups <= fewGroups)
 
-        match method with
-        | IntervalMethod.Wald when isSmall && model.Converged && state.Law.HasCdf && not robust ->
-            $"""Wald; in a sample this small, {wording (Remedy(Setting.Intervals, "Calibrated"))} covers better"""
-        | IntervalMethod.Wald -> "Wald"
+        let profiled =
+            [ for index in intervals.Profiled ->
+                  if index < coefficients.Length then "the " + coefficients[index].Part else "an sd at 0" ]
+
+        let wald =
+            if profiled.IsEmpty then
+                "Wald"
+            else
+                $"""Wald, and profile for {String.concat " and " (List.distinct profiled)}"""
+
+        match intervals.Method with
+        | IntervalMethod.Wald when isSmall && model.Converged && model.State.Law.HasCdf && not robust ->
+            $"""{wald}; in a sample this small, {wording (Remedy(Setting.Intervals, "Calibrated"))} covers better"""
+        | IntervalMethod.Wald -> wald
         | IntervalMethod.Profile when robust -> "profile likelihood, scaled by the robust errors"
         | IntervalMethod.Profile -> "profile likelihood"
         | IntervalMethod.Calibrated -> "profile likelihood, calibrated by a parametric bootstrap"
 
     /// How the fit and its intervals were made, as labels with their texts.
-    let facts (wording: Remedy -> string) (method: IntervalMethod) (model: FittedModel) : (string * string) list =
+    let facts (wording: Remedy -> string) (intervals: ParameterIntervals) : (string * string) list =
+        let model = intervals.Model
         let specification, (lower, upper) = model.Model, model.Model.Bounds
 
         let likelihood =
@@ -65,7 +80,9 @@ module internal Description =
                     $"{model.RowsOutsideSubset} outside the subset"
                 if model.RowsMissing > 0 then $"{model.RowsMissing} left out for missing values"
                 if model.RowsExcluded > 0 then $"{model.RowsExcluded} dropped or of weight 0"
-                if specification.Weights.IsSome then
+                if specification.Sampled then
+                    $"sampling weights '{specification.Weights.Value}'"
+                elif specification.Weights.IsSome then
                     $"weights '{specification.Weights.Value}' sum to {Words.number model.Observations}" ]
           )
           if (lower, upper) <> (0.0, 1.0) then
@@ -92,30 +109,57 @@ module internal Description =
           | Covariance.Observed -> ()
           | Covariance.Robust -> "Errors", "robust"
           | Covariance.Clustered column -> "Errors", $"robust, clustered by '{column}'"
-          "Intervals", intervalsFact wording method model ]
+          match model.State.SmallSample.Value with
+          | Some(SmallSample.Restricted _) -> "Tests", "t, with adjusted errors and Satterthwaite's degrees of freedom"
+          | Some(SmallSample.Scaled(factor, degrees)) ->
+              "Tests",
+              $"t with {Words.number degrees} degrees of freedom, and errors multiplied by {Words.significant 4 (sqrt factor)}"
+          | None -> ()
+          "Intervals", intervalsFact wording intervals ]
 
-    /// The fit statistics that exist, as labels with their texts.
-    let statistics (model: FittedModel) : (string * string) list =
-        [ (if model.Model.Restricted then "Restricted log-likelihood" else "Log-likelihood"),
-          Layout.decimals 3 model.LogLikelihood
-          "AIC", Layout.decimals 2 model.Aic
-          "BIC", Layout.decimals 2 model.Bic
-          if model.PseudoR2.IsSome then
-              "Pseudo R²", Layout.decimals 4 model.PseudoR2.Value
-          if model.Upsilon.IsSome then "Υ", Layout.decimals 4 model.Upsilon.Value ]
+    let private existing (format: float -> string) (values: (string * float option) list) : (string * string) list =
+        [ for label, value in values do
+              for own in Option.toList value -> label, format own ]
+
+    /// The fit statistics that exist, as labels with their texts: a line for the likelihood's, and one for the fitted values'.
+    let private statisticLines (model: FittedModel) : (string * string) list list =
+        let isPlain, hasSmooths = model.Random.IsEmpty, model.Smooths |> List.exists (_.Covariates.IsEmpty >> not)
+
+        [ [ (if model.Model.Restricted then "Restricted log-likelihood" else "Log-likelihood"),
+            Layout.decimals 3 model.LogLikelihood
+            yield!
+                existing
+                    (Layout.decimals 2)
+                    [ "AIC", Some model.Aic
+                      "Conditional AIC", (if hasSmooths then model.ConditionalAic else None)
+                      "BIC", Some model.Bic ]
+            yield!
+                existing
+                    (Layout.decimals 4)
+                    [ (if isPlain then "Pseudo R²" else "Pseudo R² with the groups' effects"), model.PseudoR2
+                      "Υ", model.Upsilon ] ]
+          existing
+              (Layout.decimals 4)
+              (if isPlain then
+                   [ "R²", model.MarginalR2 ]
+               else
+                   [ "Marginal R²", model.MarginalR2; "Conditional R²", model.ConditionalR2; "ICC", model.Icc ])
+          @ existing (Layout.digits 4) [ "RMSE", model.Rmse ] ]
+        |> List.filter (List.isEmpty >> not)
+
+    let statistics (model: FittedModel) : (string * string) list = List.concat (statisticLines model)
 
     let coefficientTable (level: float) (intervals: Interval option list) (model: FittedModel) : ResultTable =
-        let field = Fields<Coefficient * Interval option>()
+        let field = Fields<CoefficientRow>()
+
         // A shape is shown on its own scale.
-        let natural (coefficient: Coefficient, interval: Interval option) =
-            match model.Shapes |> List.tryFind (fun shape -> shape.Coefficient = coefficient) with
+        let natural (row: CoefficientRow) =
+            match model.Shapes |> List.tryFind (fun shape -> shape.Coefficient = row.Coefficient) with
             | Some shape ->
-                { coefficient with
-                    Term = shape.Name
-                    Estimate = shape.Estimate
-                    StandardError = shape.StandardError },
-                Option.map shape.FromLink interval
-            | None -> coefficient, interval
+                { Coefficient = { row.Coefficient with Term = shape.Name }
+                  Value = EstimatedValue(shape.Estimate, defaultArg shape.StandardError nan)
+                  Ends = Option.map shape.FromLink row.Ends }
+            | None -> row
 
         // A smooth's slope says nothing by itself, unless the smooth is straight.
         let hidden =
@@ -126,25 +170,30 @@ module internal Description =
                       if part.Latent[smooth.Latent].Root[0][0] <> 0.0 then
                           for place, _ in smooth.Free -> part.Part.Name, part.Names[place] ]
 
-        let sections (rows: (Coefficient * Interval option) list) =
+        let sections (rows: CoefficientRow list) =
             rows
-            |> List.filter (fun (coefficient, _) -> not (hidden.Contains(coefficient.Part, coefficient.Term)))
-            |> List.groupBy (fun (coefficient, _) -> coefficient.Part)
+            |> List.filter (fun row -> not (hidden.Contains(row.Coefficient.Part, row.Coefficient.Term)))
+            |> List.groupBy _.Coefficient.Part
             |> List.map (fun (part, own) -> heading model part, List.map natural own)
 
-        let coefficient: Coefficient * Interval option -> Coefficient = fst
+        let rows =
+            List.map3
+                (fun coefficient value ends -> { Coefficient = coefficient; Value = value; Ends = ends })
+                model.Coefficients
+                model.CoefficientValues
+                intervals
 
         Tabulate.inSections
             "Coefficients"
             sections
-            (List.zip model.Coefficients intervals)
-            [ field.Text "part" (coefficient >> _.Part)
-              field.Text "term" (coefficient >> _.Term) |> Field.shown "Term"
-              field.Number "estimate" (coefficient >> _.Estimate) |> Field.shownAs "Estimate" (Layout.digits 5)
-              field.StandardError(coefficient >> _.StandardError)
-              field.Z(coefficient >> _.Z)
-              field.PValue "pValue" (coefficient >> _.PValue)
-              yield! field.Ends level snd ]
+            rows
+            [ field.Text "part" _.Coefficient.Part
+              field.Text "term" _.Coefficient.Term |> Field.shown "Term"
+              field.Number "estimate" _.Value.Estimate |> Field.shownAs "Estimate" (Layout.digits 5)
+              yield! field.ErrorAndZ rows _.Value _.Coefficient.Z
+              field.PValue "pValue" _.Coefficient.PValue
+              yield! field.Ends level _.Ends
+              yield! field.Adjusted _.Value ]
         |> Tabulate.styled TextStyle.CaptionInHeader
 
     let randomTable (intervals: ParameterIntervals) : ResultTable =
@@ -211,11 +260,12 @@ module internal Description =
         let model = intervals.Model
 
         [ title model
-          yield! Layout.table 2 [ for label, fact in facts wording intervals.Method model -> [| label + ":"; fact |] ]
+          yield! Layout.table 2 [ for label, fact in facts wording intervals -> [| label + ":"; fact |] ]
           ""
           yield! Layout.tables TextStyle.CaptionInHeader (tables intervals)
           ""
-          String.Join("   ", [ for label, value in statistics model -> label + " " + value ])
+          for line in statisticLines model do
+              String.Join("   ", [ for label, value in line -> label + " " + value ])
           if model.Converged then
               "Converged."
           else

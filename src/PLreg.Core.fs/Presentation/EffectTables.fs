@@ -2,21 +2,22 @@
 module internal PLreg.Core.EffectTables
 
 /// An effect's level, its estimate and its error.
-let private numbers: Field<ExplainedEffect> list =
+let private numbers (rows: ExplainedEffect list) : Field<ExplainedEffect> list =
     let field = Fields<ExplainedEffect>()
 
     [ field.OptionalText "level" _.Effect.Level
       field.Number "estimate" _.Value.Estimate
       |> Field.shownAs "Estimate" (Layout.digits 5)
       |> Field.whenMissing "none"
-      field.StandardError _.Value.StandardError ]
+      field.PlainError rows _.Value _.Value.StandardError ]
 
-let private inference (level: float) : Field<ExplainedEffect> list =
+let private inference (rows: ExplainedEffect list) (level: float) : Field<ExplainedEffect> list =
     let field = Fields<ExplainedEffect>()
 
-    [ field.Z _.Value.Z
+    [ yield! List.tail (field.ErrorAndZ rows _.Value _.Value.Z)
       field.PValue "pValue" _.Value.PValue
-      yield! field.Ends level _.Value.Interval(level) ]
+      yield! field.Ends level _.Value.Interval(level)
+      yield! field.Adjusted _.Value ]
 
 /// A column of two values is printed twice, with its slope and with its change.
 let private printedRows (row: ExplainedEffect) : ExplainedEffect list =
@@ -40,11 +41,11 @@ let create (target: string) (level: float) (effects: ExplainedEffect list) : Res
         (fun all -> [ caption, List.collect printedRows all ])
         effects
         [ field.Text "column" _.Effect.Column |> Field.shown "Column"
-          yield! numbers
-          field.Nested "change" _.OfChange (numbers @ inference level)
+          yield! numbers effects
+          field.Nested "change" _.OfChange (numbers [] @ inference [] level)
           ofChange "change" (_.Estimate >> Some)
           ofChange "changeStdError" _.StandardError
           field.OptionalText "note" _.Note
-          yield! inference level ]
+          yield! inference effects level ]
     |> Tabulate.styled TextStyle.CaptionInHeader
     |> Tabulate.withNotes (Notes.ofKind NoteKind.Interpretation (effects |> List.choose _.Note |> List.distinct))

@@ -117,6 +117,53 @@ type internal Fields<'Row>() =
     member this.PValue (name: string) (value: 'Row -> float option) : Field<'Row> =
         this.OptionalNumber name value |> Field.shownAs "p-value" Layout.pValue
 
+    /// An error that is printed only if none of the rows has an adjusted one.
+    member this.PlainError
+        (rows: 'Row seq)
+        (value: 'Row -> EstimatedValue)
+        (error: 'Row -> float option)
+        : Field<'Row> =
+        this.StandardError error |> Field.shownIf (rows |> Seq.forall (value >> _.DegreesOfFreedom.IsNone))
+
+    /// What is printed in its place: the error that each row's test uses, the degrees of freedom, and perhaps t.
+    member this.PrintedAdjusted
+        (rows: 'Row seq)
+        (value: 'Row -> EstimatedValue)
+        (isTested: ('Row -> bool) option)
+        : Field<'Row> list =
+        let printed (heading: string) (format: float -> string) (number: 'Row -> float option) =
+            this.OptionalNumber "" number |> Field.shownAs heading format |> Field.onlyPrinted
+
+        [ if rows |> Seq.exists (value >> _.DegreesOfFreedom.IsSome) then
+              printed
+                  "Adj. error"
+                  (Layout.digits 4)
+                  (value >> fun own -> Option.orElse own.StandardError own.AdjustedStandardError)
+
+              printed
+                  "df"
+                  (fun df -> if df < 1e4 then Layout.decimals (if df < 100.0 then 1 else 0) df else ">9999")
+                  (value >> _.DegreesOfFreedom)
+
+              for test in Option.toList isTested do
+                  printed "t" (Layout.decimals 2) (fun row -> if test row then (value row).Statistic else None) ]
+
+    /// The error, z and whatever is printed in their place.
+    member this.ErrorAndZ
+        (rows: 'Row seq)
+        (value: 'Row -> EstimatedValue)
+        (z: 'Row -> float option)
+        : Field<'Row> list =
+        let error = this.PlainError rows value (value >> _.StandardError)
+
+        [ error; this.Z z |> Field.shownIf error.Heading.IsSome ]
+        @ this.PrintedAdjusted rows value (Some(z >> Option.isSome))
+
+    /// The data's last fields, which are null unless the model's errors are adjusted.
+    member this.Adjusted(value: 'Row -> EstimatedValue) : Field<'Row> list =
+        [ this.OptionalNumber "df" (value >> _.DegreesOfFreedom)
+          this.OptionalNumber "adjustedStdError" (value >> _.AdjustedStandardError) ]
+
     /// An interval's two ends, under these names, and headed by their percentages.
     member this.EndsNamed
         (lower: string)

@@ -3,6 +3,10 @@ module internal PLreg.Core.Restoration
 
 open System
 
+/// Whether these are places in an array of this length, in order.
+let private isIncreasing (length: int) (places: int[]) : bool =
+    Array.concat [ [| -1 |]; places; [| length |] ] |> Array.pairwise |> Array.forall (fun (a, b) -> a < b)
+
 let private vectors (length: int) (saved: Stored) : SparseVector[] =
     let counts, places, values =
         saved["counts"].Each _.AsWhole, saved["places"].Each _.AsWhole, saved["values"].AsNumbers
@@ -19,10 +23,7 @@ let private vectors (length: int) (saved: Stored) : SparseVector[] =
     [| for start, count in Seq.zip starts counts do
            let own = Array.sub places (int start) count
 
-           let isIncreasing =
-               Array.concat [ [| -1 |]; own; [| length |] ] |> Array.pairwise |> Array.forall (fun (a, b) -> a < b)
-
-           if isIncreasing then
+           if isIncreasing length own then
                { Places = own; Values = Array.sub values (int start) count }
            else
                Damage.wrongSizes () |]
@@ -144,11 +145,40 @@ let private search (saved: Stored) (law: Law) : SearchOutcome =
       Status = status
       Choice = criterion |> Option.map (fun own -> { Criterion = own; Curve = curve }) }
 
+let private increasingPlaces (size: int) (saved: Stored) : int[] =
+    let places = saved.Each _.AsWhole
+    if isIncreasing size places then places else Damage.wrongSizes ()
+
+let private smallSample (size: int) (saved: Stored) : SmallSample =
+    if saved["scaled"].IsAbsent then
+        let places = increasingPlaces size saved["places"]
+
+        SmallSample.Restricted
+            { Places = places
+              Gain = square places.Length saved["gain"]
+              Slopes = saved["slopes"].Each(square places.Length) }
+    else
+        match (saved["scaled"].Exactly 2).AsNumbers with
+        | both when both[0] > 0.0 && both[1] >= 1.0 -> SmallSample.Scaled(both[0], both[1])
+        | _ -> Damage.wrongSizes ()
+
 /// An infinite end is absent.
 let private interval (saved: Stored) : Interval option =
     match saved.OrEmpty.Each(fun value -> value.Optional _.AsNumber) with
     | [| lower; upper |] -> Some { Lower = defaultArg lower -infinity; Upper = defaultArg upper infinity }
     | _ -> None
+
+/// Format 2 has those of the shapes alone, which come before λ.
+let private profileIntervals (saved: Stored) (parts: FittedPart[]) : Map<int, Interval option> =
+    let firstShape = parts |> Array.takeWhile (_.Part.IsShape >> not) |> Array.sumBy _.Names.Length
+
+    Map
+        [ for index, ends in Array.indexed (saved["shapeIntervals"].OrEmpty.Each interval) -> firstShape + index, ends
+          yield! saved["profileIntervals"].OrEmpty.Each(fun own -> own["parameter"].AsWhole, interval own["ends"]) ]
+
+let private explained (saved: Stored) : Explained =
+    let numbers = (saved.Exactly 4).AsNumbers
+    { MarginalR2 = numbers[0]; ConditionalR2 = numbers[1]; Icc = numbers[2]; Rmse = numbers[3] }
 
 /// `supplied` is a model that holds the user's own functions again.
 let restore (supplied: Model option) (saved: Stored) : FittedModel =
@@ -177,7 +207,8 @@ let restore (supplied: Model option) (saved: Stored) : FittedModel =
     let lambda = law.LambdaPlace |> Option.map (fun place -> fitted[place].Coefficients[0])
     Option.iter Require.lambda lambda
     let population, rows = saved["population"].Or(Stored.Flag false).AsFlag, (saved["rows"].Exactly 3).Each _.AsWhole
-    let lambdaInterval = interval saved["lambdaInterval"]
+    let lambdaInterval, size = interval saved["lambdaInterval"], fitted |> Array.sumBy _.Names.Length
+    let adjustment = saved["smallSample"].Optional(smallSample size)
 
     let state: FitState =
         { Model = if outcome.Status = LambdaStatus.Fixed then Model.withLambda lambda.Value model else model
@@ -185,8 +216,10 @@ let restore (supplied: Model option) (saved: Stored) : FittedModel =
           Schema = if population then Schema.withoutGroups schema else schema
           Boundaries = boundaries
           Parts = fitted
-          Covariance = covariance (fitted |> Array.sumBy _.Names.Length) saved["covariance"] saved["blocks"]
+          Covariance = covariance size saved["covariance"] saved["blocks"]
           Integral = integral saved model fitted
+          SmallSample = lazy adjustment
+          Confounded = increasingPlaces size saved["confounded"].OrEmpty
           Smooths = Array.map2 tested smooths ((saved["smooths"].OrEmpty.Exactly smooths.Length).Each id)
           Population = population
           EstimationError = saved["estimationError"].Or(Stored.Flag false).AsFlag
@@ -200,9 +233,11 @@ let restore (supplied: Model option) (saved: Stored) : FittedModel =
           Statistics =
             { LogLikelihood = saved["logLik"].AsNumber
               PseudoR2 = Lazy<float option>(saved["pseudoR2"].Optional _.AsNumber)
-              Upsilon = Lazy<float option>(saved["upsilon"].Optional _.AsNumber) }
+              Upsilon = Lazy<float option>(saved["upsilon"].Optional _.AsNumber)
+              Explained = Lazy<Explained option>(saved["explained"].Optional explained)
+              ConditionalAic = Lazy<float option>(saved["conditionalAic"].Optional _.AsNumber) }
           LambdaInterval = fun level -> if level = 0.95 then lambdaInterval else None
-          SavedShapeIntervals = List.ofArray (saved["shapeIntervals"].OrEmpty.Each interval)
+          SavedIntervals = profileIntervals saved fitted
           Warnings = Notes.ofKind NoteKind.Saved (List.ofArray saved["warnings"].AsTexts) }
 
     FittedModel(state, Intervals.summary)

@@ -64,6 +64,12 @@ let private latent (part: int, found: FittedLatent) : Stored =
           "root", matrix found.Root
           "estimates", found.Estimates |> each (fun own -> numbers [ own.Estimate; own.StandardError; own.Floor ]) ]
 
+let private smallSample (adjustment: SmallSample) : Stored =
+    match adjustment with
+    | SmallSample.Scaled(factor, degrees) -> fields [ "scaled", numbers [ factor; degrees ] ]
+    | SmallSample.Restricted found ->
+        fields [ "places", each whole found.Places; "gain", matrix found.Gain; "slopes", each matrix found.Slopes ]
+
 /// `warnings` are the fit's, in the words of whoever saves it.
 let store (warnings: string seq) (fitted: FittedModel) : Stored =
     let state, model = fitted.State, fitted.Model
@@ -100,10 +106,16 @@ let store (warnings: string seq) (fitted: FittedModel) : Stored =
           "lambdaStatus", StoredNames.write StoredNames.statuses fitted.LambdaStatus
           "bounds", numbers [ fst model.Bounds; snd model.Bounds ]
           "weights", optional Stored.Text model.Weights
+          "samplingWeights", Stored.Flag model.Sampled
+          "df", StoredNames.write StoredNames.dfMethods model.Df
+          "smallSample", optional smallSample state.SmallSample.Value
+          "confounded", each whole state.Confounded
           "subset", optional Stored.Text model.Subset
           "outsideSubset", whole fitted.RowsOutsideSubset
           "lambdaInterval", ends (state.LambdaInterval 0.95)
-          "shapeIntervals", Intervals.ofShapes 0.95 fitted |> each (snd >> ends)
+          "profileIntervals",
+          Intervals.profiled true 0.95 fitted
+          |> each (fun own -> fields [ "parameter", whole own.Key; "ends", ends own.Value ])
           "drop", each whole model.Drop
           "references", model.References |> each (fun pair -> texts [ pair.Key; pair.Value ])
           "covarianceKind", Stored.Text(if model.Covariance = Covariance.Observed then "observed" else "robust")
@@ -143,6 +155,10 @@ let store (warnings: string seq) (fitted: FittedModel) : Stored =
           "logLik", Stored.Number fitted.LogLikelihood
           "pseudoR2", optional Stored.Number fitted.PseudoR2
           "upsilon", optional Stored.Number fitted.Upsilon
+          "conditionalAic", optional Stored.Number fitted.ConditionalAic
+          "explained",
+          state.Statistics.Explained.Value
+          |> optional (fun own -> numbers [ own.MarginalR2; own.ConditionalR2; own.Icc; own.Rmse ])
           "converged", Stored.Flag fitted.Converged
           "iterations", whole fitted.Iterations
           "warnings", texts warnings ]

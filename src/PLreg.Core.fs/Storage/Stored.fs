@@ -78,6 +78,9 @@ module internal StoredNames =
     let integrations: (string * Integration) list =
         [ "quadrature", Integration.Quadrature; "laplace", Integration.Laplace ]
 
+    let dfMethods: (string * DfMethod) list =
+        [ "auto", DfMethod.Auto; "adjusted", DfMethod.Adjusted; "inf", DfMethod.Infinite ]
+
     let statuses: (string * LambdaStatus) list =
         [ "absent", LambdaStatus.Absent
           "fixed", LambdaStatus.Fixed

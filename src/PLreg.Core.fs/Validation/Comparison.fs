@@ -8,9 +8,9 @@ type Candidate =
         Label: string
         /// The converged fit, or why there is none.
         Fit: Result<Fit, Problem>
-        /// The place by AIC, from 1.
+        /// The place by AIC, or with smooths by the conditional AIC, from 1.
         AicRank: int option
-        /// The place by Υ, from 1.
+        /// The place by Υ, from 1. None with random effects or a series, which absorb the noise that Υ judges.
         UpsilonRank: int option
     }
 
@@ -22,13 +22,13 @@ module Comparison =
     let integratedAlike (fits: Fit list) : Result<Fit list, Problem> =
         Refuse.attempt (fun () -> Fitting.integratedAlike fits)
 
-    /// Fits each generator with λ estimated, with λ = 1 (GJS) and with λ = 0 (log-log), choosing ζ by Υ, and beta
+    /// Fits each generator with λ estimated, with λ = 1 (GJS) and with λ = 0 (log-log), choosing ζ as usual, and beta
     /// regression. The model gives everything but the family and λ. The best AIC comes first, and failed fits last.
     let families (watch: Watch) (table: Table) (model: Model) : Result<Candidate list, Problem> =
         Refuse.attempt (fun () ->
             let generators =
                 [ for generator in GeneratorFamily.withoutZeta -> generator.Name, PowerLogitFamily generator ]
-                @ [ for family in GeneratorFamily.builtIn -> family.Name, Choosing(family, ZetaCriterion.Upsilon) ]
+                @ [ for family in GeneratorFamily.builtIn -> family.Name, Choosing(family, None) ]
 
             let models =
                 [| for lambda in [ None; Some 1.0; Some 0.0 ] do
@@ -72,6 +72,6 @@ module Comparison =
                 [ for (label, _), result in Array.zip models fits ->
                       { Label = label
                         Fit = result
-                        AicRank = rank (fun fit -> Some fit.Aic) result
-                        UpsilonRank = rank _.Upsilon result } ]
+                        AicRank = rank _.ConditionalAic result
+                        UpsilonRank = rank (fun fit -> if fit.Random.IsEmpty then fit.Upsilon else None) result } ]
                 |> List.sortBy (fun candidate -> defaultArg candidate.AicRank models.Length))

@@ -90,7 +90,8 @@ internal static class Catalogue
             Both(Response("intervals", (_, y, _) => y), new("", study => study with { HasClasses = true })),
         ],
         [Plain("logit"), Setting("probit", model => model with { Link = Link.Probit })],
-        [Plain("unweighted"), Setting("weights", model => model with { Weights = "n" })],
+        [Plain("unweighted"), Setting("weights", model => model with { Weights = "n" }), Setting("sampling weights", model => model with { SamplingWeights = "n" })],
+        [Plain("usual df"), Setting("adjusted df", model => model with { Df = DfMethod.Adjusted })],
         [
             Plain("observed"),
             Setting("robust", model => model with { Covariance = Covariance.Robust }),
@@ -102,7 +103,7 @@ internal static class Catalogue
     /// <summary>The table "What does not combine" in docs/which-model.md has these rows.</summary>
     public static IReadOnlyList<Conflict> Conflicts { get; } =
     [
-        new("`--cluster`, `--covariance robust`", "Random effects, smooths, series or `--reml`", ["robust", "clusters"], Latent, "robust"),
+        new("`--cluster`, `--covariance robust`, `--sampling-weights`", "Random effects, smooths, series or `--reml`", ["robust", "clusters", "sampling weights"], Latent, "robust"),
         new("Rounding or intervals", "`--zeta estimate`, estimated shapes, or a likelihood of your own", ["rounded", "intervals"], ["estimated ζ", "own likelihood"], "interval"),
         new("`--reml`", "`--nonlinear`", ["REML"], ["curve"], "REML"),
         new("`--link`", "A likelihood of your own, which has its own links", ["probit"], ["own likelihood"], "link"),

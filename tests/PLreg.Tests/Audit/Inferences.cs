@@ -44,15 +44,15 @@ internal static class Inferences
 
     public static MeansRequest OnGrid(Quantity quantity) => ByG(quantity) with { OverGrid = true };
 
-    public static Inference Of(EstimatedValue value) => new(value.Estimate, value.StandardError, value.Interval());
+    public static Inference Of(EstimatedValue value) => new(value.Estimate, value.AdjustedStandardError ?? value.StandardError, value.Interval());
 
     private static Inference Of(RandomParameter value) => new(value.Estimate, value.StandardError, value.Interval());
 
-    private static Inference Of(AdjustedMean value) => new(value.Estimate, value.StandardError, value.Interval);
+    private static Inference Of(AdjustedMean value) => new(value.Estimate, value.AdjustedStandardError ?? value.StandardError, value.Interval);
 
-    private static Inference Of(Contrast value) => new(value.Estimate, value.StandardError, value.Interval);
+    private static Inference Of(Contrast value) => new(value.Estimate, value.AdjustedStandardError ?? value.StandardError, value.Interval);
 
-    private static Inference Of(MarginalEffect value) => new(value.Estimate, value.StandardError, value.Interval);
+    private static Inference Of(MarginalEffect value) => new(value.Estimate, value.AdjustedStandardError ?? value.StandardError, value.Interval);
 
     private static Inference Wald(SmoothValue value) => Wald(value.Estimate, value.StandardError);
 
@@ -66,14 +66,14 @@ internal static class Inferences
     private static Inference Coefficient(Outcome o, string term)
     {
         var (index, found) = o.Model.Coefficients.Index().First(row => row.Item.Term == term);
-        return new(found.Estimate, found.StandardError, o.Model.WaldIntervals()[index]);
+        return new(found.Estimate, found.AdjustedStandardError ?? found.StandardError, o.Model.WaldIntervals()[index]);
     }
 
     private static Inference Restriction(Outcome o)
     {
         var (part, prefix) = (o.Model.Coefficients[0].Part, o.Study.Prefix);
         var test = o.Model.TestRestrictions(new Restriction((part, prefix + "gb", 2), (part, prefix + "gc", -1)));
-        return Wald(test.Estimates[0], test.StandardErrors[0]);
+        return Of(test.Values[0]);
     }
 
     /// <summary>A prediction has no error of its own, so its interval's width stands for one.</summary>

@@ -17,6 +17,7 @@ internal sealed record Refusal(string These, string Those, string[] Results, str
 internal static class Results
 {
     private static readonly Replication Few = new(3, 3);
+    private static readonly string[] Adjusted = [.. Catalogue.Groups, "adjusted df"];
 
     /// <summary>Those that a saved model has too.</summary>
     public static IReadOnlyList<Result> OfModel { get; } =
@@ -26,6 +27,10 @@ internal static class Results
         new("printed intervals", o => Ends(o, o.Model.ConfidenceIntervals())),
         new("criteria", o => [LogLikelihood(o), o.Model.Bic - o.Model.Aic, o.Model.Observations]),
         new("pseudo R²", o => [o.Model.PseudoR2]),
+        new("R², ICC and RMSE", o => [o.Model.MarginalR2, o.Model.ConditionalR2, o.Model.Icc, o.Model.Rmse / o.Study.Width]),
+        new("conditional AIC", o => [o.Model.ConditionalAic - o.Model.Aic]),
+        new("adjusted errors", o => ByCoefficient(o, o.Model.Coefficients.Select(row => row.AdjustedStandardError)), Adjusted),
+        new("degrees of freedom", o => o.Model.Coefficients.Select(row => 1 / row.DegreesOfFreedom), Adjusted),
         new("warnings", o => [o.Model.Warnings.Count]),
         new("variances", o => o.Model.Random.SelectMany(one => new[] { one.Estimate, one.StandardError }), Catalogue.Groups),
         new("groups' effects", o => o.Model.GroupEffects().OrderBy(one => one.Level).SelectMany(one => new[] { one.Estimate, one.StandardError }), Catalogue.Groups),
@@ -44,7 +49,7 @@ internal static class Results
         .. Inferences.All.Select(one => new Result(one.Name, o => one.Read(o).Numbers, one.Needs)),
         new("λ's profile", o => o.Fit.LambdaProfile([0.5, 4]).Select(point => point.Penalized - o.Fit.LogLikelihood)),
         new("nested tests", Tests),
-        new("tests of terms", o => o.Fit.TestTerms(likelihoodRatios: false).Terms.Select(term => term.Wald)),
+        new("tests of terms", o => o.Fit.TestTerms(likelihoodRatios: false).Terms.SelectMany(term => new[] { term.Wald, term.F, 1 / term.DenominatorDegreesOfFreedom })),
         new("fitted values", o => ByRow(o, o.Fit.Fitted().Select(o.Study.OnUnitScale))),
         new("sigma", o => ByRow(o, o.Fit.Sigma())),
         new("weights", o => Inside(o, o.Fit.Weights())),
@@ -96,8 +101,8 @@ internal static class Results
     private static double LogLikelihood(Outcome o)
     {
         var settings = o.Study.Settings;
-        var weights = settings.Weights is { } name ? OfRowsUsed(o, name) : Enumerable.Repeat(1.0, o.Fit.RowsUsed);
-        var points = weights.Zip(OfRowsUsed(o, "y")).Sum(row => row.Second is > 0 and < 1 ? row.First : 0);
+        var weights = (settings.Weights ?? settings.SamplingWeights) is { } name ? OfRowsUsed(o, name) : Enumerable.Repeat(1.0, o.Fit.RowsUsed);
+        var points = weights.Zip(OfRowsUsed(o, "y")).Sum(row => row.Second is > 0 and < 1 ? row.First : 0) * o.Fit.Observations / weights.Sum();
         var ofUnits = settings.Rounded is null && !o.Study.HasClasses ? points * Math.Log(o.Study.Width) : 0;
 
         // REML's flat prior is on the coefficients, so its value depends on their units, as lme4's does.

@@ -25,7 +25,8 @@ internal static class Routes
     private static Inference Read(Outcome o, string name) => Inferences.All.Single(one => one.Name == name).Read(o);
 
     /// <summary>The rows that were fitted, each as often as its weight says.</summary>
-    private static Study Counted(Outcome o) => o.Study.Settings.Weights is null ? o.Study : o.Study.WrittenOut();
+    private static Study Counted(Outcome o) =>
+        (o.Study.Settings.Weights ?? o.Study.Settings.SamplingWeights) is { } name ? o.Study.Repeated(name) : o.Study;
 
     private static Table Moved(Study study, double by) => study.With("x", row => study.Columns["x"][row] + by).Data;
 
@@ -43,7 +44,7 @@ internal static class Routes
             var (above, below) = (Moved(rows, step), Moved(rows, -step));
             Near((predict(above).Average() - predict(below).Average()) / scale, effect.Estimate, 1e-3 * effect.Error!.Value, name);
             var difference = o.Fit.Estimate(p => (p.Average(quantity, above) - p.Average(quantity, below)) / scale);
-            Relative(difference.StandardError, effect.Error, 2e-3, name + "'s error");
+            Relative(Inferences.Of(difference).Error, effect.Error, 2e-3, name + "'s error");
         }
     }
 
@@ -99,7 +100,7 @@ internal static class Routes
         })
         {
             var function = ModelParameters.ToCore(p => p.Average(quantity, row));
-            var gradient = Core.ModelParameters.Record(function, o.Fit.Inner).Invoke(o.Fit.Inner.State).Gradient;
+            var gradient = Core.ModelParameters.Record(function, o.Fit.Inner).Item1.Invoke(o.Fit.Inner.State).Gradient;
             var changes = gradient.Places.Zip(gradient.Values, (place, slope) => place < estimates.Length && estimates[place] == 0 ? 0 : slope * Direction(place)).ToArray();
             var expected = (predict(above)[0] - predict(below)[0]) / (2 * step);
             Near(expected, changes.Sum(), 1e-4 * changes.Sum(Math.Abs), $"the gradient of the {quantity}");

@@ -129,17 +129,17 @@ internal sealed record Study(PowerLogitModel Settings, string[] Parts, Immutable
     public Study InNewGroups() =>
         Groupings.Aggregate(this, (study, name) => study.With(name, row => Columns[name][row] + 10_000));
 
-    /// <summary>Each row as often as its weight says; without weights, with a weight of 1 instead.</summary>
+    /// <summary>Each row as often as a column says.</summary>
+    public Study Repeated(string name) => Select(Columns[name].SelectMany((count, row) => Enumerable.Repeat(row, (int)count)));
+
+    /// <summary>Each row as often as its weight says; without weights, with a weight of 1 instead. Sampling weights are rescaled.</summary>
     public Study WrittenOut() =>
-        Settings.Weights is { } name
-            ? Select(Columns[name].SelectMany((count, row) => Enumerable.Repeat(row, (int)count))) with
-            {
-                Settings = Settings with { Weights = null },
-            }
-            : With("once", _ => 1) with
-            {
-                Settings = Settings with { Weights = "once" },
-            };
+        Settings switch
+        {
+            { Weights: { } name } => Repeated(name) with { Settings = Settings with { Weights = null } },
+            { SamplingWeights: { } name } => With(name, row => 1000 * Columns[name][row]),
+            _ => With("once", _ => 1) with { Settings = Settings with { Weights = "once" } },
+        };
 
     public Study Reordered(int seed)
     {

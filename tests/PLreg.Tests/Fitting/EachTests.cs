@@ -206,7 +206,8 @@ public class EachTests
     {
         var matrix = Matrix([Response(1), Response(2, i => i % 3 == 0), Response(3)]);
         var fits = new PowerLogitModel("~ g") { Family = Family.Beta }.FitEach(Study, matrix).Fits;
-        Assert.Equal(["", "The reference level of 'g' is 'b' here, and not 'a'.", ""], fits.Select(fit => fit.Note));
+        Assert.Equal(("", ""), (fits[0].Note, fits[2].Note));
+        Assert.StartsWith("The reference level of 'g' is 'b' here, and not 'a'. 16 of 48 rows are left out", fits[1].Note, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -18,7 +18,7 @@ public class EstimandTests
         var half = ModelFile.FromJson(ModelFile.ToJson(fit)).Estimate(p => -p["(Intercept)"] / p["median", "x"]);
         var error = Math.Sqrt(v[0, 0] - 2 * a / b * v[0, 1] + a * a / (b * b) * v[1, 1]) / b;
         AllNear([-a / b, error, -a / b + 1.644853627 * error], [half.Estimate, half.StandardError!.Value, half.Interval(0.9)!.Value.Upper], 1e-9);
-        Refused(ProblemKind.BadArgument, () => fit.Estimate(p => p["gd"]), "no parameter 'gd'", "'median gb'");
+        Refused(ProblemKind.BadArgument, () => fit.Estimate(p => p["gd"]), "no parameter 'gd'", "median part has '(Intercept)', 'x', 'gb'");
     }
 
     [Fact]

@@ -16,9 +16,10 @@ public class LambdaIntervalTests
         var fit = Model.Fit(Data);
         var (profile, advice) = (fit.LambdaInterval(), Assert.Single(fit.Warnings));
         AllNear([0, 5.115, 2.069], [profile.Lower, profile.Upper, fit.WaldIntervals()[^1]!.Value.Upper], 1e-3);
-        Assert.Equal([.. fit.WaldIntervals().SkipLast(1), profile], fit.ConfidenceIntervals());
+        Assert.Equal([.. fit.WaldIntervals().Take(2), .. fit.Intervals(IntervalMethod.Profile).Coefficients.Skip(2)], fit.ConfidenceIntervals());
+        Assert.Equal(fit.WaldIntervals().SkipLast(1), fit.Intervals(IntervalMethod.Wald).Coefficients.SkipLast(1));
         Assert.Equal(fit.LambdaInterval(0.8).Upper, fit.CoefficientFrame(0.8).GetColumn<double>("upper")[4]);
-        Assert.Matches("dispersion's intervals are too narrow.*at 0 and at 5.115", advice);
+        Assert.Matches("weakly determined", advice);
         Assert.Matches(@"lambda .* 0 +5\.115\n(?s:.*)weakly determined", fit.Summary());
         Assert.Matches(
             "weakly determined(?s:.*)<td>5.115</td>",
@@ -31,13 +32,6 @@ public class LambdaIntervalTests
             ((double)json["coefficients"]![4]!["upper"]!, (string?)json["warnings"]![0])
         );
         Assert.Empty(new PowerLogitModel("y ~ x | w").Fit(Samples.Simulated(1000)).Warnings);
-    }
-
-    [Fact]
-    public void The_advice_names_the_command_that_has_its_option()
-    {
-        var run = ToolRun.Of("terms", Path, Model.Formula).Succeeded();
-        Assert.Matches(@"weakly determined.*\(plreg fit --intervals\)", run.Output + run.Error);
     }
 
     [Fact]

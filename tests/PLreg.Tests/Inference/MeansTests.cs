@@ -22,7 +22,7 @@ public class MeansTests
     [InlineData(10, 4.474)]
     [InlineData(100, 6.085)]
     public void TheRangeHasItsTabulatedQuantiles(int count, double expected) =>
-        Expect.Near(expected, Core.NormalRange.quantile(count, 0.95), 5e-4);
+        Expect.Near(expected, Core.Reference.rangeQuantile(count, null, 0.95), 5e-4);
 
     [Theory]
     [InlineData("y ~ a + s(x, k = 5, by = a) | s(x, k = 4)")]
@@ -182,7 +182,7 @@ public class MeansTests
     public void FramesAndPlotsHoldEveryMean()
     {
         var found = Crossed.Means(new MeansRequest("a") { Within = ["b"] });
-        Assert.Equal(["a", "b", "estimate", "stdError", "lower", "upper"], found.MeansFrame().ColumnKeys);
+        Assert.Equal(["a", "b", "estimate", "stdError", "lower", "upper", "df", "adjustedStdError"], found.MeansFrame().ColumnKeys);
         Assert.Equal(["b", "first", "second"], found.ContrastFrame().ColumnKeys.Take(3));
         Assert.Equal(18, found.ContrastFrame().RowCount);
         var points = Plots.Means(found).Series.OfType<ScatterSeries>().ToArray();

@@ -89,7 +89,7 @@ public class PredictedIntervalTests
         }
     }
 
-    private static PowerLogitModel Gaussian(string formula) => new(formula) { Lambda = 1 };
+    private static PowerLogitModel Gaussian(string formula) => new(formula) { Lambda = 1, Df = DfMethod.Infinite };
 
     private static Table Read(string name) => TableFile.Read(Samples.Local($"faults/{name}.csv"));
 }

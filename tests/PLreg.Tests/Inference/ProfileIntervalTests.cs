@@ -177,8 +177,7 @@ public class ProfileIntervalTests
         var found = fit.Intervals(IntervalMethod.Profile);
         Assert.True(found.Coefficients[2] is { Lower: > -5, Upper: double.PositiveInfinity });
         Assert.Equal(fit.ConfidenceIntervals()[3], found.Coefficients[3]);
-        Assert.Contains("too narrow", fit.Summary(), StringComparison.Ordinal);
-        Assert.DoesNotContain("too narrow", found.Summary(), StringComparison.Ordinal);
+        Assert.Equal(fit.ConfidenceIntervals()[2], found.Coefficients[2]);
         Assert.Contains("do not bound 'dispersion (Intercept)'", found.Summary(), StringComparison.Ordinal);
     }
 

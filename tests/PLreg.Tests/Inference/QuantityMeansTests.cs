@@ -99,7 +99,7 @@ public class QuantityMeansTests
     public void An_effects_error_allows_for_a_random_slope_however_the_groups_are_written()
     {
         static MarginalEffect Effect(string name, string formula) =>
-            new PowerLogitModel(formula) { Family = Family.Beta }.Fit(TableFile.Read(Samples.Local($"faults/{name}.csv"))).MeanEffects()[0];
+            new PowerLogitModel(formula) { Family = Family.Beta, Df = DfMethod.Infinite }.Fit(TableFile.Read(Samples.Local($"faults/{name}.csv"))).MeanEffects()[0];
 
         // The estimate's spread over simulated samples is 0.028.
         Near(0.028, Effect("random-slope", "y ~ trt + (trt | site)").StandardError, 0.002);

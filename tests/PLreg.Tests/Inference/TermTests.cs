@@ -25,7 +25,8 @@ public class TermTests
             Samples.Local(one["data"] is { } data ? $"reference/{data}" : "terms/plots.csv"),
             (string)one["formula"]!,
             "--json",
-            .. one["options"] is JsonObject options
+ "--df", "inf",
+ .. one["options"] is JsonObject options
                 ? options.SelectMany(pair => new[] { "--" + pair.Key, pair.Value!.ToString() })
                 : Texts(one["options"]),
         ];

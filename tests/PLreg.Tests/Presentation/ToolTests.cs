@@ -21,12 +21,12 @@ public class ToolTests
             .Of(["fit", .. Engel, "--json", "--verify", "--effects", "--bootstrap", "20"])
             .Json.AsObject();
         Assert.Equal(
-            "n rowsUsed rowsMissing rowsExcluded rowsOutsideSubset converged family zeta lambda estimator intervals coefficients random shapes smooths integration reml logLik aic bic pseudoR2 upsilon lambdaInterval effects meanEffects bootstrap verification warnings",
+            "n rowsUsed rowsMissing rowsExcluded rowsOutsideSubset converged family zeta lambda estimator intervals coefficients random shapes smooths integration reml logLik aic bic pseudoR2 upsilon lambdaInterval conditionalAic marginalR2 conditionalR2 icc rmse effects meanEffects bootstrap verification warnings",
             string.Join(' ', json.Select(member => member.Key))
         );
         Assert.Equal(
-            "part term estimate stdError z pValue lower upper",
-            string.Join(' ', json["coefficients"]![0]!.AsObject().Select(member => member.Key))
+            "part term estimate stdError z pValue lower upper df adjustedStdError",
+ string.Join(' ', json["coefficients"]![0]!.AsObject().Select(member => member.Key))
         );
         Assert.Equal(
             ("t", "pml", 20),
