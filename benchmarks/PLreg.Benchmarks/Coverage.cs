@@ -11,7 +11,7 @@ internal static class Coverage
 
     private static readonly double[] Tau = [-0.5, 0.5];
     /// <summary>Null is the default.</summary>
-    private static readonly IntervalMethod?[] Methods = [null, .. Enum.GetValues<IntervalMethod>()];
+    private static readonly IntervalMethod?[] Methods = [null, IntervalMethod.Profile, IntervalMethod.Calibrated];
 
     private static readonly Design[] Designs =
     [
@@ -28,7 +28,7 @@ internal static class Coverage
     public static void Run(int samples, int[] chosen)
     {
         Header(
-            $"Coverage of 95% intervals in {samples:N0} samples (half as many with groups), in percent: default / Wald / profile / calibrated",
+            $"Coverage of 95% intervals in {samples:N0} samples (half as many with groups), in percent: default / profile / calibrated",
             ["β", "λ", "n", "β₀", "β₁", "τ₀", "τ₁", "λ", "sd", "Not converged", "No interval", "A fit", "Cost in fits"]
         );
         foreach (var (index, design) in Designs.Index())

@@ -43,6 +43,27 @@ internal static class NullRejections
         }
     }
 
+    /// <summary>The adjustment is made when the coefficients are first read.</summary>
+    public static void Cost()
+    {
+        Header("A fit with adjusted errors ÷ one without", ["Rows", "Term", "Default family", "Beta"]);
+        foreach (var rows in new[] { 1_000, 20_000 })
+        {
+            var table = IO.TableFile.Read(GroupedTable.Written(rows));
+            foreach (var term in new[] { "(1 | subject)", "(time | subject)", "(1 | subject) + (1 | item)" })
+            {
+                string Of(Family family)
+                {
+                    Action Fit(DfMethod df) => () => _ = new PowerLogitModel($"y ~ x + time + {term}") { Family = family, Df = df }.Fit(table).Coefficients;
+                    var times = Warm(Fit(DfMethod.Adjusted), Fit(DfMethod.Infinite));
+                    return Ratio(times[0] / times[1]);
+                }
+
+                Row($"{rows:N0}", Code(term), Of(Family.Normal), Of(Family.Beta));
+            }
+        }
+    }
+
     private static void Study(string family, string design, PowerLogitModel model, int samples, Func<Random, Table> draw)
     {
         var slopes = new Coefficient[]?[samples];

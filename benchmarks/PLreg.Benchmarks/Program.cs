@@ -24,6 +24,7 @@ using PLreg.Benchmarks;
     ("coverage", Coverage.Run),
     ("audit", Audit.Run),
     ("null", NullRejections.Run),
+    ("adjustment", NullRejections.Cost),
     ("responses", Responses.Run),
     ("stress", Stress.Run),
     ("latent-stress", LatentStress.Run),

@@ -9,12 +9,12 @@ public static partial class Csv
     private const int FitsInPiece = 256;
 
     /// <summary>
-    /// Writes a line for each estimate, with name, part, term, estimate, stdError, z, pValue, qValue, n, converged and
-    /// note. A fit that failed has one line. The text is that of the fits' result table, but is made on all cores.
+    /// Writes a line for each estimate, with name, part, term, estimate, stdError, z, pValue, qValue, n, converged,
+    /// note, df and adjustedStdError. A fit that failed has one line. The text is that of the fits' result table, but is made on all cores.
     /// </summary>
     public static void Write(ManyFits fits, TextWriter output)
     {
-        output.Write("name,part,term,estimate,stdError,z,pValue,qValue,n,converged,note\n");
+        output.Write("name,part,term,estimate,stdError,z,pValue,qValue,n,converged,note,df,adjustedStdError\n");
         var (pieces, cores) = ((fits.Fits.Count + FitsInPiece - 1) / FitsInPiece, Environment.ProcessorCount);
         var wording = Wording.ForCore;
         var (round, buffers) = (4 * cores, new ArrayBufferWriter<char>[2 * 4 * cores]);
@@ -53,11 +53,11 @@ public static partial class Csv
         var (name, note) = (Text(fit.Name ?? ""), Text(fit.Inner.Outcome.Note.Worded(wording)));
         if (!fit.Converged)
         {
-            Append(text, $"{name},,,,,,,,{Cell(fit.Observations)},false,{note}\n");
+            Append(text, $"{name},,,,,,,,{Cell(fit.Observations)},false,{note},,\n");
             return;
         }
 
-        var ending = $",{Cell(fit.Observations)},true,{note}\n";
+        var ending = $",{Cell(fit.Observations)},true,{note}";
         foreach (var row in fit.Inner.Outcome.Estimates)
         {
             Append(text, name);
@@ -71,6 +71,9 @@ public static partial class Csv
             AppendNumber(text, row.PValue);
             AppendNumber(text, row.QValue);
             Append(text, ending);
+            AppendNumber(text, row.DegreesOfFreedom);
+            AppendNumber(text, row.AdjustedStandardError);
+            Append(text, "\n");
         }
     }
 

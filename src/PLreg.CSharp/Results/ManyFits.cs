@@ -62,6 +62,7 @@ public sealed record TermEstimate
     {
         (Part, Term, Estimate, StandardError) = (source.Part, source.Term, source.Estimate, source.StandardError);
         (Z, PValue, QValue) = (source.Z, source.PValue, source.QValue);
+        (AdjustedStandardError, DegreesOfFreedom) = (source.AdjustedStandardError, source.DegreesOfFreedom);
     }
 
     /// <summary>The part of the formula, named as a coefficient's is.</summary>
@@ -77,6 +78,12 @@ public sealed record TermEstimate
 
     /// <summary>The standard error.</summary>
     public double StandardError { get; }
+
+    /// <summary>The error that the p-value uses, if it is adjusted for a small sample.</summary>
+    public double AdjustedStandardError { get; }
+
+    /// <summary>The degrees of freedom of its t test.</summary>
+    public double DegreesOfFreedom { get; }
 
     /// <summary>The estimate over its error. λ and the variances have none, since 0 is their boundary.</summary>
     public double Z { get; }

@@ -7,8 +7,12 @@ open System
 type internal AdjustedCovariance =
     {
         Matrix: float[][]
+        /// The part of it that the variances' estimates determine. The rest is the doubt about them, which must not pass for more data.
+        Estimated: float[][]
         /// Its change over one standard error of the variances, in each of their independent directions.
         Slopes: float[][][]
+        /// No estimate has more degrees of freedom than there are observations.
+        Observations: float
     }
 
 /// Satterthwaite's degrees of freedom.
@@ -17,15 +21,26 @@ module internal Degrees =
     let private fewest = 1.0
 
     /// Of a variance with these changes; None if it is known.
-    let ofVariance (variance: float) (changes: float[]) : float option =
+    let private ofVariance (variance: float) (changes: float[]) : float option =
         Some(max fewest (2.0 * variance * variance / Dense.dot changes changes)) |> Option.filter Double.IsFinite
+
+    /// Of a single estimate.
+    let ofOne (covariance: AdjustedCovariance) : float option =
+        let variance = covariance.Estimated[0][0]
+
+        (if variance > 0.0 then
+             ofVariance variance (covariance.Slopes |> Array.map (fun slope -> slope[0][0]))
+         else
+             None)
+        |> Option.map (min covariance.Observations)
 
     /// The denominator's, for an F test of all the estimates. It matches the mean of their squared t's, as Fai and Cornelius
     /// do, in independent combinations that do not depend on the estimates' units.
     let ofAll (covariance: AdjustedCovariance) : float option =
         let count = covariance.Matrix.Length
 
-        Dense.cholesky count covariance.Matrix
+        Dense.cholesky count covariance.Estimated
+        |> Option.orElseWith (fun () -> Dense.cholesky count covariance.Matrix)
         |> Option.bind (fun factor ->
             let whiten (matrix: float[][]) =
                 let copy = Array.map Array.copy matrix
@@ -50,3 +65,4 @@ module internal Degrees =
 
             let excess = each |> Array.averageBy (fun degrees -> 2.0 / (degrees - 2.0))
             Some(if Array.min each <= 2.0 then Array.min each else 2.0 + 2.0 / excess) |> Option.filter Double.IsFinite)
+        |> Option.map (min covariance.Observations)

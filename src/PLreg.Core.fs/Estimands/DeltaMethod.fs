@@ -172,19 +172,23 @@ type internal DeltaMethod(state: FitState) =
         |> Option.map (fun adjustment ->
             match adjustment with
             | SmallSample.Scaled(factor, degrees) ->
-                { Matrix = times factor; Slopes = [| times (factor * sqrt (2.0 / degrees)) |] }
+                { Matrix = times factor
+                  Estimated = times factor
+                  Slopes = [| times (factor * sqrt (2.0 / degrees)) |]
+                  Observations = infinity }
             | SmallSample.Restricted found ->
                 let through = Dense.sandwich (Array.map onAdjusted estimands)
-                { Matrix = Dense.add plain (through found.Gain); Slopes = Array.map through found.Slopes })
+
+                { Matrix = Dense.add plain (through found.Gain)
+                  Estimated = through found.Covariance
+                  Slopes = Array.map through found.Slopes
+                  Observations = state.Rows.Observations })
 
     member this.Uncertainty(estimand: Estimand) : Uncertainty =
         let error = this.StandardError estimand
 
         let adjust (found: AdjustedCovariance) =
-            let variance = found.Matrix[0][0]
-
-            Degrees.ofVariance variance (found.Slopes |> Array.map (fun slope -> slope[0][0]))
-            |> Option.map (fun degrees -> sqrt variance, degrees)
+            Degrees.ofOne found |> Option.map (fun degrees -> sqrt (found.Matrix[0][0]), degrees)
 
         { Error = error
           Adjusted =

@@ -8,9 +8,11 @@ type internal Satterthwaite =
     {
         /// Their places among all the fixed coefficients.
         Places: int[]
-        /// What their covariance gains when the variances and dispersions are the restricted likelihood's.
+        /// Their covariance given the variances and dispersions of the restricted likelihood.
+        Covariance: float[][]
+        /// What that gains over the same at the fit's own estimates.
         Gain: float[][]
-        /// Its change over one standard error of those, in each of their independent directions.
+        /// Its change over one standard error of the variances, in each of their independent directions.
         Slopes: float[][][]
     }
 
@@ -177,7 +179,7 @@ type private RestrictedFit(law: Law option, optimum: Optimum, adjusts: int -> in
             | Parameter _ -> ())
 
         if places.Length = 0 || free.Length = 0 then
-            Some { Places = [||]; Gain = [||]; Slopes = [||] }
+            Some { Places = [||]; Covariance = [||]; Gain = [||]; Slopes = [||] }
         else
             evaluate modes (Design.pick sources before)
             |> Option.bind (fun first ->
@@ -185,6 +187,7 @@ type private RestrictedFit(law: Law option, optimum: Optimum, adjusts: int -> in
                 |> Option.bind (climb 0)
                 |> Option.map (fun (covariance, slopes) ->
                     { Places = places
+                      Covariance = covariance
                       Gain = Array.map2 (Array.map2 (-)) covariance first.Covariance
                       Slopes = slopes }))
 
@@ -203,6 +206,7 @@ module internal SmallSample =
         let zeros (own: Satterthwaite) = Dense.zeros own.Places.Length own.Places.Length
 
         { Places = Array.append a.Places b.Places
+          Covariance = Dense.blockDiagonal [ a.Covariance; b.Covariance ]
           Gain = Dense.blockDiagonal [ a.Gain; b.Gain ]
           Slopes =
             Array.append

@@ -85,7 +85,7 @@ let withinOneCluster (sample: Sample) (clusterOf: int -> int) : string[] =
     |> Array.distinct
 
 /// Where a robust covariance has too little to go on.
-let ofSandwich (model: Model) (solution: Solution) (clusters: int[] option) : string list =
+let ofSandwich (model: Model) (solution: Solution) (clusters: int[] option) : Message list =
     let lone =
         if model.Covariance = Covariance.Observed then
             [||]
@@ -95,9 +95,14 @@ let ofSandwich (model: Model) (solution: Solution) (clusters: int[] option) : st
     [ for count in clusters |> Option.map (fun ids -> Array.max ids + 1) |> Option.toList do
           if count < max 30 (2 * (solution.Density.Model.Size - lone.Length)) then
               $"There are only {count} clusters, so the cluster-robust errors are likely to be too small."
+              + (if model.Df = DfMethod.Adjusted then
+                     Message.empty
+                 else
+                     Message.format $" {Setting.AdjustedDf} mends some of that.")
       if lone.Length > 0 then
           $"""The robust errors of {Words.quoted lone} are far too small, as each rests on one {if clusters.IsSome then "cluster" else "row"}. """
-          + "So is the intercept's, if the reference level is like them. Do not use those; the other errors hold." ]
+          + Message.plain
+              "So is the intercept's, if the reference level is like them. Do not use those; the other errors hold." ]
 
 /// Maximum likelihood makes no allowance for the first part's coefficients, which matters when they are many.
 let ofManyCoefficients (model: Model) (solution: Solution) : Message list =

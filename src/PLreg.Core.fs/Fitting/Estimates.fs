@@ -31,7 +31,8 @@ type Coefficient =
 
 /// A standard deviation or a correlation of random effects.
 [<Sealed>]
-type RandomParameter internal (part: string, latent: FittedLatent, estimate: VarianceEstimate) =
+type RandomParameter
+    internal (part: string, latent: FittedLatent, estimate: VarianceEstimate, adjustment: Lazy<SmallSample option>) =
     /// The part of the formula, named as a coefficient's is.
     member _.Part: string = part
 
@@ -73,7 +74,16 @@ type RandomParameter internal (part: string, latent: FittedLatent, estimate: Var
 
     /// A confidence interval, where there is a standard error. Raises an ArgumentException unless the level is between 0 and 1.
     member this.Interval(level: float) : Interval option =
-        let lower, upper = LatentEstimates.interval (Special.criticalValue level) latent.Term estimate
+        let normal = Special.criticalValue level
+
+        // With few groups the normal's multiplier covers too little.
+        let critical =
+            if adjustment.Value.IsSome then
+                Reference.critical (Some(float (max 1 (latent.Groups - 1)))) (1.0 - level)
+            else
+                normal
+
+        let lower, upper = LatentEstimates.interval critical latent.Term estimate
         this.StandardError |> Option.map (fun _ -> { Lower = lower; Upper = upper })
 
 /// A generator's estimated shape, on its own scale. Its coefficient is on a link's scale, where its range is the whole line.

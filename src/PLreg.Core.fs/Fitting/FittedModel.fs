@@ -164,7 +164,8 @@ type FittedModel internal (state: FitState, summary: FittedModel -> string) =
     member _.Random: RandomParameter list =
         [ for part in state.Parts do
               for latent in part.Latent |> Array.filter _.Term.Prior.HasLevels do
-                  for estimate in latent.Estimates -> RandomParameter(part.Part.Name, latent, estimate) ]
+                  for estimate in latent.Estimates ->
+                      RandomParameter(part.Part.Name, latent, estimate, state.SmallSample) ]
 
     /// The smooths, in the formula's order.
     member _.Smooths: Smooth list = [ for smooth in state.Smooths -> Smooth(state, smooth) ]

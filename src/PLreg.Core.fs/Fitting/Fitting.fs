@@ -166,7 +166,7 @@ let private complete
               Status = solution.Status
               Choice = choice }
           Rows =
-            { Observations = Sample.totalWeight sample
+            { Observations = if model.Sampled then round (Sample.totalWeight sample) else Sample.totalWeight sample
               Used = sample.Responses.Length
               Missing = prepared.Missing
               Excluded = prepared.Excluded

@@ -68,6 +68,12 @@ let require (model: Model) (parts: Part list) (boundaries: Boundaries) (sample: 
         model.Restricted
         || Array.append sample.Designs sample.Inflation |> Array.exists (fun design -> design.Latent.Length > 0)
     then
+        if model.Sampled then
+            Refuse.argument (
+                "Sampling weights need robust errors, and those need rows or clusters with scores of their own, which random effects, smooths and REML take away. "
+                + "Allow for groups by clustering the errors, and for bends by a spline such as ns(x, 4)."
+            )
+
         if model.Covariance <> Covariance.Observed then
             Refuse.argument (
                 "A robust covariance needs rows or clusters with scores of their own, which random effects, smooths and REML take away. "

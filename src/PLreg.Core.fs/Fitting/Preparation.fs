@@ -41,7 +41,7 @@ module internal Preparation =
                 ProblemKind.BadValues
                 [ name ]
                 negative
-                $"The weights '{name}' are negative in {Words.rows negative}. A weight counts rows, so make them 0 or more."
+                $"The weights '{name}' are negative in {Words.rows negative}. Make them 0 or more."
 
         values
 

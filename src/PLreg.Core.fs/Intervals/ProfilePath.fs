@@ -28,6 +28,9 @@ type internal ProfilePath
     /// A barrier that costs more log-likelihood than this is what stops the quantity, which is then at its boundary.
     let negligibleBarrier = 0.01
 
+    /// A fit in which λ rose by more than this factor may have been stopped short.
+    let mostRise = 100.0
+
     let top, start = Iterate.peak peak, Array.map2 (+) peak.Theta peak.Step
     let slopes = Quantities.gradient quantity (LocalMaxima.awayFromZero factor start)
 
@@ -78,6 +81,17 @@ type internal ProfilePath
     let fit (from: float[]) (target: float) =
         fitWith thoroughness from target |> Option.orElseWith (fun () -> fitWith Thoroughness.Approximate from target)
 
+    /// One fit raises λ only so far, and a large dispersion can need more.
+    let rec settled (from: float[]) (target: float) =
+        match fit from target, factor.LambdaRange with
+        | Some(theta, value, _) as found, Some(_, limit) when
+            LambdaEntry.get theta > max limit (mostRise * LambdaEntry.get from)
+            ->
+            match fit theta target with
+            | Some(next, higher, _) when higher > value + negligibleProfileChange -> settled next target
+            | further -> Option.orElse found further
+        | found, _ -> found
+
     let pointAt (target: float) (theta: float[], value: float, slope: float) : RootPoint<float[]> =
         let barrier, distance = barriersAt theta, abs (target - origin)
         let isAtBarrier = barrier > negligibleBarrier
@@ -109,7 +123,7 @@ type internal ProfilePath
               Edge = if direction < 0.0 then lowest else highest
               Scale = error
               LongestStep = longestStep
-              FitAt = fun from target -> fit from target |> Option.map (pointAt target) },
+              FitAt = fun from target -> settled from target |> Option.map (pointAt target) },
             { At = origin; Fit = start; Root = 0.0; RootSlope = 1.0 / error; IsLast = false }
         )
 

@@ -10,6 +10,8 @@ type TermEstimate =
         { Label: string * string
           Value: float
           Error: float
+          AdjustedError: float
+          Degrees: float
           P: float
           Q: float }
 
@@ -24,6 +26,12 @@ type TermEstimate =
 
     /// The standard error.
     member this.StandardError: float = this.Error
+
+    /// The error that the p-value uses, if it is adjusted for a small sample.
+    member this.AdjustedStandardError: float = this.AdjustedError
+
+    /// The degrees of freedom of its t test.
+    member this.DegreesOfFreedom: float = this.Degrees
 
     /// The estimate over its error. λ and the variances have none, since 0 is their boundary.
     member this.Z: float = if Double.IsNaN this.P then nan else this.Value / this.Error
@@ -71,7 +79,9 @@ module internal Outcome =
               field.OptionalNumber "qValue" (estimate _.QValue) |> Field.shownAs "q-value" Layout.pValue
               field.Number "n" (outcome >> _.Observations)
               field.Flag "converged" (outcome >> _.Failure.IsNone)
-              field.Message "note" (outcome >> _.Note) ]
+              field.Message "note" (outcome >> _.Note)
+              field.OptionalNumber "df" (estimate _.DegreesOfFreedom)
+              field.OptionalNumber "adjustedStdError" (estimate _.AdjustedStandardError) ]
         |> Tabulate.styled TextStyle.NoCaption
 
     /// That table, and then the fits' notes.

@@ -28,11 +28,20 @@ type internal Outcomes() =
                 { Label = if isUsual then usual[place].Label else labels.Share(part, term)
                   Value = value
                   Error = defaultArg error nan
+                  AdjustedError = nan
+                  Degrees = nan
                   P = defaultArg p nan
                   Q = nan }
 
         for own in fit.Coefficients do
             add own.Part own.Term own.Estimate own.StandardError own.PValue
+
+        if fit.State.SmallSample.Value.IsSome then
+            for place, own in List.indexed fit.CoefficientValues do
+                found[place] <-
+                    { found[place] with
+                        AdjustedError = defaultArg own.AdjustedStandardError nan
+                        Degrees = defaultArg own.DegreesOfFreedom nan }
 
         if fit.Integration.IsSome then
             for own in fit.Random do

@@ -47,7 +47,7 @@ type ModelParameters internal (model: FittedModel) =
               for term, latent in Array.indexed part.Latent do
                   for estimate in (if latent.Term.Prior.HasLevels then latent.Estimates else []) do
                       part.Part.Name,
-                      RandomParameter(part.Part.Name, latent, estimate).Label,
+                      RandomParameter(part.Part.Name, latent, estimate, model.State.SmallSample).Label,
                       (fun () -> ofLatent place term estimate.Of) ]
 
     let find (asked: string) (test: string -> string -> bool) : Jet =

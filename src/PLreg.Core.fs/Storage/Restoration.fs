@@ -155,6 +155,7 @@ let private smallSample (size: int) (saved: Stored) : SmallSample =
 
         SmallSample.Restricted
             { Places = places
+              Covariance = square places.Length saved["covariance"]
               Gain = square places.Length saved["gain"]
               Slopes = saved["slopes"].Each(square places.Length) }
     else

@@ -68,7 +68,11 @@ let private smallSample (adjustment: SmallSample) : Stored =
     match adjustment with
     | SmallSample.Scaled(factor, degrees) -> fields [ "scaled", numbers [ factor; degrees ] ]
     | SmallSample.Restricted found ->
-        fields [ "places", each whole found.Places; "gain", matrix found.Gain; "slopes", each matrix found.Slopes ]
+        fields
+            [ "places", each whole found.Places
+              "covariance", matrix found.Covariance
+              "gain", matrix found.Gain
+              "slopes", each matrix found.Slopes ]
 
 /// `warnings` are the fit's, in the words of whoever saves it.
 let store (warnings: string seq) (fitted: FittedModel) : Stored =

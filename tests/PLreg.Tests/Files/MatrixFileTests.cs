@@ -89,7 +89,7 @@ public class MatrixFileTests
         var alone = new PowerLogitModel("y ~ x") { Family = Family.Beta }.Fit(
             TableFile.Read(scratch["s.csv"]).With("y", [0.1, 0.5, 0.3, 0.7, 0.6])
         );
-        Assert.Equal("name,part,term,estimate,stdError,z,pValue,qValue,n,converged,note", lines[0]);
+        Assert.Equal("name,part,term,estimate,stdError,z,pValue,qValue,n,converged,note,df,adjustedStdError", lines[0]);
         Assert.StartsWith($"\"'=a,b\",mean,x,{alone.Coefficients[1].Estimate},", lines[2], StringComparison.Ordinal);
         Assert.EndsWith(",5,true,", lines[2], StringComparison.Ordinal);
         Assert.StartsWith("bad,,,,,,,,,false,\"The response", lines[4], StringComparison.Ordinal);

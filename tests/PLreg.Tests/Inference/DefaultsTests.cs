@@ -41,6 +41,33 @@ public class DefaultsTests
         Relative(df, slope.DegreesOfFreedom, 0.03);
     }
 
+    [Fact]
+    public void Doubt_about_the_variances_adds_no_degrees_of_freedom()
+    {
+        var (data, model) = (Read("six-slopes"), BySite with { Formula = "y ~ trt + x + (x | site)" });
+        var restricted = (model with { Reml = true }).Fit(data).Coefficients[1];
+        Near(4, restricted.DegreesOfFreedom, 0.1);
+        Relative(restricted.DegreesOfFreedom, model.Fit(data).Coefficients[1].DegreesOfFreedom, 0.1);
+    }
+
+    [Fact]
+    public void A_dispersion_with_a_slope_can_follow_lambda_for_ever()
+    {
+        var model = new PowerLogitModel("foodshare ~ log(income) | log(income)") { Subset = "income < 600" };
+        Assert.Equal(double.PositiveInfinity, model.Fit(Samples.Engel).ConfidenceIntervals()[2]!.Value.Upper);
+    }
+
+    [Fact]
+    public void Many_fits_give_what_their_p_values_use()
+    {
+        var data = Read("six-sites");
+        string[] names = [.. Enumerable.Range(0, 60).Select(row => $"r{row}")];
+        var matrix = new ResponseMatrix(names, [("response", [.. data.Numbers("y")])]);
+        var slope = (BySite with { Formula = "~ trt + (1 | site)" }).FitEach(data.With("sample", names), matrix).Fits[0].Estimates[1];
+        Relative(0.0385, slope.PValue, 0.03);
+        Relative(slope.PValue, 2 * StudentT.CDF(0, slope.AdjustedStandardError, slope.DegreesOfFreedom, slope.Estimate), 1e-8);
+    }
+
     [Theory]
     [InlineData(1)]
     [InlineData(4.5)]

@@ -89,6 +89,20 @@ public class PredictedIntervalTests
         }
     }
 
+    [Fact]
+    public void An_own_likelihoods_mean_is_right_where_its_mass_crowds_at_a_bound()
+    {
+        // The density a y^(a − 1) has the mean a / (a + 1).
+        var power = new Likelihood("power", ["rate"], (y, eta) => eta[0] + (AutoDiff.Jet.Exp(eta[0]) - 1) * AutoDiff.Jet.Log(y))
+        {
+            Cdf = (y, eta) => Math.Pow(y, Math.Exp(eta[0])),
+        };
+        var fit = new PowerLogitModel("y ~ x") { Family = Family.FromLikelihood(power) }.Fit(Read("skewed"));
+        double[] predictors = [-4.7, 0, 6];
+        var rows = new Table().With("x", [.. predictors.Select(eta => (eta - fit.Coefficients[0].Estimate) / fit.Coefficients[1].Estimate)]);
+        AllNear(predictors.Select(SpecialFunctions.Logistic), fit.PredictMean(rows), 1e-7);
+    }
+
     private static PowerLogitModel Gaussian(string formula) => new(formula) { Lambda = 1, Df = DfMethod.Infinite };
 
     private static Table Read(string name) => TableFile.Read(Samples.Local($"faults/{name}.csv"));
