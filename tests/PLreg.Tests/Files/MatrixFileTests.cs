@@ -91,7 +91,7 @@ public class MatrixFileTests
         );
         Assert.Equal("name,part,term,estimate,stdError,z,pValue,qValue,n,converged,note,df,adjustedStdError", lines[0]);
         Assert.StartsWith($"\"'=a,b\",mean,x,{alone.Coefficients[1].Estimate},", lines[2], StringComparison.Ordinal);
-        Assert.EndsWith(",5,true,", lines[2], StringComparison.Ordinal);
+        Assert.EndsWith(",5,true,,,", lines[2], StringComparison.Ordinal);
         Assert.StartsWith("bad,,,,,,,,,false,\"The response", lines[4], StringComparison.Ordinal);
         Assert.Equal(2, ToolRun.Of("each", scratch["s.csv"], "~ x").Status);
 
